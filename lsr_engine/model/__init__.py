@@ -1,0 +1,1 @@
+"""Systems, sensors, results and errors: the words that every other package uses."""

@@ -1,0 +1,50 @@
+"""Sensors' lifetimes: Weibull, of which the exponential is the shape 1."""
+
+import math
+from dataclasses import dataclass, replace
+from numbers import Real
+
+import numpy as np
+
+from lsr_engine.model.arrays import Floats
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import quoted
+from lsr_engine.model.sensors import FAILURE, WORKING
+from lsr_engine.model.system import System
+
+RATE, SHAPE, SCALE = LIFETIME_ATTRIBUTES = ("failure_rate", "weibull_shape", "weibull_scale")
+
+
+@dataclass(frozen=True)
+class Ageing:
+    """A rate of 0 is an infinite scale."""
+
+    shapes: Floats
+    scales: Floats
+
+    def at(self, time: float | Floats) -> tuple[Floats, Floats]:
+        """Each sensor's working and failure probability."""
+        with np.errstate(over="ignore"):
+            hazards = (time / self.scales) ** self.shapes
+        return np.exp(-hazards), -np.expm1(-hazards)
+
+
+def ageing_of(system: System) -> Ageing:
+    rates, shapes, scales = (
+        system.attributes.get(at, np.full(len(system.sensors), np.nan)) for at in LIFETIME_ATTRIBUTES
+    )
+    has_rate, weibull_parts = ~np.isnan(rates), np.sum(~np.isnan([shapes, scales]), axis=0)
+    for sensor in np.flatnonzero(weibull_parts != 2 * ~has_rate):
+        cause = "it has two lifetimes" if has_rate[sensor] else "it has no whole lifetime"
+        remedy = f"Give each sensor either a {RATE}, or a {SHAPE} and a {SCALE}."
+        raise InputError(cause, remedy, f"Sensor {quoted(system.sensors[sensor])}")
+    with np.errstate(divide="ignore", over="ignore"):
+        return Ageing(np.where(has_rate, 1.0, shapes), np.where(has_rate, 1 / rates, scales))
+
+
+def aged(system: System, time: float) -> System:
+    """The system with the probabilities that its sensors have at this time."""
+    if not (isinstance(time, Real) and 0 <= time < math.inf):
+        raise InputError(f"the time {quoted(time)} is not valid", "Give a number of 0 or more, in the lifetimes' unit.")
+    p, q = ageing_of(system).at(float(time))
+    return replace(system, attributes={**system.attributes, WORKING: p, FAILURE: q})

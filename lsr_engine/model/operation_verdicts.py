@@ -1,0 +1,79 @@
+"""Diagnoses and estimates in plain words."""
+
+from collections.abc import Mapping
+
+from lsr_engine.model.diagnosis_results import Diagnosis
+from lsr_engine.model.estimation_results import Breakdown, Estimate
+from lsr_engine.model.phrases import counted, listed, percent_text, probability_text, rounded_text
+from lsr_engine.model.results import Reliability
+from lsr_engine.model.verdicts import interval_texts, is_sharp
+
+
+def advice(result: Diagnosis, costs: Mapping[str, float]) -> str:
+    if (test := result.first_test) is None:
+        return f"Found: {listed(result.failed)} {'has' if len(result.failed) == 1 else 'have'} failed."
+    about = "" if result.suspects_kind == "exact" else "about "
+    chance = f"; {about}{percent_text(result.suspects[test])} likely failed" if result.suspects else ""
+    return f"Test {test} next (cost {rounded_text(costs[test])}{chance})."
+
+
+def cost_verdict(result: Diagnosis) -> str:
+    if result.first_test is None:
+        return "That explains why the system is down."
+    if result.expected_cost is None:
+        return "There was no time to work out the expected cost."
+    if result.optimal:
+        return f"The expected cost from here is {rounded_text(result.expected_cost)}. No plan costs less."
+    cost, bound, about = rounded_text(result.expected_cost), rounded_text(result.lower_bound), ""
+    if result.kind == "estimate":
+        cost = f"about {rounded_text(result.expected_cost, 3)} ± {rounded_text(1.96 * (result.std_error or 0), 2)}"
+        cost += f" (95% interval, from {counted(result.samples or 0, 'simulated run')})"
+        bound, about = rounded_text(result.lower_bound, 3), "about "
+    gap = "" if result.gap is None else f", a gap of {100 * result.gap:,.{0 if result.gap > 0.1 else 1}f}%"
+    return f"The expected cost from here is {cost}. No plan can cost less than {about}{bound}{gap}."
+
+
+def diagnosis_kind(result: Diagnosis) -> str:
+    return "Optimal" if result.optimal else "Exact cost" if result.kind == "exact" else "Simulated cost"
+
+
+def suspects_verdict(result: Estimate) -> tuple[str, str]:
+    count, clear = len(result.residuals), result.beyond_chance
+    if not any(result.scores.values()) and not result.degree:
+        return "No reading can be checked against the others.", "There are no readings to spare."
+    if not result.suspects:
+        return (
+            f"None of the {counted(count, 'reading')} stands out.",
+            f"They scatter by about {rounded_text(result.scale, 2)}. If the sensors do better, some are wrong.",
+        )
+    names = listed(result.suspects, 5)
+    lead = f"{names} {'reads' if len(result.suspects) == 1 else 'read'} wrong."
+    if len(clear) == len(result.suspects):
+        return lead, "Noise alone would not explain that."
+    doubtful = [name for name in result.suspects if name not in clear]
+    by_chance = "noise alone often puts a sound sensor beyond 2.5 standard deviations."
+    if not clear:
+        return f"{names} may read wrong.", f"That could be chance: {by_chance}"
+    return (
+        f"{listed(clear, 5)} {'reads' if len(clear) == 1 else 'read'} wrong.",
+        f"So may {listed(doubtful, 5)}, but {by_chance}",
+    )
+
+
+def breakdown_verdict(breakdown: Breakdown, is_proven: bool = True) -> str:
+    least, (low, high) = "" if is_proven else "at least ", breakdown.h_range
+    errors = counted(breakdown.errors_withstood, "gross error")
+    bears = f"can withstand {least}{errors}" if breakdown.errors_withstood else "may be carried off by one gross error"
+    return (
+        f"A robust fit to these {counted(breakdown.sensor_count, 'reading')} {bears}. The maximum breakdown point is "
+        f"{least}{breakdown.errors_withstood + 1}/{breakdown.sensor_count} ({100 * breakdown.point:.3g}%); "
+        f"least trimmed squares reaches that with h = {low:,}{f' or {high:,}' * (low < high)}."
+    )
+
+
+def repair_verdict(after_repair: Reliability) -> str:
+    chance = probability_text(after_repair.unreliability, after_repair.reliability, 2)
+    if not is_sharp(after_repair):
+        chance = " to ".join(interval_texts(after_repair, digits=2))
+    about = "about " * (after_repair.kind != "exact")
+    return f"Others may have failed too: after the repair, it would still be down with probability {about}{chance}."

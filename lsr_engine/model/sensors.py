@@ -1,0 +1,100 @@
+"""What is known about each sensor besides its coefficients."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from lsr_engine.model.arrays import Floats
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import quoted
+
+WORKING = "working_probability"
+FAILURE = "failure_probability"
+STATION = "station"
+POSITIVE = ("weibull_shape", "weibull_scale")
+TEST_COST, INSTALL_COST, READING = "test_cost", "install_cost", "reading"
+NUMERIC_ATTRIBUTES = (WORKING, FAILURE, "failure_rate", *POSITIVE, TEST_COST, INSTALL_COST, READING)
+DEFAULT_WORKING_PROBABILITY = 0.95
+
+
+def attribute_named(header: str) -> str | None:
+    """The attribute that a column header stands for, in any letter case and spacing."""
+    key = re.sub(r"[\s_-]+", "_", header.strip().lower())
+    return key if key in (*NUMERIC_ATTRIBUTES, STATION) else None
+
+
+def complement(probabilities: Floats) -> Floats:
+    """One minus each value, taken in decimal: 0.999999999999 leaves 1e-12, not 9.9998e-13."""
+    distinct, inverse = np.unique(probabilities, return_inverse=True)
+    return np.array([float(1 - Decimal(repr(float(value)))) for value in distinct])[inverse]
+
+
+def check_attribute(attribute: str, value: float, place: str = "") -> None:
+    """Refuse a value that the attribute cannot take."""
+    if attribute in (WORKING, FAILURE):
+        valid, rule = 0 <= value <= 1, "a number from 0 to 1, such as 0.95 or 1e-9"
+    elif attribute == READING:
+        valid, rule = abs(value) < 1e100, "a number below 1e100 in size, or leave a gap"
+    elif attribute in POSITIVE:
+        valid, rule = 0 < value < np.inf, "a number above 0"
+    else:
+        valid, rule = 0 <= value < np.inf, "a number of 0 or more"
+    if not valid:
+        raise InputError(f"the {attribute.replace('_', ' ')} cannot be {value:.15g}", f"Give {rule}.", place)
+
+
+def checked_attributes(attributes: Mapping[str, Floats], sensors: Sequence[str]) -> dict[str, Floats]:
+    """Read-only attribute columns, NaN where not given, with each probability beside its complement."""
+    columns = {name: np.array(values, dtype=float) for name, values in attributes.items()}
+    for name, values in columns.items():
+        if name not in NUMERIC_ATTRIBUTES:
+            raise InputError(f"{quoted(name)} is no sensor attribute", f"Use {', '.join(NUMERIC_ATTRIBUTES)}.")
+        if values.shape != (len(sensors),):
+            raise InputError(
+                f"{values.size} values of {name} were given for {len(sensors)} sensors",
+                "Give one for each sensor.",
+            )
+        for value, first in zip(*np.unique(values, return_index=True), strict=True):
+            if not np.isnan(value):
+                check_attribute(name, value, f"sensor {quoted(sensors[first])}")
+    if WORKING in columns or FAILURE in columns:
+        unknown = np.full(len(sensors), np.nan)
+        columns |= _paired(columns.get(WORKING, unknown), columns.get(FAILURE, unknown), sensors)
+    for values in columns.values():
+        values.flags.writeable = False
+    return {name: columns[name] for name in NUMERIC_ATTRIBUTES if name in columns and not np.isnan(columns[name]).all()}
+
+
+def _paired(working: Floats, failure: Floats, sensors: Sequence[str]) -> dict[str, Floats]:
+    for index in np.flatnonzero(np.abs(working + failure - 1) > 1e-9):
+        raise InputError(
+            f"working probability {working[index]:g} and failure probability {failure[index]:g} do not add up to 1",
+            "Give only one of the two.",
+            f"sensor {quoted(sensors[int(index)])}",
+        )
+    return {
+        WORKING: np.where(np.isnan(working), complement(failure), working),
+        FAILURE: np.where(np.isnan(failure), complement(working), failure),
+    }
+
+
+def places_among(sensors: Sequence[str], names: Sequence[str]) -> list[int]:
+    """An accent may be written apart from its letter in one file, and joined to it in another.
+
+    >>> places_among(["a", "T\\u00fcr"], ["Tu\\u0308r", "a"])
+    [1, 0]
+    """
+    position = {name: place for place, name in enumerate(sensors)}
+    if strangers := [name for name in names if name not in position]:
+        joined = {unicodedata.normalize("NFC", name): place for name, place in position.items()}
+        for name in strangers:
+            if (place := joined.get(unicodedata.normalize("NFC", str(name)))) is None:
+                raise InputError(
+                    f"the system has no sensor named {quoted(name)}",
+                    f"Use the system's own names, such as {quoted(sensors[0])}.",
+                )
+            position[name] = place
+    return [position[name] for name in names]

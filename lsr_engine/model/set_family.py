@@ -1,0 +1,58 @@
+"""The minimal cut sets or path sets that a system without a matrix is given by."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, TypeVar
+
+SetKind: TypeAlias = Literal["cuts", "paths"]
+Sets: TypeAlias = Sequence[tuple[int, ...]]
+Chance = TypeVar("Chance")
+
+
+@dataclass(frozen=True)
+class SetFamily:
+    """Sensors go by their index. The system fails when all of a cut fail, and works when all of a path work."""
+
+    kind: SetKind
+    sets: tuple[tuple[int, ...], ...]
+
+    @property
+    def noun(self) -> str:
+        return "cut set" if self.kind == "cuts" else "path set"
+
+
+def occurring_first(kind: SetKind, working: Chance, failing: Chance) -> tuple[Chance, Chance]:
+    """A cut occurs when its sensors fail, and a path when they work."""
+    return (failing, working) if kind == "cuts" else (working, failing)
+
+
+def memberships(sets: Sets) -> dict[int, int]:
+    """For each sensor, the sets that hold it, as the bits of one number."""
+    bits: dict[int, bytearray] = {}
+    for number, members in enumerate(sets):
+        for sensor in members:
+            if sensor not in bits:
+                bits[sensor] = bytearray(len(sets) // 8 + 1)
+            bits[sensor][number // 8] |= 1 << number % 8
+    return {sensor: int.from_bytes(bits.pop(sensor), "little") for sensor in list(bits)}
+
+
+def minimal_sets(sets: Iterable[Iterable[int]]) -> list[tuple[int, ...]]:
+    """Those that hold no other, once each, in their order.
+
+    >>> minimal_sets([[3, 1], [1, 2, 3], [2], [1, 3]])
+    [(1, 3), (2,)]
+    """
+    distinct = list(dict.fromkeys(tuple(sorted(set(members))) for members in sets))
+    largest = max(map(len, distinct), default=0)
+    if all(len(members) == largest for members in distinct):
+        return distinct
+    holding, spare = memberships(distinct), 0
+    for number, members in enumerate(distinct):
+        if len(members) < largest:
+            supersets = -1
+            for sensor in members:
+                supersets &= holding[sensor]
+            spare |= supersets ^ (1 << number)
+    flags = f"{spare:0{len(distinct)}b}"[::-1]
+    return [members for members, flag in zip(distinct, flags, strict=True) if flag == "0"]

@@ -1,0 +1,256 @@
+"""A linear sensor system, checked once and never changed."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.blueprint import Blueprint
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import check_size
+from lsr_engine.model.phrases import counted, quoted
+from lsr_engine.model.precedence import Rules, carried_over, checked_rules
+from lsr_engine.model.sensors import (
+    DEFAULT_WORKING_PROBABILITY,
+    FAILURE,
+    WORKING,
+    check_attribute,
+    checked_attributes,
+    complement,
+    places_among,
+)
+from lsr_engine.model.set_family import SetFamily
+
+SMALLEST_TOLERANCE = 1e-14
+LARGEST_TOLERANCE = 0.1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class System:
+    """The system ``u = A x + e``: a row of `matrix` a sensor, a column a variable.
+
+    It works while the working rows have full rank and at least `k` of them work. With no
+    variables it is a plain k-out-of-n system, or is given by its cut or path `sets`. Each pair in
+    `precedence` is a sensor that must be tested before another. Make one with `load_system`.
+    """
+
+    matrix: sparse.csr_array
+    sensors: tuple[str, ...] = ()
+    variables: tuple[str, ...] = ()
+    attributes: Mapping[str, Floats] = field(default_factory=dict)
+    stations: tuple[str, ...] = ()
+    k: int | None = None
+    tolerance: float | None = None
+    observable_part: bool = False
+    title: str = ""
+    notices: tuple[str, ...] = ()
+    blueprint: Blueprint | None = None
+    sets: SetFamily | None = None
+    precedence: Rules = ()
+    # The time that the probabilities were taken at, if they came from lifetimes.
+    mission_time: float | None = None
+
+    def __post_init__(self) -> None:
+        matrix = _checked_matrix(self.matrix)
+        sensors = _checked_names(self.sensors, matrix.shape[0], "sensor", "s")
+        variables = _checked_names(self.variables, matrix.shape[1], "variable", "x")
+        _check_stations(self.stations, len(sensors))
+        _check_finite(matrix, sensors, variables)
+        _check_settings(self.k, self.tolerance, len(sensors))
+        if self.sets and (self.k is not None or variables):
+            raise InputError(
+                f"the {self.sets.noun}s alone say when this system works", "Leave out k and any variables."
+            )
+        for name, value in (
+            ("matrix", matrix),
+            ("sensors", sensors),
+            ("variables", variables),
+            ("attributes", checked_attributes(self.attributes, sensors)),
+            ("stations", tuple(self.stations) if any(self.stations) else ()),
+            ("precedence", checked_rules(self.precedence, sensors)),
+            ("k", None if self.k is None else int(self.k)),
+        ):
+            object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        size = f"{counted(len(self.sensors), 'sensor')}, {counted(len(self.variables), 'variable')}"
+        return f"<System {self.title!r}: {size}>" if self.title else f"<System: {size}>"
+
+    @cached_property
+    def _design_key(self) -> str:
+        """Equal for systems that differ at most in their sensors' numeric attributes."""
+        digest = hashlib.sha256()
+        for array in (self.matrix.indptr.astype(np.int64), self.matrix.indices.astype(np.int64), self.matrix.data):
+            digest.update(array.tobytes())
+        settings = (self.k, self.tolerance, self.observable_part, self.sets)
+        digest.update(ascii((self.sensors, self.variables, self.stations, settings, self.notices)).encode())
+        return digest.hexdigest()
+
+    @cached_property
+    def _details_key(self) -> str:
+        digest = hashlib.sha256(ascii((self.precedence, self.blueprint, self.mission_time)).encode())
+        for name in sorted(self.attributes):
+            digest.update(name.encode() + self.attributes[name].tobytes())
+        return digest.hexdigest()
+
+
+def fingerprint(system: System, *, with_attributes: bool = True) -> str:
+    """A key that changes whenever an answer about the system could."""
+    return system._design_key + (system._details_key if with_attributes else "")
+
+
+def sensor_indices(system: System, names: Sequence[str]) -> Ints:
+    return np.array(places_among(system.sensors, names), dtype=np.int64)
+
+
+def marked(system: System, names: Any) -> Mask:
+    """`names` is one, several or None."""
+    names = (
+        [] if names is None else list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    )
+    return np.isin(np.arange(len(system.sensors)), sensor_indices(system, list(map(str, names))))
+
+
+def probabilities(system: System) -> tuple[Floats, Floats, int]:
+    """Each sensor's working and failure probability, and how many sensors got the default."""
+    default = np.full(len(system.sensors), DEFAULT_WORKING_PROBABILITY)
+    if WORKING not in system.attributes:
+        return default, complement(default), len(default)
+    missing = np.isnan(system.attributes[WORKING])
+    working = np.where(missing, default, system.attributes[WORKING])
+    return working, np.where(missing, complement(default), system.attributes[FAILURE]), int(missing.sum())
+
+
+def default_warning(system: System) -> list[str]:
+    defaults = probabilities(system)[2]
+    which = "every sensor" if defaults == len(system.sensors) else f"{counted(defaults, 'sensor')} without one"
+    return [f"Assumed a working probability of {DEFAULT_WORKING_PROBABILITY} for {which}."] if defaults else []
+
+
+def check_has_matrix(system: System) -> None:
+    if system.sets:
+        raise InputError(
+            f"this needs a design matrix, and the system is given by its {system.sets.noun}s",
+            "Its redundancy, reliability, cuts and bounds can be found.",
+        )
+
+
+def with_probability(system: System, attribute: str, values: Any) -> System:
+    """The system with one working or failure probability for all sensors, or one for each."""
+    try:
+        column = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{quoted(values)} is not a probability", "Give a number from 0 to 1, or one for each sensor."
+        ) from None
+    if column.ndim == 0:
+        check_attribute(attribute, float(column))
+        column = np.full(len(system.sensors), column)
+    others = {name: kept for name, kept in system.attributes.items() if name not in (WORKING, FAILURE)}
+    return replace(system, attributes=others | {attribute: column})
+
+
+def with_only(system: System, rows: Ints) -> System:
+    """These sensors, in this order."""
+    sensors = tuple(system.sensors[row] for row in rows)
+    return replace(
+        system,
+        matrix=system.matrix[rows],
+        sensors=sensors,
+        stations=tuple(system.stations[row] for row in rows) if system.stations else (),
+        attributes={name: values[rows] for name, values in system.attributes.items()},
+        precedence=carried_over(system.precedence, {name: name for name in sensors}),
+    )
+
+
+def transposed(system: System) -> System:
+    """For a matrix whose columns are the sensors."""
+    if system.attributes or system.blueprint or system.sets or system.sensors[0] != "s1":
+        raise InputError("this file says which are its sensors, so it cannot be transposed", "Leave out --transpose.")
+    return System(system.matrix.T, notices=system.notices)
+
+
+def _checked_matrix(source: Any) -> sparse.csr_array:
+    if not sparse.issparse(source):
+        try:
+            source = np.asarray(source)
+            source = source if source.dtype.kind in "biufc" else source.astype(float)
+        except (TypeError, ValueError):
+            raise InputError(
+                "the matrix is not a rectangle of numbers", "Give every sensor one number for each variable."
+            ) from None
+    if np.iscomplexobj(source):
+        raise InputError("the matrix is complex", "Write the real and imaginary parts as separate real rows.")
+    if source.ndim != 2:
+        raise InputError(
+            f"the matrix has {counted(source.ndim, 'dimension')}",
+            "Give two: a row for each sensor, a column for each variable.",
+        )
+    if source.shape[0] == 0:
+        raise InputError("the system is empty: it has no sensors", "Give a row for each sensor.")
+    nonzeros = source.nnz if sparse.issparse(source) else int(np.count_nonzero(source))
+    check_size(source.shape[0], source.shape[1], nonzeros)
+    if not sparse.issparse(source):
+        # Only the nonzeros become floats, so that a large array of bytes does not grow eightfold.
+        places = np.nonzero(source)
+        source = sparse.coo_array((source[places].astype(float), places), source.shape)
+    matrix = sparse.csr_array(source, dtype=float, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _checked_names(names: Sequence[str], count: int, noun: str, prefix: str) -> tuple[str, ...]:
+    if not names:
+        return tuple(f"{prefix}{number}" for number in range(1, count + 1))
+    if len(names) != count:
+        raise InputError(f"{len(names)} names were given for {counted(count, noun)}", "Give one for each.")
+    for name in names:
+        if not _is_one_line(name) or not name.strip():
+            raise InputError(f"{quoted(name)} is no name for a {noun}", "Give each one line of text as its name.")
+    name, uses = Counter(names).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f"{uses} {noun}s are named {quoted(name)}", f"Give each {noun} its own name.")
+    return tuple(names)
+
+
+def _check_stations(stations: Sequence[str], count: int) -> None:
+    if stations and (len(stations) != count or not all(map(_is_one_line, stations))):
+        raise InputError("the stations do not fit the sensors", "Give each sensor one line of text, or an empty one.")
+
+
+def _is_one_line(text: Any) -> bool:
+    return isinstance(text, str) and not re.search(r"[\x00-\x1f\ud800-\udfff]", text)
+
+
+def _check_finite(matrix: sparse.csr_array, sensors: Sequence[str], variables: Sequence[str]) -> None:
+    for entry in np.flatnonzero(~np.isfinite(matrix.data)):
+        row = int(np.searchsorted(matrix.indptr, entry, side="right")) - 1
+        raise InputError(
+            f"the coefficient is {matrix.data[entry]}",
+            "Give a finite number, or 0 where the sensor does not see the variable.",
+            f"sensor {quoted(sensors[row])}, variable {quoted(variables[matrix.indices[entry]])}",
+        )
+
+
+def _check_settings(k: Any, tolerance: Any, sensor_count: int) -> None:
+    if k is not None and not (isinstance(k, Integral) and 1 <= int(k) <= sensor_count):
+        raise InputError(
+            f"with {counted(sensor_count, 'sensor')}, k = {k} is not possible",
+            f"Give the number of sensors that must work, a whole number from 1 to {sensor_count}.",
+        )
+    if tolerance is not None and not (
+        isinstance(tolerance, Real) and SMALLEST_TOLERANCE <= float(tolerance) <= LARGEST_TOLERANCE
+    ):
+        raise InputError(
+            f"the rank tolerance {tolerance} is out of range",
+            f"Give a number from {SMALLEST_TOLERANCE:g} to {LARGEST_TOLERANCE:g}, or leave it out.",
+        )

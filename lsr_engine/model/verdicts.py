@@ -1,0 +1,204 @@
+"""Results in plain words, the same on the command line and in the dashboard."""
+
+import math
+
+from lsr_engine.model.phrases import bounds_text, counted, listed, probability_text, rounded_text
+from lsr_engine.model.results import Redundancy, Reliability, Structure
+from lsr_engine.model.sensor_results import Importance, Lifetime
+from lsr_engine.model.set_results import Bounds, MinimalSets
+from lsr_engine.model.system import System
+
+KIND_WORDS = {"exact": "exact", "certified": "certified, within proven intervals", "estimate": "estimates"}
+STOPS = {
+    "time-limit": "The time limit was reached; more time may improve this.",
+    "cancelled": "Cancelled; this is what was known by then.",
+    "method-limit": "This method can narrow it no further.",
+}
+
+
+def extent(system: System) -> str:
+    family = system.sets
+    return counted(len(family.sets), family.noun) if family else counted(len(system.variables), "variable")
+
+
+def observability_verdict(structure: Structure) -> str:
+    sensors, variables = (
+        counted(structure.sensor_count, "sensor"),
+        counted(structure.variable_count, "variable"),
+    )
+    if not structure.variable_count:
+        return f"{sensors} and no variables: a plain k-out-of-n system."
+    if structure.unobservable:
+        names = listed(structure.unobservable)
+        return f"{sensors} reach only rank {structure.rank} on {variables}. Unobservable: {names}."
+    every = {1: "the one variable", 2: "both variables"}.get(structure.variable_count, f"all {variables}")
+    verb = "determines" if structure.sensor_count == 1 else "determine"
+    return f"{sensors} {verb} {every}."
+
+
+def blocks_verdict(structure: Structure) -> str:
+    if not structure.blocks:
+        return "There are no blocks."
+    if len(structure.blocks) == 1:
+        return "No block structure was found: the system is one block."
+    if not structure.border:
+        return f"They form {len(structure.blocks):,} independent blocks."
+    return f"They form {len(structure.blocks):,} blocks, tied by {counted(len(structure.border), 'border sensor')}."
+
+
+def redundancy_verdict(result: Redundancy) -> str:
+    survives = f"Survives any {'one sensor failure' if result.lower == 1 else f'{result.lower:,} sensor failures'}"
+    if result.degree is None:
+        proven = f"{survives}, and perhaps" if result.lower else "May survive"
+        return f"{proven} as many as {result.upper:,}{'' if result.lower else ' sensor failures'}."
+    return f"{survives}." if result.degree else "One sensor failure can stop the system."
+
+
+def redundancy_kind(result: Redundancy) -> str:
+    if result.degree is not None:
+        # Any method's cut of one sensor settles the degree, even a heuristic's.
+        return "Upper bound of 0" if result.method == "two-stage-l1" else "Proven"
+    return "Proven bounds" if result.lower else "Upper bound only"
+
+
+def work_verdict(result: Redundancy) -> str:
+    """What a published method did on the way, if it says."""
+    sentences = [f"L1 stage {stage} gave a degree of at most {at}." for stage, at in enumerate(result.stages or (), 1)]
+    if result.subproblems is not None:
+        blocks = "" if result.t is None else f", with t = {counted(result.t, 'block')} at a time"
+        sentences.append(f"Solved {counted(result.subproblems, 'subproblem')}{blocks}.")
+    return " ".join(sentences)
+
+
+def cut_verdict(result: Redundancy) -> str:
+    size = len(result.cut)
+    if not result.k:
+        return f"Losing {listed(result.cut)}{' together' * (size > 1)} stops it."
+    if not result.hidden:
+        example = listed(result.cut, 5)
+        return f"Any {counted(size, 'failure')}, such as {example}, would leave fewer than k = {result.k:,} working."
+    if size == 1:
+        return f"Losing {result.cut[0]} hides {listed(result.hidden, 5)}."
+    sensors = listed(result.cut) if size <= 6 else f"{size:,} particular sensors"
+    return f"Losing {sensors} together hides {listed(result.hidden, 5)}."
+
+
+def reliability_verdict(result: Reliability) -> str:
+    if result.upper == 0:
+        return "It cannot fail."
+    if result.reliability_upper == 0:
+        return "It is certain to fail."
+    low, high = interval_texts(result, digits=3)
+    if not is_sharp(result):
+        return f"Fails with probability {f'between {low} and' if result.lower else 'at most'} {high}."
+    about = "about " if result.kind == "estimate" else ""
+    odds = f", or 1 in {float(f'{1 / result.unreliability:.2g}'):,.0f}" if 1e-9 < result.unreliability < 0.1 else ""
+    return f"Fails with probability {about}{probability_text(result.unreliability, result.reliability)}{odds}."
+
+
+def kind_verdict(result: Reliability) -> str:
+    low, high = interval_texts(result)
+    if result.kind == "exact":
+        return "Exact: every combination of failures is accounted for."
+    if result.kind == "estimate":
+        return f"An estimate from {counted(result.samples or 0, 'sample')}, with 95% interval {low} to {high}."
+    return f"Certified: proven to lie between {low} and {high}."
+
+
+def sets_verdict(result: MinimalSets) -> tuple[str, str]:
+    noun = "minimal cut set" if result.kind == "cuts" else "minimal path set"
+    count = counted(len(result.sets), noun)
+    if result.complete:
+        opening = f"It has {count}, and this list is complete."
+    elif result.complete_up_to and all(len(members) > result.complete_up_to for members in result.sets):
+        opening = f"Found {count}. None has fewer than {result.complete_up_to + 1:,} sensors. The list is partial."
+    elif result.complete_up_to:
+        opening = (
+            f"Found {count}, with every one of up to {counted(result.complete_up_to, 'sensor')}. The list is partial."
+        )
+    else:
+        opening = f"Found {count}. The list is partial."
+    if not result.sets:
+        return opening, ""
+    likeliest = "likeliest" if result.complete else "likeliest listed"
+    event, chance = "failing" if result.kind == "cuts" else "working", probability_text(result.probabilities[0])
+    return opening, f"The {likeliest} is {listed(result.sets[0])}, {event} with probability {chance}."
+
+
+def bounds_verdict(result: Bounds) -> tuple[str, str]:
+    low, high = bounds_text((result.lower, result.upper), (1 - result.upper, 1 - result.lower), 5)
+    counts = [(result.cut_count, "cut set"), (result.path_count, "path set")]
+    source = listed([counted(count, noun) for count, noun in counts if count])
+    other = ""
+    if result.certified and result.certified != (0, 1):
+        ends = bounds_text(result.certified, (1 - result.certified[1], 1 - result.certified[0]), 5)
+        other = f" The other end is from a certified method, which alone gives {ends[0]} to {ends[1]}."
+    span = "It cannot fail." if result.upper == 0 else f"Fails with probability between {low} and {high}."
+    return span, f"Proven from {source}.{other}" if source else "No sets were listed, so this rests on none."
+
+
+def ranking(result: Importance, measure: str) -> list[str]:
+    """The sensors, highest first. Those that differ by rounding alone keep their order."""
+    return sorted(result.sensors, key=lambda name: -float(f"{result.sensors[name][measure] or 0:.9g}"))
+
+
+def importance_verdict(result: Importance) -> str:
+    shares = {name: row["criticality"] or 0.0 for name, row in result.sensors.items()}
+    ranked = [name for name in ranking(result, "criticality") if shares[name]]
+    # Sensors that tie with the third are not left out, nor are those far behind the first named.
+    top = [name for name in ranked if shares[name] >= max(0.999 * shares[ranked[:3][-1]], 0.2 * shares[ranked[0]])]
+    if result.unreliability is None:
+        return "No ranking was found in time."
+    if not top:
+        return "No one sensor, made perfect, would lower the risk."
+    about = "" if result.kinds["criticality"] == "exact" else "about "
+    who = f"{listed(top, 6)} {'matter' if len(top) > 1 else 'matters'} most."
+    if len(top) == len(shares) > 1 and shares[top[-1]] >= 0.999 * shares[top[0]]:
+        who = "All sensors matter equally."
+    return f"{who} Making {top[0]} perfect would remove {about}{100 * shares[top[0]]:.3g}% of the risk."
+
+
+def lifetime_verdict(result: Lifetime) -> tuple[str, str]:
+    if result.mttf is None or result.horizon is None:
+        low, high = result.mttf_interval or (0, math.inf)
+        # Widened, so that rounding cannot leave the true value out.
+        span = f"between {rounded_text(low * 0.994, 3)} and {rounded_text(high * 1.006, 3)}"
+        span = f"at least {rounded_text(low * 0.994, 3)}" if high == math.inf else span
+        sure = "This is proven." if result.kind == "certified" else "This rests on estimates."
+        return f"The mean time to failure is {span}.", f"{sure} {STOPS[result.stop_reason]}"
+    if result.mttf == math.inf:
+        return "It never fails.", "Enough of its sensors have a failure rate of 0."
+    event = "Half of such systems have failed" if result.target_time is None else "The target is first missed"
+    return (
+        f"The mean time to failure is about {rounded_text(result.mttf, 4 if result.kind == 'exact' else 3)}.",
+        f"{event} at about {rounded_text(result.horizon)}. The curve's points are {KIND_WORDS[result.kind]}.",
+    )
+
+
+def sequences_heading(result: Lifetime) -> str:
+    return f"The likeliest sequences of failures by time {rounded_text(result.horizon or 0)}"
+
+
+def interval_texts(result: Reliability, digits: int = 6) -> tuple[str, str]:
+    return bounds_text(
+        (result.lower, result.upper),
+        (result.reliability_lower, result.reliability_upper),
+        min(digits, 4) if result.kind == "estimate" else digits,
+    )
+
+
+def is_sharp(result: Reliability) -> bool:
+    """Whether the interval is narrow enough for one number to stand for it."""
+    return result.upper <= 1.5 * result.lower and result.reliability_upper <= 1.5 * result.reliability_lower
+
+
+def contradictions(result: Reliability, proven: Reliability | None) -> list[str]:
+    """A warning if an estimate's interval misses what another run has proven."""
+    if (
+        proven is None
+        or result.kind != "estimate"
+        or max(result.lower, proven.lower) <= min(result.upper, proven.upper)
+    ):
+        return []
+    value = probability_text(proven.unreliability, proven.reliability)
+    return [f"This interval misses the {proven.kind} value, {value}. A sound one does so in 1 run of 20."]

@@ -1,0 +1,96 @@
+"""A Python process that exchanges pickles with this one over its standard input and output.
+
+Plain pipes, unlike multiprocessing's spawn, never run the parent's main script again, and their
+closing tells the child that the parent has gone, however it went.
+"""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+DIED = "died"
+POLL_SECONDS = 0.02
+
+
+class Child:
+    """`replies` holds what it sends as (kind, content), and (DIED, None) at its end."""
+
+    def __init__(self, *arguments: str) -> None:
+        # The child must import this very package, installed or not, and nothing from the current folder.
+        paths = [str(Path(__file__).resolve().parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", *arguments],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
+        )
+        self.replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        threading.Thread(target=self._drain, daemon=True).start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def send(self, *message: object) -> None:
+        # A dead child shows in its replies.
+        with suppress(OSError):
+            if self._process.stdin:
+                self._process.stdin.write(pickle.dumps(message))
+                self._process.stdin.flush()
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        if self._process.stdin:
+            with suppress(OSError):
+                self._process.stdin.close()
+
+    def _drain(self) -> None:
+        if self._process.stdout:
+            with self._process.stdout as replies, suppress(EOFError, pickle.UnpicklingError, OSError):
+                while True:
+                    self.replies.put(pickle.load(replies))
+        self.replies.put((DIED, None))
+
+
+Process = TypeVar("Process", bound=Child)
+
+
+def live_child(idle: queue.LifoQueue[Process]) -> Process | None:
+    with suppress(queue.Empty):
+        while True:
+            if (child := idle.get_nowait()).is_alive:
+                return child
+    return None
+
+
+class Script:
+    """A script that answers one request at a time, for library calls that cannot be interrupted or that can crash."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._idle: queue.LifoQueue[Child] = queue.LifoQueue()
+
+    def ask(self, request: object, gives_up: Callable[[], bool]) -> Any:
+        """The answer; None if the script has none, died, or was given up on."""
+        # Run by path, since importing this package takes longer than most requests do.
+        child = live_child(self._idle) or Child(str(self._path))
+        child.send(request)
+        kind = answer = None
+        try:
+            while kind is None and not gives_up():
+                with suppress(queue.Empty):
+                    kind, answer = child.replies.get(timeout=POLL_SECONDS)
+        finally:
+            if kind in (None, DIED):
+                child.kill()
+            else:
+                self._idle.put(child)
+        return answer

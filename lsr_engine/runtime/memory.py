@@ -1,0 +1,31 @@
+"""How much memory there is, for work that must not begin unless it fits."""
+
+import math
+import os
+from contextlib import suppress
+from pathlib import Path
+
+CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+MEGABYTE = 2**20
+_allowance = math.inf
+
+
+def allow(megabytes: float) -> None:
+    """Tell this process what it may use."""
+    global _allowance
+    _allowance = megabytes * MEGABYTE
+
+
+def memory_limit() -> float:
+    return min(_allowance, machine_memory())
+
+
+def machine_memory() -> float:
+    """The bytes of the machine or of its container; infinite where the system does not say."""
+    limits = [math.inf]
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for path in CONTAINER_LIMITS:
+        with suppress(ValueError, OSError):
+            limits.append(int(Path(path).read_text()))
+    return min(limits)

@@ -1,0 +1,25 @@
+"""Settings from the environment."""
+
+import math
+import os
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import quoted
+
+
+def text_setting(name: str) -> str:
+    return os.environ.get(name, "").strip()
+
+
+def number_setting(name: str, default: float, least: float = 1) -> float:
+    if not (text := text_setting(name)):
+        return default
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not least <= value < math.inf:
+        raise InputError(
+            f"{quoted(text)} is not valid", f"Give a number of {least:g} or more, or leave it unset.", name
+        )
+    return value
