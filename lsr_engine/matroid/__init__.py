@@ -1,0 +1,1 @@
+"""Which sets of rows are independent: balancing, rank, tableaux and blocks."""

@@ -1,0 +1,76 @@
+"""Take the units out of a design matrix, so that one tolerance fits every entry."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import cg
+
+from lsr_engine.model.arrays import Floats, Ints, Mask
+
+RESIDUE_RATIO = 1e-14
+
+
+def entry_rows(matrix: sparse.csr_array) -> Ints:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def with_entries(matrix: sparse.csr_array, entries: Floats) -> sparse.csr_array:
+    """A matrix with the same pattern and other values."""
+    return sparse.csr_array((entries, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
+
+
+def largest_by(groups: Ints, values: Floats, group_count: int) -> Floats:
+    largest = np.full(group_count, -np.inf)
+    np.maximum.at(largest, groups, values)
+    return largest
+
+
+def rounding_residue(matrix: sparse.csr_array) -> Mask:
+    """Entries such as cos 90°: negligible in both their row and their column. Balancing would inflate them."""
+    size, rows = np.abs(matrix.data), entry_rows(matrix)
+    in_row = largest_by(rows, size, matrix.shape[0])[rows]
+    in_column = largest_by(matrix.indices, size, matrix.shape[1])[matrix.indices]
+    return size < RESIDUE_RATIO * np.minimum(in_row, in_column)
+
+
+def balanced(matrix: sparse.csr_array) -> sparse.csr_array:
+    """The matrix with its columns scaled after Curtis and Reid (1972), then its rows to length 1."""
+    if not matrix.nnz:
+        return matrix.copy()
+    rows = entry_rows(matrix)
+    column_exponents = _column_exponents(matrix[_distinct_rows(matrix)])[matrix.indices]
+    # Whole powers of two are applied apart from the rest, so that no factor can overflow.
+    mantissas, exponents = np.frexp(matrix.data)
+    exponents = exponents + np.floor(column_exponents)
+    exponents -= largest_by(rows, exponents, matrix.shape[0])[rows]
+    entries = np.ldexp(mantissas * np.exp2(column_exponents % 1), exponents.astype(np.int32))
+    return unit_rows(with_entries(matrix, entries))
+
+
+def unit_rows(matrix: sparse.csr_array) -> sparse.csr_array:
+    rows = entry_rows(matrix)
+    lengths = np.sqrt(np.bincount(rows, matrix.data**2, matrix.shape[0]))
+    return with_entries(matrix, matrix.data / np.where(lengths > 0, lengths, 1)[rows])
+
+
+def _distinct_rows(matrix: sparse.csr_array) -> Ints:
+    """One row of each set of proportional rows, so that copies of a sensor do not pull the scaling."""
+    first = matrix.indptr[entry_rows(matrix)]
+    logs, signs = np.log2(np.abs(matrix.data)), np.sign(matrix.data)
+    ratios = np.round(logs - logs[first], 9) + 0.0
+    entries = np.column_stack([matrix.indices, ratios, signs * signs[first]])
+    bounds = zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True)
+    distinct = {entries[start:end].tobytes(): row for row, (start, end) in enumerate(bounds) if end > start}
+    return np.array(sorted(distinct.values()))
+
+
+def _column_exponents(matrix: sparse.csr_array) -> Floats:
+    """The c that, with some r, minimises the sum of (log2 |a_ij| + r_i + c_j)² over the nonzeros."""
+    pattern = with_entries(matrix, np.ones(matrix.nnz))
+    logs = with_entries(matrix, np.log2(np.abs(matrix.data)))
+    # The normal equations are singular, since r can rise as c falls; a trace more on the diagonal picks one.
+    counts = np.concatenate([pattern.sum(axis=1), pattern.sum(axis=0)]) + 1e-12
+    normal = sparse.block_array([[None, pattern], [pattern.T, None]]) + sparse.diags_array(counts)
+    sums = np.concatenate([logs.sum(axis=1), logs.sum(axis=0)])
+    exponents, _ = cg(normal.tocsr(), -sums, rtol=1e-10, atol=1e-10, M=sparse.diags_array(1 / counts))
+    return exponents[matrix.shape[0] :]

@@ -1,0 +1,154 @@
+"""A system made ready for analysis: balanced rows, their rank and their blocks."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from lsr_engine.matroid.balancing import balanced, entry_rows, rounding_residue, unit_rows, with_entries
+from lsr_engine.matroid.blocks import BORDER, Decomposition, decompose
+from lsr_engine.matroid.rank import DEFAULT_TOLERANCE, echelon
+from lsr_engine.model.arrays import Ints, Mask
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import counted, listed, quoted
+from lsr_engine.model.system import System, check_has_matrix
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some variables, with every sensor that sees them: first their own, then the border's."""
+
+    sensors: Ints
+    own_count: int
+    columns: Ints
+    rows: sparse.csr_array
+
+    @property
+    def key(self) -> bytes:
+        return self.sensors.tobytes() + b"/" + self.columns.tobytes()
+
+    def without_border(self) -> "Piece":
+        return Piece(self.sensors[: self.own_count], self.own_count, self.columns, self.rows[: self.own_count])
+
+
+class SensorMatroid:
+    """The matroid of a system's rows.
+
+    `rows` keeps only `columns`, a basis of them. That changes no dependence among sensors, and lets
+    every method treat the observable part of a rank-deficient system as a system of full rank.
+    """
+
+    def __init__(self, system: System) -> None:
+        check_has_matrix(system)
+        self.system = system
+        self.size = len(system.sensors)
+        self.tolerance = float(system.tolerance or DEFAULT_TOLERANCE)
+        residue = rounding_residue(system.matrix)
+        self.warnings = (*system.notices, *_residue_warning(system, residue))
+        self.cleaned = with_entries(system.matrix, np.where(residue, 0.0, system.matrix.data))
+        self.cleaned.eliminate_zeros()
+        self.balanced = balanced(self.cleaned)
+        reduced = echelon(self.balanced, self.tolerance)
+        self.rank, self.smallest_pivot = reduced.rank, reduced.smallest_pivot
+        self.k = max(system.k or 0, self.rank)
+        self.unobservable: Mask = reduced.hidden_columns()
+        self.columns = np.sort(reduced.pivot_columns)
+        self.rows = self.balanced
+        if self.rank < len(system.variables):
+            self.rows = unit_rows(self.balanced[:, self.columns])
+
+    @property
+    def is_network(self) -> bool:
+        """No sensor sees more than two variables."""
+        return bool(np.diff(self.rows.indptr).max(initial=0) <= 2)
+
+    @cached_property
+    def decomposition(self) -> Decomposition:
+        return decompose(self.cleaned, self.system.stations)
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        """Each block with its part of the border."""
+        blocks = self.decomposition.variable_blocks[self.columns]
+        return self._pieces(blocks, np.unique(blocks))
+
+    @property
+    def whole(self) -> Piece:
+        return Piece(np.arange(self.size), self.size, np.arange(self.rank), self.rows)
+
+    def merged(self, pieces: list[Piece]) -> Piece:
+        is_inside = np.isin(np.arange(self.rank), np.concatenate([piece.columns for piece in pieces]))
+        return self._pieces(is_inside.astype(np.int64), np.ones(1, np.int64))[0]
+
+    def _pieces(self, groups: Ints, wanted: Ints) -> list[Piece]:
+        """A piece for each wanted group of columns. One sort serves all, since slicing each out costs far more."""
+        is_border = self.decomposition.sensor_blocks == BORDER
+        sensors, columns = entry_rows(self.rows), self.rows.indices
+        order = np.lexsort((columns, sensors, is_border[sensors], groups[columns]))
+        sensors, columns, values = sensors[order].astype(np.int64), columns[order], self.rows.data[order]
+        pieces = []
+        for start, end in np.searchsorted(groups[columns], np.column_stack([wanted, wanted + 1])):
+            firsts = np.flatnonzero(np.diff(sensors[start:end], prepend=-1))
+            own_columns, places = np.unique(columns[start:end].astype(np.int64), return_inverse=True)
+            rows = sparse.csr_array((values[start:end], places, np.append(firsts, end - start)))
+            members = sensors[start + firsts]
+            pieces.append(Piece(members, int(np.sum(~is_border[members])), own_columns, rows))
+        return pieces
+
+    def rank_lost(self, failed: Ints) -> int:
+        """How far the rank falls when these sensors fail. Above zero, they hold a cut."""
+        return self.rank - echelon(self.rows, self.tolerance, without=failed).rank
+
+    def hidden_by(self, failed: Ints) -> Mask:
+        """The variables that cannot be determined once these sensors have failed."""
+        return echelon(self.balanced, self.tolerance, without=failed).hidden_columns()
+
+    def sensor_names(self, indices: Ints) -> tuple[str, ...]:
+        return tuple(self.system.sensors[index] for index in indices)
+
+    def variable_names(self, indices: Ints) -> tuple[str, ...]:
+        return tuple(self.system.variables[index] for index in indices)
+
+
+def analysable(system: System) -> SensorMatroid:
+    """The matroid of a system that works when no sensor has failed; any other is refused."""
+    if not system.variables and system.k is None and not system.sets:
+        raise InputError(
+            "the table has no variables, so it is a plain k-out-of-n system, and k is not set",
+            f"Say how many of its {counted(len(system.sensors), 'sensor')} must work (--k).",
+        )
+    matroid = SensorMatroid(system)
+    variable_count = len(system.variables)
+    if variable_count and not matroid.rank:
+        raise InputError("every coefficient is zero, so the rank is 0", "Check that this is the right matrix.")
+    if matroid.rank < variable_count:
+        names = listed(matroid.variable_names(np.flatnonzero(matroid.unobservable)))
+        finding = f"rank {matroid.rank} with {counted(variable_count, 'variable')}"
+        if not system.observable_part:
+            turned = (
+                " If the sensors are its columns, transpose it (--transpose)." if matroid.size < variable_count else ""
+            )
+            raise InputError(
+                f"the matrix has {finding}, so even with every sensor working it cannot determine {names}",
+                f"Add sensors, or analyse the observable part (--observable-part).{turned}",
+            )
+        matroid.warnings += (
+            f"Only the observable part is analysed ({finding}): failure is any further loss of rank. "
+            f"Never observable: {names}.",
+        )
+    if system.k is not None and system.k < matroid.rank:
+        matroid.warnings += (f"k = {system.k} has no effect: rank {matroid.rank} needs {matroid.rank} sensors.",)
+    return matroid
+
+
+def _residue_warning(system: System, residue: Mask) -> tuple[str, ...]:
+    if not residue.any():
+        return ()
+    first = int(np.argmax(residue))
+    sensor = system.sensors[entry_rows(system.matrix)[first]]
+    variable = system.variables[system.matrix.indices[first]]
+    return (
+        f"Set {counted(int(residue.sum()), 'coefficient')} to zero as rounding residue, such as "
+        f"{system.matrix.data[first]:.3g} for sensor {quoted(sensor)} and variable {quoted(variable)}.",
+    )

@@ -1,0 +1,35 @@
+"""The structure analysis: rank, unobservable variables and blocks, by name."""
+
+import numpy as np
+
+from lsr_engine.matroid.blocks import IDLE
+from lsr_engine.matroid.rank import echelon
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.model.results import Block, Structure
+
+
+def structure_of(matroid: SensorMatroid) -> Structure:
+    decomposition = matroid.decomposition
+    return Structure(
+        sensor_count=matroid.size,
+        variable_count=len(matroid.system.variables),
+        rank=matroid.rank,
+        unobservable=matroid.variable_names(np.flatnonzero(matroid.unobservable)),
+        blocks=tuple(
+            Block(matroid.sensor_names(sensors), matroid.variable_names(variables))
+            for sensors, variables in decomposition.blocks()
+        ),
+        border=matroid.sensor_names(decomposition.border),
+        idle=matroid.sensor_names(np.flatnonzero(decomposition.sensor_blocks == IDLE)),
+        warnings=matroid.warnings,
+    )
+
+
+def confounded_groups(matroid: SensorMatroid) -> list[list[int]]:
+    """The unobservable variables, in the smallest groups such that no hidden direction needs two of them."""
+    reduced, groups = echelon(matroid.balanced, matroid.tolerance), np.arange(len(matroid.unobservable))
+    nullity = len(groups) - reduced.rank
+    for free in range(nullity):
+        moved = np.flatnonzero(reduced.hidden_direction(np.eye(1, nullity, free)[0]))
+        groups[np.isin(groups, groups[moved])] = groups[moved].min()
+    return [np.flatnonzero(groups == group).tolist() for group in np.unique(groups[matroid.unobservable])]

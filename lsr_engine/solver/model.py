@@ -1,0 +1,48 @@
+"""What every solver is given, and what it returns."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import pulp
+
+from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.errors import LsrError
+from lsr_engine.runtime.budget import Budget
+
+Fixed: TypeAlias = Mapping[int, float]
+
+
+class SolverError(LsrError):
+    """The solver stopped without an answer, and not because time was up."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The best point found, if any, and a value that no point falls below.
+
+    When `finished`, the point is optimal, and no point means that the model is infeasible.
+    """
+
+    values: Floats | None = None
+    bound: float = -math.inf
+    finished: bool = False
+
+
+class Model(ABC):
+    """Variables go by their place in `values`, which `places` gives."""
+
+    def __init__(self, problem: pulp.LpProblem) -> None:
+        self.problem = problem
+        self.variables: list[pulp.LpVariable] = problem.variables()
+        self._places = {variable.name: place for place, variable in enumerate(self.variables)}
+
+    def places(self, variables: Iterable[pulp.LpVariable]) -> Ints:
+        return np.array([self._places[variable.name] for variable in variables], dtype=np.int64)
+
+    @abstractmethod
+    def solve(self, budget: Budget, fixed: Fixed | None = None, start: Floats | None = None) -> Solution:
+        """Solve with some variables `fixed`, from the feasible point `start`. Threads may call this at once."""
