@@ -1,0 +1,43 @@
+"""The words that mean something in a header, and how a name that looks like one, or like a formula, is kept apart."""
+
+import re
+
+from lsr_engine.model.sensors import attribute_named
+
+NAME_HEADERS = ("sensor", "name")
+_INDEX_HEADER = re.compile(
+    r"((sensor|row)[ _-]?)?(id|no\.?|nr\.?|#|number|index|idx|row)|unnamed: 0(\.\d+)?|level_0", re.IGNORECASE
+)
+_LABEL_HEADER = re.compile(r"sensors?([ _-]?\w+)?|names|tag|label|channel|point|meter|gauge|instrument", re.IGNORECASE)
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def is_keyword(cell: str) -> bool:
+    return cell.lower() in NAME_HEADERS or attribute_named(cell) is not None
+
+
+def is_index_header(cell: str) -> bool:
+    return bool(_INDEX_HEADER.fullmatch(cell))
+
+
+def is_label_header(cell: str) -> bool:
+    """A title under which whole numbers are far more likely names than coefficients."""
+    return bool(_LABEL_HEADER.fullmatch(cell))
+
+
+def escaped(name: str, *, formulas: bool = True) -> str:
+    """A leading apostrophe is how spreadsheets mark text. `unescaped` takes it off again.
+
+    >>> escaped("=A1"), escaped("'=A1"), escaped("station"), escaped("'s-Hertogenbosch")
+    ("'=A1", "''=A1", "'station", "'s-Hertogenbosch")
+    """
+    return f"'{name}" if _is_special(name) and (formulas or not name.startswith(_FORMULA_STARTS)) else name
+
+
+def unescaped(cell: str) -> str:
+    name = re.sub(r"[\x00-\x1f\u00a0]+", " ", cell).strip()
+    return name[1:] if name.startswith("'") and _is_special(name) else name
+
+
+def _is_special(name: str) -> bool:
+    return name.lstrip("'").startswith(_FORMULA_STARTS) or is_keyword(name.lstrip("'"))

@@ -1,0 +1,73 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+# The mark that separates thousands in a table, if any. Every other comma or point is a decimal mark.
+Grouping: TypeAlias = Literal["", ",", "."]
+
+_PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,4})?"
+_NUMBER = re.compile(rf"({_PLAIN})(?:\s*(%)|\s*/\s*({_PLAIN}))?")
+_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "d": "e"})
+_GROUPED = {
+    ",": re.compile(r"[+−-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
+    ".": re.compile(r"[+−-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
+}
+_SPACED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ '’][0-9]{3})+([.,][0-9]*)?")
+_NOT_FINITE = re.compile(r"[+−-]?(nan|inf|infinity|∞)|n/?a|#[a-z/0]+[!?]?")
+
+
+def parse_number(cell: str, grouping: Grouping = "") -> float | None:
+    """The value of a cell, or None if it holds no number.
+
+    >>> [parse_number(cell) for cell in ("−1,5", "95%", "5/2", "1D-3", "l.5")]
+    [-1.5, 0.95, 2.5, 0.001, None]
+    """
+    text = cell.lower().translate(_SIGNS)
+    if "," in text and "." in text:
+        grouping = "," if text.index(",") < text.index(".") else "."
+    if grouping and _GROUPED[grouping].fullmatch(text):
+        text = text.replace(grouping, "")
+    elif _SPACED.fullmatch(text):
+        text = re.sub("[ '’]", "", text)
+    match = _NUMBER.fullmatch(text.replace(",", "."))
+    if not match:
+        return None
+    number, percent, divisor = match.groups()
+    if not float(number) and Decimal(number):
+        return None  # too small for a float, and not the zero that it would become
+    if divisor:
+        return float(number) / float(divisor) if float(divisor) else None
+    return float(Decimal(number).scaleb(-2)) if percent else float(number)
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a cell is a number, or what a program writes for one that went wrong."""
+    grouped = any(pattern.fullmatch(cell) for pattern in _GROUPED.values())
+    return grouped or parse_number(cell) is not None or bool(_NOT_FINITE.fullmatch(cell.lower()))
+
+
+def ambiguous_commas(cells: Iterable[str]) -> str | None:
+    """An example, if every comma could separate thousands just as well as decimals."""
+    marked = [cell for cell in cells if "," in cell]
+    return min(marked) if marked and all(map(_GROUPED[","].fullmatch, marked)) else None
+
+
+def grouping_of(cells: Iterable[str], separator: str) -> Grouping:
+    """Whether 1,250 or 1.250 means more than a thousand, judged by the other numbers and the separator, if any."""
+    marked: dict[str, list[str]] = {",": [], ".": []}
+    for cell in cells:
+        for mark, found in marked.items():
+            if mark in cell:
+                found.append(cell)
+
+    def only_groups(mark: str) -> bool:
+        return bool(marked[mark]) and all(_GROUPED[mark].fullmatch(cell) for cell in marked[mark])
+
+    if only_groups(",") and (marked["."] or separator == "," or any(cell.count(",") > 1 for cell in marked[","])):
+        return ","
+    if separator and only_groups(".") and (marked[","] or any(cell.count(".") > 1 for cell in marked["."])):
+        return "."
+    return ""
