@@ -1,0 +1,171 @@
+"""Estimators at equal samples or equal time, over several seeds, against a proven value."""
+
+import math
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from lsr_engine import reliability
+from lsr_engine.comparison.schedule import Schedule, Watcher, prepared_matroid
+from lsr_engine.matroid.borderline import borderline_warnings
+from lsr_engine.model.errors import LsrError
+from lsr_engine.model.phrases import listed
+from lsr_engine.model.results import Reliability, Result
+from lsr_engine.model.system import System, probabilities
+from lsr_engine.model.verdicts import is_sharp
+from lsr_engine.reliability.problem import MAX_SAMPLES, Goal, Problem
+
+BASELINE = "rvr-rref"
+PROOF_SECONDS, TIGHTER_PROOF_SECONDS, TIGHT_WIDTH = 10.0, 2.0, 1e-6
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One method's means over its `runs` that drew samples. What cannot be known is None.
+
+    `variance` is that of one sample. `gamma` is time × the estimate's variance, over the same for
+    the baseline. `samples_required` is what the baseline would need for this estimate's variance.
+    `true_error` is the root mean square error, as a share of the proven value.
+    """
+
+    method: str
+    runs: int
+    samples: float | None = None
+    seconds: float | None = None
+    unreliability: float | None = None
+    variance: float | None = None
+    gamma: float | None = None
+    samples_required: float | None = None
+    true_error: float | None = None
+    held: int | None = None
+    doubted: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimatorRace(Result):
+    proven: Reliability | None
+    baseline: str
+    standings: tuple[Standing, ...]
+    runs: dict[str, tuple[Reliability, ...]]
+
+
+def race_estimators(
+    source: System,
+    methods: Sequence[str],
+    seeds: Sequence[int],
+    samples: int | None,
+    time_limit: float,
+    needs_proof: bool = True,
+    progress: Watcher | None = None,
+    cancel: threading.Event | None = None,
+) -> EstimatorRace:
+    """Each run draws `samples` within the time limit, or with None as many as it can."""
+    schedule = Schedule(2 * needs_proof + len(methods) * len(seeds), progress, cancel)
+    matroid, (p, q, _) = prepared_matroid(source), probabilities(source)
+    goal = Goal(samples=samples or MAX_SAMPLES)
+    proven = _proof(Problem(matroid, p, q), schedule) if needs_proof else None
+    runs: dict[str, list[Reliability]] = {method: [] for method in methods}
+    failures: dict[str, str] = {}
+    # Seed by seed, so that a cancelled race is still fair.
+    for seed in seeds:
+        for method in methods:
+            if schedule.cancelled or method in failures:
+                continue
+            try:
+                with schedule.budget(f"{method}, seed {seed}", time_limit, seed) as budget:
+                    result = reliability.run_method(Problem(matroid, p, q), method, goal, budget)
+            except LsrError as error:
+                failures[method] = f"{method} dropped out. {error}"
+            else:
+                runs[method] += [result] * (result.stop_reason != "cancelled")
+    finished = {method: tuple(run for run in results if run.samples) for method, results in runs.items()}
+    doubts = borderline_warnings(matroid, np.zeros(1, np.uint8))
+    baseline = BASELINE if BASELINE in methods else methods[0]
+    return EstimatorRace(
+        proven=proven,
+        baseline=baseline,
+        standings=tuple(standing(method, finished[method], finished[baseline], proven) for method in methods),
+        runs=finished,
+        warnings=(
+            *doubts,
+            *failures.values(),
+            *_unfinished(runs, samples),
+            *(["Cancelled; these runs had finished."] * schedule.cancelled),
+        ),
+        seconds=sum(run.seconds for results in runs.values() for run in results),
+    )
+
+
+def standing(
+    method: str, runs: Sequence[Reliability], baseline: Sequence[Reliability], proven: Reliability | None
+) -> Standing:
+    if not runs:
+        return Standing(method, 0)
+    seconds, error = fmean(run.seconds for run in runs), _root_mean_square([run.std_error or 0.0 for run in runs])
+    baseline_error = _root_mean_square([run.std_error or 0.0 for run in baseline])
+    gamma = required = None
+    # Runs that saw no variance have not measured it.
+    if error and baseline_error and 1e-100 < error / baseline_error < 1e100:
+        ratio = (error / baseline_error) ** 2
+        gamma = ratio * seconds / fmean(run.seconds for run in baseline)
+        required = fmean(run.samples or 0 for run in baseline) / ratio
+    return Standing(
+        method,
+        len(runs),
+        samples=fmean(run.samples or 0 for run in runs),
+        seconds=seconds,
+        unreliability=fmean(run.unreliability for run in runs),
+        variance=fmean(run.variance or 0.0 for run in runs),
+        gamma=gamma,
+        samples_required=required,
+        true_error=_root_mean_square([_relative_error(run, proven) for run in runs]) if proven else None,
+        held=sum(holds(run, proven) for run in runs) if proven else None,
+        doubted=sum(not run.trusted for run in runs),
+    )
+
+
+def holds(run: Reliability, proven: Reliability) -> bool:
+    """Whether the two intervals meet, up to rounding."""
+    slack = 1 + 1e-12
+    if proven.unreliability <= 0.5:
+        return max(run.lower, proven.lower) <= slack * min(run.upper, proven.upper)
+    highest = min(run.reliability_upper, proven.reliability_upper)
+    return max(run.reliability_lower, proven.reliability_lower) <= slack * highest
+
+
+def _proof(problem: Problem, schedule: Schedule) -> Reliability | None:
+    with schedule.budget("The proven value", PROOF_SECONDS, 0) as budget:
+        proven = reliability.run_method(problem, "auto", Goal(), budget)
+    if proven.kind == "estimate" or not is_sharp(proven) or not min(proven.lower, proven.reliability_lower):
+        return None
+    # The best estimators can beat the usual width.
+    if proven.upper - proven.lower > TIGHT_WIDTH * proven.lower:
+        with schedule.budget("The proven value", TIGHTER_PROOF_SECONDS, 0) as budget:
+            tighter = reliability.run_method(problem, "auto", Goal(TIGHT_WIDTH), budget)
+        if tighter.kind != "estimate" and tighter.upper - tighter.lower < proven.upper - proven.lower:
+            return tighter
+    return proven
+
+
+def _relative_error(run: Reliability, proven: Reliability) -> float:
+    if proven.unreliability <= 0.5:
+        return run.unreliability / proven.unreliability - 1
+    return run.reliability / proven.reliability - 1
+
+
+def _root_mean_square(values: Sequence[float]) -> float:
+    return math.hypot(*values) / math.sqrt(len(values) or 1)
+
+
+def _unfinished(runs: dict[str, list[Reliability]], samples: int | None) -> list[str]:
+    if any(run.kind == "exact" for results in runs.values() for run in results):
+        return ["Probabilities of 0 and 1 settle this system, so there is nothing to sample."]
+    empty = [method for method, results in runs.items() if results and not any(run.samples for run in results)]
+    short = [method for method, results in runs.items() if samples and any(run.samples != samples for run in results)]
+    notes = [f"{listed(empty)} finished no sample within the time limit."] if empty else []
+    if short := [method for method in short if method not in empty]:
+        notes.append(f"{listed(short)} reached the time limit before {samples:,} samples.")
+    return notes

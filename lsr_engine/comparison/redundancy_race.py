@@ -1,0 +1,39 @@
+"""Redundancy methods one after another, with the same time limit."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lsr_engine.comparison.schedule import Schedule, Watcher, prepared_matroid
+from lsr_engine.matroid.borderline import borderline_warnings
+from lsr_engine.model.results import Redundancy, Result
+from lsr_engine.model.system import System
+from lsr_engine.redundancy import run_method
+
+
+@dataclass(frozen=True, kw_only=True)
+class RedundancyRace(Result):
+    runs: tuple[Redundancy, ...]
+
+
+def race_redundancy(
+    source: System,
+    methods: Sequence[str],
+    time_limit: float,
+    progress: Watcher | None = None,
+    cancel: threading.Event | None = None,
+) -> RedundancyRace:
+    matroid = prepared_matroid(source)
+    schedule, runs = Schedule(len(methods), progress, cancel), []
+    for method in methods:
+        if not schedule.cancelled:
+            with schedule.budget(method, time_limit) as budget:
+                runs.append(run_method(matroid, method, budget))
+    warnings = ("Cancelled; the methods that had not started are left out.",) if schedule.cancelled else ()
+    notes = (f"{run.method}: {warning}" for run in runs for warning in run.warnings if run.method != "two-stage-l1")
+    doubts = borderline_warnings(matroid, np.zeros(1, np.uint8))
+    return RedundancyRace(
+        runs=tuple(runs), warnings=(*doubts, *notes, *warnings), seconds=sum(run.seconds for run in runs)
+    )

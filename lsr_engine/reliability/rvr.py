@@ -1,0 +1,61 @@
+"""Recursive variance reduction: the one recursion of all five RVR methods, with the cut finder plugged in.
+
+The papers track the reliability. This tracks the failure probability beside it, so that 1e-20
+survives. Each batch is one call of their procedure P.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.results import Reliability
+from lsr_engine.reliability import rvr_kernels
+from lsr_engine.reliability.problem import Goal, Problem
+from lsr_engine.reliability.rref_kernels import RrefFinder
+from lsr_engine.reliability.sampling import FIRST_BATCH, Sampler, run_sampler
+from lsr_engine.reliability.tally import Tally
+from lsr_engine.runtime.budget import Budget, Interrupted
+
+
+class CutFinder(Protocol):
+    def find_cut(self, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> int:
+        """See `rvr_kernels.find_cut`."""
+
+
+def cut_costs(q: Floats) -> Floats:
+    """-ln q, so that the cheapest cut is the likeliest. A sensor that cannot fail costs much, but not infinitely."""
+    return np.abs(np.log(np.maximum(q, 1e-300)))
+
+
+def run_rvr(
+    name: str,
+    new_finder: Callable[[np.random.Generator], RrefFinder | CutFinder],
+    problem: Problem,
+    goal: Goal,
+    budget: Budget,
+    largest_batch: int,
+    first_batch: int = FIRST_BATCH,
+    shares_state: bool = False,
+) -> Reliability:
+    matroid, by_risk = problem.matroid, np.argsort(-problem.q, kind="stable")
+
+    def draw(random: np.random.Generator, samples: int) -> Tally | None:
+        finder = new_finder(random)
+        # A finder that calls a solver cannot be compiled, so the same source then runs as Python.
+        walk = rvr_kernels.walk if isinstance(finder, RrefFinder) else rvr_kernels.walk.py_func  # type: ignore[attr-defined]
+        try:
+            leaves, sizes, finished = walk(
+                finder, matroid.rank, matroid.k, problem.p, problem.q, by_risk, samples, random, budget.flag
+            )
+        except Interrupted:
+            return None
+        met = {size: int(sizes[size]) for size in np.flatnonzero(sizes).tolist() if size}
+        return replace(Tally.of(*leaves.reshape(-1, 3).T), cut_sizes=met) if finished else None
+
+    # A path on which all but one member of a cut have failed is worth that member's failure probability.
+    surprise = float(problem.q[problem.q < 1].max())
+    sampler = Sampler(name, draw, largest_batch, surprise=surprise, first_batch=first_batch, shares_state=shares_state)
+    return run_sampler(sampler, goal, budget)
