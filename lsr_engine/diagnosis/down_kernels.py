@@ -1,0 +1,146 @@
+"""Whether some failed sensors stop a system of any kind, and the cheapest cut among them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsr_engine.matroid.dual import Dual
+from lsr_engine.matroid.dual_kernels import loses_rank, new_workspace
+from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
+
+MOST_BRANCHES = 200
+
+
+class DownRule(NamedTuple):
+    """A system is down when more than `spare` fail, when it loses rank, or when its sets say so."""
+
+    dual: Dual
+    spare: int
+    starts: Ints
+    members: Ints
+    are_paths: bool
+
+
+@kernel
+def sets_say_down(starts: Ints, members: Ints, are_paths: bool, failed: Mask) -> bool:
+    for number in range(len(starts) - 1):
+        entry = starts[number]
+        while entry < starts[number + 1] and failed[members[entry]] != are_paths:
+            entry += 1
+        if entry == starts[number + 1]:
+            return not are_paths
+    return are_paths
+
+
+@kernel
+def holds_cut(rule: DownRule, failed: Mask, among: Ints, work: tuple[Ints, Ints, Floats]) -> bool:
+    """By rank or by the sets, whatever their number. Every failed sensor is `among` these."""
+    failures, count = np.empty(len(among), np.int64), 0
+    for sensor in among:
+        failures[count] = sensor
+        count += failed[sensor]
+    if sets_say_down(rule.starts, rule.members, rule.are_paths, failed):
+        return True
+    return loses_rank(rule.dual, failed, failures[:count], work[0], work[1], work[2])[0]
+
+
+@kernel
+def are_down(rule: DownRule, states: Mask, stop: StopFlag) -> Mask:
+    down, work, sensors = np.zeros(len(states), np.bool_), new_workspace(rule.dual), np.arange(states.shape[1])
+    for row in range(len(states)):
+        if stop_requested(stop):
+            break
+        count = 0
+        for sensor in sensors:
+            count += states[row, sensor]
+        down[row] = count > rule.spare or holds_cut(rule, states[row], sensors, work)
+    return down
+
+
+@kernel
+def down_table(rule: DownRule, known_failed: Mask, untested: Ints, stop: StopFlag) -> Mask:
+    """For every subset of the untested sensors, as bits, whether its failure leaves the system down."""
+    down, failed = np.zeros(1 << len(untested), np.bool_), known_failed.copy()
+    work, sensors = new_workspace(rule.dual), np.arange(len(failed))
+    for subset in range(len(down)):
+        for bit in range(len(untested)):
+            failed[untested[bit]] = subset >> bit & 1
+            down[subset] |= down[subset & ~(1 << bit)]
+        if not down[subset] and not stop_requested(stop):
+            count = 0
+            for sensor in sensors:
+                count += failed[sensor]
+            down[subset] = count > rule.spare or holds_cut(rule, failed, sensors, work)
+    return down
+
+
+@kernel
+def cheapest_cut(rule: DownRule, state: Mask, failures: Ints, costs: Floats, stop: StopFlag) -> float:
+    """The cost of the cheapest cut among the `failures`, which come dearest first. Never more than that.
+
+    Another minimal cut must leave out a member of any one that is found, so the search branches on those.
+    """
+    best, work, count = np.inf, new_workspace(rule.dual), len(failures)
+    if count > rule.spare:
+        best = 0.0
+        for place in range(count - rule.spare - 1, count):
+            best += costs[failures[place]]
+    # For each branch and failure: 1 if it is left out, 2 if it must be in the cut.
+    branches, floors = np.zeros((MOST_BRANCHES, count), np.int8), np.zeros(MOST_BRANCHES)
+    failed, size = state.copy(), 1
+    for branch in range(MOST_BRANCHES):
+        if branch == size or stop_requested(stop):
+            break
+        marks, floor = branches[branch], floors[branch]
+        for place in range(count):
+            failed[failures[place]] = marks[place] != 1
+        if floor >= best or not holds_cut(rule, failed, failures, work):
+            continue
+        total = _shrink(rule, failed, failures, marks, costs, work)
+        best = min(best, total)
+        for place in range(count):
+            sensor = failures[place]
+            if failed[sensor] and marks[place] == 0 and costs[sensor] > 0:
+                if _stands_without(rule, state, failures, marks, place, work):
+                    if size == MOST_BRANCHES:
+                        best = min(best, floor)
+                        break
+                    for other in range(count):
+                        branches[size, other] = marks[other]
+                    branches[size, place], floors[size] = 1, floor
+                    size += 1
+                marks[place], floor = 2, floor + costs[sensor]
+    return best
+
+
+@kernel
+def _shrink(
+    rule: DownRule, failed: Mask, failures: Ints, marks: Ints, costs: Floats, work: tuple[Ints, Ints, Floats]
+) -> float:
+    """Repair what the cut can spare, and return the cost of the rest. Runs of sensors are tried at once."""
+    start, run = 0, 1
+    while start < len(failures):
+        end = min(start + run, len(failures))
+        for place in range(start, end):
+            failed[failures[place]] = marks[place] == 2
+        if holds_cut(rule, failed, failures, work):
+            start, run = end, 2 * run
+            continue
+        for place in range(start, end):
+            failed[failures[place]] = marks[place] != 1
+        start, run = start + (run == 1), 1
+    total = 0.0
+    for sensor in failures:
+        total += costs[sensor] * failed[sensor]
+    return total
+
+
+@kernel
+def _stands_without(
+    rule: DownRule, state: Mask, failures: Ints, marks: Ints, place: int, work: tuple[Ints, Ints, Floats]
+) -> bool:
+    failed = state.copy()
+    for other in range(len(failures)):
+        failed[failures[other]] = marks[other] != 1 and other != place
+    return holds_cut(rule, failed, failures, work)
