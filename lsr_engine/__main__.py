@@ -1,0 +1,3 @@
+from lsr_engine.cli import main
+
+main()

@@ -1,0 +1,179 @@
+"""What a design can bear, and how likely it is to fail."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from lsr_engine import bounds, importance, lifetime, redundancy, reliability
+from lsr_engine.api.systems import SystemOptions, load_system
+from lsr_engine.bounds import set_systems
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.matroid.structure import structure_of
+from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
+from lsr_engine.model.sensor_results import Importance, Lifetime
+from lsr_engine.model.set_results import Bounds, MinimalSets
+from lsr_engine.model.system import sensor_indices
+from lsr_engine.reliability.problem import Goal
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.runtime.compiled import working_clock
+from lsr_engine.sets.listing import minimal_sets_of
+
+
+def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:
+    """The rank, the unobservable variables, and the blocks with their border.
+
+    >>> block_structure([[1, 0, 0], [0, 1, 1]]).unobservable
+    ('x2', 'x3')
+    """
+    system, start = load_system(source, **options), working_clock()
+    structure = structure_of(SensorMatroid(system))
+    return replace(structure, seconds=working_clock() - start)
+
+
+def hidden_variables(source: Any, failed: Sequence[str], **options: Unpack[SystemOptions]) -> tuple[str, ...]:
+    """The variables that cannot be determined while the named sensors have failed.
+
+    >>> hidden_variables([[1, 0], [0, 1], [1, 1]], ["s2", "s3"])
+    ('x2',)
+    """
+    system = load_system(source, **options)
+    matroid = SensorMatroid(system)
+    indices = sensor_indices(system, [failed] if isinstance(failed, str) else failed)
+    return matroid.variable_names(np.flatnonzero(matroid.hidden_by(indices)))
+
+
+def degree_of_redundancy(
+    source: Any,
+    *,
+    method: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    **options: Unpack[SystemOptions],
+) -> Redundancy:
+    """The most sensor failures that the system always survives, and a smallest cut.
+
+    At `time_limit` seconds, or once `cancel` is set, it returns the proven interval so far.
+    `progress` is called from another thread.
+
+    >>> degree_of_redundancy([[1, 0], [0, 1], [1, 1], [1, 2]]).degree
+    2
+    """
+    system = load_system(source, **options)
+    with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
+        if system.sets:
+            return set_systems.redundancy(system, system.sets, method, budget)
+        return redundancy.analyse(system, method, budget)
+
+
+def system_reliability(
+    source: Any,
+    *,
+    method: str = "auto",
+    samples: int | None = None,
+    rel_error: float | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    **options: Unpack[SystemOptions],
+) -> Reliability:
+    """The probability that the system fails, when its sensors fail independently.
+
+    It stops at a certified interval of relative width `rel_error` (0.001), or at an estimate
+    whose 95% half-width is `rel_error` (0.01). `samples` alone draws that many. The other
+    arguments are those of `degree_of_redundancy`.
+
+    >>> result = system_reliability([[1, 0], [0, 1], [1, 1]], q=0.1)
+    >>> round(result.unreliability, 12), result.kind
+    (0.028, 'exact')
+    """
+    system, goal = load_system(source, **options), Goal(rel_error, samples)
+    with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
+        if system.sets:
+            return set_systems.reliability(system, system.sets, method, budget)
+        return reliability.analyse(system, method, goal, budget)
+
+
+def minimal_sets(
+    source: Any,
+    *,
+    paths: bool = False,
+    max_size: int | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    **options: Unpack[SystemOptions],
+) -> MinimalSets:
+    """The minimal cut sets, or else the `paths`, of up to `max_size` sensors, likeliest first.
+
+    >>> minimal_sets([[1, 0], [0, 1], [0, 2]]).sets
+    (('s1',), ('s2', 's3'))
+    """
+    system = load_system(source, **options)
+    with Budget(time_limit, progress=progress, cancel=cancel) as budget:
+        return minimal_sets_of(system, "paths" if paths else "cuts", max_size, budget)
+
+
+def reliability_bounds(
+    source: Any,
+    *,
+    cover: str = "exact",
+    order: str = "best",
+    max_size: int | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    **options: Unpack[SystemOptions],
+) -> Bounds:
+    """The Esary-Proschan and Fu-Koutras bounds on the failure probability, from the sets of up to `max_size`.
+
+    `cover` is "exact", "greedy" or "genetic". `order` is "given", or "best" to search for a tighter one.
+
+    >>> result = reliability_bounds("sample:pipeline", p=0.9, order="given")
+    >>> [round(result.bounds[name], 5) for name in ("fu-koutras-cuts", "esary-proschan-cuts")]
+    [0.01996, 0.02108]
+    """
+    system = load_system(source, **options)
+    with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
+        return bounds.analyse(system, cover, order, max_size, budget)
+
+
+def sensor_importance(
+    source: Any,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    **options: Unpack[SystemOptions],
+) -> Importance:
+    """How much each sensor matters, by five measures.
+
+    >>> round(sensor_importance([[1], [1]], q=0.1).sensors["s1"]["raw"], 9)
+    10.0
+    """
+    system = load_system(source, **options)
+    with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
+        return importance.analyse(system, budget)
+
+
+def system_lifetime(
+    source: Any,
+    *,
+    target: float | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    **options: Unpack[SystemOptions],
+) -> Lifetime:
+    """The failure probability over time, the mean time to failure, and when a `target` probability is exceeded."""
+    system = load_system(source, **options)
+    with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
+        return lifetime.analyse(system, target, budget)

@@ -1,0 +1,48 @@
+"""The main answers in one document."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, Unpack
+
+from lsr_engine import report
+from lsr_engine.api import design
+from lsr_engine.api.systems import SystemOptions, load_system
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.results import Progress
+from lsr_engine.model.sensor_results import Importance
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+
+LARGER_CUTS = 1
+
+
+def design_report(
+    source: Any,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    **options: Unpack[SystemOptions],
+) -> report.Report:
+    """The inputs and the main answers as one self-contained `html` page. The analyses share the time limit.
+
+    >>> design_report("sample:by-hand").html.startswith("<!doctype html>")
+    True
+    """
+    system = load_system(source, **options)
+    with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
+
+        def within(share: float, activity: str) -> dict[str, Any]:
+            budget.report(activity)
+            return {"time_limit": budget.part(1, share * time_limit).time_limit, "cancel": cancel}
+
+        structure = None if system.sets else design.block_structure(system)
+        redundancy = design.degree_of_redundancy(system, **within(0.25, "Finding the degree"))
+        reliability = design.system_reliability(system, seed=budget.seed, **within(0.5, "Finding the reliability"))
+        try:
+            importance = design.sensor_importance(system, seed=budget.seed, **within(0.3, "Ranking the sensors"))
+        except InputError as refusal:
+            importance = Importance(sensors={}, kinds={}, unreliability=None, warnings=(str(refusal),))
+        largest = None if system.sets else len(redundancy.cut) + LARGER_CUTS
+        cuts = design.minimal_sets(system, max_size=largest, **within(0.1, "Listing the cuts"))
+        return report.written(report.Answers(system, structure, redundancy, reliability, cuts, importance), budget)

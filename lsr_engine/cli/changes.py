@@ -1,0 +1,59 @@
+"""What should be changed?"""
+
+from typing import Annotated
+
+import typer
+
+from lsr_engine import api
+from lsr_engine.cli import reports
+from lsr_engine.cli.options import Json, Seed, TimeLimit, number, on_a_system, whole_number
+from lsr_engine.cli.terminal import watched
+from lsr_engine.model.system import System
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
+
+
+@on_a_system
+def importance_command(
+    system: System, time_limit: TimeLimit = DEFAULT_TIME_LIMIT, seed: Seed = None, as_json: Json = False
+) -> None:
+    """Which sensors matter most."""
+    result = watched(api.sensor_importance, system, time_limit=time_limit, seed=seed)
+    reports.show(result, reports.importance_lines(result), as_json)
+
+
+@on_a_system
+def improve_command(
+    system: System,
+    degree: Annotated[
+        int | None, typer.Option(parser=whole_number, metavar="D", help="Reach this degree at least cost.")
+    ] = None,
+    target: Annotated[
+        float | None, typer.Option(parser=number, metavar="Q", help="Reach this failure probability at least cost.")
+    ] = None,
+    budget: Annotated[
+        float | None, typer.Option(parser=number, metavar="COST", help="Fail least often for this much.")
+    ] = None,
+    candidates: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TABLE|duplicates|points|grid", help="What could be added. Repeat it.", show_default="duplicates"
+        ),
+    ] = None,
+    copies: Annotated[int, typer.Option(help="Duplicates offered of each sensor.")] = 1,
+    require: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Must be in the design. Repeat it.")] = None,
+    forbid: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Must not be in it. Repeat it.")] = None,
+    remove: Annotated[bool, typer.Option("--remove", help="Find the present sensors that can go instead.")] = False,
+    output: Annotated[str | None, typer.Option("--output", "-o", help="Save the changed system here.")] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Seed = None,
+    as_json: Json = False,
+) -> None:
+    """Which sensors to add, for a degree, a failure probability or a budget; or which can go."""
+    result = watched(
+        api.improve_design, system, degree=degree, target=target, budget=budget, candidates=candidates or None,
+        copies=copies, require=require or (), forbid=forbid or (), remove=remove, time_limit=time_limit, seed=seed,
+    )  # fmt: skip
+    goal = "degree" if degree is not None else "target" if budget is None else "budget"
+    reports.show(result, reports.improvement_lines(result, goal, remove), as_json)
+    if output:
+        api.save_system(result.system, output)

@@ -1,0 +1,60 @@
+"""What has gone wrong?"""
+
+from typing import Annotated
+
+import typer
+
+from lsr_engine import api, diagnosis
+from lsr_engine.cli import reports
+from lsr_engine.cli.options import Json, Seed, TimeLimit, on_a_system
+from lsr_engine.cli.terminal import watched
+from lsr_engine.diagnosis.case import costs_by_name
+from lsr_engine.model.system import System
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
+
+
+@on_a_system
+def diagnose_command(
+    system: System,
+    method: Annotated[str, typer.Option(help=f"One of: {', '.join(diagnosis.METHODS)}.")] = "auto",
+    model: Annotated[
+        str | None,
+        typer.Option(
+            metavar="wear|shock",
+            help="wear: exactly n - k + 1 have failed. shock: any may have.",
+            show_default="wear for plain k-out-of-n",
+        ),
+    ] = None,
+    precedence: Annotated[
+        str | None, typer.Option(metavar="TABLE", help="Rules, in the columns before and after.")
+    ] = None,
+    failed: Annotated[list[str] | None, typer.Option(metavar="SENSOR", help="Tested as failed. Repeat it.")] = None,
+    working: Annotated[list[str] | None, typer.Option(metavar="SENSOR", help="Tested as working. Repeat it.")] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Seed = None,
+    as_json: Json = False,
+) -> None:
+    """The system is down: which sensor to test next, to find out why at the least cost."""
+    result = watched(
+        api.diagnose_failure, system, method=method, model=model, precedence=precedence, failed=failed or (),
+        working=working or (), time_limit=time_limit, seed=seed,
+    )  # fmt: skip
+    reports.show(result, reports.diagnosis_lines(result, costs_by_name(system)), as_json)
+
+
+@on_a_system
+def estimate_command(
+    system: System,
+    readings: Annotated[
+        str | None, typer.Option(metavar="TABLE", help="The columns sensor and reading.", show_default="the file's")
+    ] = None,
+    h: Annotated[
+        int | None, typer.Option("--h", help="The readings that the trimmed fit keeps.", show_default="most robust")
+    ] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Seed = None,
+    as_json: Json = False,
+) -> None:
+    """The variables from readings of which some may be wrong, and the suspect sensors."""
+    result = watched(api.estimate_variables, system, readings=readings, h=h, time_limit=time_limit, seed=seed)
+    reports.show(result, reports.estimate_lines(result), as_json)

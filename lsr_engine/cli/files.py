@@ -1,0 +1,52 @@
+"""Reports, exports and samples."""
+
+from typing import Annotated
+
+import typer
+
+from lsr_engine import api
+from lsr_engine.api.systems import SAMPLE_PREFIX
+from lsr_engine.cli import reports
+from lsr_engine.cli.options import Json, Seed, TimeLimit, on_a_system
+from lsr_engine.cli.terminal import watched
+from lsr_engine.formats.samples import samples
+from lsr_engine.formats.text import write_file
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import quoted
+from lsr_engine.model.system import System
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
+
+
+@on_a_system
+def report_command(
+    system: System,
+    output: Annotated[str, typer.Option("--output", "-o", help="The HTML file to write.")] = "report.html",
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Seed = None,
+    as_json: Json = False,
+) -> None:
+    """One HTML file with the inputs and the main answers, which opens offline and prints."""
+    if not output.lower().endswith((".html", ".htm")):
+        raise InputError(f"{quoted(output)} is no name for an HTML file", "End it with .html.")
+    result = watched(api.design_report, system, time_limit=time_limit, seed=seed)
+    write_file(output, result.html.encode())
+    reports.show(result, [result.verdict, f"Wrote {output}."], as_json)
+
+
+@on_a_system
+def export_command(
+    system: System,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="Ends in .lsr.json, .csv, .xlsx or .mtx.")
+    ],
+) -> None:
+    """Save the system as a project, or in another format."""
+    api.save_system(system, output)
+    for notice in system.notices:
+        typer.echo(f"Warning: {notice}", err=True)
+
+
+def samples_command() -> None:
+    """List the sample systems. Give one as FILE, such as sample:assembly."""
+    for name, sample in samples().items():
+        typer.echo(f"{SAMPLE_PREFIX}{name:<12} {sample.title}. {sample.shows}")

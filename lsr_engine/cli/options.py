@@ -1,0 +1,132 @@
+"""The arguments and options that the commands share."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from lsr_engine.api import load_system
+from lsr_engine.formats.numbers import parse_number
+from lsr_engine.formats.reading import FORMATS
+from lsr_engine.model.errors import LsrError
+from lsr_engine.model.phrases import quoted
+from lsr_engine.model.system import System
+from lsr_engine.runtime.cluster import connected
+
+BAD_INPUT = 2
+SYSTEM_PANEL = "The system"
+
+
+def number(text: str) -> float:
+    value = parse_number(str(text).strip())
+    if value is None:
+        raise typer.BadParameter(f"{quoted(text)} is not a number. Write it as 0.95, 95% or 1e-9.")
+    return value
+
+
+def whole_number(text: str) -> int:
+    value = parse_number(str(text).strip(), grouping=",")
+    if value is None or not value.is_integer():
+        raise typer.BadParameter(f"{quoted(text)} is not a whole number. Write it as 5000 or 1e6.")
+    return int(value)
+
+
+def _system_option(name: str, explanation: str, **settings: Any) -> Any:
+    return typer.Option(name, help=explanation, rich_help_panel=SYSTEM_PANEL, **settings)
+
+
+def _file_option(name: str, explanation: str, **settings: Any) -> Any:
+    return typer.Option(name, help=explanation, rich_help_panel="Reading the file", **settings)
+
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+MaxSize = Annotated[int | None, typer.Option(metavar="N", help="Only sets of up to N sensors.", show_default="all")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Then the best answer so far is given.")]
+Seed = Annotated[
+    int | None, typer.Option(help="The same seed and samples give the same answer.", show_default="random")
+]
+
+
+def _load(
+    file: Annotated[
+        str,
+        typer.Argument(metavar="FILE", help=f"{FORMATS[0].upper()}{FORMATS[1:]}; or sample:NAME."),
+    ],
+    p: Annotated[
+        float | None,
+        _system_option(
+            "--p",
+            "Every sensor's working probability.",
+            parser=number,
+            metavar="P",
+            show_default="the file's, else 0.95",
+        ),
+    ] = None,
+    q: Annotated[
+        float | None, _system_option("--q", "Every sensor's failure probability.", parser=number, metavar="Q")
+    ] = None,
+    time: Annotated[
+        float | None,
+        _system_option(
+            "--time", "Take the probabilities from the lifetimes, at this time.", parser=number, metavar="T"
+        ),
+    ] = None,
+    k: Annotated[int | None, _system_option("--k", "How many sensors must work.", show_default="the rank")] = None,
+    sensors: Annotated[
+        str | None, _system_option("--sensors", "Sensor attributes, matched by name.", metavar="TABLE")
+    ] = None,
+    tolerance: Annotated[
+        float | None, _system_option("--tolerance", "The relative rank tolerance.", show_default="1e-9")
+    ] = None,
+    observable_part: Annotated[bool, _system_option("--observable-part", "Accept a rank-deficient matrix.")] = False,
+    name: Annotated[str | None, _file_option("--name", "The sheet or array, in a file of several.")] = None,
+    header: Annotated[int | None, _file_option("--header", "The header's line; 0 for none.", metavar="LINE")] = None,
+    name_column: Annotated[
+        int | None, _file_option("--name-column", "The column of names, from 1; 0 for none.", metavar="COLUMN")
+    ] = None,
+    transpose: Annotated[bool, _file_option("--transpose", "The file's columns are the sensors.")] = False,
+    meters: Annotated[str, _file_option("--meters", "A MATPOWER case's meters.", metavar="all|flows")] = "all",
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", envvar="LSR_SCHEDULER", help="Spread the work over a Dask cluster.")
+    ] = None,
+) -> System:
+    if scheduler:
+        connected(scheduler)
+        os.environ["LSR_SCHEDULER"] = scheduler
+    return load_system(
+        file,
+        p=p,
+        q=q,
+        time=time,
+        k=k,
+        sensors=sensors,
+        tolerance=tolerance,
+        observable_part=observable_part,
+        name=name,
+        header=header,
+        name_column=name_column,
+        transpose=transpose,
+        meters=meters,
+    )
+
+
+def on_a_system(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command FILE and the system's options in place of its first parameter, and report bad input."""
+    shared = inspect.signature(_load).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            command(_load(**{name: arguments.pop(name) for name in shared}), **arguments)
+        except LsrError as error:
+            typer.echo(f"Error: {error}", err=True)
+            raise typer.Exit(BAD_INPUT) from None
+
+    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*shared.values(), *own)]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

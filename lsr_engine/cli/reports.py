@@ -1,0 +1,172 @@
+"""Results as text and as JSON."""
+
+import json
+import sys
+from collections.abc import Mapping
+
+from lsr_engine.bounds import LOWER
+from lsr_engine.model import design_verdicts, operation_verdicts, verdicts
+from lsr_engine.model.design_results import Improvement
+from lsr_engine.model.diagnosis_results import Diagnosis
+from lsr_engine.model.estimation_results import Breakdown, Estimate
+from lsr_engine.model.phrases import counted, listed, percent_text, probability_text, rounded_text
+from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
+from lsr_engine.model.sensor_results import Importance, Lifetime
+from lsr_engine.model.set_results import Bounds, MinimalSets
+
+LISTED_BLOCKS, LISTED_SETS = 12, 20
+
+
+def show(result: Result, lines: list[str], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(result.to_dict(), allow_nan=False))
+        return
+    text = "\n".join([*lines, *(f"Warning: {warning}" for warning in result.warnings)])
+    # A console with a narrow encoding must not turn an answer into an error.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.replace("−", "-").encode(encoding, "backslashreplace").decode(encoding))
+
+
+def structure_lines(result: Structure) -> list[str]:
+    rows = {"Rank": str(result.rank)}
+    for number, block in enumerate(result.blocks[:LISTED_BLOCKS], 1):
+        rows[f"Block {number}"] = f"{counted(len(block.sensors), 'sensor')} on {listed(block.variables, 4)}"
+    if len(result.blocks) > LISTED_BLOCKS:
+        rows["..."] = f"{len(result.blocks) - LISTED_BLOCKS:,} more; --json lists them all"
+    rows |= {"Border": listed(result.border), "Seeing nothing": listed(result.idle)}
+    return [verdicts.observability_verdict(result), verdicts.blocks_verdict(result), *_table(rows)]
+
+
+def redundancy_lines(result: Redundancy) -> list[str]:
+    degree = f"{result.lower} to {result.upper}" if result.degree is None else str(result.degree)
+    rows = {
+        "Degree of redundancy": f"{degree} ({verdicts.redundancy_kind(result).lower()})",
+        "Smallest cut" if result.degree is not None else "Smallest cut found": listed(result.cut, 50),
+        "Work": verdicts.work_verdict(result),
+        **_run_rows(result),
+    }
+    return [verdicts.redundancy_verdict(result), verdicts.cut_verdict(result), *_table(rows)]
+
+
+def reliability_lines(result: Reliability) -> list[str]:
+    sharp = verdicts.is_sharp(result) or result.kind == "estimate"
+    rows = {
+        "Failure probability": probability_text(result.unreliability, result.reliability, 4) if sharp else "",
+        "Reliability": probability_text(result.reliability, result.unreliability, 4) if sharp else "",
+        "Standard error": "" if result.std_error is None else f"{result.std_error:.2g}",
+        "Seed": "" if result.seed is None else str(result.seed),
+        "Sensors that must work": str(result.k or ""),
+        **_run_rows(result),
+    }
+    return [verdicts.reliability_verdict(result), verdicts.kind_verdict(result), *_table(rows)]
+
+
+def sets_lines(result: MinimalSets) -> list[str]:
+    shown = zip(result.sets[:LISTED_SETS], result.probabilities, strict=False)
+    lines = [f"  {probability_text(probability):>9}  {', '.join(names)}" for names, probability in shown]
+    if len(result.sets) > LISTED_SETS:
+        lines.append(f"  ... {len(result.sets) - LISTED_SETS:,} more; --json and --output list them all")
+    stop = [verdicts.STOPS[result.stop_reason]] if result.stop_reason in ("time-limit", "cancelled") else []
+    return [*filter(None, verdicts.sets_verdict(result)), *stop, "", *lines]
+
+
+def bounds_lines(result: Bounds) -> list[str]:
+    rows = {name: f"{'at least' if name in LOWER else 'at most'} {value:.8g}" for name, value in result.bounds.items()}
+    covers = f"{result.cover}{', proven cheapest' * result.optimal}; {result.order} order; {result.seconds:.2f} s"
+    return [
+        *verdicts.bounds_verdict(result),
+        *_table(rows | {"Covers": covers, "Stopped": verdicts.STOPS.get(result.stop_reason, "")}),
+    ]
+
+
+def importance_lines(result: Importance) -> list[str]:
+    ranked = verdicts.ranking(result, "criticality")[:LISTED_SETS]
+    cells = {
+        name: ["" if value is None else f"{value:.4g}" for value in result.sensors[name].values()] for name in ranked
+    }
+    rows: list[tuple[str, list[str]]] = [("", list(result.kinds)), ("", list(result.kinds.values())), *cells.items()]
+    width = max(map(len, ranked))
+    lines = [f"  {name:<{width}}{''.join(f'{cell:>16}' for cell in row)}" for name, row in rows]
+    return [
+        verdicts.importance_verdict(result),
+        "",
+        *lines,
+        *["  ... --json lists them all"] * (len(result.sensors) > len(ranked)),
+    ]
+
+
+def lifetime_lines(result: Lifetime) -> list[str]:
+    lines = [f"  {probability_text(each.probability):>9}  {', then '.join(each.sensors)}" for each in result.sequences]
+    heading = ["", f"{verdicts.sequences_heading(result)}:"] * bool(lines)
+    return [*verdicts.lifetime_verdict(result), *heading, *lines]
+
+
+def improvement_lines(result: Improvement, goal: str, removes: bool) -> list[str]:
+    rivals = (
+        f"{name} {probability_text(rival.unreliability)} at {rounded_text(rival.cost)}"
+        for name, rival in result.rivals.items()
+    )
+    rows = {
+        "Add": ", ".join(result.add),
+        "Remove": ", ".join(result.remove),
+        "Failure probability": verdicts.kind_verdict(result.reliability),
+        "Searches": "; ".join(rivals),
+        "Seed": str(result.seed) if result.rivals or result.reliability.seed is not None else "",
+        **_run_rows(result),
+    }
+    return [
+        design_verdicts.change_verdict(result, removes),
+        design_verdicts.effect_verdict(result.before, result),
+        design_verdicts.proof_verdict(result, goal, removes),
+        *_table(rows),
+    ]
+
+
+def diagnosis_lines(result: Diagnosis, costs: Mapping[str, float]) -> list[str]:
+    suspects = [f"{name} ({percent_text(chance)})" for name, chance in result.suspects.items()]
+    rows = {
+        "Likeliest failed": listed(suspects, 5) if result.first_test else "",
+        "Lower bounds": ", ".join(f"{name} {rounded_text(bound, 5)}" for name, bound in result.lower_bounds.items()),
+        "Model": result.model,
+        "Seed": "" if result.seed is None else str(result.seed),
+        **_run_rows(result),
+    }
+    hint = ["", "Give the results so far with --failed and --working, for the next test."] * bool(result.first_test)
+    return [operation_verdicts.advice(result, costs), operation_verdicts.cost_verdict(result), *_table(rows), *hint]
+
+
+def estimate_lines(result: Estimate) -> list[str]:
+    columns = (result.variables, result.least_squares, result.standard_errors)
+    cells = [
+        (name, ["-" if column[name] is None else f"{column[name]:.6g}" for column in columns])
+        for name in list(result.variables)[:LISTED_SETS]
+    ]
+    width = max(len(name) for name, _ in cells)
+    cells.insert(0, ("", ["trimmed fit", "least squares", "its std. error"]))
+    rows = {
+        "Suspects": listed([f"{name} (off by {result.residuals[name]:.4g})" for name in result.suspects]),
+        "No reading": listed(result.missing),
+        "Trimmed fit": f"on {result.h:,} readings{', proven optimal' * result.optimal}; {result.seconds:.2f} s",
+        "Stopped": verdicts.STOPS.get(result.stop_reason, ""),
+    }
+    return [
+        *operation_verdicts.suspects_verdict(result),
+        operation_verdicts.breakdown_verdict(Breakdown(len(result.residuals), result.degree), result.degree_is_proven),
+        "",
+        *(f"  {name:<{width}}{''.join(f'{cell:>16}' for cell in row)}" for name, row in cells),
+        *["  ... --json lists them all"] * (len(result.variables) > LISTED_SETS),
+        *_table(rows),
+    ]
+
+
+def _run_rows(result: Redundancy | Reliability | Diagnosis | Improvement) -> dict[str, str]:
+    return {
+        "Method": f"{result.method}, {result.seconds:.2f} s",
+        "Stopped": verdicts.STOPS.get(result.stop_reason, ""),
+    }
+
+
+def _table(rows: dict[str, str]) -> list[str]:
+    filled = {label: value for label, value in rows.items() if value}
+    width = max(map(len, filled))
+    return ["", *(f"  {label:<{width}}  {value}" for label, value in filled.items())]

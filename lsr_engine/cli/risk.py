@@ -1,0 +1,75 @@
+"""How likely is it to fail?"""
+
+from typing import Annotated
+
+import typer
+
+from lsr_engine import api, bounds, reliability
+from lsr_engine.cli import reports
+from lsr_engine.cli.options import Json, MaxSize, Seed, TimeLimit, number, on_a_system, whole_number
+from lsr_engine.cli.terminal import watched
+from lsr_engine.model.system import System
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
+
+
+@on_a_system
+def reliability_command(
+    system: System,
+    method: Annotated[str, typer.Option(help=f"One of: {', '.join(reliability.METHODS)}.")] = "auto",
+    samples: Annotated[int | None, typer.Option(parser=whole_number, metavar="N", help="Draw this many.")] = None,
+    rel_error: Annotated[
+        float | None,
+        typer.Option(
+            parser=number,
+            metavar="E",
+            help="Stop at this relative width of a proof, or half-width of an estimate.",
+            show_default="0.001, 0.01",
+        ),
+    ] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Seed = None,
+    as_json: Json = False,
+) -> None:
+    """How likely the system is to fail."""
+    result = watched(
+        api.system_reliability,
+        system,
+        method=method,
+        samples=samples,
+        rel_error=rel_error,
+        time_limit=time_limit,
+        seed=seed,
+    )
+    reports.show(result, reports.reliability_lines(result), as_json)
+
+
+@on_a_system
+def bounds_command(
+    system: System,
+    cover: Annotated[str, typer.Option(help=f"How set covers are solved: {', '.join(bounds.COVERS)}.")] = "exact",
+    order: Annotated[str, typer.Option(help="best searches for a tighter order of the sets; given does not.")] = "best",
+    max_size: MaxSize = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Seed = None,
+    as_json: Json = False,
+) -> None:
+    """Esary-Proschan and Fu-Koutras bounds on the failure probability."""
+    result = watched(
+        api.reliability_bounds, system, cover=cover, order=order, max_size=max_size, time_limit=time_limit, seed=seed
+    )
+    reports.show(result, reports.bounds_lines(result), as_json)
+
+
+@on_a_system
+def lifetime_command(
+    system: System,
+    target: Annotated[
+        float | None, typer.Option(parser=number, metavar="Q", help="Find when the failure probability exceeds this.")
+    ] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Seed = None,
+    as_json: Json = False,
+) -> None:
+    """The mean time to failure, and the failure probability over time."""
+    result = watched(api.system_lifetime, system, target=target, time_limit=time_limit, seed=seed)
+    reports.show(result, reports.lifetime_lines(result), as_json)
