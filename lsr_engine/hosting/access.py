@@ -1,0 +1,65 @@
+"""Who may come in."""
+
+import hashlib
+import ipaddress
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import quoted
+from lsr_engine.runtime.settings import text_setting
+
+OPEN_REMEDY = (
+    "Set up login (docs/hosting.md); or, to let in everybody who can reach it, "
+    "start it with --no-login or LSR_NO_LOGIN=1."
+)
+
+
+@dataclass(frozen=True)
+class Access:
+    """`allowed` holds addresses, and domains with their @. A server that `is_open` needs no login from anywhere."""
+
+    has_login: bool
+    allowed: frozenset[str]
+    is_open: bool
+
+    @classmethod
+    def from_settings(cls, has_login: bool) -> "Access":
+        entries = text_setting("LSR_ALLOW").lower().replace(",", " ").replace(";", " ").split()
+        allowed = frozenset(entry.removeprefix("*") if "@" in entry else f"@{entry}" for entry in entries)
+        return cls(has_login, allowed, text_setting("LSR_NO_LOGIN").lower() in ("1", "true", "yes"))
+
+    def check(self, address: str | None) -> None:
+        """Before a server starts to listen there. None is every interface."""
+        if self.has_login and not self.allowed:
+            remedy = "List addresses or domains in LSR_ALLOW, such as ann@example.org, @example.com."
+            raise InputError("login is set up, but nobody is allowed in", remedy)
+        if self.allowed and not self.has_login:
+            remedy = "Add an [auth] section to the secrets (docs/hosting.md), or unset it."
+            raise InputError("LSR_ALLOW is set, but there is no login to apply it to", remedy)
+        if not self.serves(address or ""):
+            raise InputError(
+                f"the server would listen on {quoted(address or 'every interface')} with no login", OPEN_REMEDY
+            )
+
+    def serves(self, host: str) -> bool:
+        return self.has_login or self.is_open or is_loopback(host)
+
+    def admits(self, claims: Mapping[str, Any]) -> bool:
+        """Some providers do not say whether an address is verified. One that says no is believed."""
+        name, at, domain = str(claims.get("email") or "").lower().rpartition("@")
+        is_verified = str(claims.get("email_verified", True)).lower() == "true"
+        return bool(name) and is_verified and not self.allowed.isdisjoint({name + at + domain, at + domain})
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def owner_key(kind: str, identity: str) -> str:
+    """A digest, so that the store holds no cookie that would let its reader in."""
+    return hashlib.sha256(ascii((kind, identity)).encode()).hexdigest()

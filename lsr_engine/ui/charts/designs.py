@@ -1,0 +1,66 @@
+"""Cost against failure probability, and the optimiser's progress."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from lsr_engine.model.design_results import Design, Generation
+from lsr_engine.model.design_verdicts import change_verdict, degree_text, failure_text
+from lsr_engine.ui.charts import look
+from lsr_engine.ui.charts.probability import LOG_AXIS
+
+
+def frontier(designs: Sequence[Design], plan: Design | None) -> go.Figure:
+    """The degree is written where it changes. A plan that cannot fail is drawn below all others."""
+    shown = [*designs, *[plan] * bool(plan)]
+    floor = min((each.unreliability for each in shown if each and each.unreliability), default=1) / 10
+    degrees, figure = [degree_text(design) for design in designs], look.blank_figure(360)
+    if plan:
+        figure.add_scatter(
+            x=[plan.cost], y=[plan.unreliability or floor], name="This plan", mode="markers", hoverinfo="skip",
+            marker={"symbol": "circle-open", "size": 24, "color": look.PROVEN, "line": {"width": 3}}, cliponaxis=False,
+        )  # fmt: skip
+    figure.add_scatter(
+        x=[design.cost for design in designs], y=[design.unreliability or floor for design in designs], name="Plans",
+        text=[f"degree {own}" * (own != last) for own, last in zip(degrees, ["", *degrees], strict=False)],
+        mode="lines+markers+text", textposition="top right", cliponaxis=False, line={"color": look.BLOCK, "width": 1},
+        marker={"size": 10}, customdata=[[str(at)] for at in range(len(designs))], hoverinfo="text",
+        hovertext=[
+            f"{look.literal(change_verdict(design))}<br>Degree {degree}, fails {failure_text(design)}"
+            for design, degree in zip(designs, degrees, strict=True)
+        ],
+        error_y={
+            "array": [design.reliability.upper - design.unreliability for design in designs],
+            "arrayminus": [design.unreliability - design.reliability.lower for design in designs],
+            "visible": any(design.reliability.upper > 1.1 * design.unreliability for design in designs), "thickness": 1,
+        },
+    )  # fmt: skip
+    figure.update_xaxes(title="Cost").update_layout(showlegend=True, margin={"r": 60})
+    is_narrow = max((design.unreliability for design in designs), default=1) < 1000 * floor
+    return figure.update_yaxes(
+        **LOG_AXIS, title="Failure probability", minorloglabels="complete" if is_narrow else "none"
+    )
+
+
+def convergence(history: Sequence[Generation], is_probability: bool) -> go.Figure:
+    """Iterations in which the elite still missed the goal have no level."""
+    figure, numbers = look.blank_figure(320), list(range(1, len(history) + 1))
+    for name, values, colour in (
+        ("The elite's level", [each.level for each in history], look.BLOCK),
+        ("Best so far", [each.best for each in history], look.PROVEN),
+    ):
+        figure.add_scatter(x=numbers, y=values, name=name, mode="lines+markers", line={"color": colour})
+    figure.add_scatter(
+        x=numbers, y=[each.undecided for each in history], name="Undecided, Var(P)", yaxis="y2", mode="lines",
+        line={"color": look.VARIABLE, "dash": "dot"},
+    )  # fmt: skip
+    axis = LOG_AXIS | {"title": "Failure probability, by the score"} if is_probability else {"title": "Cost"}
+    right = {
+        "overlaying": "y",
+        "side": "right",
+        "showgrid": False,
+        "rangemode": "tozero",
+        "title": "Var(P)",
+        "tickmode": "auto",
+    }
+    return figure.update_layout(xaxis={"title": "Iteration"}, yaxis=axis, yaxis2=right)

@@ -1,0 +1,74 @@
+"""The design matrix as a heat map."""
+
+import math
+
+import numpy as np
+import plotly.graph_objects as go
+
+from lsr_engine.matroid.balancing import entry_rows, largest_by
+from lsr_engine.matroid.blocks import BORDER
+from lsr_engine.model.arrays import Ints
+from lsr_engine.ui.charts import look
+from lsr_engine.ui.charts.scene import Scene
+
+MAX_SIDE = 300
+MAX_NAMED_CELLS = 40_000
+MAX_TICKS = 45
+MAX_OUTLINES = 100
+
+
+def heat_map(scene: Scene, *, reordered: bool) -> go.Figure:
+    """Each coefficient's size beside the largest in its row. In a large matrix a cell covers several."""
+    decomposition = scene.decomposition
+    rows, columns = np.arange(scene.matrix.shape[0]), np.arange(scene.matrix.shape[1])
+    if reordered:
+        kinds = decomposition.sensor_blocks
+        rows = np.argsort(np.where(kinds >= 0, kinds, decomposition.block_count - kinds), kind="stable")
+        columns = np.argsort(decomposition.variable_blocks, kind="stable")
+    matrix = scene.matrix[rows][:, columns]
+    row_of, sizes = entry_rows(matrix), np.abs(matrix.data)
+    shades = sizes / largest_by(row_of, sizes, len(rows))[row_of]
+    row_step, column_step = (math.ceil(side / MAX_SIDE) for side in matrix.shape)
+    shape = (math.ceil(len(rows) / row_step), math.ceil(len(columns) / column_step))
+    sensors, variables = [scene.system.sensors[row] for row in rows], [scene.system.variables[at] for at in columns]
+    hover = None
+    if row_step == column_step == 1 and math.prod(shape) <= MAX_NAMED_CELLS:
+        hover = np.full(shape, "", dtype=object)
+        for row, column, value in zip(row_of, matrix.indices, matrix.data, strict=True):
+            hover[row, column] = f"{look.literal(sensors[row])}, {look.literal(variables[column])}: {value:.6g}"
+
+    figure = look.blank_figure(int(np.clip(16 * len(rows) + 110, 260, 620)))
+    in_border = decomposition.sensor_blocks[rows][row_of] == BORDER
+    for colour, chosen in ((look.BLOCK, ~in_border), (look.BORDER, in_border)):
+        cells = np.full(shape, np.nan, dtype=np.float32)
+        np.fmax.at(cells, (row_of[chosen] // row_step, matrix.indices[chosen] // column_step), shades[chosen])
+        figure.add_heatmap(
+            z=cells, x0=(column_step - 1) / 2, dx=column_step, y0=(row_step - 1) / 2, dy=row_step, zmin=0, zmax=1,
+            colorscale=[[0, look.faded(colour, 0.3)], [1, look.faded(colour, 1)]], showscale=False,
+            text=hover, hoverinfo="skip" if hover is None else "text", hoverongaps=False,
+        )  # fmt: skip
+    if reordered and 1 < decomposition.block_count <= MAX_OUTLINES:
+        _outline_blocks(figure, decomposition.blocks())
+    frame = {"showgrid": False, "zeroline": False, "showline": True, "mirror": True, "linecolor": look.VARIABLE}
+    figure.update_xaxes(**frame, **_ticks(variables, "Variables"), range=[-0.5, len(columns) - 0.5])
+    figure.update_yaxes(**frame, **_ticks(sensors, "Sensors"), range=[len(rows) - 0.5, -0.5])
+    return figure
+
+
+def _outline_blocks(figure: go.Figure, blocks: list[tuple[Ints, Ints]]) -> None:
+    x: list[float | None] = []
+    y: list[float | None] = []
+    top = left = -0.5
+    for sensors, variables in blocks:
+        bottom, right = top + len(sensors), left + len(variables)
+        x += [left, right, right, left, left, None]
+        y += [top, top, bottom, bottom, top, None]
+        top, left = bottom, right
+    line = {"color": look.VARIABLE, "width": 1}
+    figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", showlegend=False)
+
+
+def _ticks(names: list[str], title: str) -> dict[str, object]:
+    if len(names) > MAX_TICKS:
+        return {"title": f"{title} ({len(names):,})", "showticklabels": False}
+    return {"tickvals": list(range(len(names))), "ticktext": [look.literal(name, 18) for name in names]}

@@ -1,0 +1,64 @@
+"""One colour language for every chart.
+
+The colours are Okabe and Ito's, which stay apart for colour-blind readers and on light and dark
+backgrounds. Each role also has its own marker shape.
+"""
+
+import html
+from collections.abc import Callable
+
+# Plotly uses pandas if it is in sys.modules, even while another visitor's thread is still importing it.
+import pandas  # noqa: F401
+import plotly.graph_objects as go
+import streamlit as st
+
+BLOCK = "#2B8FCB"
+BORDER = "#E69F00"
+FAILED = "#D55E00"
+VARIABLE = "#8A8F98"
+PROVEN = "#009E73"
+ESTIMATE = "#CC79A7"
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def literal(text: str, most: int = 200) -> str:
+    """A user's name, which Plotly must not read as markup. Long names tend to differ at their ends.
+
+    >>> literal("<north> thermocouple 12", 12)
+    '&lt;nort…ple 12'
+    """
+    return html.escape(text if len(text) <= most else f"{text[: (most - 1) // 2]}…{text[-(most // 2) :]}", quote=False)
+
+
+def blank_figure(height: int) -> go.Figure:
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False}
+    return go.Figure(layout={"height": height, "margin": {"l": 8, "r": 8, "t": 36, "b": 8}, "legend": legend})
+
+
+def show(figure: go.Figure, key: str, on_click: Callable[[list[str]], None] | None = None) -> None:
+    """Draw a figure. `on_click` gets the custom data of the point that was clicked.
+
+    Streamlit may deliver one click twice, so `on_click` must act on what was drawn, not on the state it finds.
+    """
+    config = {
+        "displaylogo": False,
+        "modeBarButtonsToRemove": ["lasso2d", "select2d"],
+        "toImageButtonOptions": {"filename": key, "scale": 2},
+    }
+    if on_click is None:
+        st.plotly_chart(figure, key=key, config=config)
+        return
+    # A new key after each click clears the selection, so that the same point can be clicked again.
+    clicks = st.session_state.setdefault(f"{key}_clicks", 0)
+
+    def clicked() -> None:
+        st.session_state[f"{key}_clicks"] = clicks + 1
+        for point in st.session_state[f"{key}_{clicks}"].selection.points[:1]:
+            if point.get("customdata"):
+                on_click(point["customdata"])
+
+    st.plotly_chart(figure, key=f"{key}_{clicks}", config=config, on_select=clicked, selection_mode="points")

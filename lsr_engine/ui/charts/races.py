@@ -1,0 +1,174 @@
+"""Methods against each other. Each keeps one colour and one line style in every chart."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import plotly.graph_objects as go
+
+from lsr_engine.comparison.estimator_race import EstimatorRace, holds
+from lsr_engine.model.results import Redundancy, Reliability, TracePoint
+from lsr_engine.ui.charts import look
+from lsr_engine.ui.charts.probability import LOG_AXIS
+
+STYLES = {
+    "crude": (look.VARIABLE, "solid"),
+    "cut-sampling": (look.ESTIMATE, "solid"),
+    "cross-entropy": ("#9A6FD0", "dashdot"),
+    "rvr-rref": (look.BORDER, "solid"),
+    "rvr-mip": (look.BLOCK, "solid"),
+    "rvr-dmip": ("#56B4E9", "dash"),
+    "rvr-co": (look.FAILED, "dot"),
+    "rvr-cir": ("#A5693F", "longdash"),
+}
+UNLISTED = (look.VARIABLE, "dash")
+AXES = {"samples": "Samples", "seconds": "Seconds"}
+
+
+def estimates(race: EstimatorRace, seed: int, axis: str) -> go.Figure:
+    """One seed's estimates with their bands. The other seeds are thin lines."""
+    figure, (low, high) = look.blank_figure(380), _probability_range(race)
+    for method, runs in race.runs.items():
+        for run in runs:
+            x = _along(run.trace, axis)
+            if run.seed == seed and run.unreliability:
+                band = [max(point.lower, low / 1e3) for point in run.trace] + [point.upper for point in run.trace[::-1]]
+                figure.add_scatter(
+                    x=x + x[::-1], y=band, fill="toself", fillcolor=look.faded(_colour(method), 0.16), mode="none",
+                    showlegend=False, hoverinfo="skip", legendgroup=method,
+                )  # fmt: skip
+            _add_run(figure, method, x, [point.unreliability for point in run.trace], run.seed == seed)
+    _add_proven(figure, race.proven)
+    figure.update_yaxes(**_probability_axis(low, high))
+    return _with_run_axis(figure, axis)
+
+
+def variances(race: EstimatorRace, seed: int, axis: str) -> go.Figure:
+    figure = look.blank_figure(380)
+    for method, runs in race.runs.items():
+        for run in runs:
+            # Rounding gives equal samples a trace of variance, which would stretch the axis.
+            values = [point.std_error**2 * (point.std_error > 1e-13 * point.unreliability) for point in run.trace]
+            _add_run(figure, method, _along(run.trace, axis), values, run.seed == seed)
+    figure.update_yaxes(**LOG_AXIS, title="Variance of the estimate", minorloglabels="none")
+    return _with_run_axis(figure, axis)
+
+
+def final_intervals(race: EstimatorRace) -> go.Figure:
+    """Every run's last interval. A cross marks one that misses the proven value."""
+    figure, (low, high) = look.blank_figure(340), _probability_range(race)
+    for place, (method, runs) in enumerate(race.runs.items()):
+        figure.add_scatter(
+            x=[place + 0.7 * ((number + 0.5) / len(runs) - 0.5) for number in range(len(runs))],
+            y=[run.unreliability or 1.1 * low for run in runs],
+            error_y={
+                "array": [run.upper - run.unreliability for run in runs],
+                "arrayminus": [max(0, run.unreliability - max(run.lower, low / 10)) for run in runs],
+                "width": 0,
+            },
+            mode="markers",
+            marker={"color": _colour(method), "size": 10, "symbol": [_symbol(run, race.proven) for run in runs]},
+            hovertext=[
+                f"Seed {run.seed}: {run.unreliability:.4g} ({run.lower:.4g} to {run.upper:.4g})" for run in runs
+            ],
+            hoverinfo="text",
+            showlegend=False,
+        )
+    _add_proven(figure, race.proven)
+    figure.update_xaxes(tickvals=list(range(len(race.runs))), ticktext=list(race.runs), zeroline=False)
+    return figure.update_yaxes(**_probability_axis(low, high))
+
+
+def cut_sizes(runs: Mapping[str, Sequence[Reliability]]) -> go.Figure:
+    figure, sizes = look.blank_figure(320), set()
+    for method, results in runs.items():
+        met: Counter[int] = sum((Counter(run.cut_sizes) for run in results), Counter())
+        sizes |= set(met)
+        shares = [count / met.total() for count in met.values()]
+        figure.add_bar(x=list(met), y=shares, name=method, marker_color=_colour(method))
+    figure.update_xaxes(title="Sensors in the cut", dtick=1 if max(sizes, default=0) < 40 else None)
+    return figure.update_yaxes(title="Share of the cuts met", tickformat=".0%").update_layout(showlegend=True)
+
+
+def redundancy_times(runs: Sequence[Redundancy]) -> go.Figure:
+    figure = look.blank_figure(110 + 34 * len(runs))
+    for label, proven, colour, symbol in (
+        ("Proved the degree", True, look.PROVEN, "circle"),
+        ("Gave bounds only", False, look.FAILED, "x"),
+    ):
+        chosen = [run for run in runs if (run.degree is not None) == proven]
+        figure.add_scatter(
+            x=[run.seconds for run in chosen], y=[run.method for run in chosen], name=label, mode="markers",
+            marker={"color": colour, "symbol": symbol, "size": 13}, hovertemplate="%{y}: %{x:.3g} s<extra></extra>",
+        )  # fmt: skip
+    figure.update_xaxes(type="log", title="Seconds", showgrid=True, dtick="D2", minorloglabels="complete")
+    return _by_method(figure, runs).update_layout(showlegend=True)
+
+
+def redundancy_bounds(runs: Sequence[Redundancy]) -> go.Figure:
+    figure, highest = look.blank_figure(110 + 34 * len(runs)), max(run.upper for run in runs)
+    for run in runs:
+        colour, symbol = (look.FAILED, "line-ns-open") if run.degree is None else (look.PROVEN, "circle")
+        figure.add_scatter(
+            x=[run.lower, run.upper], y=[run.method] * 2, mode="lines+markers", line={"color": colour, "width": 3},
+            marker={"symbol": symbol, "size": 13}, hovertext=f"{run.lower} to {run.upper}", hoverinfo="text",
+        )  # fmt: skip
+    figure.update_xaxes(
+        title="Degree of redundancy", range=[-0.5, 1.05 * highest + 0.5], dtick=1 if highest < 20 else None,
+        showgrid=True,
+    )  # fmt: skip
+    return _by_method(figure, runs).update_layout(showlegend=False)
+
+
+def _by_method(figure: go.Figure, runs: Sequence[Redundancy]) -> go.Figure:
+    return figure.update_yaxes(categoryorder="array", categoryarray=[run.method for run in reversed(runs)])
+
+
+def _colour(method: str) -> str:
+    return STYLES.get(method, UNLISTED)[0]
+
+
+def _symbol(run: Reliability, proven: Reliability | None) -> str:
+    return "x" if proven and not holds(run, proven) else "circle" if run.unreliability else "triangle-down"
+
+
+def _along(trace: Sequence[TracePoint], axis: str) -> list[float]:
+    return [getattr(point, axis) for point in trace]
+
+
+def _add_run(figure: go.Figure, method: str, x: list[float], y: list[float], is_chosen: bool) -> None:
+    colour, dash = STYLES.get(method, UNLISTED)
+    figure.add_scatter(
+        x=x, y=[value or None for value in y], name=method, legendgroup=method, showlegend=is_chosen,
+        mode="lines" if len(x) > 1 else "markers", opacity=1 if is_chosen else 0.35,
+        line={"color": colour, "dash": dash, "width": 2.5 if is_chosen else 1}, hoverinfo=None if is_chosen else "skip",
+    )  # fmt: skip
+
+
+def _add_proven(figure: go.Figure, proven: Reliability | None) -> None:
+    if proven:
+        figure.add_hline(
+            proven.unreliability, line={"color": look.PROVEN, "dash": "dash"}, name=f"{proven.kind} value",
+            showlegend=True,
+        )  # fmt: skip
+
+
+def _with_run_axis(figure: go.Figure, axis: str) -> go.Figure:
+    figure.update_xaxes(**LOG_AXIS, title=AXES[axis], minorloglabels="none")
+    return figure.update_layout(legend={"itemclick": "toggle"}, showlegend=True)
+
+
+def _probability_range(race: EstimatorRace) -> tuple[float, float]:
+    """Room for the final estimates and the proven value. A bound from no failures at all would dwarf them."""
+    runs = [run for results in race.runs.values() for run in results]
+    ends = [end for run in runs if run.unreliability for end in (run.unreliability, run.upper)]
+    ends = [*ends, *([race.proven.unreliability] if race.proven else [])] or [run.upper for run in runs]
+    return min(ends) / 1.6, min(1.05, max(ends) * 1.3)
+
+
+def _probability_axis(low: float, high: float) -> dict[str, object]:
+    return LOG_AXIS | {
+        "title": "Failure probability",
+        "range": [math.log10(low), math.log10(high)],
+        "minorloglabels": "complete" if high < 100 * low else "none",
+    }

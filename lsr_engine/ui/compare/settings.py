@@ -1,0 +1,46 @@
+"""What the forms of both races share."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.runtime.budget import Budget
+from lsr_engine.ui import prose
+from lsr_engine.ui.method_form import typed_number
+from lsr_engine.ui.workspace import workspace
+
+
+def race_form(function: Callable[..., Any], fields: Callable[[], dict[str, Any]]) -> None:
+    """`fields` draws the widgets, and returns the options once they are submitted."""
+    with st.expander("Set up the race", icon=":material/settings:"), st.form(function.__name__, border=False):
+        try:
+            options = fields()
+        except InputError as error:
+            prose.error(str(error))
+            return
+    if options:
+        workspace().run_again(function, options)
+        st.rerun()
+
+
+def methods_and_seconds(methods: Iterable[str], defaults: Mapping[str, Any], key: str) -> dict[str, Any]:
+    """The fields of a race that needs nothing more."""
+    chosen = st.multiselect("Methods", methods, defaults["methods"], key=f"{key}_methods", persist_state="session")
+    seconds = st.text_input(
+        "Seconds a run, at most", str(defaults["time_limit"]), key=f"{key}_seconds", persist_state="session", width=260
+    )
+    if not st.form_submit_button("Run the race", type="primary"):
+        return {}
+    return {"methods": chosen_methods(chosen), "time_limit": time_limit(seconds)}
+
+
+def chosen_methods(methods: Sequence[str]) -> tuple[str, ...]:
+    if not methods:
+        raise InputError("no method is chosen", "Choose at least one.")
+    return tuple(methods)
+
+
+def time_limit(text: str) -> float:
+    return Budget(typed_number(text, "Seconds a run")).time_limit

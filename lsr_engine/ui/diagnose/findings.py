@@ -1,0 +1,71 @@
+"""The results of the tests so far, and the plan that follows from them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lsr_engine import api
+from lsr_engine.diagnosis import METHODS
+from lsr_engine.diagnosis.case import MODELS
+from lsr_engine.jobs import Job
+from lsr_engine.model.diagnosis_results import Diagnosis
+from lsr_engine.model.system import fingerprint
+from lsr_engine.ui.method_form import options_form
+from lsr_engine.ui.workspace import await_only, workspace
+
+WORKS, FAILED, REPAIRED = "works", "failed", "failed, repaired"
+# A fixed seed, so that the same results always bring the same advice.
+DEFAULTS = {"time_limit": 10, "seed": 0}
+
+
+def findings() -> dict[str, str]:
+    """Each tested sensor's result, in the order of testing."""
+    return _steps()[-1]
+
+
+def record(results: Mapping[str, str]) -> None:
+    if results != _steps()[-1]:
+        _steps().append(dict(results))
+
+
+def can_undo() -> bool:
+    return len(_steps()) > 1
+
+
+def undo() -> None:
+    if can_undo():
+        _steps().pop()
+
+
+def as_options() -> dict[str, Any]:
+    known = sorted(findings().items())
+    return {
+        "failed": tuple(name for name, result in known if result == FAILED),
+        "working": tuple(name for name, result in known if result != FAILED),
+    }
+
+
+def chosen_options() -> dict[str, Any]:
+    chosen = workspace().options.get(api.diagnose_failure, {})
+    return DEFAULTS | {name: value for name, value in chosen.items() if name != "model" or _is_plain()}
+
+
+def plan_job() -> Job[Diagnosis]:
+    job = workspace().job(api.diagnose_failure, chosen_options() | as_options())
+    await_only(api.diagnose_failure, job)
+    return job
+
+
+def plan_form() -> None:
+    methods = {name: f"{name}: {method.summary}" for name, method in METHODS.items()}
+    choices: dict[str, tuple[str, Mapping[Any, str]]] = {"method": ("Method", methods)}
+    if _is_plain():
+        choices["model"] = ("How it failed", {name: f"{name}: {summary}" for name, summary in MODELS.items()})
+    options_form(api.diagnose_failure, choices, {name: str(value) for name, value in DEFAULTS.items()})
+
+
+def _is_plain() -> bool:
+    return not workspace().system.variables and not workspace().system.sets
+
+
+def _steps() -> list[dict[str, str]]:
+    return workspace().findings.setdefault(fingerprint(workspace().system, with_attributes=False), [{}])

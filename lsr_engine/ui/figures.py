@@ -1,0 +1,43 @@
+"""Headline figures, the same on every page."""
+
+import streamlit as st
+
+from lsr_engine.model import verdicts
+from lsr_engine.model.phrases import bounds_text, probability_text
+from lsr_engine.model.results import Redundancy, Reliability
+
+KINDS = (
+    "**Exact**: every state was counted. **Certified**: the true value is proven to lie in the interval. "
+    "**Estimate**: from random samples; such an interval should hold the true value in 95 of 100 runs."
+)
+
+
+def degree(result: Redundancy) -> None:
+    st.metric(
+        "Degree of redundancy",
+        f"{result.lower} to {result.upper}" if result.degree is None else str(result.degree),
+        help="The most sensors that can fail, whichever they are, with the system still working.",
+    )
+
+
+def failure_probability(result: Reliability) -> None:
+    value = probability_text(result.unreliability, result.reliability)
+    if not verdicts.is_sharp(result):
+        low, high = verdicts.interval_texts(result, digits=2)
+        value = f"{low} to {high}" if result.lower else f"at most {high}"
+    st.metric(
+        "Failure probability",
+        value,
+        help="The chance that the working sensors cannot determine the variables, or number fewer than k.",
+    )
+
+
+def reliability(result: Reliability) -> None:
+    sharp = verdicts.is_sharp(result)
+    value = probability_text(result.reliability, result.unreliability)
+    floor, _ = bounds_text((result.reliability_lower, result.reliability_upper), (result.lower, result.upper), 2)
+    st.metric("Reliability" if sharp else "Reliability, at least", value if sharp else floor)
+
+
+def kind(result: Reliability) -> None:
+    st.metric("Kind of answer", result.kind.capitalize(), help=KINDS)

@@ -1,0 +1,169 @@
+"""Choose what may be added, and what must or must not be."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from lsr_engine.formats import read_system
+from lsr_engine.formats.export import file_bytes
+from lsr_engine.model.arrays import Ints
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import counted
+from lsr_engine.model.sensors import INSTALL_COST
+from lsr_engine.model.system import System, fingerprint, probabilities, with_only
+from lsr_engine.placement.candidates import DUPLICATES, GRID, POINTS, Offer, kinds_for, offered, stacked
+from lsr_engine.ui import downloads, prose
+from lsr_engine.ui.system.settings import attribute_sheet, common_setting
+from lsr_engine.ui.workspace import Shortlist, workspace
+
+TABLE = "table"
+KINDS = {
+    DUPLICATES: "Duplicates of the present sensors",
+    POINTS: "New points on the parts",
+    GRID: "Unmetered flows and injections",
+    TABLE: "The uploaded table",
+}
+MOST_COPIES = 5
+
+
+def shortlist() -> Shortlist:
+    return workspace().shortlist()
+
+
+def sources() -> tuple[str | System, ...]:
+    chosen, kinds = shortlist(), _kinds(workspace().system, fingerprint(workspace().system))
+    tables = _not_yet_added(chosen.table) if chosen.table and TABLE in chosen.kinds else ()
+    return (*(kind for kind in kinds if kind in chosen.kinds), *tables)
+
+
+def options_for_adding() -> dict[str, Any] | None:
+    """None while the candidates are at fault; the form then says why."""
+    try:
+        names = _offer().rows.sensors
+    except InputError:
+        return None
+    return {"candidates": sources(), "copies": shortlist().copies, **_rules(names)}
+
+
+def options_for_removing() -> dict[str, Any]:
+    return {"remove": True, **_rules(workspace().system.sensors, removes=True)}
+
+
+def candidates_form(is_open: bool) -> None:
+    chosen, system = shortlist(), workspace().system
+    kinds = [*_kinds(system, fingerprint(system)), *[TABLE] * bool(chosen.table)]
+    with st.expander("Candidates and costs", icon=":material/shopping_cart:", expanded=is_open):
+        left, right = st.columns(2, gap="large")
+        with left:
+            _choice("Choose from", "kinds", kinds, KINDS.__getitem__)
+            if DUPLICATES in chosen.kinds:
+                key = f"copies_{id(chosen)}_{chosen.copies}"
+                st.number_input(
+                    "Duplicates of each", 1, MOST_COPIES, chosen.copies, key=key,
+                    on_change=lambda: setattr(chosen, "copies", st.session_state[key]),
+                )  # fmt: skip
+            label = "Upload your own: rows like sensors, with an install_cost"
+            if st.file_uploader(label, key="candidate_table", on_change=_uploaded) and chosen.problem:
+                prose.error(chosen.problem)
+            _offer_view()
+        with right:
+            _costs()
+
+
+def keeping_form() -> None:
+    with st.expander("Sensors and costs", icon=":material/shopping_cart:"):
+        left, right = st.columns(2, gap="large")
+        with left:
+            _choice("Must stay", "must_stay", workspace().system.sensors)
+            _choice("Must go", "must_go", workspace().system.sensors)
+        with right:
+            _costs()
+
+
+def _offer_view() -> None:
+    if not sources():
+        return
+    try:
+        rows, costs = _offer().rows, _offer().costs
+    except InputError as error:
+        prose.error(str(error))
+        return
+    _choice("Required", "require", rows.sensors)
+    _choice("Forbidden", "forbid", rows.sensors)
+    prose.heading(counted(len(rows.sensors), "candidate"))
+    columns = {"Candidate": rows.sensors, "Cost": costs, "Fails": probabilities(rows)[1]}
+    st.dataframe(
+        columns, hide_index=True, height=240, column_config={"Fails": st.column_config.NumberColumn(format="%.3g")}
+    )
+    priced = replace(rows, attributes={**rows.attributes, INSTALL_COST: costs})
+    downloads.button(
+        "Download them, to edit and upload", lambda: file_bytes(priced, "candidates.csv"), "candidates.csv"
+    )
+
+
+def _costs() -> None:
+    common_setting(INSTALL_COST, "Install cost", "such as 250")
+    prose.aside("A duplicate costs as much as its original, and a new point or meter as the median sensor.")
+    attribute_sheet("install-costs", INSTALL_COST, "Install cost")
+
+
+def _choice(label: str, name: str, choices: Any, format_func: Any = str) -> None:
+    chosen, known = shortlist(), set(choices)
+    current = [each for each in getattr(chosen, name) if each in known]
+    key = f"{name}_{id(chosen)}_{chosen.revision}_{hash(tuple(choices))}"
+    st.multiselect(
+        label, choices, current, format_func, key, select_all=False, placeholder="None",
+        on_change=lambda: setattr(chosen, name, tuple(st.session_state[key])),
+    )  # fmt: skip
+
+
+def _rules(names: tuple[str, ...], removes: bool = False) -> dict[str, Any]:
+    chosen, known = shortlist(), set(names)
+    lists = (chosen.must_stay, chosen.must_go) if removes else (chosen.require, chosen.forbid)
+    return {rule: tuple(sorted(known & set(each))) for rule, each in zip(("require", "forbid"), lists, strict=True)}
+
+
+def _uploaded() -> None:
+    chosen, file = shortlist(), st.session_state["candidate_table"]
+    chosen.problem = ""
+    if file:
+        try:
+            offer = offered(workspace().system, [table := read_system(file.getvalue(), file.name)])
+            stacked([workspace().system, offer.rows])
+        except InputError as error:
+            chosen.problem = str(error)
+        else:
+            chosen.table, chosen.kinds, chosen.revision = (
+                replace(table, sensors=offer.rows.sensors),
+                (TABLE,),
+                chosen.revision + 1,
+            )
+
+
+def _not_yet_added(table: System) -> tuple[System, ...]:
+    rows = np.flatnonzero(~np.isin(table.sensors, workspace().system.sensors))
+    return (_part_of(table, rows, fingerprint(table)),) if len(rows) else ()
+
+
+# Jobs know a table by its identity.
+@st.cache_resource(max_entries=64, show_spinner=False)
+def _part_of(_table: System, rows: Ints, key: str) -> System:
+    return with_only(_table, rows)
+
+
+def _offer() -> Offer:
+    system, chosen = workspace().system, sources()
+    keys = [each if isinstance(each, str) else fingerprint(each) for each in chosen]
+    return _cached_offer(system, chosen, shortlist().copies, (fingerprint(system), *keys))
+
+
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _cached_offer(_system: System, _sources: tuple[str | System, ...], copies: int, key: tuple[str, ...]) -> Offer:
+    return offered(_system, _sources, copies)
+
+
+@st.cache_data(max_entries=16, show_spinner=False)
+def _kinds(_system: System, key: str) -> list[str]:
+    return kinds_for(_system)

@@ -1,0 +1,110 @@
+"""The goal, the frontier, and the plan that is picked on it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+
+from lsr_engine.model import design_verdicts
+from lsr_engine.model.design_results import Design, Frontier
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import counted, rounded_text
+from lsr_engine.model.system import System
+from lsr_engine.placement import checked_goal
+from lsr_engine.ui import prose
+from lsr_engine.ui.charts import designs, look
+from lsr_engine.ui.method_form import typed_number
+from lsr_engine.ui.workspace import workspace
+
+
+@dataclass(frozen=True)
+class Question:
+    goal: str = ""
+    label: str = ""
+    example: str = ""
+    removes: bool = False
+
+
+QUESTIONS = {
+    "See what money buys": Question(),
+    "Reach a degree": Question("degree", "Degree of redundancy", "such as 3"),
+    "Reach a failure probability": Question("target", "Failure probability", "such as 1e-6"),
+    "Spend a budget": Question("budget", "Budget", "in the costs' unit"),
+    "Remove sensors, keeping a degree": Question("degree", "Degree to keep", "such as 1", True),
+    "Remove sensors, keeping a probability": Question("target", "Failure probability to keep", "such as 1e-3", True),
+}
+
+
+def asked() -> tuple[Question, dict[str, Any]]:
+    """The goal is empty until a valid one is typed."""
+    with st.container(horizontal=True):
+        question = QUESTIONS[st.selectbox("Goal", QUESTIONS, key="goal", persist_state="session", width=340)]
+        if not question.goal:
+            return question, {}
+        text = st.text_input(
+            question.label,
+            placeholder=question.example,
+            key=f"goal_{question.label}",
+            persist_state="session",
+            width=240,
+        )
+    try:
+        value = typed_number(text, question.label, whole=question.goal == "degree") if text.strip() else None
+        return question, {} if value is None else dict([checked_goal({question.goal: value}, question.removes)])
+    except InputError as error:
+        prose.error(str(error))
+        return question, {}
+
+
+def picked(frontier: Frontier) -> Design:
+    """At first, the cheapest plan that raises the degree, or else the cheapest that changes anything."""
+    designs, degree = frontier.designs, frontier.before.redundancy.upper if frontier.before.redundancy else -1
+    raising = (at for at, design in enumerate(designs) if design.redundancy and design.redundancy.lower > degree)
+    changing = (at for at, design in enumerate(designs) if design.add)
+    return designs[st.session_state.setdefault(_key(frontier), next(raising, next(changing, 0)))]
+
+
+def frontier_view(frontier: Frontier, plan: Design | None, can_pick: bool) -> None:
+    def clicked(point: list[str]) -> None:
+        st.session_state[_key(frontier)], st.session_state["goal"] = int(point[0]), next(iter(QUESTIONS))
+
+    look.show(designs.frontier(frontier.designs, plan), "frontier", clicked)
+    found = "No plan fails less often at the same cost." if frontier.optimal else "These are the best plans found."
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if can_pick:
+            st.selectbox(
+                "Plan shown", range(len(frontier.designs)), format_func=lambda at: _label(frontier.designs[at]),
+                key=_key(frontier), persist_state="session", width=460,
+            )  # fmt: skip
+        prose.aside(f"{found} Click one to see it.")
+
+
+def apply_buttons(plan: Design | None) -> None:
+    space, changes = workspace(), bool(plan and (plan.add or plan.remove))
+    with st.container(horizontal=True):
+        st.button(
+            "Apply this plan", icon=":material/check:", type="primary", disabled=not changes,
+            key=f"apply_{space.revision}", on_click=_apply, args=(plan, space.system),
+        )  # fmt: skip
+        st.button("Undo the last change", icon=":material/undo:", on_click=space.undo, disabled=not space.history)
+    system, change = st.session_state.get("applied", (None, ""))
+    if system is space.system:
+        prose.detail(f"Applied: {change} Every page now shows the changed system.")
+
+
+def _apply(plan: Design, shown: System) -> None:
+    # The plan may date from before the system was renamed.
+    system = replace(plan.system, title=shown.title)
+    workspace().change(system, made_from=shown)
+    st.session_state["applied"] = (system, design_verdicts.change_verdict(plan))
+
+
+def _label(design: Design) -> str:
+    return (
+        f"Cost {rounded_text(design.cost)}: {counted(len(design.add), 'sensor')}, degree "
+        f"{design_verdicts.degree_text(design)}, fails {design_verdicts.failure_text(design)}"
+    )
+
+
+def _key(frontier: Frontier) -> str:
+    return f"picked_{hash(tuple(design.add for design in frontier.designs))}"

@@ -1,0 +1,82 @@
+"""The expander in which a method and its options are chosen."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from lsr_engine.formats.numbers import parse_number
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.methods import Method
+from lsr_engine.model.phrases import quoted
+from lsr_engine.reliability.problem import Goal
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.ui import prose
+from lsr_engine.ui.workspace import workspace
+
+# Label, what an empty field means, and whether it is a whole number.
+FIELDS = {
+    "time_limit": ("Time limit (seconds)", f"{DEFAULT_TIME_LIMIT:g}", False),
+    "rel_error": ("Relative error", "0.001 proven, 0.01 sampled", False),
+    "samples": ("Samples", "as many as needed", True),
+    "seed": ("Seed", "random", True),
+    "max_size": ("Largest set", "all", True),
+    "h": ("Readings kept (h)", "the most robust", True),
+}
+FIELDS_IN_A_ROW = 4
+
+
+def method_form(function: Callable[..., Any], methods: Mapping[str, Method[Any]], fields: list[str]) -> None:
+    """A system that is given by sets has one method only, and so no form."""
+    if not workspace().system.sets:
+        labels = {name: f"{name}: {method.summary}" for name, method in methods.items()}
+        options_form(function, {"method": ("Method", labels)}, {field: FIELDS[field][1] for field in fields})
+
+
+def options_form(
+    function: Callable[..., Any], choices: Mapping[str, tuple[str, Mapping[Any, str]]], fields: Mapping[str, str]
+) -> None:
+    """`choices` give each option's label and values, the default first; `fields`, what each means when empty."""
+    name = function.__name__
+    with st.expander("Method and options", icon=":material/settings:"), st.form(name, border=False):
+        chosen = {
+            option: st.selectbox(
+                label, list(values), format_func=values.__getitem__, key=f"{name}_{option}", persist_state="session"
+            )
+            for option, (label, values) in choices.items()
+        }
+        texts = {
+            field: column.text_input(
+                FIELDS[field][0], placeholder=empty, key=f"{name}_{field}", persist_state="session"
+            )
+            for (field, empty), column in zip(fields.items(), st.columns(FIELDS_IN_A_ROW), strict=False)
+        }
+        if st.form_submit_button("Run", type="primary"):
+            try:
+                options = _checked(texts)
+            except InputError as error:
+                prose.error(str(error))
+            else:
+                changed = {option: value for option, value in chosen.items() if value != next(iter(choices[option][1]))}
+                workspace().run_again(function, options | changed)
+                st.rerun()
+
+
+def typed_number(text: str, label: str, *, whole: bool = False) -> Any:
+    value = parse_number(text.strip(), grouping="," if whole else "")
+    if value is None or (whole and not value.is_integer()):
+        kind, examples = ("whole number", "5000 or 1e6") if whole else ("number", "0.05, 5% or 1e-9")
+        raise InputError(f"{quoted(text)} is not a {kind}", f"Write it as {examples}.", label)
+    return int(value) if whole else value
+
+
+def _checked(texts: dict[str, str]) -> dict[str, Any]:
+    options = {
+        field: typed_number(text, FIELDS[field][0], whole=FIELDS[field][2])
+        for field, text in texts.items()
+        if text.strip()
+    }
+    # Their constructors hold the rules, and the error belongs beside the field, not in a failed job.
+    Goal(options.get("rel_error"), options.get("samples"))
+    Budget(options.get("time_limit", DEFAULT_TIME_LIMIT), seed=options.get("seed"))
+    return options

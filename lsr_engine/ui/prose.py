@@ -1,0 +1,65 @@
+"""Sentences on the page. Streamlit's own elements read Markdown; these show users' names as they are."""
+
+import html
+from collections.abc import Iterable
+
+import streamlit as st
+
+_STYLES = """<style>
+[data-testid="stMainBlockContainer"] { padding-top: 3.5rem; max-width: 1400px; }
+/* The current system goes above the pages, which fill a laptop's height. */
+[data-testid="stSidebarContent"] { display: flex; flex-direction: column; }
+[data-testid="stSidebarHeader"] { order: -2; flex: none; height: 2.2rem; margin-bottom: 0; }
+[data-testid="stSidebarUserContent"] { order: -1; padding-top: 0; padding-bottom: .75rem; }
+[data-testid="stSidebarNavLink"] { margin-block: 0; }
+[data-testid="stSidebarNavSeparator"] { display: none; }
+.lsr { overflow-wrap: anywhere; margin: 0; }
+.lsr-lead { font-size: 1.45rem; line-height: 1.35; font-weight: 600; }
+.lsr-detail { font-size: 1.05rem; }
+.lsr-heading { font-weight: 600; }
+.lsr-aside { font-size: .875rem; opacity: .75; }
+.lsr-warning, .lsr-error { padding: .6rem .9rem; border-radius: .4rem; border-left: 4px solid; }
+.lsr-warning { background: #E69F0022; border-color: #E69F00; }
+.lsr-error { background: #D55E0022; border-color: #D55E00; }
+.st-key-lesson [data-testid="stMarkdown"] p, .st-key-lesson .lsr-detail { font-size: 1.2rem; }
+.st-key-lesson .lsr-lead { font-size: 1.7rem; }
+</style>"""
+
+
+def add_styles() -> None:
+    st.html(_STYLES)
+
+
+def scroll_to_top(view: int) -> None:
+    """Once for each change of `view`, since the browser runs a script again only when its text changes."""
+    script = f"<script>/* {view} */ document.querySelector('[data-testid=stMain]').scrollTo(0, 0)</script>"
+    st.html(script, unsafe_allow_javascript=True)
+
+
+def lead(answer: str, detail: str = "") -> None:
+    st.html(_paragraph("lead", answer) + (_paragraph("detail", detail) if detail else ""))
+
+
+def heading(text: str) -> None:
+    st.html(_paragraph("heading", text))
+
+
+def detail(text: str) -> None:
+    st.html(_paragraph("detail", text))
+
+
+def aside(text: str) -> None:
+    st.html(_paragraph("aside", text))
+
+
+def error(text: str) -> None:
+    st.html(_paragraph("error", text, role="alert"))
+
+
+def warnings(texts: Iterable[str]) -> None:
+    for text in dict.fromkeys(texts):
+        st.html(_paragraph("warning", text, role="status"))
+
+
+def _paragraph(style: str, text: str, role: str = "paragraph") -> str:
+    return f'<p class="lsr lsr-{style}" role="{role}">{html.escape(text)}</p>'

@@ -1,0 +1,104 @@
+"""Show a job: its progress and Cancel while it runs, its error if it fails."""
+
+from dataclasses import replace
+from typing import Any, Protocol
+
+import streamlit as st
+
+from lsr_engine import api
+from lsr_engine.jobs import Job
+from lsr_engine.jobs.job import Outcome
+from lsr_engine.model import verdicts
+from lsr_engine.model.results import StopReason, Structure
+from lsr_engine.placement.candidates import DUPLICATES, GRID, POINTS
+from lsr_engine.ui import prose
+from lsr_engine.ui.navigation import link_to
+from lsr_engine.ui.workspace import workspace
+
+# Most analyses end within this, and then no progress bar need flash by.
+PATIENCE_SECONDS = 0.3
+REFRESH_SECONDS = 0.5
+
+
+def outcome(job: Job[Outcome], key: str, purpose: str = "") -> Outcome | None:
+    """The job's result if it has one; otherwise None, with the reason on the page.
+
+    `purpose` is for a job whose place on the page does not say what it is for.
+    """
+    if not job.ended.wait(PATIENCE_SECONDS):
+        st.fragment(_progress, run_every=REFRESH_SECONDS)(job, key, purpose)
+        return None
+    if job.error is not None:
+        prose.error(job.error)
+    if job.error is not None or job.cancelled.is_set():
+        st.button("Run again", key=f"again_{key}", on_click=_forget, args=(job,))
+    return job.result
+
+
+def is_analysable() -> bool:
+    """For the pages that also serve a system given by its sets."""
+    return bool(workspace().system.sets or structure_if_analysable())
+
+
+def has_matrix() -> bool:
+    """Otherwise the page says that it needs one."""
+    if family := workspace().system.sets:
+        prose.lead(f"This page needs a design matrix, and the system is given by its {family.noun}s.")
+        link_to("cuts", "See its cuts")
+    return not family
+
+
+def structure_if_analysable() -> Structure | None:
+    """The structure, unless the system needs a decision before it can be analysed; that is then asked for."""
+    space = workspace()
+    structure = outcome(space.job(api.block_structure), "structure") if has_matrix() else None
+    if structure is None:
+        return None
+    if not structure.variable_count and space.system.k is None:
+        prose.lead(verdicts.observability_verdict(structure), "Say how many of them must work.")
+        st.session_state["system_view"] = "Probabilities and k"
+        link_to("system", "Set k on the System page")
+        return None
+    if structure.unobservable and not space.system.observable_part:
+        prose.lead(
+            "This system cannot determine all its variables, even with every sensor working.",
+            verdicts.observability_verdict(structure),
+        )
+        prose.warnings(structure.warnings)
+        prose.aside("Add sensors, or analyse what it can observe: failure is then any further loss of rank.")
+        st.button(
+            "Analyse the observable part",
+            type="primary",
+            on_click=lambda: space.change(replace(space.system, observable_part=True)),
+        )
+        # Duplicates alone can never help here.
+        space.shortlist((DUPLICATES, POINTS, GRID))
+        link_to("improve", "Find the sensors that would make it observable")
+        link_to("structure", "See where the unobservable variables are")
+        return None
+    return structure
+
+
+class _Stoppable(Protocol):
+    @property
+    def stop_reason(self) -> StopReason: ...
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+
+def caveats(result: _Stoppable) -> list[str]:
+    stop = verdicts.STOPS.get(result.stop_reason)
+    return [*([stop] if stop else []), *result.warnings]
+
+
+def _progress(job: Job[Any], key: str, purpose: str) -> None:
+    if job.ended.is_set():
+        st.rerun()
+    stopping = job.cancelled.is_set()
+    st.progress(job.progress.fraction, text="Stopping" if stopping else job.progress.activity)
+    prose.aside(purpose or (f"So far: {job.progress.so_far}." if job.progress.so_far else "No bounds yet."))
+    st.button("Cancel", key=f"cancel_{key}", icon=":material/stop:", on_click=job.cancelled.set, disabled=stopping)
+
+
+def _forget(job: Job[Any]) -> None:
+    workspace().forget_jobs(lambda _, other: other is job)

@@ -1,0 +1,40 @@
+"""How a sampler came by its estimate."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from lsr_engine.model.results import Reliability
+from lsr_engine.ui import prose
+from lsr_engine.ui.charts import look, probability, races, tilt
+from lsr_engine.ui.navigation import link_to
+
+
+def sampler_views(result: Reliability, proven: Reliability | None, sensors: Sequence[str]) -> None:
+    estimate, variance = st.columns(2)
+    with estimate:
+        prose.heading("Estimate against samples")
+        look.show(probability.convergence(result, proven), "estimate")
+    with variance:
+        prose.heading("Variance against samples")
+        if result.variance:
+            look.show(probability.variance(result), "variance")
+        else:
+            prose.aside("The samples show no variance to draw.")
+    if result.cut_sizes:
+        prose.heading("Sizes of the cuts")
+        look.show(races.cut_sizes({result.method: [result]}), "cut-sizes")
+    if result.levels:
+        left, right = st.columns(2)
+        with left:
+            prose.heading("Level by iteration")
+            look.show(tilt.levels(result.levels, 1.0), "levels")
+        with right:
+            prose.heading("Tilted means by iteration")
+            look.show(tilt.means(result.levels, sensors), "means")
+        prose.aside(
+            "Each sensor gets a repair time that exceeds 1 with its failure probability. The score is the time at "
+            "which the system first works. Each iteration moves the mean repair times towards those of the samples "
+            "with the highest scores, until enough of them exceed 1."
+        )
+        link_to("learn", "The same routine on the paper's bridge network", lesson="cross-entropy")

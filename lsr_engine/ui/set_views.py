@@ -1,0 +1,34 @@
+"""Parts of the Cuts page."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from lsr_engine import api
+from lsr_engine.model.phrases import listed
+from lsr_engine.model.set_results import MinimalSets
+from lsr_engine.ui import downloads, prose
+from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.line_view import line_view
+from lsr_engine.ui.running import outcome
+from lsr_engine.ui.workspace import workspace
+
+
+def smallest_sets(result: MinimalSets) -> None:
+    noun = result.kind.removesuffix("s")
+    prose.heading(f"Each sensor's smallest {noun}")
+    names = sorted(result.smallest, key=lambda name: result.smallest[name] or len(result.smallest) + 1)
+    downloads.table({"Sensor": names, "Size": [result.smallest[name] for name in names]}, "smallest", {"Size": "%d"})
+    if None in result.smallest.values():
+        prose.aside(f"An empty size: the sensor is in no {noun}{'' if result.complete else ' listed'}.")
+
+
+def chosen_set(cuts: Sequence[tuple[str, ...]]) -> None:
+    system = workspace().system
+    if not system.variables or not (structure := outcome(workspace().job(api.block_structure), "graph")):
+        return
+    place = st.selectbox("Cut shown", range(len(cuts)), format_func=lambda at: f"{at + 1}: {listed(cuts[at])}")
+    hidden = [name for name in api.hidden_variables(system, cuts[place]) if name not in structure.unobservable]
+    graph_view(scene_of(system, structure, cuts[place], hidden, "In the cut"), "cuts")
+    line_view(system, cuts[place], hidden, "cuts")

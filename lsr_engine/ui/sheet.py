@@ -1,0 +1,88 @@
+"""An editable table of text. Number cells would show 1e-9 as 0, and drop a typing error without a word."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from lsr_engine.ui import prose
+
+Row = dict[str, str]
+# Half a row shows that there are more.
+MOST_ROWS, SCROLLING_PIXELS = 12, 475
+
+
+@dataclass(frozen=True)
+class Typed:
+    """All that was typed since the sheet opened on `rows`, which were made from `source`.
+
+    `latest` is what the source had become before this edit.
+    """
+
+    source: Any
+    latest: Any
+    rows: Sequence[Row]
+    changed: dict[int, Row]
+    added: list[Row]
+    removed: list[int]
+
+    def result(self) -> list[Row]:
+        kept = [row | self.changed.get(at, {}) for at, row in enumerate(self.rows) if at not in self.removed]
+        return [*kept, *self.added]
+
+
+@dataclass
+class _Opened:
+    serial: int
+    source: Any
+    rows: Sequence[Row]
+    shows: Any
+    problems: Sequence[str] = field(default_factory=list)
+
+
+def sheet(
+    key: str,
+    source: Any,
+    rows: Callable[[], Sequence[Row]],
+    columns: Mapping[str, Any],
+    on_edit: Callable[[Typed], tuple[Any, Sequence[str]]],
+    *,
+    can_grow: bool = True,
+) -> None:
+    """`on_edit` returns what the source has become, and the problems to show.
+
+    Streamlit keeps a table's edits apart from the table. So that stays as it was when it opened,
+    until the source is changed from elsewhere.
+    """
+    opened: _Opened | None = st.session_state.get(f"{key}_opened")
+    if opened is None or opened.shows is not source or f"{key}_{opened.serial}" not in st.session_state:
+        opened = st.session_state[f"{key}_opened"] = _Opened(opened.serial + 1 if opened else 0, source, rows(), source)
+    widget = f"{key}_{opened.serial}"
+
+    def edited() -> None:
+        state = st.session_state[widget]
+        changed = {int(at): _texts(cells, columns) for at, cells in state["edited_rows"].items()}
+        added = [_texts(cells, columns) for cells in state["added_rows"]]
+        opened.shows, opened.problems = on_edit(
+            Typed(opened.source, opened.shows, opened.rows, changed, added, state["deleted_rows"])
+        )
+
+    st.data_editor(
+        pd.DataFrame([[row.get(name, "") for name in columns] for row in opened.rows], None, list(columns), "string"),
+        key=widget,
+        hide_index=True,
+        num_rows="dynamic" if can_grow else "fixed",
+        column_config=columns,
+        # A change of height would reset the edits, so it follows the rows that the sheet opened on.
+        height="content" if len(opened.rows) <= MOST_ROWS else SCROLLING_PIXELS,
+        placeholder="",
+        on_change=edited,
+    )
+    for problem in opened.problems:
+        prose.error(problem)
+
+
+def _texts(cells: Mapping[str, Any], columns: Mapping[str, Any]) -> Row:
+    return {name: "" if value is None else str(value).strip() for name, value in cells.items() if name in columns}

@@ -1,0 +1,121 @@
+"""What all builders share: a draft that outlives page changes, its tables and fields, and the step that uses it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from lsr_engine.builders import build
+from lsr_engine.builders.editing import with_settings_of
+from lsr_engine.builders.renaming import with_table
+from lsr_engine.model.blueprint import Blueprint, Table
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.system import System
+from lsr_engine.ui import prose
+from lsr_engine.ui.sheet import sheet
+from lsr_engine.ui.workspace import Step, workspace
+
+KEPT_STEPS = 100
+
+
+class Draft:
+    """Until it is changed, a builder shows the current system's own blueprint, or else its `starter`.
+
+    `imported` stands in for the blueprint of a system that came from a file.
+    """
+
+    def __init__(self, starter: Blueprint, imported: Blueprint | None = None) -> None:
+        self._imported = imported
+        self.starter, self.kind, self._space = starter, starter.kind, workspace()
+
+    @property
+    def blueprint(self) -> Blueprint:
+        return self._step.blueprint
+
+    def change(self, blueprint: Blueprint, *, afresh: bool = False) -> None:
+        step = Step(blueprint, None if afresh else self._step.origin, afresh or self._step.is_afresh)
+        self._space.drafts[self.kind] = [*self._space.drafts.get(self.kind, [])[-KEPT_STEPS:], step]
+
+    def set_table(self, name: str, rows: Table) -> tuple[Table, list[str]]:
+        """What a sheet's `on_edit` returns. A draft takes any text, so there are no problems."""
+        self.change(with_table(self.blueprint, name, rows))
+        return rows, []
+
+    def table(self, name: str, columns: Mapping[str, Any]) -> None:
+        rows = self.blueprint.tables.get(name, ())
+        sheet(
+            f"{self.kind}_{name}",
+            rows,
+            lambda: [dict(row) for row in rows],
+            columns,
+            lambda typed: self.set_table(name, typed.result()),
+        )
+
+    def field(self, widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+        """A widget for one setting. It is given the draft's value on every run, so that Undo reaches it."""
+        key = f"{self.kind}_{name}"
+        st.session_state[key] = self.blueprint.settings.get(name, self.starter.settings[name])
+
+        def changed() -> None:
+            self.change(replace(self.blueprint, settings={**self.blueprint.settings, name: st.session_state[key]}))
+
+        widget(label, key=key, on_change=changed, **options)
+
+    def built(self) -> System | None:
+        """The buttons, and the draft's system unless it has a mistake, which is then shown."""
+        system, problem, current = None, "", self._space.system
+        try:
+            system = _built(self.blueprint, repr(self.blueprint))
+        except InputError as error:
+            problem = str(error)
+        is_edited = False
+        if system and self._step.origin is not None and self._step.origin == current.blueprint:
+            if is_edited := _has_other_matrix(current, current.blueprint):
+                prose.warnings(["The matrix was edited after it was built. Using this draft replaces those edits."])
+            system = with_settings_of(current, system)
+        elif system and system.sets and current.sets and not current.blueprint and not self._step.is_afresh:
+            # Sets that came from a file are edited here too.
+            system = with_settings_of(current, system)
+        is_in_use = self.kind not in self._space.drafts and current.blueprint == self.blueprint and not is_edited
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                "In use" if is_in_use else "Use this system", type="primary", on_click=self._use, args=(system,),
+                disabled=system is None or is_in_use,
+            )  # fmt: skip
+            st.button(
+                "Undo in the draft", icon=":material/undo:", type="tertiary", on_click=self._undo,
+                disabled=self.kind not in self._space.drafts,
+            )  # fmt: skip
+            st.button("Start afresh", type="tertiary", on_click=lambda: self.change(self.starter, afresh=True))
+        if problem:
+            prose.error(problem)
+        return system
+
+    @property
+    def _step(self) -> Step:
+        if steps := self._space.drafts.get(self.kind):
+            return steps[-1]
+        own = self._space.system.blueprint
+        return Step(own, own) if own and own.kind == self.kind else Step(self._imported or self.starter, None)
+
+    def _use(self, system: System) -> None:
+        self._space.drafts.pop(self.kind, None)
+        self._space.change(system)
+
+    def _undo(self) -> None:
+        if steps := self._space.drafts.pop(self.kind, [])[:-1]:
+            self._space.drafts[self.kind] = steps
+
+
+def _has_other_matrix(system: System, blueprint: Blueprint) -> bool:
+    try:
+        built = _built(blueprint, repr(blueprint))
+    except InputError:
+        return True
+    return (built.sensors, built.variables) != (system.sensors, system.variables) or (built.matrix != system.matrix).nnz
+
+
+@st.cache_resource(max_entries=8, show_spinner="Building")
+def _built(_blueprint: Blueprint, key: str) -> System:
+    return build(_blueprint)

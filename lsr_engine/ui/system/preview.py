@@ -1,0 +1,49 @@
+"""What a builder's draft comes to, shown before it is used."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from lsr_engine import api
+from lsr_engine.formats.set_files import sets_text
+from lsr_engine.model import verdicts
+from lsr_engine.model.phrases import counted
+from lsr_engine.model.results import Redundancy, Structure
+from lsr_engine.model.system import System, fingerprint
+from lsr_engine.ui import prose
+from lsr_engine.ui.charts import look
+from lsr_engine.ui.charts.heat_map import heat_map
+from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.line_view import line_view
+
+SECONDS, SETS_SHOWN = 1.0, 20
+
+
+def preview(system: System) -> None:
+    if system.sets:
+        first = f", of which the first {SETS_SHOWN} are" * (len(system.sets.sets) > SETS_SHOWN)
+        prose.detail(f"{counted(len(system.sensors), 'sensor')} in {verdicts.extent(system)}{first}:")
+        prose.warnings(system.notices)
+        st.code(sets_text([system.sensors[at] for at in members] for members in system.sets.sets[:SETS_SHOWN]), None)
+        return
+    structure, redundancy = _quick_look(system, fingerprint(system, with_attributes=False))
+    prose.detail(f"{verdicts.observability_verdict(structure)} {verdicts.blocks_verdict(structure)}")
+    prose.warnings(system.notices)
+    if redundancy:
+        prose.detail(f"{verdicts.redundancy_verdict(redundancy)} {verdicts.cut_verdict(redundancy)}")
+    cut, hidden = (redundancy.cut, redundancy.hidden) if redundancy else ((), structure.unobservable)
+    if not line_view(system, cut, hidden, "preview"):
+        scene = scene_of(system, structure, cut, hidden, "In the cut")
+        if system.blueprint and system.blueprint.kind == "blocks":
+            look.show(heat_map(scene, reordered=False), "preview")
+        else:
+            graph_view(scene, "preview")
+
+
+@st.cache_data(max_entries=32, show_spinner="Analysing the draft")
+def _quick_look(_system: System, key: str) -> tuple[Structure, Redundancy | None]:
+    structure = api.block_structure(_system)
+    if not structure.rank or (structure.unobservable and not _system.observable_part):
+        return structure, None
+    return structure, api.degree_of_redundancy(replace(_system, notices=()), time_limit=SECONDS)

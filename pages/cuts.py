@@ -1,0 +1,60 @@
+"""The minimal cut sets and path sets."""
+
+from functools import partial
+
+import streamlit as st
+
+from lsr_engine import api
+from lsr_engine.formats.set_export import sets_bytes
+from lsr_engine.model import verdicts
+from lsr_engine.model.phrases import listed
+from lsr_engine.ui import downloads, prose
+from lsr_engine.ui.method_form import options_form
+from lsr_engine.ui.running import caveats, is_analysable, outcome
+from lsr_engine.ui.set_views import chosen_set, smallest_sets
+from lsr_engine.ui.workspace import workspace
+
+SHOWN, SECONDS = 1000, 5
+
+space = workspace()
+st.title("Cuts")
+
+if is_analysable():
+    options = {"time_limit": SECONDS} | space.options.get(api.minimal_sets, {})
+    with st.container():
+        if result := outcome(space.job(api.minimal_sets, options), "sets"):
+            prose.lead(*verdicts.sets_verdict(result))
+            prose.warnings(caveats(result))
+    choices = {"paths": ("List", {False: "Cut sets: all fail, and the system does", True: "Path sets: all work"})}
+    options_form(api.minimal_sets, choices, {"max_size": "all", "time_limit": str(SECONDS)})
+
+    if result and result.sets:
+        sets, sensors = st.columns([3, 2], gap="large")
+        with sets:
+            prose.heading("Likeliest first" + f": the first {SHOWN:,}" * (len(result.sets) > SHOWN))
+            rows = {
+                "Probability": result.probabilities[:SHOWN],
+                "Size": [len(names) for names in result.sets[:SHOWN]],
+                "Sensors": [listed(names, 40) for names in result.sets[:SHOWN]],
+            }
+            st.dataframe(
+                rows,
+                hide_index=True,
+                column_config={
+                    "Probability": st.column_config.NumberColumn(format="%.3e"),
+                    "Sensors": st.column_config.TextColumn(width="large"),
+                },
+            )
+            with st.container(horizontal=True):
+                exports = {
+                    "Download CSV": "csv",
+                    f"As a .{result.kind} file": result.kind,
+                    "Fault tree (Open-PSA)": "xml",
+                }
+                for label, ending in list(exports.items())[: 3 if result.kind == "cuts" else 2]:
+                    name = f"{result.kind}.{ending}"
+                    downloads.button(label, partial(sets_bytes, result, space.system, name), name)
+        with sensors:
+            smallest_sets(result)
+        if result.kind == "cuts" and not space.system.sets:
+            chosen_set(result.sets[:SHOWN])

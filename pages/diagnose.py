@@ -1,0 +1,43 @@
+"""The system is down: what to test."""
+
+import numpy as np
+import streamlit as st
+
+from lsr_engine.diagnosis.case import costs_by_name
+from lsr_engine.model.phrases import listed
+from lsr_engine.model.sensors import TEST_COST
+from lsr_engine.ui import prose
+from lsr_engine.ui.diagnose.guide import guide
+from lsr_engine.ui.diagnose.inputs import costs_and_rules
+from lsr_engine.ui.diagnose.plans import race_view, tree_view
+from lsr_engine.ui.running import is_analysable
+from lsr_engine.ui.workspace import workspace
+
+GUIDE, TREE, RACE, INPUTS = "Guided", "Decision tree", "Methods compared", "Costs and rules"
+
+system = workspace().system
+st.title("Diagnose")
+st.caption("When the system is down: which sensors to test, to find out why at the least cost.")
+
+if is_analysable():
+    costs = system.attributes.get(TEST_COST, np.full(len(system.sensors), np.nan))
+    missing = [system.sensors[sensor] for sensor in np.flatnonzero(np.isnan(costs))]
+    if missing:
+        st.session_state["diagnose_view"] = INPUTS
+    view = st.segmented_control(
+        "View", [GUIDE, TREE, RACE, INPUTS], default=None if missing else GUIDE, required=True, disabled=bool(missing),
+        label_visibility="collapsed", key="diagnose_view", persist_state="session",
+    )  # fmt: skip
+    if view == INPUTS:
+        if missing:
+            which = "no sensor has a cost yet" if len(missing) == len(costs) else f"missing for {listed(missing, 5)}"
+            prose.lead(f"Say what each test costs: {which}.", "Money or minutes, as long as it is the same for all.")
+        else:
+            prose.lead("Every test has a cost.", f"Once the system is down, choose {GUIDE} above.")
+        costs_and_rules()
+    elif view == TREE:
+        tree_view()
+    elif view == RACE:
+        race_view()
+    else:
+        guide(costs_by_name(system))

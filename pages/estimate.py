@@ -1,0 +1,71 @@
+"""The variables from readings of which some may be grossly wrong."""
+
+import streamlit as st
+
+from lsr_engine import api
+from lsr_engine.estimation.suspects import THRESHOLD
+from lsr_engine.formats.readings import with_readings_file
+from lsr_engine.model import operation_verdicts
+from lsr_engine.model.estimation_results import Breakdown
+from lsr_engine.model.phrases import listed
+from lsr_engine.model.sensors import READING
+from lsr_engine.ui import downloads, prose
+from lsr_engine.ui.charts import look
+from lsr_engine.ui.charts.residuals import residuals
+from lsr_engine.ui.method_form import FIELDS, options_form
+from lsr_engine.ui.running import caveats, outcome, structure_if_analysable
+from lsr_engine.ui.system.settings import attribute_sheet, upload_setting
+from lsr_engine.ui.workspace import workspace
+
+space = workspace()
+st.title("Estimate")
+
+if not space.system.variables and not space.system.sets:
+    prose.lead("A plain k-out-of-n system has no variables to estimate.")
+elif structure_if_analysable():
+    result = None
+    with st.container():
+        if READING not in space.system.attributes:
+            prose.lead("There are no readings yet.", "Type, paste or upload them below. Gaps are allowed.")
+        elif result := outcome(space.job(api.estimate_variables), "estimate"):
+            prose.lead(*operation_verdicts.suspects_verdict(result))
+            breakdown = Breakdown(len(result.residuals), result.degree)
+            prose.detail(operation_verdicts.breakdown_verdict(breakdown, result.degree_is_proven))
+            prose.warnings(caveats(result))
+            trimmed, plain = st.columns(2, gap="large")
+            with trimmed:
+                prose.heading("Least trimmed squares")
+                title = "Residual, in robust standard deviations"
+                look.show(residuals(result.scores, result.suspects, title, THRESHOLD), "trimmed-residuals")
+            with plain:
+                prose.heading("Least squares, which spreads an error over others")
+                look.show(residuals(result.least_squares_residuals, result.suspects, "Residual"), "residuals")
+    options_form(api.estimate_variables, {}, {name: FIELDS[name][1] for name in ("h", "time_limit", "seed")})
+
+    inputs, fits = st.columns([2, 3], gap="large")
+    with inputs:
+        st.subheader("Readings")
+        attribute_sheet("readings", READING, "Reading")
+        upload_setting("reading_table", "Or upload them, in a table like the download", with_readings_file)
+    if result:
+        with fits:
+            st.subheader("Variables")
+            columns = {
+                "Trimmed fit": list(result.variables.values()),
+                "Least squares": list(result.least_squares.values()),
+                "Its standard error": list(result.standard_errors.values()),
+            }
+            downloads.table(
+                {"Variable": list(result.variables), **columns}, "variables", dict.fromkeys(columns, "%.5g")
+            )
+            if result.suspects:
+                st.subheader("Suspects")
+                offsets = {
+                    "Off by": [result.residuals[name] for name in result.suspects],
+                    "In standard deviations": [result.scores[name] for name in result.suspects],
+                }
+                downloads.table({"Sensor": result.suspects, **offsets}, "suspects", dict.fromkeys(offsets, "%.4g"))
+            proof = " and is proven optimal" * result.optimal
+            left_out = f" It leaves out {listed(result.trimmed)}." * bool(result.trimmed)
+            prose.aside(f"The trimmed fit rests on {result.h:,} readings{proof}.{left_out}")
+            downloads.json_button(result, "estimate")

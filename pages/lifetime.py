@@ -1,0 +1,61 @@
+"""Reliability over time, and against a failure probability that all sensors share."""
+
+import streamlit as st
+
+from lsr_engine import api
+from lsr_engine.lifetime.evaluator import against_common_q
+from lsr_engine.model import verdicts
+from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
+from lsr_engine.ui import downloads, prose
+from lsr_engine.ui.charts import look, sensor_risk
+from lsr_engine.ui.method_form import options_form
+from lsr_engine.ui.running import is_analysable, outcome
+from lsr_engine.ui.system.settings import number_field, rate_setting
+from lsr_engine.ui.workspace import workspace
+
+SECONDS = 15
+
+space = workspace()
+st.title("Lifetime")
+
+if is_analysable():
+    headline, is_ageing = st.container(), bool(set(LIFETIME_ATTRIBUTES) & set(space.system.attributes))
+    rate, mission, goal = st.columns(3)
+    with rate:
+        rate_setting()
+    prose.aside("Each sensor's own rate, or its Weibull shape and scale, is set on the System page, under Edit.")
+    if not is_ageing:
+        with headline:
+            prose.lead("The sensors have no lifetimes yet.", "Give them a failure rate to see the system age.")
+    else:
+        with mission:
+            time = number_field("Mission time", "in the rates' unit")
+        with goal:
+            target = number_field("Highest failure probability allowed", "such as 1e-3")
+        with headline:
+            options = {"time_limit": SECONDS} | space.options.get(api.system_lifetime, {}) | {"target": target}
+            if result := outcome(space.job(api.system_lifetime, options), "lifetime"):
+                prose.lead(*verdicts.lifetime_verdict(result))
+                prose.warnings(result.warnings)
+            if time is not None and (then := outcome(space.job(api.system_reliability, {"time": time}), "mission")):
+                prose.detail(f"By time {time:g}: {verdicts.reliability_verdict(then)} {verdicts.kind_verdict(then)}")
+        options_form(api.system_lifetime, {}, {"time_limit": str(SECONDS), "seed": "random"})
+        if result and len(result.curve) > 1:
+            points = [(point.lower, point.unreliability, point.upper) for point in result.curve]
+            look.show(sensor_risk.curve([point.time for point in result.curve], points, "Time", target), "lifetime")
+        if result and result.sequences:
+            prose.heading(verdicts.sequences_heading(result))
+            sequences: dict[str, list] = {
+                "In this order": [" → ".join(sequence.sensors) for sequence in result.sequences],
+                "Probability": [sequence.probability for sequence in result.sequences],
+            }
+            downloads.table(sequences, "sequences", {"Probability": "%.3e"})
+        if result:
+            downloads.json_button(result, "lifetime")
+
+    is_shown = st.toggle(
+        "Plot against a probability that all sensors share", key="shows_common", persist_state="session"
+    )
+    if is_shown and (common := outcome(space.job(against_common_q, {}), "common")):
+        points = [(point.lower, point.unreliability, point.upper) for point in common.points]
+        look.show(sensor_risk.curve(common.q, points, "Every sensor's failure probability, 1 − p"), "common")

@@ -1,0 +1,80 @@
+"""The verdict, in plain words."""
+
+import streamlit as st
+
+from lsr_engine import api
+from lsr_engine.api.improving import best_single_sensor
+from lsr_engine.model import verdicts
+from lsr_engine.model.design_verdicts import single_verdict
+from lsr_engine.ui import figures, prose
+from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.improve import candidates
+from lsr_engine.ui.line_view import line_view
+from lsr_engine.ui.navigation import link_to
+from lsr_engine.ui.reporting import report_button
+from lsr_engine.ui.running import caveats, outcome, structure_if_analysable
+from lsr_engine.ui.workspace import opening_sample, workspace
+
+space = workspace()
+st.title("Overview")
+if space.system is opening_sample():
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"This is a sample: {space.system.title.lower()}.", width="content")
+        link_to("system", "Load your own system")
+
+family = space.system.sets
+structure = None if family else structure_if_analysable()
+if structure or family:
+    # The overview always gives the best answer, whichever method is being tried on its own page.
+    chosen = space.options.get(api.degree_of_redundancy, {})
+    redundancy_job = space.job(api.degree_of_redundancy, {} if family or "method" in chosen else chosen)
+    chosen = space.options.get(api.system_reliability, {})
+    reliability_job = space.job(api.system_reliability, {} if family or {"method", "samples"} & set(chosen) else chosen)
+    headline = st.container()
+    structure_card, redundancy_card, reliability_card = st.columns(3, border=True)
+
+    with structure_card:
+        if structure:
+            st.metric("Blocks", len(structure.blocks), help="Groups of variables with sensors of their own.")
+            prose.aside(f"{verdicts.observability_verdict(structure)} {verdicts.blocks_verdict(structure)}")
+            link_to("structure", "Structure")
+        elif family:
+            st.metric(f"Minimal {family.noun}s", f"{len(family.sets):,}")
+            prose.aside("The system is given by these, and has no matrix.")
+            link_to("cuts", "Cuts")
+    with redundancy_card:
+        if redundancy := outcome(redundancy_job, "redundancy"):
+            figures.degree(redundancy)
+            prose.aside(f"{verdicts.redundancy_kind(redundancy)}. {verdicts.cut_verdict(redundancy)}")
+            link_to("redundancy", "Redundancy")
+    with reliability_card:
+        if reliability := outcome(reliability_job, "reliability"):
+            figures.failure_probability(reliability)
+            prose.aside(verdicts.kind_verdict(reliability))
+            link_to("reliability", "Reliability")
+
+    with headline:
+        answers = [verdicts.redundancy_verdict(redundancy)] if redundancy else []
+        answers += [verdicts.reliability_verdict(reliability)] if reliability else []
+        prose.lead(" ".join(answers) or (verdicts.observability_verdict(structure) if structure else "Working on it."))
+    prose.warnings(caveat for result in (redundancy, reliability) if result for caveat in caveats(result))
+    if reliability and verdicts.is_sharp(reliability) and reliability.lower > 0:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            ranking = space.job(api.sensor_importance, space.options.get(api.sensor_importance, {}))
+            if ranking.error is None and (importance := outcome(ranking, "ranks", "Finding the sensors that matter.")):
+                prose.detail(verdicts.importance_verdict(importance))
+                link_to("importance", "Importance")
+        if structure and (options := candidates.options_for_adding()):
+            rules = {"candidates": options["candidates"], "forbid": options["forbid"], "time_limit": 10}
+            adding = space.job(best_single_sensor, rules)
+            with st.container(horizontal=True, vertical_alignment="center"):
+                if adding.error is None and (single := outcome(adding, "single", "Finding the best sensor to add.")):
+                    prose.detail(single_verdict(single))
+                    link_to("improve", "Improve")
+    if redundancy and reliability:
+        report_button()
+    if redundancy and structure:
+        st.subheader("The weakest point" if redundancy.degree is not None else "The weakest point found")
+        line_view(space.system, redundancy.cut, redundancy.hidden, "overview")
+        graph_view(scene_of(space.system, structure, redundancy.cut, redundancy.hidden, "In the cut"), "overview")

@@ -1,0 +1,47 @@
+"""Blocks, border and variables; and what goes dark when sensors fail."""
+
+import streamlit as st
+
+from lsr_engine import api
+from lsr_engine.model import verdicts
+from lsr_engine.model.phrases import listed
+from lsr_engine.ui import downloads, prose
+from lsr_engine.ui.charts import look
+from lsr_engine.ui.charts.heat_map import heat_map
+from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.failure_trial import failure_trial
+from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.running import has_matrix, outcome
+from lsr_engine.ui.workspace import workspace
+
+space = workspace()
+st.title("Structure")
+
+if has_matrix() and (structure := outcome(space.job(api.block_structure), "structure")):
+    prose.lead(verdicts.observability_verdict(structure), verdicts.blocks_verdict(structure))
+    prose.warnings(structure.warnings)
+    trial = failure_trial(space.system)
+    scene = scene_of(space.system, structure, trial.failed, trial.hidden, "Failed")
+    graph_view(scene, "structure", on_sensor=trial.toggle)
+
+    if structure.blocks:
+        st.subheader("The design matrix")
+        prose.aside("Stronger colour is a larger coefficient within its row. Border sensors are amber.")
+        for column, title in zip(st.columns(2), ("As given", "Reordered into blocks"), strict=True):
+            with column:
+                prose.heading(title)
+                look.show(heat_map(scene, reordered=title != "As given"), title.lower().replace(" ", "-"))
+
+        st.subheader("Blocks")
+        blocks = structure.blocks
+        downloads.table(
+            {
+                "Block": [*map(str, range(1, len(blocks) + 1)), "Border"],
+                "Sensors": [*(len(block.sensors) for block in blocks), len(structure.border)],
+                "Variables": [*(len(block.variables) for block in blocks), None],
+                "Sensor names": [*(listed(block.sensors, 200) for block in blocks), listed(structure.border, 200)],
+                "Variable names": [*(listed(block.variables, 200) for block in blocks), ""],
+            },
+            "blocks",
+        )
+    downloads.json_button(structure, "structure")

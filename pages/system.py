@@ -1,0 +1,39 @@
+"""Open, build, edit and save a system."""
+
+import streamlit as st
+
+from lsr_engine.model.phrases import counted
+from lsr_engine.model.verdicts import extent
+from lsr_engine.ui import prose
+from lsr_engine.ui.navigation import link_to
+from lsr_engine.ui.system import building, editing, opening, saving, settings
+from lsr_engine.ui.workspace import workspace
+
+VIEWS = {
+    "Open": opening.open_view,
+    "Samples": opening.samples_view,
+    "Build": building.build_view,
+    "Edit": editing.edit_view,
+    "Probabilities and k": settings.settings_view,
+    "Save": saving.save_view,
+}
+
+space = workspace()
+system = space.system
+st.title("System")
+prose.lead(
+    f"{system.title}: {counted(len(system.sensors), 'sensor')} {'in' if system.sets else 'on'} {extent(system)}."
+)
+with st.container(horizontal=True, vertical_alignment="center"):
+    view = st.segmented_control(
+        "View", list(VIEWS), default="Open", required=True, label_visibility="collapsed", key="system_view",
+        persist_state="session",
+    )  # fmt: skip
+    st.button(
+        "Undo the last change", icon=":material/undo:", type="tertiary", on_click=space.undo, disabled=not space.history
+    )
+    link_to("overview", "See the verdict")
+with st.container():
+    if not system.variables and system.k is None and not system.sets:
+        prose.warnings(["With no variables, this is a plain k-out-of-n system. Set k under Probabilities and k."])
+VIEWS[view]()
