@@ -1,0 +1,45 @@
+"""Time and memory of both answers. Each file gets a fresh process, so that its peak memory is its own."""
+
+import multiprocessing
+import resource
+import sys
+import time
+from pathlib import Path
+
+import lsr_engine as lsr
+from benchmarks.inputs import P, warm_up
+
+SEED, TIME_LIMIT = 1, 30
+COLUMNS = ("system", "size", "degree", "seconds", "failure probability", "kind, method", "seconds", "peak MB")
+
+
+def print_table(paths: dict[str, Path]) -> None:
+    print(f"| {' | '.join(COLUMNS)} |", "|---" * len(COLUMNS) + "|", sep="\n")
+    # A spawned process would inherit this one's peak memory.
+    with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
+        for name, cells in zip(paths, pool.imap(_measure, paths.values()), strict=True):
+            print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+def _measure(path: Path) -> list[str]:
+    warm_up()
+    system, start, first_seen = lsr.load_system(path, p=P), time.perf_counter(), dict[str, float]()
+
+    def watch(progress: lsr.Progress) -> None:
+        first_seen.setdefault(progress.so_far.rpartition(" ")[2], time.perf_counter() - start)
+
+    redundancy = lsr.degree_of_redundancy(system, time_limit=TIME_LIMIT, progress=watch)
+    result = lsr.system_reliability(system, seed=SEED, time_limit=TIME_LIMIT)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    degree = [str(redundancy.degree), f"{redundancy.seconds:.2f}"]
+    if redundancy.degree is None:
+        cut_found = first_seen.get(str(redundancy.upper), redundancy.seconds)
+        degree = [f"{redundancy.lower} to {redundancy.upper}", f"{TIME_LIMIT} (cut: {cut_found:.1f})"]
+    return [
+        f"{len(system.sensors)} × {len(system.variables)}",
+        *degree,
+        f"{result.unreliability:.4e} ± {(result.upper - result.lower) / 2 / result.unreliability:.2%}",
+        f"{result.kind}{' with a warning' * bool(result.warnings)}, {result.method}",
+        f"{result.seconds:.2f}",
+        f"{peak:.0f}",
+    ]

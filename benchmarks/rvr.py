@@ -1,0 +1,81 @@
+"""Compiled rvr-rref against the same recursion in plain NumPy, and the RVR methods against each other.
+
+python -m benchmarks.rvr [--speed-only] FILE...
+"""
+
+import os
+import sys
+import time
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+
+import lsr_engine as lsr
+from lsr_engine.comparison.estimator_race import race_estimators
+from lsr_engine.matroid.sensor_matroid import analysable
+from lsr_engine.model.arrays import Floats
+from lsr_engine.reliability.rvr_rref import clean_rref
+
+P, SAMPLES, TOLERANCE = 0.95, 1000, 1e-9
+RACERS, SEEDS, RACE_SECONDS = ("rvr-rref", "rvr-mip", "rvr-dmip", "rvr-co", "rvr-cir"), range(3), 20
+
+
+def plain_rvr(rref: Floats, samples: int, random: np.random.Generator) -> float:
+    """The samples' summed failure values, for equal sensors and k = m. Each child updates its parent's RREF."""
+    if not len(rref):
+        return 0.0
+    top = np.count_nonzero(rref, axis=1).argmin()
+    cut, total = np.flatnonzero(rref[top]), 0.0
+    chances, all_fail = (1 - P) ** np.arange(len(cut)), (1 - P) ** len(cut)
+    for place, share in enumerate(random.multinomial(samples, chances / chances.sum())):
+        if share:
+            child, sensor = np.delete(rref, top, axis=0), cut[place]
+            touched = np.flatnonzero(child[:, sensor])
+            old = child[touched]
+            new = old - np.outer(old[:, sensor] / rref[top, sensor], rref[top])
+            child[touched] = np.where(np.abs(new) > TOLERANCE * np.abs(old), new, 0)
+            child[:, cut[: place + 1]] = 0
+            total += plain_rvr(child, share, random)
+    return samples * all_fail + (1 - all_fail) * total
+
+
+def speeds(system: lsr.System) -> str:
+    """Both sides start from the balanced matrix, and the compiled one is held to one thread."""
+    race_estimators(system, ["rvr-rref"], [0], 16, 60, needs_proof=False)
+    compiled = race_estimators(system, ["rvr-rref"], [1], SAMPLES, 600, needs_proof=False).runs["rvr-rref"][0]
+    rows, start = analysable(system).rows, time.perf_counter()
+    estimate = (
+        plain_rvr(clean_rref(rows, TOLERANCE, np.zeros(1, np.uint8)), SAMPLES, np.random.default_rng(1)) / SAMPLES
+    )
+    plain = time.perf_counter() - start
+    return (
+        f"{SAMPLES:,} samples on one thread: compiled {compiled.unreliability:.2e} in {compiled.seconds:.3f} s, "
+        f"plain NumPy {estimate:.2e} in {plain:.2f} s, {plain / compiled.seconds:.0f} times as long."
+    )
+
+
+def race(system: lsr.System) -> list[str]:
+    rows = ["| method | samples | seconds | variance | Γ | true error | held |", "|---" * 7 + "|"]
+    for row in race_estimators(system, RACERS, SEEDS, SAMPLES, RACE_SECONDS).standings:
+        figures = (row.samples, row.seconds, row.variance, row.gamma, row.true_error, row.held)
+        forms = (",.0f", ".2g", ".1e", ".2g", ".1%", "d")
+        cells = ["" if figure is None else format(figure, form) for figure, form in zip(figures, forms, strict=True)]
+        rows.append(f"| `{row.method}` | {' | '.join(cells)} |")
+    return rows
+
+
+def main(paths: list[str]) -> None:
+    if not paths:
+        sys.exit(__doc__)
+    for path in paths:
+        system = lsr.load_system(path, p=P)
+        sys.setrecursionlimit(1000 + len(system.variables))
+        with mock.patch.dict(os.environ, LSR_THREADS="1"):
+            print(f"\n{Path(path).stem}", speeds(system), sep="\n", flush=True)
+        if "--speed-only" not in sys.argv:
+            print(*race(system), sep="\n")
+
+
+if __name__ == "__main__":
+    main([argument for argument in sys.argv[1:] if argument != "--speed-only"])
