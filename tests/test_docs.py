@@ -1,0 +1,72 @@
+"""The docs' examples run as written, and their links and names are real."""
+
+import doctest
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+import lsr_engine as lsr
+from lsr_engine.cli.commands import app
+from tests.conftest import ROOT
+from tests.test_cli import run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
+# These start servers or install. The browser, cluster and install tests run their like.
+ELSEWHERE = re.compile(r"lsr app|.*--scheduler|python start\.py|pip install|dask |LSR_\w+=|\.ci/run|python -m bench")
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def run_commands(block):
+    for line in block.replace("\\\n", "").splitlines():
+        if not ELSEWHERE.match(line):
+            program, *arguments = shlex.split(line, comments=True)
+            outcome = run(*arguments)
+            assert (program, outcome.exit_code) == ("lsr", 0), (line, outcome.stderr)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "```" in text_of(page)], ids=lambda page: page.name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, block in BLOCK.findall(text_of(page)):
+        if language == "pycon":
+            example = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
+            names = example.globs
+        elif language == "python":
+            exec(block, names)
+        elif language == "sh":
+            run_commands(block)
+        elif language == "csv":
+            Path("example.csv").write_text(block, encoding="utf-8")
+            assert not lsr.load_system("example.csv").notices
+        elif language == "toml":
+            assert tomllib.loads(block)
+        else:
+            assert language == "nginx", "an example that nothing runs"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / file if file else page
+        assert target.is_file(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(target), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings]
+    assert page.name == "README.md" or f"(docs/{page.name})" in text_of(PAGES[0])
+
+
+def test_the_reference_names_all_that_is_public():
+    reference, commands = text_of(ROOT / "docs" / "commands.md"), get_command(app).commands
+    options = {at.opts[0] for command in commands.values() for at in command.params if at.opts[0].startswith("--")}
+    public = [*lsr.__all__, *(f"lsr {name}" for name in commands), *options]
+    assert [name for name in public if not re.search(rf"`{name}[` ]", reference)] == []

@@ -1,0 +1,210 @@
+import os
+import subprocess
+import sys
+import time
+from contextlib import closing
+
+import pytest
+
+import lsr_engine as lsr
+from lsr_engine.jobs import Job, WorkerPool
+from lsr_engine.jobs.fair_queue import FairQueue
+from lsr_engine.jobs.limits import Limits
+from tests import systems
+from tests.conftest import ROOT
+
+PATIENCE = 180
+
+
+# Workers import these by name.
+def crash():
+    os._exit(1)
+
+
+def hang():
+    time.sleep(PATIENCE)
+
+
+def hoard():
+    """In a process of its own, as a solver would."""
+    subprocess.run([sys.executable, "-c", f"import time; x = b'x' * 2**29; time.sleep({PATIENCE})"], check=False)
+
+
+def until_cancelled(progress, cancel):
+    progress(lsr.Progress("Working", "", 0))
+    return cancel.wait(PATIENCE)
+
+
+def count_up(progress, cancel):
+    """One step for each 20 ms on a core."""
+    steps = 0
+    while not cancel.is_set():
+        step_ends = time.process_time() + 0.02
+        while time.process_time() < step_ends:
+            pass
+        steps += 1
+        progress(lsr.Progress("Working", str(steps), 0))
+    return steps
+
+
+def brief():
+    time.sleep(0.8)
+    return os.getpid()
+
+
+def fault():
+    raise KeyError("internal detail")
+
+
+def chatter():
+    os.write(1, b"a library's noise")
+    return "clean"
+
+
+@pytest.fixture(scope="module")
+def pool():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(ROOT))
+        workers = WorkerPool(Limits(workers=1, megabytes=600))
+        yield workers
+        workers.close()
+
+
+def ended(job):
+    assert job.ended.wait(PATIENCE)
+    return job
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_a_job_gives_the_functions_result(pool):
+    assert ended(pool.submit(lsr.degree_of_redundancy, source="sample:by-hand")).result.cut == ("left", "right")
+    assert ended(pool.submit(chatter)).result == "clean"
+
+
+def test_bad_input_gives_its_message_and_a_fault_gives_no_detail(pool):
+    assert "k = 9" in ended(pool.submit(lsr.degree_of_redundancy, source=[[1]], k=9)).error
+    assert "fault in LSR" in ended(pool.submit(fault)).error
+
+
+def test_cancelling_keeps_the_interval_and_empties_the_queue(pool):
+    running = pool.submit(lsr.degree_of_redundancy, source=systems.hard_matrix(), time_limit=PATIENCE)
+    waiting = pool.submit(hang)
+    wait_until(lambda: running.progress.so_far.startswith(tuple(f"Degree from {at} " for at in range(8, 20))))
+    waiting.cancelled.set()
+    running.cancelled.set()
+    assert (ended(running).result.stop_reason, running.result.lower >= 8) == ("cancelled", True)
+    assert "before it started" in ended(waiting).error
+
+
+@pytest.mark.parametrize(("function", "message"), [(crash, "stopped"), (hang, "Cancelled"), (hoard, "limit of 600 MB")])
+def test_a_dead_deaf_or_greedy_worker_is_replaced(pool, function, message):
+    job = pool.submit(function)
+    if function is hang:
+        wait_until(lambda: job.progress.activity == "Starting")
+        job.cancelled.set()
+    assert message in ended(job).error
+    assert ended(pool.submit(chatter)).result == "clean"
+
+
+def test_a_fault_in_the_pool_costs_one_job_and_no_worker(pool, monkeypatch):
+    start, refusals = subprocess.Popen, [OSError("no more processes")]
+
+    def start_unless_refused(*arguments, **options):
+        if refusals:
+            raise refusals.pop()
+        return start(*arguments, **options)
+
+    monkeypatch.setattr(subprocess, "Popen", start_unless_refused)
+    assert "could not run" in ended(pool.submit(chatter, what=lambda: "cannot be pickled")).error
+    assert (ended(pool.submit(chatter)).result, refusals) == ("clean", [])
+
+
+def test_the_largest_job_stops_when_all_together_take_too_much(pool, monkeypatch):
+    monkeypatch.setitem(pool.limits.__dict__, "total_megabytes", 700)
+    monkeypatch.setitem(pool._megabytes, "a larger job", 690)
+    assert ended(pool.submit(brief)).result
+    pool._megabytes["a larger job"] = 0
+    monkeypatch.setitem(pool.limits.__dict__, "total_megabytes", 50)
+    assert "largest job" in ended(pool.submit(hang)).error
+
+
+def test_a_short_job_passes_long_ones_and_none_outruns_the_time_limit(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    pool = WorkerPool(Limits(workers=2))
+    first = pool.submit(until_cancelled, "ann")
+    wait_until(lambda: first.is_long and first.progress.activity == "Working")
+    second = pool.submit(until_cancelled, "bob")
+    wait_until(lambda: second.is_long and "number 1 in the queue" in second.progress.activity)
+    assert ended(pool.submit(chatter, "cy")).result == "clean"
+    monkeypatch.setattr("lsr_engine.jobs.pool.LONGEST_TRIAL", 0.5)
+    assert ended(pool.submit(brief, "di")).result
+    assert not first.ended.is_set()
+    first.cancelled.set()
+    wait_until(lambda: second.progress.activity == "Working")
+    assert second.result is None
+    pool.close()
+    pool = WorkerPool(Limits(workers=1, seconds=0.1))
+    assert "limit of 0.1 s" in ended(pool.submit(hang)).error
+    pool.close()
+
+
+def test_cancel_gives_all_that_was_shown_at_each_stage_of_starting_again(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    with closing(WorkerPool(Limits(workers=2))) as pool:
+        for stage in ("waiting", "started again", "past its trial"):
+            ahead = pool.submit(until_cancelled, "ann")
+            wait_until(lambda ahead=ahead: ahead.is_long and ahead.progress.activity == "Working")
+            job = pool.submit(count_up, "bob")
+            wait_until(lambda job=job: job.is_long and "in the queue" in job.progress.activity)
+            shown = int(job.progress.so_far)
+            if stage != "waiting":
+                ahead.cancelled.set()
+                wait_until(lambda job=job: job.progress.activity == "Working")
+                assert int(job.progress.so_far) >= shown
+            if stage == "past its trial":
+                shown *= 3
+                wait_until(lambda job=job, shown=shown: int(job.progress.so_far) >= shown)
+            job.cancelled.set()
+            assert (ended(job).error, stage) == (None, stage)
+            assert job.result >= shown, stage
+            ahead.cancelled.set()
+
+
+def test_people_take_turns_and_none_has_more_than_their_share():
+    jobs, waiting = [Job(hang, {}, owner, is_long=True) for owner in "aaaabbc"], FairQueue(Limits(workers=9))
+    for job in jobs:
+        waiting.put(job)
+    assert "number 3 in" in jobs[-1].progress.activity
+    assert [job.owner for job in iter(waiting.take, None)] == list("abcab")
+    assert jobs[3].progress.activity.endswith("number 2 in the queue, behind your own jobs")
+    jobs[0].end()
+    waiting.leave(jobs[0])
+    assert (waiting.take(), waiting.take()) == (jobs[2], None)
+
+
+def test_workers_end_with_their_parent():
+    # The workers share the parent's standard error, so the pipe closes only when the last has gone.
+    script = "import os, lsr_engine.jobs as j; p = j.WorkerPool(j.limits.Limits(workers=2)); "
+    script += "p.submit(os.getpid).ended.wait(); os._exit(7)"
+    assert subprocess.run([sys.executable, "-c", script], stderr=subprocess.PIPE, timeout=PATIENCE).returncode == 7
+
+
+def test_two_processes_compile_a_kernel_once(tmp_path):
+    (tmp_path / "kernels.py").write_text(
+        "from lsr_engine.runtime.compiled import kernel\n"
+        "@kernel\ndef inner(x): return x + 1\n"
+        "@kernel\ndef outer(x): return 2 * inner(x)\n"
+    )
+    script = "import kernels; print(); input(); print(kernels.outer(1), sum(kernels.outer.stats.cache_misses.values()))"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    both = [subprocess.Popen([sys.executable, "-u", "-c", script], cwd=tmp_path, **pipes) for _ in range(2)]
+    assert all(process.stdout.readline() for process in both)
+    for process in both:
+        process.stdin.write("\n")
+    assert sorted(process.communicate(timeout=PATIENCE)[0] for process in both) == ["4 0\n", "4 1\n"]
