@@ -71,6 +71,7 @@ def new_page(browser):
 def go_to(page, title):
     page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
     expect(page.get_by_role("heading", level=1)).to_have_text(title)
+    expect(page.locator("[data-stale=true]")).to_have_count(0)
 
 
 def metric(page, label):
@@ -78,7 +79,9 @@ def metric(page, label):
 
 
 def choose(page, view):
+    """The former view's elements stay until the run ends, and a locator could match them too."""
     page.get_by_role("radio", name=view, exact=True).click()
+    settled(page)
 
 
 def settled(page):

@@ -94,6 +94,8 @@ def test_the_address_follows_each_link_between_lessons_and_a_control_stays_in_it
         expect_lesson(name)
     page.get_by_role("link", name="All lessons").click()
     expect(page).to_have_url(f"{address}/learn")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Learn")
+    settled(page)
     page.go_back()
     expect_lesson(later[-1])
 

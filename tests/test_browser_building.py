@@ -86,7 +86,6 @@ def test_sensors_are_edited_added_removed_and_brought_back(page, address, tmp_pa
     upload(page, address, "pair.csv", b"sensor,lift,tilt\na,1,1\nb,1,-1\nc,1,0")
     choose(page, "Edit")
     expect(page.get_by_role("tab", name="Coefficients")).to_be_visible()
-    settled(page)
     paste(page, grid(page), 2, "=A1\t7\tl.5\nd\t0\t1/4")
     expect(page.get_by_role("alert")).to_contain_text("Sensor '=A1', tilt: 'l.5' is not a number")
     expect(page.locator(".lsr-lead")).to_contain_text("4 sensors")
