@@ -6,6 +6,7 @@ import streamlit as st
 from lsr_engine.diagnosis.case import costs_by_name
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.sensors import TEST_COST
+from lsr_engine.model.system import attribute_column
 from lsr_engine.ui import prose
 from lsr_engine.ui.diagnose.guide import guide
 from lsr_engine.ui.diagnose.inputs import costs_and_rules
@@ -20,7 +21,7 @@ st.title("Diagnose")
 st.caption("When the system is down: which sensors to test, to find out why at the least cost.")
 
 if is_analysable():
-    costs = system.attributes.get(TEST_COST, np.full(len(system.sensors), np.nan))
+    costs = attribute_column(system, TEST_COST)
     missing = [system.sensors[sensor] for sensor in np.flatnonzero(np.isnan(costs))]
     if missing:
         st.session_state["diagnose_view"] = INPUTS

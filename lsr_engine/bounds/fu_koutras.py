@@ -12,7 +12,7 @@ from scipy import sparse
 
 from lsr_engine.bounds import cover_kernels
 from lsr_engine.bounds.covers import GreedyCovers
-from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.arrays import Floats, Ints, flattened
 from lsr_engine.model.set_family import SetKind, Sets
 from lsr_engine.runtime.budget import Budget
 
@@ -27,8 +27,7 @@ class Family:
         logs = _log(occurs, does_not).tolist()
         self.sets, self.log_chances = sets, np.array([sum(logs[at] for at in members) for members in sets], dtype=float)
         self.costs: Floats = np.minimum(np.abs(_log(does_not, occurs)), LARGEST_COST)
-        members = np.fromiter((sensor for members in sets for sensor in members), np.int64)
-        starts = np.cumsum([0, *map(len, sets)])
+        starts, members = flattened(sets)
         self._matrix = sparse.csr_array((np.ones(len(members), bool), members, starts), (len(sets), len(occurs)))
 
     def arrays(self, order: Ints) -> tuple[Ints, Ints, Ints, Ints]:

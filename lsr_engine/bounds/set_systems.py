@@ -6,6 +6,7 @@ import numpy as np
 
 from lsr_engine.bounds.covers import ExactCovers
 from lsr_engine.bounds.fu_koutras import Family, greedy_costs, log_none
+from lsr_engine.model.arrays import flattened
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.results import Redundancy, Reliability
@@ -24,9 +25,7 @@ def redundancy(system: System, family: SetFamily, method: str, budget: Budget) -
     fewest = len(cut)
     if family.kind == "paths":
         covers = ExactCovers(np.ones(len(system.sensors)), budget)
-        members = np.array([sensor for path in family.sets for sensor in path])
-        starts = np.cumsum([0, *map(len, family.sets)])
-        cut = tuple(covers.cover(starts, members, np.arange(len(system.sensors))).tolist())
+        cut = tuple(covers.cover(*flattened(family.sets), np.arange(len(system.sensors))).tolist())
         fewest = len(cut) if covers.is_optimal else _disjoint_count(family)
     return Redundancy(
         lower=fewest - 1,

@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections import Counter
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +10,7 @@ from lsr_engine.builders.entries import Entry
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
-from lsr_engine.model.phrases import counted, quoted
+from lsr_engine.model.phrases import counted, quoted, told_apart
 from lsr_engine.model.system import System
 
 HEADER = re.compile(r"(\w*[ _])?(from|source|start)([ _]\w*)?\n(\w*[ _])?(to|target|end)([ _]\w*)?", re.IGNORECASE)
@@ -39,11 +38,7 @@ def from_links(blueprint: Blueprint) -> System:
         if node in column_of
     ]
     rows, columns, signs = np.array(ends).T
-    uses: Counter[str] = Counter()
-    names = []
-    for name in (f"link {start}-{end}" for start, end in links):
-        uses[name] += 1
-        names.append(name if uses[name] == 1 else f"{name} #{uses[name]}")
+    names = told_apart(f"link {start}-{end}" for start, end in links)
     matrix = sparse.csr_array((signs, (rows, columns)), (len(links), len(column_of)))
     return System(matrix, tuple(names), tuple(column_of), title="Network", blueprint=blueprint)
 

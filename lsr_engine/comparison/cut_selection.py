@@ -98,7 +98,6 @@ class _Node:
 
     def describe(self, cut: Ints, finished: bool, seconds: float) -> ChosenCut:
         matroid = self.matroid
-        hidden = matroid.hidden_by(np.append(cut, self.failed)) & ~matroid.unobservable
+        hidden = matroid.newly_hidden(np.append(cut, self.failed))
         exponent = float(np.log10(self.q[cut]).sum()) if self.q[cut].all() else -math.inf
-        names = matroid.variable_names(np.flatnonzero(hidden))
-        return ChosenCut(matroid.sensor_names(cut), names, exponent, finished, seconds)
+        return ChosenCut(matroid.sensor_names(cut), hidden, exponent, finished, seconds)

@@ -10,11 +10,11 @@ from lsr_engine.diagnosis import down_kernels
 from lsr_engine.matroid.dual import Dual, dual_of
 from lsr_engine.matroid.sensor_matroid import analysable
 from lsr_engine.matroid.tableau import tableau
-from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask, flattened
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import TEST_COST
-from lsr_engine.model.system import System, default_warning, marked, probabilities, sensor_indices
+from lsr_engine.model.system import System, attribute_column, default_warning, marked, probabilities, sensor_indices
 from lsr_engine.runtime.budget import Budget
 
 WEAR, SHOCK = "wear", "shock"
@@ -92,9 +92,7 @@ class Case:
     @cached_property
     def _sets(self) -> tuple[Ints, Ints, bool]:
         family = self.system.sets
-        sets = family.sets if family else ()
-        members = np.array([sensor for members in sets for sensor in members], dtype=np.int64)
-        return np.cumsum([0, *map(len, sets)], dtype=np.int64), members, bool(family and family.kind == "paths")
+        return *flattened(family.sets if family else ()), bool(family and family.kind == "paths")
 
     def _name(self, sensor: int) -> str:
         return quoted(self.system.sensors[sensor])
@@ -119,7 +117,7 @@ class Case:
 
 
 def costs_of_tests(system: System) -> Floats:
-    costs = system.attributes.get(TEST_COST, np.full(len(system.sensors), np.nan))
+    costs = attribute_column(system, TEST_COST)
     if len(missing := np.flatnonzero(np.isnan(costs))):
         names = "every sensor" if len(missing) == len(costs) else listed([system.sensors[at] for at in missing], 5)
         raise InputError(

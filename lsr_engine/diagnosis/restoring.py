@@ -16,7 +16,7 @@ from lsr_engine.bounds.covers import ExactCovers
 from lsr_engine.diagnosis.case import SHOCK, Case
 from lsr_engine.diagnosis.heuristics import cheapest_order
 from lsr_engine.matroid.spanning import cheapest_path
-from lsr_engine.model.arrays import Ints
+from lsr_engine.model.arrays import Ints, flattened
 from lsr_engine.model.results import Progress, Reliability, Result
 from lsr_engine.model.sensors import FAILURE, WORKING
 from lsr_engine.model.set_family import SetFamily
@@ -72,4 +72,4 @@ def _for_sets(case: Case, family: SetFamily | None, budget: Budget) -> Ints:
     if not (cuts := [cut for cut in sets if not case.tested[cut].any()]):
         return case.untested[:0]
     covers = ExactCovers(case.costs + 1e-9 * (case.costs.max() or 1), budget)
-    return covers.cover(np.cumsum([0, *map(len, cuts)]), np.concatenate(cuts), np.arange(case.size))
+    return covers.cover(*flattened(cuts), np.arange(case.size))

@@ -11,7 +11,7 @@ from lsr_engine.diagnosis.counting import ExactCount
 from lsr_engine.diagnosis.plan import TooLarge
 from lsr_engine.diagnosis.rollout_kernels import TRACE, entropy
 from lsr_engine.diagnosis.threats import DownStates, threats_of
-from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
+from lsr_engine.model.arrays import Floats, Ints, Mask, flattened
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.compiled import StopFlag
 
@@ -29,9 +29,7 @@ class Simulator(ABC):
             whole_costs[sensor] += max((whole_costs[before] for before in case.prerequisites[sensor]), default=0)
         self.bench = run_kernels.Bench(
             p, q, np.log(np.maximum(q, 1e-320)), case.costs, 1 / (whole_costs / (case.costs.max() or 1) + TRACE),
-            np.cumsum([0, *map(len, case.prerequisites)], dtype=np.int64),
-            np.array([before for each in case.prerequisites for before in each], dtype=np.int64),
-            case.failed, case.tested,
+            *flattened(case.prerequisites), case.failed, case.tested,
         )  # fmt: skip
 
     def candidates(self, most: int) -> list[int]:
@@ -91,8 +89,7 @@ class ShockSimulator(Simulator):
         super().__init__(case, case.p, case.q)
         self._rule, threats = case.rule, threats_of(case, budget)
         self._states = DownStates(case, threats)
-        starts = np.cumsum([0, *(len(threat.sensors) for threat in threats)], dtype=np.int64)
-        members = np.concatenate([NO_SENSORS, *(threat.sensors for threat in threats)])
+        starts, members = flattened([threat.sensors for threat in threats])
         by_sensor = sparse.csr_array((np.ones(len(members)), members, starts), (len(threats), case.size)).tocsc()
         self._threats = run_kernels.Threats(
             starts, members, np.array([threat.needed for threat in threats], dtype=np.int64),

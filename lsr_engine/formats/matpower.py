@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.formats.numbers import parse_number
-from lsr_engine.model.blueprint import Blueprint, Table
+from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
-from lsr_engine.model.phrases import counted, quoted
+from lsr_engine.model.phrases import counted, quoted, told_apart
 from lsr_engine.model.system import System
 
 # Columns of the case format, from 0.
@@ -77,7 +77,7 @@ def grid_meters(grid: Blueprint, meters: str = "all") -> System:
     places = (np.repeat(np.arange(len(ends)), 2), ends.ravel())
     incidence = sparse.csr_array((np.tile([1.0, -1.0], len(ends)), places), (len(ends), len(buses)))
     matrix = sparse.diags_array([float(row["susceptance"]) for row in branches]) @ incidence
-    sensors = _flow_names(branches)
+    sensors = told_apart(f"flow {row['from']}-{row['to']}" for row in branches)
     if meters == "all":
         injections = sparse.csr_array(incidence.T @ matrix)
         # Series capacitors can cancel a sum of susceptances; write the zero that it is.
@@ -152,16 +152,6 @@ def _susceptance(branch: _Row) -> float:
             branch.place,
         )
     return 1 / reactance
-
-
-def _flow_names(branches: Table) -> list[str]:
-    uses: Counter[str] = Counter()
-    names = []
-    for branch in branches:
-        name = f"flow {branch['from']}-{branch['to']}"
-        uses[name] += 1
-        names.append(name if uses[name] == 1 else f"{name} #{uses[name]}")
-    return names
 
 
 def _notices(code: str, isolated: int, references: int) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES, STATION
-from lsr_engine.model.system import System, sensor_indices, with_only
+from lsr_engine.model.system import System, attribute_column, sensor_indices, with_only
 
 
 def with_sensor_table(system: System, table: System) -> System:
@@ -29,7 +29,7 @@ def with_sensor_table(system: System, table: System) -> System:
     indices = sensor_indices(system, table.sensors)
     attributes = dict(system.attributes)
     for name, given in table.attributes.items():
-        attributes[name] = np.array(attributes.get(name, np.full(len(system.sensors), np.nan)))
+        attributes[name] = np.array(attribute_column(system, name))
         attributes[name][indices[~np.isnan(given)]] = given[~np.isnan(given)]
     stations = list(system.stations or [""] * len(system.sensors))
     for index, station in zip(indices, table.stations, strict=False):

@@ -9,7 +9,7 @@ from scipy import sparse
 from lsr_engine.matroid.balancing import balanced, entry_rows, rounding_residue, unit_rows, with_entries
 from lsr_engine.matroid.blocks import BORDER, Decomposition, decompose
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE, echelon
-from lsr_engine.model.arrays import Ints, Mask
+from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.system import System, check_has_matrix
@@ -103,6 +103,14 @@ class SensorMatroid:
     def hidden_by(self, failed: Ints) -> Mask:
         """The variables that cannot be determined once these sensors have failed."""
         return echelon(self.balanced, self.tolerance, without=failed).hidden_columns()
+
+    def newly_hidden(self, failed: Ints) -> tuple[str, ...]:
+        """Those of them, by name, that can be determined while all sensors work."""
+        return self.variable_names(np.flatnonzero(self.hidden_by(failed) & ~self.unobservable))
+
+    def seeing(self, direction: Floats) -> Mask:
+        """The sensors whose readings move with this change of the variables in `columns`."""
+        return np.abs(self.rows @ direction) > self.tolerance * np.abs(direction).max()
 
     def sensor_names(self, indices: Ints) -> tuple[str, ...]:
         return tuple(self.system.sensors[index] for index in indices)

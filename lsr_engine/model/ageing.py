@@ -10,7 +10,7 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import FAILURE, WORKING
-from lsr_engine.model.system import System
+from lsr_engine.model.system import System, attribute_column
 
 RATE, SHAPE, SCALE = LIFETIME_ATTRIBUTES = ("failure_rate", "weibull_shape", "weibull_scale")
 
@@ -30,9 +30,7 @@ class Ageing:
 
 
 def ageing_of(system: System) -> Ageing:
-    rates, shapes, scales = (
-        system.attributes.get(at, np.full(len(system.sensors), np.nan)) for at in LIFETIME_ATTRIBUTES
-    )
+    rates, shapes, scales = (attribute_column(system, at) for at in LIFETIME_ATTRIBUTES)
     has_rate, weibull_parts = ~np.isnan(rates), np.sum(~np.isnan([shapes, scales]), axis=0)
     for sensor in np.flatnonzero(weibull_parts != 2 * ~has_rate):
         cause = "it has two lifetimes" if has_rate[sensor] else "it has no whole lifetime"

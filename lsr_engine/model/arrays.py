@@ -1,5 +1,6 @@
-"""Short names for the array types in signatures."""
+"""Short names for the array types in signatures, and lists of lists as arrays."""
 
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -10,3 +11,13 @@ Ints: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 NO_SENSORS: Ints = np.empty(0, dtype=np.int64)
+
+
+def flattened(lists: Sequence[Sequence[int] | Ints]) -> tuple[Ints, Ints]:
+    """Where each list starts, with the end of the last; and all their items.
+
+    >>> [part.tolist() for part in flattened([[4, 2], [], [7]])]
+    [[0, 2, 2, 3], [4, 2, 7]]
+    """
+    starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)
+    return starts, np.fromiter((item for items in lists for item in items), np.int64)

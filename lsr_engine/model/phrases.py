@@ -1,7 +1,8 @@
 """Numbers and lists as they appear in sentences."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 
@@ -21,6 +22,19 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     if len(names) > most + 1:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def told_apart(names: Iterable[str]) -> list[str]:
+    """
+    >>> told_apart(["a", "b", "a"])
+    ['a', 'b', 'a #2']
+    """
+    uses: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        uses[name] += 1
+        distinct.append(name if uses[name] == 1 else f"{name} #{uses[name]}")
+    return distinct
 
 
 def quoted(value: object) -> str:

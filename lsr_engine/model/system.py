@@ -119,6 +119,11 @@ def marked(system: System, names: Any) -> Mask:
     return np.isin(np.arange(len(system.sensors)), sensor_indices(system, list(map(str, names))))
 
 
+def attribute_column(system: System, name: str) -> Floats:
+    """NaN where a sensor has no value."""
+    return system.attributes.get(name, np.full(len(system.sensors), np.nan))
+
+
 def probabilities(system: System) -> tuple[Floats, Floats, int]:
     """Each sensor's working and failure probability, and how many sensors got the default."""
     default = np.full(len(system.sensors), DEFAULT_WORKING_PROBABILITY)

@@ -18,7 +18,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NUMERIC_ATTRIBUTES, READING, WORKING, complement
-from lsr_engine.model.system import System, probabilities, sensor_indices, with_only
+from lsr_engine.model.system import System, attribute_column, probabilities, sensor_indices, with_only
 
 DUPLICATES, POINTS, GRID = "duplicates", "points", "grid"
 # A reading along x depends on z alone, and the reverse, so a diagonal offers all that a grid of points would.
@@ -81,13 +81,15 @@ def stacked(systems: Sequence[System]) -> System:
         matrix=sparse.vstack([system.matrix for system in systems]),
         sensors=sensors,
         stations=tuple(station for each in systems for station in each.stations or [""] * len(each.sensors)),
-        attributes={name: np.concatenate([_column(each, name) for each in systems]) for name in NUMERIC_ATTRIBUTES},
+        attributes={
+            name: np.concatenate([attribute_column(each, name) for each in systems]) for name in NUMERIC_ATTRIBUTES
+        },
     )
 
 
 def checked_costs(system: System, costs: Floats | None = None) -> tuple[Floats, tuple[str, ...]]:
     """By default the system's own. Where no sensor has a cost, they are counted."""
-    costs = _column(system, INSTALL_COST) if costs is None else costs
+    costs = attribute_column(system, INSTALL_COST) if costs is None else costs
     if len(missing := np.flatnonzero(np.isnan(costs))) == len(costs):
         return np.ones(len(costs)), ("No install costs are given, so each sensor counts as 1.",)
     if len(missing):
@@ -196,21 +198,17 @@ def _filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBU
     attributes, assumed = dict(rows.attributes), []
     for name in (name for name in names if name in system.attributes and name not in (WORKING, READING)):
         typical = np.median(probabilities(system)[1]) if name == FAILURE else np.nanmedian(system.attributes[name])
-        if (gaps := np.isnan(_column(rows, name))).any():
-            attributes[name] = np.where(gaps, typical, _column(rows, name))
+        if (gaps := np.isnan(attribute_column(rows, name))).any():
+            attributes[name] = np.where(gaps, typical, attribute_column(rows, name))
             if name == FAILURE:
-                attributes[WORKING] = np.where(gaps, complement(attributes[name]), _column(rows, WORKING))
+                attributes[WORKING] = np.where(gaps, complement(attributes[name]), attribute_column(rows, WORKING))
             if name in (FAILURE, INSTALL_COST):
                 assumed.append(f"{name.replace('_', ' ')} ({typical:g}) for {counted(int(gaps.sum()), 'candidate')}")
     warnings = (f"Assumed the present sensors' median {listed(assumed)}.",) * bool(assumed)
-    costs = attributes.get(INSTALL_COST, _column(rows, INSTALL_COST))
-    attributes[INSTALL_COST] = _column(rows, INSTALL_COST)
+    costs = attributes.get(INSTALL_COST, attribute_column(rows, INSTALL_COST))
+    attributes[INSTALL_COST] = attribute_column(rows, INSTALL_COST)
     return Offer(replace(rows, attributes=attributes), costs, warnings=warnings)
 
 
 def _are_numbered(names: Sequence[str], prefix: str) -> bool:
     return all(name == f"{prefix}{number}" for number, name in enumerate(names, 1))
-
-
-def _column(system: System, name: str) -> Floats:
-    return system.attributes.get(name, np.full(len(system.sensors), np.nan))

@@ -18,7 +18,7 @@ from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, rounded_text
 from lsr_engine.placement.pool import Pool
-from lsr_engine.placement.weak_spots import hidden_direction, more_cuts, seeing, too_small_cut
+from lsr_engine.placement.weak_spots import hidden_direction, more_cuts, too_small_cut
 from lsr_engine.redundancy.branching import circuit_branching
 from lsr_engine.runtime.budget import Budget, Interrupted
 
@@ -110,7 +110,7 @@ class _Search:
         working, matroid = members.copy(), self.pool.matroid
         working[cut] = False
         if (direction := hidden_direction(matroid, working)) is not None:
-            watchers = seeing(matroid, direction) & ~working
+            watchers = matroid.seeing(direction) & ~working
             if watchers.tobytes() not in self._seen and matroid.rank_lost(np.flatnonzero(watchers)):
                 self._seen.add(watchers.tobytes())
                 self._need_to_see(watchers)

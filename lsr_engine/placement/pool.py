@@ -32,14 +32,15 @@ class Pool:
         choices, costs, warnings = (
             (offer.rows, offer.costs, offer.warnings) if offer else (present, *checked_costs(present))
         )
-        self._spots = spots_of(present) | dict(offer.spots if offer else {})
+        own_spots = spots_of(present)
+        self._spots = own_spots | dict(offer.spots if offer else {})
         self._prices = dict(zip(choices.sensors, costs.tolist(), strict=True))
         required, forbidden = (_marked(choices, names, self.removes) for names in (require, forbid))
         for at in np.flatnonzero(required & forbidden).tolist():
             raise InputError(f"{quoted(choices.sensors[at])} is both required and forbidden", "Keep one of the two.")
         whole, given = (stacked([present, offer.rows]), len(present.sensors)) if offer else (present, 0)
         allowed = np.flatnonzero(np.append(np.ones(given, bool), ~forbidden))
-        if self.removes and not _works(present, allowed, analysable(present).rank):
+        if self.removes and not _works(analysable(present), allowed):
             raise InputError("the system does not work without the forbidden sensors", "Forbid fewer.")
         self.system = replace(with_only(whole, allowed), notices=())
         self.matroid = _matroid(self.system)
@@ -50,7 +51,7 @@ class Pool:
         self.p, self.q, _ = probabilities(self.system)
         self.nothing, self.everything = np.zeros(len(self.optional), bool), np.ones(len(self.optional), bool)
         # A line's notices name its blind spots, which a plan is to mend.
-        notices = () if spots_of(present) and offer else present.notices
+        notices = () if own_spots and offer else present.notices
         self.warnings = (*notices, *self.matroid.warnings, *warnings, *default_warning(self.system))
 
     def members(self, plan: Mask) -> Mask:
@@ -119,9 +120,8 @@ def _marked(choices: System, names: Sequence[str], removes: bool) -> Mask:
         raise InputError(error.cause.replace("the system has no sensor", "there is no candidate", 1), remedy) from None
 
 
-def _works(system: System, rows: Ints, rank: int) -> bool:
-    matroid = SensorMatroid(system)
-    return len(rows) >= max(1, matroid.k) and echelon(matroid.rows, matroid.tolerance, order=rows).rank == rank
+def _works(matroid: SensorMatroid, rows: Ints) -> bool:
+    return len(rows) >= max(1, matroid.k) and echelon(matroid.rows, matroid.tolerance, order=rows).rank == matroid.rank
 
 
 def _matroid(system: System) -> SensorMatroid:

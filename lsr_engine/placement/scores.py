@@ -6,12 +6,13 @@ from contextlib import suppress
 import numpy as np
 from scipy import sparse
 
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.small_cuts import column_cuts
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.system import probabilities
 from lsr_engine.placement.pool import Pool
-from lsr_engine.placement.weak_spots import hidden_direction, seeing
+from lsr_engine.placement.weak_spots import hidden_direction
 from lsr_engine.reliability import sweep, sweep_kernels
 from lsr_engine.reliability.cut_collection import CutCollection
 from lsr_engine.reliability.state_graph import FAILS, WORKS, StateGraph
@@ -112,11 +113,11 @@ class CutScore(Score):
 
     def _learn(self, plan: Mask, budget: Budget) -> bool:
         before, members = self.value(plan), self.pool.members(plan)
-        if self.pool.matroid_of(plan) is None:
+        if (matroid := self.pool.matroid_of(plan)) is None:
             members = self.pool.members(self.pool.completed(plan))
             cuts = list(np.flatnonzero(members & ~self.pool.members(plan))[:, None])
         else:
-            cuts = self._likely_cuts(plan, budget)
+            cuts = _likely_cuts(matroid, np.flatnonzero(members), budget)
         known = {sensors[members[sensors]].tobytes() for sensors in self._directions.values()}
         cuts = [cut for cut in cuts if cut.tobytes() not in known]
         risks = np.array([np.prod(self.pool.q[cut]) for cut in cuts])
@@ -127,21 +128,12 @@ class CutScore(Score):
         self._lay_out()
         return self.value(plan) > before * (1 + SURPRISING)
 
-    def _likely_cuts(self, plan: Mask, budget: Budget) -> list[Ints]:
-        matroid, rows = self.pool.matroid_of(plan), np.flatnonzero(self.pool.members(plan))
-        if matroid is None or not matroid.rank:
-            return []
-        collection = CutCollection(matroid, *probabilities(matroid.system)[:2], matroid.size)
-        with budget.part(0.5) as part, suppress(TableauUnavailable):
-            collection.explore(part)
-        return [rows[cut] for cut in collection.cuts]
-
     def _add(self, members: Mask, cut: Ints) -> None:
         pool, working = self.pool, members.copy()
         working[cut] = False
         if (direction := hidden_direction(pool.matroid, working)) is not None:
             has_helpers = self._can_do_without and bool((working & ~pool.fixed).any())
-            self._add_direction(seeing(pool.matroid, direction) & ~working, has_helpers)
+            self._add_direction(pool.matroid.seeing(direction) & ~working, has_helpers)
 
     def _add_direction(self, watchers: Mask, has_helpers: bool) -> None:
         pool = self.pool
@@ -152,7 +144,7 @@ class CutScore(Score):
         terms = [(own, weight)]
         if has_helpers:
             free = hidden_direction(pool.matroid, pool.fixed & ~watchers, mixed=True)
-            if free is not None and (helpers := seeing(pool.matroid, free)[pool.optional] & ~own).any():
+            if free is not None and (helpers := pool.matroid.seeing(free)[pool.optional] & ~own).any():
                 terms.append((own | helpers, -weight))
         for sensors, share in terms:
             key = np.flatnonzero(sensors).tobytes()
@@ -166,6 +158,16 @@ class CutScore(Score):
         self._by_sensor = sparse.csr_array((np.ones(len(columns)), columns, starts), shape).T.tocsr()
         self._weights = np.array(list(self._terms.values()))
         self.work = len(columns) / 4 + 3 * len(rows) + len(self._logs) + (self._too_few.work if self._too_few else 0)
+
+
+def _likely_cuts(matroid: SensorMatroid, rows: Ints, budget: Budget) -> list[Ints]:
+    """`rows` are the places of its sensors in the pool."""
+    if not matroid.rank:
+        return []
+    collection = CutCollection(matroid, *probabilities(matroid.system)[:2], matroid.size)
+    with budget.part(0.5) as part, suppress(TableauUnavailable):
+        collection.explore(part)
+    return [rows[cut] for cut in collection.cuts]
 
 
 def _whole_graph(pool: Pool, budget: Budget) -> StateGraph | None:

@@ -69,7 +69,3 @@ def hidden_direction(pool: SensorMatroid, working: Mask, mixed: bool = False) ->
     if mixed:
         return reduced.hidden_direction(np.random.default_rng(0).uniform(1, 2, pool.rank - reduced.rank))
     return reduced.first_hidden_direction()
-
-
-def seeing(pool: SensorMatroid, direction: Floats) -> Mask:
-    return np.abs(pool.rows @ direction) > pool.tolerance * np.abs(direction).max()

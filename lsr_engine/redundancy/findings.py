@@ -65,7 +65,7 @@ class Findings:
             lower=min(self.smallest_possible, len(cut)) - 1,
             upper=len(cut) - 1,
             cut=matroid.sensor_names(cut),
-            hidden=matroid.variable_names(np.flatnonzero(matroid.hidden_by(cut) & ~matroid.unobservable)),
+            hidden=matroid.newly_hidden(cut),
             k=matroid.k,
             method=method,
             stop_reason=self.budget.reason(self.is_proven),

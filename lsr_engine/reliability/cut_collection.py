@@ -94,10 +94,8 @@ class CutCollection:
 
     def cut_within(self, failed: Mask) -> Ints:
         """A cut among the failed sensors: those that see one direction which the working ones miss."""
-        rows, tolerance = self.matroid.rows, self.matroid.tolerance
-        working = echelon(rows, tolerance, without=np.flatnonzero(failed))
-        direction = working.first_hidden_direction()
-        return np.flatnonzero(failed & (np.abs(rows @ direction) > tolerance * np.abs(direction).max()))
+        working = echelon(self.matroid.rows, self.matroid.tolerance, without=np.flatnonzero(failed))
+        return np.flatnonzero(failed & self.matroid.seeing(working.first_hidden_direction()))
 
     def mixture(self) -> tuple[Mixture, float]:
         """The mixture, and the largest weight that it can give a state."""

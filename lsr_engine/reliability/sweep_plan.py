@@ -13,7 +13,7 @@ from scipy import sparse
 from lsr_engine.matroid.communities import canonical_order
 from lsr_engine.matroid.rank import plain_arrays
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.arrays import Floats, Ints, flattened
 from lsr_engine.reliability import sweep_order_kernels
 from lsr_engine.runtime.compiled import StopFlag
 
@@ -111,14 +111,9 @@ def _steps(rows: sparse.csr_array, order: Ints, border: Ints) -> Plan:
     return Plan(
         width,
         np.array(sensors, dtype=np.int64),
-        *_flattened(reads),
+        *flattened(reads),
         np.array(values, dtype=float),
-        *_flattened(opens),
-        *_flattened(closes),
+        *flattened(opens),
+        *flattened(closes),
         np.array(close_terms, dtype=float).reshape(len(close_terms), len(border)),
     )
-
-
-def _flattened(lists: list[list[int]]) -> tuple[Ints, Ints]:
-    starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)
-    return starts, np.array([item for items in lists for item in items], dtype=np.int64)

@@ -66,10 +66,7 @@ def _known_cut(matroid: SensorMatroid, redundancy: Redundancy, largest: int) -> 
     cut = np.sort(sensor_indices(matroid.system, redundancy.cut))
     if redundancy.degree is None:
         working = echelon(matroid.rows, matroid.tolerance, without=cut)
-        if working.rank != matroid.rank - 1:
-            return []
-        direction = working.first_hidden_direction()
-        if np.abs(matroid.rows[cut] @ direction).min() <= matroid.tolerance * np.abs(direction).max():
+        if working.rank != matroid.rank - 1 or not matroid.seeing(working.first_hidden_direction())[cut].all():
             return []
     return [tuple(cut.tolist())] if len(cut) <= largest else []
 

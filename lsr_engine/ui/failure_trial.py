@@ -29,7 +29,7 @@ def failure_trial(system: System) -> Trial:
         placeholder="Click sensors in the graph, or choose them here",
         persist_state="session",
     )
-    matroid = _matroid(system, fingerprint(system, with_attributes=False))
+    matroid = matroid_of(system)
     hidden = matroid.hidden_by(sensor_indices(system, failed)) if failed else matroid.unobservable
     if failed:
         newly_hidden = matroid.variable_names(np.flatnonzero(hidden & ~matroid.unobservable))
@@ -51,6 +51,11 @@ def failure_trial(system: System) -> Trial:
 
 def mark_failed(system: System, names: tuple[str, ...]) -> None:
     st.session_state[_key(system)] = list(names)
+
+
+def matroid_of(system: System) -> SensorMatroid:
+    """Kept between the runs of a page, for its ranks alone: the sensors' attributes may be out of date."""
+    return _matroid(system, fingerprint(system, with_attributes=False))
 
 
 def _key(system: System) -> str:

@@ -7,8 +7,10 @@ import streamlit as st
 from lsr_engine import api
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.set_results import MinimalSets
+from lsr_engine.model.system import sensor_indices
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.failure_trial import matroid_of
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.running import outcome
@@ -29,6 +31,6 @@ def chosen_set(cuts: Sequence[tuple[str, ...]]) -> None:
     if not system.variables or not (structure := outcome(workspace().job(api.block_structure), "graph")):
         return
     place = st.selectbox("Cut shown", range(len(cuts)), format_func=lambda at: f"{at + 1}: {listed(cuts[at])}")
-    hidden = [name for name in api.hidden_variables(system, cuts[place]) if name not in structure.unobservable]
+    hidden = matroid_of(system).newly_hidden(sensor_indices(system, cuts[place]))
     graph_view(scene_of(system, structure, cuts[place], hidden, "In the cut"), "cuts")
     line_view(system, cuts[place], hidden, "cuts")

@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
 import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.model.design_results import Design, Improvement
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.sensors import INSTALL_COST
-from lsr_engine.model.system import probabilities, sensor_indices
+from lsr_engine.model.system import attribute_column, probabilities, sensor_indices
 from lsr_engine.model.verdicts import kind_verdict
 from lsr_engine.ui import downloads, figures, prose
 from lsr_engine.ui.charts import designs, look
@@ -47,7 +46,7 @@ def changed_sensors(design: Design) -> None:
     seen = (matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]] for row in rows)
     columns = {
         "Sensor": names,
-        "Install cost": system.attributes.get(INSTALL_COST, np.full(len(system.sensors), np.nan))[rows].tolist(),
+        "Install cost": attribute_column(system, INSTALL_COST)[rows].tolist(),
         "Failure probability": probabilities(system)[1][rows].tolist(),
         "Sees": [listed([system.variables[column] for column in columns]) for columns in seen],
     }

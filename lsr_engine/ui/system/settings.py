@@ -14,7 +14,7 @@ from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, RATE
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.sensors import DEFAULT_WORKING_PROBABILITY, FAILURE, WORKING, check_attribute
-from lsr_engine.model.system import System, probabilities, with_probability
+from lsr_engine.model.system import System, attribute_column, probabilities, with_probability
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.editing import sensor_sheet
@@ -97,7 +97,7 @@ def rate_setting() -> None:
 def attribute_sheet(name: str, attribute: str, label: str) -> None:
     system = workspace().system
     sensor_sheet(name, range(len(system.sensors)), {attribute: label}, is_fixed=True)
-    values = system.attributes.get(attribute, np.full(len(system.sensors), np.nan))
+    values = attribute_column(system, attribute)
     downloads.csv_button(pd.DataFrame({"sensor": system.sensors, attribute: values}), name)
 
 
