@@ -44,12 +44,13 @@ class Searcher:
         shares = SHARES_OF_A_HARD_PIECE if self.is_hard else 1
         tasks = [(index, share) for index in range(len(pieces)) for share in range(shares)]
         allowance, tolerance, budget = self.work_left / max(1, len(tasks)), self.tolerance, self.budget
+        costs = np.ones(self.findings.matroid.size, dtype=np.int64)
 
         def search(task: tuple[_DenseTableau, tuple[int, int], int]) -> tuple[Ints, bool, float]:
             dense, (least, most), share = task
             roots = np.arange(len(dense.basis)) % shares == share
             return branching_kernels.search(
-                dense.entries, dense.basis, dense.others, roots, least, most, tolerance, allowance, budget.flag
+                dense.entries, dense.basis, dense.others, costs, roots, least, most, tolerance, allowance, budget.flag
             )
 
         # Lazily, so that the next tableau is made while the last is searched.

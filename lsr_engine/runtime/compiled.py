@@ -33,8 +33,19 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="lsr-kernels-")
         compiled = numba.njit(**options)(function)
     if hasattr(compiled, "compile"):
-        compiled.compile = _in_turn(function.__code__.co_filename)(compiled.compile)
+        compiled.compile = _in_turn(function.__code__.co_filename)(_without_literals(compiled.compile))
     return compiled
+
+
+def _without_literals(compile_for: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """numba would compile a kernel again for each constant that another kernel passes to it."""
+
+    def compile_once(signature: Any) -> Any:
+        if isinstance(signature, tuple):
+            signature = tuple(map(numba.types.unliteral, signature))
+        return compile_for(signature)
+
+    return compile_once
 
 
 @contextmanager
