@@ -3,9 +3,10 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.bounds import COVERS, LOWER, MOST_OF_THE_OTHER_KIND
+from lsr_engine.bounds import COVERS, MOST_OF_THE_OTHER_KIND
 from lsr_engine.bounds.curves import bound_curves
 from lsr_engine.model import verdicts
+from lsr_engine.model.set_results import LOWER
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import bounds, look
 from lsr_engine.ui.method_form import options_form

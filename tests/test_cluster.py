@@ -55,9 +55,9 @@ def figures(result):
     return result.unreliability, result.lower, result.upper, result.samples
 
 
-@pytest.mark.parametrize("method", ["cut-sampling", "crude", "rvr-rref", "cross-entropy", "blockwise"])
+@pytest.mark.parametrize("method", ["cut-sampling", "crude", "rvr-rref", "rvr-co", "cross-entropy", "blockwise"])
 def test_the_answer_does_not_depend_on_who_works(method, dask, sent, monkeypatch):
-    options = {"method": method, "seed": 3, "q": 0.2, "samples": 3000, "time_limit": PATIENCE}
+    options = {"method": method, "seed": 3, "q": 0.2, "samples": 3000, "time_limit": PATIENCE, "cut_solver": "search"}
     here = lsr.system_reliability(BLOCKS[:18, :6], **options)
     monkeypatch.setenv("LSR_SCHEDULER", dask[0])
     assert figures(lsr.system_reliability(BLOCKS[:18, :6], **options)) == figures(here)

@@ -64,12 +64,17 @@ def published_rvr(matrix, q, k, choose):
     return float(1 - first), float(second - first**2), sizes
 
 
-def check_against_the_paper(method, choose, q, seed, samples):
+def check_against_the_paper(method, choose, q, seed, samples, cut_solver="highs"):
     random = np.random.default_rng(seed)
     matrix = random.permutation(np.vstack([np.eye(4, dtype=int), systems.sparse_integers(random, (5, 4), 0.6, 2)]))
     k = 4 + seed % 3
+    if cut_solver == "search":
+        # The search tries a cut's border sensors last, and the exact tree tries the members in the rows' order.
+        border = systems.positions(lsr.block_structure(matrix).border)
+        matrix = matrix[np.argsort(np.isin(np.arange(len(matrix)), border), kind="stable")]
     mean, variance, sizes = published_rvr(matrix, q, k, choose)
-    result = lsr.system_reliability(matrix, q=np.array(q, float), k=k, method=method, samples=samples, seed=seed)
+    system = lsr.load_system(matrix, q=np.array(q, float), k=k)
+    result = lsr.system_reliability(system, method=method, cut_solver=cut_solver, samples=samples, seed=seed)
     assert abs(result.unreliability - mean) <= 4.5 * math.sqrt(variance / samples)
     assert result.variance == pytest.approx(variance, rel=20 / math.sqrt(samples))
     met = {size: result.cut_sizes.get(size, 0) / samples for size in {*sizes, *result.cut_sizes}}
@@ -86,6 +91,11 @@ def test_rref_cuts_give_the_variance_of_the_published_procedure(q, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_mip_cuts_give_the_variance_of_the_likeliest_cuts(method, seed):
     check_against_the_paper(method, best_cut, DISTINCT, seed, samples=20_000)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_searched_cuts_give_the_variance_of_the_likeliest_cuts(seed):
+    check_against_the_paper("rvr-mip", best_cut, DISTINCT, seed, samples=1_000_000, cut_solver="search")
 
 
 @settings(max_examples=80)

@@ -1,5 +1,7 @@
 """The samplers: unbiased, honest about their intervals, and reproducible."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
@@ -28,7 +30,14 @@ def test_so_are_those_that_call_a_solver(method, seed):
     check_unbiased(method, seed, samples=3000)
 
 
-def check_unbiased(method, seed, samples):
+@pytest.mark.parametrize("method", ["rvr-mip", "rvr-co"])
+@settings(max_examples=60)
+@given(systems.seeds)
+def test_so_are_those_that_search_for_their_cuts(method, seed):
+    check_unbiased(method, seed, samples=20_000, cut_solver="search")
+
+
+def check_unbiased(method, seed, samples, **options):
     random = np.random.default_rng(seed)
     matrix = systems.small_matrix(random, most_sensors=9)
     q = random.choice([0, 1, *[0.2, 0.35, 0.5] * 6], len(matrix))
@@ -41,15 +50,17 @@ def check_unbiased(method, seed, samples):
         method=method,
         samples=samples,
         seed=seed,
+        **options,
     )
     truth = float(oracles.failure_probability(matrix, q, k or 0))
     assert abs(result.unreliability - truth) <= 2.5 * (result.upper - result.lower) / 2 + 1e-12
     assert result.unreliability + result.reliability == pytest.approx(1)
 
 
-@pytest.mark.parametrize("method", SAMPLERS)
-def test_plain_k_out_of_n(method):
-    result = lsr.system_reliability(np.empty((4, 0)), q=[0.1, 0.2, 0.3, 0.4], k=3, method=method, seed=0)
+@pytest.mark.parametrize(("method", "cut_solver"), [*product(SAMPLERS, ["highs"]), *product(SOLVING, ["search"])])
+def test_plain_k_out_of_n(method, cut_solver):
+    system = lsr.load_system(np.empty((4, 0)), q=[0.1, 0.2, 0.3, 0.4], k=3)
+    result = lsr.system_reliability(system, method=method, cut_solver=cut_solver, seed=0)
     assert result.unreliability == pytest.approx(0.2572, rel=0.02)
 
 

@@ -16,7 +16,7 @@ from lsr_engine.model.results import Progress, Redundancy, Reliability, Structur
 from lsr_engine.model.sensor_results import Importance, Lifetime
 from lsr_engine.model.set_results import Bounds, MinimalSets
 from lsr_engine.model.system import sensor_indices
-from lsr_engine.reliability.problem import Goal
+from lsr_engine.reliability.problem import HIGHS, Goal
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
 from lsr_engine.runtime.compiled import working_clock
 from lsr_engine.sets.listing import minimal_sets_of
@@ -76,6 +76,7 @@ def system_reliability(
     method: str = "auto",
     samples: int | None = None,
     rel_error: float | None = None,
+    cut_solver: str = HIGHS,
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -85,14 +86,15 @@ def system_reliability(
     """The probability that the system fails, when its sensors fail independently.
 
     It stops at a certified interval of relative width `rel_error` (0.001), or at an estimate
-    whose 95% half-width is `rel_error` (0.01). `samples` alone draws that many. The other
+    whose 95% half-width is `rel_error` (0.01). `samples` alone draws that many. `cut_solver`
+    is "highs" or "search", and finds the cuts of rvr-mip, rvr-dmip, rvr-co and rvr-cir. The other
     arguments are those of `degree_of_redundancy`.
 
     >>> result = system_reliability([[1, 0], [0, 1], [1, 1]], q=0.1)
     >>> round(result.unreliability, 12), result.kind
     (0.028, 'exact')
     """
-    system, goal = load_system(source, **options), Goal(rel_error, samples)
+    system, goal = load_system(source, **options), Goal(rel_error, samples, cut_solver)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
         if system.sets:
             return set_systems.reliability(system, system.sets, method, budget)

@@ -13,7 +13,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.methods import method_named
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.set_family import SetKind, occurring_first
-from lsr_engine.model.set_results import Bounds
+from lsr_engine.model.set_results import Bounds, tightest
 from lsr_engine.model.system import System, default_warning, probabilities
 from lsr_engine.reliability.bracket import SMALLEST_PROBABILITY
 from lsr_engine.reliability.problem import Goal, Problem
@@ -22,7 +22,6 @@ from lsr_engine.sets.cocircuits import Listing
 from lsr_engine.sets.listing import Lister, likeliest_first
 
 ORDERS = ("best", "given")
-LOWER = ("fu-koutras-cuts", "esary-proschan-paths")
 # The covers' work grows with the square of the number of sets.
 MOST_CUTS, MOST_OF_THE_OTHER_KIND = 10_000, 2000
 OTHER_KIND_SHARE, GROWTH_POINTS = 0.04, 200
@@ -58,10 +57,9 @@ def analyse(system: System, cover: str, order: str, max_size: int | None, budget
         if listing.sets:
             sides[kind] = _fu_koutras(family, cover, order, budget)
             bounds[f"fu-koutras-{kind}"] = float(failure(kind, sides[kind].log_none[-1]))
-    lower = max([value for name, value in bounds.items() if name in LOWER], default=0.0)
-    upper = min([value for name, value in bounds.items() if name not in LOWER], default=1.0)
+    lower, upper = tightest(bounds)
     if certified:
-        lower, upper = lower or certified[0], min(upper, certified[1])
+        lower, upper = max(lower, certified[0]), min(upper, certified[1])
     own = listings[lister.own_kind]
     if upper or not (own.is_complete and _cannot_fail(lister.own_kind, own, q)):
         upper = max(upper, SMALLEST_PROBABILITY)
@@ -157,5 +155,6 @@ def _certified(lister: Lister, budget: Budget) -> tuple[float, float] | None:
                 results.append(reliability.run_method(problem, method, Goal(), turn))
             if results[-1].stop_reason == "finished":
                 break
-    best = min(results, key=lambda result: result.upper)
-    return best.lower, best.upper
+    upper = min(result.upper for result in results)
+    # Two intervals that are both exact may cross by rounding.
+    return min(upper, max(result.lower for result in results)), upper

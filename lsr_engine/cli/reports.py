@@ -4,7 +4,6 @@ import json
 import sys
 from collections.abc import Mapping
 
-from lsr_engine.bounds import LOWER
 from lsr_engine.model import design_verdicts, operation_verdicts, verdicts
 from lsr_engine.model.design_results import Improvement
 from lsr_engine.model.diagnosis_results import Diagnosis
@@ -12,7 +11,7 @@ from lsr_engine.model.estimation_results import Breakdown, Estimate
 from lsr_engine.model.phrases import counted, listed, percent_text, probability_text, rounded_text
 from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
+from lsr_engine.model.set_results import LOWER, Bounds, MinimalSets
 
 LISTED_BLOCKS, LISTED_SETS = 12, 20
 
@@ -49,11 +48,12 @@ def redundancy_lines(result: Redundancy) -> list[str]:
 
 
 def reliability_lines(result: Reliability) -> list[str]:
-    sharp = verdicts.is_sharp(result) or result.kind == "estimate"
+    sharp = verdicts.value_of(result) is not None
     rows = {
         "Failure probability": probability_text(result.unreliability, result.reliability, 4) if sharp else "",
         "Reliability": probability_text(result.reliability, result.unreliability, 4) if sharp else "",
         "Standard error": "" if result.std_error is None else f"{result.std_error:.2g}",
+        "Cuts": verdicts.solver_verdict(result),
         "Seed": "" if result.seed is None else str(result.seed),
         "Sensors that must work": str(result.k or ""),
         **_run_rows(result),
@@ -73,8 +73,12 @@ def sets_lines(result: MinimalSets) -> list[str]:
 def bounds_lines(result: Bounds) -> list[str]:
     rows = {name: f"{'at least' if name in LOWER else 'at most'} {value:.8g}" for name, value in result.bounds.items()}
     covers = f"{result.cover}{', proven cheapest' * result.optimal}; {result.order} order; {result.seconds:.2f} s"
+    hint = []
+    if verdicts.has_only_a_lower_end(result.lower, result.upper):
+        hint.append("No useful upper end is proven. lsr reliability gives an estimate.")
     return [
         *verdicts.bounds_verdict(result),
+        *hint,
         *_table(rows | {"Covers": covers, "Stopped": verdicts.STOPS.get(result.stop_reason, "")}),
     ]
 

@@ -9,6 +9,7 @@ from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, MaxSize, Seed, TimeLimit, number, on_a_system, whole_number
 from lsr_engine.cli.terminal import watched
 from lsr_engine.model.system import System
+from lsr_engine.reliability.problem import CUT_SOLVERS, HIGHS
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
 
 
@@ -26,6 +27,12 @@ def reliability_command(
             show_default="0.001, 0.01",
         ),
     ] = None,
+    cut_solver: Annotated[
+        str,
+        typer.Option(
+            metavar="|".join(CUT_SOLVERS), help="Who finds the cuts of rvr-mip, rvr-dmip, rvr-co and rvr-cir."
+        ),
+    ] = HIGHS,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = None,
     as_json: Json = False,
@@ -37,6 +44,7 @@ def reliability_command(
         method=method,
         samples=samples,
         rel_error=rel_error,
+        cut_solver=cut_solver,
         time_limit=time_limit,
         seed=seed,
     )

@@ -16,7 +16,7 @@ from lsr_engine.model.results import Result
 from lsr_engine.model.system import System, probabilities, sensor_indices
 from lsr_engine.redundancy.programs import CutProgram, cocircuit_form
 from lsr_engine.reliability import rref_kernels
-from lsr_engine.reliability.rvr_mip import likeliest_members, program_costs
+from lsr_engine.reliability.cut_programs import likeliest_members, program_costs
 from lsr_engine.reliability.rvr_rref import clean_rref, finder_of
 from lsr_engine.runtime.budget import Budget, Interrupted
 
@@ -88,7 +88,7 @@ class _Node:
         rref = clean_rref(matroid.rows[np.append(self.basis, self.free)], matroid.tolerance, budget.flag)
         finder = finder_of(rref[contracted:, contracted:], self.q[self.free], matroid.tolerance)
         cut = np.empty(self.most, np.int64)
-        size, _ = rref_kernels.find_cut(finder, 0, NO_SENSORS, np.ones(len(self.free), dtype=bool), cut)
+        size, _, _ = rref_kernels.find_cut(finder, 0, NO_SENSORS, np.ones(len(self.free), dtype=bool), cut)
         return self.free[cut[:size]], True
 
     def by_mip(self, budget: Budget) -> tuple[Ints, bool]:

@@ -11,6 +11,7 @@ import numpy as np
 from lsr_engine import reliability
 from lsr_engine.comparison.schedule import Schedule, Watcher, prepared_matroid
 from lsr_engine.matroid.borderline import borderline_warnings
+from lsr_engine.model.best_answer import meets
 from lsr_engine.model.errors import LsrError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Reliability, Result
@@ -122,18 +123,9 @@ def standing(
         gamma=gamma,
         samples_required=required,
         true_error=_root_mean_square([_relative_error(run, proven) for run in runs]) if proven else None,
-        held=sum(holds(run, proven) for run in runs) if proven else None,
+        held=sum(meets(run, proven) for run in runs) if proven else None,
         doubted=sum(not run.trusted for run in runs),
     )
-
-
-def holds(run: Reliability, proven: Reliability) -> bool:
-    """Whether the two intervals meet, up to rounding."""
-    slack = 1 + 1e-12
-    if proven.unreliability <= 0.5:
-        return max(run.lower, proven.lower) <= slack * min(run.upper, proven.upper)
-    highest = min(run.reliability_upper, proven.reliability_upper)
-    return max(run.reliability_lower, proven.reliability_lower) <= slack * highest
 
 
 def _proof(problem: Problem, schedule: Schedule) -> Reliability | None:

@@ -15,6 +15,7 @@ class Method(Generic[Run]):
     run: Run
     summary: str
     draws_samples: bool = False
+    takes_cut_solver: bool = False
 
 
 def method_named(registry: Mapping[str, Method[Run]], name: str) -> Method[Run]:

@@ -109,6 +109,8 @@ class Reliability(Result):
     point when `kind` is "exact", proven when "certified", and a 95% interval when "estimate".
     An estimate is not `trusted` where its interval rests on too few samples. RVR counts its
     `cut_sizes`, once for each sample that met the cut, and cross-entropy gives its `levels`.
+    RVR with MIP cuts names its `cut_solver`, and gives the `optimal_share`: the share of the cuts
+    met that were proven likeliest.
     """
 
     unreliability: float
@@ -129,6 +131,8 @@ class Reliability(Result):
     trusted: bool | None = None
     cut_sizes: dict[int, int] | None = None
     levels: tuple[Level, ...] | None = None
+    cut_solver: str | None = None
+    optimal_share: float | None = None
 
     def __post_init__(self) -> None:
         for low, value, high in (
@@ -138,8 +142,13 @@ class Reliability(Result):
             if not 0 <= low <= value <= high <= 1 or (self.kind == "exact" and low != high):
                 raise ValueError(f"{value} in [{low}, {high}] is no {self.kind} probability")
 
+    @property
+    def answered(self) -> bool:
+        """False when nothing is known but that the probability lies between 0 and 1."""
+        return self.lower > 0 or self.reliability_lower > 0
+
     def to_dict(self) -> dict[str, Any]:
-        fields = super().to_dict()
+        fields = super().to_dict() | {"answered": self.answered}
         if self.samples is None:
             del fields["trace"]
             return fields

@@ -1,10 +1,14 @@
 """What the analyses of cut and path sets return."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 from lsr_engine.model.results import Result, StopReason
 from lsr_engine.model.set_family import SetKind
+
+# The bounds that lie below the failure probability.
+LOWER = ("fu-koutras-cuts", "esary-proschan-paths")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +35,10 @@ class MinimalSets(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds(Result):
-    """Proven `bounds` on the failure probability, by name, and the tightest of each side.
+    """Proven `bounds` on the failure probability, by name. `lower` and `upper` are the tightest that are proven.
 
     It is `complete` if all the sets of one kind were known. Otherwise `certified` may hold the
-    interval of another method, which then gives `upper`. `optimal` says that every set cover was
+    interval of another method, which then counts for both ends. `optimal` says that every set cover was
     proven cheapest. `growth` is the Fu-Koutras bound from the first so many sets, as (sets, bound).
     `evolution` is the genetic algorithm's largest cover, as (children, best cost, mean cost).
     """
@@ -57,3 +61,10 @@ class Bounds(Result):
     def __post_init__(self) -> None:
         if not 0 <= self.lower <= self.upper <= 1:
             raise ValueError(f"{self.lower} to {self.upper} is no interval of probabilities")
+
+
+def tightest(bounds: Mapping[str, float]) -> tuple[float, float]:
+    """The interval that these named bounds prove together."""
+    lower = max([value for name, value in bounds.items() if name in LOWER], default=0.0)
+    upper = min([value for name, value in bounds.items() if name not in LOWER], default=1.0)
+    return lower, upper

@@ -2,13 +2,17 @@
 
 import math
 
-from lsr_engine.model.phrases import bounds_text, counted, listed, probability_text, rounded_text
+from lsr_engine.model.best_answer import meets
+from lsr_engine.model.phrases import bounds_text, counted, listed, percent_text, probability_text, rounded_text
 from lsr_engine.model.results import Redundancy, Reliability, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
+from lsr_engine.model.set_results import Bounds, MinimalSets, tightest
 from lsr_engine.model.system import System
 
 KIND_WORDS = {"exact": "exact", "certified": "certified, within proven intervals", "estimate": "estimates"}
+NO_ANSWER = "No answer yet."
+USELESS_UPPER_END, WIDEST_USEFUL_RATIO = 1e-3, 100
+SOLVER_WORDS = {"highs": "HiGHS", "search": "the search"}
 STOPS = {
     "time-limit": "The time limit was reached; more time may improve this.",
     "cancelled": "Cancelled; this is what was known by then.",
@@ -84,25 +88,81 @@ def cut_verdict(result: Redundancy) -> str:
 
 
 def reliability_verdict(result: Reliability) -> str:
+    if not result.answered:
+        return NO_ANSWER
     if result.upper == 0:
         return "It cannot fail."
     if result.reliability_upper == 0:
         return "It is certain to fail."
-    low, high = interval_texts(result, digits=3)
     if not is_sharp(result):
-        return f"Fails with probability {f'between {low} and' if result.lower else 'at most'} {high}."
+        return f"Fails with probability {span_text(result.lower, result.upper, interval_texts(result, digits=3))}."
     about = "about " if result.kind == "estimate" else ""
     odds = f", or 1 in {float(f'{1 / result.unreliability:.2g}'):,.0f}" if 1e-9 < result.unreliability < 0.1 else ""
     return f"Fails with probability {about}{probability_text(result.unreliability, result.reliability)}{odds}."
 
 
 def kind_verdict(result: Reliability) -> str:
+    if not result.answered:
+        return what_to_try(result)
     low, high = interval_texts(result)
     if result.kind == "exact":
         return "Exact: every combination of failures is accounted for."
     if result.kind == "estimate":
         return f"An estimate from {counted(result.samples or 0, 'sample')}, with 95% interval {low} to {high}."
     return f"Certified: proven to lie between {low} and {high}."
+
+
+def what_to_try(result: Reliability) -> str:
+    """For a run that has no answer."""
+    if result.stop_reason == "cancelled":
+        return "It was cancelled before anything was known. Run it again."
+    is_default = result.method in ("auto", "counting")
+    if result.stop_reason == "method-limit":
+        remedy = "Analyse a part of the system." if is_default else "Try the auto method."
+        return f"This method cannot bound the failure probability of this system. {remedy}"
+    if result.cut_solver not in (None, "search"):
+        return "The MIPs of one sample took longer than the time limit. Choose search as the cut solver."
+    remedy = "Allow more time." if is_default else "Allow more time, or try the auto method."
+    return f"The time limit came before anything was known. {remedy}"
+
+
+def span_text(lower: float, upper: float, texts: tuple[str, str]) -> str:
+    """An interval in words. An end that says next to nothing is left out.
+
+    >>> span_text(4.8e-5, 0.93, ("4.8e-5", "0.93")), span_text(0, 0.01, ("0", "0.01"))
+    ('at least 4.8e-5', 'at most 0.01')
+    """
+    if lower == 0:
+        return f"at most {texts[1]}"
+    if has_only_a_lower_end(lower, upper):
+        return f"at least {texts[0]}"
+    return f"between {texts[0]} and {texts[1]}"
+
+
+def has_only_a_lower_end(lower: float, upper: float) -> bool:
+    """Whether the upper end is too high, and too far from the lower one, to tell a designer anything."""
+    return lower > 0 and (upper == 1 or upper > max(USELESS_UPPER_END, WIDEST_USEFUL_RATIO * lower))
+
+
+def solver_verdict(result: Reliability) -> str:
+    """Who found the cuts of RVR with MIP cuts, and how many are proven. It is empty for other methods."""
+    if result.cut_solver is None:
+        return ""
+    name = SOLVER_WORDS.get(result.cut_solver, result.cut_solver)
+    if result.optimal_share is None:
+        return f"The cuts were to come from {name}."
+    return f"The cuts came from {name}, and {percent_text(result.optimal_share)} of them were proven likeliest."
+
+
+def method_label(method: str, cut_solver: str | None) -> str:
+    """A method's name in tables and legends.
+
+    >>> method_label("rvr-mip", "highs"), method_label("rvr-co", "search"), method_label("sweep", None)
+    ('rvr-mip by HiGHS', 'rvr-co by search', 'sweep')
+    """
+    if cut_solver is None:
+        return method
+    return f"{method} by {SOLVER_WORDS.get(cut_solver, cut_solver).removeprefix('the ')}"
 
 
 def sets_verdict(result: MinimalSets) -> tuple[str, str]:
@@ -126,15 +186,32 @@ def sets_verdict(result: MinimalSets) -> tuple[str, str]:
 
 
 def bounds_verdict(result: Bounds) -> tuple[str, str]:
-    low, high = bounds_text((result.lower, result.upper), (1 - result.upper, 1 - result.lower), 5)
+    if (result.lower, result.upper) == (0, 1):
+        return NO_ANSWER, "No set was listed and nothing else was proven in time. Allow more time."
+    if result.upper == 0:
+        return "It cannot fail.", bounds_sources(result)
+    return f"Fails with probability {_proven_span(result.lower, result.upper)}.", bounds_sources(result)
+
+
+def bounds_sources(result: Bounds) -> str:
+    """What the sets alone prove, and what another method adds."""
     counts = [(result.cut_count, "cut set"), (result.path_count, "path set")]
-    source = listed([counted(count, noun) for count, noun in counts if count])
-    other = ""
+    sets = listed([counted(count, noun) for count, noun in counts if count])
+    sentences = ["No sets were listed."]
+    if sets:
+        sentences = [f"The bounds from {sets} prove it to be {_proven_span(*tightest(result.bounds))}."]
     if result.certified and result.certified != (0, 1):
-        ends = bounds_text(result.certified, (1 - result.certified[1], 1 - result.certified[0]), 5)
-        other = f" The other end is from a certified method, which alone gives {ends[0]} to {ends[1]}."
-    span = "It cannot fail." if result.upper == 0 else f"Fails with probability between {low} and {high}."
-    return span, f"Proven from {source}.{other}" if source else "No sets were listed, so this rests on none."
+        low, high = _proven_ends(*result.certified)
+        sentences.append(f"A certified method proves {low} to {high}.")
+    return " ".join(sentences)
+
+
+def _proven_span(lower: float, upper: float) -> str:
+    return span_text(lower, upper, _proven_ends(lower, upper))
+
+
+def _proven_ends(lower: float, upper: float) -> tuple[str, str]:
+    return bounds_text((lower, upper), (1 - upper, 1 - lower), 5)
 
 
 def ranking(result: Importance, measure: str) -> list[str]:
@@ -192,13 +269,14 @@ def is_sharp(result: Reliability) -> bool:
     return result.upper <= 1.5 * result.lower and result.reliability_upper <= 1.5 * result.reliability_lower
 
 
+def value_of(result: Reliability) -> float | None:
+    """The one number that may be shown for a result. The middle of a wide proven interval is no such number."""
+    return result.unreliability if is_sharp(result) or result.kind == "estimate" else None
+
+
 def contradictions(result: Reliability, proven: Reliability | None) -> list[str]:
     """A warning if an estimate's interval misses what another run has proven."""
-    if (
-        proven is None
-        or result.kind != "estimate"
-        or max(result.lower, proven.lower) <= min(result.upper, proven.upper)
-    ):
+    if proven is None or result.kind != "estimate" or meets(result, proven):
         return []
     value = probability_text(proven.unreliability, proven.reliability)
     return [f"This interval misses the {proven.kind} value, {value}. A sound one does so in 1 run of 20."]

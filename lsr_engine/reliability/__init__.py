@@ -12,7 +12,7 @@ from lsr_engine.model.system import System, default_warning, probabilities
 from lsr_engine.redundancy.rounded_data import rounding_warnings
 from lsr_engine.reliability import auto, blockwise, cross_entropy, crude, cut_sampling, rvr_mip, rvr_rref, sweep
 from lsr_engine.reliability.bracket import SMALLEST_PROBABILITY, Bracket
-from lsr_engine.reliability.problem import Goal, Problem
+from lsr_engine.reliability.problem import HIGHS, Goal, Problem
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 METHODS: dict[str, Method[Callable[[Problem, Goal, Budget], Reliability]]] = {
@@ -22,10 +22,10 @@ METHODS: dict[str, Method[Callable[[Problem, Goal, Budget], Reliability]]] = {
     "cut-sampling": Method(cut_sampling.cut_sampling, "An estimate that draws failures near small cuts.", True),
     "crude": Method(crude.crude, "Plain Monte Carlo. It needs many samples to see a rare failure.", True),
     "rvr-rref": Method(rvr_rref.rvr_rref, "Recursive variance reduction with RREF cuts (Yang and Chen).", True),
-    "rvr-mip": Method(rvr_mip.rvr_mip, "RVR with the likeliest cut, from a MIP on the whole matrix.", True),
-    "rvr-dmip": Method(rvr_mip.rvr_dmip, "RVR with the likeliest cut, from a MIP on the dual.", True),
-    "rvr-co": Method(rvr_mip.rvr_co, "RVR with cuts from MIPs on a few random blocks.", True),
-    "rvr-cir": Method(rvr_mip.rvr_cir, "RVR with cuts from MIPs on the duals of a few random blocks.", True),
+    "rvr-mip": Method(rvr_mip.rvr_mip, "RVR with the likeliest cut, from a MIP on the whole matrix.", True, True),
+    "rvr-dmip": Method(rvr_mip.rvr_dmip, "RVR with the likeliest cut, from a MIP on the dual.", True, True),
+    "rvr-co": Method(rvr_mip.rvr_co, "RVR with cuts from MIPs on a few random blocks.", True, True),
+    "rvr-cir": Method(rvr_mip.rvr_cir, "RVR with cuts from MIPs on the duals of a few random blocks.", True, True),
     "cross-entropy": Method(
         cross_entropy.cross_entropy, "Importance sampling that learns its tilt (Wang et al.).", True
     ),
@@ -45,6 +45,8 @@ def analyse(system: System, method: str, goal: Goal, budget: Budget) -> Reliabil
     ]
     if goal.samples and not chosen.draws_samples and method != "auto":
         warnings.append(f"The {method} method draws no samples, so their number is ignored.")
+    if goal.cut_solver != HIGHS and not chosen.takes_cut_solver:
+        warnings.append(f"The {method} method solves no MIP for its cuts, so the choice of a cut solver is ignored.")
     result = run_method(problem, method, goal, budget)
     return replace(result, warnings=(*warnings, *result.warnings))
 
@@ -59,6 +61,8 @@ def run_method(problem: Problem, method: str, goal: Goal, budget: Budget) -> Rel
         except (TableauUnavailable, Interrupted):
             too_large = f"The system is too large for {method} within the time and memory it may use."
             result = replace(Bracket().result(method, budget.reason(False)), warnings=(too_large,))
+    if METHODS[method].takes_cut_solver:
+        result = replace(result, cut_solver=rvr_mip.solver_name(goal))
     return replace(result, k=problem.matroid.k, seconds=budget.elapsed)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from lsr_engine.matroid.packing import disjoint_bases
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable
+from lsr_engine.model.best_answer import width
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.system import sensor_indices
 from lsr_engine.reliability import blockwise
@@ -93,7 +94,7 @@ def _better_of(certified: Reliability, estimate: Reliability) -> Reliability:
     """The proof, unless the estimate is much tighter; then the estimate, held within the proof."""
     if estimate.kind != "estimate":
         return estimate if estimate.kind == "exact" else certified
-    if _width(certified) <= 2 * _width(estimate) and estimate.stop_reason != "finished":
+    if width(certified) <= 2 * width(estimate) and estimate.stop_reason != "finished":
         return certified
     failing, working = (
         (certified.lower, certified.upper),
@@ -112,10 +113,4 @@ def _better_of(certified: Reliability, estimate: Reliability) -> Reliability:
     }
     result = replace(estimate, **held)  # type: ignore[arg-type]
     # An estimate whose whole interval lies outside the proof is simply wrong.
-    return result if _width(result) > 0 else replace(certified, stop_reason="method-limit")
-
-
-def _width(result: Reliability) -> float:
-    if result.upper < result.reliability_upper:
-        return result.upper - result.lower
-    return result.reliability_upper - result.reliability_lower
+    return result if width(result) > 0 else replace(certified, stop_reason="method-limit")

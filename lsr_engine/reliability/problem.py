@@ -9,6 +9,7 @@ import numpy as np
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import quoted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.redundancy.branching import circuit_branching
 from lsr_engine.reliability.bracket import Bracket
@@ -19,16 +20,29 @@ CERTIFIED_WIDTH = 1e-3
 ESTIMATE_HALF_WIDTH = 1e-2
 QUICK_REDUNDANCY_WORK = 1e9
 MAX_SAMPLES = 10**12
+HIGHS, SEARCH = "highs", "search"
+CUT_SOLVERS = {
+    HIGHS: "The papers' MIP, solved by HiGHS. For small systems or small blocks.",
+    SEARCH: "The same cut problem, by a compiled search. For any size.",
+}
 
 
 @dataclass(frozen=True)
 class Goal:
-    """A relative error, a number of samples, or whichever of the two comes first."""
+    """A relative error, a number of samples, or whichever of the two comes first.
+
+    `cut_solver` is for the methods that ask for the likeliest cut at each step.
+    """
 
     rel_error: float | None = None
     samples: int | None = None
+    cut_solver: str = HIGHS
 
     def __post_init__(self) -> None:
+        if not isinstance(self.cut_solver, str) or self.cut_solver not in CUT_SOLVERS:
+            raise InputError(
+                f"there is no cut solver {quoted(self.cut_solver)}", f"Choose from: {', '.join(CUT_SOLVERS)}."
+            )
         if self.rel_error is not None and not (
             isinstance(self.rel_error, int | float | np.floating) and 0 < self.rel_error < 1
         ):

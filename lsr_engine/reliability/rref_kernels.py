@@ -25,7 +25,7 @@ class RrefFinder(NamedTuple):
 
 
 @kernel
-def find_cut(finder: RrefFinder, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> tuple[int, RrefFinder]:
+def find_cut(finder: RrefFinder, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> tuple[int, bool, RrefFinder]:
     """The free sensors of the likeliest row. The arguments are those of `rvr_kernels.find_cut`."""
     cells, marks, height, width = finder.cells, finder.marks, len(finder.rows), len(is_free)
     if depth:
@@ -46,7 +46,7 @@ def find_cut(finder: RrefFinder, depth: int, fixed: Ints, is_free: Mask, cut: In
             size += 1
             if size == len(cut):
                 break
-    return size, finder
+    return size, False, finder
 
 
 @kernel

@@ -5,24 +5,32 @@ survives. Each batch is one call of their procedure P.
 """
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.results import Reliability
 from lsr_engine.reliability import rvr_kernels
+from lsr_engine.reliability.cut_search.tables import BlockSearch, WholeSearch
 from lsr_engine.reliability.problem import Goal, Problem
 from lsr_engine.reliability.rref_kernels import RrefFinder
 from lsr_engine.reliability.sampling import FIRST_BATCH, Sampler, run_sampler
 from lsr_engine.reliability.tally import Tally
 from lsr_engine.runtime.budget import Budget, Interrupted
+from lsr_engine.solver import SolverError
+
+CELLS_PER_BATCH = 1e8
 
 
 class CutFinder(Protocol):
-    def find_cut(self, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> int:
+    def find_cut(self, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> tuple[int, bool]:
         """See `rvr_kernels.find_cut`."""
+
+
+AnyFinder: TypeAlias = RrefFinder | WholeSearch | BlockSearch | CutFinder
 
 
 def cut_costs(q: Floats) -> Floats:
@@ -30,32 +38,55 @@ def cut_costs(q: Floats) -> Floats:
     return np.abs(np.log(np.maximum(q, 1e-300)))
 
 
+def compiled_batch_size(problem: Problem) -> int:
+    """The largest batch of a compiled finder. It takes about a tenth of a second."""
+    return int(np.clip(CELLS_PER_BATCH / (problem.matroid.size * problem.matroid.k), 16, 100_000))
+
+
 def run_rvr(
     name: str,
-    new_finder: Callable[[np.random.Generator], RrefFinder | CutFinder],
+    lend_finder: Callable[[np.random.Generator], AbstractContextManager[AnyFinder]],
     problem: Problem,
     goal: Goal,
     budget: Budget,
     largest_batch: int,
     first_batch: int = FIRST_BATCH,
     shares_state: bool = False,
+    cut_solver: str | None = None,
 ) -> Reliability:
+    """`lend_finder` gives a cut finder for the time of one batch. The last four arguments are those of `Sampler`."""
     matroid, by_risk = problem.matroid, np.argsort(-problem.q, kind="stable")
 
     def draw(random: np.random.Generator, samples: int) -> Tally | None:
-        finder = new_finder(random)
-        # A finder that calls a solver cannot be compiled, so the same source then runs as Python.
-        walk = rvr_kernels.walk if isinstance(finder, RrefFinder) else rvr_kernels.walk.py_func  # type: ignore[attr-defined]
-        try:
-            leaves, sizes, finished = walk(
-                finder, matroid.rank, matroid.k, problem.p, problem.q, by_risk, samples, random, budget.flag
-            )
-        except Interrupted:
+        with lend_finder(random) as finder:
+            # A finder that calls a solver cannot be compiled, so the same source then runs as Python.
+            is_compiled = type(finder) in rvr_kernels.COMPILED_FINDERS
+            walk = rvr_kernels.walk if is_compiled else rvr_kernels.walk.py_func  # type: ignore[attr-defined]
+            try:
+                leaves, sizes, proven, ending = walk(
+                    finder, matroid.rank, matroid.k, problem.p, problem.q, by_risk, samples, random, budget.flag
+                )
+            except Interrupted:
+                return None
+        if ending == rvr_kernels.INTERRUPTED:
             return None
+        if ending == rvr_kernels.FOUND_NO_CUT:
+            raise SolverError(
+                "The solver found no cut where there must be one, so the matrix is too close to losing rank "
+                "for it. Use the auto method, or a larger tolerance."
+            )
         met = {size: int(sizes[size]) for size in np.flatnonzero(sizes).tolist() if size}
-        return replace(Tally.of(*leaves.reshape(-1, 3).T), cut_sizes=met) if finished else None
+        return replace(Tally.of(*leaves.reshape(-1, 3).T), cut_sizes=met, proven_cuts=proven)
 
     # A path on which all but one member of a cut have failed is worth that member's failure probability.
     surprise = float(problem.q[problem.q < 1].max())
-    sampler = Sampler(name, draw, largest_batch, surprise=surprise, first_batch=first_batch, shares_state=shares_state)
+    sampler = Sampler(
+        name,
+        draw,
+        largest_batch,
+        surprise=surprise,
+        first_batch=first_batch,
+        shares_state=shares_state,
+        cut_solver=cut_solver,
+    )
     return run_sampler(sampler, goal, budget)

@@ -1,174 +1,67 @@
-"""RVR with the likeliest cut, found by a MIP.
+"""RVR with the likeliest cut, which the papers find by a MIP.
 
-RVR_MIP and RVR_DMIP (Vijayaraghavan, Kianfar, Ding and Parsaei) solve it on the whole matrix and
-on its dual. RVR_CO and RVR_CIR (Vijayaraghavan 2020, chapter 6) solve it on a few random blocks.
+RVR_MIP and RVR_DMIP (Vijayaraghavan, Kianfar, Ding and Parsaei) pose that problem on the whole
+matrix and on its dual. RVR_CO and RVR_CIR (Vijayaraghavan 2020, chapter 6) pose it on a few random
+blocks. A MIP solver is given each method's own model. The search needs no model, and the two of a
+pair ask for the same cut, so with the search they run alike.
 """
 
-from functools import lru_cache
+from contextlib import nullcontext
 
-import numpy as np
-
-from lsr_engine.matroid.rank import echelon
-from lsr_engine.matroid.sensor_matroid import Piece
-from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
+from lsr_engine import solver
 from lsr_engine.model.results import Reliability
-from lsr_engine.redundancy.programs import CutProgram, Formulation, circuit_form, cocircuit_form
-from lsr_engine.reliability.problem import Goal, Problem
-from lsr_engine.reliability.rvr import cut_costs, run_rvr
-from lsr_engine.runtime.budget import Budget, Interrupted
-from lsr_engine.solver import SolverError
+from lsr_engine.redundancy.programs import Formulation, circuit_form, cocircuit_form
+from lsr_engine.reliability.cut_programs import BlockFinder, Subproblems, WholeFinder
+from lsr_engine.reliability.cut_search.solver import SearchPool
+from lsr_engine.reliability.problem import SEARCH, Goal, Problem
+from lsr_engine.reliability.rvr import compiled_batch_size, run_rvr
+from lsr_engine.runtime.budget import Budget
 
 # One sample can take seconds, and a batch that the time limit cuts short is lost.
-FIRST_BATCH, LARGEST_BATCH = 2, 256
-KEPT_PROGRAMS, KEPT_BYTES = 256, 2**26
-WORKS, FAILED, FREE = 0, 1, 2
-
-# Block numbers in rising order. None is the whole matrix.
-Blocks = tuple[int, ...] | None
+FIRST_BATCH, LARGEST_MIP_BATCH = 2, 256
 
 
 def rvr_mip(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
-    return _run("rvr-mip", cocircuit_form, _WholeFinder, problem, goal, budget)
+    return _run("rvr-mip", cocircuit_form, problem, goal, budget, draws_blocks=False)
 
 
 def rvr_dmip(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
-    return _run("rvr-dmip", circuit_form, _WholeFinder, problem, goal, budget)
+    return _run("rvr-dmip", circuit_form, problem, goal, budget, draws_blocks=False)
 
 
 def rvr_co(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
-    return _run("rvr-co", cocircuit_form, _BlockFinder, problem, goal, budget)
+    return _run("rvr-co", cocircuit_form, problem, goal, budget, draws_blocks=True)
 
 
 def rvr_cir(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
-    return _run("rvr-cir", circuit_form, _BlockFinder, problem, goal, budget)
+    return _run("rvr-cir", circuit_form, problem, goal, budget, draws_blocks=True)
 
 
-def program_costs(q: Floats) -> Floats | None:
-    """None for equal sensors: a solver proves a whole-number optimum much sooner."""
-    return None if np.all(q == q[0]) else cut_costs(q)
-
-
-def likeliest_members(cut: Ints, q: Floats, most: int) -> Ints:
-    return np.sort(cut[np.argsort(-q[cut], kind="stable")[:most]])
+def solver_name(goal: Goal) -> str:
+    """Who solves the cut problem: the search, HiGHS, or the solver that is set to stand in for HiGHS."""
+    return SEARCH if goal.cut_solver == SEARCH else solver.name()
 
 
 def _run(
-    name: str, formulation: Formulation, finder: type["_WholeFinder"], problem: Problem, goal: Goal, budget: Budget
+    name: str, formulation: Formulation, problem: Problem, goal: Goal, budget: Budget, *, draws_blocks: bool
 ) -> Reliability:
-    solved = _Subproblems(problem, formulation, budget)
+    if goal.cut_solver == SEARCH:
+        budget.report(f"Searching for the cuts of the first samples ({name})")
+        pool = SearchPool.of(problem.matroid, problem.p, problem.q, draws_blocks, budget.flag)
+        largest_batch = compiled_batch_size(problem)
+        return run_rvr(name, pool.finder, problem, goal, budget, largest_batch, FIRST_BATCH, cut_solver=SEARCH)
+
     budget.report(f"Solving the MIPs of the first samples ({name})")
+    solved = Subproblems(problem, formulation, budget)
+    finder = BlockFinder if draws_blocks else WholeFinder
     return run_rvr(
         name,
-        lambda random: finder(solved, random),
+        lambda random: nullcontext(finder(solved, random)),
         problem,
         goal,
         budget,
-        LARGEST_BATCH,
+        LARGEST_MIP_BATCH,
         FIRST_BATCH,
         shares_state=True,
+        cut_solver=solver_name(goal),
     )
-
-
-class _Subproblems:
-    """Answers that all batches share. Each depends only on the states of the sensors that see its blocks."""
-
-    def __init__(self, problem: Problem, formulation: Formulation, budget: Budget) -> None:
-        self.matroid, self.q = problem.matroid, problem.q
-        self._formulation, self._budget = formulation, budget
-        kept_answers = KEPT_BYTES // (self.matroid.size + 400)
-        self._piece = lru_cache(KEPT_PROGRAMS)(self._new_piece)
-        self._program = lru_cache(KEPT_PROGRAMS)(self._new_program)
-        self._cut = lru_cache(kept_answers)(self._new_cut)
-        self._is_open = lru_cache(kept_answers)(self._test_block)
-        self.has_lost_rank = lru_cache(kept_answers)(self._test_rank)
-
-    def cut(self, blocks: Blocks, states: np.ndarray) -> Ints | None:
-        """The likeliest cut that hides a direction within these blocks. None if the working sensors see them all."""
-        return self._cut(blocks, states[self._piece(blocks).sensors].tobytes())
-
-    def is_open(self, block: int, states: np.ndarray) -> bool:
-        """Whether the block's own working sensors leave it a hidden direction."""
-        piece = self.matroid.pieces[block]
-        return self._is_open(block, (states[piece.sensors[: piece.own_count]] == WORKS).tobytes())
-
-    def _new_piece(self, blocks: Blocks) -> Piece:
-        matroid = self.matroid
-        return matroid.whole if blocks is None else matroid.merged([matroid.pieces[block] for block in blocks])
-
-    def _new_program(self, blocks: Blocks) -> CutProgram:
-        piece, costs = self._piece(blocks), program_costs(self.q)
-        return CutProgram(piece, self._formulation, self.matroid.tolerance, self._budget, costs)
-
-    def _new_cut(self, blocks: Blocks, key: bytes) -> Ints | None:
-        piece, states = self._piece(blocks), np.frombuffer(key, np.int8)
-        if self._has_full_rank(piece, states == WORKS):
-            return None
-        found = self._program(blocks).solve(piece.sensors[states == WORKS], piece.sensors[states == FAILED])
-        if not found.finished or self._budget.spent:
-            raise Interrupted
-        return found.cut
-
-    def _test_block(self, block: int, works: bytes) -> bool:
-        return not self._has_full_rank(self.matroid.pieces[block].without_border(), np.frombuffer(works, bool))
-
-    def _test_rank(self, failed: bytes) -> bool:
-        return self.matroid.rank_lost(np.flatnonzero(np.frombuffer(failed, bool))) > 0
-
-    def _has_full_rank(self, piece: Piece, works: Mask) -> bool:
-        width = len(piece.columns)
-        others = np.flatnonzero(~works)
-        return bool(works.sum() >= width and echelon(piece.rows, self.matroid.tolerance, without=others).rank == width)
-
-
-class _WholeFinder:
-    """One batch's way down the tree."""
-
-    def __init__(self, solved: _Subproblems, random: np.random.Generator) -> None:
-        self.solved, self.random = solved, random
-        self._working = np.zeros(solved.matroid.rank + 1, dtype=np.int64)
-
-    def find_cut(self, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> int:
-        self._working[depth] = fixed[-1] if depth else -1
-        states = np.where(is_free, FREE, FAILED).astype(np.int8)
-        states[self._working[1 : depth + 1]] = WORKS
-        members = self.cocircuit(depth, len(fixed) > 1, states)
-        if members is None:
-            raise SolverError(
-                "The solver found no cut where there must be one, so the matrix is too close to losing rank "
-                "for it. Use the auto method, or a larger tolerance."
-            )
-        members = likeliest_members(members, self.solved.q, len(cut))
-        cut[: len(members)] = members
-        return len(members)
-
-    def cocircuit(self, depth: int, has_new_failures: bool, states: np.ndarray) -> Ints | None:
-        return self.solved.cut(None, states)
-
-
-class _BlockFinder(_WholeFinder):
-    def __init__(self, solved: _Subproblems, random: np.random.Generator) -> None:
-        super().__init__(solved, random)
-        self._t = [1] * (solved.matroid.rank + 1)
-
-    def cocircuit(self, depth: int, has_new_failures: bool, states: np.ndarray) -> Ints | None:
-        """Steps 3 to 6. A node starts from its parent's t."""
-        solved, block_count = self.solved, len(self.solved.matroid.pieces)
-        # A cut of some blocks need not be minimal in the whole, so a part of it can stop the system.
-        if has_new_failures and solved.has_lost_rank((states == FAILED).tobytes()):
-            return NO_SENSORS
-        most = min(block_count, 1 + int(np.sum(states[solved.matroid.decomposition.border] != FAILED)))
-        for t in range(min(self._t[depth], most), most + 1):
-            self._t[depth + 1] = t
-            drawn = self.random.choice(block_count, t, replace=False).tolist()
-            if (
-                cut := self._cut_within([block for block in drawn if solved.is_open(block, states)], states)
-            ) is not None:
-                return cut
-        # More blind draws could take very long. So many open blocks hide more than the border can see.
-        open_blocks = [
-            block for block in self.random.permutation(block_count).tolist() if solved.is_open(block, states)
-        ]
-        return self._cut_within(open_blocks[:most], states)
-
-    def _cut_within(self, blocks: list[int], states: np.ndarray) -> Ints | None:
-        return self.solved.cut(tuple(sorted(blocks)), states) if blocks else None

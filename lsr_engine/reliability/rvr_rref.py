@@ -1,5 +1,7 @@
 """RVR_RREF of Yang and Chen (Vijayaraghavan 2020, section 2.4): each cut is the likeliest row of the RREF."""
 
+from contextlib import nullcontext
+
 import numpy as np
 from scipy import sparse
 
@@ -8,11 +10,10 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.model.results import Reliability
 from lsr_engine.reliability.problem import Goal, Problem
 from lsr_engine.reliability.rref_kernels import RrefFinder
-from lsr_engine.reliability.rvr import cut_costs, run_rvr
+from lsr_engine.reliability.rvr import compiled_batch_size, cut_costs, run_rvr
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.compiled import StopFlag
 
-CELLS_PER_BATCH = 1e8
 # Costs are whole numbers of this unit, so that their running sums are exact and equal rows tie.
 COST_UNIT = 2.0**-20
 
@@ -20,9 +21,8 @@ COST_UNIT = 2.0**-20
 def rvr_rref(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     matroid = problem.matroid
     rref = clean_rref(matroid.rows, matroid.tolerance, budget.flag)
-    largest_batch = int(np.clip(CELLS_PER_BATCH / (matroid.size * matroid.k), 16, 100_000))
     root = finder_of(rref, problem.q, matroid.tolerance)
-    return run_rvr("rvr-rref", lambda _: _copy(root), problem, goal, budget, largest_batch)
+    return run_rvr("rvr-rref", lambda _: nullcontext(_copy(root)), problem, goal, budget, compiled_batch_size(problem))
 
 
 def clean_rref(rows: sparse.csr_array, tolerance: float, stop: StopFlag) -> Floats:

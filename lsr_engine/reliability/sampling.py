@@ -35,6 +35,7 @@ class Sampler:
     The failure probability is ``settled.fails + settled.undecided * mean`` of the drawn values.
     `draw` returns None when it was interrupted. No value exceeds `ceiling`; those of a `binary`
     sampler are 0 or 1. A rare sample may be worth `surprise`, even if none has been so far.
+    `cut_solver` names who solves the cut problem, for the methods that pose one.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Sampler:
     surprise: float = 0.0
     first_batch: int = FIRST_BATCH
     shares_state: bool = False
+    cut_solver: str | None = None
 
 
 def run_sampler(sampler: Sampler, goal: Goal, budget: Budget) -> Reliability:
@@ -77,6 +79,8 @@ def run_sampler(sampler: Sampler, goal: Goal, budget: Budget) -> Reliability:
         trace=tuple(trace),
         trusted=_is_sound(sampler, tally),
         cut_sizes=dict(sorted(tally.cut_sizes.items())) or None,
+        cut_solver=sampler.cut_solver,
+        optimal_share=tally.proven_share if sampler.cut_solver else None,
         warnings=_doubts(sampler, tally),
     )
 
@@ -153,7 +157,7 @@ def _is_precise(sampler: Sampler, tally: Tally, result: Reliability, goal: Goal)
 def _doubts(sampler: Sampler, tally: Tally) -> tuple[str, ...]:
     samples = counted(tally.samples, "sample")
     if not tally.samples:
-        return ("No batch of samples finished in time, so only the trivial bounds are known.",)
+        return ("No sample was finished in time.",)
     if tally.mean <= 0 and not sampler.settled.fails:
         return (f"None of the {samples} failed. The estimate of 0 says nothing; read the upper end instead.",)
     if tally.complement <= 0:

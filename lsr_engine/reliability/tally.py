@@ -16,7 +16,7 @@ class Tally:
 
     `spread` is the root of the summed squared deviations. Unlike a raw sum of squares it neither
     underflows near 1e-200 nor cancels when the samples hardly differ. `cut_sizes` counts the cuts
-    that the samples of RVR met, by size.
+    that the samples of RVR met, by size, and `proven_cuts` those of them that were proven likeliest.
     """
 
     samples: int = 0
@@ -25,6 +25,7 @@ class Tally:
     spread: float = 0.0
     largest: float = 0.0
     cut_sizes: Mapping[int, int] = field(default_factory=dict)
+    proven_cuts: int = 0
 
     @classmethod
     def of(cls, values: Floats, complements: Floats, repeats: Floats) -> "Tally":
@@ -53,6 +54,7 @@ class Tally:
             math.hypot(self.spread, other.spread, between),
             max(self.largest, other.largest),
             Counter(self.cut_sizes) + Counter(other.cut_sizes),
+            self.proven_cuts + other.proven_cuts,
         )
 
     @property
@@ -71,6 +73,11 @@ class Tally:
         if smaller <= 0:
             return 0.0
         return self.samples / (1 + min(self.spread / smaller, 1e100) ** 2 / self.samples)
+
+    @property
+    def proven_share(self) -> float | None:
+        met = sum(self.cut_sizes.values())
+        return self.proven_cuts / met if met else None
 
     @property
     def top_share(self) -> float:

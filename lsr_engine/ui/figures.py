@@ -6,6 +6,7 @@ from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import bounds_text, probability_text
 from lsr_engine.model.results import Redundancy, Reliability
 
+UNKNOWN = "Not known"
 KINDS = (
     "**Exact**: every state was counted. **Certified**: the true value is proven to lie in the interval. "
     "**Estimate**: from random samples; such an interval should hold the true value in 95 of 100 runs."
@@ -22,9 +23,11 @@ def degree(result: Redundancy) -> None:
 
 def failure_probability(result: Reliability) -> None:
     value = probability_text(result.unreliability, result.reliability)
-    if not verdicts.is_sharp(result):
-        low, high = verdicts.interval_texts(result, digits=2)
-        value = f"{low} to {high}" if result.lower else f"at most {high}"
+    if not result.answered:
+        value = UNKNOWN
+    elif not verdicts.is_sharp(result):
+        span = verdicts.span_text(result.lower, result.upper, verdicts.interval_texts(result, digits=2))
+        value = span.removeprefix("between ").replace(" and ", " to ")
     st.metric(
         "Failure probability",
         value,
@@ -33,6 +36,9 @@ def failure_probability(result: Reliability) -> None:
 
 
 def reliability(result: Reliability) -> None:
+    if not result.answered:
+        st.metric("Reliability", UNKNOWN)
+        return
     sharp = verdicts.is_sharp(result)
     value = probability_text(result.reliability, result.unreliability)
     floor, _ = bounds_text((result.reliability_lower, result.reliability_upper), (result.lower, result.upper), 2)
@@ -40,4 +46,4 @@ def reliability(result: Reliability) -> None:
 
 
 def kind(result: Reliability) -> None:
-    st.metric("Kind of answer", result.kind.capitalize(), help=KINDS)
+    st.metric("Kind of answer", result.kind.capitalize() if result.answered else "None yet", help=KINDS)

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from lsr_engine.bounds import LOWER
 from lsr_engine.bounds.curves import BoundCurves
 from lsr_engine.model.results import Reliability
-from lsr_engine.model.set_results import Bounds
+from lsr_engine.model.set_results import LOWER, Bounds
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.probability import LOG_AXIS
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from lsr_engine.comparison.estimator_race import EstimatorRace, holds
+from lsr_engine.comparison.estimator_race import EstimatorRace
+from lsr_engine.model.best_answer import meets
 from lsr_engine.model.results import Redundancy, Reliability, TracePoint
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.probability import LOG_AXIS
@@ -129,7 +130,7 @@ def _colour(method: str) -> str:
 
 
 def _symbol(run: Reliability, proven: Reliability | None) -> str:
-    return "x" if proven and not holds(run, proven) else "circle" if run.unreliability else "triangle-down"
+    return "x" if proven and not meets(run, proven) else "circle" if run.unreliability else "triangle-down"
 
 
 def _along(trace: Sequence[TracePoint], axis: str) -> list[float]:
