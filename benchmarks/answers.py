@@ -21,6 +21,11 @@ def print_table(paths: dict[str, Path]) -> None:
             print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
+def peak_megabytes() -> float:
+    """The most memory that this process has held so far."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def _measure(path: Path) -> list[str]:
     warm_up()
     system, start, first_seen = lsr.load_system(path, p=P), time.perf_counter(), dict[str, float]()
@@ -30,7 +35,6 @@ def _measure(path: Path) -> list[str]:
 
     redundancy = lsr.degree_of_redundancy(system, time_limit=TIME_LIMIT, progress=watch)
     result = lsr.system_reliability(system, seed=SEED, time_limit=TIME_LIMIT)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     degree = [str(redundancy.degree), f"{redundancy.seconds:.2f}"]
     if redundancy.degree is None:
         cut_found = first_seen.get(str(redundancy.upper), redundancy.seconds)
@@ -41,5 +45,5 @@ def _measure(path: Path) -> list[str]:
         f"{result.unreliability:.4e} ± {(result.upper - result.lower) / 2 / result.unreliability:.2%}",
         f"{result.kind}{' with a warning' * bool(result.warnings)}, {result.method}",
         f"{result.seconds:.2f}",
-        f"{peak:.0f}",
+        f"{peak_megabytes():.0f}",
     ]

@@ -36,6 +36,16 @@ class Inputs:
         return lsr.system_reliability(self.system(name), rel_error=1e-3, seed=10**6, time_limit=60).unreliability
 
 
+def papers_setting(system: lsr.System) -> lsr.System:
+    """p = 0.95 and k = m + 1, as in the experiments of both RVR papers."""
+    return lsr.load_system(system, p=P, k=len(system.variables) + 1)
+
+
+def warm_up_rvr() -> None:
+    for method in ("rvr-rref", "rvr-mip", "rvr-co"):
+        lsr.system_reliability("sample:clusters", method=method, cut_solver="search", samples=16)
+
+
 def warm_up() -> None:
     for method in ("auto", "sweep", "blockwise", "cut-sampling", "rvr-rref"):
         lsr.system_reliability("sample:clusters", method=method, rel_error=0.5)

@@ -1,6 +1,6 @@
-"""Compiled rvr-rref against the same recursion in plain NumPy, and the RVR methods against each other.
+"""Compiled rvr-rref against the same recursion in plain NumPy.
 
-python -m benchmarks.rvr [--speed-only] FILE...
+python -m benchmarks.rvr FILE...
 """
 
 import os
@@ -18,7 +18,6 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.reliability.rvr_rref import clean_rref
 
 P, SAMPLES, TOLERANCE = 0.95, 1000, 1e-9
-RACERS, SEEDS, RACE_SECONDS = ("rvr-rref", "rvr-mip", "rvr-dmip", "rvr-co", "rvr-cir"), range(3), 20
 
 
 def plain_rvr(rref: Floats, samples: int, random: np.random.Generator) -> float:
@@ -55,16 +54,6 @@ def speeds(system: lsr.System) -> str:
     )
 
 
-def race(system: lsr.System) -> list[str]:
-    rows = ["| method | samples | seconds | variance | Γ | true error | held |", "|---" * 7 + "|"]
-    for row in race_estimators(system, RACERS, SEEDS, SAMPLES, RACE_SECONDS).standings:
-        figures = (row.samples, row.seconds, row.variance, row.gamma, row.true_error, row.held)
-        forms = (",.0f", ".2g", ".1e", ".2g", ".1%", "d")
-        cells = ["" if figure is None else format(figure, form) for figure, form in zip(figures, forms, strict=True)]
-        rows.append(f"| `{row.method}` | {' | '.join(cells)} |")
-    return rows
-
-
 def main(paths: list[str]) -> None:
     if not paths:
         sys.exit(__doc__)
@@ -73,9 +62,7 @@ def main(paths: list[str]) -> None:
         sys.setrecursionlimit(1000 + len(system.variables))
         with mock.patch.dict(os.environ, LSR_THREADS="1"):
             print(f"\n{Path(path).stem}", speeds(system), sep="\n", flush=True)
-        if "--speed-only" not in sys.argv:
-            print(*race(system), sep="\n")
 
 
 if __name__ == "__main__":
-    main([argument for argument in sys.argv[1:] if argument != "--speed-only"])
+    main(sys.argv[1:])

@@ -12,12 +12,7 @@ from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.tableau import MAX_CELLS
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.reliability.cut_search.path_kernels import move_to
-from lsr_engine.reliability.cut_search.subproblem_kernels import (
-    LOOKING_SHARE,
-    chance_of_state,
-    cheapest_cut,
-    work_allowed,
-)
+from lsr_engine.reliability.cut_search.subproblem_kernels import chance_of_state, cheapest_cut, work_allowed
 from lsr_engine.reliability.cut_search.tables import (
     BORDER,
     FAILED,
@@ -178,7 +173,7 @@ def _cheapest_across(search: Search, open_blocks: Ints, known: int) -> tuple[Int
     for block in weak:
         height += blocks.ranks[block] - path.working_counts[block]
         width += blocks.slot_starts[block + 1] - blocks.slot_starts[block] - path.working_counts[block]
-    affordable = work_allowed(chance_of_state(path, weak, True), search.effort) * LOOKING_SHARE
+    _, affordable = work_allowed(chance_of_state(path, weak, True), search.effort)
     if height * width > min(affordable, MAX_CELLS):
         return members[:size], cost, False
     cheaper, bound, cheaper_size = cheapest_cut(search, weak, True, cost, members)

@@ -30,9 +30,9 @@ from lsr_engine.reliability.cut_search.tables import (
 from lsr_engine.runtime.compiled import StopFlag, kernel
 
 # The arithmetic steps allowed for a proof: in a state that is certain, and in any state.
-MOST_WORK, LEAST_WORK = 1.2e7, 1.2e4
-# Where that is not enough for a proof, this share of it goes into looking for small cuts.
-LOOKING_SHARE = 1 / 16
+MOST_PROOF_WORK, LEAST_PROOF_WORK = 2e7, 8e3
+# The same for looking for small cuts, where no proof is in reach. Much more would hardly lower the variance.
+MOST_LOOKING_WORK, LEAST_LOOKING_WORK = 3e5, 1.5e3
 # A search may take this many times the work that was foreseen.
 OVERRUN = 4
 # One more round of looking takes at least about this many times the work of the last.
@@ -84,8 +84,11 @@ def chance_of_state(path: Path, chosen: Ints, with_border: bool) -> float:
 
 
 @kernel
-def work_allowed(chance: float, effort: float) -> float:
-    return effort * max(LEAST_WORK, MOST_WORK * chance)
+def work_allowed(chance: float, effort: float) -> tuple[float, float]:
+    """For a proof, and for looking."""
+    for_proof = max(LEAST_PROOF_WORK, MOST_PROOF_WORK * chance)
+    for_looking = max(LEAST_LOOKING_WORK, MOST_LOOKING_WORK * chance)
+    return effort * for_proof, effort * for_looking
 
 
 @kernel
@@ -170,7 +173,14 @@ def _cheapest_listed(blocks: Blocks, path: Path, block: int, lowest: int, size: 
 
 @kernel
 def _branch(
-    rows: Floats, pivots: Ints, sensors: Ints, costs: Ints, known: int, allowed: float, tolerance: float, stop: StopFlag
+    rows: Floats,
+    pivots: Ints,
+    sensors: Ints,
+    costs: Ints,
+    known: int,
+    allowed: tuple[float, float],
+    tolerance: float,
+    stop: StopFlag,
 ) -> tuple[Ints, int]:
     """Returns a cut that costs less than `known`, or an empty one; and a cost that no cut falls below."""
     height = len(rows)
@@ -181,8 +191,9 @@ def _branch(
     # The rows are known, and any other cut holds two pivots.
     bound = min(known, 2 * cheapest)
     best = sensors[:0]
-    may_prove = _foreseen_work(height, width, (known - 1) // cheapest) <= allowed
-    work_left = allowed * (OVERRUN if may_prove else LOOKING_SHARE)
+    for_proof, for_looking = allowed
+    may_prove = _foreseen_work(height, width, (known - 1) // cheapest) <= for_proof
+    work_left = OVERRUN * for_proof if may_prove else for_looking
     last_work = float(height * width)
     if bound == known or (not may_prove and GROWTH * last_work > work_left):
         return best, bound

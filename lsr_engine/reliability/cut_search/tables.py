@@ -164,7 +164,7 @@ def blocks_of(matroid: SensorMatroid, p: Floats, q: Floats, stop: StopFlag) -> B
     places = np.arange(matroid.size)
     places[matroid.decomposition.border] += matroid.size
     costs = _in_cost_units(q)
-    lists = _likely_cuts(pieces, costs * COST_UNIT, matroid.tolerance, stop)
+    lists = _likely_cuts(pieces, costs.astype(np.float64) * COST_UNIT, matroid.tolerance, stop)
     cut_starts, cut_members = flattened([cut for cuts in lists for cut in cuts])
     return Blocks(
         costs=costs,
