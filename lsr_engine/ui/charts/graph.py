@@ -1,279 +1,188 @@
-"""The graph of sensors and variables, and the map of blocks for large systems."""
+"""The graph of sensors and variables, in named boxes."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations, compress, pairwise
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 import plotly.graph_objects as go
 
-from lsr_engine.matroid.blocks import BORDER, IDLE
+from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.ui.charts import look
-from lsr_engine.ui.charts.callouts import add_callouts
-from lsr_engine.ui.charts.layouts import MAX_BORDER_IN_PANELS, Layout, Point
+from lsr_engine.ui.charts import look, marks
+from lsr_engine.ui.charts.grouping import BY_BLOCK, Grouping
+from lsr_engine.ui.charts.layouts import GAP, LABEL_LENGTH, LETTER, MARKER, MIDDLE, RIGHT, Box, Layout, Place, Point
 from lsr_engine.ui.charts.scene import Scene
 
-SENSOR, BLOCK = "sensor", "block"
-MAX_LABELS, FEW = 70, 12
-MAX_EDGES = 6000
-MAX_BLOCKS_ON_A_RING = 100
-MAX_LINKED_BLOCKS = 6
-HEAT = ["#ffffcc", "#fed976", "#fd8d3c", "#f03b20"]  # light enough throughout for black labels
-LABEL_LENGTH = 18
+SIZE = 11
+CURVE_POINTS = 16
 
 
-def sensor_graph(scene: Scene, layout: Layout) -> go.Figure:
-    """Points carry [SENSOR, name] as custom data, for clicks."""
-    figure = _canvas(layout.height)
-    kinds = scene.decomposition.sensor_blocks
-    for block, (left, bottom, right, top) in layout.panels.items():
-        figure.add_shape(
-            type="rect", x0=left, y0=bottom, x1=right, y1=top, layer="below",
-            fillcolor=look.faded(look.BLOCK, 0.08), line={"color": look.faded(look.BLOCK, 0.35), "width": 1},
-        )  # fmt: skip
-        figure.add_annotation(
-            x=right,
-            y=top,
-            text=_block_title(scene, block),
-            showarrow=False,
-            xanchor="right",
-            yanchor="top",
-            opacity=0.7,
-        )
-    for colour, opacity, chosen in (
-        (look.VARIABLE, 0.35, (kinds >= 0) & ~scene.marked),
-        (look.BORDER, 0.55, (kinds == BORDER) & ~scene.marked),
-        (_mark(scene)["color"], 0.7, scene.marked),
+def sensor_graph(scene: Scene, grouping: Grouping, layout: Layout) -> go.Figure:
+    """Sensors carry [SENSOR, name] as custom data, for clicks."""
+    figure = marks.canvas(layout.width, layout.height)
+    for group, box in layout.boxes.items():
+        _add_box(figure, box, grouping.title_of(group), look.BORDER if group == BORDER else look.BLOCK)
+    _add_edges(figure, scene, grouping, layout)
+    _add_sensors(figure, scene, grouping, layout)
+    _add_variables(figure, scene, layout)
+    _add_weights(figure, scene, layout)
+    _add_rings(figure, scene, layout)
+    return figure
+
+
+def _add_box(figure: go.Figure, box: Box, title: str, colour: str) -> None:
+    figure.add_shape(
+        type="rect",
+        x0=box.left,
+        y0=box.top,
+        x1=box.right,
+        y1=box.bottom,
+        layer="below",
+        fillcolor=look.faded(colour, 0.08),
+        line={"color": look.faded(colour, 0.45), "width": 1},
+    )
+    letters = max(8, int((box.right - box.left - MARKER) / LETTER))
+    figure.add_annotation(
+        x=box.left + 4,
+        y=box.top + 3,
+        text=f"<b>{look.literal(title, letters)}</b>",
+        showarrow=False,
+        xanchor="left",
+        yanchor="top",
+    )
+
+
+def _add_edges(figure: go.Figure, scene: Scene, grouping: Grouping, layout: Layout) -> None:
+    """Within a box, a line to each variable. Out of it, one line to each other box, so that no name is crossed out."""
+    inner: list[list[Point]] = []
+    outer: list[list[Point]] = []
+    marked: list[list[Point]] = []
+    linked: set[tuple[int, int]] = set()
+    for sensor, place in layout.sensors.items():
+        home = int(grouping.sensor_groups[sensor])
+        seen_groups = [group for group in scene.groups_of(sensor, grouping) if group in layout.boxes]
+        if home < 0:
+            paths = [[(place.x, place.y), _anchor(layout.boxes[group], place, layout)] for group in seen_groups]
+        else:
+            seen = [at for at in scene.variables_of(sensor).tolist() if grouping.variable_groups[at] == home]
+            paths = [_edge(place, layout.variables[at]) for at in seen if at in layout.variables]
+            linked |= {(min(home, group), max(home, group)) for group in seen_groups if group != home}
+        (marked if scene.marked[sensor] else outer if home < 0 else inner).extend(paths)
+    curves = [_curve(layout.boxes[first], layout.boxes[second]) for first, second in sorted(linked)]
+    marks.add_lines(figure, inner, look.VARIABLE, 0.4)
+    marks.add_lines(figure, outer, look.BORDER, 0.5 if len(outer) < 20 else 0.3)
+    marks.add_lines(figure, curves, look.BORDER, 0.7)
+    marks.add_lines(figure, marked, marks.mark_of(scene)["color"], 0.6)
+
+
+def _edge(sensor: Place, variable: Place) -> list[Point]:
+    end = variable.x - variable.reach if sensor.x < variable.x else variable.x + variable.reach
+    return [(sensor.x, sensor.y), (end, variable.y)]
+
+
+def _anchor(box: Box, sensor: Place, layout: Layout) -> Point:
+    """Where a border sensor's line meets a box. The lines spread along its edge as their sensors do."""
+    share = 0.1 + 0.8 * sensor.x / layout.width
+    return box.left + share * (box.right - box.left), box.bottom if box.bottom < sensor.y else box.top
+
+
+def _curve(first: Box, second: Box) -> list[Point]:
+    """A link between two boxes, through the gap between the rows. The `first` is not in a later row."""
+    start_x, end_x = ((box.left + box.right) / 2 for box in (first, second))
+    if first.top != second.top:
+        return [(start_x, first.bottom), (end_x, second.top)]
+    edge, direction = (first.bottom, 1) if first.top == 0 else (first.top, -1)
+    boxes_apart = (end_x - start_x) / (first.right - first.left)
+    depth = direction * GAP * min(0.9, 0.15 + 0.2 * boxes_apart)
+    steps = np.linspace(0, 1, CURVE_POINTS)
+    return [(start_x + step * (end_x - start_x), edge + 4 * depth * step * (1 - step)) for step in steps.tolist()]
+
+
+def _add_sensors(figure: go.Figure, scene: Scene, grouping: Grouping, layout: Layout) -> None:
+    plain: list[int] = []
+    linking: list[int] = []
+    idle: list[int] = []
+    marked: list[int] = []
+    for sensor in layout.sensors:
+        seen_groups = scene.groups_of(sensor, grouping)
+        if scene.marked[sensor]:
+            marked.append(sensor)
+        elif not seen_groups:
+            idle.append(sensor)
+        elif seen_groups == [grouping.sensor_groups[sensor]]:
+            plain.append(sensor)
+        else:
+            linking.append(sensor)
+    linking_label = "Border sensor" if grouping.kind == BY_BLOCK else "Sees another station"
+    for label, sensors, marker in (
+        ("Sensor", plain, {"color": look.BLOCK, "size": SIZE}),
+        (linking_label, linking, {"color": look.BORDER, "symbol": "diamond", "size": SIZE + 1}),
+        ("Sees no variable", idle, {"color": look.BLOCK, "symbol": "circle-open", "size": SIZE}),
+        (scene.mark_label, marked, marks.mark_of(scene)),
     ):
-        _add_lines(
+        names = [scene.system.sensors[sensor] for sensor in sensors]
+        places = [layout.sensors[sensor] for sensor in sensors]
+        marks.add_points(
             figure,
-            [edge for sensor in layout.sensors if chosen[sensor] for edge in _edges(scene, layout, sensor)],
-            colour,
-            opacity,
+            label,
+            places,
+            marker,
+            text=_labels(names),
+            textposition=[place.side for place in places],
+            hovertext=[sensor_hover(scene, grouping, sensor) for sensor in sensors],
+            customdata=[[marks.SENSOR, name] for name in names],
         )
 
-    labels_all = bool(layout.panels) or len(layout.sensors) + len(layout.variables) <= MAX_LABELS
-    size = 13 if labels_all else 9
-    _add_sensors(figure, scene, layout, size, labels_all)
-    _add_variables(figure, scene, layout, size, labels_all)
-    _add_weights(figure, scene, layout, size)
-    if not labels_all:
-        add_callouts(figure, _notable(scene, layout), layout.sensors or layout.variables)
+
+def _add_variables(figure: go.Figure, scene: Scene, layout: Layout) -> None:
+    ring = {"color": look.FAILED, "width": 3}
+    for label, is_hidden, marker in (
+        ("Variable", False, {"color": look.VARIABLE, "symbol": "square", "size": SIZE}),
+        ("Hidden variable", True, {"color": "black", "symbol": "square", "size": SIZE + 1, "line": ring}),
+    ):
+        variables = [variable for variable in layout.variables if scene.hidden[variable] == is_hidden]
+        names = [scene.system.variables[variable] for variable in variables]
+        places = [layout.variables[variable] for variable in variables]
+        hover = [look.literal(name) for name in names]
+        starts = [(place.x - place.reach, place.y) for place in places]
+        marks.add_points(figure, label, starts, marker, text=_labels(names), textposition=RIGHT, hovertext=hover)
+        # Between two columns of sensors, a variable has a smaller square at its other end too.
+        ends = [(place.x + place.reach, place.y) for place in places if place.side == MIDDLE]
+        marks.add_points(figure, label, ends, marker | {"size": SIZE / 2}, hovertext=hover, showlegend=False)
+
+
+def _add_weights(figure: go.Figure, scene: Scene, layout: Layout) -> None:
+    if scene.weights:
+        names = [scene.system.sensors[sensor] for sensor in layout.sensors]
+        marker = marks.heat(scene, [scene.weights[name] for name in names]) | {"size": SIZE + 4}
+        hover = [f"{look.literal(name)}: {scene.weights[name]:.3g}" for name in names]
+        marks.add_points(figure, "", list(layout.sensors.values()), marker, hovertext=hover)
+        marks.add_colour_bar(figure, scene)
+
+
+def _add_rings(figure: go.Figure, scene: Scene, layout: Layout) -> None:
+    """Marks on top of the sensors that are fixed, and of the one to test."""
+    places = {scene.system.sensors[sensor]: place for sensor, place in layout.sensors.items()}
     for label, works, colour, symbol in (
         (scene.working_label, True, look.PROVEN, "circle-open"),
         ("Fixed as failed", False, look.FAILED, "square-x-open"),
     ):
-        points = [at for sensor, at in layout.sensors.items() if scene.fixed.get(scene.system.sensors[sensor]) is works]
-        _add_points(figure, label, points, {"color": colour, "symbol": symbol, "size": size + 7, "line": {"width": 2}})
-    return figure
+        points = [place for name, place in places.items() if scene.fixed.get(name) is works]
+        marker = {"color": colour, "symbol": symbol, "size": SIZE + 6, "line": {"width": 2}}
+        marks.add_points(figure, label, points, marker)
+    if scene.to_test in places:
+        star = {"color": marks.TO_TEST, "symbol": "star", "size": SIZE + 9}
+        hover = f"Test {look.literal(scene.to_test)} next"
+        marks.add_points(figure, "Test next", [places[scene.to_test]], star, hovertext=hover)
 
 
-def _notable(scene: Scene, layout: Layout) -> list[tuple[str, Point]]:
-    """The marked sensors and the hidden variables, each if they are few."""
-    groups = (
-        [(scene.system.sensors[at], point) for at, point in layout.sensors.items() if scene.marked[at]],
-        [(scene.system.variables[at], point) for at, point in layout.variables.items() if scene.hidden[at]],
-    )
-    return [(look.literal(name, LABEL_LENGTH), at) for group in groups if len(group) <= FEW for name, at in group]
-
-
-def _add_weights(figure: go.Figure, scene: Scene, layout: Layout, size: int) -> None:
-    if scene.weights:
-        names = [scene.system.sensors[sensor] for sensor in layout.sensors]
-        marker = _heat(scene, [scene.weights[name] for name in names]) | {"size": size + 4}
-        hover = [f"{look.literal(name)}: {scene.weights[name]:.3g}" for name in names]
-        _add_points(figure, "", list(layout.sensors.values()), marker, hovertext=hover)
-        _add_colour_bar(figure, scene)
-
-
-def _top_weight(scene: Scene) -> float:
-    return max(filter(math.isfinite, scene.weights.values()), default=1.0)
-
-
-def _add_colour_bar(figure: go.Figure, scene: Scene) -> None:
-    bar = {"title": {"text": scene.weight_label, "side": "right"}, "exponentformat": "e", "thickness": 14}
-    axis = {"cmin": 0, "cmax": _top_weight(scene), "colorscale": HEAT, "colorbar": bar}
-    figure.update_layout(showlegend=False, coloraxis=axis)
-
-
-def _mark(scene: Scene) -> dict[str, Any]:
-    colour, symbol = (look.PROVEN, "cross") if scene.is_gain else (look.FAILED, "x")
-    return {"color": colour, "symbol": symbol, "size": 15}
-
-
-def _heat(scene: Scene, weights: Sequence[float]) -> dict[str, Any]:
-    colours = np.minimum(weights, _top_weight(scene)).tolist()
-    return {"color": colours, "coloraxis": "coloraxis", "line": {"color": look.VARIABLE, "width": 1}}
-
-
-def _heat_of_groups(scene: Scene, groups: Iterable[Iterable[int]]) -> dict[str, Any]:
-    """A group takes the colour of its weightiest sensor."""
-    if not scene.weights:
-        return {}
-    names = scene.system.sensors
-    return _heat(scene, [max((scene.weights[names[at]] for at in group), default=0.0) for group in groups])
-
-
-def _add_sensors(figure: go.Figure, scene: Scene, layout: Layout, size: int, labels_all: bool) -> None:
-    kinds, working = scene.decomposition.sensor_blocks, ~scene.marked
-    for label, chosen, marker in (
-        ("Sensor", (kinds >= 0) & working, {"color": look.BLOCK, "size": size}),
-        ("Border sensor", (kinds == BORDER) & working, {"color": look.BORDER, "symbol": "diamond", "size": size + 1}),
-        ("Sees no variable", (kinds == IDLE) & working, {"color": look.BLOCK, "symbol": "circle-open", "size": size}),
-        (scene.mark_label, scene.marked, _mark(scene)),
-    ):
-        sensors = [sensor for sensor in layout.sensors if chosen[sensor]]
-        names = [scene.system.sensors[sensor] for sensor in sensors]
-        _add_points(
-            figure, label, [layout.sensors[sensor] for sensor in sensors], marker,
-            text=_labels(names) if labels_all else None,
-            textposition=["middle left" if layout.panels and kinds[at] >= 0 else "bottom center" for at in sensors],
-            hovertext=[_sensor_hover(scene, sensor) for sensor in sensors],
-            customdata=[[SENSOR, name] for name in names],
-        )  # fmt: skip
-
-
-def _add_variables(figure: go.Figure, scene: Scene, layout: Layout, size: int, labels_all: bool) -> None:
-    ring = {"color": look.FAILED, "width": 3}
-    for label, chosen, marker in (
-        ("Variable", ~scene.hidden, {"color": look.VARIABLE, "symbol": "square", "size": size}),
-        ("Hidden variable", scene.hidden, {"color": "black", "symbol": "square", "size": size + 3, "line": ring}),
-    ):
-        variables = [variable for variable in layout.variables if chosen[variable]]
-        names = [scene.system.variables[variable] for variable in variables]
-        _add_points(
-            figure, label, [layout.variables[variable] for variable in variables], marker,
-            text=_labels(names) if labels_all else None,
-            textposition="middle right" if layout.panels else "top center",
-            hovertext=[look.literal(name) for name in names],
-        )  # fmt: skip
-
-
-def block_map(scene: Scene) -> go.Figure:
-    """One point a block, on a ring round the border. Points carry [BLOCK, number] or [SENSOR, name]."""
-    members, border = scene.decomposition.blocks(), scene.decomposition.border
-    figure, places = _canvas(520), _block_places(len(members))
-    figure.update_yaxes(scaleanchor="x")
-    if len(border) <= MAX_BORDER_IN_PANELS:
-        _add_border_sensors(figure, scene, places)
-    else:
-        _add_block_links(figure, scene, places)
-    affected = np.isin(np.arange(len(members)), scene.affected_blocks())
-    size = float(np.clip(1000 / len(members) if len(members) <= MAX_BLOCKS_ON_A_RING else 9, 9, 44))
-    for label, chosen, colour, symbol in (
-        ("Block", ~affected, look.BLOCK, "circle"),
-        ("Affected block", affected, _mark(scene)["color"], "hexagram"),
-    ):
-        blocks = np.flatnonzero(chosen).tolist()
-        _add_points(
-            figure, label, [places[block] for block in blocks],
-            {"color": colour, "size": size * (1 if symbol == "circle" else 1.4), "symbol": symbol}
-            | _heat_of_groups(scene, (members[block][0] for block in blocks)),
-            text=[str(block + 1) for block in blocks] if size > 18 else None,
-            textfont={"color": "black" if scene.weights else "white"},
-            hovertext=[
-                f"<b>{_block_title(scene, block)}</b><br>{counted(len(members[block][0]), 'sensor')}, "
-                f"{counted(len(members[block][1]), 'variable')}"
-                for block in blocks
-            ],
-            customdata=[[BLOCK, str(block)] for block in blocks],
-        )  # fmt: skip
-    if scene.weights:
-        _add_colour_bar(figure, scene)
-    return figure
-
-
-def _block_places(count: int) -> list[Point]:
-    if count <= MAX_BLOCKS_ON_A_RING:
-        return [
-            (math.sin(2 * math.pi * block / count), math.cos(2 * math.pi * block / count)) for block in range(count)
-        ]
-    # A sunflower's spiral fills a disc evenly, here round a hole for the border.
-    radii, angles = np.sqrt(np.linspace(0.15, 1, count)), np.arange(count) * math.pi * (3 - math.sqrt(5))
-    return list(zip(radii * np.sin(angles), radii * np.cos(angles), strict=True))
-
-
-def _add_border_sensors(figure: go.Figure, scene: Scene, places: list[Point]) -> None:
-    border = scene.decomposition.border.tolist()
-    inner = [(0.25 * x, 0.25 * y) for x, y in _block_places(len(border))] if len(border) > 1 else [(0.0, 0.0)]
-    centres = dict(zip(border, inner, strict=False))
-    edges = [(centres[sensor], places[block]) for sensor in border for block in scene.blocks_of(sensor)]
-    _add_lines(figure, edges, look.BORDER, 0.5 if len(edges) < 60 else 0.2)
-    for label, is_marked, marker in (
-        ("Border sensor", False, {"color": look.BORDER, "symbol": "diamond", "size": 14}),
-        (scene.mark_label, True, _mark(scene)),
-    ):
-        sensors = [sensor for sensor in border if scene.marked[sensor] == is_marked]
-        _add_points(
-            figure, label, [centres[sensor] for sensor in sensors], marker | _heat_of_groups(scene, zip(sensors)),
-            hovertext=[_sensor_hover(scene, sensor) for sensor in sensors],
-            customdata=[[SENSOR, scene.system.sensors[sensor]] for sensor in sensors],
-        )  # fmt: skip
-
-
-def _add_block_links(figure: go.Figure, scene: Scene, places: list[Point]) -> None:
-    """Too many border sensors to draw singly: one point for those between each two blocks."""
-    links: dict[tuple[int, int], list[int]] = {}
-    for sensor in scene.decomposition.border:
-        blocks = scene.blocks_of(sensor).tolist()
-        for pair in combinations(blocks, 2) if len(blocks) <= MAX_LINKED_BLOCKS else pairwise(blocks):
-            links.setdefault(pair, []).append(sensor)
-    _add_lines(figure, [(places[first], places[second]) for first, second in links], look.BORDER, 0.6)
-    sizes = [min(22, 6 + 2 * math.sqrt(len(link))) for link in links.values()]
-    _add_points(
-        figure, "Border sensors", [tuple(np.average([places[a], places[b]], 0, [0.55, 0.45])) for a, b in links],
-        {"color": look.BORDER, "symbol": "diamond", "size": sizes} | _heat_of_groups(scene, links.values()),
-        hovertext=[f"{counted(len(link), 'sensor')} on blocks {a + 1} and {b + 1}" for (a, b), link in links.items()],
-    )  # fmt: skip
-
-
-def _edges(scene: Scene, layout: Layout, sensor: int) -> list[tuple[Point, Point]]:
-    start = layout.sensors[sensor]
-    if layout.panels and scene.decomposition.sensor_blocks[sensor] == BORDER:
-        # One line to each block's box, as lines to all its variables would cross the names.
-        boxes = [layout.panels[block] for block in scene.blocks_of(sensor) if block in layout.panels]
-        return [(start, (left + 0.66, bottom if bottom > 0 else top)) for left, bottom, _, top in boxes]
-    return [(start, layout.variables[seen]) for seen in scene.variables_of(sensor) if seen in layout.variables]
-
-
-def _block_title(scene: Scene, block: int) -> str:
-    stations = sorted(set(compress(scene.system.stations, scene.decomposition.sensor_blocks == block)) - {""})
-    return f"Block {block + 1}" + (f": {look.literal(listed(stations, 1), 24)}" if stations else "")
-
-
-def _sensor_hover(scene: Scene, sensor: int) -> str:
-    seen = scene.variables_of(sensor)
-    names = (
-        listed([scene.system.variables[variable] for variable in seen])
-        if len(seen) < 5
-        else counted(len(seen), "variable")
-    )
-    return f"<b>{look.literal(scene.system.sensors[sensor])}</b><br>sees {look.literal(names) or 'no variable'}"
+def sensor_hover(scene: Scene, grouping: Grouping, sensor: int) -> str:
+    seen = [scene.system.variables[variable] for variable in scene.variables_of(sensor)]
+    what = listed(seen) if len(seen) < 5 else counted(len(seen), "variable")
+    groups = scene.groups_of(sensor, grouping)
+    if groups and groups != [grouping.sensor_groups[sensor]]:
+        what += f", in {listed([grouping.titles[group] for group in groups], 3)}"
+    return f"<b>{look.literal(scene.system.sensors[sensor])}</b><br>sees {look.literal(what) or 'no variable'}"
 
 
 def _labels(names: Iterable[str]) -> list[str]:
     return [look.literal(name, LABEL_LENGTH) for name in names]
-
-
-def _canvas(height: int) -> go.Figure:
-    figure = look.blank_figure(height)
-    figure.update_layout(xaxis={"visible": False}, yaxis={"visible": False}, dragmode="pan", hovermode="closest")
-    return figure
-
-
-def _add_lines(figure: go.Figure, edges: Sequence[tuple[Point, Point]], colour: str, opacity: float) -> None:
-    opacity *= min(1, max(0.25, 500 / max(1, len(edges))))
-    x, y = ([value for start, end in edges[:MAX_EDGES] for value in (start[axis], end[axis], None)] for axis in (0, 1))
-    line = {"color": look.faded(colour, opacity), "width": 1.2}
-    figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", showlegend=False)
-
-
-def _add_points(figure: go.Figure, label: str, points: Sequence[Any], marker: Mapping[str, Any], **more: Any) -> None:
-    if points:
-        x, y = zip(*points, strict=True)
-        figure.add_scatter(
-            x=x, y=y, name=label, mode="markers+text", marker={"opacity": 1, **marker}, hoverinfo="text",
-            cliponaxis=False, **more,
-        )  # fmt: skip

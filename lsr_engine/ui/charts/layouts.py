@@ -1,124 +1,219 @@
-"""Where the sensors and variables of a graph go."""
+"""Where the sensors and variables of a graph go.
+
+Each group is a named box, with its sensors on the left and its variables on the right. The boxes
+lie in one or two rows, and the border has a box of its own below the first. Places are in pixels
+from the top left, for a chart of a given width, so that every name has room.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-import networkx as nx
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from lsr_engine.matroid.blocks import IDLE
+from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.model.arrays import Ints
+from lsr_engine.ui.charts.grouping import Grouping
 from lsr_engine.ui.charts.scene import Scene
 
 Point: TypeAlias = tuple[float, float]
 
-MAX_PANELS, PANELS_IN_A_ROW = 8, 4
-MAX_PANEL_HEIGHT = 30
-MAX_BORDER_IN_PANELS = 12
-MAX_NETWORK_NODES = 300
-ROW_PIXELS = 24
+# The chart's width on a laptop, on the whole page and in half of it. A wider chart only spreads the places.
+WIDE, NARROW = 880, 400
+LABEL_LENGTH, LETTER = 18, 7.0
+LINE, TITLE, MARGIN, GAP, MARKER, SHORTEST_EDGE = 19, 26, 6, 46, 12, 40
+MOST_ACROSS, MOST_LINES, MOST_BORDER_LINES = 6, 42, 5
+# One box alone with more sensors than this has them on both sides of its variables.
+MOST_ON_ONE_SIDE = 26
+SENSORS_A_PART, VARIABLES_A_PART = 80, 48
+LEFT, RIGHT, MIDDLE = "middle left", "middle right", "middle center"
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+class Place(NamedTuple):
+    """A point, and the side on which its name stands. A name in the MIDDLE has `reach` pixels on either side."""
+
+    x: float
+    y: float
+    side: str
+    reach: float = 0.0
 
 
 @dataclass
 class Layout:
-    """Places by index. A panel is a block's box: left, bottom, right, top."""
+    """Places by index, and boxes by group. BORDER is the box of the sensors that are drawn apart.
 
-    height: int
-    sensors: dict[int, Point] = field(default_factory=dict)
-    variables: dict[int, Point] = field(default_factory=dict)
-    panels: dict[int, tuple[float, float, float, float]] = field(default_factory=dict)
-    is_partial: bool = False
+    A large group is drawn in several `parts`. What does not fit even then is counted as left out.
+    """
 
-
-def fits_panels(scene: Scene, blocks: list[int]) -> bool:
-    members = scene.decomposition.blocks()
-    tallest = max((len(part) for block in blocks for part in members[block]), default=0)
-    rows = math.ceil(len(blocks) / PANELS_IN_A_ROW)
-    return (
-        len(blocks) <= MAX_PANELS
-        and tallest * rows <= MAX_PANEL_HEIGHT
-        and len(_loose_sensors(scene, blocks)) <= MAX_BORDER_IN_PANELS
-    )
+    width: float
+    height: float = 0.0
+    sensors: dict[int, Place] = field(default_factory=dict)
+    variables: dict[int, Place] = field(default_factory=dict)
+    boxes: dict[int, Box] = field(default_factory=dict)
+    parts: int = 1
+    variables_left_out: int = 0
+    border_left_out: int = 0
 
 
-def layout_of(scene: Scene, blocks: list[int]) -> Layout:
-    return _panels(scene, blocks) if fits_panels(scene, blocks) else _network(scene, blocks)
+def side_by_side(scene: Scene, grouping: Grouping, groups: Sequence[int], width: float) -> Layout | None:
+    """These groups, whole. None if they do not fit."""
+    if len(groups) > 2 * MOST_ACROSS:
+        return None
+    members = [(grouping.sensors_of(group), grouping.variables_of(group)) for group in groups]
+    sensor_room = max((_room(scene.system.sensors, sensors) for sensors, _ in members), default=0)
+    variable_room = max((_room(scene.system.variables, variables) for _, variables in members), default=0)
+    box_width = sensor_room + SHORTEST_EDGE + variable_room + 2 * MARGIN
+    most_across = int(np.clip(width // box_width, 1, MOST_ACROSS))
+    row_count = max(1, math.ceil(len(groups) / most_across))
+    across = max(1, math.ceil(len(groups) / row_count))
+    rows = [range(first, min(first + across, len(groups))) for first in range(0, len(groups), across)]
+    lines = [max(len(part) for place in row for part in members[place]) for row in rows]
+    border = _border_of(scene, grouping, groups)
+    is_too_tall = sum(lines) > (MOST_LINES if len(groups) > 1 else MOST_ON_ONE_SIDE)
+    if row_count > 2 or is_too_tall or len(border) > MOST_BORDER_LINES * _across_the_border(scene, border, width):
+        return None
 
-
-def _loose_sensors(scene: Scene, blocks: list[int]) -> Ints:
-    """The border sensors that see these blocks; with all blocks, also the sensors that see nothing."""
-    decomposition = scene.decomposition
-    if len(blocks) == decomposition.block_count:
-        return np.flatnonzero(decomposition.sensor_blocks < 0)
-    seen = scene.matrix[decomposition.border][:, np.isin(decomposition.variable_blocks, blocks)]
-    return decomposition.border[np.diff(seen.indptr) > 0]
-
-
-def _panels(scene: Scene, blocks: list[int]) -> Layout:
-    """Blocks side by side, sensors left and variables right, above and below a strip for the border."""
-    members, loose = scene.decomposition.blocks(), _loose_sensors(scene, blocks)
-    tallest = max((len(part) for block in blocks for part in members[block]), default=0)
-    across = max(1, math.ceil(len(blocks) / math.ceil(max(1, len(blocks)) / PANELS_IN_A_ROW)))
-    gap = 2.5 if len(loose) else 0.7
-    layout = Layout(max(200, int(ROW_PIXELS * ((tallest + 1 + gap) * math.ceil(len(blocks) / across) + 4))))
-    for place, block in enumerate(blocks):
-        left, bottom = place % across, gap if place < across else -gap - tallest - 1
-        layout.panels[block] = (left + 0.02, bottom, left + 0.98, bottom + tallest + 1)
-        for points, part, x in zip((layout.sensors, layout.variables), members[block], (0.37, 0.68), strict=True):
-            for position, index in enumerate(part):
-                points[int(index)] = (left + x, bottom + 0.1 + tallest * (1 - (position + 0.5) / len(part)))
-    column_of = {block: place % across for place, block in enumerate(blocks)}
-
-    def centre(sensor: int) -> float:
-        columns = [column_of[block] for block in scene.blocks_of(sensor) if block in column_of]
-        return float(np.mean(columns)) if columns else math.inf
-
-    for position, sensor in enumerate(sorted(loose, key=centre)):
-        layout.sensors[int(sensor)] = (across * (position + 0.5) / len(loose), 0.0)
+    layout = Layout(width)
+    for row, line_count in zip(rows, lines, strict=True):
+        top = layout.height
+        bottom = top + TITLE + LINE * max(1, line_count) + MARGIN
+        for column, place in enumerate(row):
+            box = Box(column * width / across + MARGIN / 2, top, (column + 1) * width / across - MARGIN / 2, bottom)
+            layout.boxes[groups[place]] = box
+            # Edges stay short in a wide box, so that each is easy to follow.
+            inset = max(0.0, (box.right - box.left - box_width - 5 * SHORTEST_EDGE) / 2) + MARGIN
+            sensors, variables = members[place]
+            layout.sensors |= _column(sensors, box, box.left + inset + sensor_room - MARKER / 2, LEFT)
+            layout.variables |= _column(variables, box, box.right - inset - variable_room + MARKER / 2, RIGHT)
+        layout.height = bottom + GAP
+        if row is rows[0] and len(border):
+            _add_border(layout, scene, _in_order_of_their_groups(scene, grouping, border, layout))
+            layout.height += GAP
+    if not rows:
+        _add_border(layout, scene, border)
+    elif len(rows) > 1 or len(border) or len(groups) == 1:
+        # Otherwise the links between the boxes of one row need the room below it.
+        layout.height -= GAP
     return layout
 
 
-def _network(scene: Scene, blocks: list[int]) -> Layout:
-    """A force-directed layout; of a large block, only the part nearest to what is marked."""
-    decomposition, offset = scene.decomposition, len(scene.marked)
-    sensors = np.union1d(np.flatnonzero(np.isin(decomposition.sensor_blocks, blocks)), _loose_sensors(scene, blocks))
-    variables = np.isin(decomposition.variable_blocks, blocks)
-    nodes = np.concatenate([sensors, offset + np.flatnonzero(variables)])
-    is_partial = len(nodes) > MAX_NETWORK_NODES
-    if is_partial:
-        nodes = _nearest(scene, nodes)
-    shown = set(nodes.tolist())
-    graph = nx.Graph()
-    graph.add_nodes_from(nodes.tolist())
-    for sensor in nodes[nodes < offset].tolist():
-        seen = [node for node in (offset + scene.variables_of(sensor)).tolist() if node in shown]
-        graph.add_edges_from(((sensor, node) for node in seen), weight=1 / math.sqrt(max(1, len(seen))))
-    if not graph.number_of_edges():
-        columns = math.ceil(math.sqrt(2 * len(nodes)))
-        places = {node: (place % columns, -(place // columns)) for place, node in enumerate(graph)}
-    elif nx.is_connected(graph) and graph.number_of_edges() < 3 * len(nodes):
-        places = nx.kamada_kawai_layout(graph, weight=None)
-    else:
-        places = nx.spring_layout(graph, seed=0, iterations=60)
-    layout = Layout(520, is_partial=is_partial)
-    for node, (x, y) in places.items():
-        (layout.sensors if node < offset else layout.variables)[node if node < offset else node - offset] = (x, y)
+def opened(scene: Scene, grouping: Grouping, group: int, part: int, width: float) -> Layout:
+    """One group of any size, or the border. The first part lies around what is marked."""
+    if group != BORDER and (whole := side_by_side(scene, grouping, [group], width)):
+        return whole
+    layout = Layout(width)
+    sensors = _neighbours_together(scene, grouping.sensors_of(group))
+    layout.parts = max(1, math.ceil(len(sensors) / SENSORS_A_PART))
+    sensors = _part_of(scene, sensors, part, layout.parts)
+    if group == BORDER:
+        _add_border(layout, scene, np.sort(sensors))
+        return layout
+
+    own_variables = grouping.variables_of(group)
+    variables = _variables_for(scene, sensors, own_variables)
+    layout.variables_left_out = len(own_variables) - len(variables)
+    line_count = max(math.ceil(len(sensors) / 2), len(variables))
+    box = Box(MARGIN / 2, 0, width - MARGIN / 2, TITLE + LINE * line_count + MARGIN)
+    layout.boxes[group] = box
+    inset = 2 * MARGIN + _room(scene.system.sensors, sensors)
+    layout.sensors |= _column(sensors[0::2], box, inset, LEFT)
+    layout.sensors |= _column(sensors[1::2], box, width - inset, RIGHT)
+    reach = _room(scene.system.variables, variables) / 2 + MARGIN
+    layout.variables = _column(variables, box, width / 2, MIDDLE, reach)
+    layout.height = box.bottom
+
+    border = _border_of(scene, grouping, [group])
+    if len(border):
+        room = MOST_BORDER_LINES * _across_the_border(scene, border, width)
+        shown = np.sort(border[np.argsort(~scene.notable[border], kind="stable")[:room]])
+        layout.border_left_out = len(border) - len(shown)
+        layout.height += GAP
+        _add_border(layout, scene, shown)
     return layout
 
 
-def _nearest(scene: Scene, nodes: Ints) -> Ints:
-    """The nodes fewest steps from a marked sensor or hidden variable, or else from the first node."""
-    offset, pattern = len(scene.marked), abs(scene.matrix)
-    allowed = np.isin(np.arange(offset + len(scene.hidden)), nodes)
-    reached = np.concatenate([scene.marked, scene.hidden]) & allowed
-    chosen = np.flatnonzero(reached) if reached.any() else nodes[:1]
-    reached[chosen] = True
-    while len(chosen) < MAX_NETWORK_NODES:
-        near = np.concatenate([pattern @ reached[offset:], pattern.T @ reached[:offset]]) > 0
-        step = np.flatnonzero(near & allowed & ~reached)
-        if not len(step):
-            step = np.flatnonzero(allowed & ~reached) if scene.decomposition.sensor_blocks.max() == IDLE else step
-            return np.concatenate([chosen, step])[:MAX_NETWORK_NODES]
-        chosen, reached[step] = np.concatenate([chosen, step]), True
-    return chosen[:MAX_NETWORK_NODES]
+def _room(names: Sequence[str], indices: Ints) -> float:
+    """The pixels for the longest of these names, with its marker."""
+    return LETTER * min(LABEL_LENGTH, max((len(names[index]) for index in indices), default=0)) + MARKER + 2
+
+
+def _column(indices: Ints, box: Box, x: float, side: str, reach: float = 0.0) -> dict[int, Place]:
+    step = (box.bottom - box.top - TITLE - MARGIN) / max(1, len(indices))
+    return {
+        index: Place(x, box.top + TITLE + step * (line + 0.5), side, reach)
+        for line, index in enumerate(indices.tolist())
+    }
+
+
+def _border_of(scene: Scene, grouping: Grouping, groups: Sequence[int]) -> Ints:
+    """The sensors apart that see these groups; with all groups, also those that see nothing."""
+    if len(groups) == len(grouping.titles):
+        return grouping.apart
+    seen = scene.matrix[grouping.apart][:, np.isin(grouping.variable_groups, groups)]
+    return grouping.apart[np.diff(seen.indptr) > 0]
+
+
+def _across_the_border(scene: Scene, border: Ints, width: float) -> int:
+    return max(1, int((width - 2 * MARGIN) // (_room(scene.system.sensors, border) + 2 * MARGIN)))
+
+
+def _add_border(layout: Layout, scene: Scene, border: Ints) -> None:
+    """Add the border's box at the bottom. Its sensors fill it column by column."""
+    line_count = max(1, math.ceil(len(border) / _across_the_border(scene, border, layout.width)))
+    columns = max(1, math.ceil(len(border) / line_count))
+    top = layout.height
+    layout.height += TITLE + LINE * line_count + MARGIN
+    layout.boxes[BORDER] = Box(MARGIN / 2, top, layout.width - MARGIN / 2, layout.height)
+    room = _room(scene.system.sensors, border)
+    for place, sensor in enumerate(border.tolist()):
+        column, line = divmod(place, line_count)
+        x = MARGIN + (layout.width - 2 * MARGIN) * (column + 0.5) / columns - room / 2 + MARKER / 2
+        layout.sensors[sensor] = Place(x, top + TITLE + LINE * (line + 0.5), RIGHT)
+
+
+def _in_order_of_their_groups(scene: Scene, grouping: Grouping, border: Ints, layout: Layout) -> Ints:
+    """Each border sensor near the boxes that it sees, so that few links cross."""
+
+    def middle(sensor: int) -> float:
+        boxes = [layout.boxes[group] for group in scene.groups_of(sensor, grouping) if group in layout.boxes]
+        return float(np.mean([box.left for box in boxes])) if boxes else math.inf
+
+    return np.array(sorted(border.tolist(), key=middle), dtype=np.int64)
+
+
+def _neighbours_together(scene: Scene, sensors: Ints) -> Ints:
+    """The sensors in an order in which those that see the same variables lie close together."""
+    pattern = abs(scene.matrix[sensors])
+    if not pattern.nnz:
+        return sensors
+    graph = sparse.block_array([[None, pattern], [pattern.T, None]], format="csr")
+    order = reverse_cuthill_mckee(graph, symmetric_mode=True)
+    return sensors[order[order < len(sensors)]]
+
+
+def _part_of(scene: Scene, sensors: Ints, part: int, parts: int) -> Ints:
+    """The notable sensors come first, and then the others by their distance from those."""
+    is_notable = scene.notable[sensors]
+    centre = np.median(np.flatnonzero(is_notable)) if is_notable.any() else 0
+    distances = np.where(is_notable, -1, np.abs(np.arange(len(sensors)) - centre))
+    nearest_first = np.argsort(distances, kind="stable")
+    return sensors[np.sort(np.array_split(nearest_first, parts)[part])]
+
+
+def _variables_for(scene: Scene, sensors: Ints, variables: Ints) -> Ints:
+    """As many as fit, the hidden and the most seen first; each near the sensors that see it."""
+    seen = (scene.matrix[sensors][:, variables] != 0).astype(float)
+    counts = seen.sum(axis=0)
+    kept = np.lexsort((-counts, ~scene.hidden[variables]))[:VARIABLES_A_PART]
+    heights = (np.arange(len(sensors)) @ seen) / np.maximum(1, counts)
+    return variables[kept[np.argsort(heights[kept], kind="stable")]]

@@ -1,7 +1,9 @@
 """A system as the graphs see it: indices in place of names, and what is marked."""
 
+import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +12,9 @@ from lsr_engine.matroid.blocks import BORDER, IDLE, Decomposition
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.results import Structure
 from lsr_engine.model.system import System
+from lsr_engine.ui.charts.grouping import Grouping
+
+WEIGHTIEST_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -17,7 +22,7 @@ class Scene:
     """`marked` sensors have failed or form a cut, as `mark_label` says, and hide the `hidden` variables.
 
     `fixed` names the sensors known to work (True) or to have failed. `weights` colour the sensors. If `is_gain`, the
-    marked sensors are new ones.
+    marked sensors are new ones. `to_test` names the sensor that a diagnosis asks for next.
     """
 
     system: System
@@ -30,20 +35,34 @@ class Scene:
     weight_label: str = ""
     is_gain: bool = False
     working_label: str = "Fixed as working"
+    to_test: str = ""
 
     @property
     def matrix(self) -> sparse.csr_array:
         return self.system.matrix
 
+    @cached_property
+    def notable(self) -> Mask:
+        """The sensors that a graph must not leave out: the marked ones, the one to test, and the weightiest."""
+        weightiest = heapq.nlargest(WEIGHTIEST_SHOWN, self.weights, key=self.weights.__getitem__)
+        return self.marked | _among(self.system.sensors, [self.to_test, *weightiest])
+
     def variables_of(self, sensor: int) -> Ints:
         return self.matrix.indices[self.matrix.indptr[sensor] : self.matrix.indptr[sensor + 1]]
 
-    def blocks_of(self, sensor: int) -> Ints:
-        return np.unique(self.decomposition.variable_blocks[self.variables_of(sensor)])
+    def groups_of(self, sensor: int, grouping: Grouping) -> list[int]:
+        """The groups whose variables the sensor sees."""
+        return sorted(set(grouping.variable_groups[self.variables_of(sensor)].tolist()))
 
-    def affected_blocks(self) -> Ints:
-        own = self.decomposition.sensor_blocks[self.marked]
-        return np.union1d(own[own >= 0], self.decomposition.variable_blocks[self.hidden])
+    def affected_groups(self, grouping: Grouping) -> list[int]:
+        own = grouping.sensor_groups[self.marked]
+        return np.union1d(own[own >= 0], grouping.variable_groups[self.hidden]).tolist()
+
+    def group_to_test(self, grouping: Grouping) -> int | None:
+        """BORDER if the sensor to test is in no group."""
+        if not self.to_test:
+            return None
+        return max(BORDER, int(grouping.sensor_groups[self.system.sensors.index(self.to_test)]))
 
 
 def scene_of(

@@ -26,7 +26,7 @@ SUSPECTS_SHOWN = 10
 def guide(costs: Mapping[str, float]) -> None:
     known = findings.findings()
     with st.container():
-        plan = _advice(known, costs)
+        plan, to_test = _advice(known, costs)
     with st.container(horizontal=True):
         st.button("Undo", icon=":material/undo:", on_click=findings.undo, disabled=not findings.can_undo())
         st.button("Start over", icon=":material/restart_alt:", on_click=findings.record, args=({},), disabled=not known)
@@ -43,46 +43,47 @@ def guide(costs: Mapping[str, float]) -> None:
     if plan and space.system.variables and (structure := outcome(space.job(api.block_structure), "graph")):
         scene = scene_of(space.system, structure, findings.as_options()["failed"], (), "Tested, failed")
         working = dict.fromkeys(findings.as_options()["working"], True)
-        graph_view(replace(scene, fixed=working, working_label="Works, or repaired"), "diagnose")
+        graph_view(replace(scene, fixed=working, working_label="Works, or repaired", to_test=to_test), "diagnose")
     if plan and plan.first_test:
         prose.aside(f"Method {plan.method}, model {plan.model}, {plan.seconds:.2f} s.")
     if plan:
         downloads.json_button(plan, "diagnosis")
 
 
-def _advice(known: Mapping[str, str], costs: Mapping[str, float]) -> Diagnosis | None:
+def _advice(known: Mapping[str, str], costs: Mapping[str, float]) -> tuple[Diagnosis | None, str]:
+    """Returns the plan, and the sensor that the page asks to test, if any."""
     headline, job = st.empty(), findings.plan_job()
     plan = outcome(job, "diagnosis")
     if plan is None:
         if job.error and known and RECHECK in job.error:
             with headline:
                 prose.lead("These results do not fit a system that is down.", "Undo the last, or check them all.")
-        return None
+        return None, ""
     if plan.first_test:
         with headline:
             prose.lead(operation_verdicts.advice(plan, costs), operation_verdicts.cost_verdict(plan))
         _ask(plan.first_test, known)
-        return plan
+        return plan, plan.first_test
     if plan.model != SHOCK:
         inferred = [name for name in plan.failed if name not in known]
         how = f"{listed(inferred)} needed no test, since enough others work. " if inferred else ""
         with headline:
             prose.lead(operation_verdicts.advice(plan, costs), f"{how}Repairing any one restores the system.")
-    else:
-        _after_the_cut(plan, known, costs, headline)
-    return plan
+        return plan, ""
+    return plan, _after_the_cut(plan, known, costs, headline)
 
 
 def _after_the_cut(
     plan: Diagnosis, known: Mapping[str, str], costs: Mapping[str, float], headline: DeltaGenerator
-) -> None:
+) -> str:
+    """Returns the sensor to test, if the visitor goes on."""
     found = operation_verdicts.advice(plan, costs)
     restoring = outcome(workspace().job(plan_restoring, findings.as_options()), "restoring")
     if restoring is None or not restoring.tests:
         them = "it" if len(plan.failed) == 1 else "them"
         with headline:
             prose.lead(found, f"Repairing {them} restores the system." if restoring else "")
-        return
+        return ""
     goes_on = st.toggle("Go on until a repair is sure to restore the system", key="goes_on", persist_state="session")
     with headline:
         if goes_on:
@@ -93,9 +94,10 @@ def _after_the_cut(
             prose.lead(found, f"{operation_verdicts.cost_verdict(plan)} {doubt} {_to_make_sure(restoring)}")
     if goes_on:
         _ask(restoring.tests[0], known)
-    else:
-        repaired = {**known, **dict.fromkeys(plan.failed, findings.REPAIRED)}
-        st.button("Repaired, and it is still down", on_click=findings.record, args=(repaired,))
+        return restoring.tests[0]
+    repaired = {**known, **dict.fromkeys(plan.failed, findings.REPAIRED)}
+    st.button("Repaired, and it is still down", on_click=findings.record, args=(repaired,))
+    return ""
 
 
 def _to_make_sure(restoring: Restoring) -> str:
