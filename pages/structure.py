@@ -9,7 +9,7 @@ from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.heat_map import heat_map
 from lsr_engine.ui.charts.scene import scene_of
-from lsr_engine.ui.failure_trial import failure_trial
+from lsr_engine.ui.failure_trial import failure_trial, what_remains
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.running import has_matrix, outcome
 from lsr_engine.ui.workspace import workspace
@@ -21,8 +21,11 @@ if has_matrix() and (structure := outcome(space.job(api.block_structure), "struc
     prose.lead(verdicts.observability_verdict(structure), verdicts.blocks_verdict(structure))
     prose.warnings(structure.warnings)
     trial = failure_trial(space.system)
+    remains = st.container()
     scene = scene_of(space.system, structure, trial.failed, trial.hidden, "Failed")
     graph_view(scene, "structure", on_sensor=trial.toggle)
+    with remains:
+        what_remains(space.system, trial)
 
     if structure.blocks:
         st.subheader("The design matrix")

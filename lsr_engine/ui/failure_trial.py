@@ -1,21 +1,31 @@
-"""Mark sensors as failed, and see at once what goes dark."""
+"""Mark sensors as failed, and see at once what goes dark and what remains."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import streamlit as st
 
+from lsr_engine import api
+from lsr_engine.jobs import Job
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.model import verdicts
+from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.system import System, fingerprint, sensor_indices
-from lsr_engine.ui import prose
+from lsr_engine.model.system import System, fingerprint, marked, sensor_indices, with_only
+from lsr_engine.ui import figures, prose
+from lsr_engine.ui.running import outcome
+from lsr_engine.ui.workspace import await_only, workspace
+
+SECONDS = 10
 
 
 @dataclass(frozen=True)
 class Trial:
     failed: list[str]
     hidden: tuple[str, ...]
+    still_works: bool
     toggle: Callable[[str], None]
 
 
@@ -31,6 +41,7 @@ def failure_trial(system: System) -> Trial:
     )
     matroid = matroid_of(system)
     hidden = matroid.hidden_by(sensor_indices(system, failed)) if failed else matroid.unobservable
+    still_works = not failed
     if failed:
         newly_hidden = matroid.variable_names(np.flatnonzero(hidden & ~matroid.unobservable))
         opening = f"With {counted(len(failed), 'sensor')} failed"
@@ -41,12 +52,41 @@ def failure_trial(system: System) -> Trial:
         elif matroid.size - len(failed) < matroid.k:
             prose.error(f"{opening}, the system is down: fewer than k = {matroid.k} work.")
         else:
+            still_works = True
             prose.detail(f"{opening}, the system still works: no variable has gone dark.")
 
     def toggle(name: str) -> None:
         st.session_state[key] = [other for other in failed if other != name] if name in failed else [*failed, name]
 
-    return Trial(failed, matroid.variable_names(np.flatnonzero(hidden)), toggle)
+    return Trial(failed, matroid.variable_names(np.flatnonzero(hidden)), still_works, toggle)
+
+
+def what_remains(system: System, trial: Trial) -> None:
+    """The degree and the risk of the sensors that are left, while some have failed and the system still works."""
+    jobs: dict[Callable[..., Any], Job[Any] | None] = dict.fromkeys([api.degree_of_redundancy, api.system_reliability])
+    if trial.failed and trial.still_works and (system.variables or system.k):
+        left = with_only(system, np.flatnonzero(~marked(system, trial.failed)))
+        # As in the trial itself, failure is any further loss of rank.
+        left = replace(left, observable_part=True)
+        jobs = {function: workspace().job(function, {"time_limit": SECONDS}, left) for function in jobs}
+    for function, job in jobs.items():
+        await_only(function, job)
+    degree_job, risk_job = jobs.values()
+    if degree_job is None or risk_job is None:
+        return
+    degree_card, risk_card = st.columns(2, border=True)
+    with degree_card:
+        if redundancy := outcome(degree_job, "remaining_degree"):
+            figures.degree(redundancy, "Degree of redundancy that remains")
+            prose.aside(f"{verdicts.redundancy_kind(redundancy)}. {verdicts.cut_verdict(redundancy)}")
+    with risk_card:
+        if reliability := outcome(risk_job, "remaining_risk"):
+            figures.failure_probability(reliability, "Failure probability now")
+            intact = best_known(workspace().results(api.system_reliability))
+            before = f" With all sensors working: {verdicts.reliability_verdict(intact).lower()}" if intact else ""
+            prose.aside(f"{verdicts.kind_verdict(reliability)}{before}")
+            if reliability.kind == "estimate":
+                prose.warnings(reliability.warnings)
 
 
 def mark_failed(system: System, names: tuple[str, ...]) -> None:

@@ -13,15 +13,15 @@ KINDS = (
 )
 
 
-def degree(result: Redundancy) -> None:
+def degree(result: Redundancy, label: str = "Degree of redundancy") -> None:
     st.metric(
-        "Degree of redundancy",
+        label,
         f"{result.lower} to {result.upper}" if result.degree is None else str(result.degree),
         help="The most sensors that can fail, whichever they are, with the system still working.",
     )
 
 
-def failure_probability(result: Reliability) -> None:
+def failure_probability(result: Reliability, label: str = "Failure probability") -> None:
     value = probability_text(result.unreliability, result.reliability)
     if not result.answered:
         value = UNKNOWN
@@ -29,7 +29,7 @@ def failure_probability(result: Reliability) -> None:
         span = verdicts.span_text(result.lower, result.upper, verdicts.interval_texts(result, digits=2))
         value = span.removeprefix("between ").replace(" and ", " to ")
     st.metric(
-        "Failure probability",
+        label,
         value,
         help="The chance that the working sensors cannot determine the variables, or number fewer than k.",
     )
