@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from lsr_engine import api
@@ -37,9 +38,8 @@ if is_analysable():
                 "Size": [len(names) for names in result.sets[:SHOWN]],
                 "Sensors": [listed(names, 40) for names in result.sets[:SHOWN]],
             }
-            st.dataframe(
-                rows,
-                hide_index=True,
+            downloads.grid(
+                pd.DataFrame(rows),
                 column_config={
                     "Probability": st.column_config.NumberColumn(format="%.3e"),
                     "Sensors": st.column_config.TextColumn(width="large"),

@@ -39,5 +39,10 @@ def unescaped(cell: str) -> str:
     return name[1:] if name.startswith("'") and _is_special(name) else name
 
 
+def looks_like_a_formula(name: str) -> bool:
+    """Whether a spreadsheet would run the name, once any apostrophes in front of it are gone."""
+    return name.lstrip("'").startswith(_FORMULA_STARTS)
+
+
 def _is_special(name: str) -> bool:
-    return name.lstrip("'").startswith(_FORMULA_STARTS) or is_keyword(name.lstrip("'"))
+    return looks_like_a_formula(name) or is_keyword(name.lstrip("'"))

@@ -2,9 +2,11 @@
 
 import html
 from collections.abc import Iterable
+from pathlib import Path
 
 import streamlit as st
 
+_SVG_BUTTON = Path(__file__).with_name("svg_button.js").read_text(encoding="utf-8")
 _STYLES = """<style>
 [data-testid="stMainBlockContainer"] { padding-top: 3.5rem; max-width: 1400px; }
 /* The current system goes above the pages, which fill a laptop's height. */
@@ -13,6 +15,9 @@ _STYLES = """<style>
 [data-testid="stSidebarUserContent"] { order: -1; padding-top: 0; padding-bottom: .75rem; }
 [data-testid="stSidebarNavLink"] { margin-block: 0; }
 [data-testid="stSidebarNavSeparator"] { display: none; }
+/* Tables have their own download, in which no name can run as a spreadsheet formula. */
+[data-testid="stElementToolbarButton"]:has([aria-label^="Download as CSV"]) { display: none; }
+.modebar-btn.lsr-svg { font-size: .7rem; font-weight: 600; color: #8A8F98; vertical-align: top; height: 22px; }
 .lsr { overflow-wrap: anywhere; margin: 0; }
 .lsr-lead { font-size: 1.45rem; line-height: 1.35; font-weight: 600; }
 .lsr-detail { font-size: 1.05rem; }
@@ -28,6 +33,10 @@ _STYLES = """<style>
 
 def add_styles() -> None:
     st.html(_STYLES)
+
+
+def add_svg_buttons() -> None:
+    st.html(f"<script>{_SVG_BUTTON}</script>", unsafe_allow_javascript=True)
 
 
 def scroll_to_top(view: int) -> None:

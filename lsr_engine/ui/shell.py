@@ -34,6 +34,7 @@ def main() -> None:
             prose.heading(system.title)
             prose.aside(f"{counted(len(system.sensors), 'sensor')}, {extent(system)}")
             visitors.account_view()
+            prose.add_svg_buttons()
         notices, workspace().notices = workspace().notices, []
         for notice in notices:
             st.toast(notice, icon=":material/warning:", duration="infinite")

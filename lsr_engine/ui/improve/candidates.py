@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from lsr_engine.formats import read_system
@@ -94,8 +95,8 @@ def _offer_view() -> None:
     _choice("Forbidden", "forbid", rows.sensors)
     prose.heading(counted(len(rows.sensors), "candidate"))
     columns = {"Candidate": rows.sensors, "Cost": costs, "Fails": probabilities(rows)[1]}
-    st.dataframe(
-        columns, hide_index=True, height=240, column_config={"Fails": st.column_config.NumberColumn(format="%.3g")}
+    downloads.grid(
+        pd.DataFrame(columns), height=240, column_config={"Fails": st.column_config.NumberColumn(format="%.3g")}
     )
     priced = replace(rows, attributes={**rows.attributes, INSTALL_COST: costs})
     downloads.button(

@@ -121,7 +121,7 @@ def _preview(system: System) -> None:
     cells = [system.sensors[rows], *texts, *[system.stations[rows]] * bool(system.stations)]
     titles = ["Sensor", *system.variables[columns], *(f"({name})" for name in [*system.attributes, "station"])]
     config = {f"c{at}": title for at, title in enumerate(titles[: len(cells)])}
-    st.dataframe(pd.DataFrame(dict(zip(config, cells, strict=True))), hide_index=True, column_config=config)
+    downloads.grid(pd.DataFrame(dict(zip(config, cells, strict=True))), column_config=config)
     if len(system.sensors) > PREVIEW_SENSORS or len(system.variables) > PREVIEW_VARIABLES:
         prose.aside(
             f"The first of {counted(len(system.sensors), 'sensor')} and {counted(len(system.variables), 'variable')}."
