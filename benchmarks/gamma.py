@@ -17,6 +17,7 @@ import lsr_engine as lsr
 from benchmarks.inputs import Inputs, bbd, papers_setting, warm_up_rvr
 from benchmarks.lines import assembly_line
 from lsr_engine.comparison.estimator_race import BASELINE, race_estimators, standing
+from lsr_engine.model.phrases import rounded_text
 from lsr_engine.model.system import probabilities
 
 SAMPLES, TIME_LIMIT = 100_000, 3600
@@ -64,8 +65,8 @@ def print_rows(name: str, system: lsr.System) -> None:
             f"`{row.method}`",
             f"{row.seconds:.3g}",
             f"{row.variance:.1e}{doubt}",
-            f"{100 * error:.2g}%" if error > margin else f"under {100 * margin:.2g}%",
-            "1" if is_baseline else f"{row.gamma or math.nan:.2g}{gamma_doubt}",
+            f"{rounded_text(100 * error, 2)}%" if error > margin else f"under {100 * margin:.2g}%",
+            "1" if is_baseline else f"{rounded_text(row.gamma or math.nan, 2)}{gamma_doubt}",
         ]
         print(f"| {' | '.join(cells)} |", flush=True)
         mean = fmean(run.unreliability for run in runs[row.method])

@@ -3,7 +3,6 @@
 python -m benchmarks.improving CASE.m MATRIX
 """
 
-import resource
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import lsr_engine as lsr
+from benchmarks.answers import peak_megabytes
 
 CANDIDATES, BUDGETS = 100, (50, 150, 300)
 
@@ -26,23 +26,21 @@ def random_candidates(system: lsr.System) -> lsr.System:
     )
 
 
-def peak_megabytes() -> str:
-    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == 'darwin' else 2**10):.0f}"
-
-
 def main(case: str, matrix: str) -> None:
     lsr.improve_design("sample:assembly", budget=200)
     print("| flows only, to degree | sensors added | optimal | seconds | peak MB so far |", "|---" * 5 + "|", sep="\n")
     for degree in (1, 2):
         plan = lsr.improve_design(case, meters="flows", p=0.95, candidates=["grid", "duplicates"], degree=degree)
-        print(f"| {degree} | {len(plan.add)} | {plan.optimal} | {plan.seconds:.1f} | {peak_megabytes()} |", flush=True)
+        print(
+            f"| {degree} | {len(plan.add)} | {plan.optimal} | {plan.seconds:.1f} | {peak_megabytes():.0f} |", flush=True
+        )
     system = lsr.load_system(matrix, p=0.95)
     columns = "before | greedy | cross-entropy | local search | the winner, afresh | seconds | peak MB so far"
     print(f"\n| {Path(matrix).stem}, budget | {columns} |", "|---" * 8 + "|", sep="\n")
     for budget in BUDGETS:
         plan = lsr.improve_design(system, candidates=random_candidates(system), budget=budget, seed=1)
         values = [plan.before.unreliability, *(each.unreliability for each in plan.rivals.values()), plan.unreliability]
-        cells = (budget, *(f"{value:.2e}" for value in values), f"{plan.seconds:.1f}", peak_megabytes())
+        cells = (budget, *(f"{value:.2e}" for value in values), f"{plan.seconds:.1f}", f"{peak_megabytes():.0f}")
         print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 

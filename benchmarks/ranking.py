@@ -3,11 +3,11 @@
 python -m benchmarks.ranking FILE...
 """
 
-import resource
 import sys
 from pathlib import Path
 
 import lsr_engine as lsr
+from benchmarks.answers import peak_megabytes
 
 P, REPEATS = 0.95, 3
 
@@ -22,7 +22,7 @@ def main(paths: list[str]) -> None:
         system = lsr.load_system(path, p=P)
         one = min(lsr.system_reliability(system, seed=1).seconds for _ in range(REPEATS))
         result = min((lsr.sensor_importance(system, seed=1) for _ in range(REPEATS)), key=lambda run: run.seconds)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        peak = peak_megabytes()
         cells = (len(system.sensors), result.kinds["birnbaum"], f"{result.seconds:.2g}", f"{result.seconds / one:.1f}")
         print(f"| {Path(path).stem} | {' | '.join(map(str, cells))} | {peak:.0f} |", flush=True)
 

@@ -3,13 +3,12 @@
 python -m benchmarks.sequencing
 """
 
-import resource
-import sys
 from dataclasses import replace
 
 import numpy as np
 
 import lsr_engine as lsr
+from benchmarks.answers import peak_megabytes
 
 HEURISTICS = ("lookahead", "hybrid", "cheapest-first")
 SYSTEMS_BY_SIZE = {8: 20, 12: 20, 16: 10, 18: 2}
@@ -19,10 +18,6 @@ def voting(size: int, k: int, seed: int) -> lsr.System:
     random = np.random.default_rng([size, seed])
     system = lsr.load_system(np.empty((size, 0)), k=k, q=random.uniform(0.01, 0.99, size))
     return replace(system, attributes={**system.attributes, "test_cost": random.integers(1, 100, size).astype(float)})
-
-
-def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def main() -> None:

@@ -6,7 +6,6 @@ A table of sensors beside a file, with the same stem, gives its probabilities; e
 Each cell is the seconds, and the Fu-Koutras bound from cuts as a share of the Esary-Proschan bound above it.
 """
 
-import resource
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import lsr_engine as lsr
+from benchmarks.answers import peak_megabytes
 
 # Sets, sensors and the lowest working probability. The paper does not give its sets' sizes; ours have 3 to 10.
 TABLE_2 = ((98, 50, 0.8), (50, 100, 0.6), (100, 200, 0.8), (100, 500, 0.5), (250, 500, 0.8))
@@ -43,7 +43,7 @@ def main(paths: list[str]) -> None:
         shares = (run.bounds["fu-koutras-cuts"] / run.bounds["esary-proschan-cuts"] for run in runs)
         cells = (f"{run.seconds:.2g} s, {share:.1%}" for run, share in zip(runs, shares, strict=True))
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    peak = peak_megabytes()
     print(f"\nThe bounds took at most {peak:.0f} MB.")
 
 
