@@ -5,14 +5,21 @@ import threading
 
 import numpy as np
 import pytest
+from hypothesis import given
 
 import lsr_engine as lsr
+from lsr_engine.comparison.cut_selection import ChosenCut, SolverRun, solve_cut_program
 from lsr_engine.comparison.estimator_race import race_estimators
 from lsr_engine.comparison.redundancy_race import race_redundancy
-from tests import systems
+from lsr_engine.matroid.sensor_matroid import analysable
+from lsr_engine.matroid.small_cuts import minimal_cut_within
+from lsr_engine.redundancy.programs import CutProgram
+from lsr_engine.ui.compare import cut_wording
+from tests import oracles, systems
 from tests.test_pages import ODD_SYSTEMS, field, open_page, press, settle, view, words
 
 BY_HAND = lsr.load_system("sample:by-hand", q=0.2)
+SEARCH_HINT = "The search is a far quicker cut solver."
 
 
 def test_the_table_follows_from_runs_that_anyone_can_repeat():
@@ -47,7 +54,104 @@ def test_runs_that_saw_no_variance_get_no_gamma():
 
 def test_a_method_too_slow_for_one_sample_is_named():
     race = race_estimators(lsr.load_system(systems.hard_matrix()), ["rvr-mip"], [1], 100, 0.3, needs_proof=False)
-    assert (race.standings[0].runs, race.warnings) == (0, ("rvr-mip finished no sample within the time limit.",))
+    assert (race.standings[0].runs, race.warnings) == (
+        0,
+        (f"rvr-mip finished no sample within the time limit. {SEARCH_HINT}",),
+    )
+
+
+def test_a_variance_is_called_converged_only_where_it_is_near_the_true_one():
+    """At 1,000 samples most runs on this system measure a variance that is a hundred times too low."""
+    system = lsr.load_system(lsr.random_block_system("26x12", seed=1), k=13)
+
+    def standing(samples, seeds):
+        return race_estimators(system, ["rvr-rref"], seeds, samples, 150, needs_proof=False).standings[0]
+
+    settled = standing(2_000_000, range(8))
+    assert settled.converged
+    short = [standing(1000, [seed]) for seed in range(20)]
+    assert np.median([row.variance for row in short]) < settled.variance / 10
+    assert not any(row.converged for row in short)
+
+
+@given(systems.seeds)
+def test_a_padded_cut_is_made_minimal(seed):
+    random = np.random.default_rng(seed)
+    matrix = systems.small_matrix(random)
+    states = random.choice(3, len(matrix), p=[0.15, 0.1, 0.75])
+    failed, padded = np.flatnonzero(states == 1), np.flatnonzero(states == 2)
+    if oracles.is_cut(matrix, failed) or not oracles.is_cut(matrix, [*failed, *padded]):
+        return
+    matroid = analysable(lsr.load_system(systems.in_other_units(random, matrix), observable_part=True))
+    cut = minimal_cut_within(matroid.rows, matroid.tolerance, padded, failed, np.ones(len(matrix))).tolist()
+    assert set(cut) <= set(padded)
+    assert oracles.is_cut(matrix, [*failed, *cut])
+    assert not any(oracles.is_cut(matrix, {*failed, *cut} - {member}) for member in cut)
+
+
+@pytest.mark.parametrize("on_the_dual", [False, True])
+def test_a_stopped_solvers_cut_is_minimal_and_its_progress_lies_round_the_optimum(on_the_dual, monkeypatch):
+    system, cancel, solve = lsr.random_block_system("66x27", seed=1), threading.Event(), CutProgram.solve
+
+    def solve_until_a_cut(program, working, failed, watch):
+        def stop_at_a_cut(chosen, bound):
+            watch(chosen, bound)
+            if chosen is not None:
+                cancel.set()
+
+        return solve(program, working, failed, watch=stop_at_a_cut)
+
+    monkeypatch.setattr(CutProgram, "solve", solve_until_a_cut)
+    run = solve_cut_program(system, on_the_dual=on_the_dual, time_limit=150, cancel=cancel)
+    matrix, cut = system.matrix.toarray().astype(int), [system.sensors.index(name) for name in run.cut.sensors]
+    assert not run.cut.is_proven
+    assert oracles.is_cut(matrix, cut)
+    assert not any(oracles.is_cut(matrix, set(cut) - {member}) for member in cut)
+    optimum = (lsr.degree_of_redundancy(system).degree + 1) * math.log10(0.05)
+    assert run.found
+    assert all(found <= optimum + 1e-9 for _, found in run.found)
+    assert all(bound >= optimum - 1e-9 for _, bound in run.bounds)
+
+
+@pytest.mark.parametrize("q", [0.1, np.linspace(0.05, 0.4, 26)], ids=["equal", "unequal"])
+def test_a_finished_solvers_bound_rises_to_its_cut_at_a_node_with_failed_sensors(q):
+    system = lsr.load_system(lsr.random_block_system("26x12", seed=1), q=q)
+    run = solve_cut_program(system, system.sensors[:1], system.sensors[7:9], time_limit=150)
+    assert run.cut.is_proven
+    # The last is drawn at the cut, and the one before it is the solver's own.
+    assert run.bounds[-2][1] == pytest.approx(run.cut.log10_probability, abs=1e-5)
+
+
+def cut_of(size, is_proven=False):
+    return ChosenCut(tuple(f"s{at}" for at in range(size)), (), size * math.log10(0.05), is_proven, 5.0)
+
+
+@pytest.mark.parametrize(
+    ("searched", "by_highs", "lead", "about_highs"),
+    [
+        (cut_of(19, True), cut_of(40), "The likeliest cut has 19, and is 400 times likelier", "not the MIP's answer"),
+        (cut_of(20), cut_of(19, True), "The likeliest cut has 19", "HiGHS proved the optimum"),
+        (cut_of(20), cut_of(40), "The likeliest cut found so far has 20", "without a proof"),
+        (cut_of(25), cut_of(40), "No likelier cut was found in time", "not the MIP's answer"),
+        (cut_of(0), cut_of(0), "No likelier cut was found in time", "It had found no cut"),
+    ],
+)
+def test_only_a_proven_cut_is_called_the_likeliest(searched, by_highs, lead, about_highs):
+    solved = SolverRun(solver="highs", cut=by_highs, found=(), bounds=())
+    likeliest, _ = cut_wording.likeliest_of(cut_of(21), searched, solved)
+    assert lead in cut_wording.verdict(cut_of(21), likeliest)
+    assert about_highs in cut_wording.solver_verdict(solved, likeliest)
+
+
+def test_the_method_the_solver_and_the_limit_can_be_chosen():
+    app = open_page("compare", BY_HAND)
+    assert list(app.dataframe[0].value["Method"]) == ["rvr-rref (baseline)", "rvr-mip by search"]
+    app.selectbox(key="cuts_method").set_value("rvr-cir")
+    app.selectbox(key="cuts_solver").set_value("highs")
+    field(app, "Samples").set_value("200")
+    field(app, "Seconds").set_value("100")
+    table = press(app, "Run").dataframe[0].value
+    assert table[["Method", "Samples", "Proven cuts"]].values.tolist()[1] == ["rvr-cir by HiGHS", 200, "100%"]
 
 
 def test_a_cancelled_race_keeps_its_finished_runs():
@@ -99,5 +203,5 @@ def test_a_race_can_be_set_up():
     field(app, "Seconds").set_value("1")
     field(app, "Seeds").set_value("1")
     table = press(app, "Run the race").dataframe[0].value
-    assert list(table["Method"]) == ["cross-entropy (baseline)", "rvr-cir"]
+    assert list(table["Method"]) == ["cross-entropy (baseline)", "rvr-cir by search"]
     assert table["Samples"][0] != table["Samples"][1]

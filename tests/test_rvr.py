@@ -98,21 +98,23 @@ def test_searched_cuts_give_the_variance_of_the_likeliest_cuts(seed):
     check_against_the_paper("rvr-mip", best_cut, DISTINCT, seed, samples=1_000_000, cut_solver="search")
 
 
+@pytest.mark.parametrize("cut_solver", ["highs", "search"])
 @settings(max_examples=80)
 @given(systems.seeds)
-def test_both_cuts_at_any_node_match_exact_arithmetic(seed):
+def test_both_cuts_at_any_node_match_exact_arithmetic(cut_solver, seed):
     random = np.random.default_rng(seed)
     matrix = systems.small_matrix(random, most_sensors=9)
     q, states = DISTINCT[: len(matrix)], random.choice(3, len(matrix), p=[0.2, 0.1, 0.7])
     working, failed, free = (np.flatnonzero(states == state).tolist() for state in range(3))
     k = min(len(matrix), oracles.rank(matrix) + seed % 2)
     system = lsr.load_system(systems.in_other_units(random, matrix), q=np.array(q, float), k=k, observable_part=True)
-    found = select_cuts(system, *([system.sensors[at] for at in fixed] for fixed in (working, failed)))
+    names = ([system.sensors[at] for at in fixed] for fixed in (working, failed))
+    found = select_cuts(system, *names, cut_solver=cut_solver, time_limit=150)
     if oracles.is_cut(matrix, failed, k) or not oracles.is_cut(matrix, failed + free, k):
         assert ("already down" in found.settled) == oracles.is_cut(matrix, failed, k)
         return
     most = len(matrix) - len(failed) - k + 1
-    for cut, choose in ((found.rref, rref_cut), (found.mip, best_cut)):
+    for cut, choose in ((found.rref, rref_cut), (found.solved, best_cut)):
         is_open = oracles.rank(matrix, working) < oracles.rank(matrix)
         expected = choose(matrix, q, working, free, most) if is_open else free[-most:]
         assert systems.positions(cut.sensors) == expected

@@ -1,34 +1,46 @@
-"""The cut that RREF picks at one node of the RVR tree, beside the cut that the MIP picks."""
+"""The cuts at one node of the RVR tree: the one that RREF picks, the likeliest, and a MIP solver's way towards it."""
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from lsr_engine.comparison.schedule import Schedule, Watcher
+from lsr_engine import solver
+from lsr_engine.comparison.schedule import Schedule, Watcher, prepared_matroid
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
+from lsr_engine.matroid.small_cuts import minimal_cut_within
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import NO_SENSORS, Ints
 from lsr_engine.model.results import Result
 from lsr_engine.model.system import System, probabilities, sensor_indices
-from lsr_engine.redundancy.programs import CutProgram, cocircuit_form
+from lsr_engine.redundancy.programs import CutProgram, CutWatch, circuit_form, cocircuit_form
 from lsr_engine.reliability import rref_kernels
 from lsr_engine.reliability.cut_programs import likeliest_members, program_costs
+from lsr_engine.reliability.cut_search.solver import cut_at_node
+from lsr_engine.reliability.problem import SEARCH
+from lsr_engine.reliability.rvr import cut_costs
 from lsr_engine.reliability.rvr_rref import clean_rref, finder_of
 from lsr_engine.runtime.budget import Budget, Interrupted
+
+SECONDS = 5.0
+# Each of a solver's cuts takes a moment to make minimal, so only its last few are.
+MOST_STEPS = 12
 
 
 @dataclass(frozen=True)
 class ChosenCut:
-    """No `sensors` means that none was found in time. The logarithm outlives a probability that underflows."""
+    """A minimal cut. No `sensors` means that none was found in time.
+
+    The logarithm outlives a probability that underflows. `is_proven` says that no cut that loses rank is likelier.
+    """
 
     sensors: tuple[str, ...]
     hidden: tuple[str, ...]
     log10_probability: float
-    finished: bool
+    is_proven: bool
     seconds: float
 
 
@@ -37,37 +49,96 @@ class CutSelection(Result):
     """Either both cuts, or the sentence that says why the node is a leaf."""
 
     rref: ChosenCut | None = None
-    mip: ChosenCut | None = None
+    solved: ChosenCut | None = None
     settled: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolverRun(Result):
+    """A MIP solver's best cut, and its progress as (seconds, log10 of a cut's probability).
+
+    `found` holds its best cut so far, and `bounds` the probability that it has proven no cut to exceed.
+    """
+
+    solver: str
+    cut: ChosenCut
+    found: tuple[tuple[float, float], ...]
+    bounds: tuple[tuple[float, float], ...]
 
 
 def select_cuts(
     source: System,
     working: Sequence[str] = (),
     failed: Sequence[str] = (),
-    time_limit: float = 5.0,
+    cut_solver: str = SEARCH,
+    time_limit: float = SECONDS,
     progress: Watcher | None = None,
     cancel: threading.Event | None = None,
 ) -> CutSelection:
-    node = _Node(analysable(source), sensor_indices(source, working), sensor_indices(source, failed))
+    """The RREF cut, and the `solved` one: the likeliest that the `cut_solver` finds in time."""
+    node = _Node(prepared_matroid(source), sensor_indices(source, working), sensor_indices(source, failed))
     if settled := node.settled():
         return CutSelection(settled=settled)
-    schedule, cuts = Schedule(2, progress, cancel), []
-    for label, finder in (("RREF", node.by_rref), ("MIP", node.by_mip)):
-        with schedule.budget(label, time_limit) as budget:
-            try:
-                members, finished = (node.by_count(), True) if node.has_full_rank else finder(budget)
-            except (TableauUnavailable, Interrupted):
-                members, finished = NO_SENSORS, False
-            cuts.append(node.describe(members, finished, budget.elapsed))
-    return CutSelection(rref=cuts[0], mip=cuts[1], seconds=sum(cut.seconds for cut in cuts))
+    schedule = Schedule(2, progress, cancel)
+    with schedule.budget("RREF", time_limit) as budget:
+        rref = node.cut_by(node.by_rref, budget)
+    with schedule.budget("The likeliest cut", time_limit) as budget:
+        solved = node.cut_by(node.by_search if cut_solver == SEARCH else node.by_mip, budget)
+    return CutSelection(rref=rref, solved=solved, seconds=rref.seconds + solved.seconds)
+
+
+def solve_cut_program(
+    source: System,
+    working: Sequence[str] = (),
+    failed: Sequence[str] = (),
+    on_the_dual: bool = False,
+    time_limit: float = SECONDS,
+    progress: Watcher | None = None,
+    cancel: threading.Event | None = None,
+) -> SolverRun:
+    """MIP_CO, or MIP_CIR `on_the_dual`, at a node that is no leaf."""
+    node = _Node(analysable(source), sensor_indices(source, working), sensor_indices(source, failed))
+    reports: list[tuple[float, Ints | None, float]] = []
+
+    def by_mip(budget: Budget) -> tuple[Ints, bool]:
+        return node.by_mip(budget, on_the_dual, lambda chosen, bound: reports.append((budget.elapsed, chosen, bound)))
+
+    with Schedule(1, progress, cancel).budget("The MIP solver", time_limit) as budget:
+        last = node.cut_by(by_mip, budget)
+    steps = _improving_cuts(node, [(seconds, chosen) for seconds, chosen, _ in reports if chosen is not None])
+    # Once made minimal, an earlier cut can be likelier than the solver's last.
+    best = max([cut for cut in (last, *steps) if cut.sensors], key=lambda cut: cut.log10_probability, default=last)
+    found = [(cut.seconds, cut.log10_probability) for cut in steps]
+    bounds = [(seconds, node.log10_bound(bound)) for seconds, _, bound in reports if math.isfinite(bound)]
+    if best.sensors:
+        found.append((last.seconds, best.log10_probability))
+        bounds = [(seconds, max(bound, best.log10_probability)) for seconds, bound in bounds]
+    if bounds:
+        bounds.append((last.seconds, best.log10_probability if last.is_proven else bounds[-1][1]))
+    cut = ChosenCut(best.sensors, best.hidden, best.log10_probability, last.is_proven, last.seconds)
+    return SolverRun(solver=solver.name(), cut=cut, found=tuple(found), bounds=tuple(bounds), seconds=last.seconds)
+
+
+def _improving_cuts(node: "_Node", points: list[tuple[float, Ints]]) -> list[ChosenCut]:
+    """Those of a solver's points that, made minimal, were likelier than all before. A false cut is left out."""
+    first_seen: dict[bytes, tuple[float, Ints]] = {}
+    for seconds, chosen in points:
+        first_seen.setdefault(chosen.tobytes(), (seconds, chosen))
+    steps: list[ChosenCut] = []
+    for seconds, chosen in list(first_seen.values())[-MOST_STEPS:]:
+        if node.matroid.rank_lost(np.union1d(chosen, node.failed)):
+            cut = node.describe(node.made_minimal(np.setdiff1d(chosen, node.failed)), False, seconds)
+            if not steps or cut.log10_probability > steps[-1].log10_probability:
+                steps.append(cut)
+    return steps
 
 
 class _Node:
     def __init__(self, matroid: SensorMatroid, working: Ints, failed: Ints) -> None:
         self.matroid, self.working, self.failed = matroid, working, failed
-        self.q = probabilities(matroid.system)[1]
+        self.p, self.q, _ = probabilities(matroid.system)
         self.free = np.setdiff1d(np.arange(matroid.size), np.append(working, failed))
+        # Any set of this size is a cut, as it leaves fewer than k.
         self.most = matroid.size - len(failed) - matroid.k + 1
         self.basis = echelon(matroid.rows, matroid.tolerance, without=np.append(self.free, failed)).basis
         self.has_full_rank = len(self.basis) == matroid.rank
@@ -79,8 +150,13 @@ class _Node:
             return "These working sensors keep the system up whatever the others do, so no cut is left to choose."
         return None
 
-    def by_count(self) -> Ints:
-        return likeliest_members(self.free, self.q, self.most)
+    def cut_by(self, finder: Callable[[Budget], tuple[Ints, bool]], budget: Budget) -> ChosenCut:
+        """Once the working sensors have full rank, only their number is short, and no finder is needed."""
+        try:
+            members, is_proven = (self.free, True) if self.has_full_rank else finder(budget)
+        except (TableauUnavailable, Interrupted):
+            members, is_proven = NO_SENSORS, False
+        return self.describe(members, is_proven, budget.elapsed)
 
     def by_rref(self, budget: Budget) -> tuple[Ints, bool]:
         matroid, contracted = self.matroid, len(self.basis)
@@ -89,15 +165,32 @@ class _Node:
         finder = finder_of(rref[contracted:, contracted:], self.q[self.free], matroid.tolerance)
         cut = np.empty(self.most, np.int64)
         size, _, _ = rref_kernels.find_cut(finder, 0, NO_SENSORS, np.ones(len(self.free), dtype=bool), cut)
-        return self.free[cut[:size]], True
+        return self.free[cut[:size]], False
 
-    def by_mip(self, budget: Budget) -> tuple[Ints, bool]:
-        program = CutProgram(self.matroid.whole, cocircuit_form, self.matroid.tolerance, budget, program_costs(self.q))
-        found = program.solve(self.working, self.failed)
-        return (NO_SENSORS if found.cut is None else likeliest_members(found.cut, self.q, self.most)), found.finished
+    def by_search(self, budget: Budget) -> tuple[Ints, bool]:
+        # A working sensor that depends on other working ones is in no cut, so it may as well be left out.
+        left_out = np.append(self.failed, np.setdiff1d(self.working, self.basis))
+        cut, is_proven = cut_at_node(self.matroid, self.p, self.q, self.basis, left_out, budget)
+        return (cut if is_proven else self.made_minimal(cut)), is_proven
 
-    def describe(self, cut: Ints, finished: bool, seconds: float) -> ChosenCut:
-        matroid = self.matroid
-        hidden = matroid.newly_hidden(np.append(cut, self.failed))
+    def by_mip(self, budget: Budget, on_the_dual: bool = False, watch: CutWatch | None = None) -> tuple[Ints, bool]:
+        formulation = circuit_form if on_the_dual else cocircuit_form
+        program = CutProgram(self.matroid.whole, formulation, self.matroid.tolerance, budget, program_costs(self.q))
+        budget.report("Solving the MIP")
+        found = program.solve(self.working, self.failed, watch=watch)
+        return (NO_SENSORS if found.cut is None else found.cut), found.finished
+
+    def made_minimal(self, cut: Ints) -> Ints:
+        return minimal_cut_within(self.matroid.rows, self.matroid.tolerance, cut, self.failed, cut_costs(self.q))
+
+    def log10_bound(self, objective: float) -> float:
+        """A bound on the MIP's objective, as a probability. The objective counts the failed sensors too."""
+        costs = cut_costs(self.q)
+        cost = objective * costs[0] if program_costs(self.q) is None else objective
+        return -max(0.0, cost - costs[self.failed].sum()) / math.log(10)
+
+    def describe(self, cut: Ints, is_proven: bool, seconds: float) -> ChosenCut:
+        cut = likeliest_members(cut, self.q, self.most)
+        hidden = self.matroid.newly_hidden(np.append(cut, self.failed))
         exponent = float(np.log10(self.q[cut]).sum()) if self.q[cut].all() else -math.inf
-        return ChosenCut(matroid.sensor_names(cut), hidden, exponent, finished, seconds)
+        return ChosenCut(self.matroid.sensor_names(cut), hidden, exponent, is_proven, seconds)

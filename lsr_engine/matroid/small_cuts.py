@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.matroid import small_cuts_kernels
+from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
-from lsr_engine.matroid.tableau import MAX_CELLS, random_basis_cuts
+from lsr_engine.matroid.tableau import MAX_CELLS, random_basis_cuts, reduced_row_echelon_form
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.compiled import StopFlag
 
@@ -19,6 +20,24 @@ def column_cuts(rows: sparse.csr_array) -> list[Ints]:
     """For each variable, the sensors that see it."""
     by_column = rows.tocsc()
     return np.split(by_column.indices.astype(np.int64), by_column.indptr[1:-1])
+
+
+def minimal_cut_within(rows: sparse.csr_array, tolerance: float, cut: Ints, failed: Ints, costs: Floats) -> Ints:
+    """A cheap minimal cut among the members of `cut`, for rows of full rank without those in `failed`.
+
+    It takes one elimination however large the cut is, where `rank.minimal_cut` takes one for each member.
+    """
+    basis = echelon(rows, tolerance, without=np.append(cut, failed)).basis
+    if not len(cut) or (len(basis) + len(cut)) * rows.shape[1] > MAX_CELLS:
+        return cut
+    # With the other sensors' basis in front, each later row of the RREF is a minimal cut among the members.
+    rref = reduced_row_echelon_form(rows[np.append(basis, cut)], tolerance, np.zeros(1, np.uint8))
+    sizes = np.abs(rref[len(basis) :, len(basis) :])
+    candidates = sizes > tolerance * sizes.max(axis=1, keepdims=True)
+    for candidate in candidates[np.argsort((candidates * costs[cut]).sum(axis=1), kind="stable")]:
+        if echelon(rows, tolerance, without=np.append(cut[candidate], failed)).rank < rows.shape[1]:
+            return cut[candidate]
+    return cut
 
 
 def column_pair_cuts(piece: Piece, tolerance: float, stop: StopFlag) -> Mask:

@@ -17,6 +17,7 @@ from scipy import sparse
 from lsr_engine import solver
 from lsr_engine.matroid.rank import echelon, minimal_cut
 from lsr_engine.matroid.sensor_matroid import Piece
+from lsr_engine.matroid.small_cuts import minimal_cut_within
 from lsr_engine.matroid.tableau import Tableau, tableau
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints
 from lsr_engine.runtime.budget import Budget, Interrupted
@@ -27,6 +28,8 @@ SOLVER_TOLERANCE = 1e-7
 Variables: TypeAlias = list[pulp.LpVariable]
 # The values of a program's other variables, given the readings of a hidden direction.
 Completion: TypeAlias = Callable[[Floats], Iterable[tuple[pulp.LpVariable, float]]]
+# Gets a solver's progress: the sensors that it has chosen, not yet confirmed as a cut, and its bound.
+CutWatch: TypeAlias = Callable[[Ints | None, float], None]
 Formulation: TypeAlias = Callable[[pulp.LpProblem, Tableau, Variables, float, Budget], Completion]
 
 
@@ -113,8 +116,8 @@ class CutProgram:
         self._piece, self._tolerance, self._budget = piece, tolerance, budget
         problem = pulp.LpProblem("cut")
         self._chosen = [problem.add_variable(f"a{sensor}", cat=pulp.LpBinary) for sensor in piece.sensors]
-        weights = np.ones(len(piece.sensors)) if costs is None else costs[piece.sensors]
-        problem.setObjective(pulp.LpAffineExpression(zip(self._chosen, weights.tolist(), strict=True)))
+        self._weights = np.ones(len(piece.sensors)) if costs is None else costs[piece.sensors]
+        problem.setObjective(pulp.LpAffineExpression(zip(self._chosen, self._weights.tolist(), strict=True)))
         found = tableau(piece.rows, tolerance, budget.flag)
         self._completion = formulation(problem, found, self._chosen, tolerance, budget)
         if size is not None:
@@ -122,14 +125,29 @@ class CutProgram:
         self._model = solver.prepared(problem)
         self._places = self._model.places(self._chosen)
 
-    def solve(self, working: Ints = NO_SENSORS, failed: Ints = NO_SENSORS, start: Ints | None = None) -> Found:
-        """Find a cut among the other sensors, given that these work and those have failed. `start` is a known cut."""
+    def solve(
+        self,
+        working: Ints = NO_SENSORS,
+        failed: Ints = NO_SENSORS,
+        start: Ints | None = None,
+        watch: CutWatch | None = None,
+    ) -> Found:
+        """Find a minimal cut among the other sensors, given that these work and those have failed.
+
+        `start` is a known cut.
+        """
+
+        def report(solution: solver.Solution) -> None:
+            if watch:
+                chosen = None if solution.values is None else sensors[solution.values[self._places] > 0.5]
+                watch(chosen, solution.bound)
+
         rows, sensors, model = self._piece.rows, self._piece.sensors, self._model
         works, has_failed = np.isin(sensors, working), np.isin(sensors, failed)
         fixed = dict.fromkeys(self._places[works].tolist(), 0.0) | dict.fromkeys(self._places[has_failed].tolist(), 1.0)
         point, bound = None if start is None else self._point_of(start), -math.inf
         while True:
-            solution = model.solve(self._budget, fixed, point)
+            solution = model.solve(self._budget, fixed, point, report)
             bound = max(bound, solution.bound)
             if solution.values is None:
                 return Found(None, bound, solution.finished)
@@ -138,6 +156,9 @@ class CutProgram:
             if rest.rank < rows.shape[1]:
                 members, lost = np.flatnonzero(chosen & ~has_failed), np.flatnonzero(has_failed)
                 cut = minimal_cut(rows, self._tolerance, members, self._budget.flag, lost)
+                if self._budget.spent:
+                    # A stopped solver's cut holds many sensors that it does not need, and no time is left for each.
+                    cut = minimal_cut_within(rows, self._tolerance, cut, lost, self._weights)
                 return Found(sensors[cut], bound, solution.finished)
             # A false cut: the rest holds a basis, which every true cut meets.
             stricter = model.problem.copy()

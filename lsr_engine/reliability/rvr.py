@@ -38,6 +38,11 @@ def cut_costs(q: Floats) -> Floats:
     return np.abs(np.log(np.maximum(q, 1e-300)))
 
 
+def rare_sample_value(q: Floats) -> float:
+    """A path on which all but one member of a cut have failed is worth that member's failure probability."""
+    return float(q[q < 1].max())
+
+
 def compiled_batch_size(problem: Problem) -> int:
     """The largest batch of a compiled finder. It takes about a tenth of a second."""
     return int(np.clip(CELLS_PER_BATCH / (problem.matroid.size * problem.matroid.k), 16, 100_000))
@@ -78,13 +83,11 @@ def run_rvr(
         met = {size: int(sizes[size]) for size in np.flatnonzero(sizes).tolist() if size}
         return replace(Tally.of(*leaves.reshape(-1, 3).T), cut_sizes=met, proven_cuts=proven)
 
-    # A path on which all but one member of a cut have failed is worth that member's failure probability.
-    surprise = float(problem.q[problem.q < 1].max())
     sampler = Sampler(
         name,
         draw,
         largest_batch,
-        surprise=surprise,
+        surprise=rare_sample_value(problem.q),
         first_batch=first_batch,
         shares_state=shares_state,
         cut_solver=cut_solver,

@@ -18,7 +18,7 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.runtime.budget import WATCH_SECONDS, Budget
 from lsr_engine.runtime.child import DIED, Child, live_child
 from lsr_engine.runtime.threads import thread_count
-from lsr_engine.solver.model import Fixed, Model, Solution, SolverError
+from lsr_engine.solver.model import Fixed, Model, Solution, SolverError, Watch
 
 _model_numbers = itertools.count()
 
@@ -61,7 +61,9 @@ class HighsModel(Model):
             "values": np.array([value for constraint in constraints for value in constraint.values()], dtype=float),
         }
 
-    def solve(self, budget: Budget, fixed: Fixed | None = None, start: Floats | None = None) -> Solution:
+    def solve(
+        self, budget: Budget, fixed: Fixed | None = None, start: Floats | None = None, watch: Watch | None = None
+    ) -> Solution:
         solution = Solution()
         if budget.spent:
             return solution
@@ -78,6 +80,8 @@ class HighsModel(Model):
                             "Try another method, or a part of the system."
                         )
                     solution = replace(solution, **content)
+                    if watch:
+                        watch(solution)
         finally:
             if solution.finished:
                 _idle.put(process)

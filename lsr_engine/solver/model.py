@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -32,6 +32,9 @@ class Solution:
     finished: bool = False
 
 
+Watch: TypeAlias = Callable[[Solution], None]
+
+
 class Model(ABC):
     """Variables go by their place in `values`, which `places` gives."""
 
@@ -44,5 +47,10 @@ class Model(ABC):
         return np.array([self._places[variable.name] for variable in variables], dtype=np.int64)
 
     @abstractmethod
-    def solve(self, budget: Budget, fixed: Fixed | None = None, start: Floats | None = None) -> Solution:
-        """Solve with some variables `fixed`, from the feasible point `start`. Threads may call this at once."""
+    def solve(
+        self, budget: Budget, fixed: Fixed | None = None, start: Floats | None = None, watch: Watch | None = None
+    ) -> Solution:
+        """Solve with some variables `fixed`, from the feasible point `start`. Threads may call this at once.
+
+        `watch` is told of each better point and bound, if the solver reports them on its way.
+        """

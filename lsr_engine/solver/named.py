@@ -9,7 +9,7 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.runtime.budget import Budget
-from lsr_engine.solver.model import Fixed, Model, Solution, SolverError
+from lsr_engine.solver.model import Fixed, Model, Solution, SolverError, Watch
 
 
 class NamedSolverModel(Model):
@@ -23,7 +23,9 @@ class NamedSolverModel(Model):
             )
         self._name, self._description = name, problem.toDict()
 
-    def solve(self, budget: Budget, fixed: Fixed | None = None, start: Floats | None = None) -> Solution:
+    def solve(
+        self, budget: Budget, fixed: Fixed | None = None, start: Floats | None = None, watch: Watch | None = None
+    ) -> Solution:
         if budget.spent:
             return Solution()
         # PuLP keeps bounds and values in the variables, so each call needs its own.

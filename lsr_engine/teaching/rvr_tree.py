@@ -6,6 +6,7 @@ from functools import cache, partial
 
 from lsr_engine.comparison.cut_selection import CutSelection, select_cuts
 from lsr_engine.model.system import System, probabilities
+from lsr_engine.reliability.problem import HIGHS
 
 RULES = ("RREF", "MIP")
 
@@ -40,7 +41,7 @@ class Node:
 
 def rvr_trees(source: System) -> dict[str, Node]:
     q = dict(zip(source.sensors, probabilities(source)[1].tolist(), strict=True))
-    selection_at = cache(partial(select_cuts, source))
+    selection_at = cache(partial(select_cuts, source, cut_solver=HIGHS))
 
     def grown(rule: str, working: tuple[str, ...], failed: tuple[str, ...], chance: float, value: float) -> Node:
         cuts = _cuts(selection_at(working, failed), q)
@@ -58,5 +59,5 @@ def rvr_trees(source: System) -> dict[str, Node]:
 
 
 def _cuts(selection: CutSelection, q: dict[str, float]) -> dict[str, tuple[tuple[str, ...], float]]:
-    chosen = zip(RULES, (selection.rref, selection.mip), strict=True)
+    chosen = zip(RULES, (selection.rref, selection.solved), strict=True)
     return {rule: (cut.sensors, math.prod(q[name] for name in cut.sensors)) for rule, cut in chosen if cut}

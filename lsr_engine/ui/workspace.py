@@ -122,6 +122,10 @@ class Workspace:
             self.forget_jobs(lambda _, other: other not in kept)
         return job
 
+    def has_job(self, function: Callable[..., Any], options: dict[str, Any]) -> bool:
+        """Whether this analysis of the current system has been started."""
+        return self._request(function, options) in self.jobs
+
     def run_again(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         """Start afresh with these options, in place of the analysis still running."""
         self.options[function], same = options, self._request(function, options)

@@ -12,6 +12,8 @@ import pandas  # noqa: F401
 import plotly.graph_objects as go
 import streamlit as st
 
+from lsr_engine.ui.charts.log_axes import space_ticks
+
 BLOCK = "#2B8FCB"
 BORDER = "#E69F00"
 FAILED = "#D55E00"
@@ -44,6 +46,7 @@ def show(figure: go.Figure, key: str, on_click: Callable[[list[str]], None] | No
 
     Streamlit may deliver one click twice, so `on_click` must act on what was drawn, not on the state it finds.
     """
+    space_ticks(figure)
     config = {
         "displaylogo": False,
         "modeBarButtonsToRemove": ["lasso2d", "select2d"],

@@ -4,13 +4,16 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import plotly.graph_objects as go
 
-from lsr_engine.comparison.estimator_race import EstimatorRace
+from lsr_engine.comparison.estimator_race import EstimatorRace, optimal_share
 from lsr_engine.model.best_answer import meets
+from lsr_engine.model.phrases import percent_text
 from lsr_engine.model.results import Redundancy, Reliability, TracePoint
+from lsr_engine.model.verdicts import method_label
 from lsr_engine.ui.charts import look
-from lsr_engine.ui.charts.probability import LOG_AXIS
+from lsr_engine.ui.charts.log_axes import LOG_AXIS
 
 STYLES = {
     "crude": (look.VARIABLE, "solid"),
@@ -23,12 +26,25 @@ STYLES = {
     "rvr-cir": ("#A5693F", "longdash"),
 }
 UNLISTED = (look.VARIABLE, "dash")
+# A few huge cuts would squeeze all others into one bar, so the axis ends where this share of the cuts is shown.
+SHOWN_SHARE = 0.98
+# An estimate is in view from this many times fewer samples than it ended with.
+SETTLING = 100
 AXES = {"samples": "Samples", "seconds": "Seconds"}
+
+
+def label_of(runs: Sequence[Reliability]) -> str:
+    """The name of one method's runs in a chart, with the cut solver and the share of proven cuts if it has them."""
+    label, share = method_label(runs[0].method, runs[0].cut_solver), optimal_share(runs)
+    return label if share is None else f"{label} ({percent_text(share)} of cuts proven)"
 
 
 def estimates(race: EstimatorRace, seed: int, axis: str) -> go.Figure:
     """One seed's estimates with their bands. The other seeds are thin lines."""
     figure, (low, high) = look.blank_figure(380), _probability_range(race)
+    chosen = [run for runs in race.runs.values() for run in runs if run.seed == seed]
+    settling = [at.unreliability for run in chosen for at in run.trace if SETTLING * at.samples >= (run.samples or 0)]
+    low = min([low, *filter(None, settling)])
     for method, runs in race.runs.items():
         for run in runs:
             x = _along(run.trace, axis)
@@ -38,7 +54,7 @@ def estimates(race: EstimatorRace, seed: int, axis: str) -> go.Figure:
                     x=x + x[::-1], y=band, fill="toself", fillcolor=look.faded(_colour(method), 0.16), mode="none",
                     showlegend=False, hoverinfo="skip", legendgroup=method,
                 )  # fmt: skip
-            _add_run(figure, method, x, [point.unreliability for point in run.trace], run.seed == seed)
+            _add_run(figure, runs, x, [point.unreliability for point in run.trace], run.seed == seed)
     _add_proven(figure, race.proven)
     figure.update_yaxes(**_probability_axis(low, high))
     return _with_run_axis(figure, axis)
@@ -46,12 +62,12 @@ def estimates(race: EstimatorRace, seed: int, axis: str) -> go.Figure:
 
 def variances(race: EstimatorRace, seed: int, axis: str) -> go.Figure:
     figure = look.blank_figure(380)
-    for method, runs in race.runs.items():
+    for runs in race.runs.values():
         for run in runs:
             # Rounding gives equal samples a trace of variance, which would stretch the axis.
             values = [point.std_error**2 * (point.std_error > 1e-13 * point.unreliability) for point in run.trace]
-            _add_run(figure, method, _along(run.trace, axis), values, run.seed == seed)
-    figure.update_yaxes(**LOG_AXIS, title="Variance of the estimate", minorloglabels="none")
+            _add_run(figure, runs, _along(run.trace, axis), values, run.seed == seed)
+    figure.update_yaxes(**LOG_AXIS, title="Variance of the estimate")
     return _with_run_axis(figure, axis)
 
 
@@ -76,18 +92,24 @@ def final_intervals(race: EstimatorRace) -> go.Figure:
             showlegend=False,
         )
     _add_proven(figure, race.proven)
-    figure.update_xaxes(tickvals=list(range(len(race.runs))), ticktext=list(race.runs), zeroline=False)
+    labels = [label_of(runs).replace(" (", "<br>(") if runs else method for method, runs in race.runs.items()]
+    figure.update_xaxes(tickvals=list(range(len(race.runs))), ticktext=labels, zeroline=False)
     return figure.update_yaxes(**_probability_axis(low, high))
 
 
 def cut_sizes(runs: Mapping[str, Sequence[Reliability]]) -> go.Figure:
-    figure, sizes = look.blank_figure(320), set()
+    figure = look.blank_figure(320)
+    largest = 0
     for method, results in runs.items():
+        if not results:
+            continue
         met: Counter[int] = sum((Counter(run.cut_sizes) for run in results), Counter())
-        sizes |= set(met)
+        sizes = sorted(met)
+        reached = np.cumsum([met[size] for size in sizes]) >= SHOWN_SHARE * met.total()
+        largest = max([largest, *np.compress(reached, sizes)[:1].tolist()])
         shares = [count / met.total() for count in met.values()]
-        figure.add_bar(x=list(met), y=shares, name=method, marker_color=_colour(method))
-    figure.update_xaxes(title="Sensors in the cut", dtick=1 if max(sizes, default=0) < 40 else None)
+        figure.add_bar(x=list(met), y=shares, name=label_of(results), marker_color=_colour(method))
+    figure.update_xaxes(title="Sensors in the cut", range=[0, largest + 1], dtick=1 if largest < 40 else None)
     return figure.update_yaxes(title="Share of the cuts met", tickformat=".0%").update_layout(showlegend=True)
 
 
@@ -102,7 +124,7 @@ def redundancy_times(runs: Sequence[Redundancy]) -> go.Figure:
             x=[run.seconds for run in chosen], y=[run.method for run in chosen], name=label, mode="markers",
             marker={"color": colour, "symbol": symbol, "size": 13}, hovertemplate="%{y}: %{x:.3g} s<extra></extra>",
         )  # fmt: skip
-    figure.update_xaxes(type="log", title="Seconds", showgrid=True, dtick="D2", minorloglabels="complete")
+    figure.update_xaxes(type="log", title="Seconds", showgrid=True)
     return _by_method(figure, runs).update_layout(showlegend=True)
 
 
@@ -137,10 +159,12 @@ def _along(trace: Sequence[TracePoint], axis: str) -> list[float]:
     return [getattr(point, axis) for point in trace]
 
 
-def _add_run(figure: go.Figure, method: str, x: list[float], y: list[float], is_chosen: bool) -> None:
+def _add_run(figure: go.Figure, runs: Sequence[Reliability], x: list[float], y: list[float], is_chosen: bool) -> None:
+    """One of a method's `runs`."""
+    method = runs[0].method
     colour, dash = STYLES.get(method, UNLISTED)
     figure.add_scatter(
-        x=x, y=[value or None for value in y], name=method, legendgroup=method, showlegend=is_chosen,
+        x=x, y=[value or None for value in y], name=label_of(runs), legendgroup=method, showlegend=is_chosen,
         mode="lines" if len(x) > 1 else "markers", opacity=1 if is_chosen else 0.35,
         line={"color": colour, "dash": dash, "width": 2.5 if is_chosen else 1}, hoverinfo=None if is_chosen else "skip",
     )  # fmt: skip
@@ -155,7 +179,7 @@ def _add_proven(figure: go.Figure, proven: Reliability | None) -> None:
 
 
 def _with_run_axis(figure: go.Figure, axis: str) -> go.Figure:
-    figure.update_xaxes(**LOG_AXIS, title=AXES[axis], minorloglabels="none")
+    figure.update_xaxes(**LOG_AXIS, title=AXES[axis])
     return figure.update_layout(legend={"itemclick": "toggle"}, showlegend=True)
 
 
@@ -171,5 +195,4 @@ def _probability_axis(low: float, high: float) -> dict[str, object]:
     return LOG_AXIS | {
         "title": "Failure probability",
         "range": [math.log10(low), math.log10(high)],
-        "minorloglabels": "complete" if high < 100 * low else "none",
     }

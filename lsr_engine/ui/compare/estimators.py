@@ -7,12 +7,13 @@ import streamlit as st
 from lsr_engine.comparison.estimator_race import EstimatorRace, race_estimators
 from lsr_engine.model import verdicts
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import listed, probability_text
+from lsr_engine.model.phrases import probability_text
 from lsr_engine.reliability import METHODS
-from lsr_engine.reliability.problem import Goal
+from lsr_engine.reliability.problem import SEARCH, Goal
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, races
-from lsr_engine.ui.compare.settings import chosen_methods, race_form, time_limit
+from lsr_engine.ui.compare import standings
+from lsr_engine.ui.compare.settings import chosen_methods, cut_solver_choice, race_form, time_limit
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
@@ -20,20 +21,11 @@ from lsr_engine.ui.workspace import workspace
 DEFAULTS: dict[str, Any] = {
     "methods": ("cut-sampling", "crude", "rvr-rref", "rvr-mip", "rvr-co"),
     "seeds": (1, 2, 3, 4),
-    "samples": 500,
+    "samples": 1000,
+    "cut_solver": SEARCH,
     "time_limit": 3,
 }
 MOST_SEEDS = 200
-EXPLANATIONS = """
-- **Seconds** leave out reading, balancing and block detection, which all methods share.
-- **Variance** is that of one sample, as the runs themselves measured it. RVR often measures too little of it: read
-  it beside the true error.
-- **Γ** is time × the variance of the estimate, over the same for the baseline. Below 1 is better.
-- **N_req** is the number of samples that the baseline would need to match this method's variance. It and Γ are empty
-  where the runs saw no variance.
-- **True error** is the root mean square of the runs' errors, as a share of the proven value.
-- **Held** counts the 95% intervals that held the proven value, and **Doubted** those that rested on too few samples.
-"""
 
 
 def estimator_race() -> None:
@@ -41,10 +33,10 @@ def estimator_race() -> None:
     with st.container():
         if race := outcome(space.job(race_estimators, space.options.get(race_estimators, DEFAULTS)), "estimators"):
             prose.lead(*_verdict(race))
-            prose.warnings([*race.warnings, *_doubts(race)])
+            prose.warnings([*race.warnings, *standings.doubts(race)])
     race_form(race_estimators, _fields)
     if race and any(race.runs.values()):
-        _table(race)
+        standings.table(race, "estimator-race")
         _charts(race)
         downloads.json_button(race, "estimator-race")
 
@@ -52,6 +44,7 @@ def estimator_race() -> None:
 def _fields() -> dict[str, Any]:
     samplers = [name for name, method in METHODS.items() if method.draws_samples]
     methods = st.multiselect("Estimators", samplers, DEFAULTS["methods"], key="race_methods", persist_state="session")
+    cut_solver = cut_solver_choice("race_solver")
     rule, *columns = st.columns([3, 2, 2, 2, 2])
     equal = rule.radio("Give each", ["Equal samples", "Equal time"], key="race_rule", persist_state="session")
     labels = {
@@ -76,6 +69,7 @@ def _fields() -> dict[str, Any]:
         "methods": chosen_methods(methods),
         "seeds": tuple(range(first, first + count)),
         "samples": samples,
+        "cut_solver": cut_solver,
         "time_limit": time_limit(texts[1]),
     }
 
@@ -88,42 +82,11 @@ def _verdict(race: EstimatorRace) -> tuple[str, str]:
         return "No proven value is within reach, so the estimators can only be held against each other.", ""
     closest = min(ran, key=lambda standing: standing.true_error or 0.0)
     value = probability_text(race.proven.unreliability, race.proven.reliability, 5)
+    label = verdicts.method_label(closest.method, closest.cut_solver)
     return (
-        f"{closest.method} came closest, with a typical error of {100 * (closest.true_error or 0):.2g}%.",
+        f"{label} came closest, with a typical error of {100 * (closest.true_error or 0):.2g}%.",
         f"The failure probability is {value}. {verdicts.kind_verdict(race.proven)}",
     )
-
-
-def _doubts(race: EstimatorRace) -> list[str]:
-    doubted = [f"{row.method} ({row.doubted} of {row.runs} runs)" for row in race.standings if row.doubted]
-    warning = (
-        f"Too few samples carry the intervals of {listed(doubted)}. They are often too narrow and too low, and "
-        "their Γ and N_req unsound: go by the true error."
-    )
-    return [warning] if doubted else []
-
-
-def _table(race: EstimatorRace) -> None:
-    rows = race.standings
-    downloads.table(
-        {
-            "Method": [row.method + " (baseline)" * (row.method == race.baseline) for row in rows],
-            "Samples": [row.samples for row in rows],
-            "Seconds": [row.seconds for row in rows],
-            "Estimate": [row.unreliability for row in rows],
-            "Variance (one sample)": [row.variance for row in rows],
-            "Γ": [row.gamma for row in rows],
-            "N_req": [row.samples_required for row in rows],
-            "True error (%)": [None if row.true_error is None else 100 * row.true_error for row in rows],
-            "Held": ["" if row.held is None else f"{row.held} of {row.runs}" for row in rows],
-            "Doubted": [f"{row.doubted} of {row.runs}" if row.runs else "" for row in rows],
-        },
-        "estimator-race",
-        {"Samples": "%,.0f", "Seconds": "%.4f", "Estimate": "%.4e", "True error (%)": "%.3f"}
-        | {"Variance (one sample)": "%.2e", "Γ": "%.3g", "N_req": "%.2e"},
-    )
-    with st.expander("What the columns mean"):
-        st.markdown(EXPLANATIONS)
 
 
 def _charts(race: EstimatorRace) -> None:

@@ -6,15 +6,18 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.model.errors import InputError
+from lsr_engine.reliability.problem import CUT_SOLVERS, HIGHS, SEARCH
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.ui import prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.workspace import workspace
 
 
-def race_form(function: Callable[..., Any], fields: Callable[[], dict[str, Any]]) -> None:
+def race_form(
+    function: Callable[..., Any], fields: Callable[[], dict[str, Any]], title: str = "Set up the race"
+) -> None:
     """`fields` draws the widgets, and returns the options once they are submitted."""
-    with st.expander("Set up the race", icon=":material/settings:"), st.form(function.__name__, border=False):
+    with st.expander(title, icon=":material/settings:"), st.form(function.__name__, border=False):
         try:
             options = fields()
         except InputError as error:
@@ -34,6 +37,17 @@ def methods_and_seconds(methods: Iterable[str], defaults: Mapping[str, Any], key
     if not st.form_submit_button("Run the race", type="primary"):
         return {}
     return {"methods": chosen_methods(chosen), "time_limit": time_limit(seconds)}
+
+
+def cut_solver_choice(key: str) -> str:
+    """The search comes first, since it finishes at every size."""
+    return st.selectbox(
+        "Cut solver, for the methods with MIP cuts",
+        [SEARCH, HIGHS],
+        format_func=lambda name: f"{name}: {CUT_SOLVERS[name]}",
+        key=key,
+        persist_state="session",
+    )
 
 
 def chosen_methods(methods: Sequence[str]) -> tuple[str, ...]:

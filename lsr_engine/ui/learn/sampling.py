@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from lsr_engine.comparison.estimator_race import holds, race_estimators
+from lsr_engine.comparison.estimator_race import race_estimators
 from lsr_engine.model import verdicts
+from lsr_engine.model.best_answer import meets
 from lsr_engine.model.phrases import counted, probability_text, rounded_text
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import lessons, look, races
@@ -59,7 +60,7 @@ def intervals() -> None:
     race = computed(race_estimators, bowed_beam(q), methods=methods, seeds=seeds, samples=samples, time_limit=SECONDS)
     if race and (proven := race.proven):
         crude, rvr, tilted = race.standings
-        misses = [run for run in race.runs["rvr-rref"] if not holds(run, proven)]
+        misses = [run for run in race.runs["rvr-rref"] if not meets(run, proven)]
         flagged = sum(not run.trusted for run in misses)
         warned = f" Of RVR's misses, {flagged} came with LSR's warning that too few samples carry the estimate."
         prose.lead(
