@@ -6,6 +6,7 @@ from lsr_engine import api
 from lsr_engine.bounds import COVERS, MOST_OF_THE_OTHER_KIND
 from lsr_engine.bounds.curves import bound_curves
 from lsr_engine.model import verdicts
+from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.set_results import LOWER
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import bounds, look
@@ -25,9 +26,9 @@ st.title("Bounds")
 
 if is_analysable():
     options = {"time_limit": SECONDS} | space.options.get(api.reliability_bounds, {})
+    headline = st.container()
     with st.container():
         if result := outcome(space.job(api.reliability_bounds, options), "bounds"):
-            prose.lead(*verdicts.bounds_verdict(result))
             prose.warnings(caveats(result))
     options_form(api.reliability_bounds, CHOICES, {"max_size": "all", "time_limit": str(SECONDS), "seed": "random"})
 
@@ -37,7 +38,10 @@ if is_analysable():
         if not space.system.sets and st.toggle("Add the samplers' intervals", key="samplers", persist_state="session"):
             for method in SAMPLERS:
                 outcome(space.job(api.system_reliability, {"method": method} | SAMPLER_OPTIONS), method)
-        look.show(bounds.intervals(result, space.results(api.system_reliability)), "intervals")
+        runs = space.results(api.system_reliability)
+        with headline:
+            prose.lead(*verdicts.bounds_beside(result, best_known(runs)))
+        look.show(bounds.intervals(result, runs), "intervals")
         prose.aside("An arrowhead is an end beyond the axis. Every run of the Reliability page shows here too.")
         if result.bounds:
             downloads.table(
@@ -62,7 +66,7 @@ if is_analysable():
                 space.job(bound_curves, {name: options.get(name) for name in ("max_size", "time_limit")}), "curves"
             )
             if curves and curves.curves:
-                is_log = st.toggle("Logarithmic axis", key="bounds_log", persist_state="session")
+                is_log = st.toggle("Logarithmic axis", value=True, key="bounds_log", persist_state="session")
                 look.show(bounds.against_p(curves, is_log), "against-p")
                 prose.aside("Cuts bound reliable systems best, and paths unreliable ones. These use greedy covers.")
         if result.complete and not (result.cut_count and result.path_count):

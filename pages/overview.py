@@ -5,6 +5,7 @@ import streamlit as st
 from lsr_engine import api
 from lsr_engine.api.improving import best_single_sensor
 from lsr_engine.model import verdicts
+from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.design_verdicts import single_verdict
 from lsr_engine.ui import figures, prose
 from lsr_engine.ui.charts.scene import scene_of
@@ -50,6 +51,7 @@ if structure or family:
             link_to("redundancy", "Redundancy")
     with reliability_card:
         if reliability := outcome(reliability_job, "reliability"):
+            reliability = best_known([reliability, *space.results(api.system_reliability)]) or reliability
             figures.failure_probability(reliability)
             prose.aside(verdicts.kind_verdict(reliability))
             link_to("reliability", "Reliability")

@@ -22,7 +22,7 @@ LEADS = {
     "importance": "matter most",
     "lifetime": "no lifetimes yet",
     "cuts": "It has 3,335 minimal cut sets",
-    "bounds": "Fails with probability between",
+    "bounds": "Fails with probability 2.64e-4",
     "improve": "at a cost of",
     "diagnose": "next (cost 30;",
     "estimate": "M3 z reads wrong.",
@@ -199,8 +199,8 @@ def test_long_work_shows_its_interval_and_cancel_keeps_it(page, address):
 
 def test_both_races_run_on_their_defaults(page, address):
     page.goto(f"{address}/compare")
-    expect(page.get_by_role("heading", name="The MIP cut")).to_be_visible()
-    page.get_by_text("Estimator race").click()
+    expect(page.get_by_role("heading", name="The likeliest cut")).to_be_visible()
+    choose(page, "Estimator race")
     expect(page.locator(".lsr-lead")).to_contain_text("came closest")
     expect(page.locator(".js-plotly-plot .legend", has_text="exact value")).to_have_count(3)
     page.get_by_text("Redundancy race").click()

@@ -110,7 +110,8 @@ def test_every_method_runs_from_the_page_and_samplers_are_drawn(method, q):
     app.selectbox[0].set_value(method)
     field(app, "Samples").set_value("2e3" if METHODS[method].draws_samples else "")
     press(app, "Run")
-    assert (metric(app, "Kind of answer") == "Estimate") == METHODS[method].draws_samples
+    assert metric(app, "Kind of answer") == "Exact"
+    assert ("An estimate from 2,000 samples" in words(app)) == METHODS[method].draws_samples
     assert ("Estimate against samples" in words(app)) == METHODS[method].draws_samples
 
 

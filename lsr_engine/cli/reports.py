@@ -107,7 +107,7 @@ def lifetime_lines(result: Lifetime) -> list[str]:
 
 def improvement_lines(result: Improvement, goal: str, removes: bool) -> list[str]:
     rivals = (
-        f"{name} {probability_text(rival.unreliability)} at {rounded_text(rival.cost)}"
+        f"{name} {design_verdicts.rival_text(rival)} at {rounded_text(rival.cost)}"
         for name, rival in result.rivals.items()
     )
     rows = {

@@ -1,8 +1,8 @@
 """Plans for a design in plain words."""
 
-from lsr_engine.model.design_results import Design, Improvement
-from lsr_engine.model.phrases import counted, listed, probability_text, rounded_text
-from lsr_engine.model.verdicts import interval_texts, is_sharp
+from lsr_engine.model.design_results import Design, Improvement, Rival
+from lsr_engine.model.phrases import bounds_text, counted, listed, probability_text, rounded_text
+from lsr_engine.model.verdicts import interval_texts, is_narrow, is_sharp
 
 
 def change_verdict(design: Design, removes: bool = False) -> str:
@@ -43,6 +43,12 @@ def degree_text(design: Design) -> str:
     if (found := design.redundancy) is None:
         return "none"
     return f"between {found.lower} and {found.upper}" if found.degree is None else str(found.degree)
+
+
+def rival_text(rival: Rival) -> str:
+    if is_narrow(rival.lower, rival.upper):
+        return probability_text(rival.unreliability)
+    return " to ".join(bounds_text((rival.lower, rival.upper), (1 - rival.upper, 1 - rival.lower), 2))
 
 
 def failure_text(design: Design) -> str:

@@ -1,6 +1,7 @@
 """Results in plain words, the same on the command line and in the dashboard."""
 
 import math
+from dataclasses import replace
 
 from lsr_engine.model.best_answer import meets
 from lsr_engine.model.phrases import bounds_text, counted, listed, percent_text, probability_text, rounded_text
@@ -193,6 +194,26 @@ def bounds_verdict(result: Bounds) -> tuple[str, str]:
     return f"Fails with probability {_proven_span(result.lower, result.upper)}.", bounds_sources(result)
 
 
+def bounds_beside(result: Bounds, best: Reliability | None) -> tuple[str, str]:
+    """The verdict on the bounds, given the `best` run of any other method.
+
+    A tighter proof takes the lead. An estimate stands beside bounds that are wide.
+    """
+    lead, detail = bounds_verdict(result)
+    if best is None or not is_sharp(best):
+        return lead, detail
+    if best.kind == "estimate":
+        if is_narrow(result.lower, result.upper):
+            return lead, detail
+        estimate = probability_text(best.unreliability, best.reliability)
+        if lead == NO_ANSWER:
+            return reliability_verdict(best), f"{kind_verdict(best)} {detail}"
+        return f"{lead} The estimate is {estimate}.", f"{detail} {kind_verdict(best)}"
+    if best.upper - best.lower < result.upper - result.lower:
+        return reliability_verdict(best), f"{kind_verdict(best)} {bounds_sources(replace(result, certified=None))}"
+    return lead, detail
+
+
 def bounds_sources(result: Bounds) -> str:
     """What the sets alone prove, and what another method adds."""
     counts = [(result.cut_count, "cut set"), (result.path_count, "path set")]
@@ -266,7 +287,11 @@ def interval_texts(result: Reliability, digits: int = 6) -> tuple[str, str]:
 
 def is_sharp(result: Reliability) -> bool:
     """Whether the interval is narrow enough for one number to stand for it."""
-    return result.upper <= 1.5 * result.lower and result.reliability_upper <= 1.5 * result.reliability_lower
+    return is_narrow(result.lower, result.upper) and is_narrow(result.reliability_lower, result.reliability_upper)
+
+
+def is_narrow(lower: float, upper: float) -> bool:
+    return upper <= 1.5 * lower
 
 
 def value_of(result: Reliability) -> float | None:

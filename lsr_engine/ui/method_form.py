@@ -1,7 +1,7 @@
 """The expander in which a method and its options are chosen."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import streamlit as st
 
@@ -24,18 +24,21 @@ FIELDS = {
     "h": ("Readings kept (h)", "the most robust", True),
 }
 FIELDS_IN_A_ROW = 4
+Choices: TypeAlias = Mapping[str, tuple[str, Mapping[Any, str]]]
 
 
-def method_form(function: Callable[..., Any], methods: Mapping[str, Method[Any]], fields: list[str]) -> None:
+def method_form(
+    function: Callable[..., Any], methods: Mapping[str, Method[Any]], fields: list[str], more: Choices | None = None
+) -> None:
     """A system that is given by sets has one method only, and so no form."""
     if not workspace().system.sets:
         labels = {name: f"{name}: {method.summary}" for name, method in methods.items()}
-        options_form(function, {"method": ("Method", labels)}, {field: FIELDS[field][1] for field in fields})
+        options_form(
+            function, {"method": ("Method", labels), **(more or {})}, {field: FIELDS[field][1] for field in fields}
+        )
 
 
-def options_form(
-    function: Callable[..., Any], choices: Mapping[str, tuple[str, Mapping[Any, str]]], fields: Mapping[str, str]
-) -> None:
+def options_form(function: Callable[..., Any], choices: Choices, fields: Mapping[str, str]) -> None:
     """`choices` give each option's label and values, the default first; `fields`, what each means when empty."""
     name = function.__name__
     with st.expander("Method and options", icon=":material/settings:"), st.form(name, border=False):

@@ -1,15 +1,19 @@
 """Bounds on the failure probability: beside other answers, against p, and as sets are added."""
 
+import math
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
 from lsr_engine.bounds.curves import BoundCurves
 from lsr_engine.model.results import Reliability
-from lsr_engine.model.set_results import LOWER, Bounds
+from lsr_engine.model.set_results import LOWER, Bounds, tightest
+from lsr_engine.model.verdicts import has_only_a_lower_end, is_narrow, value_of
 from lsr_engine.ui.charts import look
-from lsr_engine.ui.charts.probability import LOG_AXIS
+from lsr_engine.ui.charts.log_axes import LOG_AXIS
+from lsr_engine.ui.charts.races import label_of
 
+LOG_MARGIN = 3
 COLOURS = {"cuts": look.BLOCK, "paths": look.BORDER}
 
 
@@ -23,32 +27,54 @@ def title_of(name: str) -> str:
 
 
 def intervals(result: Bounds, runs: Sequence[Reliability]) -> go.Figure:
-    """The axis fits the tightest pair of bounds. An arrowhead is an end that lies beyond it."""
-    rows = []
+    """An arrowhead is an end that lies beyond the axis, and a dot is a run's value."""
+    rows: list[tuple[str, float, float | None, float, str]] = []
     for kind, colour in COLOURS.items():
-        ends = {name in LOWER: value for name, value in result.bounds.items() if name.endswith(kind)}
-        rows += [(f"Bounds from {kind}", ends.get(True, 0.0), ends.get(False, 1.0), colour)] * bool(ends)
+        if own := {name: value for name, value in result.bounds.items() if name.endswith(kind)}:
+            low, high = tightest(own)
+            rows.append((f"Bounds from {kind}", low, None, high, colour))
+    if result.certified and result.certified != (0, 1):
+        rows.append(("Certified method", result.certified[0], None, result.certified[1], look.PROVEN))
     for run in runs:
-        colour = look.ESTIMATE if run.kind == "estimate" else look.PROVEN
-        rows.append((f"{run.method} ({run.kind})", run.lower, run.upper, colour))
-    # Ticks on a narrower axis would need too many digits.
-    pad = max(0.6 * (result.upper - result.lower), 1e-4 * result.upper)
-    left, right = max(0.0, result.lower - pad), min(1.0, result.upper + pad)
+        if run.answered:
+            colour = look.ESTIMATE if run.kind == "estimate" else look.PROVEN
+            rows.append((f"{label_of([run])}, {run.kind}", run.lower, value_of(run), run.upper, colour))
+
+    left, right, is_log = _axis_for(result, runs)
     figure = look.blank_figure(110 + 46 * len(rows))
-    for place, (_, low, high, colour) in enumerate(rows):
-        beyond = [
+    for place, (_, low, value, high, colour) in enumerate(rows):
+        hover = f"{low:.6g} to {high:.6g}"
+        symbols = [
             "triangle-left" if end < left else "triangle-right" if end > right else "line-ns-open"
             for end in (low, high)
         ]
         figure.add_scatter(
             x=[min(right, max(left, end)) for end in (low, high)], y=[place, place], mode="lines+markers",
-            line={"color": colour, "width": 3}, marker={"symbol": "circle" if low == high else beyond, "size": 13},
-            hovertext=f"{low:.6g} to {high:.6g}", hoverinfo="text", cliponaxis=False,
+            line={"color": colour, "width": 3}, marker={"symbol": symbols, "size": 13},
+            hovertext=hover, hoverinfo="text", cliponaxis=False,
         )  # fmt: skip
+        if value is not None and left <= value <= right:
+            figure.add_scatter(
+                x=[value], y=[place], marker={"color": colour, "size": 11}, hovertext=hover, hoverinfo="text"
+            )
     figure.update_xaxes(title="Failure probability", range=[left, right], exponentformat="e", showgrid=True)
+    if is_log:
+        figure.update_xaxes(**LOG_AXIS, range=[math.log10(left), math.log10(right)])
     labels = [row[0] for row in rows]
     figure.update_yaxes(tickvals=list(range(len(rows))), ticktext=labels, range=[len(rows) - 0.5, -0.5], zeroline=False)
     return figure.update_layout(showlegend=False)
+
+
+def _axis_for(result: Bounds, runs: Sequence[Reliability]) -> tuple[float, float, bool]:
+    """The axis's ends, and whether it is logarithmic: it is, unless the sets alone prove a narrow interval."""
+    lower, upper = tightest(result.bounds)
+    if is_narrow(lower, upper):
+        # Ticks on a narrower axis would need too many digits.
+        pad = max(0.6 * abs(upper - lower), 1e-4 * upper)
+        return max(0.0, lower - pad), min(1.0, upper + pad), False
+    ends = [lower, upper, result.lower, result.upper, *(value_of(run) or 0.0 for run in runs)]
+    useful = [end for end in ends if 0 < end < 1] or [0.5]
+    return min(useful) / LOG_MARGIN, min(1.0, max(useful) * LOG_MARGIN), True
 
 
 def against_p(curves: BoundCurves, is_log: bool) -> go.Figure:
@@ -72,9 +98,11 @@ def closing(result: Bounds) -> go.Figure:
             x=counts, y=values, mode="lines+markers" if len(points) < 30 else "lines", line={"color": COLOURS[kind]},
             name=title_of(f"fu-koutras-{kind}"),
         )  # fmt: skip
-    figure.add_hline(result.upper, line={"color": look.PROVEN, "dash": "dash"}, name="Upper end", showlegend=True)
-    figure.update_xaxes(type="log", title="Sets counted", dtick="D2", minorloglabels="complete")
-    return figure.update_yaxes(**LOG_AXIS, title="Failure probability", dtick="D2", minorloglabels="complete")
+    if not has_only_a_lower_end(result.lower, result.upper):
+        figure.add_hline(result.upper, line={"color": look.PROVEN, "dash": "dash"}, name="Upper end", showlegend=True)
+    figure.update_layout(showlegend=True)
+    figure.update_xaxes(type="log", title="Sets counted")
+    return figure.update_yaxes(**LOG_AXIS, title="Failure probability")
 
 
 def evolution(result: Bounds) -> go.Figure:

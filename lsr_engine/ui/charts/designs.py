@@ -6,22 +6,26 @@ import plotly.graph_objects as go
 
 from lsr_engine.model.design_results import Design, Generation
 from lsr_engine.model.design_verdicts import change_verdict, degree_text, failure_text
+from lsr_engine.model.verdicts import value_of
 from lsr_engine.ui.charts import look
-from lsr_engine.ui.charts.probability import LOG_AXIS
+from lsr_engine.ui.charts.log_axes import LOG_AXIS
 
 
 def frontier(designs: Sequence[Design], plan: Design | None) -> go.Figure:
-    """The degree is written where it changes. A plan that cannot fail is drawn below all others."""
+    """The degree is written where it changes. A plan that cannot fail is drawn below all others.
+
+    A plan that has only a wide interval is drawn at its upper end.
+    """
     shown = [*designs, *[plan] * bool(plan)]
-    floor = min((each.unreliability for each in shown if each and each.unreliability), default=1) / 10
+    floor = min((_height(each) for each in shown if each and _height(each)), default=1) / 10
     degrees, figure = [degree_text(design) for design in designs], look.blank_figure(360)
     if plan:
         figure.add_scatter(
-            x=[plan.cost], y=[plan.unreliability or floor], name="This plan", mode="markers", hoverinfo="skip",
+            x=[plan.cost], y=[_height(plan) or floor], name="This plan", mode="markers", hoverinfo="skip",
             marker={"symbol": "circle-open", "size": 24, "color": look.PROVEN, "line": {"width": 3}}, cliponaxis=False,
         )  # fmt: skip
     figure.add_scatter(
-        x=[design.cost for design in designs], y=[design.unreliability or floor for design in designs], name="Plans",
+        x=[design.cost for design in designs], y=[_height(design) or floor for design in designs], name="Plans",
         text=[f"degree {own}" * (own != last) for own, last in zip(degrees, ["", *degrees], strict=False)],
         mode="lines+markers+text", textposition="top right", cliponaxis=False, line={"color": look.BLOCK, "width": 1},
         marker={"size": 10}, customdata=[[str(at)] for at in range(len(designs))], hoverinfo="text",
@@ -30,16 +34,19 @@ def frontier(designs: Sequence[Design], plan: Design | None) -> go.Figure:
             for design, degree in zip(designs, degrees, strict=True)
         ],
         error_y={
-            "array": [design.reliability.upper - design.unreliability for design in designs],
-            "arrayminus": [design.unreliability - design.reliability.lower for design in designs],
-            "visible": any(design.reliability.upper > 1.1 * design.unreliability for design in designs), "thickness": 1,
+            "array": [design.reliability.upper - _height(design) for design in designs],
+            "arrayminus": [_height(design) - design.reliability.lower for design in designs],
+            "visible": any(design.reliability.upper > 1.2 * design.reliability.lower for design in designs),
+            "thickness": 1,
         },
     )  # fmt: skip
     figure.update_xaxes(title="Cost").update_layout(showlegend=True, margin={"r": 60})
-    is_narrow = max((design.unreliability for design in designs), default=1) < 1000 * floor
-    return figure.update_yaxes(
-        **LOG_AXIS, title="Failure probability", minorloglabels="complete" if is_narrow else "none"
-    )
+    return figure.update_yaxes(**LOG_AXIS, title="Failure probability")
+
+
+def _height(design: Design) -> float:
+    value = value_of(design.reliability)
+    return design.reliability.upper if value is None else value
 
 
 def convergence(history: Sequence[Generation], is_probability: bool) -> go.Figure:

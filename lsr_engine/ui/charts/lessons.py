@@ -64,7 +64,7 @@ def narrowing(run: Reliability, truth: float) -> go.Figure:
     else:
         figure.add_annotation(text="The estimate is 0", x=0.5, xref="paper", y=0, yref="paper", showarrow=False)
     figure.add_hline(truth, line={"color": look.PROVEN, "dash": "dash"}, name="True value", showlegend=True)
-    figure.update_xaxes(type="log", title="Samples", dtick="D2" if samples[-1] < 5000 else 1, minorloglabels="complete")
+    figure.update_xaxes(type="log", title="Samples")
     return figure.update_yaxes(type="log", exponentformat="e", title="Failure probability", range=[np.log10(floor), 0])
 
 

@@ -7,21 +7,22 @@ import plotly.graph_objects as go
 
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.results import Reliability
-from lsr_engine.model.verdicts import interval_texts
+from lsr_engine.model.verdicts import interval_texts, value_of
 from lsr_engine.ui.charts import look
-
-LOG_AXIS = {"type": "log", "exponentformat": "e", "showgrid": True}
+from lsr_engine.ui.charts.log_axes import LOG_AXIS
+from lsr_engine.ui.charts.races import label_of
 
 
 def intervals(results: Sequence[Reliability], sensor_risks: Floats) -> go.Figure:
     """Each result's interval, under the range of the single sensors' failure probabilities."""
     risks = sensor_risks[sensor_risks > 0]
-    rows = [("One sensor", risks.min(), math.sqrt(risks.min()) * math.sqrt(risks.max()), risks.max(), look.BLOCK, "")]
+    common_risk = risks.min() if risks.min() == risks.max() else 0.0
+    rows = [("One sensor", risks.min(), common_risk, risks.max(), look.BLOCK, "")]
     for result in results:
         colour = look.ESTIMATE if result.kind == "estimate" else look.PROVEN
-        label = f"System: {result.method} ({result.kind})"
+        label = f"System: {label_of([result])}, {result.kind}"
         rows.append(
-            (label, result.lower, result.unreliability, result.upper, colour, " to ".join(interval_texts(result)))
+            (label, result.lower, value_of(result) or 0.0, result.upper, colour, " to ".join(interval_texts(result)))
         )
     smallest = min(value for row in rows for value in row[1:4] if value > 0)
     floor = smallest / 30
@@ -30,16 +31,14 @@ def intervals(results: Sequence[Reliability], sensor_risks: Floats) -> go.Figure
         figure.add_scatter(
             x=[max(low, floor), high], y=[place, place], mode="lines+markers", line={"color": colour, "width": 3},
             marker={"symbol": ["line-ns-open" if low else "triangle-left", "line-ns-open"], "size": 13},
-            hoverinfo="skip",
+            hovertext=hover or f"{low:.3g} to {high:.3g}", hoverinfo="text",
         )  # fmt: skip
-        if value > 0 and high <= 10 * low:
+        if value > 0:
             figure.add_scatter(
                 x=[value], y=[place], marker={"color": colour, "size": 12},
                 hovertext=hover or f"{low:.3g} to {high:.3g}", hoverinfo="text",
             )  # fmt: skip
-    figure.update_xaxes(
-        **LOG_AXIS, title="Failure probability", range=[math.log10(floor) - 0.2, 0.05], minorloglabels="none"
-    )
+    figure.update_xaxes(**LOG_AXIS, title="Failure probability", range=[math.log10(floor) - 0.2, 0.05])
     figure.update_yaxes(
         tickvals=list(range(len(rows))),
         ticktext=[row[0] for row in rows],
@@ -60,16 +59,15 @@ def convergence(result: Reliability, proven: Reliability | None) -> go.Figure:
     band = [max(point.lower, low / 1e3) for point in trace] + [point.upper for point in reversed(trace)]
     _add_band(figure, samples + samples[::-1], band, look.ESTIMATE, "95% interval")
     estimates = [point.unreliability or None for point in trace]
-    figure.add_scatter(x=samples, y=estimates, mode="lines", name="Estimate", line={"color": look.ESTIMATE})
+    figure.add_scatter(x=samples, y=estimates, mode="lines", name=label_of([result]), line={"color": look.ESTIMATE})
     if proven:
         span = [samples[0], samples[-1]]
         figure.add_scatter(
             x=span, y=[proven.unreliability] * 2, mode="lines", name=f"{proven.kind.capitalize()} value",
             line={"color": look.PROVEN, "dash": "dash"},
         )  # fmt: skip
-    figure.update_xaxes(**LOG_AXIS, title="Samples", minorloglabels="none")
-    figure.update_yaxes(**LOG_AXIS, title="Failure probability", range=[math.log10(low), math.log10(high)])
-    return figure.update_yaxes(minorloglabels="complete" if high < 100 * low else "none")
+    figure.update_xaxes(**LOG_AXIS, title="Samples")
+    return figure.update_yaxes(**LOG_AXIS, title="Failure probability", range=[math.log10(low), math.log10(high)])
 
 
 def variance(result: Reliability) -> go.Figure:
@@ -81,8 +79,9 @@ def variance(result: Reliability) -> go.Figure:
         ("Of the estimate", [point.std_error**2 or None for point in result.trace], "solid"),
     ):
         figure.add_scatter(x=samples, y=values, mode="lines", name=name, line={"color": look.ESTIMATE, "dash": dash})
-    figure.update_xaxes(**LOG_AXIS, title="Samples", minorloglabels="none")
-    return figure.update_yaxes(**LOG_AXIS, title="Variance", minorloglabels="none")
+    figure.update_layout(legend_title_text=f"{label_of([result])}:")
+    figure.update_xaxes(**LOG_AXIS, title="Samples")
+    return figure.update_yaxes(**LOG_AXIS, title="Variance")
 
 
 def _add_band(figure: go.Figure, x: list[int], y: list[float], colour: str, name: str) -> None:

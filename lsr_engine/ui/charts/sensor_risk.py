@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
+from lsr_engine.model.verdicts import is_narrow
 from lsr_engine.ui.charts import look
-from lsr_engine.ui.charts.probability import LOG_AXIS
+from lsr_engine.ui.charts.log_axes import LOG_AXIS
 
 
 def ranking(values: Mapping[str, float], intervals: Mapping[str, Sequence[float | None]], title: str) -> go.Figure:
@@ -38,8 +39,10 @@ def ranking(values: Mapping[str, float], intervals: Mapping[str, Sequence[float 
 def curve(
     x: Sequence[float], points: Sequence[tuple[float, float, float]], title: str, mark: float | None = None
 ) -> go.Figure:
-    """`points` are (lower, value, upper)."""
-    kept = [(at, *point) for at, point in zip(x, points, strict=True) if at > 0 and point[0] > 0]
+    """`points` are (lower, value, upper). A wide interval is drawn as a bar alone, since its middle is no value."""
+    drawn = [(at, *point) for at, point in zip(x, points, strict=True) if at > 0 and point[0] > 0]
+    kept = [row for row in drawn if is_narrow(row[1], row[3])]
+    wide = [row for row in drawn if not is_narrow(row[1], row[3])]
     figure = look.blank_figure(380)
     figure.add_scatter(
         x=[row[0] for row in kept], y=[row[2] for row in kept], mode="lines" if len(kept) > 40 else "lines+markers",
@@ -49,8 +52,14 @@ def curve(
             "visible": any(row[1] < row[3] for row in kept),
         },
     )  # fmt: skip
+    figure.add_scatter(
+        x=[end for at, *_ in wide for end in (at, at, None)],
+        y=[end for _, lower, _, upper in wide for end in (lower, upper, None)],
+        mode="lines",
+        line={"color": look.BLOCK, "width": 1},
+        showlegend=False,
+    )
     if mark:
         figure.add_hline(mark, line={"color": look.FAILED, "dash": "dash"}, name="Target", showlegend=True)
-    is_short = bool(kept) and kept[-1][0] < 1000 * kept[0][0]
-    figure.update_xaxes(**LOG_AXIS, title=title, dtick="D2" if is_short else None, minorloglabels="complete")
-    return figure.update_yaxes(**LOG_AXIS, title="Failure probability", minorloglabels="none")
+    figure.update_xaxes(**LOG_AXIS, title=title)
+    return figure.update_yaxes(**LOG_AXIS, title="Failure probability")

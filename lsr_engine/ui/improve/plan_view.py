@@ -6,6 +6,7 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.model.design_results import Design, Improvement
+from lsr_engine.model.design_verdicts import rival_text
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.sensors import INSTALL_COST
 from lsr_engine.model.system import attribute_column, probabilities, sensor_indices
@@ -65,8 +66,8 @@ def search_record(result: Improvement, goal: str) -> None:
             columns: dict[str, list] = {
                 "Search": list(result.rivals),
                 "Cost": [rival.cost for rival in result.rivals.values()],
-                "Failure probability": [rival.unreliability for rival in result.rivals.values()],
+                "Failure probability": [rival_text(rival) for rival in result.rivals.values()],
             }
-            downloads.table(columns, "searches", {"Failure probability": "%.3e"})
+            downloads.table(columns, "searches")
     prose.aside(f"Method {result.method}, {result.seconds:.2f} s.")
     downloads.json_button(result, "improvement")
