@@ -1,9 +1,9 @@
 """The papers' experiment: RREF cuts against the likeliest cuts, at p = 0.95, k = m + 1 and N = 100,000.
 
-    python -m benchmarks.gamma [FOLDER]
+    python -m benchmarks.gamma [FOLDER [NAME...]]
 
-FOLDER is searched for bbd-01.mtx to bbd-08.mtx. A system of the same size is generated for a missing one.
-It takes about 40 minutes on two cores.
+NAME picks systems, such as bbd-04 or "5 stations". FOLDER is searched for bbd-01.mtx to bbd-08.mtx. A system of the
+same size is generated for a missing one. All ten take about 30 minutes on two cores.
 """
 
 import math
@@ -73,16 +73,16 @@ def print_rows(name: str, system: lsr.System) -> None:
         print(f"{name}, {row.method}: mean {mean:.5e}, {row.held} of {row.runs} intervals held", file=sys.stderr)
 
 
-def main(folder: Path | None) -> None:
+def main(folder: Path | None, names: list[str]) -> None:
     warm_up_rvr()
     print(f"| {' | '.join(COLUMNS)} |", "|---" * len(COLUMNS) + "|", sep="\n")
     with tempfile.TemporaryDirectory() as scratch:
         inputs = Inputs(folder, Path(scratch))
         systems = {name: inputs.system(name) for name in bbd(1, 8)}
     systems |= {f"{stations} stations": assembly_line(stations) for stations in (5, 12)}
-    for name, system in systems.items():
-        print_rows(name, papers_setting(system))
+    for name in names or systems:
+        print_rows(name, papers_setting(systems[name]))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if sys.argv[1:] else None)
+    main(Path(sys.argv[1]) if sys.argv[1:] else None, sys.argv[2:])

@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -62,7 +63,10 @@ def test_every_cut_on_a_way_through_the_tree_is_a_cut_and_a_proven_one_is_the_li
         # Any partition must do, and the detected one would often be a single block.
         matroid.decomposition = random_blocks(matroid.cleaned, random)
     effort = random.choice([1e-6, 1e-3, 1e6])
-    finder = tables.WholeSearch(tables.new_search(tables.blocks_of(matroid, 1 - q, q, NEVER), NEVER, effort))
+    # Half of these small systems get the lists of likely cuts that large ones have.
+    with mock.patch.multiple(tables, SMALL_RANK=8 * (seed % 2), NARROW_BORDER=10 * (seed % 2)):
+        blocks = tables.blocks_of(matroid, 1 - q, q, NEVER)
+    finder = tables.WholeSearch(tables.new_search(blocks, NEVER, effort))
     costs = cut_costs(q)
 
     def visit(working, failed, fixed):
@@ -158,14 +162,14 @@ def test_the_estimate_is_unbiased_whether_or_not_the_cuts_are_proven(method, eff
 
 @pytest.mark.parametrize("method", ["rvr-mip", "rvr-co"])
 @pytest.mark.parametrize("name", ["line", "clusters", "sparse"])
-def test_systems_too_large_to_prove_every_cut_agree_with_the_sweep(method, name):
+def test_systems_too_large_to_prove_every_cut_agree_with_plain_monte_carlo(method, name):
     source = {
         "line": assembly_line(5),
         "clusters": "sample:clusters",
         "sparse": systems.bordered(np.random.default_rng(0), [(24, 11)] * 3, 2, density=0.25),
     }[name]
     system = lsr.load_system(source, q=0.2, observable_part=True)
-    truth = lsr.system_reliability(system, seed=0, time_limit=150)
+    truth = lsr.system_reliability(system, method="crude", samples=400_000, seed=0, time_limit=150)
     result = lsr.system_reliability(system, method=method, samples=20_000, seed=1, **SEARCH)
     assert abs(result.unreliability - truth.unreliability) < 4.5 * result.std_error + truth.upper - truth.lower
 
@@ -182,6 +186,17 @@ def test_neither_threads_nor_what_is_remembered_change_a_run(method, monkeypatch
         return result.unreliability, result.cut_sizes, result.optimal_share
 
     assert outcome(1, 2**16) == outcome(3, 2**16) == outcome(2, 64)
+
+
+def test_likely_cuts_that_meet_several_blocks_are_found_where_the_border_is_wide():
+    """A likely cut that the search misses is left to chance, and the variance is then that of RREF cuts."""
+    by_rref, by_search = (
+        lsr.system_reliability(assembly_line(12), method=method, samples=20_000, seed=1, **SEARCH)
+        for method in ("rvr-rref", "rvr-mip")
+    )
+    assert by_search.variance < by_rref.variance / 30
+    assert by_search.unreliability == pytest.approx(by_rref.unreliability, abs=4.5 * by_rref.std_error)
+    assert by_search.unreliability == pytest.approx(lsr.system_reliability(assembly_line(12)).unreliability, rel=0.02)
 
 
 def test_a_cut_that_a_count_of_failures_beats_is_not_called_likeliest():

@@ -12,7 +12,12 @@ from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.tableau import MAX_CELLS
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.reliability.cut_search.path_kernels import move_to
-from lsr_engine.reliability.cut_search.subproblem_kernels import chance_of_state, cheapest_cut, work_allowed
+from lsr_engine.reliability.cut_search.subproblem_kernels import (
+    chance_of_state,
+    cheapest_cut,
+    cheapest_listed,
+    work_allowed,
+)
 from lsr_engine.reliability.cut_search.tables import (
     BORDER,
     FAILED,
@@ -94,6 +99,12 @@ def likeliest_cut(search: Search, chosen: Ints, cut: Ints) -> tuple[int, bool]:
     if best >= 0:
         first_slot = blocks.slot_starts[best]
         members = answers.members[BORDER, first_slot : first_slot + answers.sizes[BORDER, best]]
+    whole_list = len(blocks.ranks)
+    if len(chosen) == len(blocks.ranks) and blocks.list_starts[whole_list] < blocks.list_starts[whole_list + 1]:
+        listed = np.empty(len(blocks.costs), np.int64)
+        cost, size = cheapest_listed(blocks, path, whole_list, cost, 0, listed)
+        if size:
+            members = listed[:size]
     is_proven = bound >= cost
 
     # Where a block alone is too hard for a proof, several together are no easier.
@@ -131,7 +142,7 @@ def _answer_alone(search: Search, block: int, question: int) -> None:
 
 @kernel
 def _needs_no_union(blocks: Blocks, path: Path, cost: int) -> bool:
-    """A quick proof that no cut of several blocks beats `cost`, the least of any block with the border.
+    """A quick proof that no cut of several blocks beats `cost`, which no block with the border falls below.
 
     While no border sensor works, a block's own cut costs at least that, less all the free border sensors.
     """

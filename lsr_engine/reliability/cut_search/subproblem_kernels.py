@@ -110,7 +110,7 @@ def _solve(
     if len(rows) > 1:
         if with_border:
             for block in chosen:
-                cost, size = _cheapest_listed(blocks, search.path, block, cost, size, cut)
+                cost, size = cheapest_listed(blocks, search.path, block, cost, size, cut)
         allowed = work_allowed(chance, search.effort)
         found, bound = _branch(rows, pivots, sensors, blocks.costs, cost, allowed, blocks.tolerance, search.stop)
         if len(found):
@@ -146,11 +146,11 @@ def _cheapest_row(rows: Floats, sensors: Ints, costs: Ints, ceiling: int, cut: I
 
 
 @kernel
-def _cheapest_listed(blocks: Blocks, path: Path, block: int, lowest: int, size: int, cut: Ints) -> tuple[int, int]:
+def cheapest_listed(blocks: Blocks, path: Path, which_list: int, lowest: int, size: int, cut: Ints) -> tuple[int, int]:
     """Replace the `cut`, of cost `lowest`, if what is left of a listed cut is cheaper. Returns the cost and size."""
     members = blocks.cut_members
     best = -1
-    for listed in range(blocks.list_starts[block], blocks.list_starts[block + 1]):
+    for listed in range(blocks.list_starts[which_list], blocks.list_starts[which_list + 1]):
         cost = 0
         for entry in range(blocks.cut_starts[listed], blocks.cut_starts[listed + 1]):
             state = path.states[members[entry]]

@@ -27,6 +27,8 @@ COST_UNIT = 2.0**-30
 NO_CUT = 2**61
 # Up to this rank, searching a block is quicker than listing its cuts.
 SMALL_RANK = 8
+# With more border sensors than this, many likely cuts meet several blocks, so the whole system's cuts are listed too.
+NARROW_BORDER = 10
 LISTED_CUTS, LISTING_WORK, MOST_BASES = 256, 1e9, 200
 MEMO_PLACES, MEMO_MEMBERS = 2**18, 2**21
 
@@ -56,7 +58,7 @@ class Blocks(NamedTuple):
     cells: Floats
     # From each block's first slot on: the column in which a row alone is not zero.
     pivots: Ints
-    # Each block's list of likely cuts, and each cut's members.
+    # Each block's list of likely cuts, and last a list for the whole system; and each cut's members.
     list_starts: Ints
     cut_starts: Ints
     cut_members: Ints
@@ -164,7 +166,12 @@ def blocks_of(matroid: SensorMatroid, p: Floats, q: Floats, stop: StopFlag) -> B
     places = np.arange(matroid.size)
     places[matroid.decomposition.border] += matroid.size
     costs = _in_cost_units(q)
-    lists = _likely_cuts(pieces, costs.astype(np.float64) * COST_UNIT, matroid.tolerance, stop)
+    plain_costs = costs.astype(np.float64) * COST_UNIT
+    lists = _likely_cuts(pieces, plain_costs, matroid.tolerance, stop)
+    if len(matroid.decomposition.border) > NARROW_BORDER:
+        lists += _likely_cuts([matroid.whole], plain_costs, matroid.tolerance, stop)
+    else:
+        lists.append([])
     cut_starts, cut_members = flattened([cut for cuts in lists for cut in cuts])
     return Blocks(
         costs=costs,
@@ -233,7 +240,7 @@ def new_search(blocks: Blocks, stop: StopFlag, effort: float = 1.0) -> Search:
 
 
 def _likely_cuts(pieces: list[Piece], costs: Floats, tolerance: float, stop: StopFlag) -> list[list[Ints]]:
-    """For each block that is hard to search, the likeliest of the cuts that quick means find."""
+    """For each piece that is hard to search, the likeliest of the cuts that quick means find."""
     large = [piece for piece in pieces if len(piece.columns) > SMALL_RANK]
     bases = small_cuts.affordable_bases(large, LISTING_WORK, MOST_BASES) if large else 0
     random = np.random.default_rng(0)
