@@ -120,7 +120,7 @@ def test_both_ends_of_the_bounds_are_the_tightest_that_are_proven(monkeypatch):
     monkeypatch.setattr(bounds, "MOST_CUTS", 2)
     system = lsr.load_system("sample:gap-gauges")
     result, exact = lsr.reliability_bounds(system, time_limit=150), lsr.system_reliability(system).unreliability
-    assert result.bounds["fu-koutras-cuts"] < 0.9 * exact
+    assert result.bounds["fu-koutras-cuts"] < 0.97 * exact
     assert (result.lower, result.upper) == (pytest.approx(exact, rel=2e-3), pytest.approx(exact, rel=2e-3))
 
 

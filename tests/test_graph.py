@@ -39,9 +39,9 @@ def every_layout(scene, groups, width):
     ]
 
 
-def extent_of(name, place):
+def extent_of(name, place, layout):
     """The left and right ends of a marker with its name."""
-    length = LETTER_WIDTH * min(len(name), layouts.LABEL_LENGTH) + 6
+    length = LETTER_WIDTH * min(len(name), layout.label_length) + 6
     x = place.x - place.reach
     return (x - length, x + 6) if place.side == layouts.LEFT else (x - 6, x + length)
 
@@ -53,7 +53,7 @@ def check_readable(scene, groups, layout):
         (scene.system.variables, layout.variables, groups.variable_groups),
     ):
         for index, place in places.items():
-            left, right = extent_of(names[index], place)
+            left, right = extent_of(names[index], place, layout)
             box = layout.boxes[max(BORDER, homes[index])]
             assert box.left <= left < right <= box.right, names[index]
             assert box.top + layouts.TITLE <= place.y <= box.bottom, names[index]

@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from pandas.api.types import is_numeric_dtype
 
-from lsr_engine.formats.headers import escaped, looks_like_a_formula, unescaped
+from lsr_engine.formats.headers import escaped, looks_like_a_formula
 from lsr_engine.formats.numbers import parse_number
 from lsr_engine.model.results import Result
 
@@ -21,27 +22,14 @@ def table(columns: Mapping[str, Sequence[Any]], name: str, formats: Mapping[str,
 
 
 def grid(frame: pd.DataFrame, **options: Any) -> None:
-    """Show a table whose cells can be copied. A name such as =A1 is shown as it is, and copied as text."""
-    inert = frame.map(_as_copied)
-    changed = [
-        column for column in frame if frame[column].dtype.kind == "O" and not inert[column].equals(frame[column])
-    ]
-    if changed:
-        frame = frame.assign(**{column: inert[column] for column in changed})
-        if frame.size <= pd.get_option("styler.render.max_elements"):
-            frame = frame.style.format(_as_shown)
-    st.dataframe(frame, hide_index=True, placeholder="", **options)
+    """Show a table. Its cells are copied as they are shown, so a name such as =A1 gets an apostrophe in front."""
+    texts = {column: frame[column].map(_as_text) for column in frame if not is_numeric_dtype(frame[column])}
+    st.dataframe(frame.assign(**texts), hide_index=True, placeholder="", **options)
 
 
-def _as_copied(cell: Any) -> Any:
+def _as_text(cell: Any) -> Any:
     is_formula = isinstance(cell, str) and looks_like_a_formula(cell) and parse_number(cell) is None
     return escaped(cell) if is_formula else cell
-
-
-def _as_shown(cell: Any) -> str:
-    if isinstance(cell, str):
-        return unescaped(cell) if looks_like_a_formula(cell) else cell
-    return "" if pd.isna(cell) else f"{cell:.10g}"
 
 
 def csv_button(frame: pd.DataFrame, name: str) -> None:

@@ -72,7 +72,7 @@ def _axis_for(result: Bounds, runs: Sequence[Reliability]) -> tuple[float, float
         # Ticks on a narrower axis would need too many digits.
         pad = max(0.6 * abs(upper - lower), 1e-4 * upper)
         return max(0.0, lower - pad), min(1.0, upper + pad), False
-    ends = [lower, upper, result.lower, result.upper, *(value_of(run) or 0.0 for run in runs)]
+    ends = [lower, upper, result.lower, result.upper, *(end for run in runs for end in (run.lower, run.upper))]
     useful = [end for end in ends if 0 < end < 1] or [0.5]
     return min(useful) / LOG_MARGIN, min(1.0, max(useful) * LOG_MARGIN), True
 

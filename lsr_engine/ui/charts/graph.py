@@ -9,7 +9,7 @@ from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.ui.charts import look, marks
 from lsr_engine.ui.charts.grouping import BY_BLOCK, Grouping
-from lsr_engine.ui.charts.layouts import GAP, LABEL_LENGTH, LETTER, MARKER, MIDDLE, RIGHT, Box, Layout, Place, Point
+from lsr_engine.ui.charts.layouts import GAP, LETTER, MARKER, MIDDLE, RIGHT, Box, Layout, Place, Point
 from lsr_engine.ui.charts.scene import Scene
 
 SIZE = 11
@@ -126,7 +126,7 @@ def _add_sensors(figure: go.Figure, scene: Scene, grouping: Grouping, layout: La
             label,
             places,
             marker,
-            text=_labels(names),
+            text=_labels(names, layout),
             textposition=[place.side for place in places],
             hovertext=[sensor_hover(scene, grouping, sensor) for sensor in sensors],
             customdata=[[marks.SENSOR, name] for name in names],
@@ -144,7 +144,9 @@ def _add_variables(figure: go.Figure, scene: Scene, layout: Layout) -> None:
         places = [layout.variables[variable] for variable in variables]
         hover = [look.literal(name) for name in names]
         starts = [(place.x - place.reach, place.y) for place in places]
-        marks.add_points(figure, label, starts, marker, text=_labels(names), textposition=RIGHT, hovertext=hover)
+        marks.add_points(
+            figure, label, starts, marker, text=_labels(names, layout), textposition=RIGHT, hovertext=hover
+        )
         # Between two columns of sensors, a variable has a smaller square at its other end too.
         ends = [(place.x + place.reach, place.y) for place in places if place.side == MIDDLE]
         marks.add_points(figure, label, ends, marker | {"size": SIZE / 2}, hovertext=hover, showlegend=False)
@@ -184,5 +186,5 @@ def sensor_hover(scene: Scene, grouping: Grouping, sensor: int) -> str:
     return f"<b>{look.literal(scene.system.sensors[sensor])}</b><br>sees {look.literal(what) or 'no variable'}"
 
 
-def _labels(names: Iterable[str]) -> list[str]:
-    return [look.literal(name, LABEL_LENGTH) for name in names]
+def _labels(names: Iterable[str], layout: Layout) -> list[str]:
+    return [look.literal(name, layout.label_length) for name in names]

@@ -60,6 +60,7 @@ class Layout:
     sensors: dict[int, Place] = field(default_factory=dict)
     variables: dict[int, Place] = field(default_factory=dict)
     boxes: dict[int, Box] = field(default_factory=dict)
+    label_length: int = LABEL_LENGTH
     parts: int = 1
     variables_left_out: int = 0
     border_left_out: int = 0
@@ -125,10 +126,13 @@ def opened(scene: Scene, grouping: Grouping, group: int, part: int, width: float
     line_count = max(math.ceil(len(sensors) / 2), len(variables))
     box = Box(MARGIN / 2, 0, width - MARGIN / 2, TITLE + LINE * line_count + MARGIN)
     layout.boxes[group] = box
-    inset = 2 * MARGIN + _room(scene.system.sensors, sensors)
+    # Three columns of names must fit, with edges between them.
+    room_for_letters = (width - 6 * MARGIN - SHORTEST_EDGE) / 3 - MARKER - 2
+    layout.label_length = min(LABEL_LENGTH, int(room_for_letters / LETTER))
+    inset = 2 * MARGIN + _room(scene.system.sensors, sensors, layout.label_length)
     layout.sensors |= _column(sensors[0::2], box, inset, LEFT)
     layout.sensors |= _column(sensors[1::2], box, width - inset, RIGHT)
-    reach = _room(scene.system.variables, variables) / 2 + MARGIN
+    reach = _room(scene.system.variables, variables, layout.label_length) / 2 + MARGIN
     layout.variables = _column(variables, box, width / 2, MIDDLE, reach)
     layout.height = box.bottom
 
@@ -142,9 +146,9 @@ def opened(scene: Scene, grouping: Grouping, group: int, part: int, width: float
     return layout
 
 
-def _room(names: Sequence[str], indices: Ints) -> float:
+def _room(names: Sequence[str], indices: Ints, most_letters: int = LABEL_LENGTH) -> float:
     """The pixels for the longest of these names, with its marker."""
-    return LETTER * min(LABEL_LENGTH, max((len(names[index]) for index in indices), default=0)) + MARKER + 2
+    return LETTER * min(most_letters, max((len(names[index]) for index in indices), default=0)) + MARKER + 2
 
 
 def _column(indices: Ints, box: Box, x: float, side: str, reach: float = 0.0) -> dict[int, Place]:
