@@ -19,6 +19,7 @@ from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import await_only, workspace
 
 SECONDS = 10
+CARD_PIXELS = 190
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,8 @@ def what_remains(system: System, trial: Trial) -> None:
     degree_job, risk_job = jobs.values()
     if degree_job is None or risk_job is None:
         return
-    degree_card, risk_card = st.columns(2, border=True)
+    # A fixed height keeps the graph below in place while the answers come in.
+    degree_card, risk_card = (column.container(border=True, height=CARD_PIXELS) for column in st.columns(2))
     with degree_card:
         if redundancy := outcome(degree_job, "remaining_degree"):
             figures.degree(redundancy, "Degree of redundancy that remains")
@@ -84,9 +86,7 @@ def what_remains(system: System, trial: Trial) -> None:
             figures.failure_probability(reliability, "Failure probability now")
             intact = best_known(workspace().results(api.system_reliability))
             before = f" With all sensors working: {verdicts.reliability_verdict(intact).lower()}" if intact else ""
-            prose.aside(f"{verdicts.kind_verdict(reliability)}{before}")
-            if reliability.kind == "estimate":
-                prose.warnings(reliability.warnings)
+            prose.aside(" ".join([f"{verdicts.kind_verdict(reliability)}{before}", *reliability.warnings]))
 
 
 def mark_failed(system: System, names: tuple[str, ...]) -> None:

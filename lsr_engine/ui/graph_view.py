@@ -30,10 +30,8 @@ def graph_view(scene: Scene, key: str, on_sensor: Callable[[str], None] | None =
     else:
         _map_and_detail(scene, groups, key, f"{key}_open_{groups.kind}_{system_key}", width, on_click)
     if groups.kind == BY_STATION and not is_narrow:
-        prose.aside(
-            "A variable stands at the first station that sees it. An amber line joins two stations where a sensor of "
-            "one sees a variable of the other."
-        )
+        links = " An amber line joins two stations where a sensor of one sees a variable of the other."
+        prose.aside(f"A variable stands at the first station that sees it.{links if layout else ''}")
 
 
 def _chosen_grouping(scene: Scene, key: str, system_key: str, may_ask: bool) -> Grouping:

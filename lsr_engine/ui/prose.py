@@ -17,7 +17,7 @@ _STYLES = """<style>
 [data-testid="stSidebarNavSeparator"] { display: none; }
 /* Tables have their own download, in which no name can run as a spreadsheet formula. */
 [data-testid="stElementToolbarButton"]:has([aria-label^="Download as CSV"]) { display: none; }
-.modebar-btn.lsr-svg { font-size: .7rem; font-weight: 600; color: #8A8F98; vertical-align: top; height: 22px; }
+.modebar-btn.lsr-svg { font-size: .7rem !important; font-weight: 600; color: #8A8F98; vertical-align: top; }
 .lsr { overflow-wrap: anywhere; margin: 0; }
 .lsr-lead { font-size: 1.45rem; line-height: 1.35; font-weight: 600; }
 .lsr-detail { font-size: 1.05rem; }

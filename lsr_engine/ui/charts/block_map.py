@@ -93,7 +93,9 @@ def block_map(scene: Scene, grouping: Grouping, layout: MapLayout, opened: int) 
         frame = {"color": look.VARIABLE, "width": 3}
         figure.add_shape(type="rect", x0=box.left, y0=box.top, x1=box.right, y1=box.bottom, line=frame)
     if scene.weights:
+        # The graph below has the same scale, and room for its bar.
         marks.add_colour_bar(figure, scene)
+        figure.update_coloraxes(showscale=False)
     return figure
 
 

@@ -155,7 +155,7 @@ def _add_variables(figure: go.Figure, scene: Scene, layout: Layout) -> None:
 def _add_weights(figure: go.Figure, scene: Scene, layout: Layout) -> None:
     if scene.weights:
         names = [scene.system.sensors[sensor] for sensor in layout.sensors]
-        marker = marks.heat(scene, [scene.weights[name] for name in names]) | {"size": SIZE + 4}
+        marker = marks.heat(scene, [scene.weights[name] for name in names]) | {"size": SIZE + 2}
         hover = [f"{look.literal(name)}: {scene.weights[name]:.3g}" for name in names]
         marks.add_points(figure, "", list(layout.sensors.values()), marker, hovertext=hover)
         marks.add_colour_bar(figure, scene)
@@ -172,7 +172,7 @@ def _add_rings(figure: go.Figure, scene: Scene, layout: Layout) -> None:
         marker = {"color": colour, "symbol": symbol, "size": SIZE + 6, "line": {"width": 2}}
         marks.add_points(figure, label, points, marker)
     if scene.to_test in places:
-        star = {"color": marks.TO_TEST, "symbol": "star", "size": SIZE + 9}
+        star = {"color": marks.TO_TEST, "symbol": "star", "size": SIZE + 5}
         hover = f"Test {look.literal(scene.to_test)} next"
         marks.add_points(figure, "Test next", [places[scene.to_test]], star, hovertext=hover)
 
