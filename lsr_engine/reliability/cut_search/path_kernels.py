@@ -53,5 +53,9 @@ def _set_state(blocks: Blocks, path: Path, sensor: int, state: int) -> None:
             path.working_columns[first_slot + position] = slot - first_slot
             path.working_counts[block] += sign
             weight += 2 * position
-        path.keys[part, block] += blocks.slot_codes[slot] * np.uint64(sign * weight)
+        code = blocks.slot_codes[slot] * np.uint64(weight)
+        if sign > 0:
+            path.keys[part, block] += code
+        else:
+            path.keys[part, block] -= code
         path.rarities[part, block] += sign * rarity
