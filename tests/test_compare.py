@@ -1,5 +1,6 @@
 """The races' figures, and the Compare page."""
 
+import itertools
 import math
 import threading
 
@@ -8,13 +9,14 @@ import pytest
 from hypothesis import given
 
 import lsr_engine as lsr
-from lsr_engine.comparison.cut_selection import ChosenCut, SolverRun, solve_cut_program
+from lsr_engine.comparison.cut_selection import ChosenCut, CutSelection, SolverRun, select_cuts, solve_cut_program
 from lsr_engine.comparison.estimator_race import race_estimators
 from lsr_engine.comparison.redundancy_race import race_redundancy
+from lsr_engine.matroid import tableau
 from lsr_engine.matroid.sensor_matroid import analysable
 from lsr_engine.matroid.small_cuts import minimal_cut_within
 from lsr_engine.redundancy.programs import CutProgram
-from lsr_engine.ui.compare import cut_wording
+from lsr_engine.ui.compare import cut_wording, standings
 from tests import oracles, systems
 from tests.test_pages import ODD_SYSTEMS, field, open_page, press, settle, view, words
 
@@ -139,8 +141,54 @@ def cut_of(size, is_proven=False):
 def test_only_a_proven_cut_is_called_the_likeliest(searched, by_highs, lead, about_highs):
     solved = SolverRun(solver="highs", cut=by_highs, found=(), bounds=())
     likeliest, _ = cut_wording.likeliest_of(cut_of(21), searched, solved)
-    assert lead in cut_wording.verdict(cut_of(21), likeliest)
+    assert lead in cut_wording.verdict(CutSelection(rref=cut_of(21)), likeliest)
     assert about_highs in cut_wording.solver_verdict(solved, likeliest)
+
+
+@pytest.mark.parametrize("cut_solver", ["search", "highs"])
+@given(seed=systems.seeds)
+def test_with_k_above_the_rank_no_cut_is_likelier_than_the_one_that_the_page_names(cut_solver, seed):
+    random = np.random.default_rng(seed)
+    matrix = systems.small_matrix(random, most_sensors=7)
+    size = len(matrix)
+    q = random.choice([0.001, 0.01, 0.1, 0.5], size)
+    k = min(size, oracles.rank(matrix) + int(random.integers(1, 4)))
+    system = lsr.load_system(matrix, q=q, k=k, observable_part=True)
+    selection = select_cuts(system, cut_solver=cut_solver, time_limit=150)
+    likeliest, _ = cut_wording.likeliest_of(selection.rref, selection.solved, None)
+    subsets = (list(each) for count in range(1, size + 1) for each in itertools.combinations(range(size), count))
+    truth = max(np.log10(q[members]).sum() for members in subsets if oracles.is_cut(matrix, members, k))
+    is_called_likeliest = cut_wording.title(selection, likeliest) == "The likeliest cut"
+    assert is_called_likeliest != bool(cut_wording.about_the_count(selection, likeliest))
+    named = likeliest if is_called_likeliest else selection.by_count
+    assert named.log10_probability == pytest.approx(truth, abs=2e-3)
+    is_worse = likeliest.log10_probability < selection.rref.log10_probability - 0.01
+    assert is_worse == ("less likely" in cut_wording.verdict(selection, likeliest))
+
+
+def test_no_solver_is_credited_where_only_the_count_is_short():
+    system = lsr.load_system(np.ones((4, 1)), q=[0.1, 0.2, 0.3, 0.4], k=3)
+    app = open_page("compare", system)
+    app.multiselect[0].set_value([system.sensors[0]])
+    text = words(settle(app))
+    assert f"the least reliable of the others: {system.sensors[2]} and {system.sensors[3]}" in text
+    assert "proved the optimum" not in text
+    assert "proven by" not in text
+
+
+def test_a_system_too_large_for_a_method_is_not_told_to_wait(monkeypatch):
+    monkeypatch.setattr(tableau, "MAX_CELLS", 4)
+    selection = select_cuts(lsr.random_block_system("26x12", seed=1), time_limit=150)
+    verdict = cut_wording.verdict(selection, selection.solved)
+    assert "too large for RREF" in verdict
+    assert "time" not in verdict
+
+
+@pytest.mark.parametrize("method", ["crude", "rvr-rref"])
+def test_runs_that_saw_no_variance_are_not_said_to_rest_on_rare_samples(method):
+    race = race_estimators(lsr.load_system(np.ones((3, 1)), q=1e-9), [method], [1], 100, 150)
+    (doubt,) = standings.doubts(race)
+    assert doubt.startswith(f"The samples of {method} showed no variance.")
 
 
 def test_the_method_the_solver_and_the_limit_can_be_chosen():

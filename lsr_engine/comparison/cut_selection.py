@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,7 +32,7 @@ MOST_STEPS = 12
 
 @dataclass(frozen=True)
 class ChosenCut:
-    """A minimal cut. No `sensors` means that none was found in time.
+    """A minimal cut. No `sensors` means that none was found in time, or that the system `is_too_large` for the finder.
 
     The logarithm outlives a probability that underflows. `is_proven` says that no cut that loses rank is likelier.
     """
@@ -42,14 +42,22 @@ class ChosenCut:
     log10_probability: float
     is_proven: bool
     seconds: float
+    is_too_large: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class CutSelection(Result):
-    """Either both cuts, or the sentence that says why the node is a leaf."""
+    """Either both cuts, or the sentence that says why the node is a leaf.
+
+    `by_count` is the likeliest set that leaves fewer than k, where k is above the rank. Both methods look for a loss
+    of rank, so it can be likelier than their cuts. Once the working sensors have full rank, `only_count_is_short`,
+    and both take it without any search.
+    """
 
     rref: ChosenCut | None = None
     solved: ChosenCut | None = None
+    by_count: ChosenCut | None = None
+    only_count_is_short: bool = False
     settled: str | None = None
 
 
@@ -84,7 +92,13 @@ def select_cuts(
         rref = node.cut_by(node.by_rref, budget)
     with schedule.budget("The likeliest cut", time_limit) as budget:
         solved = node.cut_by(node.by_search if cut_solver == SEARCH else node.by_mip, budget)
-    return CutSelection(rref=rref, solved=solved, seconds=rref.seconds + solved.seconds)
+    return CutSelection(
+        rref=rref,
+        solved=solved,
+        by_count=node.by_count(),
+        only_count_is_short=node.has_full_rank,
+        seconds=rref.seconds + solved.seconds,
+    )
 
 
 def solve_cut_program(
@@ -106,8 +120,9 @@ def solve_cut_program(
     with Schedule(1, progress, cancel).budget("The MIP solver", time_limit) as budget:
         last = node.cut_by(by_mip, budget)
     steps = _improving_cuts(node, [(seconds, chosen) for seconds, chosen, _ in reports if chosen is not None])
-    # Once made minimal, an earlier cut can be likelier than the solver's last.
-    best = max([cut for cut in (last, *steps) if cut.sensors], key=lambda cut: cut.log10_probability, default=last)
+    # Once made minimal, an earlier cut can be likelier than a stopped solver's last.
+    rivals = [last] if last.is_proven else [cut for cut in (last, *steps) if cut.sensors]
+    best = max(rivals, key=lambda cut: cut.log10_probability, default=last)
     found = [(cut.seconds, cut.log10_probability) for cut in steps]
     bounds = [(seconds, node.log10_bound(bound)) for seconds, _, bound in reports if math.isfinite(bound)]
     if best.sensors:
@@ -115,7 +130,7 @@ def solve_cut_program(
         bounds = [(seconds, max(bound, best.log10_probability)) for seconds, bound in bounds]
     if bounds:
         bounds.append((last.seconds, best.log10_probability if last.is_proven else bounds[-1][1]))
-    cut = ChosenCut(best.sensors, best.hidden, best.log10_probability, last.is_proven, last.seconds)
+    cut = replace(best, seconds=last.seconds)
     return SolverRun(solver=solver.name(), cut=cut, found=tuple(found), bounds=tuple(bounds), seconds=last.seconds)
 
 
@@ -155,8 +170,13 @@ class _Node:
         try:
             members, is_proven = (self.free, True) if self.has_full_rank else finder(budget)
         except (TableauUnavailable, Interrupted):
-            members, is_proven = NO_SENSORS, False
+            return replace(self.describe(NO_SENSORS, False, budget.elapsed), is_too_large=not budget.spent)
         return self.describe(members, is_proven, budget.elapsed)
+
+    def by_count(self) -> ChosenCut | None:
+        if self.matroid.k <= self.matroid.rank:
+            return None
+        return self.describe(self.free, False, 0.0)
 
     def by_rref(self, budget: Budget) -> tuple[Ints, bool]:
         matroid, contracted = self.matroid, len(self.basis)

@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from lsr_engine.comparison.cut_selection import ChosenCut, SolverRun
-from lsr_engine.model.phrases import counted, power_of_ten_text
+from lsr_engine.comparison.cut_selection import ChosenCut, CutSelection, SolverRun
+from lsr_engine.model.phrases import counted, listed, power_of_ten_text
 from lsr_engine.model.verdicts import SOLVER_WORDS
 
 # Logarithms of probabilities this close count as equal.
@@ -23,20 +23,53 @@ def likeliest_of(rref: ChosenCut, searched: ChosenCut, solved: SolverRun | None)
     return max(candidates, key=lambda each: (bool(each[0].sensors), each[0].log10_probability))
 
 
-def verdict(rref: ChosenCut, likeliest: ChosenCut) -> str:
-    if not likeliest.sensors:
-        return "No cut was found in time. Allow more time."
-    subject = "The likeliest cut" if likeliest.is_proven else "The likeliest cut found so far"
-    if not rref.sensors:
-        return f"RREF found no cut in time. {subject} has {counted(len(likeliest.sensors), 'sensor')}."
+def title(selection: CutSelection, likeliest: ChosenCut) -> str:
+    if not likeliest.is_proven:
+        return "The likeliest cut found so far"
+    return "The MIP's cut" if _is_beaten(likeliest, selection.by_count) else "The likeliest cut"
+
+
+def verdict(selection: CutSelection, likeliest: ChosenCut) -> str:
+    rref, subject = selection.rref, title(selection, likeliest)
+    size = counted(len(likeliest.sensors), "sensor")
+    if rref is None or not rref.sensors:
+        is_too_large = rref is not None and rref.is_too_large
+        opening = "The system is too large for RREF." if is_too_large else "RREF found no cut in time."
+        if likeliest.sensors:
+            return f"{opening} {subject} has {size}."
+        return f"{opening} No other cut was found. {'Analyse a part of it' if is_too_large else 'Allow more time'}."
     opening = f"RREF picks a cut of {counted(len(rref.sensors), 'sensor')}."
     if _are_equally_likely(rref, likeliest):
-        return f"{opening} {'Here no cut is likelier' if likeliest.is_proven else 'No likelier cut was found in time'}."
+        if not likeliest.is_proven:
+            return f"{opening} No likelier cut was found in time."
+        if _is_beaten(likeliest, selection.by_count):
+            return f"{opening} {subject} is as likely."
+        return f"{opening} Here no cut is likelier."
     gain = likeliest.log10_probability - rref.log10_probability
-    if math.isinf(gain):
-        return f"{opening} That cut cannot fail. {subject} has {counted(len(likeliest.sensors), 'sensor')}."
+    if gain == math.inf:
+        return f"{opening} That cut cannot fail. {subject} has {size}."
+    if gain == -math.inf:
+        return f"{opening} {subject} has {size}, and cannot fail."
+    comparison = f"{power_of_ten_text(abs(gain))} times {'likelier' if gain > 0 else 'less likely'}"
+    return f"{opening} {subject} has {len(likeliest.sensors):,}, and is {comparison} to fail."
+
+
+def about_the_count(selection: CutSelection, likeliest: ChosenCut) -> str:
+    """Names the cut that leaves fewer than k, if it is the likelier."""
+    by_count = selection.by_count
+    if by_count is None or not _is_beaten(likeliest, by_count):
+        return ""
     return (
-        f"{opening} {subject} has {len(likeliest.sensors):,}, and is {power_of_ten_text(gain)} times likelier to fail."
+        f"Both methods look for a loss of rank. Losing {listed(by_count.sensors, 12)} leaves fewer than k working, "
+        f"and is likelier than the MIP's cut, at {power_of_ten_text(by_count.log10_probability)}."
+    )
+
+
+def only_the_count(cut: ChosenCut) -> tuple[str, str]:
+    return (
+        "The working sensors have full rank, so both methods take the same cut.",
+        f"Only their number is short of k. The cut is the least reliable of the others: {listed(cut.sensors, 12)}. "
+        f"It fails with probability {power_of_ten_text(cut.log10_probability)}.",
     )
 
 
@@ -52,15 +85,21 @@ def solver_verdict(solved: SolverRun, likeliest: ChosenCut) -> str:
         return f"{name} proved the optimum, a cut of {counted(len(cut.sensors), 'sensor')}, in {cut.seconds:.2g} s."
     opening = f"{name} was stopped after {cut.seconds:.2g} s without a proof."
     if not cut.sensors:
-        return f"{opening} It had found no cut."
+        return "The system is too large for this MIP." if cut.is_too_large else f"{opening} It had found no cut."
     best = f"Its best cut so far, made minimal, has {counted(len(cut.sensors), 'sensor')}"
     if _are_equally_likely(cut, likeliest):
         return f"{opening} {best}{', and is in fact an optimum' if likeliest.is_proven else ''}."
+    if cut.log10_probability > likeliest.log10_probability:
+        return f"{opening} {best}."
     return f"{opening} {best}. A likelier one exists, so that is not the MIP's answer."
 
 
 def _name_of(solved: SolverRun) -> str:
     return SOLVER_WORDS.get(solved.solver, solved.solver)
+
+
+def _is_beaten(proven: ChosenCut, by_count: ChosenCut | None) -> bool:
+    return proven.is_proven and by_count is not None and by_count.log10_probability > proven.log10_probability + TIE
 
 
 def _are_equally_likely(first: ChosenCut, second: ChosenCut) -> bool:

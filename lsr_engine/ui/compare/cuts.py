@@ -44,10 +44,13 @@ def cut_selection(structure: Structure) -> None:
         selection = outcome(job, "cuts")
     if selection is None:
         return
-    if not selection.rref or not selection.solved:
+    if not selection.rref or not selection.solved or selection.only_count_is_short:
         await_only(solve_cut_program, None)
         with headline:
-            prose.lead(selection.settled or "")
+            if selection.rref:
+                prose.lead(*cut_wording.only_the_count(selection.rref))
+            else:
+                prose.lead(selection.settled or "")
         whole_run(settings, may_start=True)
         return
 
@@ -59,17 +62,19 @@ def cut_selection(structure: Structure) -> None:
     likeliest, finder = cut_wording.likeliest_of(selection.rref, selection.solved, solved)
     with headline:
         prose.lead(
-            cut_wording.verdict(selection.rref, likeliest),
+            cut_wording.verdict(selection, likeliest),
             "At each step RVR picks a cut and counts its failure exactly. The likelier the cut, the less is left to "
             "chance. The papers' MIP asks for the likeliest. Fix some sensors to see a later step.",
         )
+        if remark := cut_wording.about_the_count(selection, likeliest):
+            prose.aside(remark)
     fixed = dict.fromkeys(working, True) | dict.fromkeys(failed, False)
     left, right = cards.columns(2, border=True)
     with left:
         st.subheader("The RREF cut")
         _cut(selection.rref, "The likeliest row of the reduced row echelon form.", structure, fixed, "rref")
     with right:
-        st.subheader("The likeliest cut" if likeliest.is_proven else "The likeliest cut found")
+        st.subheader(cut_wording.title(selection, likeliest))
         _cut(likeliest, cut_wording.origin(likeliest, finder), structure, fixed, "likeliest")
     if solved:
         _progress(solved, selection.rref, likeliest)
@@ -118,7 +123,7 @@ def _fields() -> dict[str, Any]:
 
 def _cut(cut: ChosenCut, origin: str, structure: Structure, fixed: Mapping[str, bool], key: str) -> None:
     if not cut.sensors:
-        prose.aside("None was found in time.")
+        prose.aside("The system is too large for this method." if cut.is_too_large else "None was found in time.")
         return
     prose.aside(origin)
     size, chance, time = st.columns([2, 3, 2])

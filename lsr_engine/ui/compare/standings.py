@@ -1,15 +1,18 @@
 """The table of a race of estimators, and the doubts about it."""
 
+import math
+
 import streamlit as st
 
-from lsr_engine.comparison.estimator_race import EstimatorRace
+from lsr_engine.comparison.estimator_race import EstimatorRace, Standing
 from lsr_engine.model.phrases import listed, percent_text
 from lsr_engine.model.verdicts import method_label
 from lsr_engine.ui import downloads
 
 EXPLANATIONS = """
 - **Seconds** leave out reading, balancing and block detection, which all methods share.
-- **Proven cuts** is the share of the cuts met that were proven likeliest. Any cut keeps the estimate unbiased.
+- **Proven cuts** is the share of the cuts met that were proven likeliest: for `rvr-co` and `rvr-cir`, within the
+  blocks drawn. Any cut keeps the estimate unbiased.
 - **Variance** is that of one sample, as the runs themselves measured it.
 - **Converged** is "no" where a few rare samples, drawn or not, could change that variance much. It is then mostly
   too low, and Γ and N_req are unsound.
@@ -19,6 +22,8 @@ EXPLANATIONS = """
 - **True error** is the root mean square of the runs' errors, as a share of the proven value.
 - **Held** counts the 95% intervals that held the proven value. Both are empty where no proof is within reach.
 """
+# Samples that differ by less than this share differ by rounding alone.
+ROUNDING = 1e-12
 FORMATS = {
     "Samples": "%,.0f",
     "Seconds": "%.3f",
@@ -52,11 +57,21 @@ def table(race: EstimatorRace, name: str) -> None:
 
 
 def doubts(race: EstimatorRace) -> list[str]:
-    unsettled = [row.method for row in race.standings if row.runs and not row.converged]
-    if not unsettled:
-        return []
+    doubtful = [row for row in race.standings if row.runs and not row.converged]
     advice = "Go by the true error." if race.proven else "Draw more samples."
-    return [
-        f"The variance of {listed(unsettled)} has not converged: it depends on a few rare samples. It is probably "
-        f"too low, the intervals too narrow, and Γ unsound. {advice}"
-    ]
+    sentences = []
+    if unsettled := [row.method for row in doubtful if _saw_variance(row)]:
+        sentences.append(
+            f"The variance of {listed(unsettled)} has not converged: it depends on a few rare samples. It is probably "
+            "too low, the intervals too narrow, and Γ unsound."
+        )
+    if constant := [row.method for row in doubtful if not _saw_variance(row)]:
+        sentences.append(
+            f"The samples of {listed(constant)} showed no variance. Either there is none here, or the samples that "
+            "differ are too rare to have been drawn."
+        )
+    return [" ".join([*sentences, advice])] if sentences else []
+
+
+def _saw_variance(row: Standing) -> bool:
+    return math.sqrt(row.variance or 0.0) > ROUNDING * (row.unreliability or 0.0)
