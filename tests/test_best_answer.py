@@ -93,7 +93,9 @@ def test_the_page_runs_the_search_and_names_it_in_every_chart():
     app.selectbox[0].set_value("rvr-co")
     app.selectbox[1].set_value("search")
     field(app, "Samples").set_value("500")
-    assert "The cuts came from the search, and 100% of them" in words(press(app, "Run"))
+    assert "The cuts came from the search, and 100% of them were proven likeliest within the blocks" in words(
+        press(app, "Run")
+    )
     charts = [json.dumps(json.loads(chart.proto.spec)) for chart in app.get("plotly_chart")]
     assert len(charts) == 4
     assert all("rvr-co by search (100% of cuts proven)" in chart for chart in charts)
@@ -132,6 +134,30 @@ def test_bounds_with_one_useful_end_say_at_least_with_the_estimate_on_a_log_axis
     lead, detail = verdicts.bounds_beside(one_sided, proven(4.900e-5, 4.901e-5))
     assert (lead.startswith("Fails with probability 4.90e-5"), "30 cut sets" in detail) == (True, True)
     assert verdicts.bounds_verdict(some_bounds(0.0, 1.0))[0] == "No answer yet."
+
+
+@pytest.mark.parametrize(
+    "doubtful", [estimated(4.85e-5, 4.95e-5, trusted=False), estimated(1.0e-6, 1.1e-6), estimated(0.2, 0.21)]
+)
+def test_a_doubtful_estimate_does_not_stand_beside_the_bounds(doubtful):
+    wide = some_bounds(4.8e-5, 0.08)
+    assert verdicts.bounds_beside(wide, doubtful) == verdicts.bounds_verdict(wide)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "p", "lead"),
+    [
+        (np.ones((2, 1)), 0, "It is certain to fail."),
+        (np.ones((2, 1)), 1, "It cannot fail."),
+        (np.eye(30), 0.1, "Fails with probability 1 − 1.00e-30."),
+    ],
+)
+def test_bounds_that_meet_at_0_or_1_claim_no_more_than_they_know(matrix, p, lead):
+    system = lsr.load_system(matrix, p=p)
+    result = lsr.reliability_bounds(system, time_limit=150)
+    alone = " ".join(verdicts.bounds_verdict(result))
+    assert not any(words in alone for words in ("at least", "at most", "certain"))
+    assert verdicts.bounds_beside(result, lsr.system_reliability(system))[0] == lead
 
 
 @pytest.mark.parametrize("decades", [0.01, 0.5, 0.95, 1.2, 1.6, 2.5, 3.4, 5, 22, 250])

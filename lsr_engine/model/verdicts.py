@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from lsr_engine.model.best_answer import meets
+from lsr_engine.model.best_answer import meets, width
 from lsr_engine.model.phrases import bounds_text, counted, listed, percent_text, probability_text, rounded_text
 from lsr_engine.model.results import Redundancy, Reliability, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
@@ -14,6 +14,7 @@ KIND_WORDS = {"exact": "exact", "certified": "certified, within proven intervals
 NO_ANSWER = "No answer yet."
 USELESS_UPPER_END, WIDEST_USEFUL_RATIO = 1e-3, 100
 SOLVER_WORDS = {"highs": "HiGHS", "search": "the search"}
+BLOCK_METHODS = ("rvr-co", "rvr-cir")
 STOPS = {
     "time-limit": "The time limit was reached; more time may improve this.",
     "cancelled": "Cancelled; this is what was known by then.",
@@ -152,7 +153,9 @@ def solver_verdict(result: Reliability) -> str:
     name = SOLVER_WORDS.get(result.cut_solver, result.cut_solver)
     if result.optimal_share is None:
         return f"The cuts were to come from {name}."
-    return f"The cuts came from {name}, and {percent_text(result.optimal_share)} of them were proven likeliest."
+    share = percent_text(result.optimal_share)
+    scope = " within the blocks drawn" if result.method in BLOCK_METHODS else ""
+    return f"The cuts came from {name}, and {share} of them were proven likeliest{scope}."
 
 
 def method_label(method: str, cut_solver: str | None) -> str:
@@ -197,19 +200,20 @@ def bounds_verdict(result: Bounds) -> tuple[str, str]:
 def bounds_beside(result: Bounds, best: Reliability | None) -> tuple[str, str]:
     """The verdict on the bounds, given the `best` run of any other method.
 
-    A tighter proof takes the lead. An estimate stands beside bounds that are wide.
+    A tighter proof takes the lead. An estimate stands beside bounds that are wide, unless it is doubtful.
     """
     lead, detail = bounds_verdict(result)
     if best is None or not is_sharp(best):
         return lead, detail
     if best.kind == "estimate":
-        if is_narrow(result.lower, result.upper):
+        is_outside = best.upper < result.lower or best.lower > result.upper
+        if is_narrow(result.lower, result.upper) or best.trusted is False or is_outside:
             return lead, detail
         estimate = probability_text(best.unreliability, best.reliability)
         if lead == NO_ANSWER:
             return reliability_verdict(best), f"{kind_verdict(best)} {detail}"
         return f"{lead} The estimate is {estimate}.", f"{detail} {kind_verdict(best)}"
-    if best.upper - best.lower < result.upper - result.lower:
+    if best.kind == "exact" or width(best) < result.upper - result.lower:
         return reliability_verdict(best), f"{kind_verdict(best)} {bounds_sources(replace(result, certified=None))}"
     return lead, detail
 
@@ -228,6 +232,11 @@ def bounds_sources(result: Bounds) -> str:
 
 
 def _proven_span(lower: float, upper: float) -> str:
+    if upper == 0:
+        return "0"
+    if lower == 1:
+        # Bounds do not carry the reliability, so they cannot tell a certain failure from a nearly certain one.
+        return "1, up to rounding"
     return span_text(lower, upper, _proven_ends(lower, upper))
 
 
