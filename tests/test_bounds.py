@@ -121,4 +121,4 @@ def test_the_page_draws_the_genetic_algorithm_and_says_when_the_list_is_partial(
 def test_the_samplers_join_the_axis():
     app = open_page("bounds", lsr.load_system("sample:by-hand"))
     app.toggle[0].set_value(True)
-    assert "rvr-rref (estimate)" in settle(app).get("plotly_chart")[0].proto.spec
+    assert "rvr-rref, estimate" in settle(app).get("plotly_chart")[0].proto.spec

@@ -96,9 +96,9 @@ def test_the_solver_takes_a_warm_start_as_its_first_point(formulation, monkeypat
 def test_mip_co_warm_hands_over_the_cut_of_l1(monkeypatch):
     starts, solve = [], highs.HighsModel.solve
 
-    def watched(model, budget, fixed=None, start=None):
+    def watched(model, budget, fixed=None, start=None, watch=None):
         starts.append(None if start is None else start @ model._arrays["costs"])
-        return solve(model, budget, fixed, start)
+        return solve(model, budget, fixed, start, watch)
 
     monkeypatch.setattr(highs.HighsModel, "solve", watched)
     assert lsr.degree_of_redundancy(TRIANGLES, method="mip-co-warm").stages == (1, 1)
