@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 import time
@@ -12,53 +11,7 @@ from lsr_engine.jobs.fair_queue import FairQueue
 from lsr_engine.jobs.limits import Limits
 from tests import systems
 from tests.conftest import ROOT
-
-PATIENCE = 180
-
-
-# Workers import these by name.
-def crash():
-    os._exit(1)
-
-
-def hang():
-    time.sleep(PATIENCE)
-
-
-def hoard():
-    """In a process of its own, as a solver would."""
-    subprocess.run([sys.executable, "-c", f"import time; x = b'x' * 2**29; time.sleep({PATIENCE})"], check=False)
-
-
-def until_cancelled(progress, cancel):
-    progress(lsr.Progress("Working", "", 0))
-    return cancel.wait(PATIENCE)
-
-
-def count_up(progress, cancel):
-    """One step for each 20 ms on a core."""
-    steps = 0
-    while not cancel.is_set():
-        step_ends = time.process_time() + 0.02
-        while time.process_time() < step_ends:
-            pass
-        steps += 1
-        progress(lsr.Progress("Working", str(steps), 0))
-    return steps
-
-
-def brief():
-    time.sleep(0.8)
-    return os.getpid()
-
-
-def fault():
-    raise KeyError("internal detail")
-
-
-def chatter():
-    os.write(1, b"a library's noise")
-    return "clean"
+from tests.example_jobs import PATIENCE, brief, chatter, count_up, crash, fault, hang, hoard, until_cancelled
 
 
 @pytest.fixture(scope="module")
