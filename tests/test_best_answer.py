@@ -130,6 +130,8 @@ def test_bounds_with_one_useful_end_say_at_least_with_the_estimate_on_a_log_axis
     one_sided, estimate = some_bounds(4.8e-5, 0.08, (4e-5, 0.08)), estimated(4.85e-5, 4.95e-5)
     lead, _ = verdicts.bounds_beside(one_sided, estimate)
     assert lead == "Fails with probability at least 4.8000e-5. The estimate is 4.90e-5."
+    lead, _ = verdicts.bounds_beside(one_sided, estimated(4.74e-5, 4.84e-5))
+    assert lead.endswith("The estimate is 4.79e-5, which agrees within its error.")
     assert bounds_charts.intervals(one_sided, [estimate]).layout.xaxis.type == "log"
     lead, detail = verdicts.bounds_beside(one_sided, proven(4.900e-5, 4.901e-5))
     assert (lead.startswith("Fails with probability 4.90e-5"), "30 cut sets" in detail) == (True, True)

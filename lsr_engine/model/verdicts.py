@@ -212,7 +212,9 @@ def bounds_beside(result: Bounds, best: Reliability | None) -> tuple[str, str]:
         estimate = probability_text(best.unreliability, best.reliability)
         if lead == NO_ANSWER:
             return reliability_verdict(best), f"{kind_verdict(best)} {detail}"
-        return f"{lead} The estimate is {estimate}.", f"{detail} {kind_verdict(best)}"
+        # A sound estimate can fall a little below a lower bound that is nearly tight.
+        remark = ", which agrees within its error" if best.unreliability < result.lower else ""
+        return f"{lead} The estimate is {estimate}{remark}.", f"{detail} {kind_verdict(best)}"
     if best.kind == "exact" or width(best) < result.upper - result.lower:
         return reliability_verdict(best), f"{kind_verdict(best)} {bounds_sources(replace(result, certified=None))}"
     return lead, detail
