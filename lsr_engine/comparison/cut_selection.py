@@ -18,10 +18,10 @@ from lsr_engine.model.results import Result
 from lsr_engine.model.system import System, probabilities, sensor_indices
 from lsr_engine.redundancy.programs import CutProgram, CutWatch, circuit_form, cocircuit_form
 from lsr_engine.reliability import rref_kernels
+from lsr_engine.reliability.cut_problem import cut_costs
 from lsr_engine.reliability.cut_programs import likeliest_members, program_costs
 from lsr_engine.reliability.cut_search.solver import cut_at_node
 from lsr_engine.reliability.problem import SEARCH
-from lsr_engine.reliability.rvr import cut_costs
 from lsr_engine.reliability.rvr_rref import clean_rref, finder_of
 from lsr_engine.runtime.budget import Budget, Interrupted
 

@@ -22,10 +22,27 @@ METHODS: dict[str, Method[Callable[[Problem, Goal, Budget], Reliability]]] = {
     "cut-sampling": Method(cut_sampling.cut_sampling, "An estimate that draws failures near small cuts.", True),
     "crude": Method(crude.crude, "Plain Monte Carlo. It needs many samples to see a rare failure.", True),
     "rvr-rref": Method(rvr_rref.rvr_rref, "Recursive variance reduction with RREF cuts (Yang and Chen).", True),
-    "rvr-mip": Method(rvr_mip.rvr_mip, "RVR with the likeliest cut, from a MIP on the whole matrix.", True, True),
-    "rvr-dmip": Method(rvr_mip.rvr_dmip, "RVR with the likeliest cut, from a MIP on the dual.", True, True),
-    "rvr-co": Method(rvr_mip.rvr_co, "RVR with cuts from MIPs on a few random blocks.", True, True),
-    "rvr-cir": Method(rvr_mip.rvr_cir, "RVR with cuts from MIPs on the duals of a few random blocks.", True, True),
+    "rvr-mip": Method(
+        rvr_mip.rvr_mip,
+        "RVR with the likeliest cut, from a MIP on the whole matrix.",
+        draws_samples=True,
+        takes_cut_solver=True,
+    ),
+    "rvr-dmip": Method(
+        rvr_mip.rvr_dmip,
+        "RVR with the likeliest cut, from a MIP on the dual.",
+        draws_samples=True,
+        takes_cut_solver=True,
+    ),
+    "rvr-co": Method(
+        rvr_mip.rvr_co, "RVR with cuts from MIPs on a few random blocks.", draws_samples=True, takes_cut_solver=True
+    ),
+    "rvr-cir": Method(
+        rvr_mip.rvr_cir,
+        "RVR with cuts from MIPs on the duals of a few random blocks.",
+        draws_samples=True,
+        takes_cut_solver=True,
+    ),
     "cross-entropy": Method(
         cross_entropy.cross_entropy, "Importance sampling that learns its tilt (Wang et al.).", True
     ),

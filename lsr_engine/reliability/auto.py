@@ -10,7 +10,7 @@ import numpy as np
 from lsr_engine.matroid.packing import disjoint_bases
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable
-from lsr_engine.model.best_answer import width
+from lsr_engine.model.best_answer import PROOF_ADVANTAGE, width
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.system import sensor_indices
 from lsr_engine.reliability import blockwise
@@ -94,7 +94,7 @@ def _better_of(certified: Reliability, estimate: Reliability) -> Reliability:
     """The proof, unless the estimate is much tighter; then the estimate, held within the proof."""
     if estimate.kind != "estimate":
         return estimate if estimate.kind == "exact" else certified
-    if width(certified) <= 2 * width(estimate) and estimate.stop_reason != "finished":
+    if width(certified) <= PROOF_ADVANTAGE * width(estimate) and estimate.stop_reason != "finished":
         return certified
     failing, working = (
         (certified.lower, certified.upper),

@@ -8,12 +8,11 @@ from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.redundancy.programs import CutProgram, Formulation
+from lsr_engine.reliability.cut_problem import FAILED, FREE, WORKS, cut_costs
 from lsr_engine.reliability.problem import Problem
-from lsr_engine.reliability.rvr import cut_costs
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 KEPT_PROGRAMS, KEPT_BYTES = 256, 2**26
-WORKS, FAILED, FREE = 0, 1, 2
 
 # Block numbers in rising order. None is the whole matrix.
 Blocks = tuple[int, ...] | None

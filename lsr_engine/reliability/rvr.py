@@ -14,6 +14,7 @@ import numpy as np
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.results import Reliability
 from lsr_engine.reliability import rvr_kernels
+from lsr_engine.reliability.cut_problem import cut_costs
 from lsr_engine.reliability.cut_search.tables import BlockSearch, WholeSearch
 from lsr_engine.reliability.problem import Goal, Problem
 from lsr_engine.reliability.rref_kernels import RrefFinder
@@ -31,11 +32,6 @@ class CutFinder(Protocol):
 
 
 AnyFinder: TypeAlias = RrefFinder | WholeSearch | BlockSearch | CutFinder
-
-
-def cut_costs(q: Floats) -> Floats:
-    """-ln q, so that the cheapest cut is the likeliest. A sensor that cannot fail costs much, but not infinitely."""
-    return np.abs(np.log(np.maximum(q, 1e-300)))
 
 
 def rare_sample_value(q: Floats) -> float:
@@ -57,10 +53,11 @@ def run_rvr(
     largest_batch: int,
     first_batch: int = FIRST_BATCH,
     shares_state: bool = False,
-    cut_solver: str | None = None,
+    proves_cuts: bool = False,
 ) -> Reliability:
     """`lend_finder` gives a cut finder for the time of one batch. The last four arguments are those of `Sampler`."""
     matroid, by_risk = problem.matroid, np.argsort(-problem.q, kind="stable")
+    costs = cut_costs(problem.q)
 
     def draw(random: np.random.Generator, samples: int) -> Tally | None:
         with lend_finder(random) as finder:
@@ -69,7 +66,7 @@ def run_rvr(
             walk = rvr_kernels.walk if is_compiled else rvr_kernels.walk.py_func  # type: ignore[attr-defined]
             try:
                 leaves, sizes, proven, ending = walk(
-                    finder, matroid.rank, matroid.k, problem.p, problem.q, by_risk, samples, random, budget.flag
+                    finder, matroid.rank, matroid.k, problem.p, problem.q, costs, by_risk, samples, random, budget.flag
                 )
             except Interrupted:
                 return None
@@ -90,6 +87,6 @@ def run_rvr(
         surprise=rare_sample_value(problem.q),
         first_batch=first_batch,
         shares_state=shares_state,
-        cut_solver=cut_solver,
+        proves_cuts=proves_cuts,
     )
     return run_sampler(sampler, goal, budget)

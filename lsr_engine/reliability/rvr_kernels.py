@@ -49,12 +49,13 @@ def walk(
     k: int,
     p: Floats,
     q: Floats,
+    costs: Floats,
     by_risk: Ints,
     samples: int,
     random: np.random.Generator,
     stop: StopFlag,
 ) -> tuple[Floats, Ints, int, int]:
-    """Split `samples` down the tree.
+    """Split `samples` down the tree. `costs` are -ln q, and `by_risk` lists the least reliable sensors first.
 
     Returns (failure value, working value, samples) per leaf, flattened; how many samples met a cut
     of each size; how many of those cuts were proven likeliest; and why it ended. A node at depth d
@@ -88,7 +89,7 @@ def walk(
                     if size < 0:
                         return leaves[:0], sizes, proven, FOUND_NO_CUT
                     if is_proven and count_may_win:
-                        is_proven = not _count_is_likelier(cut[:size], len(cut), q, by_risk, is_free)
+                        is_proven = not _count_is_likelier(cut[:size], len(cut), costs, by_risk, is_free)
                 else:
                     size = _first_free(by_risk, is_free, cut)
                     is_proven = True
@@ -129,14 +130,14 @@ def walk(
 
 
 @kernel
-def _count_is_likelier(cut: Ints, count: int, q: Floats, by_risk: Ints, is_free: Mask) -> bool:
+def _count_is_likelier(cut: Ints, count: int, costs: Floats, by_risk: Ints, is_free: Mask) -> bool:
     """Whether the `count` least reliable free sensors are likelier to fail together than the `cut`."""
     lead = 0.0
     for sensor in cut:
-        lead -= np.log(max(q[sensor], 1e-300))
+        lead += costs[sensor]
     for sensor in by_risk:
         if is_free[sensor]:
-            lead += np.log(max(q[sensor], 1e-300))
+            lead -= costs[sensor]
             count -= 1
             if lead <= TIE or count == 0:
                 break

@@ -49,7 +49,7 @@ def _run(
         budget.report(f"Searching for the cuts of the first samples ({name})")
         pool = SearchPool.of(problem.matroid, problem.p, problem.q, draws_blocks, budget.flag)
         largest_batch = compiled_batch_size(problem)
-        return run_rvr(name, pool.finder, problem, goal, budget, largest_batch, FIRST_BATCH, cut_solver=SEARCH)
+        return run_rvr(name, pool.finder, problem, goal, budget, largest_batch, FIRST_BATCH, proves_cuts=True)
 
     budget.report(f"Solving the MIPs of the first samples ({name})")
     solved = Subproblems(problem, formulation, budget)
@@ -63,5 +63,5 @@ def _run(
         LARGEST_MIP_BATCH,
         FIRST_BATCH,
         shares_state=True,
-        cut_solver=solver_name(goal),
+        proves_cuts=True,
     )

@@ -8,9 +8,10 @@ from scipy import sparse
 from lsr_engine.matroid.tableau import reduced_row_echelon_form
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.results import Reliability
+from lsr_engine.reliability.cut_problem import cut_costs
 from lsr_engine.reliability.problem import Goal, Problem
 from lsr_engine.reliability.rref_kernels import RrefFinder
-from lsr_engine.reliability.rvr import compiled_batch_size, cut_costs, run_rvr
+from lsr_engine.reliability.rvr import compiled_batch_size, run_rvr
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.compiled import StopFlag
 

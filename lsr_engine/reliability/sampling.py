@@ -35,7 +35,7 @@ class Sampler:
     The failure probability is ``settled.fails + settled.undecided * mean`` of the drawn values.
     `draw` returns None when it was interrupted. No value exceeds `ceiling`; those of a `binary`
     sampler are 0 or 1. A rare sample may be worth `surprise`, even if none has been so far.
-    `cut_solver` names who solves the cut problem, for the methods that pose one.
+    One that `proves_cuts` reports the share of its cuts that were proven likeliest.
     """
 
     name: str
@@ -47,7 +47,7 @@ class Sampler:
     surprise: float = 0.0
     first_batch: int = FIRST_BATCH
     shares_state: bool = False
-    cut_solver: str | None = None
+    proves_cuts: bool = False
 
 
 def run_sampler(sampler: Sampler, goal: Goal, budget: Budget) -> Reliability:
@@ -79,8 +79,7 @@ def run_sampler(sampler: Sampler, goal: Goal, budget: Budget) -> Reliability:
         trace=tuple(trace),
         trusted=_is_sound(sampler, tally),
         cut_sizes=dict(sorted(tally.cut_sizes.items())) or None,
-        cut_solver=sampler.cut_solver,
-        optimal_share=tally.proven_share if sampler.cut_solver else None,
+        optimal_share=tally.proven_share if sampler.proves_cuts else None,
         warnings=_doubts(sampler, tally),
     )
 

@@ -7,7 +7,8 @@ its nonzeros are a cut. A row's *pivot* is a column in which it reads 1 and all 
 import numpy as np
 
 from lsr_engine.model.arrays import Floats, Ints
-from lsr_engine.reliability.cut_search.tables import FAILED, FREE, WORKS, Blocks, Contracted, Path
+from lsr_engine.reliability.cut_problem import FAILED, FREE, WORKS
+from lsr_engine.reliability.cut_search.tables import Blocks, Contracted, Path
 from lsr_engine.runtime.compiled import kernel
 
 NO_PIVOT = -1

@@ -11,6 +11,7 @@ from lsr_engine.matroid import dual_kernels
 from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.tableau import MAX_CELLS
 from lsr_engine.model.arrays import Ints, Mask
+from lsr_engine.reliability.cut_problem import FAILED, FREE, WORKS
 from lsr_engine.reliability.cut_search.path_kernels import move_to
 from lsr_engine.reliability.cut_search.subproblem_kernels import (
     chance_of_state,
@@ -18,19 +19,7 @@ from lsr_engine.reliability.cut_search.subproblem_kernels import (
     cheapest_listed,
     work_allowed,
 )
-from lsr_engine.reliability.cut_search.tables import (
-    BORDER,
-    FAILED,
-    FREE,
-    NO_CUT,
-    OWN,
-    WORKS,
-    Blocks,
-    BlockSearch,
-    Path,
-    Search,
-    WholeSearch,
-)
+from lsr_engine.reliability.cut_search.tables import BORDER, NO_CUT, OWN, Blocks, BlockSearch, Path, Search, WholeSearch
 from lsr_engine.runtime.compiled import kernel
 
 # In place of a cut's size: the working sensors see every direction of these blocks.

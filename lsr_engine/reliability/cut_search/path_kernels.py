@@ -8,7 +8,8 @@ decides its tableau, so one key always leads to the same search and the same cut
 import numpy as np
 
 from lsr_engine.model.arrays import Ints
-from lsr_engine.reliability.cut_search.tables import BORDER, FAILED, FREE, OWN, WORKS, Blocks, Path, Search
+from lsr_engine.reliability.cut_problem import FAILED, FREE, WORKS
+from lsr_engine.reliability.cut_search.tables import BORDER, OWN, Blocks, Path, Search
 from lsr_engine.runtime.compiled import kernel
 
 

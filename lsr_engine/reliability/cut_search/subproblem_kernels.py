@@ -14,19 +14,9 @@ import numpy as np
 
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.redundancy import branching_kernels
+from lsr_engine.reliability.cut_problem import FREE, WORKS
 from lsr_engine.reliability.cut_search.minor_kernels import NO_PIVOT, minor_of
-from lsr_engine.reliability.cut_search.tables import (
-    BORDER,
-    COST_UNIT,
-    FREE,
-    NO_CUT,
-    OWN,
-    WORKS,
-    Blocks,
-    Memo,
-    Path,
-    Search,
-)
+from lsr_engine.reliability.cut_search.tables import BORDER, COST_UNIT, NO_CUT, OWN, Blocks, Memo, Path, Search
 from lsr_engine.runtime.compiled import StopFlag, kernel
 
 # The arithmetic steps allowed for a proof: in a state that is certain, and in any state.

@@ -14,12 +14,12 @@ from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.sensor_matroid import Piece, SensorMatroid
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
 from lsr_engine.model.arrays import Floats, Ints, flattened
+from lsr_engine.reliability.cut_problem import FREE, cut_costs
 from lsr_engine.runtime.compiled import StopFlag
 from lsr_engine.runtime.records import by_reference
 
 Keys: TypeAlias = NDArray[np.uint64]
 
-FREE, WORKS, FAILED = 0, 1, 2
 # The two parts of a block's state, and the two questions about it: its cut without the border, and with it.
 OWN, BORDER = 0, 1
 # Costs are whole numbers of this unit, so that their sums are exact and equal cuts tie.
@@ -262,9 +262,8 @@ def _likely_cuts(pieces: list[Piece], costs: Floats, tolerance: float, stop: Sto
 
 
 def _in_cost_units(chances: Floats) -> Ints:
-    """No sensor is free of cost, so that the cheapest cut is minimal; and none costs infinitely much."""
-    costs = -np.log(np.maximum(chances, 1e-300))
-    return np.maximum(1, np.round(costs / COST_UNIT)).astype(np.int64)
+    """No sensor is free of cost, so that the cheapest cut is minimal."""
+    return np.maximum(1, np.round(cut_costs(chances) / COST_UNIT)).astype(np.int64)
 
 
 def _random_keys(stream: int, count: int) -> Keys:
