@@ -84,7 +84,9 @@ def select_cuts(
     cancel: threading.Event | None = None,
 ) -> CutSelection:
     """The RREF cut, and the `solved` one: the likeliest that the `cut_solver` finds in time."""
-    node = _Node(prepared_matroid(source), sensor_indices(source, working), sensor_indices(source, failed))
+    # Only the search needs the blocks.
+    matroid = prepared_matroid(source) if cut_solver == SEARCH else analysable(source)
+    node = _Node(matroid, sensor_indices(source, working), sensor_indices(source, failed))
     if settled := node.settled():
         return CutSelection(settled=settled)
     schedule = Schedule(2, progress, cancel)
