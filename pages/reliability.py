@@ -7,18 +7,12 @@ from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.system import probabilities
 from lsr_engine.reliability import METHODS
-from lsr_engine.reliability.problem import CUT_SOLVERS
 from lsr_engine.ui import downloads, reliability_views
 from lsr_engine.ui.charts import look, probability
-from lsr_engine.ui.method_form import method_form
+from lsr_engine.ui.method_form import CUT_SOLVER_CHOICE, method_form
 from lsr_engine.ui.running import is_analysable, outcome
 from lsr_engine.ui.sampler_views import sampler_views
 from lsr_engine.ui.workspace import workspace
-
-SOLVER_CHOICE = (
-    "Cut solver, for the methods with MIP cuts",
-    {name: f"{name}: {summary}" for name, summary in CUT_SOLVERS.items()},
-)
 
 space = workspace()
 st.title("Reliability")
@@ -31,7 +25,7 @@ if is_analysable():
             # A chosen method is judged beside the default one, which mostly has a proof.
             outcome(space.job(api.system_reliability, {}), "reference", "Running the default method, to compare.")
     fields = ["time_limit", "rel_error", "samples", "seed"]
-    method_form(api.system_reliability, METHODS, fields, {"cut_solver": SOLVER_CHOICE})
+    method_form(api.system_reliability, METHODS, fields, {"cut_solver": CUT_SOLVER_CHOICE})
 
     runs = space.results(api.system_reliability)
     proven = best_known(run for run in runs if run.kind != "estimate" and verdicts.is_sharp(run))

@@ -1,7 +1,7 @@
 """Plans for a design in plain words."""
 
 from lsr_engine.model.design_results import Design, Improvement, Rival
-from lsr_engine.model.phrases import bounds_text, counted, listed, probability_text, rounded_text
+from lsr_engine.model.phrases import counted, ends_text, listed, probability_text, rounded_text
 from lsr_engine.model.verdicts import interval_texts, is_narrow, is_sharp
 
 
@@ -48,7 +48,7 @@ def degree_text(design: Design) -> str:
 def rival_text(rival: Rival) -> str:
     if is_narrow(rival.lower, rival.upper):
         return probability_text(rival.unreliability)
-    return " to ".join(bounds_text((rival.lower, rival.upper), (1 - rival.upper, 1 - rival.lower), 2))
+    return " to ".join(ends_text(rival.lower, rival.upper, 2))
 
 
 def failure_text(design: Design) -> str:

@@ -111,3 +111,8 @@ def bounds_text(bounds: tuple[float, float], complements: tuple[float, float], d
         end(bounds[0], complements[1], ROUND_FLOOR, ROUND_CEILING),
         end(bounds[1], complements[0], ROUND_CEILING, ROUND_FLOOR),
     )
+
+
+def ends_text(lower: float, upper: float, digits: int) -> tuple[str, str]:
+    """`bounds_text` for an interval whose complement was not computed on its own."""
+    return bounds_text((lower, upper), (1 - upper, 1 - lower), digits)

@@ -4,7 +4,15 @@ import math
 from dataclasses import replace
 
 from lsr_engine.model.best_answer import meets, width
-from lsr_engine.model.phrases import bounds_text, counted, listed, percent_text, probability_text, rounded_text
+from lsr_engine.model.phrases import (
+    bounds_text,
+    counted,
+    ends_text,
+    listed,
+    percent_text,
+    probability_text,
+    rounded_text,
+)
 from lsr_engine.model.results import Redundancy, Reliability, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
 from lsr_engine.model.set_results import Bounds, MinimalSets, tightest
@@ -13,6 +21,7 @@ from lsr_engine.model.system import System
 KIND_WORDS = {"exact": "exact", "certified": "certified, within proven intervals", "estimate": "estimates"}
 NO_ANSWER = "No answer yet."
 USELESS_UPPER_END, WIDEST_USEFUL_RATIO = 1e-3, 100
+BOUND_DIGITS = 5
 SOLVER_WORDS = {"highs": "HiGHS", "search": "the search"}
 BLOCK_METHODS = ("rvr-co", "rvr-cir")
 STOPS = {
@@ -128,7 +137,7 @@ def what_to_try(result: Reliability) -> str:
     return f"The time limit came before anything was known. {remedy}"
 
 
-def span_text(lower: float, upper: float, texts: tuple[str, str]) -> str:
+def span_text(lower: float, upper: float, texts: tuple[str, str], both_ends: str = "between {} and {}") -> str:
     """An interval in words. An end that says next to nothing is left out.
 
     >>> span_text(4.8e-5, 0.93, ("4.8e-5", "0.93")), span_text(0, 0.01, ("0", "0.01"))
@@ -138,7 +147,7 @@ def span_text(lower: float, upper: float, texts: tuple[str, str]) -> str:
         return f"at most {texts[1]}"
     if has_only_a_lower_end(lower, upper):
         return f"at least {texts[0]}"
-    return f"between {texts[0]} and {texts[1]}"
+    return both_ends.format(*texts)
 
 
 def has_only_a_lower_end(lower: float, upper: float) -> bool:
@@ -228,7 +237,7 @@ def bounds_sources(result: Bounds) -> str:
     if sets:
         sentences = [f"The bounds from {sets} prove it to be {_proven_span(*tightest(result.bounds))}."]
     if result.certified and result.certified != (0, 1):
-        low, high = _proven_ends(*result.certified)
+        low, high = ends_text(*result.certified, BOUND_DIGITS)
         sentences.append(f"A certified method proves {low} to {high}.")
     return " ".join(sentences)
 
@@ -239,11 +248,7 @@ def _proven_span(lower: float, upper: float) -> str:
     if lower == 1:
         # Bounds do not carry the reliability, so they cannot tell a certain failure from a nearly certain one.
         return "1, up to rounding"
-    return span_text(lower, upper, _proven_ends(lower, upper))
-
-
-def _proven_ends(lower: float, upper: float) -> tuple[str, str]:
-    return bounds_text((lower, upper), (1 - upper, 1 - lower), 5)
+    return span_text(lower, upper, ends_text(lower, upper, BOUND_DIGITS))
 
 
 def ranking(result: Importance, measure: str) -> list[str]:

@@ -26,8 +26,8 @@ def failure_probability(result: Reliability, label: str = "Failure probability")
     if not result.answered:
         value = UNKNOWN
     elif not verdicts.is_sharp(result):
-        span = verdicts.span_text(result.lower, result.upper, verdicts.interval_texts(result, digits=2))
-        value = span.removeprefix("between ").replace(" and ", " to ")
+        ends = verdicts.interval_texts(result, digits=2)
+        value = verdicts.span_text(result.lower, result.upper, ends, both_ends="{} to {}")
     st.metric(
         label,
         value,

@@ -120,7 +120,7 @@ def _follow_marks(scene: Scene, groups: Grouping, choice_key: str) -> None:
     wanted: set[tuple[int, str]] = {(group, "") for group in scene.affected_groups(groups)}
     if scene.weights:
         weightiest = max(range(len(scene.marked)), key=lambda sensor: scene.weights[scene.system.sensors[sensor]])
-        wanted = {(max(BORDER, int(groups.sensor_groups[weightiest])), "")}
+        wanted = {(groups.group_of(weightiest), "")}
     if (to_test := scene.group_to_test(groups)) is not None:
         wanted = {(to_test, scene.to_test)}
     if not wanted and scene.marked.any() and choice_key not in st.session_state:

@@ -9,7 +9,7 @@ from lsr_engine.formats.numbers import parse_number
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.methods import Method
 from lsr_engine.model.phrases import quoted
-from lsr_engine.reliability.problem import Goal
+from lsr_engine.reliability.problem import CUT_SOLVERS, Goal
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
 from lsr_engine.ui import prose
 from lsr_engine.ui.workspace import workspace
@@ -24,6 +24,10 @@ FIELDS = {
     "h": ("Readings kept (h)", "the most robust", True),
 }
 FIELDS_IN_A_ROW = 4
+CUT_SOLVER_CHOICE = (
+    "Cut solver, for the methods with MIP cuts",
+    {name: f"{name}: {summary}" for name, summary in CUT_SOLVERS.items()},
+)
 Choices: TypeAlias = Mapping[str, tuple[str, Mapping[Any, str]]]
 
 

@@ -38,6 +38,10 @@ class Grouping:
     def sensors_of(self, group: int) -> Ints:
         return self.apart if group == BORDER else np.flatnonzero(self.sensor_groups == group)
 
+    def group_of(self, sensor: int) -> int:
+        """BORDER for a sensor that is drawn apart."""
+        return max(BORDER, int(self.sensor_groups[sensor]))
+
     def variables_of(self, group: int) -> Ints:
         return np.flatnonzero(self.variable_groups == group)
 

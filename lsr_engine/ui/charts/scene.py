@@ -62,7 +62,7 @@ class Scene:
         """BORDER if the sensor to test is in no group."""
         if not self.to_test:
             return None
-        return max(BORDER, int(grouping.sensor_groups[self.system.sensors.index(self.to_test)]))
+        return grouping.group_of(self.system.sensors.index(self.to_test))
 
 
 def scene_of(

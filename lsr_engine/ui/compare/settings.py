@@ -6,10 +6,10 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.model.errors import InputError
-from lsr_engine.reliability.problem import CUT_SOLVERS, HIGHS, SEARCH
+from lsr_engine.reliability.problem import HIGHS, SEARCH
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.ui import prose
-from lsr_engine.ui.method_form import typed_number
+from lsr_engine.ui.method_form import CUT_SOLVER_CHOICE, typed_number
 from lsr_engine.ui.workspace import workspace
 
 
@@ -41,13 +41,8 @@ def methods_and_seconds(methods: Iterable[str], defaults: Mapping[str, Any], key
 
 def cut_solver_choice(key: str) -> str:
     """The search comes first, since it finishes at every size."""
-    return st.selectbox(
-        "Cut solver, for the methods with MIP cuts",
-        [SEARCH, HIGHS],
-        format_func=lambda name: f"{name}: {CUT_SOLVERS[name]}",
-        key=key,
-        persist_state="session",
-    )
+    label, texts = CUT_SOLVER_CHOICE
+    return st.selectbox(label, [SEARCH, HIGHS], format_func=lambda name: texts[name], key=key, persist_state="session")
 
 
 def chosen_methods(methods: Sequence[str]) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.model.phrases import bounds_text, listed, probability_text
+from lsr_engine.model.phrases import ends_text, listed, probability_text
 from lsr_engine.teaching.bound_steps import Step, bound_steps
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import lessons, look
@@ -25,7 +25,7 @@ def pipeline() -> None:
     if (steps := computed(bound_steps, system)) and (exact := computed(api.system_reliability, system)):
         step = steps[count - 1]
         ends = (step.fu_koutras, step.esary_proschan)
-        low, high = bounds_text(ends, (1 - ends[1], 1 - ends[0]), 4)
+        low, high = ends_text(*ends, 4)
         is_last = count == len(steps)
         span = f"between {low} and {high}" if is_last else f"at least {low}"
         prose.lead(f"It fails with probability {span}.", _account(step, count))
