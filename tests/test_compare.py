@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 
 import lsr_engine as lsr
-from lsr_engine.comparison.cut_selection import ChosenCut, CutSelection, SolverRun, select_cuts, solve_cut_program
+from lsr_engine.comparison.cut_selection import ChosenCut, SolverRun, select_cuts, solve_cut_program
 from lsr_engine.comparison.estimator_race import race_estimators
 from lsr_engine.comparison.redundancy_race import race_redundancy
 from lsr_engine.matroid import tableau
@@ -141,7 +141,7 @@ def cut_of(size, is_proven=False):
 def test_only_a_proven_cut_is_called_the_likeliest(searched, by_highs, lead, about_highs):
     solved = SolverRun(solver="highs", cut=by_highs, found=(), bounds=())
     likeliest, _ = cut_wording.likeliest_of(cut_of(21), searched, solved)
-    assert lead in cut_wording.verdict(CutSelection(rref=cut_of(21)), likeliest)
+    assert lead in cut_wording.verdict(cut_of(21), likeliest, None)
     assert about_highs in cut_wording.solver_verdict(solved, likeliest)
 
 
@@ -158,12 +158,12 @@ def test_with_k_above_the_rank_no_cut_is_likelier_than_the_one_that_the_page_nam
     likeliest, _ = cut_wording.likeliest_of(selection.rref, selection.solved, None)
     subsets = (list(each) for count in range(1, size + 1) for each in itertools.combinations(range(size), count))
     truth = max(np.log10(q[members]).sum() for members in subsets if oracles.is_cut(matrix, members, k))
-    is_called_likeliest = cut_wording.title(selection, likeliest) == "The likeliest cut"
-    assert is_called_likeliest != bool(cut_wording.about_the_count(selection, likeliest))
+    is_called_likeliest = cut_wording.title(likeliest, selection.by_count) == "The likeliest cut"
+    assert is_called_likeliest != bool(cut_wording.about_the_count(likeliest, selection.by_count))
     named = likeliest if is_called_likeliest else selection.by_count
     assert named.log10_probability == pytest.approx(truth, abs=2e-3)
     is_worse = likeliest.log10_probability < selection.rref.log10_probability - 0.01
-    assert is_worse == ("less likely" in cut_wording.verdict(selection, likeliest))
+    assert is_worse == ("less likely" in cut_wording.verdict(selection.rref, likeliest, selection.by_count))
 
 
 def test_no_solver_is_credited_where_only_the_count_is_short():
@@ -179,7 +179,7 @@ def test_no_solver_is_credited_where_only_the_count_is_short():
 def test_a_system_too_large_for_a_method_is_not_told_to_wait(monkeypatch):
     monkeypatch.setattr(tableau, "MAX_CELLS", 4)
     selection = select_cuts(lsr.random_block_system("26x12", seed=1), time_limit=150)
-    verdict = cut_wording.verdict(selection, selection.solved)
+    verdict = cut_wording.verdict(selection.rref, selection.solved, selection.by_count)
     assert "too large for RREF" in verdict
     assert "time" not in verdict
 

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.jobs import Job
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import best_known
@@ -64,17 +62,17 @@ def failure_trial(system: System) -> Trial:
 
 def what_remains(system: System, trial: Trial) -> None:
     """The degree and the risk of the sensors that are left, while some have failed and the system still works."""
-    jobs: dict[Callable[..., Any], Job[Any] | None] = dict.fromkeys([api.degree_of_redundancy, api.system_reliability])
-    if trial.failed and trial.still_works and (system.variables or system.k):
-        left = with_only(system, np.flatnonzero(~marked(system, trial.failed)))
-        # As in the trial itself, failure is any further loss of rank.
-        left = replace(left, observable_part=True)
-        jobs = {function: workspace().job(function, {"time_limit": SECONDS}, left) for function in jobs}
-    for function, job in jobs.items():
-        await_only(function, job)
-    degree_job, risk_job = jobs.values()
-    if degree_job is None or risk_job is None:
+    if not (trial.failed and trial.still_works and (system.variables or system.k)):
+        await_only(api.degree_of_redundancy, None)
+        await_only(api.system_reliability, None)
         return
+    left = with_only(system, np.flatnonzero(~marked(system, trial.failed)))
+    # As in the trial itself, failure is any further loss of rank.
+    left = replace(left, observable_part=True)
+    degree_job = workspace().job(api.degree_of_redundancy, {"time_limit": SECONDS}, left)
+    risk_job = workspace().job(api.system_reliability, {"time_limit": SECONDS}, left)
+    await_only(api.degree_of_redundancy, degree_job)
+    await_only(api.system_reliability, risk_job)
     # A fixed height keeps the graph below in place while the answers come in.
     degree_card, risk_card = (column.container(border=True, height=CARD_PIXELS) for column in st.columns(2))
     with degree_card:

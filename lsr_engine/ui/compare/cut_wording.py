@@ -1,9 +1,8 @@
 """What the cuts at one node come to, in words. Only a proven cut is called the likeliest."""
 
 import math
-from dataclasses import replace
 
-from lsr_engine.comparison.cut_selection import ChosenCut, CutSelection, SolverRun
+from lsr_engine.comparison.cut_selection import ChosenCut, SolverRun
 from lsr_engine.model.phrases import counted, listed, power_of_ten_text
 from lsr_engine.model.verdicts import SOLVER_WORDS
 
@@ -16,33 +15,33 @@ def likeliest_of(rref: ChosenCut, searched: ChosenCut, solved: SolverRun | None)
     candidates = [(searched, SOLVER_WORDS["search"])]
     if solved:
         candidates.append((solved.cut, _name_of(solved)))
-    candidates.append((replace(rref, is_proven=False), "RREF"))
+    candidates.append((rref, "RREF"))
     for cut, finder in candidates:
         if cut.is_proven:
             return cut, finder
     return max(candidates, key=lambda each: (bool(each[0].sensors), each[0].log10_probability))
 
 
-def title(selection: CutSelection, likeliest: ChosenCut) -> str:
+def title(likeliest: ChosenCut, by_count: ChosenCut | None) -> str:
     if not likeliest.is_proven:
         return "The likeliest cut found so far"
-    return "The MIP's cut" if _is_beaten(likeliest, selection.by_count) else "The likeliest cut"
+    return "The MIP's cut" if _is_beaten(likeliest, by_count) else "The likeliest cut"
 
 
-def verdict(selection: CutSelection, likeliest: ChosenCut) -> str:
-    rref, subject = selection.rref, title(selection, likeliest)
+def verdict(rref: ChosenCut, likeliest: ChosenCut, by_count: ChosenCut | None) -> str:
+    subject = title(likeliest, by_count)
     size = counted(len(likeliest.sensors), "sensor")
-    if rref is None or not rref.sensors:
-        is_too_large = rref is not None and rref.is_too_large
-        opening = "The system is too large for RREF." if is_too_large else "RREF found no cut in time."
+    if not rref.sensors:
+        opening = "The system is too large for RREF." if rref.is_too_large else "RREF found no cut in time."
         if likeliest.sensors:
             return f"{opening} {subject} has {size}."
-        return f"{opening} No other cut was found. {'Analyse a part of it' if is_too_large else 'Allow more time'}."
+        remedy = "Analyse a part of it." if rref.is_too_large else "Allow more time."
+        return f"{opening} No other cut was found. {remedy}"
     opening = f"RREF picks a cut of {counted(len(rref.sensors), 'sensor')}."
     if _are_equally_likely(rref, likeliest):
         if not likeliest.is_proven:
             return f"{opening} No likelier cut was found in time."
-        if _is_beaten(likeliest, selection.by_count):
+        if _is_beaten(likeliest, by_count):
             return f"{opening} {subject} is as likely."
         return f"{opening} Here no cut is likelier."
     gain = likeliest.log10_probability - rref.log10_probability
@@ -54,9 +53,8 @@ def verdict(selection: CutSelection, likeliest: ChosenCut) -> str:
     return f"{opening} {subject} has {len(likeliest.sensors):,}, and is {comparison} to fail."
 
 
-def about_the_count(selection: CutSelection, likeliest: ChosenCut) -> str:
+def about_the_count(likeliest: ChosenCut, by_count: ChosenCut | None) -> str:
     """Names the cut that leaves fewer than k, if it is the likelier."""
-    by_count = selection.by_count
     if by_count is None or not _is_beaten(likeliest, by_count):
         return ""
     return (

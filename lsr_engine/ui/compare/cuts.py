@@ -62,11 +62,11 @@ def cut_selection(structure: Structure) -> None:
     likeliest, finder = cut_wording.likeliest_of(selection.rref, selection.solved, solved)
     with headline:
         prose.lead(
-            cut_wording.verdict(selection, likeliest),
+            cut_wording.verdict(selection.rref, likeliest, selection.by_count),
             "At each step RVR picks a cut and counts its failure exactly. The likelier the cut, the less is left to "
             "chance. The papers' MIP asks for the likeliest. Fix some sensors to see a later step.",
         )
-        if remark := cut_wording.about_the_count(selection, likeliest):
+        if remark := cut_wording.about_the_count(likeliest, selection.by_count):
             prose.aside(remark)
     fixed = dict.fromkeys(working, True) | dict.fromkeys(failed, False)
     left, right = cards.columns(2, border=True)
@@ -74,7 +74,7 @@ def cut_selection(structure: Structure) -> None:
         st.subheader("The RREF cut")
         _cut(selection.rref, "The likeliest row of the reduced row echelon form.", structure, fixed, "rref")
     with right:
-        st.subheader(cut_wording.title(selection, likeliest))
+        st.subheader(cut_wording.title(likeliest, selection.by_count))
         _cut(likeliest, cut_wording.origin(likeliest, finder), structure, fixed, "likeliest")
     if solved:
         _progress(solved, selection.rref, likeliest)
