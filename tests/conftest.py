@@ -25,6 +25,8 @@ _data = tempfile.TemporaryDirectory(prefix="lsr-tests-")
 os.environ["LSR_DATA"] = _data.name
 # Each worker takes seconds to start, and the tests start many servers.
 os.environ["LSR_WORKERS"] = "2"
+# At their usual low priority, jobs would get almost no time on a core while another test computes.
+os.environ["LSR_JOB_NICENESS"] = "0"
 
 # Every AppTest would read the metadata of all installed packages anew. A Streamlit without this is only slower.
 with suppress(ImportError, AttributeError):

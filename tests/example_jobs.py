@@ -45,6 +45,10 @@ def brief():
     return os.getpid()
 
 
+def own_niceness():
+    return os.nice(0)
+
+
 def fault():
     raise KeyError("internal detail")
 

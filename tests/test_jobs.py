@@ -1,7 +1,9 @@
+import os
 import subprocess
 import sys
 import time
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
@@ -11,7 +13,18 @@ from lsr_engine.jobs.fair_queue import FairQueue
 from lsr_engine.jobs.limits import Limits
 from tests import systems
 from tests.conftest import ROOT
-from tests.example_jobs import PATIENCE, brief, chatter, count_up, crash, fault, hang, hoard, until_cancelled
+from tests.example_jobs import (
+    PATIENCE,
+    brief,
+    chatter,
+    count_up,
+    crash,
+    fault,
+    hang,
+    hoard,
+    own_niceness,
+    until_cancelled,
+)
 
 
 @pytest.fixture(scope="module")
@@ -127,6 +140,15 @@ def test_cancel_gives_all_that_was_shown_at_each_stage_of_starting_again(monkeyp
             assert (ended(job).error, stage) == (None, stage)
             assert job.result >= shown, stage
             ahead.cancelled.set()
+
+
+@pytest.mark.skipif(not hasattr(os, "nice"), reason="this platform has no niceness")
+@pytest.mark.parametrize(("setting", "niceness"), [("", 12), ("0", 0), ("1e30", 19)])
+def test_jobs_give_way_as_far_as_the_setting_says(monkeypatch, setting, niceness):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("LSR_JOB_NICENESS", setting)
+    with closing(WorkerPool(replace(Limits.from_settings(), workers=1))) as pool:
+        assert ended(pool.submit(own_niceness)).result == min(19, own_niceness() + niceness)
 
 
 def test_people_take_turns_and_none_has_more_than_their_share():

@@ -93,7 +93,8 @@ class WorkerPool:
 class _Worker(Child):
     def __init__(self, limits: Limits, jobs: FairQueue, is_express: bool) -> None:
         # Pages come before short jobs, and those before long ones.
-        niceness, self._is_express = 1 if is_express else 12, is_express
+        niceness = min(1, limits.niceness) if is_express else limits.niceness
+        self._is_express = is_express
         super().__init__("-c", f"from {worker.__name__} import main; main({limits.megabytes}, {niceness})")
         self._limits, self._jobs, self.was_ready = limits, jobs, False
         self._family: list[psutil.Process] = []
