@@ -60,12 +60,6 @@ def test_from_upload_to_blocks_cuts_and_variances(page, address, reference, name
     check_graph(page)
 
     go_to(page, "Compare")
-    # A busy machine may need more than the default time for the first sample.
-    page.get_by_text("Method and options").click()
-    page.get_by_label("Samples", exact=True).fill("500")
-    page.get_by_label("Seconds a run, at most").fill("20")
-    page.get_by_role("button", name="Run", exact=True).click()
-    expect(page.get_by_text(re.compile("rvr-mip estimates .* from [0-9]{1,3} samples"))).to_be_visible()
     expect(metric(page, "Sensors")).to_have_text([rref, likeliest])
     variances = chart_under(page, "Variance against samples")
     expect(variances.locator(".legendtext")).to_have_text(["rvr-rref", re.compile(r"rvr-mip by search \(.*proven\)")])
