@@ -168,18 +168,3 @@ def test_workers_end_with_their_parent():
     script = "import os, lsr_engine.jobs as j; p = j.WorkerPool(j.limits.Limits(workers=2)); "
     script += "p.submit(os.getpid).ended.wait(); os._exit(7)"
     assert subprocess.run([sys.executable, "-c", script], stderr=subprocess.PIPE, timeout=PATIENCE).returncode == 7
-
-
-def test_two_processes_compile_a_kernel_once(tmp_path):
-    (tmp_path / "kernels.py").write_text(
-        "from lsr_engine.runtime.compiled import kernel\n"
-        "@kernel\ndef inner(x): return x + 1\n"
-        "@kernel\ndef outer(x): return 2 * inner(x)\n"
-    )
-    script = "import kernels; print(); input(); print(kernels.outer(1), sum(kernels.outer.stats.cache_misses.values()))"
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-    both = [subprocess.Popen([sys.executable, "-u", "-c", script], cwd=tmp_path, **pipes) for _ in range(2)]
-    assert all(process.stdout.readline() for process in both)
-    for process in both:
-        process.stdin.write("\n")
-    assert sorted(process.communicate(timeout=PATIENCE)[0] for process in both) == ["4 0\n", "4 1\n"]

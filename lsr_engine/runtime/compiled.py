@@ -12,9 +12,12 @@ from typing import Any, TypeAlias, TypeVar
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
+
+from lsr_engine.runtime.kernel_sources import sources_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 StopFlag: TypeAlias = NDArray[np.uint8]
@@ -32,9 +35,21 @@ def kernel(function: Function) -> Function:
         # Neither the install nor the home folder is writable. Workers inherit the variable.
         numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="lsr-kernels-")
         compiled = numba.njit(**options)(function)
+    # With numba's compiler switched off, the function comes back as it is.
     if hasattr(compiled, "compile"):
+        _key_on_all_sources(compiled)
         compiled.compile = _in_turn(function.__code__.co_filename)(_without_literals(compiled.compile))
     return compiled
+
+
+def _key_on_all_sources(compiled: Any) -> None:
+    """numba discards a kernel's cache when this stamp changes. It has no public way to extend the stamp."""
+    try:
+        index = compiled._cache._cache_file
+        index._source_stamp = (index._source_stamp, sources_digest())
+    except AttributeError:
+        # This numba keeps the stamp elsewhere. Compiling at each start is slow, but never stale.
+        compiled._cache = NullCache()
 
 
 def _without_literals(compile_for: Callable[[Any], Any]) -> Callable[[Any], Any]:
