@@ -11,7 +11,7 @@ from lsr_engine.model.set_results import LOWER
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import bounds, look
 from lsr_engine.ui.method_form import options_form
-from lsr_engine.ui.running import caveats, is_analysable, outcome
+from lsr_engine.ui.running import caveats, is_analysable, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
 
 SECONDS = 15
@@ -29,7 +29,7 @@ if is_analysable():
     headline = st.container()
     with st.container():
         if result := outcome(space.job(api.reliability_bounds, options), "bounds"):
-            prose.warnings(caveats(result))
+            show_warnings(caveats(result))
     options_form(api.reliability_bounds, CHOICES, {"max_size": "all", "time_limit": str(SECONDS), "seed": "random"})
 
     if result:

@@ -11,7 +11,7 @@ from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import listed
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import options_form
-from lsr_engine.ui.running import caveats, is_analysable, outcome
+from lsr_engine.ui.running import caveats, is_analysable, outcome, show_warnings
 from lsr_engine.ui.set_views import chosen_set, smallest_sets
 from lsr_engine.ui.workspace import workspace
 
@@ -25,7 +25,7 @@ if is_analysable():
     with st.container():
         if result := outcome(space.job(api.minimal_sets, options), "sets"):
             prose.lead(*verdicts.sets_verdict(result))
-            prose.warnings(caveats(result))
+            show_warnings(caveats(result))
     choices = {"paths": ("List", {False: "Cut sets: all fail, and the system does", True: "Path sets: all work"})}
     options_form(api.minimal_sets, choices, {"max_size": "all", "time_limit": str(SECONDS)})
 

@@ -12,7 +12,7 @@ from lsr_engine.ui.charts import look, sensor_risk
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.method_form import options_form
-from lsr_engine.ui.running import is_analysable, outcome
+from lsr_engine.ui.running import is_analysable, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
 
 RANKED = 20
@@ -24,7 +24,7 @@ if is_analysable():
     with st.container():
         if result := outcome(space.job(api.sensor_importance, space.options.get(api.sensor_importance, {})), "ranks"):
             prose.lead(verdicts.importance_verdict(result))
-            prose.warnings(result.warnings)
+            show_warnings(result.warnings)
     options_form(api.sensor_importance, {}, {"time_limit": "30", "seed": "random"})
 
     if result and result.unreliability:

@@ -9,7 +9,7 @@ from lsr_engine.model.design_results import Design
 from lsr_engine.ui import prose
 from lsr_engine.ui.improve import candidates, choosing, plan_view
 from lsr_engine.ui.method_form import options_form
-from lsr_engine.ui.running import caveats, has_matrix, outcome, structure_if_analysable
+from lsr_engine.ui.running import caveats, has_matrix, outcome, show_warnings, structure_if_analysable
 from lsr_engine.ui.workspace import await_only, workspace
 
 DEFAULTS = {"time_limit": 30, "seed": 0}
@@ -52,7 +52,7 @@ if has_matrix() and (space.system.variables or structure_if_analysable()):
         else:
             prose.lead("Looking for plans.")
     with status:
-        prose.warnings(caveats(found) if found else ())
+        show_warnings(caveats(found) if found else ())
     with buttons:
         choosing.apply_buttons(plan)
     with chart:

@@ -9,7 +9,7 @@ from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, sensor_risk
 from lsr_engine.ui.method_form import options_form
-from lsr_engine.ui.running import is_analysable, outcome
+from lsr_engine.ui.running import is_analysable, outcome, show_warnings
 from lsr_engine.ui.system.settings import number_field, rate_setting
 from lsr_engine.ui.workspace import workspace
 
@@ -36,7 +36,7 @@ if is_analysable():
             options = {"time_limit": SECONDS} | space.options.get(api.system_lifetime, {}) | {"target": target}
             if result := outcome(space.job(api.system_lifetime, options), "lifetime"):
                 prose.lead(*verdicts.lifetime_verdict(result))
-                prose.warnings(result.warnings)
+                show_warnings(result.warnings)
             if time is not None and (then := outcome(space.job(api.system_reliability, {"time": time}), "mission")):
                 prose.detail(f"By time {time:g}: {verdicts.reliability_verdict(then)} {verdicts.kind_verdict(then)}")
         options_form(api.system_lifetime, {}, {"time_limit": str(SECONDS), "seed": "random"})

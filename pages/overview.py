@@ -14,7 +14,7 @@ from lsr_engine.ui.improve import candidates
 from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.reporting import report_button
-from lsr_engine.ui.running import caveats, outcome, structure_if_analysable
+from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_analysable
 from lsr_engine.ui.workspace import opening_sample, workspace
 
 space = workspace()
@@ -60,7 +60,7 @@ if structure or family:
         answers = [verdicts.redundancy_verdict(redundancy)] if redundancy else []
         answers += [verdicts.reliability_verdict(reliability)] if reliability else []
         prose.lead(" ".join(answers) or (verdicts.observability_verdict(structure) if structure else "Working on it."))
-    prose.warnings(caveat for result in (redundancy, reliability) if result for caveat in caveats(result))
+    show_warnings(caveat for result in (redundancy, reliability) if result for caveat in caveats(result))
     if reliability and verdicts.is_sharp(reliability) and reliability.lower > 0:
         with st.container(horizontal=True, vertical_alignment="center"):
             ranking = space.job(api.sensor_importance, space.options.get(api.sensor_importance, {}))

@@ -16,7 +16,7 @@ from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.method_form import method_form
 from lsr_engine.ui.navigation import go_to, link_to
-from lsr_engine.ui.running import caveats, outcome, structure_if_analysable
+from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_analysable
 from lsr_engine.ui.workspace import workspace
 
 space = workspace()
@@ -38,7 +38,7 @@ if structure or space.system.sets:
             kind.metric("Kind of answer", verdicts.redundancy_kind(result))
             if work := verdicts.work_verdict(result):
                 prose.detail(work)
-            prose.warnings(caveats(result))
+            show_warnings(caveats(result))
     method_form(api.degree_of_redundancy, METHODS, ["time_limit"])
 
     if result and not structure:

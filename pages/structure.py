@@ -11,7 +11,7 @@ from lsr_engine.ui.charts.heat_map import heat_map
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.failure_trial import failure_trial, what_remains
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.running import has_matrix, outcome
+from lsr_engine.ui.running import has_matrix, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
 
 space = workspace()
@@ -19,7 +19,7 @@ st.title("Structure")
 
 if has_matrix() and (structure := outcome(space.job(api.block_structure), "structure")):
     prose.lead(verdicts.observability_verdict(structure), verdicts.blocks_verdict(structure))
-    prose.warnings(structure.warnings)
+    show_warnings(structure.warnings)
     trial = failure_trial(space.system)
     remains = st.container()
     scene = scene_of(space.system, structure, trial.failed, trial.hidden, "Failed")

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-import numpy as np
-
 from lsr_engine import reliability
 from lsr_engine.comparison.schedule import Schedule, Watcher, prepared_matroid
 from lsr_engine.matroid.borderline import borderline_warnings
@@ -18,8 +16,10 @@ from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Reliability, Result
 from lsr_engine.model.system import System, probabilities
 from lsr_engine.model.verdicts import is_sharp
+from lsr_engine.reliability.doubts import probability_doubts
 from lsr_engine.reliability.problem import HIGHS, MAX_SAMPLES, SEARCH, Goal, Problem
 from lsr_engine.reliability.rvr import rare_sample_value
+from lsr_engine.runtime.budget import Budget
 
 BASELINE = "rvr-rref"
 PROOF_SECONDS, TIGHTER_PROOF_SECONDS, TIGHT_WIDTH = 10.0, 2.0, 1e-6
@@ -94,7 +94,8 @@ def race_estimators(
                 if result.stop_reason != "cancelled":
                     runs[method].append(result)
     finished = {method: tuple(run for run in results if run.samples) for method, results in runs.items()}
-    doubts = borderline_warnings(matroid, np.zeros(1, np.uint8))
+    with Budget(seed=0, cancel=cancel) as budget:
+        doubts = (*borderline_warnings(matroid, budget.flag), *probability_doubts(Problem(matroid, p, q), budget))
     baseline = BASELINE if BASELINE in methods else methods[0]
     return EstimatorRace(
         proven=proven,

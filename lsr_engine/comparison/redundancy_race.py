@@ -4,13 +4,13 @@ import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from lsr_engine.comparison.schedule import Schedule, Watcher, prepared_matroid
 from lsr_engine.matroid.borderline import borderline_warnings
 from lsr_engine.model.results import Redundancy, Result
 from lsr_engine.model.system import System
 from lsr_engine.redundancy import run_method
+from lsr_engine.redundancy.doubts import degree_doubts
+from lsr_engine.runtime.budget import Budget
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +33,9 @@ def race_redundancy(
                 runs.append(run_method(matroid, method, budget))
     warnings = ("Cancelled; the methods that had not started are left out.",) if schedule.cancelled else ()
     notes = (f"{run.method}: {warning}" for run in runs for warning in run.warnings if run.method != "two-stage-l1")
-    doubts = borderline_warnings(matroid, np.zeros(1, np.uint8))
+    degree = min((run.upper for run in runs), default=0)
+    with Budget(seed=0, cancel=cancel) as budget:
+        doubts = (*borderline_warnings(matroid, budget.flag), *degree_doubts(matroid, degree, budget))
     return RedundancyRace(
         runs=tuple(runs), warnings=(*doubts, *notes, *warnings), seconds=sum(run.seconds for run in runs)
     )

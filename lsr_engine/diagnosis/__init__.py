@@ -20,6 +20,7 @@ from lsr_engine.model.system import System
 from lsr_engine.reliability.problem import Problem
 from lsr_engine.reliability.state_graph import FAILS
 from lsr_engine.runtime.budget import Budget, Interrupted
+from lsr_engine.sets.doubts import cut_doubts
 
 # About half of what dp does in a second.
 STATES_PER_SECOND = 3e7
@@ -50,6 +51,8 @@ def analyse(
 ) -> Diagnosis:
     chosen = method_named(METHODS, method)
     case = Case(system, model, failed, working, budget)
+    if case.matroid:
+        case.warnings += cut_doubts(case.matroid, budget)
     if case.has_ended(case.failed, case.working):
         return _ended(case, method, budget)
     try:

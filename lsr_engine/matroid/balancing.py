@@ -6,8 +6,6 @@ from scipy.sparse.linalg import cg
 
 from lsr_engine.model.arrays import Floats, Ints, Mask
 
-RESIDUE_RATIO = 1e-14
-
 
 def entry_rows(matrix: sparse.csr_array) -> Ints:
     """The row of each stored entry."""
@@ -19,18 +17,16 @@ def with_entries(matrix: sparse.csr_array, entries: Floats) -> sparse.csr_array:
     return sparse.csr_array((entries, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
 
 
+def without_entries(matrix: sparse.csr_array, dropped: Mask) -> sparse.csr_array:
+    rest = with_entries(matrix, np.where(dropped, 0.0, matrix.data))
+    rest.eliminate_zeros()
+    return rest
+
+
 def largest_by(groups: Ints, values: Floats, group_count: int) -> Floats:
     largest = np.full(group_count, -np.inf)
     np.maximum.at(largest, groups, values)
     return largest
-
-
-def rounding_residue(matrix: sparse.csr_array) -> Mask:
-    """Entries such as cos 90°: negligible in both their row and their column. Balancing would inflate them."""
-    size, rows = np.abs(matrix.data), entry_rows(matrix)
-    in_row = largest_by(rows, size, matrix.shape[0])[rows]
-    in_column = largest_by(matrix.indices, size, matrix.shape[1])[matrix.indices]
-    return size < RESIDUE_RATIO * np.minimum(in_row, in_column)
 
 
 def balanced(matrix: sparse.csr_array) -> sparse.csr_array:

@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from lsr_engine.matroid.balancing import balanced, entry_rows, rounding_residue, unit_rows, with_entries
+from lsr_engine.matroid.balancing import balanced, entry_rows, unit_rows
 from lsr_engine.matroid.blocks import BORDER, Decomposition, decompose
+from lsr_engine.matroid.cleaning import without_residue
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE, echelon
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import counted, listed, quoted
+from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.system import System, check_has_matrix
 
 
@@ -44,10 +45,8 @@ class SensorMatroid:
         self.system = system
         self.size = len(system.sensors)
         self.tolerance = float(system.tolerance or DEFAULT_TOLERANCE)
-        residue = rounding_residue(system.matrix)
-        self.warnings = (*system.notices, *_residue_warning(system, residue))
-        self.cleaned = with_entries(system.matrix, np.where(residue, 0.0, system.matrix.data))
-        self.cleaned.eliminate_zeros()
+        self.cleaned, self.residue_warnings = without_residue(system)
+        self.warnings = (*system.notices, *self.residue_warnings)
         self.balanced = balanced(self.cleaned)
         reduced = echelon(self.balanced, self.tolerance)
         self.rank, self.smallest_pivot = reduced.rank, reduced.smallest_pivot
@@ -134,12 +133,12 @@ def analysable(system: System) -> SensorMatroid:
         names = listed(matroid.variable_names(np.flatnonzero(matroid.unobservable)))
         finding = f"rank {matroid.rank} with {counted(variable_count, 'variable')}"
         if not system.observable_part:
-            turned = (
-                " If the sensors are its columns, transpose it (--transpose)." if matroid.size < variable_count else ""
-            )
+            remedies = ["Add sensors, or analyse the observable part (--observable-part)."]
+            if matroid.size < variable_count:
+                remedies.append("If the sensors are its columns, transpose it (--transpose).")
             raise InputError(
                 f"the matrix has {finding}, so even with every sensor working it cannot determine {names}",
-                f"Add sensors, or analyse the observable part (--observable-part).{turned}",
+                " ".join([*remedies, *matroid.residue_warnings]),
             )
         matroid.warnings += (
             f"Only the observable part is analysed ({finding}): failure is any further loss of rank. "
@@ -148,15 +147,3 @@ def analysable(system: System) -> SensorMatroid:
     if system.k is not None and system.k < matroid.rank:
         matroid.warnings += (f"k = {system.k} has no effect: rank {matroid.rank} needs {matroid.rank} sensors.",)
     return matroid
-
-
-def _residue_warning(system: System, residue: Mask) -> tuple[str, ...]:
-    if not residue.any():
-        return ()
-    first = int(np.argmax(residue))
-    sensor = system.sensors[entry_rows(system.matrix)[first]]
-    variable = system.variables[system.matrix.indices[first]]
-    return (
-        f"Set {counted(int(residue.sum()), 'coefficient')} to zero as rounding residue, such as "
-        f"{system.matrix.data[first]:.3g} for sensor {quoted(sensor)} and variable {quoted(variable)}.",
-    )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lsr_engine.matroid.blocks import IDLE
+from lsr_engine.matroid.doubts import rank_doubts
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.results import Block, Structure
@@ -21,7 +22,7 @@ def structure_of(matroid: SensorMatroid) -> Structure:
         ),
         border=matroid.sensor_names(decomposition.border),
         idle=matroid.sensor_names(np.flatnonzero(decomposition.sensor_blocks == IDLE)),
-        warnings=matroid.warnings,
+        warnings=(*matroid.warnings, *rank_doubts(matroid)),
     )
 
 

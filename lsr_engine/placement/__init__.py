@@ -5,6 +5,7 @@ from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any
 
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.design_results import Design, Improvement
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
@@ -14,6 +15,7 @@ from lsr_engine.placement.covering import cheapest_cover
 from lsr_engine.placement.pool import Pool
 from lsr_engine.placement.ties import with_better_equals
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.sets.doubts import cut_doubts
 
 BEFORE_SHARE, SEARCH_SHARE = 0.12, 0.7
 RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
@@ -59,6 +61,7 @@ def analyse(pool: Pool, goal: str, limit: Any, budget: Budget) -> Improvement:
     # A cancelled search still owes its plan's figures, for which a moment is allowed.
     with budget.part(1) if not budget.spent else Budget(0.5, seed=budget.seed) as part:
         design = pool.design(plan, part)
+    warnings = (*pool.warnings, *cut_doubts(SensorMatroid(design.system), budget))
     if goal == "target":
         value = design.reliability.upper if choice.exact_value is None else choice.exact_value
         is_met = value <= limit * (1 + ROUNDING)
@@ -70,7 +73,7 @@ def analyse(pool: Pool, goal: str, limit: Any, budget: Budget) -> Improvement:
     return Improvement(
         **vars(design), **findings, before=before, goal_met=bool(is_met), seed=budget.seed,
         stop_reason=budget.reason_of_parts(not is_cut_short),
-        warnings=tuple(dict.fromkeys((*pool.warnings, *_doubts(design, goal, is_met)))), seconds=budget.elapsed,
+        warnings=tuple(dict.fromkeys((*warnings, *_doubts(design, goal, is_met)))), seconds=budget.elapsed,
     )  # fmt: skip
 
 

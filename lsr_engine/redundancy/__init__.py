@@ -9,8 +9,8 @@ from lsr_engine.model.methods import Method, method_named
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.system import System
 from lsr_engine.redundancy import bound_and_decompose, branching, decomposed_mip, two_stage_l1, whole_mip
+from lsr_engine.redundancy.doubts import degree_doubts
 from lsr_engine.redundancy.findings import Findings
-from lsr_engine.redundancy.rounded_data import rounding_warnings
 from lsr_engine.runtime.budget import Budget
 
 METHODS: dict[str, Method[Callable[[Findings], None]]] = {
@@ -30,7 +30,7 @@ def analyse(system: System, method: str, budget: Budget) -> Redundancy:
     method_named(METHODS, method)
     matroid = analysable(system)
     result = run_method(matroid, method, budget)
-    doubts = (*borderline_warnings(matroid, budget.flag), *rounding_warnings(matroid, budget, result.upper))
+    doubts = (*borderline_warnings(matroid, budget.flag), *degree_doubts(matroid, result.upper, budget))
     warnings = (*matroid.warnings, *result.warnings, *doubts)
     return replace(result, warnings=warnings, seconds=budget.elapsed)
 

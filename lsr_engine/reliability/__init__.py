@@ -9,9 +9,9 @@ from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.methods import Method, method_named
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.system import System, default_warning, probabilities
-from lsr_engine.redundancy.rounded_data import rounding_warnings
 from lsr_engine.reliability import auto, blockwise, cross_entropy, crude, cut_sampling, rvr_mip, rvr_rref, sweep
 from lsr_engine.reliability.bracket import SMALLEST_PROBABILITY, Bracket
+from lsr_engine.reliability.doubts import probability_doubts
 from lsr_engine.reliability.problem import HIGHS, Goal, Problem
 from lsr_engine.runtime.budget import Budget, Interrupted
 
@@ -58,7 +58,7 @@ def analyse(system: System, method: str, goal: Goal, budget: Budget) -> Reliabil
         *matroid.warnings,
         *default_warning(system),
         *borderline_warnings(matroid, budget.flag),
-        *rounding_warnings(matroid, budget),
+        *probability_doubts(problem, budget),
     ]
     if goal.samples and not chosen.draws_samples and method != "auto":
         warnings.append(f"The {method} method draws no samples, so their number is ignored.")

@@ -14,9 +14,9 @@ from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.set_family import SetKind, Sets
 from lsr_engine.model.set_results import MinimalSets
 from lsr_engine.model.system import System, default_warning, probabilities
-from lsr_engine.redundancy.rounded_data import rounding_warnings
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.sets.cocircuits import Listing, minimal_cuts
+from lsr_engine.sets.doubts import cut_doubts
 from lsr_engine.sets.transversals import transversals
 
 
@@ -53,7 +53,7 @@ class Lister:
         self._whole = Listing(system.sets.sets, True, len(system.sensors)) if system.sets else None
         self.matroid = None if system.sets else analysable(system)
         if self.matroid:
-            doubts = (*borderline_warnings(self.matroid, budget.flag), *rounding_warnings(self.matroid, budget))
+            doubts = (*borderline_warnings(self.matroid, budget.flag), *cut_doubts(self.matroid, budget))
             self.warnings = [*self.matroid.warnings, *doubts]
 
     def listing(self, kind: SetKind, most: int, max_size: int | None) -> Listing:

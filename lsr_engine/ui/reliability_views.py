@@ -8,7 +8,7 @@ from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import percent_text
 from lsr_engine.model.results import Reliability
 from lsr_engine.ui import downloads, figures, prose
-from lsr_engine.ui.running import caveats
+from lsr_engine.ui.running import caveats, show_warnings
 
 FORMATS = {"Lower": "%.5e", "Failure probability": "%.5e", "Upper": "%.5e", "Seconds": "%.2f", "Seed": "%d"}
 
@@ -19,7 +19,7 @@ def best_answer(result: Reliability) -> None:
     for column, figure in zip(st.columns(3, border=True), headline, strict=True):
         with column:
             figure(result)
-    prose.warnings(caveats(result) if result.answered else result.warnings)
+    show_warnings(caveats(result) if result.answered else result.warnings)
 
 
 def latest_run(result: Reliability, proven: Reliability | None) -> None:

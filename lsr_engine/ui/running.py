@@ -1,5 +1,6 @@
 """Show a job: its progress and Cancel while it runs, its error if it fails."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Protocol
 
@@ -10,6 +11,7 @@ from lsr_engine.jobs import Job
 from lsr_engine.jobs.job import Outcome
 from lsr_engine.model import verdicts
 from lsr_engine.model.results import StopReason, Structure
+from lsr_engine.model.tolerance_advice import advised_tolerance
 from lsr_engine.placement.candidates import DUPLICATES, GRID, POINTS
 from lsr_engine.ui import prose
 from lsr_engine.ui.navigation import link_to
@@ -89,6 +91,20 @@ class _Stoppable(Protocol):
 def caveats(result: _Stoppable) -> list[str]:
     stop = verdicts.STOPS.get(result.stop_reason)
     return [*([stop] if stop else []), *result.warnings]
+
+
+def show_warnings(warnings: Iterable[str], key: str = "page") -> None:
+    """The warnings of a result. One that advises another rank tolerance gets a button that sets it."""
+    warnings = list(warnings)
+    prose.warnings(warnings)
+    if tolerance := advised_tolerance(warnings):
+        space = workspace()
+        st.button(
+            f"Use the tolerance {tolerance:g}",
+            key=f"tolerance_{key}",
+            help="Every page then answers at the precision of the digits. The System page can undo it.",
+            on_click=lambda: space.change(replace(space.system, tolerance=tolerance)),
+        )
 
 
 def _progress(job: Job[Any], key: str, purpose: str) -> None:

@@ -17,7 +17,7 @@ from lsr_engine.ui.charts import look, sensor_risk
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.diagnose import findings
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.running import caveats, outcome
+from lsr_engine.ui.running import caveats, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
 
 SUSPECTS_SHOWN = 10
@@ -31,7 +31,7 @@ def guide(costs: Mapping[str, float]) -> None:
         st.button("Undo", icon=":material/undo:", on_click=findings.undo, disabled=not findings.can_undo())
         st.button("Start over", icon=":material/restart_alt:", on_click=findings.record, args=({},), disabled=not known)
     with st.container():
-        prose.warnings([*(caveats(plan) if plan else ()), *_broken_rules(known)])
+        show_warnings([*(caveats(plan) if plan else ()), *_broken_rules(known)])
     left, right = st.columns(2, gap="large")
     with left:
         if plan and plan.first_test and plan.suspects:

@@ -15,7 +15,7 @@ from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, plans
 from lsr_engine.ui.compare.settings import methods_and_seconds, race_form
 from lsr_engine.ui.diagnose import findings
-from lsr_engine.ui.running import caveats, outcome
+from lsr_engine.ui.running import caveats, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
 
 NODES_DRAWN, DEPTH_DRAWN = 45, 8
@@ -28,7 +28,7 @@ def tree_view() -> None:
             start = f"After the {counted(len(known), 'test')} so far, the" if (known := findings.findings()) else "The"
             lead = f"{start} plan starts with {plan.first_test}." if plan.first_test else "Testing has ended."
             prose.lead(lead, operation_verdicts.cost_verdict(plan))
-            prose.warnings(caveats(plan))
+            show_warnings(caveats(plan))
     findings.plan_form()
     if not plan or not plan.first_test:
         return
