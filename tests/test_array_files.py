@@ -233,7 +233,7 @@ def mat_that_unpacks_to(size):
         (mat({"A": sparse.csc_array((10**9, 2))}), "limit of 50,000"),
         (mat({"A": MATRIX * 1j}), "array 'A'.*complex"),
         (mat({"A": MATRIX * np.nan}), "nan"),
-        (mat({"mpc": {"bus": MATRIX, "branch": MATRIX[:1]}}), "MATPOWER"),
+        (mat({"mpc": {"bus": MATRIX, "branch": MATRIX[:1]}}), "mpc.b.*row"),
         (mat({"note": "text"}), "no array of numbers"),
         ("A = [1 0; 0 1];\nA(2, 1) = 5;", "line 2.*never run"),
         ("A = [1 0; 0 1] * 2", "never run"),

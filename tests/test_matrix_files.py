@@ -1,4 +1,4 @@
-"""Matrix Market files and MATPOWER cases."""
+"""Matrix Market files."""
 
 import gzip
 import io
@@ -11,28 +11,11 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import lsr_engine as lsr
-from lsr_engine.formats import ReadOptions, read_system
+from lsr_engine.formats import read_system
 from tests import systems
+from tests.test_grid_files import CASE
 
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
-CASE = """function mpc = demo
-mpc.bus = [
-  10 1 0 0;  % a comment; with [brackets]
-  20 3 0 0;
-  30, 2, 0, 0; 40 4 0 0
-];
-%{
-mpc.branch = [ 1 2 ];
-%}
-mpc.branch = [
-  10 20 0 0.5  0 0 0 0 0 0 1;
-  10 20 0 0.25 0 0 0 0 0 0 1;
-  20 30 0 0.1  0 0 0 ...
-     0 2 0 1;
-  10 30 0 0.1  0 0 0 0 0 0 0;
-  30 40 0 0.1  0 0 0 0 0 0 1;
-];
-"""
 
 
 @given(systems.seeds, st.sampled_from([np.asarray, sparse.coo_array]), st.sampled_from([bytes, gzip.compress]))
@@ -80,38 +63,6 @@ def test_matrix_market_as_other_programs_write_it(text, matrix):
 def test_matrix_market_errors(text, words):
     with pytest.raises(lsr.InputError, match=words):
         read_system(text.encode(), "a.mtx")
-
-
-def test_a_case_becomes_its_dc_measurement_matrix():
-    system = read_system(CASE.encode(), "demo.m")
-    assert system.variables == ("angle 10", "angle 30")
-    assert dict(zip(system.sensors, system.matrix.toarray().tolist(), strict=True)) == {
-        "flow 10-20": [2, 0],
-        "flow 10-20 #2": [4, 0],
-        "flow 20-30": [0, -5],
-        "injection 10": [6, 0],
-        "injection 20": [-6, -5],
-        "injection 30": [0, 5],
-    }
-    assert read_system(CASE.encode(), "demo.m", ReadOptions(meters="flows")).sensors == system.sensors[:3]
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "words"),
-    [
-        ("mpc.bus", "mpc.gen", "no table 'mpc.bus"),
-        ("20 3 0", "20 1 0", "no reference bus"),
-        ("20 3 0", "10 3 0", "line 4.*twice"),
-        ("10 20 0 0.5 ", "10 99 0 0.5 ", "line 11.*bus 99"),
-        ("0.25", "0", "line 12.*no reactance"),
-        ("0.25", "system('ls')", "line 12, value 4.*never run"),
-        ("0.25", "0,25", "line 12.*12 values"),
-        ("0 1;\n];", "0 1;\n", "never ends"),
-    ],
-)
-def test_case_errors(old, new, words):
-    with pytest.raises(lsr.InputError, match=words):
-        read_system(CASE.replace(old, new).encode(), "demo.m")
 
 
 @given(st.sampled_from([(CASE, "a.m"), (BANNER + "3 2 3\n1 1 1\n2 2 1e1\n3 1 -2\n", "a.mtx")]), st.data())

@@ -6,11 +6,13 @@ import zipfile
 from dataclasses import replace
 from pathlib import PurePath
 
+from lsr_engine.formats import matpower
 from lsr_engine.formats.brackets import has_brackets, read_brackets
 from lsr_engine.formats.delimited import split_cells
 from lsr_engine.formats.excel import read_xls, read_xlsx
+from lsr_engine.formats.foreign import refuse_foreign
 from lsr_engine.formats.matlab import read_mat
-from lsr_engine.formats.matpower import read_matpower
+from lsr_engine.formats.matpower_text import is_case, read_matpower
 from lsr_engine.formats.matrix_market import read_matrix_market
 from lsr_engine.formats.numpy_files import PICKLE_REMEDY, read_npy, read_npz
 from lsr_engine.formats.reading import FORMATS, Reading, ReadOptions
@@ -22,13 +24,12 @@ from lsr_engine.model.limits import check_unpacked_size
 from lsr_engine.model.system import System, transposed
 
 AS_FOUND = ReadOptions()
-_MATPOWER = re.compile(r"(?m)^[ \t]*((\w+\.)?(bus|branch)|mpc\.\w+|function mpc)\s*=")
 UNDERSTOOD = {
     "project": "This is an LSR project.",
     "matrix market": "This is a Matrix Market file, which has no names.",
     "cuts": "Each line is a cut set: the system fails when all its sensors do.",
     "paths": "Each line is a path set: the system works when all its sensors do.",
-    "matpower": "This is a MATPOWER case: meters read the buses' voltage angles.",
+    "matpower": matpower.UNDERSTOOD,
 }
 
 
@@ -73,6 +74,8 @@ def _read_binary(content: bytes, suffix: str, options: ReadOptions) -> Reading |
         return read_mat(content, options)
     if re.match(rb"\x80[\x02-\x05]", content):
         raise InputError("this is a pickle, which can run code and is never read", PICKLE_REMEDY)
+    if re.match(rb"%PDF-\d", content):
+        raise InputError("this is a PDF document, which LSR does not read", f"Give {FORMATS}.")
     return None
 
 
@@ -104,13 +107,14 @@ def _read_text(content: bytes, suffix: str, options: ReadOptions) -> Reading:
 
 def _kind_of_text(text: str, suffix: str) -> str:
     start = text[:1000].lstrip().lower()
+    refuse_foreign(text)
     if suffix in (".cuts", ".paths"):
         return suffix[1:]
     if re.match(r'\{\s*["}]', start) or (suffix == ".json" and not start.startswith("[")):
         return "project"
     if start.startswith("%%matrixmarket") or suffix in (".mtx", ".mm"):
         return "matrix market"
-    if ("branch" in text or "mpc" in text) and _MATPOWER.search(text):
+    if is_case(text):
         return "matpower"
     return "brackets" if suffix == ".m" or has_brackets(text) else "table"
 

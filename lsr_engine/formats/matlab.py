@@ -6,6 +6,7 @@ import struct
 import time
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from lsr_engine.formats import matpower
 from lsr_engine.formats.arrays import Array, read_array
-from lsr_engine.formats.reading import Reading, ReadOptions
+from lsr_engine.formats.reading import Reading, ReadOptions, chosen_part
 from lsr_engine.formats.text import damaged_as
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size, check_unpacked_size
+from lsr_engine.model.phrases import quoted
+from lsr_engine.model.system import transposed
 from lsr_engine.runtime.child import Script
 
 HEADER_BYTES, COMPRESSED = 128, 15
@@ -44,9 +48,25 @@ def read_mat(content: bytes, options: ReadOptions) -> Reading:
 
 
 def _read(arrays: dict[str, Array], options: ReadOptions) -> Reading:
-    if options.name is None and {"bus", "branch"} <= {name.rpartition(".")[2] for name in arrays}:
-        raise InputError("this holds a MATPOWER case, and no design matrix", "Save the case as a .m file (savecase).")
-    return read_array(arrays, options)
+    structs = [name.removesuffix("bus") for name in arrays if name.rpartition(".")[2] == "bus"]
+    # A case of version 1 has no struct, and so no name of its own.
+    cases = {struct.removesuffix(".") or "case": struct for struct in structs if f"{struct}branch" in arrays}
+    if not cases or options.name in arrays:
+        return read_array(arrays, options)
+    name, notices = chosen_part(options.name, list(cases), list(cases), "case")
+    present = {table: cases[name] + table for table in matpower.TABLES if cases[name] + table in arrays}
+    system = matpower.read_case({table: _case_rows(arrays[at], at) for table, at in present.items()}, options.meters)
+    system = replace(system, notices=(*notices, *system.notices))
+    return Reading(transposed(system) if options.transpose else system, (matpower.UNDERSTOOD,), tuple(cases))
+
+
+def _case_rows(array: Array, name: str) -> list[matpower.CaseRow]:
+    if len(array.shape) != 2:
+        raise InputError(f"{quoted(name)} is not a table", "Save the case again with savecase.")
+    check_size(nonzeros=math.prod(array.shape))
+    values = array.load()
+    rows = (values.toarray() if sparse.issparse(values) else values).tolist()
+    return [matpower.CaseRow(list(map(repr, row)), f"{name}, row {number}") for number, row in enumerate(rows, 1)]
 
 
 def _loaded(content: bytes) -> dict[str, Any]:

@@ -1,29 +1,34 @@
-"""MATPOWER cases, parsed and never run, as DC state estimation: meters read the buses' voltage angles."""
+"""What the tables of a MATPOWER case say about its grid, whichever kind of file they came from."""
 
 import math
-import re
-from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
-import numpy as np
-from scipy import sparse
-
+from lsr_engine.formats.grid import GRID, grid_meters, joined
 from lsr_engine.formats.numbers import parse_number
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
-from lsr_engine.model.phrases import counted, quoted, told_apart
+from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.system import System
 
+UNDERSTOOD = "This is a MATPOWER case: meters read the buses' voltage angles."
+NEEDED_TABLES = ("bus", "branch")
+# The switches are PowerModels' addition to the format.
+TABLES = (*NEEDED_TABLES, "switch", "dcline")
 # Columns of the case format, from 0.
-BUS_NUMBER, BUS_TYPE = 0, 1
-FROM_BUS, TO_BUS, REACTANCE, TAP, STATUS = 0, 1, 3, 8, 10
-REFERENCE, ISOLATED = 3, 4
-CANCELLED = 1e-12
+BUS_NUMBER, BUS_TYPE, BUS_ANGLE = 0, 1, 8
+FROM_BUS, TO_BUS, REACTANCE, TAP, SHIFT, STATUS = 0, 1, 3, 8, 9, 10
+SWITCH_STATE, SWITCH_STATUS = 4, 6
+GENERATOR, REFERENCE, ISOLATED = 2, 3, 4
+TIE = repr(math.inf)
+# Bus numbers and flags recur on every row.
+_parsed = lru_cache(2**16)(parse_number)
 
 
 @dataclass(frozen=True)
-class _Row:
+class CaseRow:
     cells: list[str]
     place: str
 
@@ -34,7 +39,7 @@ class _Row:
                 "Complete the row.",
                 self.place,
             )
-        value = parse_number(self.cells[column])
+        value = _parsed(self.cells[column])
         if value is None or not math.isfinite(value):
             raise InputError(
                 f"{quoted(self.cells[column])} is not a number",
@@ -47,119 +52,92 @@ class _Row:
         return f"{self.number(column):.15g}"
 
 
-def read_matpower(text: str, meters: str) -> System:
-    code = re.sub(r"(?ms)^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$", lambda block: "\n" * block[0].count("\n"), text)
-    code = re.sub(r"[%#].*", "", code)
-    bus_rows, branch_rows = _table(code, "bus"), _table(code, "branch")
-    types = _bus_types(bus_rows)
-    buses = [bus for bus, kind in types.items() if kind != ISOLATED]
-    branches = [row for row in branch_rows if _is_in_service(row, types)]
+def read_case(tables: Mapping[str, Sequence[CaseRow]], meters: str) -> System:
+    all_buses = _buses_by_number(tables["bus"])
+    buses = {bus: row for bus, row in all_buses.items() if row.number(BUS_TYPE) != ISOLATED}
+    branches = [_branch(row) for row in tables["branch"] if _connects(row, all_buses) and row.number(STATUS)]
+    branches += [
+        {"from": row.bus(FROM_BUS), "to": row.bus(TO_BUS), "susceptance": TIE}
+        for row in tables.get("switch", ())
+        if _connects(row, all_buses) and row.number(SWITCH_STATE) and row.number(SWITCH_STATUS)
+    ]
     if not branches:
         raise InputError("no branch is in service", "Set the status (value 11) of some branches to 1.")
     check_size(len(branches) + len(buses) * (meters == "all"), len(buses) - 1)
 
-    tables = {
-        "buses": [{"bus": bus, "angle": "known" if types[bus] == REFERENCE else "unknown"} for bus in buses],
-        "branches": [
-            {"from": row.bus(FROM_BUS), "to": row.bus(TO_BUS), "susceptance": repr(_susceptance(row))}
-            for row in branches
-        ],
-    }
-    system = grid_meters(Blueprint("grid", tables=tables), meters)
-    return replace(system, notices=_notices(code, len(types) - len(buses), len(buses) - len(system.variables)))
-
-
-def grid_meters(grid: Blueprint, meters: str = "all") -> System:
-    """The grid stays with the system, which so knows the meters that it lacks."""
-    buses, branches = [row["bus"] for row in grid.tables["buses"]], grid.tables["branches"]
-    position = {bus: index for index, bus in enumerate(buses)}
-    ends = np.array([[position[row["from"]], position[row["to"]]] for row in branches])
-    places = (np.repeat(np.arange(len(ends)), 2), ends.ravel())
-    incidence = sparse.csr_array((np.tile([1.0, -1.0], len(ends)), places), (len(ends), len(buses)))
-    matrix = sparse.diags_array([float(row["susceptance"]) for row in branches]) @ incidence
-    sensors = told_apart(f"flow {row['from']}-{row['to']}" for row in branches)
-    if meters == "all":
-        injections = sparse.csr_array(incidence.T @ matrix)
-        # Series capacitors can cancel a sum of susceptances; write the zero that it is.
-        injections = injections.multiply(abs(injections) > CANCELLED * (abs(incidence.T) @ abs(matrix)))
-        matrix = sparse.vstack([matrix, injections])
-        sensors += [f"injection {bus}" for bus in buses]
-    unknown = [row["bus"] for row in grid.tables["buses"] if row["angle"] == "unknown"]
-    return System(
-        sparse.csr_array(matrix)[:, [position[bus] for bus in unknown]],
-        sensors=tuple(sensors),
-        variables=tuple(f"angle {bus}" for bus in unknown),
-        blueprint=grid,
-    )
-
-
-def _table(code: str, name: str) -> list[_Row]:
-    start = re.search(rf"(?m)(?:^|;)[ \t]*(?:\w+\.)?{name}\s*=\s*\[", code)
-    if not start:
-        raise InputError(
-            f"there is no table 'mpc.{name} = [...]'",
-            "Give a MATPOWER case, or save the matrix as a CSV table.",
+    islands = joined(list(buses), [(branch["from"], branch["to"]) for branch in branches])
+    island_of = dict(zip(buses, islands.tolist(), strict=True))
+    references, notices = _references(buses, island_of)
+    grid = Blueprint(GRID, tables={"buses": _bus_table(buses, references, island_of), "branches": branches})
+    if len(buses) < len(all_buses):
+        notices.append(f"Left out the isolated buses (type 4): {len(all_buses) - len(buses)}.")
+    if ties := [f"{branch['from']}-{branch['to']}" for branch in branches if branch["susceptance"] == TIE]:
+        notices.append(
+            f"A closed switch or a branch without reactance gives its two buses one angle: {listed(ties, 5)}. "
+            "The angles say nothing about its flow, so that is a variable of its own."
         )
-    first_line = code.count("\n", 0, start.end()) + 1
-    body = re.compile(r"[^\[\]=]*(?=\])").match(code, start.end())
-    if not body:
-        raise InputError(f"the {name} table never ends", "Close it with '];'.", f"line {first_line}")
-    rows, carried = [], ""
-    for line, text in enumerate(body[0].split("\n"), first_line):
-        text, continues, _ = (carried + text).partition("...")
-        carried = text + " " if continues else ""
-        for record in () if continues else text.split(";"):
-            if cells := record.replace(",", " ").split():
-                rows.append(_Row(cells, f"line {line}"))
-    usual = Counter(len(row.cells) for row in rows).most_common(1)
-    for row in rows:
-        if len(row.cells) != usual[0][0]:
-            raise InputError(
-                f"this row has {counted(len(row.cells), 'value')} where the others have {usual[0][0]}",
-                "Give every row the same values, with decimal points.",
-                row.place,
-            )
-    return rows
+    if lines := tables.get("dcline"):
+        notices.append(f"Left out {counted(len(lines), 'DC line')}. An injection is the sum of a bus's AC flows.")
+    return replace(grid_meters(grid, meters), notices=tuple(notices))
 
 
-def _bus_types(rows: list[_Row]) -> dict[str, float]:
-    types: dict[str, float] = {}
+def _buses_by_number(rows: Sequence[CaseRow]) -> dict[str, CaseRow]:
+    buses: dict[str, CaseRow] = {}
     for row in rows:
-        if row.bus(BUS_NUMBER) in types:
+        if row.bus(BUS_NUMBER) in buses:
             raise InputError(f"bus {row.bus(BUS_NUMBER)} is listed twice", "Give each bus its own number.", row.place)
-        types[row.bus(BUS_NUMBER)] = row.number(BUS_TYPE)
-    if REFERENCE not in types.values():
-        raise InputError("the case has no reference bus", "Give one bus type 3 (its second value).")
-    return types
+        buses[row.bus(BUS_NUMBER)] = row
+    return buses
 
 
-def _is_in_service(branch: _Row, types: dict[str, float]) -> bool:
-    for bus in (branch.bus(FROM_BUS), branch.bus(TO_BUS)):
-        if bus not in types:
+def _connects(branch: CaseRow, buses: Mapping[str, CaseRow]) -> bool:
+    """Whether neither end is an isolated bus."""
+    ends = (branch.bus(FROM_BUS), branch.bus(TO_BUS))
+    for bus in ends:
+        if bus not in buses:
             raise InputError(f"the branch ends at bus {bus}, which is not listed", "Add the bus.", branch.place)
-    return branch.number(STATUS) != 0 and ISOLATED not in (
-        types[branch.bus(FROM_BUS)],
-        types[branch.bus(TO_BUS)],
-    )
+    return all(buses[bus].number(BUS_TYPE) != ISOLATED for bus in ends)
 
 
-def _susceptance(branch: _Row) -> float:
-    reactance = branch.number(REACTANCE) * (branch.number(TAP) or 1.0)
-    if reactance == 0:
-        raise InputError(
-            "the branch has no reactance, so its flow says nothing about angles",
-            "Give it a reactance (value 4), or merge its two buses.",
-            branch.place,
-        )
-    return 1 / reactance
+def _branch(row: CaseRow) -> dict[str, str]:
+    reactance = row.number(REACTANCE) * (row.number(TAP) or 1.0)
+    susceptance = 1 / reactance if reactance else math.inf
+    branch = {"from": row.bus(FROM_BUS), "to": row.bus(TO_BUS), "susceptance": repr(susceptance)}
+    if shift := row.number(SHIFT):
+        if not reactance:
+            raise InputError("the phase shifter has no reactance", "Give it one (value 4).", row.place)
+        branch["shift"] = repr(shift)
+    return branch
 
 
-def _notices(code: str, isolated: int, references: int) -> tuple[str, ...]:
-    notices = []
-    if isolated:
-        notices.append(f"Left out the isolated buses (type 4): {isolated}.")
-    if references > 1:
-        notices.append(f"The case has {references} reference buses. The angle of each is taken as known.")
-    if re.search(r"(?m)^[ \t]*mpc\.(bus|branch)\s*\(.*\)\s*=", code):
-        notices.append("The case changes its tables in code, which is not run. The tables are read as written.")
-    return tuple(notices)
+def _references(buses: Mapping[str, CaseRow], island_of: Mapping[str, int]) -> tuple[list[str], list[str]]:
+    """The buses whose angle is taken as known, and notices on them."""
+    stated = [bus for bus, row in buses.items() if row.number(BUS_TYPE) == REFERENCE]
+    if len(stated) > 1:
+        return stated, [f"The case has {len(stated)} reference buses. The angle of each is taken as known."]
+    if stated:
+        return stated, []
+    # As in MATPOWER, the first generator bus stands in. Each island needs one.
+    by_island: dict[int, str] = {}
+    for bus in sorted(buses, key=lambda bus: buses[bus].number(BUS_TYPE) != GENERATOR):
+        by_island.setdefault(island_of[bus], bus)
+    chosen = list(by_island.values())
+    return chosen, [
+        f"The case has no reference bus (type 3), so the angle is taken as known at bus {listed(chosen)}. "
+        "That choice changes neither redundancy nor reliability."
+    ]
+
+
+def _bus_table(
+    buses: Mapping[str, CaseRow], references: Sequence[str], island_of: Mapping[str, int]
+) -> list[dict[str, str]]:
+    table = {bus: {"bus": bus, "angle": "unknown"} for bus in buses}
+    first_of_island: dict[int, CaseRow] = {}
+    for bus in references:
+        table[bus]["angle"] = "known"
+        row = buses[bus]
+        first = first_of_island.setdefault(island_of[bus], row)
+        has_angle = row is not first and len(row.cells) > BUS_ANGLE
+        if has_angle and (degrees := row.number(BUS_ANGLE) - first.number(BUS_ANGLE)):
+            table[bus]["degrees"] = repr(degrees)
+    return list(table.values())

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from lsr_engine.builders.assembly import line_as_built, with_points
 from lsr_engine.builders.line import Spot, X, Z, outlines_of
-from lsr_engine.formats.matpower import grid_meters
+from lsr_engine.formats.grid import grid_meters
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, aged
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError

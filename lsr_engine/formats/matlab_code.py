@@ -1,0 +1,59 @@
+"""Just enough of MATLAB's syntax to find a file's tables, and the statements that assign to them. Nothing is run."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+_BLOCK_MARK = re.compile(r"(?m)^[ \t]*[%#]([{}])[ \t]*$")
+# An apostrophe after a value transposes it, and starts no text.
+_TEXT_OR_COMMENT = re.compile(r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*"|(?<=\.\.\.).+|[%#].*""")
+_EQUALS = re.compile(r"(?<![=<>~!])=(?!=)")
+LONGEST_TARGET = 1000
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """`target` is the left side, with its indices emptied. The right side starts at `position` of the code."""
+
+    target: str
+    position: int
+
+
+def bare_code(text: str) -> str:
+    """The text without its comments, and with its quoted texts emptied. Every line keeps its number."""
+    return _TEXT_OR_COMMENT.sub(lambda found: "''" if found[0][0] in "'\"" else "", _without_block_comments(text))
+
+
+def assignments(code: str) -> Iterator[Assignment]:
+    """
+    >>> [each.target for each in assignments("a = 1; if a == 1, b.c(2, [3 4]) = 5; end")]
+    ['a', 'b.c()']
+    """
+    for equals in _EQUALS.finditer(code):
+        before = code[max(0, equals.start() - LONGEST_TARGET) : equals.start()]
+        yield Assignment(_last_target(before.replace("...\n", " ")), equals.end())
+
+
+def _without_block_comments(text: str) -> str:
+    """They nest, and one that is never closed runs to the end."""
+    parts, depth, start = [], 0, 0
+    for mark in _BLOCK_MARK.finditer(text):
+        stretch = text[start : mark.end()]
+        parts.append("\n" * stretch.count("\n") if depth else stretch)
+        start = mark.end()
+        depth = depth + 1 if mark[1] == "{" else max(0, depth - 1)
+    return "".join(parts) + ("" if depth else text[start:])
+
+
+def _last_target(before: str) -> str:
+    """Read backwards to the start of the statement, and pass over what stands in round brackets."""
+    kept, indices, lists = [], 0, 0
+    for char in reversed(before):
+        if char in ",;\n" and indices <= 0 and lists <= 0:
+            break
+        indices -= char == "("
+        if indices <= 0:
+            kept.append(char)
+        indices += char == ")"
+        lists += (char in "]}") - (char in "[{")
+    return "".join(reversed(kept)).strip()
