@@ -13,7 +13,7 @@ from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.residuals import residuals
 from lsr_engine.ui.method_form import FIELDS, options_form
-from lsr_engine.ui.running import caveats, outcome, structure_if_analysable
+from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_analysable
 from lsr_engine.ui.system.settings import attribute_sheet, upload_setting
 from lsr_engine.ui.workspace import workspace
 
@@ -31,7 +31,7 @@ elif structure_if_analysable():
             prose.lead(*operation_verdicts.suspects_verdict(result))
             breakdown = Breakdown(len(result.residuals), result.degree)
             prose.detail(operation_verdicts.breakdown_verdict(breakdown, result.degree_is_proven))
-            prose.warnings(caveats(result))
+            show_warnings(caveats(result))
             trimmed, plain = st.columns(2, gap="large")
             with trimmed:
                 prose.heading("Least trimmed squares")
@@ -60,11 +60,14 @@ elif structure_if_analysable():
             )
             if result.suspects:
                 st.subheader("Suspects")
+                suspects = list(operation_verdicts.suspect_labels(result))
                 offsets = {
-                    "Off by": [result.residuals[name] for name in result.suspects],
-                    "In standard deviations": [result.scores[name] for name in result.suspects],
+                    "Off by": [result.residuals[name] for name in suspects],
+                    "In standard deviations": [result.scores[name] for name in suspects],
                 }
-                downloads.table({"Sensor": result.suspects, **offsets}, "suspects", dict.fromkeys(offsets, "%.4g"))
+                rivals = {group[0]: ", ".join(group[1:]) for group in result.groups}
+                instead = {"Or instead, one of": [rivals.get(name, "") for name in suspects]} if rivals else {}
+                downloads.table({"Sensor": suspects, **offsets, **instead}, "suspects", dict.fromkeys(offsets, "%.4g"))
             proof = " and is proven optimal" * result.optimal
             left_out = f" It leaves out {listed(result.trimmed)}." * bool(result.trimmed)
             prose.aside(f"The trimmed fit rests on {result.h:,} readings{proof}.{left_out}")

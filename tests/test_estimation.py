@@ -41,12 +41,14 @@ def test_both_fits_match_brute_force(seed):
     readings = matrix @ random.normal(size=width) + random.normal(size=size) + errors
     count = degree // 2 if seed % 3 else int(random.integers(degree + 1))
     result = lsr.estimate_variables(matrix, readings=readings, h=None if seed % 3 else size - count, seed=seed)
-    # With an odd degree, a further gross error is trimmed too.
-    count += bool(seed % 3 and degree % 2 and errors.any() and result.h < size - count)
+    # Unless h is given, further gross errors are trimmed too.
+    if seed % 3 and errors.any():
+        count = max(count, size - result.h)
     assert (result.degree, result.h, result.breakdown_point) == (degree, size - count, (degree // 2 + 1) / size)
     assert result.h_range == (np.floor(size - degree / 2), np.floor(size - (degree - 1) / 2))
     least = min(squares(matrix, readings, trimmed) for trimmed in itertools.combinations(range(size), count))
     kept = np.setdiff1d(np.arange(size), systems.positions(result.trimmed))
+    assert oracles.rank(matrix[kept]) == width
     found, noise = (
         np.sum((readings - matrix @ values(result.variables))[kept] ** 2),
         1e-24 * np.sum(readings[kept] ** 2),
@@ -161,8 +163,84 @@ def test_the_command_names_the_suspect_and_needs_variables():
 def test_an_error_does_not_hide_behind_a_weak_spot_elsewhere(copies):
     rows, readings = [[1, 0]] * copies + [[0, 1]] * 2, [500.02, *[1.01] * (copies - 1), 2.01, 2.02]
     result = lsr.estimate_variables(rows, readings=readings)
-    assert result.beyond_chance == ("s1",) or (copies, result.beyond_chance) == (2, ("s2",))
-    assert "sure to withstand none" in " ".join(result.warnings)
+    assert set(result.beyond_chance) == ({"s1", "s2"} if copies == 2 else {"s1"})
+    assert [set(group) for group in result.groups] == ([{"s1", "s2"}] if copies == 2 else [])
+    assert ("cannot be told apart" in " ".join(result.warnings)) == (copies == 2)
+
+
+def with_a_weak_spot(random, matrix, readers):
+    """One more variable, which only `readers` more sensors see. They see the old variables too."""
+    weak = np.column_stack([random.integers(-3, 4, (readers, matrix.shape[1])), random.integers(1, 4, readers)])
+    return np.vstack([np.column_stack([matrix, np.zeros(len(matrix), int)]), weak])
+
+
+@settings(max_examples=40)
+@given(systems.seeds)
+def test_a_connected_weak_spot_costs_the_other_parts_none_of_their_protection(seed):
+    random = np.random.default_rng(seed)
+    strong = systems.bordered(random, [(random.integers(8, 12), 3)] * random.integers(1, 5), 2)
+    assume(oracles.rank(strong) == strong.shape[1])
+    redundancy = lsr.degree_of_redundancy(strong)
+    cut = systems.positions(redundancy.cut)
+    move = strong @ np.linalg.svd(np.delete(strong, cut, 0))[2][-1]
+    wrong = random.choice(cut, redundancy.degree // 2, replace=False)
+    matrix = with_a_weak_spot(random, strong, random.integers(1, 3))
+    truth = random.normal(size=matrix.shape[1])
+    readings = matrix @ truth + random.normal(0, 1e-3, len(matrix))
+    readings[wrong] += move[wrong] * random.choice([1e4, 1e9, 1e30])
+    result = lsr.estimate_variables(matrix, readings=readings, seed=seed)
+    assert result.degree <= 1
+    assert values(result.variables) == pytest.approx(truth, abs=0.05)
+    assert set(systems.positions(result.beyond_chance)) >= set(wrong.tolist())
+
+
+@pytest.mark.parametrize(("copies", "wrong"), [(7, 1), (7, 3), (41, 20), (400, 30)])
+def test_equal_errors_do_not_hide_each_other_beside_an_unchecked_sensor(copies, wrong):
+    readings = np.append(np.random.default_rng(0).normal(10, 0.01, copies), 5).round(2)
+    readings[:wrong] = 55
+    result = lsr.estimate_variables([[1, 0]] * copies + [[0, 1]], readings=readings)
+    assert sorted(systems.positions(result.beyond_chance)) == list(range(wrong))
+    assert result.variables == pytest.approx({"x1": 10, "x2": 5}, abs=0.02)
+
+
+def test_noise_alone_is_seldom_trimmed_beside_an_unchecked_sensor():
+    random = np.random.default_rng(0)
+    matrix = with_a_weak_spot(random, systems.bordered(random, [(6, 3)] * 3, 1), 1)
+    results = [lsr.estimate_variables(matrix, readings=random.normal(size=len(matrix)), seed=0) for _ in range(60)]
+    assert sum(bool(result.trimmed) for result in results) <= 3
+
+
+@settings(max_examples=40)
+@given(systems.seeds)
+def test_a_group_holds_exactly_the_readings_that_form_a_cut_with_the_wrong_one(seed):
+    random = np.random.default_rng(seed)
+    nodes = np.eye(12, dtype=int)
+    ends = np.vstack([[(node, (node + 1) % 12) for node in range(12)], random.integers(12, size=(6, 2))])
+    matrix = (nodes[ends[:, 0]] - nodes[ends[:, 1]])[:, 1:]
+    wrong = int(random.integers(12))
+    readings = matrix @ random.normal(size=11) + random.normal(0, 1e-3, 18)
+    readings[wrong] += random.choice([10, -1e6])
+    partners = {row for row in range(18) if oracles.rank(np.delete(matrix, [wrong, row], 0)) < 11}
+    result = lsr.estimate_variables(matrix, readings=readings, seed=seed)
+    worst = next((group for group in result.groups if result.suspects[0] in group), result.suspects[:1])
+    assert set(systems.positions(worst)) == {wrong} | partners
+
+
+def test_readings_that_are_nearly_alike_form_a_group_until_the_error_is_large_enough():
+    matrix = [[1, 0], [1, 0], [1e-3, 1]] + [[0, 1]] * 30
+    noise = np.random.default_rng(0).normal(size=33)
+    for error, groups in ((100, [{"s1", "s2"}]), (1e6, [])):
+        result = lsr.estimate_variables(matrix, readings=noise + error * np.eye(33)[0])
+        assert [set(group) for group in result.groups] == groups
+        assert "s1" in result.beyond_chance
+
+
+def test_one_bad_meter_on_a_real_grid_is_one_suspect_or_group(reference):
+    system = lsr.load_system(next(reference.glob("grids/*118*.m")), meters="flows")
+    exact = system.matrix @ np.random.default_rng(0).normal(0, 0.1, len(system.variables))
+    for name, size in (("flow 49-66", 1), ("flow 76-118", 3)):
+        result = lsr.estimate_variables(system, readings=(exact + (np.array(system.sensors) == name)).round(4))
+        assert (len(result.suspects), name in result.suspects, len(result.groups)) == (size, True, size > 1)
 
 
 def test_a_chosen_h_says_what_it_gives_up():

@@ -147,8 +147,9 @@ def estimate_lines(result: Estimate) -> list[str]:
     ]
     width = max(len(name) for name, _ in cells)
     cells.insert(0, ("", ["trimmed fit", "least squares", "its std. error"]))
+    suspects = operation_verdicts.suspect_labels(result)
     rows = {
-        "Suspects": listed([f"{name} (off by {result.residuals[name]:.4g})" for name in result.suspects]),
+        "Suspects": listed([f"{label} (off by {result.residuals[name]:.4g})" for name, label in suspects.items()]),
         "No reading": listed(result.missing),
         "Trimmed fit": f"on {result.h:,} readings{', proven optimal' * result.optimal}; {result.seconds:.2f} s",
         "Stopped": verdicts.STOPS.get(result.stop_reason, ""),

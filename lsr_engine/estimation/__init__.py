@@ -1,78 +1,107 @@
 """What are the variables, when some readings may be grossly wrong? (Dissertation, section 1.2.)"""
 
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 from scipy import sparse
 
-from lsr_engine.estimation import suspects
-from lsr_engine.estimation.least_squares import Fit, Singular
+from lsr_engine.estimation import doubts, suspects
+from lsr_engine.estimation.further_trimming import proven_if_possible, without_gross_errors
+from lsr_engine.estimation.groups import suspect_groups
+from lsr_engine.estimation.least_squares import Fit, Singular, Spread
+from lsr_engine.estimation.offsets import offsets_of
 from lsr_engine.estimation.trimming import trimmed_fit
 from lsr_engine.matroid.balancing import largest_by
+from lsr_engine.matroid.doubts import rank_doubts
 from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
-from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints
+from lsr_engine.model.arrays import NO_SENSORS, Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.estimation_results import Breakdown, Estimate
 from lsr_engine.model.phrases import counted, listed, quoted
-from lsr_engine.model.results import Redundancy
 from lsr_engine.model.sensors import READING
-from lsr_engine.model.system import System, check_has_matrix
+from lsr_engine.model.system import System, check_has_matrix, sensor_indices
 from lsr_engine.redundancy.branching import circuit_branching
 from lsr_engine.runtime.budget import Budget
+
+
+@dataclass(frozen=True)
+class _Trimming:
+    """A trimmed fit with its spread, which is None if time ran out."""
+
+    fit: Fit
+    spread: Spread | None
+    is_optimal: bool
+    is_cut_short: bool
 
 
 def analyse(system: System, h: int | None, budget: Budget) -> Estimate:
     matroid, readings, warnings = _reporting(system)
     names, size = matroid.system.sensors, matroid.size
+    offsets, offset_warnings = offsets_of(system)
     with budget.part(0.4) as part:
         degree = circuit_branching(matroid, part)
     breakdown = Breakdown(size, degree.lower)
     choices = sorted(set(breakdown.h_range), reverse=True) if h is None else [_checked_h(h, breakdown)]
     rows, units = _scaled_columns(matroid)
     try:
-        whole = Fit(rows, readings, NO_SENSORS)
-        for kept in choices:
-            with budget.part(0.8) as part:
-                fit, is_optimal = trimmed_fit(whole, matroid, size - kept, part)
-                is_cut_short = degree.degree is None or (part.spent and not is_optimal)
-            budget.report("Finding the standard errors")
-            own_spread = fit.spread(budget)
-            if not suspects.keeps_a_gross_error(fit, own_spread):
-                break
+        whole = Fit(rows, readings, offsets[sensor_indices(system, names)], NO_SENSORS)
+        trimming = _least_trimmed(whole, matroid, choices, budget)
     except Singular:
         raise InputError(
             "the readings cannot be fitted in floating point", "Give the sensors and readings units of similar size."
         ) from None
-    spread = own_spread if fit is whole else whole.spread(budget)
-    scores, scale = suspects.scores_of(fit, own_spread)
+    spread = trimming.spread if trimming.fit is whole else whole.spread(budget)
+    if h is None and spread:
+        trimming = _trimmed_further(trimming, whole, spread, matroid, budget)
+    fit = trimming.fit
+    scores, scale = suspects.scores_of(fit, trimming.spread)
     ranked = np.argsort(-np.abs(scores), kind="stable")
     flagged = ranked[np.abs(scores[ranked]) > suspects.THRESHOLD]
     clear = flagged[np.abs(scores[flagged]) > suspects.chance_limit(fit)]
+    groups = list(flagged[:, None])
+    if trimming.spread:
+        groups = suspect_groups(fit, trimming.spread, scale, flagged, clear, budget)
+    gross = [group for group in groups if group[0] in clear]
     errors = np.full(matroid.rank, np.nan)
     if spread and size > matroid.rank:
         errors = np.sqrt(spread.of_variables * whole.squares / (size - matroid.rank))
-    warnings += _doubts(degree, size - kept, clear, is_optimal)
-    warnings += ["Time ran out before the standard errors were found."] * (spread is None)
+
+    chosen_trimming = None if h is None else len(fit.trimmed)
+    warnings += offset_warnings
+    warnings += doubts.degree_warnings(degree, chosen_trimming)
+    warnings += doubts.error_warnings(
+        len(gross),
+        doubts.errors_withstood(degree, chosen_trimming),
+        are_all_trimmed=not fit.kept[clear].any(),
+        has_groups=any(len(group) > 1 and not fit.kept[group[0]] for group in gross),
+    )
+    if not trimming.is_optimal:
+        warnings.append("The trimmed fit is the best that was found, and not proven optimal.")
+    if spread is None or trimming.spread is None:
+        warnings.append("Time ran out before the standard errors were found, or the suspects told apart.")
+    is_finished = degree.degree is not None and not trimming.is_cut_short and bool(spread and trimming.spread)
     return Estimate(
         variables=_by_variable(matroid, fit.values / units),
         least_squares=_by_variable(matroid, whole.values / units),
         standard_errors=_by_variable(matroid, errors / units),
-        suspects=matroid.sensor_names(flagged),
-        beyond_chance=matroid.sensor_names(clear),
+        suspects=tuple(name for group in groups for name in matroid.sensor_names(group)),
+        groups=tuple(matroid.sensor_names(group) for group in groups if len(group) > 1),
+        beyond_chance=tuple(name for group in gross for name in matroid.sensor_names(group)),
         trimmed=matroid.sensor_names(fit.trimmed),
         missing=tuple(np.array(system.sensors, object)[np.isnan(system.attributes[READING])]),
         residuals=dict(zip(names, fit.residuals.tolist(), strict=True)),
         least_squares_residuals=dict(zip(names, whole.residuals.tolist(), strict=True)),
         scores=dict(zip(names, scores.tolist(), strict=True)),
         scale=scale,
-        h=kept,
+        h=size - len(fit.trimmed),
         h_range=breakdown.h_range,
         degree=degree.lower,
         degree_is_proven=degree.degree is not None,
         breakdown_point=breakdown.point,
-        optimal=is_optimal,
+        optimal=trimming.is_optimal,
         seed=budget.seed,
-        stop_reason=budget.reason_of_parts(not is_cut_short and spread is not None),
+        stop_reason=budget.reason_of_parts(is_finished),
         warnings=tuple(warnings),
         seconds=budget.elapsed,
     )
@@ -82,6 +111,30 @@ def check_has_variables(system: System) -> None:
     check_has_matrix(system)
     if not system.variables:
         raise InputError("a plain k-out-of-n system has no variables to estimate", "Give a design matrix.")
+
+
+def _least_trimmed(whole: Fit, matroid: SensorMatroid, choices: list[int], budget: Budget) -> _Trimming:
+    """For the first h among the `choices` whose fit keeps no gross error, or else the last."""
+    for kept in choices:
+        with budget.part(0.8) as part:
+            fit, is_optimal = trimmed_fit(whole, matroid, matroid.size - kept, part)
+            is_cut_short = part.spent and not is_optimal
+        budget.report("Finding the standard errors")
+        spread = fit.spread(budget)
+        if not suspects.keeps_a_gross_error(fit, spread):
+            break
+    return _Trimming(fit, spread, is_optimal, is_cut_short)
+
+
+def _trimmed_further(start: _Trimming, whole: Fit, spread: Spread, matroid: SensorMatroid, budget: Budget) -> _Trimming:
+    with budget.part(0.6) as part:
+        fit = without_gross_errors(whole, spread, start.fit, matroid, part)
+        is_cut_short = part.spent
+    if fit is start.fit:
+        return replace(start, is_cut_short=start.is_cut_short or is_cut_short)
+    with budget.part(0.5) as part:
+        fit, is_optimal = proven_if_possible(whole, spread, fit, matroid, part)
+    return _Trimming(fit, fit.spread(budget), is_optimal, is_cut_short)
 
 
 def _reporting(system: System) -> tuple[SensorMatroid, Floats, list[str]]:
@@ -101,7 +154,7 @@ def _reporting(system: System) -> tuple[SensorMatroid, Floats, list[str]]:
         raise InputError("the sensors that reported see no variable", "Give the readings of others too.")
     lost = matroid.variable_names(np.flatnonzero(matroid.unobservable & ~full.unobservable))
     gaps = [f"Without the missing readings, {listed(lost)} cannot be determined."] * bool(lost)
-    return matroid, system.attributes[READING][reported], [*full.warnings, *gaps]
+    return matroid, system.attributes[READING][reported], [*full.warnings, *rank_doubts(full), *gaps]
 
 
 def _scaled_columns(matroid: SensorMatroid) -> tuple[sparse.csr_array, Floats]:
@@ -126,23 +179,3 @@ def _by_variable(matroid: SensorMatroid, values: Floats) -> dict[str, float | No
     column[matroid.columns] = values + 0.0
     known = np.isfinite(column) & ~matroid.unobservable
     return {name: float(column[at]) if known[at] else None for at, name in enumerate(matroid.system.variables)}
-
-
-def _doubts(degree: Redundancy, trimmed: int, clear: Ints, is_optimal: bool) -> list[str]:
-    withstood, doubts = min(trimmed, degree.lower - trimmed), []
-    if degree.degree is None:
-        doubts.append(f"The degree lies between {degree.lower} and {degree.upper}. The lower end was used.")
-    if not degree.lower:
-        doubts.append(f"Nothing checks some readings, such as that of {degree.cut[0]}: an error there goes unseen.")
-    if withstood < degree.lower // 2:
-        doubts.append(
-            f"With the h chosen, this fit withstands {counted(withstood, 'gross error')}, not {degree.lower // 2}."
-        )
-    if len(clear) > withstood:
-        sure = f"only {withstood:,}" if withstood else "none"
-        doubts.append(
-            f"{counted(len(clear), 'reading')} {'lies' if len(clear) == 1 else 'lie'} far out, and the fit is sure to "
-            f"withstand {sure}. It may be off, and sound sensors may be among the suspects. "
-            "Check the worst, leave out its reading, and estimate again."
-        )
-    return doubts + ["The trimmed fit is the best that was found, and not proven optimal."] * (not is_optimal)

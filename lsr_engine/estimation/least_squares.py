@@ -17,6 +17,8 @@ from lsr_engine.runtime.budget import Budget
 CELLS_PER_SOLVE = 1_000_000
 # The identity's weight against columns of length 1. Small, so that pivots come from A (Björck 1967).
 WEIGHT = 1e-3
+# A residual with less variance than this belongs to a sensor that nothing checks.
+UNCHECKED = 1e-8
 
 
 class Singular(Exception):
@@ -32,10 +34,14 @@ class Spread:
 
 
 class Fit:
-    """Of all `rows` but the `trimmed`, which must leave full rank. `residuals` are those of all rows."""
+    """Of all `rows` but the `trimmed`, which must leave full rank. `residuals` are those of all rows.
 
-    def __init__(self, rows: sparse.csr_array, readings: Floats, trimmed: Ints) -> None:
-        self.rows, self.readings, self.trimmed = rows, readings, np.sort(trimmed)
+    `offsets` are what the sensors read while every variable is 0.
+    """
+
+    def __init__(self, rows: sparse.csr_array, readings: Floats, offsets: Floats, trimmed: Ints) -> None:
+        self.rows, self.readings, self.offsets = rows, readings, offsets
+        self.trimmed = np.sort(trimmed)
         self.kept = np.ones(len(readings), bool)
         self.kept[trimmed] = False
         own = rows[self.kept]
@@ -45,19 +51,25 @@ class Fit:
             self._factors = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=WEIGHT / 10)
         except RuntimeError:
             raise Singular from None
-        right = np.append(readings[self.kept], np.zeros(rows.shape[1]))
+        targets = readings - offsets
+        right = np.append(targets[self.kept], np.zeros(rows.shape[1]))
         with np.errstate(over="ignore", invalid="ignore"):
             solution = self._factors.solve(right)
             for _ in range(2):
                 solution += self._factors.solve(right - system @ solution)
             self.values: Floats = solution[self._count :]
-            self.residuals: Floats = readings - rows @ self.values
+            self.residuals: Floats = targets - rows @ self.values
             self.squares = float(self.residuals[self.kept] @ self.residuals[self.kept])
         if not np.isfinite(self.squares):
             raise Singular
 
     def without(self, trimmed: Ints) -> "Fit":
-        return Fit(self.rows, self.readings, trimmed)
+        return Fit(self.rows, self.readings, self.offsets, trimmed)
+
+    @property
+    def spare(self) -> int:
+        """How many more readings are kept than there are variables."""
+        return self._count - len(self.values)
 
     @cached_property
     def is_perfect(self) -> bool:
@@ -69,6 +81,24 @@ class Fit:
         """How the residuals of these kept sensors move with their readings: that part of I − H."""
         places = np.cumsum(self.kept)[sensors] - 1
         return np.hstack([WEIGHT * self._columns(chunk)[places] for chunk in self._chunks(places)])
+
+    def couplings(self, sensor: int) -> Floats:
+        """The covariance of each fitted reading with this sensor's: a column of H, for trimmed sensors too."""
+        right = np.append(np.zeros(self._count), self.rows[[sensor]].toarray())
+        return self.rows @ self._factors.solve(right)[self._count :] / -WEIGHT
+
+    def spread_after(self, spread: Spread, trimmed: Ints) -> Spread:
+        """The residuals' variances if these were trimmed too, for a solve each. Those of the variables stay as given.
+
+        This fit must keep all readings, and `spread` be its own.
+        """
+        if not len(trimmed):
+            return spread
+        columns = np.hstack([WEIGHT * self._columns(chunk)[: self._count] for chunk in self._chunks(trimmed)])
+        inverse = np.linalg.pinv(columns[trimmed], hermitian=True)
+        variances = spread.of_residuals - np.sum(columns @ inverse * columns, axis=1)
+        variances[trimmed] = np.diag(inverse)
+        return Spread(spread.of_variables, np.maximum(variances, 0))
 
     def spread(self, budget: Budget) -> Spread | None:
         """None if time runs out first. One batch of columns is always done."""

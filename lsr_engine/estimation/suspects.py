@@ -6,14 +6,13 @@ from itertools import compress
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from lsr_engine.estimation.least_squares import Fit, Spread
+from lsr_engine.estimation.least_squares import UNCHECKED, Fit, Spread
 from lsr_engine.model.arrays import Floats, Mask
 
 THRESHOLD, FALSE_ALARMS = 2.5, 0.01
 # A median needs this many spare readings to be steady. It then caps the scale, at twice its own.
 FEWEST_FOR_MEDIAN = 20
-# A sensor that nothing checks has no residual to judge.
-UNCHECKED, ARITHMETIC = 1e-8, 1e-10
+ARITHMETIC = 1e-10
 
 
 def scores_of(fit: Fit, spread: Spread | None) -> tuple[Floats, float]:
@@ -21,7 +20,7 @@ def scores_of(fit: Fit, spread: Spread | None) -> tuple[Floats, float]:
     variances = spread.of_residuals if spread else np.ones(len(fit.residuals))
     checked = variances > UNCHECKED
     standardised = np.where(checked, fit.residuals, 0) / np.sqrt(np.maximum(variances, UNCHECKED))
-    spare = int(fit.kept.sum()) - len(fit.values)
+    spare = fit.spare
     scale = np.sqrt(fit.squares / spare / _variance_left(spare / (spare + len(fit.trimmed)))) if spare else 0.0
     if spread and spare >= FEWEST_FOR_MEDIAN and checked.any():
         # More errors than were trimmed would inflate the sum of squares, and so hide themselves.
@@ -32,7 +31,7 @@ def scores_of(fit: Fit, spread: Spread | None) -> tuple[Floats, float]:
 
 def keeps_a_gross_error(fit: Fit, spread: Spread | None) -> bool:
     """An error inflates the scale that it is judged by. So the worst kept reading is judged by the others alone."""
-    spare = int(fit.kept.sum()) - len(fit.values) - 1
+    spare = fit.spare - 1
     if spread is None or spare < 1:
         return False
     is_judged = fit.kept & (spread.of_residuals > UNCHECKED)
@@ -41,10 +40,19 @@ def keeps_a_gross_error(fit: Fit, spread: Spread | None) -> bool:
     return bool(own > chance_limit(fit, without=1) ** 2 * others)
 
 
-def chance_limit(fit: Fit, without: int = 0) -> float:
+def gains_beyond_chance(before: Fit, after: Fit, tries: int) -> bool:
+    """Whether trimming one more reading lowers the sum of squares by more than noise alone would.
+
+    Each of the `tries` in a row is a further chance of a false alarm, so the later ones must gain more.
+    """
+    variance = max(after.squares / after.spare, _least_scale(after) ** 2)
+    return before.squares - after.squares > chance_limit(after, FALSE_ALARMS / tries**2) ** 2 * variance
+
+
+def chance_limit(fit: Fit, false_alarms: float = FALSE_ALARMS, without: int = 0) -> float:
     """The score that noise alone rarely gives to any of the sensors (Bonferroni, on Student's t)."""
-    spare = max(1, int(fit.kept.sum()) - len(fit.values) - without)
-    return float(-stdtrit(spare, FALSE_ALARMS / 2 / len(fit.kept)))
+    spare = max(1, fit.spare - without)
+    return float(-stdtrit(spare, false_alarms / 2 / len(fit.kept)))
 
 
 def rounding_steps(readings: Floats, trusted: Mask) -> Floats:

@@ -2,7 +2,10 @@
 
 import bisect
 import math
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -10,7 +13,7 @@ from lsr_engine.estimation.least_squares import Fit, Singular
 from lsr_engine.estimation.trimming_kernels import best_trimming
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.arrays import Ints
+from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.runtime.budget import Budget
 
 BASIS_STREAM = 41
@@ -21,20 +24,38 @@ SETS_PER_SECOND, SHORTLIST_SETS, MOST_CANDIDATES = 6e7, 3e7, 4000
 # The search's sums are good to this share of the squares that it starts from. A proof needs the second share.
 ROUNDING, PRECISION = 1e-9, 1e-6
 
+# From a base fit and the best so far: the readings to search, and whether the best set must be among them.
+Candidates: TypeAlias = Callable[[Fit, Fit], tuple[Ints, bool]]
+
 
 def trimmed_fit(whole: Fit, matroid: SensorMatroid, count: int, budget: Budget) -> tuple[Fit, bool]:
     """The best fit found that leaves out `count` readings, and whether none is better."""
     if not count:
         return whole, True
-    best, size = _concentrated(whole, count), len(whole.readings)
-    if _most_candidates(size, count, SETS_PER_SECOND * budget.time_limit) == size:
+    best = _concentrated(whole, count)
+    if is_within_reach(len(whole.readings), count, budget):
         with budget.part(0.8) as part:
-            best, is_optimal = _searched(whole, best, True, part)
+            best, is_optimal = searched_in_full(whole, best, whole.kept, part)
         if is_optimal:
             return best, True
     with budget.part(0.5) as part:
         best = _from_random_bases(best, matroid, part)
-    return _searched(whole, best, False, budget)
+    return _searched(whole, best, partial(_shortlist, SHORTLIST_SETS, budget), budget)
+
+
+def is_within_reach(size: int, count: int, budget: Budget) -> bool:
+    """Whether there is time to try every set of `count` among `size` readings."""
+    return _most_candidates(size, count, SETS_PER_SECOND * budget.time_limit) == size
+
+
+def searched_in_full(whole: Fit, best: Fit, eligible: Mask, budget: Budget) -> tuple[Fit, bool]:
+    """The best fit that trims as many as `best` among the `eligible` readings, and whether that is proven."""
+    return _searched(whole, best, lambda base, _: (np.flatnonzero(base.kept & eligible), True), budget)
+
+
+def improved(base: Fit, best: Fit, sets: float, budget: Budget) -> Fit:
+    """`best`, or a better fit among about this many sets that trim as many, and all that `base` does."""
+    return _searched(base, best, partial(_shortlist, sets, None), budget)[0]
 
 
 def _from_random_bases(best: Fit, matroid: SensorMatroid, budget: Budget) -> Fit:
@@ -63,14 +84,14 @@ def _concentrated(fit: Fit, count: int) -> Fit:
     return best
 
 
-def _searched(base: Fit, best: Fit, tries_all: bool, budget: Budget) -> tuple[Fit, bool]:
+def _searched(base: Fit, best: Fit, choose: Candidates, budget: Budget) -> tuple[Fit, bool]:
     """A huge error drowns the differences among sets. Then what all rivals trim is taken out, and the rest searched."""
     budget.report("Searching the sets that could be trimmed")
     is_proof = True
     while (left := len(best.trimmed) - len(base.trimmed)) and not best.is_perfect:
         if budget.spent:
             return best, False
-        candidates, are_all = _candidates(base, best, left, tries_all, budget)
+        candidates, are_all = choose(base, best)
         slack = ROUNDING * base.squares
         found, shared, is_whole = best_trimming(
             base.influence(candidates), base.residuals[candidates], left, base.squares - best.squares - slack,
@@ -88,17 +109,15 @@ def _searched(base: Fit, best: Fit, tries_all: bool, budget: Budget) -> tuple[Fi
     return best, is_proof or best.is_perfect
 
 
-def _candidates(base: Fit, best: Fit, left: int, tries_all: bool, budget: Budget) -> tuple[Ints, bool]:
-    """All the kept sensors, or else those that fit worst; and whether the best set must be among them."""
-    kept = np.flatnonzero(base.kept)
-    if tries_all:
-        return kept, True
-    spread = base.spread(budget) if left == 1 else None
+def _shortlist(sets: float, for_spread: Budget | None, base: Fit, best: Fit) -> tuple[Ints, bool]:
+    """The kept sensors that fit worst. With a budget for their variances, the choice of a last one is proven."""
+    kept, left = np.flatnonzero(base.kept), len(best.trimmed) - len(base.trimmed)
+    spread = base.spread(for_spread) if for_spread and left == 1 else None
     deviations = np.sqrt(np.maximum(spread.of_residuals, 1e-12)) if spread else 1.0
     rankings = [np.argsort(-np.abs(each), kind="stable") for each in (base.residuals / deviations, best.residuals)]
     ranked = np.append(best.trimmed, np.column_stack(rankings).ravel())
     ranked = ranked[np.sort(np.unique(ranked, return_index=True)[1])]
-    most = min(500, _most_candidates(len(kept), left, SHORTLIST_SETS))
+    most = min(500, _most_candidates(len(kept), left, sets))
     # The best single reading to trim is the one with the largest standardised residual.
     return ranked[base.kept[ranked]][: max(most, left)], spread is not None
 

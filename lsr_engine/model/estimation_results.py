@@ -39,12 +39,15 @@ class Estimate(Result):
     deviations, of which `scale` is one. `degree` is that of the sensors that reported,
     and a lower end unless `degree_is_proven`. Of the `suspects`, worst first, those `beyond_chance`
     lie so far out that noise alone would put no sensor there in 99 of 100 sets of readings.
+    Each of the `groups` holds suspects that the readings cannot tell apart: any one of them may be
+    the wrong one. The residuals and the scores blame the first.
     """
 
     variables: dict[str, float | None]
     least_squares: dict[str, float | None]
     standard_errors: dict[str, float | None]
     suspects: tuple[str, ...]
+    groups: tuple[tuple[str, ...], ...] = ()
     trimmed: tuple[str, ...]
     beyond_chance: tuple[str, ...]
     missing: tuple[str, ...]

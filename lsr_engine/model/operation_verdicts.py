@@ -38,7 +38,7 @@ def diagnosis_kind(result: Diagnosis) -> str:
 
 
 def suspects_verdict(result: Estimate) -> tuple[str, str]:
-    count, clear = len(result.residuals), result.beyond_chance
+    count = len(result.residuals)
     if not any(result.scores.values()) and not result.degree:
         return "No reading can be checked against the others.", "There are no readings to spare."
     if not result.suspects:
@@ -46,18 +46,26 @@ def suspects_verdict(result: Estimate) -> tuple[str, str]:
             f"None of the {counted(count, 'reading')} stands out.",
             f"They scatter by about {rounded_text(result.scale, 2)}. If the sensors do better, some are wrong.",
         )
-    names = listed(result.suspects, 5)
-    lead = f"{names} {'reads' if len(result.suspects) == 1 else 'read'} wrong."
-    if len(clear) == len(result.suspects):
-        return lead, "Noise alone would not explain that."
-    doubtful = [name for name in result.suspects if name not in clear]
+    labels = suspect_labels(result)
+    clear = [label for first, label in labels.items() if first in result.beyond_chance]
+    doubtful = [label for first, label in labels.items() if first not in result.beyond_chance]
     by_chance = "noise alone often puts a sound sensor beyond 2.5 standard deviations."
+    names = listed(clear or doubtful, 5)
+    if names.startswith("one of") and names not in result.suspects:
+        names = names.replace("one", "One", 1)
     if not clear:
         return f"{names} may read wrong.", f"That could be chance: {by_chance}"
-    return (
-        f"{listed(clear, 5)} {'reads' if len(clear) == 1 else 'read'} wrong.",
-        f"So may {listed(doubtful, 5)}, but {by_chance}",
-    )
+    detail = f"So may {listed(doubtful, 5)}, but {by_chance}" if doubtful else "Noise alone would not explain that."
+    if any(group[0] in result.beyond_chance for group in result.groups):
+        detail = f"The readings cannot tell which of the sensors in brackets it is. {detail}"
+    return f"{names} {'reads' if len(clear) == 1 else 'read'} wrong.", detail
+
+
+def suspect_labels(result: Estimate) -> dict[str, str]:
+    """What to call each suspect, worst first. A group counts once, under the name of its first member."""
+    groups = {group[0]: f"one of {len(group)} sensors ({listed(group, 3)})" for group in result.groups}
+    others = {name for group in result.groups for name in group[1:]}
+    return {name: groups.get(name, name) for name in result.suspects if name not in others}
 
 
 def breakdown_verdict(breakdown: Breakdown, is_proven: bool = True) -> str:
@@ -65,7 +73,8 @@ def breakdown_verdict(breakdown: Breakdown, is_proven: bool = True) -> str:
     errors = counted(breakdown.errors_withstood, "gross error")
     bears = f"can withstand {least}{errors}" if breakdown.errors_withstood else "may be carried off by one gross error"
     return (
-        f"A robust fit to these {counted(breakdown.sensor_count, 'reading')} {bears}. The maximum breakdown point is "
+        f"At its weakest spot, a robust fit to these {counted(breakdown.sensor_count, 'reading')} {bears}. "
+        "The maximum breakdown point is "
         f"{least}{breakdown.errors_withstood + 1}/{breakdown.sensor_count} ({100 * breakdown.point:.3g}%); "
         f"least trimmed squares reaches that with h = {low:,}{f' or {high:,}' * (low < high)}."
     )
