@@ -18,7 +18,7 @@ import lsr_engine as lsr
 from lsr_engine.bounds import set_systems
 from lsr_engine.formats import read_system
 from lsr_engine.formats.set_export import sets_bytes
-from lsr_engine.formats.set_files import sets_text
+from lsr_engine.formats.set_notation import sets_text
 from lsr_engine.model import limits
 from lsr_engine.redundancy.branching import circuit_branching
 from lsr_engine.sets import cocircuits, listing

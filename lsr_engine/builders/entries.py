@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from lsr_engine.formats.frames import cell_text, is_frame
+from lsr_engine.formats.cells import cell_text
+from lsr_engine.formats.frames import is_frame
 from lsr_engine.formats.headers import unescaped
 from lsr_engine.formats.numbers import ambiguous_commas, parse_number
 from lsr_engine.model.blueprint import Blueprint, Table

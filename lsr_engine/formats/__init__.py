@@ -14,6 +14,7 @@ from lsr_engine.formats.foreign import refuse_foreign
 from lsr_engine.formats.matlab import read_mat
 from lsr_engine.formats.matpower_text import is_case, read_matpower
 from lsr_engine.formats.matrix_market import read_matrix_market
+from lsr_engine.formats.numbers import looks_numeric
 from lsr_engine.formats.numpy_files import PICKLE_REMEDY, read_npy, read_npz
 from lsr_engine.formats.reading import FORMATS, Reading, ReadOptions
 from lsr_engine.formats.set_files import read_sets
@@ -96,13 +97,25 @@ def _read_text(content: bytes, suffix: str, options: ReadOptions) -> Reading:
     text, notices = decoded(content)
     kind = _kind_of_text(text, suffix)
     if kind == "table":
-        reading = read_table(split_cells(lines_of(text), options), options)
+        reading = _read_text_table(text, options)
     elif kind == "brackets":
         reading = read_brackets(text, options)
     else:
         system = _read_stated_format(kind, text, options.meters)
         reading = Reading(transposed(system) if options.transpose else system, (UNDERSTOOD[kind],))
     return replace(reading, system=replace(reading.system, notices=(*notices, *reading.system.notices)))
+
+
+def _read_text_table(text: str, options: ReadOptions) -> Reading:
+    try:
+        return read_table(split_cells(lines_of(text), options), options)
+    except InputError as error:
+        # A table's lines mostly end in a number, and those of a list of sets in a name.
+        ends = [words[-1] for line in text[:CHUNK_BYTES].splitlines()[:50] if (words := re.findall(r"[^\s,;]+", line))]
+        if len(ends) < 2 or any(map(looks_numeric, ends)):
+            raise
+        hint = "If each line is a cut set or a path set, end the file's name in .cuts or .paths."
+        raise InputError(error.cause, f"{error.remedy} {hint}", error.place) from None
 
 
 def _kind_of_text(text: str, suffix: str) -> str:

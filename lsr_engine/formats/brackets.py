@@ -19,7 +19,7 @@ from lsr_engine.model.phrases import counted, quoted
 
 _WRAPPER = r"(?:[\w.]*(?:array|matrix|sparse)\s*\(\s*)?"
 _START = re.compile(
-    rf"(?m)^[ \t]*(?:[\w.]+\s*=\s*{_WRAPPER}\[|{_WRAPPER}\[[\s\[]*[-+.0-9][^\]]*+\]['\s,;)\]]*+(?:$|\[))"
+    rf"(?m)^[ \t]*(?:[\w.]+\s*=\s*{_WRAPPER}\[|{_WRAPPER}\[[\s\[]*[-+]?[.0-9][^\]]*+\]['\s,;)\]]*+(?:$|\[))"
 )
 _MATRIX = re.compile(
     rf"(?:([A-Za-z_][\w.]*)\s*=\s*)?{_WRAPPER}\[((?:[^\[\]]++|\[[^\[\]]*+\])*+)\]"

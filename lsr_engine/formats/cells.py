@@ -4,6 +4,9 @@ import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from lsr_engine.formats.headers import NAME_HEADERS, is_keyword
 from lsr_engine.formats.numbers import looks_numeric
@@ -65,7 +68,8 @@ class Row:
 class Cells:
     """A rectangle. Rows and `columns` are numbered as in their source, which calls them by `words`.
 
-    `separator` is empty where numbers came as numbers, and so have a decimal point.
+    `separator` is empty where numbers came as numbers, and so have a decimal point. Then `texts` are
+    the cells with a point or a comma that came as text, and `also_numbers` those of them that came both ways.
     """
 
     rows: list[Row]
@@ -73,6 +77,8 @@ class Cells:
     words: tuple[str, str] = ("line", "column")
     separator: str = ""
     notices: tuple[str, ...] = ()
+    texts: frozenset[str] = frozenset()
+    also_numbers: frozenset[str] = frozenset()
 
     def row_place(self, row: Row) -> str:
         return _numbered(self.words[0], row.number)
@@ -91,6 +97,30 @@ class Cells:
                 if cell != filler:
                     columns[column].others[place] = cell
         return replace(self, rows=columns, columns=[row.number for row in self.rows], words=self.words[::-1])
+
+
+class CellWriter:
+    """Writes the values of a workbook or a DataFrame as cells, and notes which of them were text."""
+
+    def __init__(self) -> None:
+        self._texts: set[str] = set()
+        self._numbers: set[str] = set()
+
+    def cell(self, value: Any) -> str:
+        text = cell_text(value)
+        if isinstance(value, str):
+            if "." in text or "," in text:
+                self._texts.add(text.strip(_PADDING))
+        elif text[-4:-3] == ".":
+            self._numbers.add(text)
+        return text
+
+    def noted_in(self, cells: Cells) -> Cells:
+        return replace(cells, texts=frozenset(self._texts), also_numbers=frozenset(self._texts & self._numbers))
+
+
+def cell_text(value: Any) -> str:
+    return str(int(value)) if isinstance(value, bool | np.bool_) else str(value).strip()
 
 
 def column_letters(number: int) -> str:

@@ -30,6 +30,11 @@ FOREIGN = (
         "a PSS/E grid",
         f"{AS_CASE} with psse2mpc.",
     ),
+    (
+        r"\Aprobability,size,sensor 1\b",
+        "a table of cut or path sets",
+        "Export the sets as a .cuts or .paths file, and open that.",
+    ),
     (r'"_class":\s*"pandapowerNet"', "a pandapower network", f"{AS_CASE} with pandapower's to_mpc."),
     (r"""(?m)^\s*ppc\s*(\[["']\w+["']\]\s*=|=\s*\{)""", "a PYPOWER case", "Save it as a .mat file with savecase."),
 )

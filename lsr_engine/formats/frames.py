@@ -4,10 +4,8 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from lsr_engine.formats.cells import Cells, Row, collected
-from lsr_engine.formats.headers import NAME_HEADERS, is_index_header
+from lsr_engine.formats.cells import Cells, CellWriter, Row, collected
+from lsr_engine.formats.headers import NAME_HEADERS, is_identifier_header, is_index_header
 from lsr_engine.formats.reading import ReadOptions
 from lsr_engine.formats.table import read_table
 from lsr_engine.model.errors import InputError
@@ -27,7 +25,8 @@ def read_frame(frame: Any, options: ReadOptions) -> System:
     check_size(sensors=len(frame))
     unlabelled = list(frame.columns) == list(range(frame.shape[1]))
     header = [f"x{title + 1}" if unlabelled else str(title).strip() for title in frame.columns]
-    records = _texts(frame)
+    writer = CellWriter()
+    records = _texts(frame, writer)
     has_names = any(title.lower() in NAME_HEADERS for title in header)
     if not has_names and (frame.index.name is not None or frame.index.dtype.kind not in "iu" or not header):
         header = ["sensor", *header]
@@ -43,17 +42,16 @@ def read_frame(frame: Any, options: ReadOptions) -> System:
         and all(dtype.kind in "biuf" for dtype in frame.dtypes)
         and not has_names
         and not is_index_header(header[0])
+        and not (is_identifier_header(header[0]) and frame.iloc[:, 0].is_unique)
     ):
         names = len(header) - frame.shape[1]
-    return read_table(cells, ReadOptions(header=1, name_column=names, transpose=options.transpose)).system
+    return read_table(
+        writer.noted_in(cells), ReadOptions(header=1, name_column=names, transpose=options.transpose)
+    ).system
 
 
-def _texts(frame: Any) -> Iterator[list[str]]:
+def _texts(frame: Any, writer: CellWriter) -> Iterator[list[str]]:
     if not frame.shape[1]:
         yield from itertools.repeat([], len(frame))
     for values, gaps in zip(frame.itertuples(index=False, name=None), frame.isna().to_numpy(), strict=False):
-        yield ["" if missing else cell_text(value) for value, missing in zip(values, gaps.tolist(), strict=True)]
-
-
-def cell_text(value: Any) -> str:
-    return str(int(value)) if isinstance(value, bool | np.bool_) else str(value).strip()
+        yield ["" if missing else writer.cell(value) for value, missing in zip(values, gaps.tolist(), strict=True)]

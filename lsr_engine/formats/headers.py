@@ -6,9 +6,16 @@ from lsr_engine.model.sensors import attribute_named
 
 NAME_HEADERS = ("sensor", "name")
 _INDEX_HEADER = re.compile(
-    r"((sensor|row)[ _-]?)?(id|no\.?|nr\.?|#|number|index|idx|row)|unnamed: 0(\.\d+)?|level_0", re.IGNORECASE
+    r"((sensor|row)[ _-]?)?(id|no\.?|nr\.?|#|number|index|idx|row)|unnamed: 0(\.\d+)?|level_0|row[ ._-]?names?",
+    re.IGNORECASE,
 )
 _LABEL_HEADER = re.compile(r"sensors?([ _-]?\w+)?|names|tag|label|channel|point|meter|gauge|instrument", re.IGNORECASE)
+_IDENTIFIER_HEADER = re.compile(
+    r"(prn|sv|svn|sat|satellite|node|bus|probe|device|location|site|serial|item|tag|channel|point|meter|"
+    r"gauge|instrument|mess(punkt|stelle)|punkt|knoten|kanal|fühler|bezeichnung|"
+    r"capteur|n[oœ]e?ud|punto|nodo|nombre|nom)[ ._-]?(id|no\.?|nr\.?|#|num|number|nummer|name)?",
+    re.IGNORECASE,
+)
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -23,6 +30,11 @@ def is_index_header(cell: str) -> bool:
 def is_label_header(cell: str) -> bool:
     """A title under which whole numbers are far more likely names than coefficients."""
     return bool(_LABEL_HEADER.fullmatch(cell))
+
+
+def is_identifier_header(cell: str) -> bool:
+    """A title under which whole numbers are names if they are all different. A variable could have it too."""
+    return bool(_IDENTIFIER_HEADER.fullmatch(cell))
 
 
 def escaped(name: str, *, formulas: bool = True) -> str:

@@ -49,6 +49,19 @@ def looks_numeric(cell: str) -> bool:
     return grouped or parse_number(cell) is not None or bool(_NOT_FINITE.fullmatch(cell.lower()))
 
 
+def is_grouped(cell: str, mark: str) -> bool:
+    """Whether this mark could separate thousands in the cell."""
+    return bool(_GROUPED[mark].fullmatch(cell))
+
+
+def ambiguous_points(cells: Iterable[str], may_be_continental: bool) -> str | None:
+    """An example, if a point that is read as a decimal mark could well separate thousands."""
+    marked = [cell for cell in cells if "." in cell or "," in cell]
+    grouped = [cell for cell in marked if is_grouped(cell, ".") and "," not in cell]
+    has_commas = any("," in cell for cell in marked)
+    return min(grouped) if grouped and (has_commas or (may_be_continental and len(grouped) == len(marked))) else None
+
+
 def ambiguous_commas(cells: Iterable[str]) -> str | None:
     """An example, if every comma could separate thousands just as well as decimals."""
     marked = [cell for cell in cells if "," in cell]

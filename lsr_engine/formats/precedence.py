@@ -7,7 +7,8 @@ import zipfile
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from lsr_engine.formats.frames import cell_text, is_frame
+from lsr_engine.formats.cells import cell_text
+from lsr_engine.formats.frames import is_frame
 from lsr_engine.formats.headers import unescaped
 from lsr_engine.formats.text import damaged_as, decoded, file_content, lines_of, unpacked
 from lsr_engine.model.errors import InputError

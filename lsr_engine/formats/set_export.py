@@ -5,7 +5,7 @@ import io
 
 from lsr_engine.formats.fault_tree import fault_tree
 from lsr_engine.formats.headers import escaped
-from lsr_engine.formats.set_files import sets_text
+from lsr_engine.formats.set_notation import sets_text
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.set_results import MinimalSets

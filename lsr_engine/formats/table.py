@@ -1,37 +1,34 @@
 """Tables: a row a sensor, a column a variable or a sensor attribute."""
 
-import math
-from array import array
 from collections import Counter
 from dataclasses import replace
 
-import numpy as np
-from scipy import sparse
-
-from lsr_engine.formats.cells import Cells, Row
-from lsr_engine.formats.headers import NAME_HEADERS, is_keyword, unescaped
-from lsr_engine.formats.numbers import ambiguous_commas, grouping_of, looks_numeric, parse_number
+from lsr_engine.formats.cells import Cells
+from lsr_engine.formats.column_doubts import column_doubts, sum_doubts
+from lsr_engine.formats.formulas import NEVER_COMPUTED
+from lsr_engine.formats.headers import is_keyword, unescaped
+from lsr_engine.formats.number_reader import NumberReader
+from lsr_engine.formats.numbers import looks_numeric
 from lsr_engine.formats.reading import Reading, ReadOptions
-from lsr_engine.formats.table_layout import Layout, layout_of
-from lsr_engine.model.arrays import Floats
+from lsr_engine.formats.table_layout import Layout, layout_of, starts_with_header
+from lsr_engine.formats.units import without_currency_signs, without_units_row
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
-from lsr_engine.model.phrases import counted, listed, quoted
-from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES, READING, STATION, attribute_named, check_attribute
+from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.model.sensors import STATION, attribute_named
 from lsr_engine.model.system import System
 
-# A variable with such a header is far more likely a misnamed attribute.
-LOOKALIKES = ("p", "q", "prob", "probability", "reliability", "cost", "working_prob", "failure_prob")
-SUMS = ("total", "sum", "grand total")
 NOTES = ("note", "remark", "comment", "description")
-GAPS = ("nan", "na", "n/a", "#n/a", "null", "none", "missing", "-", "--", "–", "—", "?")
-KEPT_NUMBERS = 100_000
 
 
-def read_table(cells: Cells, options: ReadOptions, layout: Layout | None = None) -> Reading:
-    layout = layout or layout_of(cells, options)
+def read_table(cells: Cells, options: ReadOptions) -> Reading:
+    if starts_with_header(cells, options) and not options.transpose:
+        cells = without_units_row(cells)
+    layout = layout_of(cells, options)
     if options.transpose:
         cells, layout = _turned(cells, layout)
+    if layout.has_header:
+        cells = without_currency_signs(cells)
     top = cells.rows[0]
     header = list(top) if layout.has_header else [""] * len(cells.columns)
     body = replace(cells, rows=cells.rows[layout.has_header :])
@@ -52,17 +49,19 @@ def read_table(cells: Cells, options: ReadOptions, layout: Layout | None = None)
             "the table holds no numbers", "Give a row of coefficients for each sensor.", cells.row_place(top)
         )
 
-    reader = _NumberReader(body, header, {*variable_columns, *numeric.values()})
+    reader = NumberReader(body, header, {*variable_columns, *numeric.values()})
     matrix = reader.coefficients(variable_columns)
     variables = tuple(unescaped(header[column]) or f"x{number}" for number, column in enumerate(variable_columns, 1))
     sensors = () if layout.name_column is None else _sensor_names(body, layout.name_column)
+    may_hold_names = not sensors and options.name_column is None and not layout.doubts_first_column
+    doubts = (*column_doubts(matrix, variables, may_hold_names), *sum_doubts(sensors, variables))
     system = System(
         matrix,
         sensors=sensors,
         variables=variables,
         attributes={name: reader.attribute(name, column) for name, column in numeric.items()},
         stations=tuple(map(unescaped, body.column(attributes[STATION]))) if STATION in attributes else (),
-        notices=(*cells.notices, *layout.notices, *skipped, *reader.notices(), *_doubts(sensors, variables)),
+        notices=(*cells.notices, *layout.notices, *skipped, *reader.notices(), *doubts),
     )
     understood = (
         f"The variables' names are in {cells.row_place(top)}." if layout.has_header else "There is no header.",
@@ -98,7 +97,7 @@ def _holds_notes(body: Cells, column: int, title: str, has_words: bool) -> bool:
 
 
 def _is_word(cell: str) -> bool:
-    return cell[:2].isalpha() and not looks_numeric(cell) and not cell.startswith(("the date ", "the formula "))
+    return cell[:2].isalpha() and not looks_numeric(cell) and not cell.startswith(("the date ", NEVER_COMPUTED))
 
 
 def _attribute_columns(header: list[str], labels: tuple[int | None, ...], place: str) -> dict[str, int]:
@@ -118,96 +117,3 @@ def _sensor_names(body: Cells, column: int) -> tuple[str, ...]:
         places = [body.row_place(row) for row, other in zip(body.rows, names, strict=True) if other == name]
         raise InputError(f"{uses} sensors are named {quoted(name)}", "Give each its own name.", listed(places, 3))
     return names
-
-
-def _doubts(sensors: tuple[str, ...], variables: tuple[str, ...]) -> list[str]:
-    """Readings that follow the rules, yet are probably not what the user meant."""
-    doubts = [
-        f"Column {quoted(name)} is read as a variable. If it describes the sensors, head it "
-        f"{', '.join(NUMERIC_ATTRIBUTES[:2])}, test_cost or install_cost."
-        for name in variables
-        if name.lower().replace(" ", "_") in LOOKALIKES or "probabil" in name.lower()
-    ]
-    for what, names, role in (("row", sensors, "sensor"), ("column", variables, "variable")):
-        if names and names[-1].lower().rstrip(":") in SUMS:
-            doubts.append(f"The last {what}, {quoted(names[-1])}, is read as a {role}. If it is a sum, remove it.")
-    return doubts
-
-
-class _NumberReader:
-    """Turns cells into numbers, and points at those that are none."""
-
-    def __init__(self, body: Cells, header: list[str], columns: set[int]) -> None:
-        self.body, self.header = body, header
-        self.empty_count, self.first_empty = 0, ""
-        cells = {cell for row in body.rows for column, cell in row.others.items() if column in columns}
-        cells |= {row.filler for row in body.rows}
-        self.grouping = grouping_of(cells, body.separator)
-        self._ambiguous = None if self.grouping or body.separator == ";" else ambiguous_commas(cells)
-        self._known: dict[str, float] = {}
-
-    def coefficients(self, columns: list[int]) -> sparse.csr_array:
-        starts, indices, values = [0], array("q"), array("d")
-        index_of = {column: index for index, column in enumerate(columns)}
-        for row in self.body.rows:
-            given = [(column, cell) for column, cell in row.others.items() if column in index_of]
-            empty = sum(not cell for _, cell in given) if row.filler else len(columns) - len(given)
-            if empty and not self.empty_count:
-                self.first_empty = self._place(row, next(column for column in columns if not row[column]))
-            self.empty_count += empty
-            for column, cell in given:
-                if cell and (value := self._number(row, column)):
-                    indices.append(index_of[column])
-                    values.append(value)
-            starts.append(len(values))
-            check_size(nonzeros=len(values), at_least=True)
-        return sparse.csr_array((np.array(values), np.array(indices), starts), (len(self.body.rows), len(columns)))
-
-    def attribute(self, name: str, column: int) -> Floats:
-        values = np.full(len(self.body.rows), np.nan)
-        for index, row in enumerate(self.body.rows):
-            if row[column] and not (name == READING and row[column].lower() in GAPS):
-                values[index] = self._number(row, column)
-                check_attribute(name, values[index], self._place(row, column))
-        return values
-
-    def notices(self) -> list[str]:
-        notices = []
-        if self.empty_count:
-            notices.append(
-                f"Read {counted(self.empty_count, 'empty coefficient')} as zero, first at {self.first_empty}."
-            )
-        if self.grouping:
-            notices.append(f"Read '{self.grouping}' as separating thousands: 1{self.grouping}250 is 1250.")
-        if self._ambiguous:
-            notices.append(f"Read the comma in {self._ambiguous} as a decimal mark. If it marks thousands, remove it.")
-        return notices
-
-    def _number(self, row: Row, column: int) -> float:
-        cell = row[column]
-        if cell in self._known:
-            return self._known[cell]
-        value = parse_number(cell, self.grouping)
-        if value is None or not math.isfinite(value):
-            raise InputError(f"{quoted(cell)} is not a number", self._remedy(row, column), self._place(row, column))
-        if len(self._known) < KEPT_NUMBERS:
-            self._known[cell] = value
-        return value
-
-    def _remedy(self, row: Row, column: int) -> str:
-        remedy = "Write a finite number, such as 1.5 or 2e-3."
-        if column == 0:
-            return f"{remedy} If this column holds the sensors' names, head it 'sensor' or say so (--name-column)."
-        if (row is self.body.rows[0] and not any(self.header)) or row[0].lower() in NAME_HEADERS:
-            return f"{remedy} If this row is the header, begin it with 'sensor' or say so (--header)."
-        if attribute_named(self.header[column]):
-            return "Write a plain number, such as 1200.5, with no unit or currency sign."
-        if not any(map(looks_numeric, self.body.column(column))):
-            return "Remove this column: besides the names and the station, all columns hold numbers."
-        if attribute_named(row[0]):
-            return "If the sensors are the columns, transpose the table (--transpose)."
-        return remedy
-
-    def _place(self, row: Row, column: int) -> str:
-        title = f" ({quoted(self.header[column])})" if self.header[column] else ""
-        return f"{self.body.row_place(row)}, {self.body.column_place(column)}{title}"

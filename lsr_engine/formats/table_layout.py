@@ -6,28 +6,33 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lsr_engine.formats.cells import Cells
-from lsr_engine.formats.headers import NAME_HEADERS, is_index_header, is_keyword, is_label_header
+from lsr_engine.formats.headers import NAME_HEADERS, is_identifier_header, is_index_header, is_keyword, is_label_header
 from lsr_engine.formats.numbers import looks_numeric
 from lsr_engine.formats.reading import ReadOptions
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import attribute_named
 
+FEWEST_IDENTIFIERS = 3
 _WHOLE = re.compile(r"[0-9]{1,18}(\.0)?")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`index_columns` number the rows beside their names, and are left out. `notices` give the guesses made."""
+    """`index_columns` number the rows beside their names, and are left out. `notices` give the guesses made.
+
+    If it `doubts_first_column`, a notice says that this may hold names.
+    """
 
     has_header: bool
     name_column: int | None
     index_columns: tuple[int, ...] = ()
     notices: tuple[str, ...] = ()
+    doubts_first_column: bool = False
 
 
 def layout_of(cells: Cells, options: ReadOptions) -> Layout:
-    has_header = _has_header(cells) if options.header is None else options.header > 0
+    has_header = starts_with_header(cells, options)
     header = list(cells.rows[0]) if has_header else [""] * len(cells.columns)
     first, second = (cells.column(column)[has_header:] for column in (0, min(1, len(header) - 1)))
     numbers, notices = _whole_numbers(first), []
@@ -40,11 +45,29 @@ def layout_of(cells: Cells, options: ReadOptions) -> Layout:
             name_column, indices = 1, [0, *indices]
         elif name_column is None and numbers and len(header) > 1 and (0 in indices or is_label_header(header[0])):
             name_column, notices = 0, [f"Read the column {quoted(header[0])} as the sensors' names."]
+        elif name_column is None and (name_column := _identifier_column(cells, header)) is not None:
+            notices = [
+                f"Read the column {quoted(header[name_column])} as the sensors' names. "
+                "If it is a variable, say that there are no names (--name-column 0)."
+            ]
     else:
         name_column = _column_numbered(cells, options.name_column)
     left_out = tuple(sorted(set(indices) - {name_column})) if name_column is not None else ()
     notices += [f"Left out {cells.column_place(at)}, which only numbers the rows." for at in left_out]
-    return Layout(has_header, name_column, left_out, (*notices, *_doubts(cells, options, has_header, name_column)))
+    about_header = _header_doubts(cells, options, has_header, name_column)
+    about_names = _name_doubts(cells, options, has_header, bool(about_header)) if name_column is None else []
+    return Layout(has_header, name_column, left_out, (*notices, *about_header, *about_names), bool(about_names))
+
+
+def starts_with_header(cells: Cells, options: ReadOptions) -> bool:
+    return _has_header(cells) if options.header is None else options.header > 0
+
+
+def _identifier_column(cells: Cells, header: list[str]) -> int | None:
+    """A column of numbers that name the sensors, in any order."""
+    titled = [column for column, title in enumerate(header) if is_identifier_header(title)]
+    distinct = (at for at in titled if _are_distinct(_whole_numbers(cells.column(at)[1:]), FEWEST_IDENTIFIERS))
+    return next(distinct, None) if len(header) > 1 else None
 
 
 def _has_header(cells: Cells) -> bool:
@@ -93,28 +116,30 @@ def _are_distinct(numbers: list[int], fewest: int) -> bool:
     return len(set(numbers)) == len(numbers) >= fewest
 
 
-def _doubts(cells: Cells, options: ReadOptions, has_header: bool, name_column: int | None) -> list[str]:
+def _header_doubts(cells: Cells, options: ReadOptions, has_header: bool, name_column: int | None) -> list[str]:
     """Labels that are numbers cannot be told from coefficients, so they are read as such and pointed at."""
-    doubts, top = [], [cell for column, cell in enumerate(cells.rows[0]) if column != name_column]
-    if not has_header and options.header is None and _look_like_labels(top, list(cells.rows[-1])):
-        doubts.append(
-            f"{cells.row_place(cells.rows[0]).capitalize()} counts up like a header ({', '.join(top[:3])}), but is "
-            f"read as coefficients. If it is a header, say so (--header {cells.rows[0].number})."
-        )
+    top = [cell for column, cell in enumerate(cells.rows[0]) if column != name_column]
+    if has_header or options.header is not None or not _look_like_labels(top, list(cells.rows[-1])):
+        return []
+    return [
+        f"{cells.row_place(cells.rows[0]).capitalize()} counts up like a header ({', '.join(top[:3])}), but is "
+        f"read as coefficients. If it is a header, say so (--header {cells.rows[0].number})."
+    ]
+
+
+def _name_doubts(cells: Cells, options: ReadOptions, has_header: bool, may_have_header: bool) -> list[str]:
+    if options.name_column is not None or attribute_named(cells.rows[0][0]) or len(cells.columns) < 2:
+        return []
     first = cells.column(0)[has_header:]
-    is_variable = name_column is None and not attribute_named(cells.rows[0][0]) and len(cells.columns) > 1
     # Under a header of numbers, the first cell may be the corner.
-    if (
-        is_variable
-        and options.name_column is None
-        and (_look_like_labels(first, []) or (doubts and _look_like_labels(first[1:], [])))
-    ):
-        place = cells.column_place(0)
-        doubts.append(
-            f"{place[0].upper()}{place[1:]} counts up like names ({', '.join(first[:3])}), but is read as "
-            f"coefficients. If it holds names, say so (--name-column {cells.columns[0]})."
-        )
-    return doubts
+    if not (_look_like_labels(first, []) or (may_have_header and _look_like_labels(first[1:], []))):
+        return []
+    place = cells.column_place(0)
+    title = f" ({quoted(cells.rows[0][0])})" if has_header else ""
+    return [
+        f"{place[0].upper()}{place[1:]}{title} counts up like names ({', '.join(first[:3])}), but is read as "
+        f"coefficients. If it holds names, say so (--name-column {cells.columns[0]})."
+    ]
 
 
 def _look_like_labels(cells: Sequence[str], neighbours: Sequence[str]) -> bool:

@@ -8,7 +8,7 @@ import streamlit as st
 from lsr_engine import builders
 from lsr_engine.builders.editing import with_settings_of
 from lsr_engine.builders.set_systems import CONSECUTIVE, CUTS, PATHS, SERIES_PARALLEL
-from lsr_engine.formats.set_files import sets_text
+from lsr_engine.formats.set_notation import sets_text
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
 from lsr_engine.ui import prose

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.formats.set_files import sets_text
+from lsr_engine.formats.set_notation import sets_text
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy, Structure
