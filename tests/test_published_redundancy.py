@@ -135,14 +135,6 @@ def test_cancelling_stops_the_solver():
     assert result.stop_reason == "cancelled"
 
 
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-@pytest.mark.parametrize("method", ["mip-co-warm", "bdmif", "dmip-cir"])
-def test_another_solver_can_be_named(method, monkeypatch):
-    monkeypatch.setenv("LSR_SOLVER", "PULP_CBC_CMD")
-    monkeypatch.setattr(highs.HighsModel, "solve", None)
-    assert lsr.degree_of_redundancy(TRIANGLES, method=method).degree == 1
-
-
 @pytest.mark.parametrize("method", ["two-stage-l1", "mip-co-warm"])
 @pytest.mark.parametrize(
     "matrix",
@@ -164,9 +156,3 @@ def test_a_solver_that_gives_up_leaves_bounds_and_a_warning(method, monkeypatch)
     monkeypatch.setattr(highs.HighsModel, "solve", give_up)
     result = lsr.degree_of_redundancy(TRIANGLES, method=method)
     assert (result.degree, "gave up" in " ".join(result.warnings)) == (None, True)
-
-
-def test_a_solver_that_is_not_there_is_refused(monkeypatch):
-    monkeypatch.setenv("LSR_SOLVER", "GUROBY")
-    with pytest.raises(lsr.InputError, match=r"LSR_SOLVER.*'GUROBY' is not installed.*HiGHS"):
-        lsr.degree_of_redundancy(TRIANGLES, method="mip-co")

@@ -75,8 +75,12 @@ class Budget:
         return working_clock() - self._start
 
     @property
+    def is_cancelled(self) -> bool:
+        return self._cancel.is_set()
+
+    @property
     def spent(self) -> bool:
-        if self._cancel.is_set() or self.elapsed >= self.time_limit:
+        if self.is_cancelled or self.elapsed >= self.time_limit:
             self.flag[0] = 1
         return bool(self.flag[0])
 
@@ -96,7 +100,7 @@ class Budget:
         """The same for work that stops short only when its share of the time is up."""
         if finished:
             return "finished"
-        return "cancelled" if self._cancel.is_set() else "time-limit"
+        return "cancelled" if self.is_cancelled else "time-limit"
 
     def random(self, *stream: int) -> np.random.Generator:
         """The generator of one stream. Seeds belong to streams, so threads cannot change an answer."""

@@ -15,6 +15,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+import psutil
+
 DIED = "died"
 POLL_SECONDS = 0.02
 
@@ -46,6 +48,11 @@ class Child:
                 self._process.stdin.flush()
 
     def kill(self) -> None:
+        """With the programs that it has started."""
+        with suppress(psutil.Error):
+            for program in psutil.Process(self._process.pid).children(recursive=True) if self.is_alive else ():
+                with suppress(psutil.Error):
+                    program.kill()
         self._process.kill()
         self._process.wait()
         if self._process.stdin:

@@ -1,9 +1,10 @@
 """How much memory there is, for work that must not begin unless it fits."""
 
 import math
-import os
 from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 MEGABYTE = 2**20
@@ -21,10 +22,8 @@ def memory_limit() -> float:
 
 
 def machine_memory() -> float:
-    """The bytes of the machine or of its container; infinite where the system does not say."""
-    limits = [math.inf]
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    """The bytes of the machine or of its container."""
+    limits = [psutil.virtual_memory().total]
     for path in CONTAINER_LIMITS:
         with suppress(ValueError, OSError):
             limits.append(int(Path(path).read_text()))

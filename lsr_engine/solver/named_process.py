@@ -1,0 +1,113 @@
+"""The script that runs a solver by its name in PuLP. Such a solver may print, crash or raise errors of its own."""
+
+import inspect
+import os
+import pickle
+import re
+import signal
+import sys
+import time
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pulp
+
+OPTIMAL, FEASIBLE, INFEASIBLE, UNKNOWN = "optimal", "feasible", "infeasible", "unknown"
+# GLPK has no setting for the gap in PuLP, and closes it by default.
+GLPK = "GLPK_CMD"
+# PuLP guesses the status of these from whether they wrote a solution, so their logs are read too.
+LOGGED = ("CPLEX_CMD", "GUROBI_CMD")
+_STOPPED_EARLY = re.compile(r"limit (exceeded|reached)|Aborted|Solve interrupted|Out of memory", re.IGNORECASE)
+_PROVED_INFEASIBLE = re.compile(r"- (Integer )?infeasible|Model is infeasible|Infeasible model", re.IGNORECASE)
+FEASIBILITY = 1e-4
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    warnings.simplefilter("ignore")
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    while True:
+        try:
+            (request,) = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
+        try:
+            answer = _solved(**request)
+        except Exception as error:
+            answer = {"error": " ".join(str(error).split())[:200] or type(error).__name__}
+        replies.write(pickle.dumps(("answer", answer)))
+        replies.flush()
+
+
+def _solved(
+    name: str, model: Any, fixed: dict[str, float], start: dict[str, float], seconds: int, folder: str
+) -> dict[str, Any]:
+    """The solver's claim, its point by the variables' names, the objective there, and the time that it took."""
+    variables, problem = pulp.LpProblem.fromDict(model)
+    for variable, value in fixed.items():
+        variables[variable].lowBound = variables[variable].upBound = value
+    for variable, value in start.items():
+        variables[variable].varValue = value
+    log = Path(folder, "solver.log")
+    solver = _solver(name, seconds, bool(start), log)
+    solver.tmpDir = folder
+    began = time.monotonic()
+    try:
+        problem.solve(solver)
+    except TypeError:
+        # GUROBI_CMD fails so whenever there is no solution to read.
+        if name not in LOGGED:
+            raise
+    used = time.monotonic() - began
+    status = _status(problem, log.read_text(errors="replace") if log.exists() else "")
+    if status not in (OPTIMAL, FEASIBLE):
+        return {"status": status, "seconds": used}
+    for each in variables.values():
+        each.varValue = each.varValue or 0.0
+    if not _is_feasible(problem):
+        return {"status": UNKNOWN, "seconds": used}
+    values = {variable: each.varValue for variable, each in variables.items()}
+    return {"status": status, "seconds": used, "values": values, "objective": pulp.value(problem.objective) or 0.0}
+
+
+def _solver(name: str, seconds: int, has_start: bool, log: Path) -> Any:
+    """With those of the settings that it takes."""
+    plain = pulp.getSolver(name, msg=False)
+    if not plain.available():
+        raise RuntimeError("it is not installed, or has no licence")
+    taken = inspect.signature(type(plain)).parameters
+    if "gapRel" not in taken and name != GLPK:
+        raise RuntimeError("PuLP cannot tell it to close the gap, so it proves nothing")
+    settings: dict[str, Any] = {"gapRel": 0, "timeLimit": seconds, "warmStart": has_start}
+    if name in LOGGED:
+        settings["logPath"] = str(log)
+    if name == GLPK:
+        # After its presolve, it calls an infeasible linear program undefined.
+        settings["options"] = ["--nopresol"]
+    return pulp.getSolver(name, msg=False, **{key: value for key, value in settings.items() if key in taken})
+
+
+def _is_feasible(problem: Any) -> bool:
+    """Solvers print their points to a few digits, so each constraint's slack is in proportion to its terms."""
+    for constraint in problem.constraints():
+        size = sum(abs(coefficient * variable.varValue) for variable, coefficient in constraint.items())
+        if not constraint.valid(FEASIBILITY * (1 + size)):
+            return False
+    whole = (variable.varValue for variable in problem.variables() if variable.cat == pulp.LpInteger)
+    return all(abs(value - round(value)) <= FEASIBILITY for value in whole)
+
+
+def _status(problem: Any, log: str) -> str:
+    # `problem.status` reads "Optimal" for any point.
+    if problem.sol_status == pulp.LpSolutionOptimal:
+        return FEASIBLE if _STOPPED_EARLY.search(log) else OPTIMAL
+    if problem.sol_status == pulp.LpSolutionIntegerFeasible:
+        return FEASIBLE
+    is_infeasible = _PROVED_INFEASIBLE.search(log) if log else problem.status == pulp.LpStatusInfeasible
+    return INFEASIBLE if is_infeasible else UNKNOWN
+
+
+if __name__ == "__main__":
+    main()
