@@ -29,7 +29,7 @@ def set_up(target: str) -> None:
             venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=os.name != "nt")
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Could not create .venv ({error}). On Debian or Ubuntu, install python3-venv.")
-    # The newest llvmlite has no wheel for Intel Macs, and does not build there. An older one has.
+    # An older release with a wheel is better than a newer one that needs a compiler.
     install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--prefer-binary", "--editable", target]
     if subprocess.call(install, cwd=ROOT):
         sys.exit("The install failed; pip's reason is above. Check the network, then run this again.")
