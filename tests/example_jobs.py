@@ -6,6 +6,7 @@ import sys
 import time
 
 import lsr_engine as lsr
+from lsr_engine.runtime.budget import Budget
 
 PATIENCE = 180
 
@@ -16,6 +17,20 @@ def crash():
 
 def hang():
     time.sleep(PATIENCE)
+
+
+def spin():
+    """Deaf to Cancel, and busy."""
+    end = time.monotonic() + PATIENCE
+    while time.monotonic() < end:
+        pass
+
+
+def past_the_servers_limit(progress, cancel):
+    """An analysis whose own limit is far beyond the server's."""
+    with Budget(PATIENCE, cancel=cancel) as budget:
+        cancel.wait(PATIENCE)
+        return budget.reason(finished=False)
 
 
 def hoard():
@@ -31,6 +46,7 @@ def until_cancelled(progress, cancel):
 def count_up(progress, cancel):
     """One step for each 20 ms on a core."""
     steps = 0
+    progress(lsr.Progress("Working", "0", 0))
     while not cancel.is_set():
         step_ends = time.process_time() + 0.02
         while time.process_time() < step_ends:

@@ -5,12 +5,14 @@ import time
 from contextlib import closing
 from dataclasses import replace
 
+import psutil
 import pytest
 
 import lsr_engine as lsr
 from lsr_engine.jobs import Job, WorkerPool
 from lsr_engine.jobs.fair_queue import FairQueue
 from lsr_engine.jobs.limits import Limits
+from lsr_engine.jobs.pool import CANCEL_GRACE
 from tests import systems
 from tests.conftest import ROOT
 from tests.example_jobs import (
@@ -23,15 +25,22 @@ from tests.example_jobs import (
     hang,
     hoard,
     own_niceness,
+    past_the_servers_limit,
+    spin,
     until_cancelled,
 )
+
+
+def limits(**settings):
+    """At their usual low priority, jobs would get almost no time on a core while other programs compute."""
+    return Limits(niceness=0, **settings)
 
 
 @pytest.fixture(scope="module")
 def pool():
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(ROOT))
-        workers = WorkerPool(Limits(workers=1, megabytes=600))
+        workers = WorkerPool(limits(workers=1, megabytes=600))
         yield workers
         workers.close()
 
@@ -68,14 +77,30 @@ def test_cancelling_keeps_the_interval_and_empties_the_queue(pool):
     assert "before it started" in ended(waiting).error
 
 
-@pytest.mark.parametrize(("function", "message"), [(crash, "stopped"), (hang, "Cancelled"), (hoard, "limit of 600 MB")])
-def test_a_dead_deaf_or_greedy_worker_is_replaced(pool, function, message):
+@pytest.mark.parametrize(
+    ("function", "message"), [(crash, "stopped"), (spin, "Cancelled"), (hang, "Cancelled"), (hoard, "limit of 600 MB")]
+)
+def test_a_dead_deaf_or_greedy_worker_is_replaced(pool, function, message, monkeypatch):
+    monkeypatch.setattr("lsr_engine.jobs.pool.LONGEST_GRACE", 2 if function is hang else PATIENCE)
     job = pool.submit(function)
-    if function is hang:
+    if function in (spin, hang):
         wait_until(lambda: job.progress.activity == "Starting")
         job.cancelled.set()
     assert message in ended(job).error
     assert ended(pool.submit(chatter)).result == "clean"
+
+
+def test_a_worker_that_gets_no_core_is_not_taken_for_deaf(pool, monkeypatch):
+    monkeypatch.setattr("lsr_engine.jobs.pool.LONGEST_GRACE", PATIENCE)
+    worker = psutil.Process(ended(pool.submit(os.getpid)).result)
+    job = pool.submit(count_up)
+    wait_until(lambda: job.progress.so_far not in ("", "0"))
+    worker.suspend()
+    job.cancelled.set()
+    time.sleep(2 * CANCEL_GRACE)
+    worker.resume()
+    assert ended(job).error is None
+    assert job.result > 0
 
 
 def test_a_fault_in_the_pool_costs_one_job_and_no_worker(pool, monkeypatch):
@@ -102,7 +127,7 @@ def test_the_largest_job_stops_when_all_together_take_too_much(pool, monkeypatch
 
 def test_a_short_job_passes_long_ones_and_none_outruns_the_time_limit(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    pool = WorkerPool(Limits(workers=2))
+    pool = WorkerPool(limits(workers=2))
     first = pool.submit(until_cancelled, "ann")
     wait_until(lambda: first.is_long and first.progress.activity == "Working")
     second = pool.submit(until_cancelled, "bob")
@@ -115,14 +140,15 @@ def test_a_short_job_passes_long_ones_and_none_outruns_the_time_limit(monkeypatc
     wait_until(lambda: second.progress.activity == "Working")
     assert second.result is None
     pool.close()
-    pool = WorkerPool(Limits(workers=1, seconds=0.1))
-    assert "limit of 0.1 s" in ended(pool.submit(hang)).error
+    pool = WorkerPool(limits(workers=1, seconds=0.1))
+    assert ended(pool.submit(past_the_servers_limit)).result == "time-limit"
+    assert "limit of 0.1 s" in ended(pool.submit(spin)).error
     pool.close()
 
 
 def test_cancel_gives_all_that_was_shown_at_each_stage_of_starting_again(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    with closing(WorkerPool(Limits(workers=2))) as pool:
+    with closing(WorkerPool(limits(workers=2))) as pool:
         for stage in ("waiting", "started again", "past its trial"):
             ahead = pool.submit(until_cancelled, "ann")
             wait_until(lambda ahead=ahead: ahead.is_long and ahead.progress.activity == "Working")
@@ -134,7 +160,7 @@ def test_cancel_gives_all_that_was_shown_at_each_stage_of_starting_again(monkeyp
                 wait_until(lambda job=job: job.progress.activity == "Working")
                 assert int(job.progress.so_far) >= shown
             if stage == "past its trial":
-                shown *= 3
+                shown = 3 * shown + 1
                 wait_until(lambda job=job, shown=shown: int(job.progress.so_far) >= shown)
             job.cancelled.set()
             assert (ended(job).error, stage) == (None, stage)

@@ -43,7 +43,7 @@ def race_diagnosis(
                     runs[method] = diagnosis.analyse(source, method, model, (), (), budget)
                 except TooLarge as refusal:
                     declined[method] = str(refusal)
-    warnings = ("Cancelled; the methods that had not started are left out.",) if schedule.cancelled else ()
+    warnings = schedule.stop_warnings("the methods that had not started are left out")
     return DiagnosisRace(
         runs=runs, declined=declined, warnings=warnings, seconds=sum(run.seconds for run in runs.values())
     )

@@ -91,7 +91,7 @@ def race_estimators(
             except LsrError as error:
                 failures[method] = f"{method} dropped out. {error}"
             else:
-                if result.stop_reason != "cancelled":
+                if result.stop_reason == "finished" or not schedule.cancelled:
                     runs[method].append(result)
     finished = {method: tuple(run for run in results if run.samples) for method, results in runs.items()}
     with Budget(seed=0, cancel=cancel) as budget:
@@ -106,7 +106,7 @@ def race_estimators(
             *doubts,
             *failures.values(),
             *_unfinished(runs, samples),
-            *(["Cancelled; these runs had finished."] * schedule.cancelled),
+            *schedule.stop_warnings("these runs had finished"),
         ),
         seconds=sum(run.seconds for results in runs.values() for run in results),
     )

@@ -31,7 +31,7 @@ def race_redundancy(
         if not schedule.cancelled:
             with schedule.budget(method, time_limit) as budget:
                 runs.append(run_method(matroid, method, budget))
-    warnings = ("Cancelled; the methods that had not started are left out.",) if schedule.cancelled else ()
+    warnings = schedule.stop_warnings("the methods that had not started are left out")
     notes = (f"{run.method}: {warning}" for run in runs for warning in run.warnings if run.method != "two-stage-l1")
     degree = min((run.upper for run in runs), default=0)
     with Budget(seed=0, cancel=cancel) as budget:

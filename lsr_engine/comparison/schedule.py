@@ -6,7 +6,7 @@ from collections.abc import Callable
 from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
 from lsr_engine.model.results import Progress
 from lsr_engine.model.system import System
-from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.budget import Budget, reason_of_signal
 from lsr_engine.solver.highs import warm_up
 
 Watcher = Callable[[Progress], None]
@@ -28,6 +28,12 @@ class Schedule:
     @property
     def cancelled(self) -> bool:
         return self._cancel.is_set()
+
+    def stop_warnings(self, consequence: str) -> tuple[str, ...]:
+        if not self.cancelled:
+            return ()
+        cause = "Cancelled" if reason_of_signal(self._cancel) == "cancelled" else "Stopped at the server's time limit"
+        return (f"{cause}; {consequence}.",)
 
     def budget(self, label: str, time_limit: float, seed: int | None = None) -> Budget:
         done = self._started

@@ -69,7 +69,9 @@ def stand_in(method: str, case: Case, budget: Budget) -> Plan:
         plan = Plan(
             "cheapest-first", None, lambda tested, _: UNRECORDED if tested.any() else first, states, np.zeros(0)
         )
-    return replace(plan, is_cut_short=True, warnings=(f"{method} found no plan in time, so this is cheapest-first.",))
+    return replace(
+        plan, is_cut_short=True, warnings=(f"{method} did not finish in time, so the tests are in order of cost.",)
+    )
 
 
 def cheapest_order(case: Case) -> Ints:

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import psutil
@@ -26,10 +26,27 @@ POLL_SECONDS, CENSUS_SECONDS = 0.05, 0.5
 TRIAL_SECONDS, LONGEST_TRIAL = 0.5, 3.0
 # A second run has passed its trial after this many times the trial's time; it may have had kernels to load.
 CATCH_UP = 2
-# A cancelled analysis has this long to hand in its interval before its worker is replaced.
-CANCEL_GRACE = 1.2
+# A cancelled analysis has this long on a core to hand in its interval, before its worker is replaced.
+# On a busy machine it gets a core so seldom that this may take up to the second figure.
+CANCEL_GRACE, LONGEST_GRACE = 1.2, 20.0
 # A worker that still holds this much after a job is replaced.
 IDLE_MEGABYTES = 700
+
+
+@dataclass(frozen=True)
+class _Stop:
+    """A job that was told to stop: when, by the clock and by its time on a core, and what to say if it must be killed.
+
+    One without a `message` only makes room, and will start again.
+    """
+
+    message: str
+    clock: float
+    core_seconds: float
+
+    def is_overdue(self, core_seconds: float) -> bool:
+        waited = time.monotonic() - self.clock
+        return min(waited, core_seconds - self.core_seconds) > CANCEL_GRACE or waited > LONGEST_GRACE
 
 
 class WorkerPool:
@@ -114,58 +131,69 @@ class _Worker(Child):
         """It returns with the job unfinished if that must wait for room among the long ones."""
         job.progress = Progress("Starting", job.progress.so_far if job.trial else "", 0.0)
         self.send(worker.RUN, job.function, job.arguments)
-        started, kill_at, ending, must_wait = time.monotonic(), math.inf, "", False
+        started = time.monotonic()
         spent_before = self._core_seconds()
+        stop: _Stop | None = None
         while not job.ended.is_set():
-            try:
-                kind, content = self.replies.get(timeout=POLL_SECONDS)
-            except queue.Empty:
-                kind, content = "" if self.is_alive else DIED, None
+            kind, content = self._next_reply()
+            spent = self._core_seconds() - spent_before
+            must_wait = stop is not None and not stop.message
             if kind == worker.PAUSED:
                 started += content
             elif kind == worker.PROGRESS:
-                if job.trial and self._core_seconds() - spent_before > CATCH_UP * job.trial.core_seconds:
-                    job.trial = None
-                job.progress = replace(content, so_far=job.progress.so_far) if job.trial else content
+                _show_progress(job, content, spent)
             elif kind and must_wait and (kind == DIED or worker.can_be_cancelled(job.function)):
                 if kind == worker.RESULT:
-                    job.trial = Trial(content, self._core_seconds() - spent_before)
+                    job.trial = Trial(content, spent)
                 return
             elif kind:
                 return self._end(job, kind, content)
             self._jobs.tidy()
-            age = time.monotonic() - started
-            if kill_at == math.inf:
-                if job.cancelled.is_set():
-                    ending = "Cancelled."
-                elif age > self._limits.seconds + CANCEL_GRACE:
-                    ending = f"Stopped at this server's limit of {rounded_text(self._limits.seconds)} s for a job."
-                elif age > TRIAL_SECONDS and not job.is_long:
-                    is_over = age > LONGEST_TRIAL or self._core_seconds() - spent_before > TRIAL_SECONDS
-                    must_wait = is_over and (self._is_express or not self._jobs.may_go_on(job))
-                if ending or must_wait:
-                    self.send(worker.CANCEL)
-                    kill_at = time.monotonic() + CANCEL_GRACE
+            stop = stop or self._stop_if_due(job, time.monotonic() - started, spent)
             megabytes[job] = own = self.megabytes()
-            if excess := self._memory_excess(own, list(megabytes.values())):
-                ending, kill_at, must_wait = excess, 0, False
-            if time.monotonic() > kill_at or self._jobs.is_closed:
-                self.kill()
-                if job.trial and job.cancelled.is_set():
-                    job.hand_in(job.trial.pickled)
-                elif not must_wait:
-                    job.end(error=f"{ending} {job.progress.so_far or 'Nothing was known yet'}.".strip())
-                return
+            excess = self._memory_excess(own, list(megabytes.values()))
+            if excess or (stop and stop.is_overdue(spent)) or self._jobs.is_closed:
+                return self._kill_with(job, excess or (stop.message if stop else "The server is shutting down."))
+
+    def _next_reply(self) -> tuple[str, Any]:
+        """An empty kind if there is none yet."""
+        try:
+            return self.replies.get(timeout=POLL_SECONDS)
+        except queue.Empty:
+            return "" if self.is_alive else DIED, None
+
+    def _stop_if_due(self, job: Job[Any], age: float, spent: float) -> _Stop | None:
+        is_past_trial = not job.is_long and (age > LONGEST_TRIAL or min(age, spent) > TRIAL_SECONDS)
+        if job.cancelled.is_set():
+            signal, message = worker.CANCEL, "Cancelled."
+        elif age > self._limits.seconds + CANCEL_GRACE:
+            signal = worker.AT_LIMIT
+            message = f"Stopped at this server's limit of {rounded_text(self._limits.seconds)} s for a job."
+        elif is_past_trial and (self._is_express or not self._jobs.may_go_on(job)):
+            signal, message = worker.CANCEL, ""
+        else:
+            return None
+        self.send(signal)
+        return _Stop(message, time.monotonic(), spent)
+
+    def _kill_with(self, job: Job[Any], message: str) -> None:
+        """Without a message, the job waits to start again."""
+        self.kill()
+        if job.trial and job.cancelled.is_set():
+            job.hand_in(job.trial.pickled)
+        elif message:
+            job.end(error=f"{message} {job.progress.so_far or 'Nothing was known yet'}.")
 
     def megabytes(self) -> float:
         """With the solvers that it has started."""
         return self._total(lambda process: process.memory_info().rss / MEGABYTE)
 
     def kill(self) -> None:
-        for process in self._relatives(0):
+        """Also the solvers of a worker that has died, which are no longer its children."""
+        super().kill()
+        for process in self._family:
             with suppress(psutil.Error):
                 process.kill()
-        super().kill()
 
     def _memory_excess(self, own: float, of_all: list[float]) -> str:
         if own > self._limits.megabytes:
@@ -179,13 +207,13 @@ class _Worker(Child):
 
     def _total(self, measure: Callable[[psutil.Process], float]) -> float:
         total = 0.0
-        for process in self._relatives(CENSUS_SECONDS):
+        for process in self._relatives():
             with suppress(psutil.Error):
                 total += measure(process)
         return total
 
-    def _relatives(self, oldest: float) -> list[psutil.Process]:
-        if self.is_alive and time.monotonic() - self._counted_at > oldest:
+    def _relatives(self) -> list[psutil.Process]:
+        if self.is_alive and time.monotonic() - self._counted_at > CENSUS_SECONDS:
             with suppress(psutil.Error):
                 own = psutil.Process(self._process.pid)
                 self._family, self._counted_at = [own, *own.children(recursive=True)], time.monotonic()
@@ -201,3 +229,11 @@ class _Worker(Child):
         else:
             self.kill()
             job.end(error="The process running this analysis stopped, perhaps for lack of memory. Run it again.")
+
+
+def _show_progress(job: Job[Any], progress: Progress, spent: float) -> None:
+    """A second run shows what its trial found, until it has surely passed that."""
+    # A busy machine cuts a trial short, but does not make the second run's start any cheaper.
+    if job.trial and spent > CATCH_UP * max(job.trial.core_seconds, TRIAL_SECONDS):
+        job.trial = None
+    job.progress = replace(progress, so_far=job.progress.so_far) if job.trial else progress

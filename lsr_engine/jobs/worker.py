@@ -18,9 +18,10 @@ import psutil
 from lsr_engine import api
 from lsr_engine.model.errors import LsrError
 from lsr_engine.runtime import memory
+from lsr_engine.runtime.budget import StopSignal
 from lsr_engine.runtime.compiled import NotCompiled, without_compiling, working_clock
 
-RUN, CANCEL = "run", "cancel"
+RUN, CANCEL, AT_LIMIT = "run", "cancel", "at limit"
 READY, PAUSED, PROGRESS, RESULT, ERROR = "ready", "paused", "progress", "result", "error"
 PAUSE_SECONDS = 0.1
 
@@ -81,15 +82,16 @@ def _report_pauses(reply: Callable[[str, object], None]) -> None:
 
 
 def _listen(source: BinaryIO, requests: queue.SimpleQueue[Any]) -> None:
-    cancel = threading.Event()
+    cancel = StopSignal()
     try:
         while True:
             kind, *content = pickle.load(source)
-            if kind == CANCEL:
-                cancel.set()
-            else:
-                cancel = threading.Event()
+            if kind == RUN:
+                cancel = StopSignal()
                 requests.put((*content, cancel))
+            else:
+                cancel.is_at_limit = kind == AT_LIMIT
+                cancel.set()
     finally:
         with suppress(psutil.Error):
             for solver in psutil.Process().children(recursive=True):

@@ -23,6 +23,18 @@ class Interrupted(Exception):
     """The budget ran out in the middle of a step. The method that spends it catches this."""
 
 
+class StopSignal(threading.Event):
+    """A cancel signal that a server also sets when a job reaches its limit. That is no wish of the user's."""
+
+    is_at_limit = False
+
+
+def reason_of_signal(cancel: threading.Event) -> StopReason:
+    """Why work that was not finished has stopped."""
+    is_at_limit = isinstance(cancel, StopSignal) and cancel.is_at_limit
+    return "cancelled" if cancel.is_set() and not is_at_limit else "time-limit"
+
+
 class Budget:
     """A deadline, a cancel signal, a progress callback and a seed.
 
@@ -98,9 +110,7 @@ class Budget:
 
     def reason_of_parts(self, finished: bool) -> StopReason:
         """The same for work that stops short only when its share of the time is up."""
-        if finished:
-            return "finished"
-        return "cancelled" if self.is_cancelled else "time-limit"
+        return "finished" if finished else reason_of_signal(self._cancel)
 
     def random(self, *stream: int) -> np.random.Generator:
         """The generator of one stream. Seeds belong to streams, so threads cannot change an answer."""
