@@ -17,6 +17,9 @@ _STYLES = """<style>
 [data-testid="stSidebarNavSeparator"] { display: none; }
 /* Tables have their own download, in which no name can run as a spreadsheet formula. */
 [data-testid="stElementToolbarButton"]:has([aria-label^="Download as CSV"]) { display: none; }
+[data-testid="stLayoutWrapper"]:has(> .st-key-unseen), .st-key-unseen { display: none; }
+.lsr-reconnecting [data-testid="stMain"], .lsr-reconnecting [data-testid="stSidebar"] { opacity: .5; }
+.lsr-reconnecting :is([data-testid="stMain"], [data-testid="stSidebar"]) * { pointer-events: none !important; }
 .modebar-btn.lsr-svg { font-size: .7rem !important; font-weight: 600; color: #8A8F98; vertical-align: top; }
 .lsr { overflow-wrap: anywhere; margin: 0; }
 .lsr-lead { font-size: 1.45rem; line-height: 1.35; font-weight: 600; }

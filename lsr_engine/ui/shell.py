@@ -7,7 +7,7 @@ import streamlit as st
 from lsr_engine.model.errors import LsrError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.verdicts import extent
-from lsr_engine.ui import prose, visitors
+from lsr_engine.ui import connection, prose, visitors
 from lsr_engine.ui.navigation import all_pages
 from lsr_engine.ui.workspace import workspace
 
@@ -21,6 +21,13 @@ ICON = (
 def main() -> None:
     st.set_page_config(page_icon=ICON, layout="wide")
     prose.add_styles()
+    with st.container(key="unseen"):
+        connection.redraw_on_reconnecting()
+    _draw_page()
+    connection.stop_if_overtaken()
+
+
+def _draw_page() -> None:
     is_inside = visitors.may_enter()
     page = st.navigation(all_pages(), position="sidebar" if is_inside else "hidden", expanded=True)
     st.set_page_config(page_title=f"{page.title} · LSR")

@@ -79,7 +79,8 @@ class Workspace:
     # For each design, after each step of its diagnosis: the sensors tested, and their results.
     findings: dict[str, list[dict[str, str]]] = field(default_factory=dict)
     # Part of the key of every widget that shows the system, so that a change from elsewhere resets it.
-    revision: int = 0
+    # It starts anywhere, since a tab that outlives a restart still holds the values under the old keys.
+    revision: int = field(default_factory=lambda: secrets.randbelow(10**9))
 
     def change(self, system: System, *, resets_widgets: bool = True, made_from: System | None = None) -> None:
         """`made_from` is the system that the page showed, which another tab may have changed since."""
