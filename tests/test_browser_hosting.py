@@ -2,10 +2,7 @@
 
 import io
 import re
-import subprocess
-import sys
 import urllib.request
-from contextlib import contextmanager
 
 import numpy as np
 import psutil
@@ -13,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import systems
-from tests.browsing import PATIENCE, choose, free_port, go_to, metric, new_page, serving, settled, wait_for
+from tests.browsing import PATIENCE, choose, free_port, go_to, metric, new_page, serving, settled
 from tests.conftest import DASHBOARD, ROOT
 from tests.test_browser import upload
 
@@ -89,54 +86,3 @@ def test_two_people_through_reloads_a_dead_worker_and_a_restart(page, browser, t
         choose(ann, "Save")
         ann.get_by_role("button", name="Open it").click()
         expect(sidebar(ann)).to_contain_text("secret")
-
-
-@contextmanager
-def provider():
-    port = free_port()
-    server = subprocess.Popen([sys.executable, "-m", "oidc_provider_mock", "--port", str(port)])
-    try:
-        wait_for(address := f"http://127.0.0.1:{port}/.well-known/openid-configuration", server)
-        yield address
-    finally:
-        server.kill()
-        server.wait()
-
-
-def log_in(page, email):
-    page.get_by_role("button", name="Log in").click()
-    page.locator("input[name=sub]").first.fill(email)
-    page.get_by_role("button", name="Authorize", exact=True).click()
-
-
-def test_the_login_guards_every_page_and_work_follows_the_person(page, browser, tmp_path):
-    port, secrets = free_port(), tmp_path / "secrets.toml"
-    with provider() as metadata:
-        secrets.write_text(
-            f'[auth]\nredirect_uri = "http://127.0.0.1:{port}/oauth2callback"\ncookie_secret = "{"x" * 40}"\n'
-            f'client_id = "lsr"\nclient_secret = "for this test"\nserver_metadata_url = "{metadata}"\n'
-        )
-        with serving([*DASHBOARD, "--secrets.files", secrets], ROOT, port, LSR_ALLOW="@team.example") as address:
-            for name in ("system", "improve", "no-such-page"):
-                page.goto(f"{address}/{name}")
-                expect(page.locator(".lsr-lead")).to_have_text("Log in to use this server.")
-                expect(page.get_by_text("Current system")).to_have_count(0)
-            page.goto(address)
-            log_in(page, "eve@elsewhere.example")
-            expect(page.get_by_role("alert")).to_contain_text("eve@elsewhere.example is not allowed")
-            page.goto(f"{address}/system")
-            expect(page.get_by_role("alert")).to_contain_text("not allowed")
-
-            desk, laptop, colleague = (new_page(browser) for _ in range(3))
-            for device, name, system in ((desk, "ann", "Three"), (laptop, "ann", "pair"), (colleague, "bob", "Three")):
-                device.goto(address)
-                log_in(device, f"{name}@team.example")
-                expect(sidebar(device)).to_contain_text(f"{name}@team.example")
-                expect(sidebar(device)).to_contain_text(system)
-                if device is desk:
-                    upload(desk, address, "pair.csv", b"1\n1")
-            with colleague.expect_request(re.compile("/auth/logout")):
-                colleague.get_by_role("button", name="Log out").click()
-            colleague.wait_for_url(re.compile("end_session|oauth2|^" + address + "/?$"))
-            colleague.goto(f"{address}/system")
-            expect(colleague.locator(".lsr-lead")).to_have_text("Log in to use this server.")

@@ -47,10 +47,25 @@ class Access:
         return self.has_login or self.is_open or is_loopback(host)
 
     def admits(self, claims: Mapping[str, Any]) -> bool:
-        """Some providers do not say whether an address is verified. One that says no is believed."""
         name, at, domain = str(claims.get("email") or "").lower().rpartition("@")
-        is_verified = str(claims.get("email_verified", True)).lower() == "true"
-        return bool(name) and is_verified and not self.allowed.isdisjoint({name + at + domain, at + domain})
+        return bool(name) and _is_verified(claims) and not self.allowed.isdisjoint({name + at + domain, at + domain})
+
+
+def refusal_of(claims: Mapping[str, Any]) -> str:
+    """Why a login that is not admitted was turned away."""
+    if not (email := claims.get("email")):
+        return (
+            "The login worked, but the provider's ID token holds no email address, so LSR cannot tell who you are. "
+            "Whoever runs this server must have the provider put 'email' in the ID token; UserInfo is not read."
+        )
+    if not _is_verified(claims):
+        return f"The provider says that {email} is not verified. Verify the address there, and log in again."
+    return f"{email} is not allowed on this server. Ask whoever runs it, or use another account."
+
+
+def _is_verified(claims: Mapping[str, Any]) -> bool:
+    """Some providers do not say. One that says no is believed."""
+    return str(claims.get("email_verified", True)).lower() == "true"
 
 
 def is_loopback(host: str) -> bool:

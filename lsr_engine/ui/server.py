@@ -17,12 +17,15 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit.errors import StreamlitSecretNotFoundError
 
 from lsr_engine.hosting.access import OPEN_REMEDY, Access
+from lsr_engine.hosting.logins import Logins
 from lsr_engine.hosting.store import Store
 from lsr_engine.jobs import WorkerPool
 from lsr_engine.jobs.limits import Limits
 from lsr_engine.model.errors import InputError, LsrError
+from lsr_engine.ui.login_gate import LoginGate
 
 COOKIE, COOKIE_SECONDS = "lsr_visitor", 400 * 86_400
+logins = Logins()
 _pool_lock = threading.Lock()
 
 
@@ -34,7 +37,10 @@ def server_options() -> dict[str, Any]:
         store()
     except LsrError as error:
         sys.exit(f"Error: {error}")
-    return {"lifespan": _lifespan, "middleware": [Middleware(_front_door)]}
+    middleware = [Middleware(_front_door)]
+    if access().has_login:
+        middleware.append(Middleware(LoginGate, logins))
+    return {"lifespan": _lifespan, "middleware": middleware}
 
 
 @cache

@@ -6,10 +6,11 @@ from weakref import WeakValueDictionary
 
 import streamlit as st
 
-from lsr_engine.hosting.access import owner_key
+from lsr_engine.hosting.access import owner_key, refusal_of
 from lsr_engine.hosting.autosave import Autosave
+from lsr_engine.hosting.logins import login_key
 from lsr_engine.ui import prose
-from lsr_engine.ui.server import COOKIE, access, store, visitor_token
+from lsr_engine.ui.server import COOKIE, access, logins, store, visitor_token
 from lsr_engine.ui.workspace import Workspace, opening_sample, workspace
 
 MOST_WORKSPACES, IDLE_SECONDS = 100, 4 * 3600
@@ -21,14 +22,14 @@ _lock = threading.Lock()
 
 def may_enter() -> bool:
     """Otherwise the page asks for a login, or says that this one will not do."""
-    if not access().has_login or (st.user.is_logged_in and access().admits(st.user.to_dict())):
+    if not access().has_login:
+        return True
+    if st.user.is_logged_in and access().admits(st.user.to_dict()):
+        logins.admit(login_key(st.context.cookies))
         return True
     st.title("LSR")
     if st.user.is_logged_in:
-        prose.error(
-            f"{st.user.get('email') or 'This account'} is not allowed on this server, or the address is not verified. "
-            "Ask whoever runs it, or use another account."
-        )
+        prose.error(refusal_of(st.user.to_dict()))
         st.button("Log out", on_click=st.logout)
     else:
         prose.lead("Log in to use this server.")
