@@ -1,6 +1,5 @@
 """An editable table of text. Number cells would show 1e-9 as 0, and drop a typing error without a word."""
 
-import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -59,9 +58,7 @@ def sheet(
     """
     opened: _Opened | None = st.session_state.get(f"{key}_opened")
     if opened is None or opened.shows is not source or f"{key}_{opened.serial}" not in st.session_state:
-        # Not from 0: the browser keeps the edits of a lost session's table, and would apply them to this one again.
-        serial = opened.serial + 1 if opened else secrets.randbelow(10**9)
-        opened = st.session_state[f"{key}_opened"] = _Opened(serial, source, rows(), source)
+        opened = st.session_state[f"{key}_opened"] = _Opened(opened.serial + 1 if opened else 0, source, rows(), source)
     widget = f"{key}_{opened.serial}"
 
     def edited() -> None:
