@@ -19,6 +19,7 @@ from lsr_engine.ui.charts import bounds as bounds_charts
 from lsr_engine.ui.charts import log_axes, probability, sensor_risk
 from tests import systems
 from tests.test_pages import field, metric, open_page, press, words
+from tests.tolerance import approx
 
 NOTHING = Bracket().result("sweep", "time-limit")
 
@@ -107,7 +108,7 @@ def drawn_values(figure, letter):
 
 def test_the_middle_of_a_wide_interval_is_neither_written_nor_drawn():
     wide = proven(1e-3, 5e-3)
-    assert (verdicts.value_of(wide), verdicts.value_of(proven(1e-3, 1.1e-3))) == (None, pytest.approx(1.05e-3))
+    assert (verdicts.value_of(wide), verdicts.value_of(proven(1e-3, 1.1e-3))) == (None, approx(1.05e-3))
     assert "3.00e-3" not in "".join(reports.reliability_lines(wide))
     for figure, letter in (
         (probability.intervals([wide], np.full(3, 0.05)), "x"),
@@ -123,7 +124,7 @@ def test_both_ends_of_the_bounds_are_the_tightest_that_are_proven(monkeypatch):
     system = lsr.load_system("sample:gap-gauges")
     result, exact = lsr.reliability_bounds(system, time_limit=150), lsr.system_reliability(system).unreliability
     assert result.bounds["fu-koutras-cuts"] < 0.97 * exact
-    assert (result.lower, result.upper) == (pytest.approx(exact, rel=2e-3), pytest.approx(exact, rel=2e-3))
+    assert (result.lower, result.upper) == (approx(exact, rel=2e-3), approx(exact, rel=2e-3))
 
 
 def test_bounds_with_one_useful_end_say_at_least_with_the_estimate_on_a_log_axis():

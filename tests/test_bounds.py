@@ -12,6 +12,7 @@ from lsr_engine.model.set_results import LOWER
 from tests import oracles, systems
 from tests.test_pages import field, open_page, press, settle, words
 from tests.test_sets import failure_probability, random_set_system
+from tests.tolerance import approx
 
 
 def assert_all_hold(result, truth):
@@ -68,7 +69,7 @@ def test_exact_covers_are_the_cheapest_and_on_small_systems_so_are_genetic_ones(
         patch.setattr(covers, "BRANCHING_WORK", branching)
         patch.setattr(lsr.bounds, "MOST_OF_THE_OTHER_KIND", 1)
         result = lsr.reliability_bounds(system, q=q, cover=cover, order="given", seed=seed)
-    assert result.bounds["fu-koutras-cuts"] == pytest.approx(cheapest_bound(system, q), rel=1e-9)
+    assert result.bounds["fu-koutras-cuts"] == approx(cheapest_bound(system, q), rel=1e-9)
     assert result.optimal == (cover == "exact")
 
 
@@ -78,7 +79,7 @@ def test_the_papers_three_values():
         0.9989004,
         0.9989183,
     ]
-    assert lsr.system_reliability("sample:relay").reliability == pytest.approx(0.99891792, abs=1e-12)
+    assert lsr.system_reliability("sample:relay").reliability == approx(0.99891792, abs=1e-12)
 
 
 def test_a_better_order_is_found():
@@ -103,7 +104,7 @@ def test_a_partial_list_of_either_kind_gets_its_other_end(kind):
 def test_cuts_win_for_reliable_sensors_and_paths_for_unreliable_ones():
     found = bound_curves(lsr.load_system("sample:pipeline"))
     curves = {name: np.array(values) for name, values in found.curves.items()}
-    assert curves["exact"][20] == pytest.approx(lsr.system_reliability("sample:pipeline", p=found.p[20]).unreliability)
+    assert curves["exact"][20] == approx(lsr.system_reliability("sample:pipeline", p=found.p[20]).unreliability)
     for name in set(curves) - {"exact"}:
         assert np.all((curves[name] - curves["exact"]) * (-1 if name in LOWER else 1) >= -1e-12)
     cuts, paths = (abs(curves[f"esary-proschan-{kind}"] - curves[f"fu-koutras-{kind}"]) for kind in ("cuts", "paths"))

@@ -16,6 +16,7 @@ from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.structure import confounded_groups
 from lsr_engine.model.blueprint import Blueprint
 from tests import line_simulation, oracles, systems
+from tests.tolerance import approx
 
 PINS = [("P1", "S1", "A", "four-way", 100, 50), ("P2", "S1", "A", "two-way", 900, 50)]
 POINTS = [("M1", "S1", "A", 300, 450, "x and z")]
@@ -197,9 +198,7 @@ def test_bad_descriptions_are_refused(function, arguments, options, words):
 
 
 def test_k_out_of_n():
-    assert lsr.system_reliability(lsr.k_out_of_n_system(2, ["a", "b", "c"]), q=0.1).unreliability == pytest.approx(
-        0.028
-    )
+    assert lsr.system_reliability(lsr.k_out_of_n_system(2, ["a", "b", "c"]), q=0.1).unreliability == approx(0.028)
 
 
 def test_bad_cells_are_pointed_at_and_every_other_edit_is_taken():

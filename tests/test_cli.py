@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 from lsr_engine.cli.commands import app
 from lsr_engine.formats.samples import read_sample, samples
 from lsr_engine.reliability import METHODS
+from tests.tolerance import approx
 
 
 def run(*arguments):
@@ -44,12 +45,12 @@ def test_every_command_answers_for_every_sample(command, fields, name):
 @pytest.mark.parametrize("method", METHODS)
 def test_samplers_add_their_fields(method):
     result = run_json("reliability", "sample:by-hand", "--method", method, "--rel-error", "5%", "--seed", 3)
-    assert result["unreliability"] == pytest.approx(0.01018, rel=0.15)
+    assert result["unreliability"] == approx(0.01018, rel=0.15)
     assert ({"samples", "std_error", "seed"} <= set(result)) == METHODS[method].draws_samples
 
 
 def test_options_reach_the_engine():
-    assert run_json("reliability", "sample:by-hand", "--q", "1e-9", "--k", 5)["unreliability"] == pytest.approx(
+    assert run_json("reliability", "sample:by-hand", "--q", "1e-9", "--k", 5)["unreliability"] == approx(
         5e-9, abs=0, rel=1e-6
     )
     assert run_json("reliability", "sample:by-hand", "--samples", "1e3")["samples"] == 1000

@@ -19,6 +19,7 @@ from lsr_engine.redundancy.programs import CutProgram
 from lsr_engine.ui.compare import cut_wording, standings
 from tests import oracles, systems
 from tests.test_pages import ODD_SYSTEMS, field, open_page, press, settle, view, words
+from tests.tolerance import approx
 
 BY_HAND = lsr.load_system("sample:by-hand", q=0.2)
 SEARCH_HINT = "The search is a far quicker cut solver."
@@ -34,12 +35,10 @@ def test_the_table_follows_from_runs_that_anyone_can_repeat():
     row, baseline = race.standings
     variances = [np.mean([run.variance for run in runs]) for runs in (crude, rvr)]
     assert (race.baseline, baseline.gamma, baseline.samples_required) == ("rvr-rref", 1, 400)
-    assert row.variance == pytest.approx(variances[0]) == pytest.approx(truth * (1 - truth), rel=0.1)
-    assert row.gamma == pytest.approx(row.seconds * variances[0] / (baseline.seconds * variances[1]))
-    assert row.samples_required == pytest.approx(400 * variances[1] / variances[0])
-    assert row.true_error == pytest.approx(
-        math.sqrt(np.mean([(run.unreliability - truth) ** 2 for run in crude])) / truth
-    )
+    assert row.variance == approx(variances[0]) == approx(truth * (1 - truth), rel=0.1)
+    assert row.gamma == approx(row.seconds * variances[0] / (baseline.seconds * variances[1]))
+    assert row.samples_required == approx(400 * variances[1] / variances[0])
+    assert row.true_error == approx(math.sqrt(np.mean([(run.unreliability - truth) ** 2 for run in crude])) / truth)
     assert baseline.held == sum(run.lower <= truth <= run.upper for run in rvr) < 40
 
 
@@ -121,7 +120,7 @@ def test_a_finished_solvers_bound_rises_to_its_cut_at_a_node_with_failed_sensors
     run = solve_cut_program(system, system.sensors[:1], system.sensors[7:9], time_limit=150)
     assert run.cut.is_proven
     # The last is drawn at the cut, and the one before it is the solver's own.
-    assert run.bounds[-2][1] == pytest.approx(run.cut.log10_probability, abs=1e-5)
+    assert run.bounds[-2][1] == approx(run.cut.log10_probability, abs=1e-5)
 
 
 def cut_of(size, is_proven=False):
@@ -161,7 +160,7 @@ def test_with_k_above_the_rank_no_cut_is_likelier_than_the_one_that_the_page_nam
     is_called_likeliest = cut_wording.title(likeliest, selection.by_count) == "The likeliest cut"
     assert is_called_likeliest != bool(cut_wording.about_the_count(likeliest, selection.by_count))
     named = likeliest if is_called_likeliest else selection.by_count
-    assert named.log10_probability == pytest.approx(truth, abs=2e-3)
+    assert named.log10_probability == approx(truth, abs=2e-3)
     is_worse = likeliest.log10_probability < selection.rref.log10_probability - 0.01
     assert is_worse == ("less likely" in cut_wording.verdict(selection.rref, likeliest, selection.by_count))
 

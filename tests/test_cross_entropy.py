@@ -11,11 +11,12 @@ from lsr_engine.reliability import cross_entropy, tilting
 from lsr_engine.reliability.problem import Problem
 from lsr_engine.runtime.budget import Budget
 from tests import oracles, systems
+from tests.tolerance import approx
 
 
 def test_the_papers_bridge():
     result = cross_entropy.bridge_example(seed=0, samples=10_000_000)
-    assert result.unreliability == pytest.approx(1.251e-5, rel=0.01)
+    assert result.unreliability == approx(1.251e-5, rel=0.01)
     assert [step.level for step in result.levels] == sorted(step.level for step in result.levels)
     assert (result.levels[0].means, result.levels[-1].level) == (cross_entropy.BRIDGE_MEANS, 2)
 
@@ -37,7 +38,7 @@ def test_a_repair_outlasts_1_with_the_failure_probability_and_certain_sensors_ha
     result = lsr.system_reliability(np.ones((5, 1)), q=q, k=2, method="cross-entropy", samples=100, seed=0)
     means = json.loads(json.dumps(result.to_dict(), allow_nan=False))["levels"][0]["means"]
     assert means[3:] == [None, None]
-    assert np.exp(-1 / np.array(means[:3])) == pytest.approx(q[:3], rel=1e-12, abs=0)
+    assert np.exp(-1 / np.array(means[:3])) == approx(q[:3], rel=1e-12, abs=0)
 
 
 def test_updates_are_smoothed():
@@ -46,13 +47,13 @@ def test_updates_are_smoothed():
     assert len(steps) > 3
     for before, after in itertools.pairwise(steps):
         expected = 0.7 * (after.level + steps[0].means[0]) + 0.3 * before.means[0]
-        assert after.means[0] == pytest.approx(expected, rel=0.08)
+        assert after.means[0] == approx(expected, rel=0.08)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_failure_far_beyond_crude_sampling(seed):
     result = lsr.system_reliability(np.ones((3, 1)), q=1e-4, method="cross-entropy", samples=500_000, seed=seed)
-    assert result.unreliability == pytest.approx(1e-12, rel=0.08, abs=0)
+    assert result.unreliability == approx(1e-12, rel=0.08, abs=0)
 
 
 def test_a_level_that_falls_short_is_said(monkeypatch):

@@ -20,6 +20,7 @@ from lsr_engine.runtime.budget import Budget
 from tests import oracles, systems
 from tests.test_cli import run, run_json
 from tests.test_rvr import SOLVING
+from tests.tolerance import approx
 
 NEVER = np.zeros(1, np.uint8)
 SEARCH = {"cut_solver": "search", "time_limit": 150}
@@ -81,7 +82,7 @@ def test_every_cut_on_a_way_through_the_tree_is_a_cut_and_a_proven_one_is_the_li
         assert all(oracles.rank(matrix, [*working, member]) > len(working) for member in cut)
         assert is_proven or effort < 1
         if is_proven:
-            assert costs[cut].sum() == pytest.approx(cheapest_cost(matrix, costs, working, free), abs=1e-7)
+            assert costs[cut].sum() == approx(cheapest_cost(matrix, costs, working, free), abs=1e-7)
         if size and len(working) + 1 < matroid.rank:
             # Near the root two children are visited, so the search must also find its way back.
             for place in random.integers(size, size=2 if len(working) < 2 else 1):
@@ -111,7 +112,7 @@ def test_a_proven_cut_is_as_likely_as_the_one_that_highs_proves(seed):
         program = CutProgram(matroid.whole, cocircuit_form, matroid.tolerance, budget, cut_costs(q))
         by_highs = program.solve(working, failed)
     assert (is_proven, by_highs.finished) == (True, True)
-    assert q[cut].prod() == pytest.approx(q[by_highs.cut].prod(), rel=1e-6)
+    assert q[cut].prod() == approx(q[by_highs.cut].prod(), rel=1e-6)
 
 
 def test_with_one_likeliest_cut_at_each_node_both_solvers_draw_the_same_samples():
@@ -195,8 +196,8 @@ def test_likely_cuts_that_meet_several_blocks_are_found_where_the_border_is_wide
         for method in ("rvr-rref", "rvr-mip")
     )
     assert by_search.variance < by_rref.variance / 30
-    assert by_search.unreliability == pytest.approx(by_rref.unreliability, abs=4.5 * by_rref.std_error)
-    assert by_search.unreliability == pytest.approx(lsr.system_reliability(assembly_line(12)).unreliability, rel=0.02)
+    assert by_search.unreliability == approx(by_rref.unreliability, abs=4.5 * by_rref.std_error)
+    assert by_search.unreliability == approx(lsr.system_reliability(assembly_line(12)).unreliability, rel=0.02)
 
 
 def test_a_cut_that_a_count_of_failures_beats_is_not_called_likeliest():

@@ -14,6 +14,7 @@ from tests import oracles, systems
 from tests.diagnosis_oracle import Oracle
 from tests.test_cli import run, run_json
 from tests.test_sets import random_set_system
+from tests.tolerance import approx
 
 EXACT = ("dp", "mdp-lp", "ip-leaf", "ip-node")
 
@@ -56,13 +57,13 @@ def check_plan(result, system, oracle):
     optimum, close = oracle.optimum(), {"rel": 1e-6, "abs": 1e-6}
     walked = oracle.mean(lambda outcome: oracle.walk(result.tree, system.sensors, outcome))
     assert (result.kind, result.tree_is_whole) == ("exact", True)
-    assert result.expected_cost == pytest.approx(walked, **close)
+    assert result.expected_cost == approx(walked, **close)
     assert result.lower_bound <= optimum + 1e-6
     if result.optimal:
-        assert result.expected_cost == pytest.approx(optimum, **close)
+        assert result.expected_cost == approx(optimum, **close)
     for at, name in enumerate(system.sensors):
-        assert result.suspects[name] == pytest.approx(oracle.mean(lambda outcome, at=at: at in outcome), abs=1e-9)
-    assert sum(node.probability for node in result.tree if node.test is None) == pytest.approx(1)
+        assert result.suspects[name] == approx(oracle.mean(lambda outcome, at=at: at in outcome))
+    assert sum(node.probability for node in result.tree if node.test is None) == approx(1)
 
 
 @pytest.mark.parametrize("kind", ["wear", "shock", "matrix", "sets"])
@@ -79,7 +80,7 @@ def test_each_plan_costs_what_it_claims(kind, seed):
         check_plan(result, system, oracle)
         assert result.optimal or method != "auto"
     if model == "shock":
-        assert result.lower_bound == pytest.approx(oracle.mean(oracle.cheapest_cut))
+        assert result.lower_bound == approx(oracle.mean(oracle.cheapest_cut))
 
 
 @settings(max_examples=25)
@@ -91,7 +92,7 @@ def test_the_exact_methods_agree(seed):
         result = lsr.diagnose_failure(system, method=method)
         check_plan(result, system, oracle)
         assert result.method == method
-        assert result.expected_cost == pytest.approx(oracle.optimum(), rel=1e-6, abs=1e-6)
+        assert result.expected_cost == approx(oracle.optimum(), rel=1e-6, abs=1e-6)
 
 
 @settings(max_examples=15)
@@ -101,7 +102,7 @@ def test_the_decision_process_also_solves_any_system(seed):
     assume(oracle.outcomes)
     result = lsr.diagnose_failure(system, method="mdp-lp")
     check_plan(result, system, oracle)
-    assert result.expected_cost == pytest.approx(oracle.optimum(), rel=1e-6, abs=1e-6)
+    assert result.expected_cost == approx(oracle.optimum(), rel=1e-6, abs=1e-6)
 
 
 @settings(max_examples=40)
@@ -150,7 +151,7 @@ def test_any_results_so_far_are_taken_up_or_refused(kind, seed):
     results = {"failed": [system.sensors[at] for at in failed], "working": [system.sensors[at] for at in working]}
     if oracle.fitting(failed, working):
         result = lsr.diagnose_failure(system, model=model, **results)
-        assert result.expected_cost == pytest.approx(oracle.optimum(failed, working), rel=1e-6, abs=1e-6)
+        assert result.expected_cost == approx(oracle.optimum(failed, working), rel=1e-6, abs=1e-6)
         assert (result.first_test is None) == oracle.has_ended(failed, working)
     elif all(0 < q < 1 for q in system.attributes["failure_probability"]):
         with pytest.raises(lsr.InputError, match="Check the results so far"):
@@ -174,10 +175,10 @@ def test_simulated_costs_and_bounds_hold_their_true_values(kind, seed):
         )
     slack = 0.02 * max(oracle.costs) + 1e-9
     assert (plain.kind, ahead.kind, ahead.optimal) == ("estimate", "estimate", False)
-    assert plain.expected_cost == pytest.approx(exact.expected_cost, abs=5 * plain.std_error + slack)
+    assert plain.expected_cost == approx(exact.expected_cost, abs=5 * plain.std_error + slack)
     for name, bound in plain.lower_bounds.items():
-        assert bound == pytest.approx(exact.lower_bounds[name], rel=0.1, abs=slack)
-    assert ahead.suspects == pytest.approx(exact.suspects, abs=0.05)
+        assert bound == approx(exact.lower_bounds[name], rel=0.1, abs=slack)
+    assert ahead.suspects == approx(exact.suspects, abs=0.05)
     assert ahead.expected_cost >= oracle.optimum() - 5 * ahead.std_error - slack
     # Where the samples met nearly every outcome, their tree gives the plan's true cost.
     met = {}
@@ -188,7 +189,7 @@ def test_simulated_costs_and_bounds_hold_their_true_values(kind, seed):
             continue
     unmet = oracle.mean(lambda outcome: outcome not in met)
     true_cost = oracle.mean(lambda outcome: met.get(outcome, 0))
-    assert ahead.expected_cost == pytest.approx(true_cost, abs=5 * ahead.std_error + slack + unmet * sum(oracle.costs))
+    assert ahead.expected_cost == approx(true_cost, abs=5 * ahead.std_error + slack + unmet * sum(oracle.costs))
 
 
 def test_lookahead_is_near_the_optimum_and_ahead_of_cheapest_first():
@@ -208,7 +209,7 @@ def test_lookahead_is_near_the_optimum_and_ahead_of_cheapest_first():
 def test_two_hundred_voters_get_exact_chances_and_a_repeatable_estimate():
     first, again = (lsr.diagnose_failure(random_voting(200, 120), seed=3) for _ in range(2))
     assert (first.method, first.kind, first.suspects_kind) == ("lookahead", "estimate", "exact")
-    assert sum(first.suspects.values()) == pytest.approx(81)
+    assert sum(first.suspects.values()) == approx(81)
     assert (first.first_test, first.expected_cost) == (again.first_test, again.expected_cost)
     assert 0 < first.lower_bound < first.expected_cost
 
@@ -240,7 +241,7 @@ def test_no_time_still_gives_a_test_and_no_false_claim(method):
     system = random_voting(7, 4)
     result, best = lsr.diagnose_failure(system, method=method, time_limit=1e-9), lsr.diagnose_failure(system)
     assert result.first_test in system.sensors
-    assert not result.optimal or result.expected_cost == pytest.approx(best.expected_cost)
+    assert not result.optimal or result.expected_cost == approx(best.expected_cost)
     assert lsr.diagnose_failure("sample:assembly", time_limit=1e-9).to_dict()["first_test"]
 
 

@@ -9,6 +9,7 @@ from lsr_engine.model.phrases import probability_text
 from lsr_engine.model.tolerance_advice import advised_tolerance
 from tests import oracles, systems
 from tests.test_pages import metric, open_page, press, words
+from tests.tolerance import approx
 
 # Flows in a loop, three of whose legs are two pipes side by side.
 LOOP = np.array(
@@ -100,7 +101,7 @@ def test_rounding_that_leaves_the_degree_alone_and_hides_cuts_is_reported_with_t
     (warning,) = about(result, "look rounded")
     assert f"failure probability is {probability_text(truth, digits=2)}" in warning
     advised = lsr.system_reliability(system, tolerance=advised_tolerance([warning]))
-    assert (advised.unreliability, advised.warnings) == (pytest.approx(truth), ())
+    assert (advised.unreliability, advised.warnings) == (approx(truth), ())
     assert about(lsr.minimal_sets(system), "further cuts")
 
 

@@ -12,6 +12,7 @@ import lsr_engine as lsr
 from lsr_engine.estimation import trimming
 from tests import oracles, systems
 from tests.test_cli import run, run_json
+from tests.tolerance import approx
 
 
 def squares(matrix, readings, trimmed):
@@ -56,10 +57,10 @@ def test_both_fits_match_brute_force(seed):
     assert found <= least * (1 + 1e-5) + noise or not result.optimal
     assert result.optimal or np.sum(np.abs(errors) > 100) > min(degree // 2, degree - count)
     largest = np.abs(readings).max()
-    assert values(result.least_squares) == pytest.approx(np.linalg.lstsq(matrix, readings)[0], abs=1e-9 * largest)
+    assert values(result.least_squares) == approx(np.linalg.lstsq(matrix, readings)[0], abs=1e-9 * largest)
     if size > width:
         variances = np.diag(np.linalg.inv(matrix.T @ matrix)) * squares(matrix, readings, []) / (size - width)
-        assert values(result.standard_errors) == pytest.approx(np.sqrt(variances), rel=1e-6, abs=1e-9 * largest)
+        assert values(result.standard_errors) == approx(np.sqrt(variances), rel=1e-6, abs=1e-9 * largest)
 
 
 @pytest.mark.parametrize("can_prove", [True, False])
@@ -80,7 +81,7 @@ def test_half_the_degree_in_gross_errors_is_withstood_even_when_they_conspire(ca
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(trimming, "SETS_PER_SECOND", trimming.SETS_PER_SECOND * can_prove)
         result = lsr.estimate_variables(matrix * units, readings=readings, seed=seed)
-    assert values(result.variables) * units == pytest.approx(truth, abs=0.05)
+    assert values(result.variables) * units == approx(truth, abs=0.05)
     assert set(systems.positions(result.beyond_chance)) >= set(wrong.tolist())
     assert result.optimal or not can_prove
     assert result.optimal != any("not proven optimal" in warning for warning in result.warnings)
@@ -100,7 +101,7 @@ def test_noise_alone_is_seldom_flagged_and_its_scale_is_found():
     random = np.random.default_rng(0)
     matrix = systems.bordered(random, [(8, 3)] * 5, 2)
     results = [lsr.estimate_variables(matrix, readings=random.normal(0, 2, len(matrix)), seed=0) for _ in range(20)]
-    assert np.mean([result.scale for result in results]) == pytest.approx(2, rel=0.15)
+    assert np.mean([result.scale for result in results]) == approx(2, rel=0.15)
     assert np.mean([len(result.suspects) for result in results]) < 0.04 * len(matrix)
     assert sum(bool(result.beyond_chance) for result in results) <= 2
 
@@ -119,7 +120,7 @@ def test_gaps_lower_the_trimming_and_may_hide_a_variable():
     assert lsr.estimate_variables(matrix, readings=[1] * 10).h == 8
     result = lsr.estimate_variables(matrix, readings=[1, 1, 9, None, np.nan] + [None] * 5)
     assert (result.h, result.suspects, len(result.missing)) == (2, ("s3",), 7)
-    assert result.variables == {"x1": pytest.approx(1), "x2": None}
+    assert result.variables == {"x1": approx(1), "x2": None}
     assert "x2 cannot be determined" in result.warnings[0]
 
 
@@ -131,7 +132,7 @@ def test_readings_come_in_any_form(tmp_path):
     frame = pd.DataFrame({"sensor": list(named), "reading": list(named.values())})
     for readings in (*tmp_path.iterdir(), named, pd.Series(named), frame, pd.Series([2.5, 2.5, 9, None])):
         result = lsr.estimate_variables(system, readings=readings)
-        assert (result.variables, result.suspects, result.missing) == ({"x1": pytest.approx(2.5)}, ("c",), ("d",))
+        assert (result.variables, result.suspects, result.missing) == ({"x1": approx(2.5)}, ("c",), ("d",))
 
 
 @pytest.mark.parametrize(
@@ -190,7 +191,7 @@ def test_a_connected_weak_spot_costs_the_other_parts_none_of_their_protection(se
     readings[wrong] += move[wrong] * random.choice([1e4, 1e9, 1e30])
     result = lsr.estimate_variables(matrix, readings=readings, seed=seed)
     assert result.degree <= 1
-    assert values(result.variables) == pytest.approx(truth, abs=0.05)
+    assert values(result.variables) == approx(truth, abs=0.05)
     assert set(systems.positions(result.beyond_chance)) >= set(wrong.tolist())
 
 
@@ -200,7 +201,7 @@ def test_equal_errors_do_not_hide_each_other_beside_an_unchecked_sensor(copies, 
     readings[:wrong] = 55
     result = lsr.estimate_variables([[1, 0]] * copies + [[0, 1]], readings=readings)
     assert sorted(systems.positions(result.beyond_chance)) == list(range(wrong))
-    assert result.variables == pytest.approx({"x1": 10, "x2": 5}, abs=0.02)
+    assert result.variables == approx({"x1": 10, "x2": 5}, abs=0.02)
 
 
 def test_noise_alone_is_seldom_trimmed_beside_an_unchecked_sensor():

@@ -17,6 +17,7 @@ from lsr_engine.ui.charts.scene import scene_of
 from tests import oracles, systems
 from tests.test_diagnosis import with_costs
 from tests.test_pages import go_to, metric, open_page, press, settle, words
+from tests.tolerance import approx
 
 # Smaller than the layout allows for: a line of 12-pixel text, and its mean letter.
 TEXT_HEIGHT, LETTER_WIDTH = 14, 6.5
@@ -176,7 +177,7 @@ def test_structure_gives_the_degree_and_the_risk_that_remain():
     left = [0, 2, 4, 5]
     assert metric(settle(app), "Degree of redundancy that remains") == str(oracles.degree(matrix[left], 3))
     truth = float(oracles.failure_probability(matrix[left], q[left], 3))
-    assert float(metric(app, "Failure probability now")) == pytest.approx(truth, rel=5e-3)
+    assert float(metric(app, "Failure probability now")) == approx(truth, rel=5e-3)
     app.multiselect[0].set_value(["s1", "s2", "s3", "s4"])
     assert "the system is down" in words(settle(app))
     assert not app.metric

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 import lsr_engine as lsr
 from lsr_engine.formats import ReadOptions, read_system
 from tests import oracles, systems
+from tests.tolerance import approx
 
 CASE = """function mpc = demo
 mpc.bus = [
@@ -167,8 +168,8 @@ def test_an_estimate_honours_phase_shifters_and_known_angles(seed):
     system = read(as_text(bus=buses, branch=branches))
     result = lsr.estimate_variables(system, readings=dc_readings(branches, angles).round(6), seed=seed)
     expected = {name: angles[int(name.split()[1]) - 1] for name in system.variables}
-    assert result.variables == pytest.approx(expected, abs=1e-6)
-    assert result.least_squares == pytest.approx(expected, abs=1e-6)
+    assert result.variables == approx(expected, abs=1e-6)
+    assert result.least_squares == approx(expected, abs=1e-6)
     assert not result.suspects
 
 
@@ -176,7 +177,7 @@ def test_shifts_follow_a_meter_through_saving_renaming_and_copying(tmp_path):
     buses, branches = random_case(np.random.default_rng(3), 3)
     branches = branches[:3]
     branches[:, 9] = [0, 5, 0]
-    readings, expected = dc_readings(branches, [0, 0.1, 0.2]), pytest.approx({"angle 2": 0.1, "angle 3": 0.2})
+    readings, expected = dc_readings(branches, [0, 0.1, 0.2]), approx({"angle 2": 0.1, "angle 3": 0.2})
     lsr.save_system(read(as_text(bus=buses, branch=branches)), tmp_path / "grid.lsr.json")
     system = replace(lsr.load_system(tmp_path / "grid.lsr.json"), sensors=tuple("abcdef"))
     assert lsr.estimate_variables(system, readings=readings).least_squares == expected
@@ -203,8 +204,8 @@ def test_a_branch_without_reactance_or_a_closed_switch_joins_its_buses(as_switch
     system = read(as_text(bus=buses, **tables))
     assert f"one angle: {start}-{end}" in system.notices[0]
     *found, tie_flow = lsr.estimate_variables(system, readings=dc_readings(branches, angles, 0.7)).variables.values()
-    assert found == pytest.approx(np.delete(angles, [0, max(start, end) - 1]))
-    assert tie_flow == pytest.approx(0.7)
+    assert found == approx(np.delete(angles, [0, max(start, end) - 1]))
+    assert tie_flow == approx(0.7)
 
 
 def test_each_island_gets_a_reference_bus_if_the_case_has_none():

@@ -12,6 +12,7 @@ from lsr_engine.reliability import sweep
 from tests import oracles, systems
 from tests.test_cli import run_json
 from tests.test_sets import failure_probability, minimal, random_set_system
+from tests.tolerance import approx
 
 
 def brute_force(q, is_down):
@@ -52,7 +53,7 @@ def test_all_five_measures_match_brute_force(case, seed):
     system, q, is_down = case(seed)
     expected, result = brute_force(q, is_down), lsr.sensor_importance(system)
     assert set(result.kinds.values()) == {"exact"}
-    np.testing.assert_allclose([list(row.values()) for row in result.sensors.values()], expected, rtol=1e-8, atol=1e-12)
+    np.testing.assert_allclose([list(row.values()) for row in result.sensors.values()], expected, rtol=1e-8)
 
 
 def ends(result):
@@ -86,7 +87,7 @@ def test_one_set_of_samples_gives_intervals_that_mostly_hold(k, monkeypatch):
     low, high = ends(result)
     assert set(result.kinds.values()) == {"estimate"}
     assert np.mean(((low <= exact) & (exact <= high))[:, :4]) > 0.8
-    assert [row["criticality"] for row in result.sensors.values()] == pytest.approx(exact[:, 1], abs=0.03)
+    assert [row["criticality"] for row in result.sensors.values()] == approx(exact[:, 1], abs=0.03)
 
 
 @pytest.mark.parametrize("certain", [0, 1])
@@ -95,7 +96,7 @@ def test_a_sensor_with_a_certain_state_is_ranked_from_samples_too(certain, monke
     exact = lsr.sensor_importance("sample:assembly", q=q).sensors["M1 x"]["criticality"]
     monkeypatch.setattr(importance, "swept_graph", lambda *_: None)
     result = lsr.sensor_importance("sample:assembly", q=q, seed=0)
-    assert result.sensors["M1 x"]["criticality"] == pytest.approx(exact, abs=0.02)
+    assert result.sensors["M1 x"]["criticality"] == approx(exact, abs=0.02)
     assert any("cannot be sampled" in warning for warning in result.warnings) == (not certain)
 
 

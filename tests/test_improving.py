@@ -17,6 +17,7 @@ from lsr_engine.placement.pool import Pool
 from lsr_engine.runtime.budget import Budget
 from tests import oracles, systems
 from tests.test_cli import run, run_json
+from tests.tolerance import approx
 
 
 def priced(matrix, q, costs, prefix, **options):
@@ -78,10 +79,10 @@ class Instance:
         result = lsr.improve_design(self.system, seed=1, **self.options, **goal)
         rows = sorted(map(self.names.index, result.system.sensors))
         assert rows in self.choices
-        assert result.saving + self.cost(rows) == pytest.approx(sum(self.costs), rel=1e-9, abs=0) or not self.removes
-        assert result.cost == pytest.approx(0 if self.removes else self.cost(rows), rel=1e-9, abs=0)
+        assert result.saving + self.cost(rows) == approx(sum(self.costs), rel=1e-9, abs=0) or not self.removes
+        assert result.cost == approx(0 if self.removes else self.cost(rows), rel=1e-9, abs=0)
         assert (result.degree, result.goal_met) == (self.degree(rows), True)
-        assert result.unreliability == pytest.approx(self.failure(rows), rel=1e-3, abs=0)
+        assert result.unreliability == approx(self.failure(rows), rel=1e-3, abs=0)
         return result, rows
 
     def refuses(self, **goal):
@@ -100,7 +101,7 @@ def test_a_degree_is_reached_at_least_cost_or_refused(removes, seed):
         result, rows = case.solved(degree=degree)
         least = min(case.cost(rows) for rows, own in zip(case.choices, degrees, strict=True) if own >= degree)
         assert (result.optimal, result.gap, result.degree >= degree) == (True, 0, True)
-        assert case.cost(rows) == pytest.approx(least, rel=1e-9, abs=0)
+        assert case.cost(rows) == approx(least, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("search", ["enumeration", "exact score", "cut score"])
@@ -123,7 +124,7 @@ def test_budgets_and_targets_match_enumeration(search, seed):
             result, rows = case.solved(target=target)
             assert case.failure(rows) <= target
             if result.optimal or search != "cut score":
-                assert case.cost(rows) == pytest.approx(
+                assert case.cost(rows) == approx(
                     min(cost for cost, failure in table if failure <= target), rel=1e-9, abs=0
                 )
             assert result.optimal or search != "enumeration"
@@ -140,12 +141,12 @@ def test_the_frontier_and_the_best_single_sensor_match_enumeration(seed):
     assert frontier.optimal
     for design in frontier.designs:
         best = min(failure for cost, failure in table if cost <= design.cost * (1 + 1e-12))
-        assert design.unreliability == pytest.approx(best, rel=1e-3, abs=0)
-    assert frontier.designs[-1].unreliability == pytest.approx(min(failure for _, failure in table), rel=1e-3, abs=0)
+        assert design.unreliability == approx(best, rel=1e-3, abs=0)
+    assert frontier.designs[-1].unreliability == approx(min(failure for _, failure in table), rel=1e-3, abs=0)
     if not case.required and list(range(case.given)) in case.choices:
         single = best_single_sensor(case.system, candidates=case.options["candidates"], forbid=case.options["forbid"])
         best = min(case.failure(rows) for rows in case.choices if len(rows) <= case.given + 1)
-        assert (single or frontier.before).unreliability == pytest.approx(best, rel=1e-3, abs=0)
+        assert (single or frontier.before).unreliability == approx(best, rel=1e-3, abs=0)
 
 
 @pytest.mark.parametrize("exact", [True, False])
@@ -156,14 +157,14 @@ def test_a_score_gives_the_same_by_switching_as_afresh(exact):
     for plan in map(np.array, itertools.product([False, True], repeat=3)):
         score.learn(plan, budget)
         value, flips = score.flips(plan)
-        assert [value, *flips] == pytest.approx(score.values(np.vstack([plan, plan ^ np.eye(3, dtype=bool)])))
+        assert [value, *flips] == approx(score.values(np.vstack([plan, plan ^ np.eye(3, dtype=bool)])))
 
 
 def test_many_candidates_are_enumerated_where_few_are_affordable():
     best = lsr.improve_design("sample:assembly", budget=800, seed=1)
     cheapest = lsr.improve_design("sample:assembly", target=1.01 * best.unreliability, seed=1)
     assert (best.optimal, cheapest.optimal, cheapest.cost) == (True, True, 800)
-    assert best.unreliability == pytest.approx(min(rival.unreliability for rival in best.rivals.values()))
+    assert best.unreliability == approx(min(rival.unreliability for rival in best.rivals.values()))
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -204,7 +205,7 @@ def test_candidates_age_with_the_system():
 
     plan = lsr.improve_design(table([1e-3]), time=100, budget=6, candidates=table([0.5, 1e-6], install_cost=[5, 6]))
     assert plan.add == ("c2",)
-    assert plan.unreliability == pytest.approx(lsr.system_reliability(plan.system, time=100).unreliability)
+    assert plan.unreliability == approx(lsr.system_reliability(plan.system, time=100).unreliability)
 
 
 @pytest.mark.parametrize("costs", [[np.nan] * 2, [np.nan, 7]])
@@ -277,4 +278,4 @@ def test_the_command_makes_a_blind_system_observable_and_saves_it(tmp_path):
 def test_of_equally_cheap_plans_for_a_degree_the_more_reliable_wins(risks):
     candidates = lsr.load_system([[1], [2], [3]], q=risks)
     plan = lsr.improve_design([[1]], q=0.5, degree=1, candidates=candidates)
-    assert (plan.optimal, plan.unreliability) == (True, pytest.approx(0.005))
+    assert (plan.optimal, plan.unreliability) == (True, approx(0.005))

@@ -12,6 +12,7 @@ from lsr_engine.teaching.rvr_tree import rvr_trees
 from lsr_engine.ui.learn import LESSONS
 from lsr_engine.ui.learn.parts import BOWED_POSITIONS, bowed_beam
 from tests.test_pages import open_page, press, settle, words
+from tests.tolerance import approx
 
 
 def open_lesson(name):
@@ -31,7 +32,7 @@ def test_a_beam_is_seen_by_gauges_at_two_positions(positions):
             assert (view.rank, view.unseen is None) == (min(len(left), 2), len(left) >= 2)
             if view.unseen:
                 assert any(view.unseen)
-                assert all(view.unseen[0] + at * view.unseen[1] == pytest.approx(0) for at in left)
+                assert all(view.unseen[0] + at * view.unseen[1] == approx(0) for at in left)
             stops.append(len(left) < 2)
         assert counts == (sum(stops), len(stops))
 
@@ -44,10 +45,10 @@ def test_both_rvr_trees_average_the_true_value_and_the_rref_tree_is_the_samplers
     )
     trees = rvr_trees(bowed_beam(0.1))
     for tree in trees.values():
-        assert sum(chance for chance, _ in tree.samples()) == pytest.approx(1)
-        assert tree.moments()[0] == pytest.approx(exact)
+        assert sum(chance for chance, _ in tree.samples()) == approx(1)
+        assert tree.moments()[0] == approx(exact)
     run = lsr.system_reliability(bowed_beam(0.1), method="rvr-rref", samples=400_000, seed=1)
-    assert run.std_error**2 * run.samples == pytest.approx(trees["RREF"].moments()[1], rel=0.1)
+    assert run.std_error**2 * run.samples == approx(trees["RREF"].moments()[1], rel=0.1)
     assert trees["MIP"].moments()[1] < trees["RREF"].moments()[1] / 10
 
 

@@ -11,6 +11,7 @@ from lsr_engine.lifetime import evaluator
 from lsr_engine.model.verdicts import lifetime_verdict
 from tests import oracles, systems
 from tests.test_pages import field, open_page, settle, words
+from tests.tolerance import approx
 
 
 def ageing(source, **attributes):
@@ -23,7 +24,7 @@ def ageing(source, **attributes):
 @pytest.mark.parametrize(("k", "n"), [(1, 1), (2, 3), (1, 30), (150, 200)])
 def test_equal_exponential_sensors_follow_the_harmonic_sum(k, n):
     result = lsr.system_lifetime(ageing(lsr.k_out_of_n_system(k, n), failure_rate=1e-3))
-    assert (result.kind, result.mttf) == ("exact", pytest.approx(sum(1000 / at for at in range(k, n + 1)), rel=1e-4))
+    assert (result.kind, result.mttf) == ("exact", approx(sum(1000 / at for at in range(k, n + 1)), rel=1e-4))
 
 
 @settings(max_examples=15)
@@ -38,11 +39,9 @@ def test_weibull_sensors_match_integrated_brute_force(seed):
         return float(oracles.failure_probability(matrix, -np.expm1(-((time / scales) ** shapes))))
 
     result, logs = lsr.system_lifetime(system, target=1e-4), np.linspace(-12, 14, 400)
-    assert result.mttf == pytest.approx(
-        integrate.trapezoid([(1 - fails(at)) * at for at in np.exp(logs)], logs), rel=1e-3
-    )
-    assert fails(result.target_time) == pytest.approx(1e-4, rel=5e-3)
-    assert lsr.system_reliability(system, time=20).unreliability == pytest.approx(fails(20))
+    assert result.mttf == approx(integrate.trapezoid([(1 - fails(at)) * at for at in np.exp(logs)], logs), rel=1e-3)
+    assert fails(result.target_time) == approx(1e-4, rel=5e-3)
+    assert lsr.system_reliability(system, time=20).unreliability == approx(fails(20))
 
 
 def test_separate_runs_come_close_to_the_exact_curve(monkeypatch):
@@ -51,7 +50,7 @@ def test_separate_runs_come_close_to_the_exact_curve(monkeypatch):
     monkeypatch.setattr(evaluator, "swept_graph", lambda *_: None)
     rough = lsr.system_lifetime(system, target=1e-6, seed=0)
     assert len(rough.curve) < 30 < len(exact.curve)
-    assert (rough.mttf, rough.target_time) == pytest.approx((exact.mttf, exact.target_time), rel=0.02)
+    assert (rough.mttf, rough.target_time) == approx((exact.mttf, exact.target_time), rel=0.02)
 
 
 @pytest.mark.parametrize("count", [0, 1, 2])
@@ -78,7 +77,7 @@ def test_sequences_match_a_simulation():
     result = lsr.system_lifetime(ageing(lsr.set_system(cuts=[list("abc"), ["d"]]), failure_rate=rates))
     b, a, c = np.random.default_rng(0).exponential(1 / rates[[1, 0, 2]], (400_000, 3)).T
     assert [sequence.sensors for sequence in result.sequences] == [("b", "a", "c"), ("d",)]
-    assert result.sequences[0].probability == pytest.approx(np.mean((b < a) & (a < c) & (c < result.horizon)), rel=0.02)
+    assert result.sequences[0].probability == approx(np.mean((b < a) & (a < c) & (c < result.horizon)), rel=0.02)
 
 
 @pytest.mark.parametrize("rates", [np.ones(205), np.linspace(0.9, 1.1, 205)])

@@ -10,6 +10,7 @@ from lsr_engine.formats.tree_export import dot_text
 from lsr_engine.ui.charts import plans
 from tests.test_diagnosis import random_voting, voting, with_costs
 from tests.test_pages import field, go_to, open_page, press, settle, view, words
+from tests.tolerance import approx
 
 PAIRS = with_costs(lsr.load_system([[1, 0], [1, 0], [0, 1], [0, 1]]), [1, 2, 30, 40])
 
@@ -63,7 +64,7 @@ def test_the_tree_and_the_race():
     app = view(open_page("diagnose", PAIRS), "Decision tree")
     assert "The plan starts with s1" in words(app)
     table = view(app, "Methods compared").dataframe[0].value.set_index("Method")
-    assert table["Above the optimum"]["mdp-lp"] == pytest.approx(0, abs=1e-4)
+    assert table["Above the optimum"]["mdp-lp"] == approx(0, abs=1e-4)
     assert "ip-leaf is for plain k-out-of-n" in words(app)
 
 
@@ -85,7 +86,7 @@ def test_readings_are_asked_for_and_uploaded():
     app.file_uploader(key="reading_table").set_value(("readings.csv", table, "text/csv"))
     assert "s3 reads wrong" in words(settle(app))
     variables = next(shown.value for shown in app.dataframe if "Trimmed fit" in shown.value)
-    assert variables.iloc[0, 1:3].tolist() == pytest.approx([3, 19.75])
+    assert variables.iloc[0, 1:3].tolist() == approx([3, 19.75])
 
 
 @pytest.mark.parametrize("k", [None, 6])

@@ -12,6 +12,7 @@ from lsr_engine.redundancy import branching, searcher, subsystems
 from lsr_engine.redundancy.findings import Findings
 from lsr_engine.runtime.budget import Budget
 from tests import oracles, systems
+from tests.tolerance import approx
 
 
 def check(result, matrix, k=0):
@@ -129,7 +130,7 @@ def test_each_row_of_a_dense_or_sparse_tableau_is_a_minimal_cut(few_cells, seed)
         patch.setattr(tableau, "FEW_CELLS", few_cells)
         found = tableau.tableau(matroid.balanced, matroid.tolerance, budget.flag)
     rows, cuts = matroid.balanced.toarray(), found.cuts(matroid.tolerance)
-    assert found.entries.T @ rows[found.basis] == pytest.approx(rows[found.others], abs=1e-9)
+    assert found.entries.T @ rows[found.basis] == approx(rows[found.others], abs=1e-9)
     assert len(cuts) == oracles.rank(matrix)
     for cut in map(set, cuts):
         assert oracles.is_cut(matrix, cut)
@@ -185,7 +186,7 @@ def test_a_matrix_at_the_edge_of_the_tolerance_is_answered_rightly_or_with_a_war
     system = lsr.load_system(matrix, q=0.3, observable_part=True)
     result, truth = lsr.system_reliability(system), float(oracles.failure_probability(matrix, 0.3))
     is_warned = any("rank tolerance" in warning or "observable part" in warning for warning in result.warnings)
-    assert is_warned or result.unreliability == pytest.approx(truth)
+    assert is_warned or result.unreliability == approx(truth)
 
 
 def test_a_small_cut_at_the_edge_of_the_tolerance_draws_a_warning():

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import lsr_engine as lsr
 from lsr_engine.reliability import METHODS, blockwise, sweep
 from tests import oracles, systems
+from tests.tolerance import approx
 
 PROVING = [name for name, method in METHODS.items() if not method.draws_samples]
 ROUNDING = 1e-9
@@ -105,7 +106,7 @@ def test_a_dense_system_whose_cuts_exceed_the_spare_sensors_is_k_out_of_n():
     matrix = np.random.default_rng(0).normal(size=(90, 45))
     result = lsr.system_reliability(matrix, q=1e-6, k=88)
     assert result.kind == "exact"
-    assert result.unreliability == pytest.approx(math.comb(90, 3) * 1e-18, rel=1e-3)
+    assert result.unreliability == approx(math.comb(90, 3) * 1e-18, rel=1e-3)
 
 
 def test_a_long_ring_matches_its_formula():
@@ -135,7 +136,7 @@ def test_underflow_is_never_called_exactly_zero(method, options):
 
 
 def test_a_working_probability_near_one_keeps_its_digits():
-    assert lsr.system_reliability([[1]], p=0.999999999999).unreliability == pytest.approx(1e-12, rel=1e-12, abs=0)
+    assert lsr.system_reliability([[1]], p=0.999999999999).unreliability == approx(1e-12, rel=1e-12, abs=0)
 
 
 def test_the_default_probability_is_said():
@@ -168,7 +169,7 @@ def test_thousands_of_sensors_on_few_variables_are_certified_by_disjoint_bases()
 
 def test_near_certain_failure_keeps_the_digits_of_the_reliability():
     result = lsr.system_reliability(np.kron(np.eye(300), np.ones((2, 1))), q=0.5)
-    assert (result.upper, result.reliability) == (1, pytest.approx(0.75**300, rel=1e-9, abs=0))
+    assert (result.upper, result.reliability) == (1, approx(0.75**300, rel=1e-9, abs=0))
 
 
 @pytest.mark.parametrize("rel_error", [1e-4, 1e-6])

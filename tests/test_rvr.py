@@ -14,6 +14,7 @@ import lsr_engine as lsr
 from lsr_engine.comparison.cut_selection import select_cuts
 from lsr_engine.redundancy.programs import CutProgram
 from tests import oracles, systems
+from tests.tolerance import approx
 
 SOLVING = ["rvr-mip", "rvr-dmip", "rvr-co", "rvr-cir"]
 # No two sets of these fail with the same probability, so the likeliest cut is never a tie.
@@ -76,9 +77,9 @@ def check_against_the_paper(method, choose, q, seed, samples, cut_solver="highs"
     system = lsr.load_system(matrix, q=np.array(q, float), k=k)
     result = lsr.system_reliability(system, method=method, cut_solver=cut_solver, samples=samples, seed=seed)
     assert abs(result.unreliability - mean) <= 4.5 * math.sqrt(variance / samples)
-    assert result.variance == pytest.approx(variance, rel=20 / math.sqrt(samples))
+    assert result.variance == approx(variance, rel=20 / math.sqrt(samples))
     met = {size: result.cut_sizes.get(size, 0) / samples for size in {*sizes, *result.cut_sizes}}
-    assert met == pytest.approx(dict(sizes), abs=6 / math.sqrt(samples))
+    assert met == approx(dict(sizes), abs=6 / math.sqrt(samples))
 
 
 @pytest.mark.parametrize("q", [[Fraction(3, 10)] * 9, DISTINCT], ids=["equal", "unequal"])
@@ -118,7 +119,7 @@ def test_both_cuts_at_any_node_match_exact_arithmetic(cut_solver, seed):
         is_open = oracles.rank(matrix, working) < oracles.rank(matrix)
         expected = choose(matrix, q, working, free, most) if is_open else free[-most:]
         assert systems.positions(cut.sensors) == expected
-        assert 10**cut.log10_probability == pytest.approx(math.prod(q[sensor] for sensor in expected))
+        assert 10**cut.log10_probability == approx(math.prod(q[sensor] for sensor in expected))
 
 
 @pytest.mark.parametrize("method", ["rvr-co", "rvr-cir"])
@@ -162,7 +163,7 @@ def test_a_time_limit_keeps_the_finished_batches(method):
 @pytest.mark.parametrize("method", ["rvr-rref", *SOLVING])
 def test_the_tree_may_be_deeper_than_pythons_stack(method):
     result = lsr.system_reliability(np.ones((1501, 1)), k=1500, q=1e-9, method=method, samples=2, seed=0)
-    assert result.unreliability == pytest.approx(math.comb(1501, 2) * 1e-18, rel=1)
+    assert result.unreliability == approx(math.comb(1501, 2) * 1e-18, rel=1)
     assert sum(result.cut_sizes.values()) == 2 * 1500
 
 
@@ -170,7 +171,7 @@ def test_the_tree_may_be_deeper_than_pythons_stack(method):
 @pytest.mark.parametrize("q", [1e-10, 1e-100])
 def test_tiny_failure_probabilities_survive_with_a_warning_that_one_path_was_seen(method, q):
     result = lsr.system_reliability([[1, 0], [1, 0], [0, 1], [0, 1]], q=q, method=method, samples=1000, seed=0)
-    assert result.unreliability == pytest.approx(2 * q * q, rel=1e-9, abs=0)
+    assert result.unreliability == approx(2 * q * q, rel=1e-9, abs=0)
     assert "same value" in result.warnings[0]
 
 

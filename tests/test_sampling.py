@@ -10,6 +10,7 @@ import lsr_engine as lsr
 from lsr_engine.reliability import METHODS, auto
 from lsr_engine.reliability.tally import Tally
 from tests import oracles, systems
+from tests.tolerance import approx
 
 SAMPLERS = [name for name, method in METHODS.items() if method.draws_samples]
 SOLVING = ["rvr-mip", "rvr-dmip", "rvr-co", "rvr-cir"]
@@ -54,14 +55,14 @@ def check_unbiased(method, seed, samples, **options):
     )
     truth = float(oracles.failure_probability(matrix, q, k or 0))
     assert abs(result.unreliability - truth) <= 2.5 * (result.upper - result.lower) / 2 + 1e-12
-    assert result.unreliability + result.reliability == pytest.approx(1)
+    assert result.unreliability + result.reliability == approx(1)
 
 
 @pytest.mark.parametrize(("method", "cut_solver"), [*product(SAMPLERS, ["highs"]), *product(SOLVING, ["search"])])
 def test_plain_k_out_of_n(method, cut_solver):
     system = lsr.load_system(np.empty((4, 0)), q=[0.1, 0.2, 0.3, 0.4], k=3)
     result = lsr.system_reliability(system, method=method, cut_solver=cut_solver, seed=0)
-    assert result.unreliability == pytest.approx(0.2572, rel=0.02)
+    assert result.unreliability == approx(0.2572, rel=0.02)
 
 
 @settings(max_examples=80)
@@ -75,9 +76,7 @@ def test_cut_sampling_finds_rare_failures_of_very_unequal_sensors_within_and_acr
     k = max(1, len(matrix) - seed % 4) if seed % 5 == 0 else None
     result = lsr.system_reliability(matrix, q=q, k=k, observable_part=True, method="cut-sampling", seed=seed)
     assert result.stop_reason == "finished"
-    assert result.unreliability == pytest.approx(
-        float(oracles.failure_probability(matrix, q, k or 0)), rel=0.025, abs=0
-    )
+    assert result.unreliability == approx(float(oracles.failure_probability(matrix, q, k or 0)), rel=0.025, abs=0)
 
 
 def test_cut_sampling_interval_holds_the_truth_in_90_of_100_seeds(reference):
@@ -90,7 +89,7 @@ def test_cut_sampling_interval_holds_the_truth_in_90_of_100_seeds(reference):
 
 def test_crude_sampling_that_sees_no_failure_gives_an_upper_end():
     result = lsr.system_reliability(np.ones((9, 1)), q=0.01, method="crude", samples=1000, seed=0)
-    assert (result.unreliability, result.upper) == (0, pytest.approx(1 - 0.025 ** (1 / 1000)))
+    assert (result.unreliability, result.upper) == (0, approx(1 - 0.025 ** (1 / 1000)))
     assert "None of the 1,000 samples failed" in result.warnings[0]
 
 
@@ -129,7 +128,7 @@ def test_auto_samples_where_no_proof_is_in_reach(monkeypatch):
     monkeypatch.setattr(auto, "sweep_bracket", lambda problem, goal, budget, known, work: known)
     result = lsr.system_reliability("sample:clusters", seed=0)
     assert (result.method, result.kind) == ("cut-sampling", "estimate")
-    assert result.unreliability == pytest.approx(truth.unreliability, rel=0.02)
+    assert result.unreliability == approx(truth.unreliability, rel=0.02)
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1e-200])
@@ -142,6 +141,6 @@ def test_tallies_add_up_to_the_tally_of_all_samples(scale, seed):
         for part in np.split(np.arange(30), [split])
     ]
     total, every = parts[0] + parts[1], np.repeat(values, repeats)
-    assert (total.samples, total.mean / scale, total.deviation / scale) == pytest.approx(
+    assert (total.samples, total.mean / scale, total.deviation / scale) == approx(
         (len(every), every.mean(), every.std(ddof=1))
     )

@@ -19,6 +19,7 @@ from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES
 from lsr_engine.model.system import fingerprint
 from tests.conftest import ROOT
 from tests.test_cli import run, run_json
+from tests.tolerance import approx
 
 AWKWARD = [
     "=A1", "'=A1", "-1", "+", "@x", "007", "1e5", "# a", "% b", "a;b;c", 'say "a, b"',
@@ -161,9 +162,7 @@ def test_any_value_anywhere_in_a_project_is_read_or_refused(data):
 
 def test_the_command_exports_with_its_options(tmp_path):
     assert run("export", "sample:by-hand", "--k", "4", "--q", "1e-9", "-o", str(tmp_path / "a.lsr.json")).exit_code == 0
-    assert run_json("reliability", str(tmp_path / "a.lsr.json"))["unreliability"] == pytest.approx(
-        1e-17, rel=1e-6, abs=0
-    )
+    assert run_json("reliability", str(tmp_path / "a.lsr.json"))["unreliability"] == approx(1e-17, rel=1e-6, abs=0)
     for name, words in (("a.pdf", "names no format"), ("missing/a.csv", "cannot be written")):
         outcome = run("export", "sample:by-hand", "-o", str(tmp_path / name))
         assert (outcome.exit_code, words in outcome.stderr) == (2, True)

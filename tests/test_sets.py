@@ -27,6 +27,7 @@ from tests.conftest import skip_unless
 from tests.test_cli import run, run_json
 from tests.test_reliability import assert_holds
 from tests.test_saving import names
+from tests.tolerance import approx
 
 
 def minimal(count, has_property):
@@ -76,7 +77,7 @@ def test_a_linear_systems_cuts_and_paths_match_brute_force(seed):
     assert (indices(whole, system), whole.complete) == (cuts, True)
     assert indices(small, system) == [cut for cut in cuts if len(cut) <= size]
     assert small.complete == (max(map(len, cuts)) <= size)
-    assert whole.probabilities == pytest.approx(sorted((q[cut].prod() for cut in cuts), reverse=True))
+    assert whole.probabilities == approx(sorted((q[cut].prod() for cut in cuts), reverse=True))
     smallest = [min((len(cut) for cut in cuts if sensor in cut), default=None) for sensor in range(count)]
     assert list(whole.smallest.values()) == smallest
     paths = minimal(count, lambda working: not oracles.is_cut(matrix, set(range(count)) - working, k or 0))
@@ -125,7 +126,7 @@ def test_a_diagram_that_outgrows_the_time_leaves_bounds():
 
 def test_a_diagram_may_be_very_deep():
     result = lsr.system_reliability(lsr.series_parallel_system(20_000, 2), q=1e-5)
-    assert result.unreliability == pytest.approx(-math.expm1(20_000 * math.log1p(-1e-10)))
+    assert result.unreliability == approx(-math.expm1(20_000 * math.log1p(-1e-10)))
 
 
 @given(st.lists(st.integers(1, 4), min_size=5, max_size=9))
@@ -172,7 +173,7 @@ def test_what_needs_a_matrix_says_so(arguments):
 def test_the_command_writes_cuts_that_read_back_as_the_same_system(tmp_path):
     listed = run_json("cuts", "sample:by-hand", "-o", tmp_path / "a.cuts")
     assert (listed["cuts"][0], listed["complete"]) == (["left", "right"], True)
-    assert run_json("reliability", tmp_path / "a.cuts", "--q", 0.1)["unreliability"] == pytest.approx(0.01018)
+    assert run_json("reliability", tmp_path / "a.cuts", "--q", 0.1)["unreliability"] == approx(0.01018)
 
 
 @settings(max_examples=15)
@@ -185,7 +186,7 @@ def test_scram_evaluates_the_fault_tree_to_our_number(tmp_path_factory, seed):
     path.write_bytes(sets_bytes(lsr.minimal_sets(system), system, path.name))
     report = subprocess.run(["scram", "--probability", "true", path], capture_output=True, check=True).stdout
     probability = float(ElementTree.fromstring(report).find(".//sum-of-products").get("probability"))
-    assert probability == pytest.approx(lsr.system_reliability(system).unreliability, rel=1e-5)
+    assert probability == approx(lsr.system_reliability(system).unreliability, rel=1e-5)
 
 
 @pytest.mark.parametrize("text", ["(a, b)\n(b, c)", "[[a,b],\n [b,c]] # two", '{a b}\n["b", "c"]'])

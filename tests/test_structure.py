@@ -1,12 +1,12 @@
 import numpy as np
 import pandas as pd
-import pytest
 from hypothesis import given, settings
 from scipy import sparse
 
 import lsr_engine as lsr
 from lsr_engine.matroid.balancing import balanced
 from tests import oracles, systems
+from tests.tolerance import approx
 
 
 @given(systems.seeds)
@@ -119,7 +119,7 @@ def test_balancing_removes_units_and_ignores_copies(seed):
     copies = np.vstack([matrix, np.tile(matrix[0], (50, 1))])
     plain = balanced(sparse.csr_array(matrix, dtype=float)).toarray()
     other = balanced(sparse.csr_array(systems.in_other_units(random, copies, decades=100))).toarray()
-    assert other[: len(matrix)] == pytest.approx(plain, abs=1e-5)
+    assert other[: len(matrix)] == approx(plain, abs=1e-5)
 
 
 def test_a_long_chain_of_gains_does_not_overflow():
