@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
+from scipy.linalg import block_diag
 
 import lsr_engine as lsr
 from lsr_engine.model.phrases import probability_text
@@ -130,3 +131,17 @@ def test_one_click_switches_to_the_supported_tolerance(page):
     app = press(open_page(page, system), f"Use the tolerance {tolerance:g}")
     assert "look rounded" not in words(app)
     assert metric(app, "Failure probability") == probability_text(float(oracles.failure_probability(LOOP, 0.05)))
+
+
+def test_residue_that_alone_sees_a_variable_gets_a_second_look():
+    residue = np.cos(np.pi / 2)
+    for matrix in (
+        [[1, 0], [1, 0], [2 * residue, 4 * residue], [4 * residue, -8 * residue]],
+        [[1, 0, residue], [0, 1, residue], [1, 1, residue], [0, 0, residue]],
+    ):
+        assert about(lsr.degree_of_redundancy(matrix), "the rank falls")
+
+
+def test_one_coefficient_in_full_does_not_make_the_others_exact():
+    matrix = block_diag(rounded_loop(0), [[1 / 3], [1], [2**-0.5], [1]])
+    assert about(lsr.system_reliability(matrix), "look rounded")

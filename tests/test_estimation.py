@@ -246,3 +246,21 @@ def test_one_bad_meter_on_a_real_grid_is_one_suspect_or_group(reference):
 
 def test_a_chosen_h_says_what_it_gives_up():
     assert "withstands 0 gross errors, not 2" in lsr.estimate_variables([[1]] * 5, readings=range(5), h=5).warnings[0]
+
+
+@pytest.mark.parametrize("readings", [[20.1, 20.9, 85], [10, 10.9, 9.2, 25], [10, 10.4, 9.8, 18, 19]])
+@pytest.mark.parametrize("weak_spot", [[[0, 1]], [[2, 1]], [[0, 1], [0, 1]]])
+def test_a_small_vote_beside_a_weak_spot_decides_as_it_does_alone(readings, weak_spot):
+    alone = lsr.estimate_variables([[1]] * len(readings), readings=readings)
+    others = [3, 3.5][: len(weak_spot)]
+    beside = lsr.estimate_variables([[1, 0]] * len(readings) + weak_spot, readings=readings + others)
+    assert set(beside.suspects) == set(alone.suspects) != set()
+    assert beside.variables["x1"] == approx(alone.variables["x1"])
+
+
+@pytest.mark.parametrize("barometers", [[[0, 1]], [[0.5, 1]], [[0, 1]] * 3])
+@pytest.mark.parametrize("pressure", [12000, 101300])
+def test_a_large_round_reading_excuses_no_error_elsewhere(barometers, pressure):
+    readings = [10, 10.1, 9.9, 10, 10.2, 9.8, 55] + [pressure] * len(barometers)
+    result = lsr.estimate_variables([[1, 0]] * 7 + barometers, readings=readings)
+    assert (result.beyond_chance, result.variables["x1"]) == (("s7",), approx(10, abs=0.1))

@@ -120,6 +120,9 @@ def test_case_errors(old, new, words):
         "mpc.('branch')(1, 11) = 0;",
         "[mpc.bus, mpc.branch] = renumbered(mpc);",
         "mpc = ext2int(mpc);",
+        "apply_outages;",
+        "mpc.branch(1, 11)--;",
+        f"if 0, mpc.branch = [{APPENDED}]; end",
         "eval('mpc.branch(1, 11) = 0');",
     ],
 )

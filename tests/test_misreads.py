@@ -92,7 +92,10 @@ def test_true_variables_with_such_titles_draw_no_notice(title):
         assert (system.variables, system.notices) == ((title, "east"), ())
 
 
-@pytest.mark.parametrize("units", [",mm,deg,-", "unit,mm,1,1", "[-],[mm],[1/s],[-]", "Einheit,m/s^2,°,", ",-,-,-"])
+@pytest.mark.parametrize(
+    "units",
+    [",mm,deg,-", "unit,mm,1,1", "[-],[mm],[1/s],[-]", "Einheit,m/s^2,°,", ",-,-,-", "-,mm,1,1", ",10^-6,m/s2,"],
+)
 def test_a_row_of_units_is_skipped_with_a_notice(units):
     text = f"sensor,lift,tilt,failure_probability\n{units}\na,1,2,0.5\nb,3,4,0.1"
     for system in (read(text), read(xlsx({"A": [line.split(",") for line in text.splitlines()]}))):
@@ -106,6 +109,8 @@ def test_a_probability_keeps_its_unit_and_a_mistyped_row_is_no_units():
     for text, words in (
         ("x,failure probability\nmm,ppm\n1,0.5", "line 2, column 2.*'ppm'"),
         ("x,y\nl.5,O.2\n1,2", "'l.5' is not a number"),
+        ("x,y\nsqrt(2),\n0,1", "'sqrt.2.' is not a number"),
+        ("x,y\npi,-pi\n0,1", "'pi' is not a number"),
         ("sensor,x,y\na,-,-\nb,1,2", "'-' is not a number"),
     ):
         with pytest.raises(lsr.InputError, match=words):
@@ -128,6 +133,34 @@ def test_costs_may_have_a_currency_sign(costs, separator):
     system = read(pd.DataFrame({"x": [1, 2, 3], "test_cost": costs}).to_csv(index=False, sep=separator))
     assert system.attributes["test_cost"].tolist() == [1200, 30.5, 15]
     assert "currency sign" in notices(system)
+
+
+def test_the_notation_of_money_holds_for_its_whole_column_and_no_other():
+    system = read('x,test_cost\n1.125,"1.200,50 €"\n2,1.500\n3,2.000 €')
+    assert (system.matrix.data.tolist(), system.attributes["test_cost"].tolist()) == (
+        [1.125, 2, 3],
+        [1200.5, 1500, 2000],
+    )
+
+
+def test_a_workbooks_fractions_under_a_percent_sign_are_not_guessed_at():
+    rows = [["sensor", "x", "failure_probability"], ["unit", "mm", "%"], ["a", 1, 0.5]]
+    with pytest.raises(lsr.InputError, match="could be percentages, or fractions"):
+        read(xlsx({"A": rows}))
+    assert read(xlsx({"A": [*rows, ["b", 1, 2]]})).attributes["failure_probability"].tolist() == [0.005, 0.02]
+    commented = read("sensor,x,failure_probability\n# units,mm,%\na,1,0.5")
+    assert commented.attributes["failure_probability"].tolist() == [0.005]
+
+
+@pytest.mark.parametrize(
+    "text", ["3 1 0\n5 0 1\n2 1 1\n4 1 -1", "temp,const\n20,1\n35,1\n25,1\n50,1", "weight_A,b\n1,0\n1,1\n0,1"]
+)
+def test_ordinary_matrices_draw_no_notice(text):
+    assert read(text).notices == ()
+
+
+def test_a_variable_with_an_everyday_title_stays_one_behind_the_first_column():
+    assert read("const,meter\n1,0\n1,10\n1,25").variables == ("const", "meter")
 
 
 def test_two_currencies_are_refused():
@@ -154,30 +187,35 @@ def test_a_point_in_a_text_cell_follows_the_other_texts_and_not_the_numbers(sour
         loaded("1.125", 1.125, "0,5")
 
 
-def with_stored_values(values, awaits_computing, first_cell="b"):
+def with_stored_values(values, awaits_computing, first_cell="b", flag='fullCalcOnLoad="1"'):
     """As XlsxWriter leaves a workbook, or as Excel does."""
     content, values = io.BytesIO(), iter(values)
     source = zipfile.ZipFile(io.BytesIO(xlsx({"A": [["sensor", "x", "y"], ["a", 1, 0], [first_cell, "=B2", "=C2"]]})))
     with zipfile.ZipFile(content, "w") as archive:
         for name in source.namelist():
             part = re.sub(r"</f><v ?/>|</f><v></v>", lambda _: f"</f><v>{next(values)}</v>", source.read(name).decode())
-            archive.writestr(name, part if awaits_computing else part.replace('fullCalcOnLoad="1"', ""))
+            archive.writestr(name, part.replace('fullCalcOnLoad="1"', flag if awaits_computing else ""))
     return content.getvalue()
 
 
 def test_the_zero_of_a_formula_counts_only_if_it_was_computed():
     with pytest.raises(lsr.InputError, match=r"formula in B3, never computed.*Open the workbook in Excel"):
         read(with_stored_values([0, 0], awaits_computing=True))
+    with pytest.raises(lsr.InputError, match="never computed"):
+        read(with_stored_values([0, 0], awaits_computing=True, flag='calcMode="manual" calcOnSave="0"'))
     computed = read(with_stored_values([0, 0], awaits_computing=False))
     assert (computed.matrix.toarray().tolist(), "formula" in notices(computed)) == ([[1, 0], [0, 0]], False)
     for value in (1, 0.5):
         supplied = read(with_stored_values([value, 0], awaits_computing=True))
-        assert (supplied.matrix.toarray().tolist(), "formula" in notices(supplied)) == ([[1, 0], [value, 0]], True)
+        assert (supplied.matrix.toarray().tolist(), "formula in C3" in notices(supplied)) == (
+            [[1, 0], [value, 0]],
+            True,
+        )
     with pytest.raises(lsr.InputError, match="a name is the formula in A3"):
         read(with_stored_values(["", 1, 1], awaits_computing=False, first_cell="=A2"))
 
 
-@pytest.mark.parametrize("joint", [" ", "*", " * ", "&", " AND ", " and ", "·", " ∧ ", ", ", " . "])
+@pytest.mark.parametrize("joint", [" ", "*", " * ", "&", " AND ", " and ", "·", " ∧ ", "•", ", ", " . "])
 @pytest.mark.parametrize(
     "form",
     [
@@ -185,11 +223,15 @@ def test_the_zero_of_a_formula_counts_only_if_it_was_computed():
         "{set} +",
         "+ {set}",
         "({set})",
+        "+ ({set})",
+        "{p} [{set}]",
+        "({set}) {p}",
+        "{n}0. {set}",
         "{p} {set}",
         "{set} {p}",
         "{n}) {set}",
         "{n} {p} 50% {set}",
-        "{n} {set} .",
+        "({n}) {set} .",
     ],
 )
 def test_cut_lists_in_the_notations_of_fault_tree_programs(joint, form):
@@ -203,8 +245,12 @@ def test_cut_lists_in_the_notations_of_fault_tree_programs(joint, form):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        *((f"A {word}", f"'{word}' is a negated") for word in ["/B", "~B", "!B", "¬B", "NOT", "not(B)"]),
+        *(
+            (f"A {word}", f"'{word}' is a negated")
+            for word in ["/B", "−B", "B̅", "(~B)", "~B", "!B", "¬B", "NOT", "not(B)"]
+        ),
         ("A*/B", "'/B' is a negated"),
+        ("A (B", "bracket without its partner"),
         ("A -C", "negation of 'C'"),
         ("A*B + D", "formula of several sets"),
         ("A*(B+D)", "formula of several sets"),
@@ -220,19 +266,35 @@ def test_notation_that_is_no_plain_set_is_refused_with_its_cause(line, words):
         read(f"C D\n{line}", "a.cuts")
 
 
-@pytest.mark.parametrize("text", ["A -B", "A B'", "A+B\nC", "A.B\nC"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A -B",
+        "A B'",
+        "A+B\nC",
+        "A.B\nC",
+        "TOP=A*B",
+        "C1:A,B",
+        "R&D P",
+        "CA OR",
+        "1 A B\n2 C",
+        "1 1e-4 90.9 A B\n2 1e-5 9.1 A C",
+    ],
+)
 def test_notation_that_could_be_a_name_draws_a_notice(text):
     assert "is read as the name of one sensor" in notices(read(text, "a.cuts"))
 
 
-@pytest.mark.parametrize("text", ["1 4\n2 4 5\n3 5", "0.25 0.5\n0.5 0.75", "/plant/a b-1\n1.5 2E1", "1 a\n2 b"])
+@pytest.mark.parametrize(
+    "text", ["1 4\n2 4 5\n3 5", "0.25 0.5\n0.5 0.75", "/plant/a b-1\n1.5 2E1", "1E-101 P1\n2E-102 P2", "T(1) T(2)"]
+)
 def test_names_that_are_numbers_or_paths_stay_names(text):
     system = read(text, "a.cuts")
     assert (named_sets(system), system.notices) == ({frozenset(line.split()) for line in text.split("\n")}, ())
 
 
 @given(
-    st.lists(st.lists(st.text("a01.,*/-+'=:)e% ", min_size=1, max_size=4).filter(str.strip), min_size=1, max_size=3))
+    st.lists(st.lists(st.text("a01.,*/-+'=:()e% ", min_size=1, max_size=4).filter(str.strip), min_size=1, max_size=3))
 )
 def test_any_names_survive_an_export(sets):
     sets = [[str(number), *names] for number, names in enumerate([*sets, ["or"]], 1)]

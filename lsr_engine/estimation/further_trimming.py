@@ -16,12 +16,16 @@ from lsr_engine.estimation.least_squares import UNCHECKED, Fit, Singular, Spread
 from lsr_engine.estimation.trimming import improved, is_within_reach, searched_in_full
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Ints
+from lsr_engine.model.system import System, sensor_indices
+from lsr_engine.redundancy.branching import circuit_branching
 from lsr_engine.runtime.budget import Budget
 
 # How many of the latest trimmed readings a step may exchange, and how many sets it tries.
 WINDOW, SETS_PER_STEP = 10, 3e5
 # Over the number of readings, how many steps in a row may find nothing.
 PATIENCE = 10_000
+# With no more spare readings than this, even a gross error can fail a test against chance.
+FEW_SPARE = 6
 
 
 def without_gross_errors(whole: Fit, spread: Spread, start: Fit, matroid: SensorMatroid, budget: Budget) -> Fit:
@@ -40,7 +44,8 @@ def without_gross_errors(whole: Fit, spread: Spread, start: Fit, matroid: Sensor
             if fit.is_perfect or not (fit.kept[worst] and scores[worst]) or (is_calm and has_waited):
                 break
             following, order = _step(whole, np.append(order, worst), budget)
-            if suspects.gains_beyond_chance(fit, following, len(following.trimmed) - len(accepted.trimmed)):
+            is_gross = suspects.gains_beyond_chance(fit, following, len(following.trimmed) - len(accepted.trimmed))
+            if is_gross or (whole.spare <= FEW_SPARE and _is_outvoted(whole, spread, following, matroid, budget)):
                 if matroid.rank_lost(following.trimmed):
                     break
                 accepted = following
@@ -64,6 +69,22 @@ def proven_if_possible(
         return fit, False
     # The readings that were passed over must truly be indispensable, each by itself.
     return best, is_optimal and matroid.rank_lost(unchecked) == len(unchecked)
+
+
+def _is_outvoted(whole: Fit, spread: Spread, fit: Fit, matroid: SensorMatroid, budget: Budget) -> bool:
+    """Whether all trimmed readings are suspects, in a part that would have so many trimmed if it stood alone."""
+    scores, _ = suspects.scores_of(fit, whole.spread_after(spread, fit.trimmed))
+    if np.abs(scores[fit.trimmed]).min() <= suspects.THRESHOLD:
+        return False
+    # Take the weak spots away, until the degree of the rest is enough.
+    part = np.flatnonzero(spread.of_residuals > UNCHECKED)
+    while np.isin(fit.trimmed, part).all() and not budget.spent:
+        system = System(matroid.cleaned[part], tolerance=matroid.tolerance)
+        redundancy = circuit_branching(SensorMatroid(system), budget)
+        if redundancy.lower >= 2 * len(fit.trimmed):
+            return True
+        part = np.delete(part, sensor_indices(system, redundancy.cut))
+    return False
 
 
 def _step(whole: Fit, order: Ints, budget: Budget) -> tuple[Fit, Ints]:

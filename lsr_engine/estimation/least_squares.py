@@ -82,6 +82,11 @@ class Fit:
         places = np.cumsum(self.kept)[sensors] - 1
         return np.hstack([WEIGHT * self._columns(chunk)[places] for chunk in self._chunks(places)])
 
+    def residuals_of(self, readings: Floats) -> Floats:
+        """Those of all rows, for other readings: one set of them a column."""
+        right = np.vstack([readings[self.kept], np.zeros((len(self.values), readings.shape[1]))])
+        return readings - self.rows @ self._factors.solve(right)[self._count :]
+
     def couplings(self, sensor: int) -> Floats:
         """The covariance of each fitted reading with this sensor's: a column of H, for trimmed sensors too."""
         right = np.append(np.zeros(self._count), self.rows[[sensor]].toarray())

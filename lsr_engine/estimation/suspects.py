@@ -13,6 +13,8 @@ THRESHOLD, FALSE_ALARMS = 2.5, 0.01
 # A median needs this many spare readings to be steady. It then caps the scale, at twice its own.
 FEWEST_FOR_MEDIAN = 20
 ARITHMETIC = 1e-10
+# How many random roundings show what rounding does to each residual.
+PROBES = 16
 
 
 def scores_of(fit: Fit, spread: Spread | None) -> tuple[Floats, float]:
@@ -25,8 +27,8 @@ def scores_of(fit: Fit, spread: Spread | None) -> tuple[Floats, float]:
     if spread and spare >= FEWEST_FOR_MEDIAN and checked.any():
         # More errors than were trimmed would inflate the sum of squares, and so hide themselves.
         scale = min(scale, 2 * np.median(np.abs(standardised[checked])) / ndtri(0.75))
-    scale = max(scale, _least_scale(fit))
-    return standardised / np.maximum(scale, rounding_steps(fit.readings, fit.kept) / 2), float(scale)
+    scales = np.maximum(scale, _least_scales(fit))
+    return standardised / scales, float(np.median(scales[checked] if checked.any() else scales))
 
 
 def keeps_a_gross_error(fit: Fit, spread: Spread | None) -> bool:
@@ -35,9 +37,9 @@ def keeps_a_gross_error(fit: Fit, spread: Spread | None) -> bool:
     if spread is None or spare < 1:
         return False
     is_judged = fit.kept & (spread.of_residuals > UNCHECKED)
-    own = np.max(fit.residuals[is_judged] ** 2 / spread.of_residuals[is_judged], initial=0)
-    others = max((fit.squares - own) / spare, _least_scale(fit) ** 2)
-    return bool(own > chance_limit(fit, without=1) ** 2 * others)
+    own = fit.residuals[is_judged] ** 2 / spread.of_residuals[is_judged]
+    others = np.maximum((fit.squares - own) / spare, _least_scales(fit)[is_judged] ** 2)
+    return bool(np.any(own > chance_limit(fit, without=1) ** 2 * others))
 
 
 def gains_beyond_chance(before: Fit, after: Fit, tries: int) -> bool:
@@ -45,7 +47,8 @@ def gains_beyond_chance(before: Fit, after: Fit, tries: int) -> bool:
 
     Each of the `tries` in a row is a further chance of a false alarm, so the later ones must gain more.
     """
-    variance = max(after.squares / after.spare, _least_scale(after) ** 2)
+    newly_trimmed = before.kept & ~after.kept
+    variance = max(after.squares / after.spare, _least_scales(after)[newly_trimmed].max() ** 2)
     return before.squares - after.squares > chance_limit(after, FALSE_ALARMS / tries**2) ** 2 * variance
 
 
@@ -70,10 +73,21 @@ def rounding_steps(readings: Floats, trusted: Mask) -> Floats:
     return np.array([float(f"1e{each}") for each in places])
 
 
-def _least_scale(fit: Fit) -> float:
-    """What rounding alone does, in the readings and in the arithmetic."""
+def _least_scales(fit: Fit) -> Floats:
+    """What rounding alone does to each standardised residual, in the readings and in the arithmetic.
+
+    A coarse reading, such as a pressure of 101300, must not excuse the errors of sensors that it hardly touches.
+    """
+    halves = rounding_steps(fit.readings, fit.kept) / 2
+    coarsest = halves[fit.kept].max()
+    if coarsest > halves.min():
+        probes = np.random.default_rng(0).normal(size=(len(halves), PROBES))
+        rounded = np.linalg.norm(fit.residuals_of(probes * np.minimum(halves, coarsest)[:, None]), axis=1)
+        plain = np.linalg.norm(fit.residuals_of(probes), axis=1)
+        # Twice, as so few probes can fall short by that much.
+        halves = np.maximum(halves, np.minimum(2 * rounded / np.maximum(plain, UNCHECKED), coarsest))
     sizes = (abs(fit.rows) @ np.abs(fit.values))[fit.kept]
-    return float(max(rounding_steps(fit.readings, fit.kept)[fit.kept].max() / 2, ARITHMETIC * sizes.max(), 1e-200))
+    return np.maximum(halves, max(ARITHMETIC * sizes.max(), 1e-200))
 
 
 def _variance_left(share: float) -> float:

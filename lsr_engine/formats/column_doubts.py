@@ -12,15 +12,15 @@ from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES
 
 SUMS = ("total", "sum", "grand total")
-_ATTRIBUTE = re.compile(r"p|q|prob|reliability|cost|(working|failure) prob|.*probabil.*")
+_ATTRIBUTE = re.compile(r"p|q|prob|reliability|cost|(working|failure) prob|.*(probabil|mtbf|mttf|mttr|ausfall).*")
 # A variable may have such a word in its name too, so these count only over values that are all positive.
 _POSITIVE_ATTRIBUTE = re.compile(
     r"\b(weights?|wt|gewicht|sigma|σ|sd|std|stdev|stddev|deviation|variance|noise|accuracy|precision|uncertainty|"
-    r"tolerance|mtbf|mttf|mttr|fit|lambda|λ|fail\w*|repair|life|lifetime|weibull|(un)?availability|(un)?reliability|"
-    r"prob|costs?|price|kosten|preis)\b"
+    r"tolerance|stderr|var|rms|pfd|pf|fit|lambda|λ|fail\w*|repair|life|lifetime|weibull|(un)?availability|(un)?reliability|"
+    r"prob|costs?|price|kosten|preis)\d?\b"
 )
 _READING = re.compile(r"readings?|values?|measured( value)?|measurements?|observed|observations?|obs|messwert")
-_LABEL_WORD = re.compile(r"\b(id|no|nr|number|serial|code|station|group|type|zone)$")
+_LABEL_WORD = re.compile(r"\b(id|no|nr|number|serial|code|station|group|type|zone|label|element|location|site)$")
 # Fewer whole numbers than this are often all different by chance.
 FEWEST_LABELS = 4
 
@@ -73,7 +73,9 @@ def _looks_like_an_attribute(title: str, values: Floats, row_count: int) -> bool
     words, is_filled = _words(title), 2 * len(values) > row_count
     if _ATTRIBUTE.fullmatch(words) or (is_filled and _READING.fullmatch(words)):
         return True
-    return is_filled and bool(_POSITIVE_ATTRIBUTE.search(words)) and values.min() > 0
+    # Ones among zeros say which sensors see a variable.
+    is_incidence = len(values) < row_count and np.all(values == 1)
+    return is_filled and not is_incidence and bool(_POSITIVE_ATTRIBUTE.search(words)) and values.min() > 0
 
 
 def _looks_like_a_label(title: str, values: Floats, row_count: int) -> bool:
@@ -90,7 +92,10 @@ def _starts_with_names(by_column: sparse.csc_array) -> bool:
     are_distinct = len(np.unique(values)) == by_column.shape[0] >= FEWEST_LABELS
     if not (are_distinct and len(others) and values.min() > 0 and not np.any(values % 1)):
         return False
-    return bool(np.any(others % 1) or np.abs(others).max() < np.median(values))
+    # Beside a constant alone, it is the variable of a straight line.
+    if by_column.shape[1] == 2 and np.ptp(others) == 0:
+        return False
+    return bool(np.any(others % 1) or 5 * np.abs(others).max() < np.median(values))
 
 
 def _read_as_variables(names: Sequence[str]) -> str:

@@ -43,7 +43,7 @@ def _refuse_displays(start: str) -> None:
 def _with_comments_weighed(
     rows: list[Row], comments: dict[int, str], separator: str, options: ReadOptions
 ) -> tuple[list[Row], list[str]]:
-    """NumPy writes its header as a comment, and a name such as "% O2" makes a row look like one."""
+    """A header (as NumPy writes it) or the units may be a comment. A name such as "% O2" makes a row look like one."""
     if not rows or rows[0].length < 2:
         return rows, []
     top = rows[0]
@@ -55,6 +55,8 @@ def _with_comments_weighed(
         if number == top.number - 1 and not any(map(looks_numeric, cells)):
             if options.header == number or (options.header is None and looks_numeric(top[top.length - 1])):
                 rows = [Row.of(number, cells), *rows]
+        elif number == top.number + 1 and cells[0].lower().startswith("unit"):
+            rows = [top, Row.of(number, cells), *rows[1:]]
         elif not notices and all(looks_numeric(cell.strip()) for cell in cells[1:] if cell):
             notices.append(f"Skipped line {number} as a comment. If it is a sensor, put its name in quotation marks.")
     return rows, notices

@@ -16,7 +16,7 @@ from lsr_engine.formats.reading import Reading, ReadOptions, chosen_part
 from lsr_engine.formats.table import read_table
 from lsr_engine.formats.text import damaged_as
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import quoted
+from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.system import System
 
 SAMPLE_ROWS = 60
@@ -43,14 +43,18 @@ def read_xlsx(content: bytes, options: ReadOptions) -> Reading:
         opened() as written,
     ):
         formulas = formulas_of(content)
+        zeros: dict[str, set[str]] = {sheet.title: set() for sheet in book.worksheets}
         sheets = {
-            sheet.title: _Sheet(_xlsx_records(sheet, written[sheet.title], formulas), sheet.sheet_state != "visible")
+            sheet.title: _Sheet(
+                _xlsx_records(sheet, written[sheet.title], formulas, zeros[sheet.title]), sheet.sheet_state != "visible"
+            )
             for sheet in book.worksheets
         }
         reading = _read_sheet(sheets, options)
-    if not (formulas.await_computing and formulas.have_values):
+    doubtful = [f"{cell} of {quoted(title)}" for title, cells in zeros.items() for cell in sorted(cells)]
+    if not (doubtful and formulas.await_computing):
         return reading
-    notice = f"The workbook's formulas are marked as not yet computed, and their stored values were read. {REMEDY}"
+    notice = f"Read the formula in {listed(doubtful, 4)} as 0, but it may never have been computed. {REMEDY}"
     return replace(reading, system=replace(reading.system, notices=(notice, *reading.system.notices)))
 
 
@@ -101,8 +105,8 @@ def _looks_like_a_table(cells: list[str]) -> bool:
     return (numbers > 1 and 4 * numbers >= len(cells)) or (numbers > 0 and any(map(is_keyword, cells)))
 
 
-def _xlsx_records(sheet: Any, written: Any, formulas: Formulas) -> Callable[[CellWriter], Records]:
-    """`written` is the same sheet with its formulas in place of their values."""
+def _xlsx_records(sheet: Any, written: Any, formulas: Formulas, zeros: set[str]) -> Callable[[CellWriter], Records]:
+    """`written` is the same sheet with its formulas in place of their values. Those stored as 0 go into `zeros`."""
 
     def records(writer: CellWriter) -> Records:
         # The stated size is often wrong, in either direction.
@@ -113,11 +117,13 @@ def _xlsx_records(sheet: Any, written: Any, formulas: Formulas) -> Callable[[Cel
                 yield number, ["" if value is None else _text(value, writer) for value in values]
             return
         for number, (cells, sources) in enumerate(zip(sheet.iter_rows(), written.iter_rows(), strict=True), 1):
+            pairs = list(zip(cells, sources, strict=True))
+            zeros.update(cell.coordinate for cell, source in pairs if source.data_type == "f" and cell.value == 0)
             yield number, [
                 f"{NEVER_COMPUTED}in {column_letters(column)}{number}, never computed"
                 if source.data_type == "f" and _lacks_its_value(cell, formulas)
                 else _text(cell.value, writer)
-                for column, (cell, source) in enumerate(zip(cells, sources, strict=True), 1)
+                for column, (cell, source) in enumerate(pairs, 1)
             ]  # fmt: skip
 
     return records

@@ -11,9 +11,9 @@ _INDEX_HEADER = re.compile(
 )
 _LABEL_HEADER = re.compile(r"sensors?([ _-]?\w+)?|names|tag|label|channel|point|meter|gauge|instrument", re.IGNORECASE)
 _IDENTIFIER_HEADER = re.compile(
-    r"(prn|sv|svn|sat|satellite|node|bus|probe|device|location|site|serial|item|tag|channel|point|meter|"
+    r"(prn|sv|svn|sat|satellite|node|bus|probe|device|serial|item|tag|channel|point|meter|"
     r"gauge|instrument|mess(punkt|stelle)|punkt|knoten|kanal|fühler|bezeichnung|"
-    r"capteur|n[oœ]e?ud|punto|nodo|nombre|nom)[ ._-]?(id|no\.?|nr\.?|#|num|number|nummer|name)?",
+    r"capteur|n[oœ]e?ud|punto|nodo|nombre|nom)[ ._-]?(id|no\.?|nr\.?|#|num|number|nummer|name|label)?",
     re.IGNORECASE,
 )
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -35,6 +35,11 @@ def is_label_header(cell: str) -> bool:
 def is_identifier_header(cell: str) -> bool:
     """A title under which whole numbers are names if they are all different. A variable could have it too."""
     return bool(_IDENTIFIER_HEADER.fullmatch(cell))
+
+
+def is_sure_identifier_header(cell: str) -> bool:
+    """One that holds names even in the middle of a table. A variable may well be called meter or sat."""
+    return is_identifier_header(cell) and cell.lower().startswith(("prn", "sv", "node", "mess", "knoten"))
 
 
 def escaped(name: str, *, formulas: bool = True) -> str:

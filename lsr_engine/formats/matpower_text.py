@@ -20,7 +20,13 @@ _ANY_TABLE = re.compile(rf"\b({_NAMES})\b|\.\s*\(")
 _OPENS_NUMBERS = re.compile(rf"(\s|\.\.\.)*\[(?![^\[\]=]*\b({_NAMES})\b)")
 _NUMBERS = re.compile(r"[^\[\]=]*(?=\])")
 _STATEMENT_END = re.compile(r"[ \t]*([;,\n]|$)")
-_RUNS_OTHER_CODE = re.compile(r"(?m)(?:^|[;,])[ \t]*(eval|evalc|evalin|assignin|load|run)\b")
+_MAY_BE_SKIPPED = re.compile(r"\b(if|while|for|try|return|function)\b|(?<!\.)\bswitch\b")
+_HARMLESS_WORDS = r"end\w*|else|try|catch|otherwise|return|break|continue|clc|clear|define_constants|inf|nan"
+# A call that can set any variable, a script by its bare name, or Octave's ++ and --.
+_RUNS_OTHER_CODE = re.compile(
+    rf"(?mi)(?:^|;)[ \t]*((eval|evalc|evalin|assignin|load|run)\b|(?!({_HARMLESS_WORDS})\b)[a-z]\w*(?=[ \t]*(;|$)))"
+    r"|\)(\+\+|--)(?=[ \t]*(;|$))"
+)
 
 
 def is_case(text: str) -> bool:
@@ -44,7 +50,11 @@ def _written_tables(code: str, statements: list[Assignment]) -> tuple[str, dict[
     by_struct: dict[str, dict[str, Assignment]] = {}
     for statement in statements:
         if (table := _WHOLE_TABLE.search(statement.target)) and _OPENS_NUMBERS.match(code, statement.position):
-            by_struct.setdefault(table[1], {})[table[2]] = statement
+            tables = by_struct.setdefault(table[1], {})
+            former = tables.get(table[2])
+            # One under an "if", or in a later function, may never be reached.
+            if not (former and _MAY_BE_SKIPPED.search(code, former.position, statement.position)):
+                tables[table[2]] = statement
     # Of several cases in one file, the function's own result is meant.
     struct = max(by_struct, key=lambda name: (len(by_struct[name]) > 1, name == f"{_result_name(code)}."), default="")
     written = {name: table for tables in by_struct.values() for name, table in tables.items() if name in NEEDED_TABLES}

@@ -6,7 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lsr_engine.formats.cells import Cells
-from lsr_engine.formats.headers import NAME_HEADERS, is_identifier_header, is_index_header, is_keyword, is_label_header
+from lsr_engine.formats.headers import (
+    NAME_HEADERS,
+    is_identifier_header,
+    is_index_header,
+    is_keyword,
+    is_label_header,
+    is_sure_identifier_header,
+)
 from lsr_engine.formats.numbers import looks_numeric
 from lsr_engine.formats.reading import ReadOptions
 from lsr_engine.model.errors import InputError
@@ -65,7 +72,9 @@ def starts_with_header(cells: Cells, options: ReadOptions) -> bool:
 
 def _identifier_column(cells: Cells, header: list[str]) -> int | None:
     """A column of numbers that name the sensors, in any order."""
-    titled = [column for column, title in enumerate(header) if is_identifier_header(title)]
+    titled = [column for column, title in enumerate(header) if is_sure_identifier_header(title)]
+    if is_identifier_header(header[0]):
+        titled.insert(0, 0)
     distinct = (at for at in titled if _are_distinct(_whole_numbers(cells.column(at)[1:]), FEWEST_IDENTIFIERS))
     return next(distinct, None) if len(header) > 1 else None
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from lsr_engine.matroid.balancing import without_entries
 from lsr_engine.matroid.cleaning import line_names
-from lsr_engine.matroid.residue import SUSPICIOUS_RATIO, faint_lines
+from lsr_engine.matroid.residue import suspicious_lines
 from lsr_engine.matroid.rounding import supported_tolerance
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.tolerance_advice import tolerance_advice
@@ -47,7 +47,7 @@ def rank_doubts(matroid: SensorMatroid) -> tuple[str, ...]:
 
 
 def _about_faint_lines(matroid: SensorMatroid) -> Doubt | None:
-    lines = faint_lines(matroid.cleaned, SUSPICIOUS_RATIO)
+    lines = suspicious_lines(matroid.cleaned)
     is_faint = lines.entries(matroid.cleaned)
     if not is_faint.any():
         return None

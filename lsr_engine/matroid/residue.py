@@ -51,6 +51,17 @@ def residue_lines(matrix: sparse.csr_array) -> Lines:
     return Lines(lines.rows & rows.has_any(is_untyped), lines.columns & columns.has_any(is_untyped))
 
 
+def suspicious_lines(matrix: sparse.csr_array) -> Lines:
+    """The lines that may be numerical noise: faint ones, and any of the size and the many digits that residue has."""
+    faint = faint_lines(matrix, SUSPICIOUS_RATIO)
+    rows, columns = _both_sides(matrix)
+    is_tiny = rows.sizes < LINE_RATIO * min(1, rows.sizes.max(initial=0))
+    is_long = np.zeros(matrix.nnz, bool)
+    is_long[is_tiny] = [not _is_short(size) for size in rows.sizes[is_tiny]]
+    noisy_rows, noisy_columns = (side.has_any(is_long) & ~side.has_any(~is_tiny) for side in (rows, columns))
+    return Lines(faint.rows | noisy_rows, faint.columns | noisy_columns)
+
+
 def faint_lines(matrix: sparse.csr_array, ratio: float) -> Lines:
     """The lines whose every entry is below `ratio` of the line that crosses it, and of a typical line.
 
@@ -94,4 +105,8 @@ def _both_sides(matrix: sparse.csr_array) -> tuple[_Side, _Side]:
 
 
 def _looks_typed(size: float) -> bool:
-    return size >= LINE_RATIO and float(f"{size:.{TYPED_DIGITS}g}") == size
+    return size >= LINE_RATIO and _is_short(size)
+
+
+def _is_short(size: float) -> bool:
+    return float(f"{size:.{TYPED_DIGITS}g}") == size

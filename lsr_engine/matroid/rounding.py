@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.matroid.balancing import entry_rows
-from lsr_engine.model.arrays import Floats
+from lsr_engine.model.arrays import Floats, Mask
 
 # Halves and tenths are typed as exact values; ten digits or more are as good as the default tolerance.
 FEWEST_DECIMALS, MOST_DIGITS = 2, 9
@@ -27,8 +27,16 @@ def _rounding_errors(size: Floats) -> Floats | None:
     """Half a unit in the last place, for numbers printed to fixed decimals or to significant digits."""
     # Binary fractions such as 0.25 and 0.125 are exact too.
     inexact = np.fmod(size, 0.125) != 0
+    if not inexact.any() or size[inexact].min() < 1e-280:
+        return None
+    fewest_decimals = FEWEST_DECIMALS
+    # A few coefficients in full, such as 1/3, do not make the others exact. Beside them, hundredths look typed.
+    is_full = inexact & ~_have_few_digits(size)
+    if is_full.any() and 2 * is_full.sum() < inexact.sum():
+        inexact &= ~is_full
+        fewest_decimals += 1
     values = size[inexact]
-    if not len(values) or values.min() < 1e-280 or _fits(values, np.full_like(values, 10.0 ** (1 - FEWEST_DECIMALS))):
+    if _fits(values, np.full_like(values, 10.0 ** (1 - fewest_decimals))):
         return None
     leading = 10.0 ** np.floor(np.log10(values))
     decimals = (np.full_like(values, 10.0**-count) for count in range(FEWEST_DECIMALS, MOST_DIGITS + 1))
@@ -42,6 +50,15 @@ def _rounding_errors(size: Floats) -> Floats | None:
     return errors
 
 
+def _have_few_digits(size: Floats) -> Mask:
+    leading = 10.0 ** np.floor(np.log10(np.maximum(size, 1e-280)))
+    return _are_multiples(size, leading * 10.0**-MOST_DIGITS)
+
+
 def _fits(values: Floats, unit: Floats) -> bool:
+    return bool(_are_multiples(values, unit).all())
+
+
+def _are_multiples(values: Floats, unit: Floats) -> Mask:
     steps = values / unit
-    return bool(np.all((np.abs(steps - np.round(steps)) <= 1e-14 * steps) & (steps < 1e12)))
+    return (np.abs(steps - np.round(steps)) <= 1e-14 * steps) & (steps < 1e12)
