@@ -96,7 +96,7 @@ def caveats(result: _Stoppable) -> list[str]:
 def show_warnings(warnings: Iterable[str], key: str = "page") -> None:
     """The warnings of a result. One that advises another rank tolerance gets a button that sets it."""
     warnings = list(warnings)
-    prose.warnings(warnings)
+    prose.warnings(warning.replace(" (--tolerance)", "") for warning in warnings)
     if tolerance := advised_tolerance(warnings):
         space = workspace()
         st.button(
