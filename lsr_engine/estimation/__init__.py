@@ -56,13 +56,7 @@ def analyse(system: System, h: int | None, budget: Budget) -> Estimate:
         trimming = _trimmed_further(trimming, whole, spread, matroid, budget)
     fit = trimming.fit
     scores, scale = suspects.scores_of(fit, trimming.spread)
-    ranked = np.argsort(-np.abs(scores), kind="stable")
-    flagged = ranked[np.abs(scores[ranked]) > suspects.THRESHOLD]
-    clear = flagged[np.abs(scores[flagged]) > suspects.chance_limit(fit)]
-    groups = list(flagged[:, None])
-    if trimming.spread:
-        groups = suspect_groups(fit, trimming.spread, scale, flagged, clear, budget)
-    gross = [group for group in groups if group[0] in clear]
+    groups, gross = suspect_groups(fit, trimming.spread, scores, scale, budget)
     errors = np.full(matroid.rank, np.nan)
     if spread and size > matroid.rank:
         errors = np.sqrt(spread.of_variables * whole.squares / (size - matroid.rank))
@@ -73,7 +67,7 @@ def analyse(system: System, h: int | None, budget: Budget) -> Estimate:
     warnings += doubts.error_warnings(
         len(gross),
         doubts.errors_withstood(degree, chosen_trimming),
-        are_all_trimmed=not fit.kept[clear].any(),
+        are_all_trimmed=not any(fit.kept[group[0]] for group in gross),
         has_groups=any(len(group) > 1 and not fit.kept[group[0]] for group in gross),
     )
     if not trimming.is_optimal:

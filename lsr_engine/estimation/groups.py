@@ -7,29 +7,37 @@ branches are another.
 import numpy as np
 
 from lsr_engine.estimation.least_squares import UNCHECKED, Fit, Spread
-from lsr_engine.estimation.suspects import THRESHOLD
-from lsr_engine.model.arrays import Ints, Mask
+from lsr_engine.estimation.suspects import THRESHOLD, chance_limit
+from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget
 
 # Residuals that are correlated this closely move as one.
 SAME = 1 - 1e-6
 
 
-def suspect_groups(fit: Fit, spread: Spread, scale: float, flagged: Ints, clear: Ints, budget: Budget) -> list[Ints]:
-    """Each `flagged` reading, followed by those that could be wrong in its place. No reading is in two groups."""
-    groups, is_placed = [], np.zeros(len(fit.kept), bool)
-    for suspect in flagged:
+def suspect_groups(
+    fit: Fit, spread: Spread | None, scores: Floats, scale: float, budget: Budget
+) -> tuple[list[Ints], list[Ints]]:
+    """All groups, worst first, and those of them that lie beyond chance.
+
+    A group is a suspect, followed by the readings that could be wrong in its place. No reading is in two.
+    """
+    ranked = np.argsort(-np.abs(scores), kind="stable")
+    is_gross = np.abs(scores) > chance_limit(fit)
+    groups = []
+    is_placed = np.zeros(len(fit.kept), bool)
+    for suspect in ranked[np.abs(scores[ranked]) > THRESHOLD]:
         if is_placed[suspect]:
             continue
         rivals = np.zeros_like(is_placed)
-        if not budget.spent:
+        if spread and not budget.spent:
             # A mild outlier has many rivals by chance alone, so it gets only its exact ones.
-            margin = (THRESHOLD * scale) ** 2 if suspect in clear else 0.0
+            margin = (THRESHOLD * scale) ** 2 if is_gross[suspect] else 0.0
             rivals = _twins(fit, spread, suspect) if fit.kept[suspect] else _stand_ins(fit, spread, suspect, margin)
         is_placed[suspect] = True
         groups.append(np.append(suspect, np.flatnonzero(rivals & fit.kept & ~is_placed)))
         is_placed[groups[-1]] = True
-    return groups
+    return groups, [group for group in groups if is_gross[group[0]]]
 
 
 def _twins(fit: Fit, spread: Spread, kept: int) -> Mask:

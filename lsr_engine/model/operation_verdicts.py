@@ -57,7 +57,7 @@ def suspects_verdict(result: Estimate) -> tuple[str, str]:
         return f"{names} may read wrong.", f"That could be chance: {by_chance}"
     detail = f"So may {listed(doubtful, 5)}, but {by_chance}" if doubtful else "Noise alone would not explain that."
     if any(group[0] in result.beyond_chance for group in result.groups):
-        detail = f"The readings cannot tell which of the sensors in brackets it is. {detail}"
+        detail = f"{detail} The readings cannot tell the sensors in brackets apart."
     return f"{names} {'reads' if len(clear) == 1 else 'read'} wrong.", detail
 
 

@@ -93,15 +93,16 @@ def caveats(result: _Stoppable) -> list[str]:
     return [*([stop] if stop else []), *result.warnings]
 
 
-def show_warnings(warnings: Iterable[str], key: str = "page") -> None:
+def show_warnings(warnings: Iterable[str]) -> None:
     """The warnings of a result. One that advises another rank tolerance gets a button that sets it."""
-    warnings = list(warnings)
+    # Its button stands right under the advice.
+    warnings = sorted(warnings, key=lambda warning: advised_tolerance([warning]) is not None)
     prose.warnings(warning.replace(" (--tolerance)", "") for warning in warnings)
     if tolerance := advised_tolerance(warnings):
         space = workspace()
         st.button(
             f"Use the tolerance {tolerance:g}",
-            key=f"tolerance_{key}",
+            key="use_tolerance",
             help="Every page then answers at the precision of the digits. The System page can undo it.",
             on_click=lambda: space.change(replace(space.system, tolerance=tolerance)),
         )
