@@ -1,6 +1,7 @@
 """A tab outlives its session, and one run of a page overtakes another: no click or edit is lost."""
 
 import io
+import re
 import sys
 
 import numpy as np
@@ -112,4 +113,5 @@ def test_cancel_works_after_a_slow_page_was_left(page, tmp_path):
         hold.unlink()
         page.wait_for_timeout(1000)
         page.get_by_role("button", name="Cancel").click()
-        expect(page.get_by_text("Cancelled; this is what was known")).to_be_visible()
+        # A job that is still compiling has no result to show, and says so in other words.
+        expect(page.get_by_text(re.compile(r"^Cancelled[;.] "))).to_be_visible()

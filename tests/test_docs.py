@@ -17,7 +17,7 @@ from tests.test_cli import run
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
 # These start servers or install. The browser, cluster and install tests run their like.
-ELSEWHERE = re.compile(r"lsr app|.*--scheduler|python start\.py|pip install|dask |LSR_\w+=|\.ci/run|python -m bench")
+ELSEWHERE = re.compile(r"lsr app|.*--scheduler|python (start\.py|\.ci/|-m bench)|pip install|dask |LSR_\w+=|\.ci/run")
 
 
 def text_of(page):

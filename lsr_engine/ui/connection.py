@@ -1,5 +1,6 @@
 """Keep a tab working when its session is lost, or one run of a page overtakes another."""
 
+from datetime import timedelta
 from pathlib import Path
 
 import streamlit as st
@@ -12,7 +13,7 @@ def redraw_on_reconnecting() -> None:
 
     Streamlit runs an idle page again on reconnecting only if it has a timer. So it gets one that does nothing.
     """
-    st.fragment(_nothing, run_every="1d")()
+    st.fragment(_nothing, run_every=timedelta(days=1))()
     st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
 
 
