@@ -14,7 +14,7 @@ from lsr_engine.builders import line, network, set_systems
 from lsr_engine.builders.assembly import assembled
 from lsr_engine.builders.entries import as_table
 from lsr_engine.formats.cells import column_letters
-from lsr_engine.formats.matpower import grid_meters
+from lsr_engine.formats.grid import grid_meters
 from lsr_engine.formats.set_files import system_of_sets
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError

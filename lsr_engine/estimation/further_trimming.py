@@ -12,7 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 from lsr_engine.estimation import suspects
-from lsr_engine.estimation.least_squares import UNCHECKED, Fit, Singular, Spread
+from lsr_engine.estimation.least_squares import Fit, Singular, Spread
 from lsr_engine.estimation.trimming import improved, is_within_reach, searched_in_full
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Ints
@@ -57,8 +57,8 @@ def proven_if_possible(
     whole: Fit, spread: Spread, fit: Fit, matroid: SensorMatroid, budget: Budget
 ) -> tuple[Fit, bool]:
     """This fit or a better one on as many readings, and whether all that keep the rank were tried."""
-    unchecked = np.flatnonzero(spread.of_residuals <= UNCHECKED)
-    eligible = spread.of_residuals > UNCHECKED
+    eligible = spread.is_checked
+    unchecked = np.flatnonzero(~eligible)
     if not is_within_reach(int(eligible.sum()), len(fit.trimmed), budget):
         return fit, fit.is_perfect
     try:
@@ -77,7 +77,7 @@ def _is_outvoted(whole: Fit, spread: Spread, fit: Fit, matroid: SensorMatroid, b
     if np.abs(scores[fit.trimmed]).min() <= suspects.THRESHOLD:
         return False
     # Take the weak spots away, until the degree of the rest is enough.
-    part = np.flatnonzero(spread.of_residuals > UNCHECKED)
+    part = np.flatnonzero(spread.is_checked)
     while np.isin(fit.trimmed, part).all() and not budget.spent:
         system = System(matroid.cleaned[part], tolerance=matroid.tolerance)
         redundancy = circuit_branching(SensorMatroid(system), budget)

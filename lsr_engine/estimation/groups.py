@@ -43,13 +43,13 @@ def suspect_groups(
 def _twins(fit: Fit, spread: Spread, kept: int) -> Mask:
     """The readings whose residuals move as one with that of a kept reading."""
     variances = spread.of_residuals
-    return (variances > UNCHECKED) & (fit.couplings(kept) ** 2 >= SAME * variances * variances[kept])
+    return spread.is_checked & (fit.couplings(kept) ** 2 >= SAME * variances * variances[kept])
 
 
 def _stand_ins(fit: Fit, spread: Spread, trimmed: int, margin: float) -> Mask:
     """The readings that could be trimmed in its place, for a rise in the sum of squares of less than `margin`."""
     couplings = fit.couplings(trimmed)
-    is_unchecked = spread.of_residuals <= UNCHECKED
+    is_unchecked = ~spread.is_checked
     variances = np.where(is_unchecked, 0.0, spread.of_residuals)
     error, own_variance = fit.residuals[trimmed], spread.of_residuals[trimmed]
     # Trim the other reading, then put this one back: two updates of least squares, over one denominator.

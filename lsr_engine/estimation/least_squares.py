@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget
 
 CELLS_PER_SOLVE = 1_000_000
@@ -31,6 +31,11 @@ class Spread:
 
     of_variables: Floats
     of_residuals: Floats
+
+    @property
+    def is_checked(self) -> Mask:
+        """The readings that others check."""
+        return self.of_residuals > UNCHECKED
 
 
 class Fit:

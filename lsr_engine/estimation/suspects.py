@@ -36,7 +36,7 @@ def keeps_a_gross_error(fit: Fit, spread: Spread | None) -> bool:
     spare = fit.spare - 1
     if spread is None or spare < 1:
         return False
-    is_judged = fit.kept & (spread.of_residuals > UNCHECKED)
+    is_judged = fit.kept & spread.is_checked
     own = fit.residuals[is_judged] ** 2 / spread.of_residuals[is_judged]
     others = np.maximum((fit.squares - own) / spare, _least_scales(fit)[is_judged] ** 2)
     return bool(np.any(own > chance_limit(fit, without=1) ** 2 * others))

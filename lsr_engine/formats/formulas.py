@@ -6,12 +6,14 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from lsr_engine.formats.text import CHUNK_BYTES
+
 NEVER_COMPUTED = "the formula "
 REMEDY = "Open the workbook in Excel and save it. In LibreOffice, recalculate it first (Ctrl+Shift+F9)."
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _WITH_A_VALUE = re.compile(rb"(</(\w+:)?f>|<(\w+:)?f [^>]{0,200}/>)\s*<(\w+:)?v>([^0<]|0[^<])")
 _ASKS_TO_COMPUTE = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcOnSave=["'](0|false)""")
-CHUNK_BYTES, OVERLAP = 2**20, 300
+OVERLAP = 300
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,7 @@ CANCELLED = 1e-12
 def grid_meters(grid: Blueprint, meters: str = "all") -> System:
     """The grid stays with the system, which so knows the meters that it lacks."""
     network = _Network(grid)
-    flows, variables = network.flows()
-    sensors = network.flow_names()
+    flows, sensors, variables = network.flows()
     if meters != "all":
         return System(flows, tuple(sensors), variables, blueprint=grid)
     injections = sparse.csr_array(network.incidence.T @ flows)
@@ -53,10 +52,15 @@ def joined(buses: Sequence[str], links: Sequence[tuple[str, str]]) -> Ints:
     >>> joined(["a", "b", "c"], [("c", "b")]).tolist()
     [0, 1, 1]
     """
-    position = {bus: index for index, bus in enumerate(buses)}
-    ends = np.array([[position[bus] for bus in link] for link in links], dtype=int).reshape(-1, 2)
+    ends = _ends(buses, links)
     _, groups = connected_components(sparse.coo_array((np.ones(len(ends)), ends.T), (len(buses),) * 2), directed=False)
     return np.unique(groups, return_index=True)[1][groups]
+
+
+def _ends(buses: Sequence[str], links: Sequence[tuple[str, str]]) -> Ints:
+    """A row for each link, with the places of its two buses."""
+    position = {bus: index for index, bus in enumerate(buses)}
+    return np.array([[position[bus] for bus in link] for link in links], dtype=int).reshape(-1, 2)
 
 
 class _Network:
@@ -70,20 +74,16 @@ class _Network:
         self.ties = np.flatnonzero(np.isinf(susceptances))
         self.susceptances = np.where(np.isinf(susceptances), 0.0, susceptances)
         self.node_of = joined(self.buses, [self.links[tie] for tie in self.ties])
-        position = {bus: index for index, bus in enumerate(self.buses)}
-        ends = np.array([[position[bus] for bus in link] for link in self.links])
+        ends = _ends(self.buses, self.links)
         places = (np.repeat(np.arange(len(ends)), 2), ends.ravel())
         self.incidence = sparse.csr_array((np.tile([1.0, -1.0], len(ends)), places), (len(ends), len(self.buses)))
 
-    def flow_names(self) -> list[str]:
-        return told_apart(f"flow {start}-{end}" for start, end in self.links)
-
-    def flows(self) -> tuple[sparse.csr_array, tuple[str, ...]]:
-        """Each branch's flow in terms of the variables, and their names: the unknown angles, then the ties' flows."""
+    def flows(self) -> tuple[sparse.csr_array, list[str], tuple[str, ...]]:
+        """The branches' flows as a matrix, their names, and the variables: the unknown angles, then the ties' flows."""
         unknown = np.setdiff1d(self.node_of, self.node_of[self.is_known])
         angles = sparse.eye_array(len(self.buses), format="csr")[self.node_of][:, unknown]
         by_angles = sparse.diags_array(self.susceptances) @ (self.incidence @ angles)
         by_ties = sparse.eye_array(len(self.links), format="csc")[:, self.ties]
-        names = self.flow_names()
+        names = told_apart(f"flow {start}-{end}" for start, end in self.links)
         variables = [f"angle {self.buses[node]}" for node in unknown] + [f"tie {names[tie]}" for tie in self.ties]
-        return sparse.hstack([by_angles, by_ties], format="csr"), tuple(variables)
+        return sparse.hstack([by_angles, by_ties], format="csr"), names, tuple(variables)

@@ -47,13 +47,19 @@ def _without_block_comments(text: str) -> str:
 
 def _last_target(before: str) -> str:
     """Read backwards to the start of the statement, and pass over what stands in round brackets."""
-    kept, indices, lists = [], 0, 0
+    kept = []
+    round_depth = square_depth = 0
     for char in reversed(before):
-        if char in ",;\n" and indices <= 0 and lists <= 0:
+        if char in ",;\n" and round_depth <= 0 and square_depth <= 0:
             break
-        indices -= char == "("
-        if indices <= 0:
+        if char == "(":
+            round_depth -= 1
+        if round_depth <= 0:
             kept.append(char)
-        indices += char == ")"
-        lists += (char in "]}") - (char in "[{")
+        if char == ")":
+            round_depth += 1
+        elif char in "]}":
+            square_depth += 1
+        elif char in "[{":
+            square_depth -= 1
     return "".join(reversed(kept)).strip()

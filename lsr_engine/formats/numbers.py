@@ -65,7 +65,7 @@ def ambiguous_points(cells: Iterable[str], may_be_continental: bool) -> str | No
 def ambiguous_commas(cells: Iterable[str]) -> str | None:
     """An example, if every comma could separate thousands just as well as decimals."""
     marked = [cell for cell in cells if "," in cell]
-    return min(marked) if marked and all(map(_GROUPED[","].fullmatch, marked)) else None
+    return min(marked) if marked and all(is_grouped(cell, ",") for cell in marked) else None
 
 
 def grouping_of(cells: Iterable[str], separator: str) -> Grouping:
@@ -77,7 +77,7 @@ def grouping_of(cells: Iterable[str], separator: str) -> Grouping:
                 found.append(cell)
 
     def only_groups(mark: str) -> bool:
-        return bool(marked[mark]) and all(_GROUPED[mark].fullmatch(cell) for cell in marked[mark])
+        return bool(marked[mark]) and all(is_grouped(cell, mark) for cell in marked[mark])
 
     if only_groups(",") and (marked["."] or separator == "," or any(cell.count(",") > 1 for cell in marked[","])):
         return ","

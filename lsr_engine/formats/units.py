@@ -59,7 +59,8 @@ def without_currency_signs(cells: Cells) -> Cells:
 
 def _are_units(row: Sequence[str], below: Sequence[str]) -> bool:
     if _UNITS_TITLE.fullmatch(row[0]):
-        return not any(looks_numeric(cell) and cell != "1" for cell in row) and set(row[1:]) - {"", "1"} != set()
+        named = [cell for cell in row[1:] if cell not in ("", "1")]
+        return bool(named) and not any(map(looks_numeric, named))
     # A row with a name of its own is a sensor, whatever else it holds.
     has_name = row[0].strip("-–—") and not row[0].startswith(("[", "(")) and not looks_numeric(below[0])
     # Beside a dash in place of the name, 1 is the unit of a pure number.

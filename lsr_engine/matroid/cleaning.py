@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.matroid.balancing import entry_rows, without_entries
-from lsr_engine.matroid.residue import Lines, residue_entries, residue_lines
+from lsr_engine.matroid.residue import Lines, residue_of
 from lsr_engine.model.arrays import Mask
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.system import System
@@ -12,9 +12,9 @@ from lsr_engine.model.system import System
 
 def without_residue(system: System) -> tuple[sparse.csr_array, tuple[str, ...]]:
     """The cleaned matrix, and a warning for each kind of residue that it had."""
-    lines = residue_lines(system.matrix)
+    lines, negligible = residue_of(system.matrix)
     in_lines = lines.entries(system.matrix)
-    single = residue_entries(system.matrix) & ~in_lines
+    single = negligible & ~in_lines
     warnings = []
     if in_lines.any():
         warnings.append(

@@ -35,26 +35,21 @@ class Lines:
         return self.rows[entry_rows(matrix)] | self.columns[matrix.indices]
 
 
-def residue_entries(matrix: sparse.csr_array) -> Mask:
-    """The stored entries that are negligible in both their row and their column."""
+def residue_of(matrix: sparse.csr_array) -> tuple[Lines, Mask]:
+    """The rows and columns that hold nothing but residue, and the entries that are negligible in both of theirs."""
     rows, columns = _both_sides(matrix)
-    return rows.negligible(ENTRY_RATIO) & columns.negligible(ENTRY_RATIO)
-
-
-def residue_lines(matrix: sparse.csr_array) -> Lines:
-    """The rows and columns that hold nothing but residue."""
-    lines = faint_lines(matrix, LINE_RATIO)
-    rows, columns = _both_sides(matrix)
+    faint = _faint_lines(rows, columns, LINE_RATIO)
     is_untyped = np.zeros(matrix.nnz, bool)
-    candidates = lines.entries(matrix)
+    candidates = faint.entries(matrix)
     is_untyped[candidates] = [not _looks_typed(size) for size in rows.sizes[candidates]]
-    return Lines(lines.rows & rows.has_any(is_untyped), lines.columns & columns.has_any(is_untyped))
+    lines = Lines(faint.rows & rows.has_any(is_untyped), faint.columns & columns.has_any(is_untyped))
+    return lines, rows.negligible(ENTRY_RATIO) & columns.negligible(ENTRY_RATIO)
 
 
 def suspicious_lines(matrix: sparse.csr_array) -> Lines:
     """The lines that may be numerical noise: faint ones, and any of the size and the many digits that residue has."""
-    faint = faint_lines(matrix, SUSPICIOUS_RATIO)
     rows, columns = _both_sides(matrix)
+    faint = _faint_lines(rows, columns, SUSPICIOUS_RATIO)
     is_tiny = rows.sizes < LINE_RATIO * min(1, rows.sizes.max(initial=0))
     is_long = np.zeros(matrix.nnz, bool)
     is_long[is_tiny] = [not _is_short(size) for size in rows.sizes[is_tiny]]
@@ -62,12 +57,11 @@ def suspicious_lines(matrix: sparse.csr_array) -> Lines:
     return Lines(faint.rows | noisy_rows, faint.columns | noisy_columns)
 
 
-def faint_lines(matrix: sparse.csr_array, ratio: float) -> Lines:
+def _faint_lines(rows: "_Side", columns: "_Side", ratio: float) -> Lines:
     """The lines whose every entry is below `ratio` of the line that crosses it, and of a typical line.
 
     A variable in a tiny unit mostly has a sensor that sees little else, and is then not among them.
     """
-    rows, columns = _both_sides(matrix)
     lost_in_row, lost_in_column = rows.negligible(ratio), columns.negligible(ratio)
     tiny_rows = rows.tiny_lines(lost_in_column, ratio)
     tiny_columns = columns.tiny_lines(lost_in_row, ratio)

@@ -51,8 +51,9 @@ def suspects_verdict(result: Estimate) -> tuple[str, str]:
     doubtful = [label for first, label in labels.items() if first not in result.beyond_chance]
     by_chance = "noise alone often puts a sound sensor beyond 2.5 standard deviations."
     names = listed(clear or doubtful, 5)
-    if names.startswith("one of") and names not in result.suspects:
-        names = names.replace("one", "One", 1)
+    # A group's label starts the sentence with a capital. A sensor's name stays as it is.
+    if any(group[0] == result.suspects[0] for group in result.groups):
+        names = names[0].upper() + names[1:]
     if not clear:
         return f"{names} may read wrong.", f"That could be chance: {by_chance}"
     detail = f"So may {listed(doubtful, 5)}, but {by_chance}" if doubtful else "Noise alone would not explain that."

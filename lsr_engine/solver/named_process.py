@@ -8,6 +8,7 @@ import signal
 import sys
 import time
 import warnings
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -72,14 +73,21 @@ def _solved(
     return {"status": status, "seconds": used, "values": values, "objective": pulp.value(problem.objective) or 0.0}
 
 
-def _solver(name: str, seconds: int, has_start: bool, log: Path) -> Any:
-    """With those of the settings that it takes."""
+@cache
+def _settings_taken(name: str) -> frozenset[str]:
+    """Asked once, since the test of whether a solver is there can start its program."""
     plain = pulp.getSolver(name, msg=False)
     if not plain.available():
         raise RuntimeError("it is not installed, or has no licence")
-    taken = inspect.signature(type(plain)).parameters
+    taken = frozenset(inspect.signature(type(plain)).parameters)
     if "gapRel" not in taken and name != GLPK:
         raise RuntimeError("PuLP cannot tell it to close the gap, so it proves nothing")
+    return taken
+
+
+def _solver(name: str, seconds: int, has_start: bool, log: Path) -> Any:
+    """With those of the settings that it takes."""
+    taken = _settings_taken(name)
     settings: dict[str, Any] = {"gapRel": 0, "timeLimit": seconds, "warmStart": has_start}
     if name in LOGGED:
         settings["logPath"] = str(log)
