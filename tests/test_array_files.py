@@ -265,3 +265,8 @@ def test_real_matlab_files_of_both_kinds_agree(reference):
             lsr.load_system(reference / "formats" / f"matjl_{at}_array.mat", name=name) for at in ("v7", "v7.3")
         )
         np.testing.assert_array_equal(new.matrix.toarray(), old.matrix.toarray())
+
+
+@pytest.mark.parametrize("dead", ["%{\nA = [9 9];\n%}", "%{\n%{\nA = [8 8];\n%}\nA = [9 9];\n%}"])
+def test_block_comments_around_a_matrix_nest(dead):
+    assert read(f"A = [1 2];\n{dead}\n").matrix.toarray().tolist() == [[1, 2]]

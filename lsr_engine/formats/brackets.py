@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.formats.arrays import Array, read_array
+from lsr_engine.formats.matlab_code import without_block_comments
 from lsr_engine.formats.numbers import parse_number
 from lsr_engine.formats.reading import Reading, ReadOptions
 from lsr_engine.formats.text import line_of
@@ -36,8 +37,9 @@ def has_brackets(text: str) -> bool:
 
 
 def read_brackets(text: str, options: ReadOptions) -> Reading:
+    text = without_block_comments(text)
     # Blanked and not removed, so that positions and lines keep their numbers.
-    code = re.sub(r"(?ms)^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}|[%#][^\n]*", _blanked, text)
+    code = re.sub(r"[%#][^\n]*", _blanked, text)
     code = re.sub(r"\.\.\.[ \t]*\n", lambda match: " " * len(match[0]), code)
     arrays: dict[str, Array] = {}
     position = _skip_harmless(code, 0)

@@ -21,7 +21,7 @@ class Assignment:
 
 def bare_code(text: str) -> str:
     """The text without its comments, and with its quoted texts emptied. Every line keeps its number."""
-    return _TEXT_OR_COMMENT.sub(lambda found: "''" if found[0][0] in "'\"" else "", _without_block_comments(text))
+    return _TEXT_OR_COMMENT.sub(lambda found: "''" if found[0][0] in "'\"" else "", without_block_comments(text))
 
 
 def assignments(code: str) -> Iterator[Assignment]:
@@ -34,7 +34,7 @@ def assignments(code: str) -> Iterator[Assignment]:
         yield Assignment(_last_target(before.replace("...\n", " ")), equals.end())
 
 
-def _without_block_comments(text: str) -> str:
+def without_block_comments(text: str) -> str:
     """They nest, and one that is never closed runs to the end."""
     parts, depth, start = [], 0, 0
     for mark in _BLOCK_MARK.finditer(text):
