@@ -14,7 +14,7 @@ from statistics import median
 import lsr_engine as lsr
 from benchmarks.answers import peak_megabytes
 from benchmarks.inputs import Inputs, bbd, papers_setting, warm_up_rvr
-from lsr_engine.comparison.estimator_race import race_estimators
+from lsr_engine.analyses.comparison.estimator_race import race_estimators
 from lsr_engine.model.phrases import percent_text
 
 SAMPLES, SEEDS, TIME_LIMIT, HIGHS_SECONDS = 10_000, (1, 2, 3), 60, 10

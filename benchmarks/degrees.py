@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 import lsr_engine as lsr
-from lsr_engine.comparison.redundancy_race import race_redundancy
-from lsr_engine.redundancy import METHODS
+from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
+from lsr_engine.analyses.redundancy.analysis import METHODS
 
 TIME_LIMIT = 10
 

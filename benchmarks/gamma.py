@@ -16,7 +16,7 @@ from statistics import fmean
 import lsr_engine as lsr
 from benchmarks.inputs import Inputs, bbd, papers_setting, warm_up_rvr
 from benchmarks.lines import assembly_line
-from lsr_engine.comparison.estimator_race import BASELINE, race_estimators, standing
+from lsr_engine.analyses.comparison.estimator_race import BASELINE, race_estimators, standing
 from lsr_engine.model.phrases import rounded_text
 from lsr_engine.model.system import probabilities
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import lsr_engine as lsr
-from lsr_engine.builders.blocks import PRESETS
+from lsr_engine.systems.builders.blocks import PRESETS
 
 P = 0.95
 GRID_118, GRID_1354 = "IEEE 118-bus", "PEGASE 1354-bus"

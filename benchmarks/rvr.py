@@ -12,10 +12,10 @@ from unittest import mock
 import numpy as np
 
 import lsr_engine as lsr
-from lsr_engine.comparison.estimator_race import race_estimators
+from lsr_engine.analyses.comparison.estimator_race import race_estimators
+from lsr_engine.analyses.reliability.rvr_rref import clean_rref
 from lsr_engine.matroid.sensor_matroid import analysable
 from lsr_engine.model.arrays import Floats
-from lsr_engine.reliability.rvr_rref import clean_rref
 
 P, SAMPLES, TOLERANCE = 0.95, 1000, 1e-9
 

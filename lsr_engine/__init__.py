@@ -19,7 +19,16 @@ from lsr_engine.api import (
     system_lifetime,
     system_reliability,
 )
-from lsr_engine.builders import (
+from lsr_engine.api.report.writing import Report
+from lsr_engine.model.design_results import Design, Improvement
+from lsr_engine.model.diagnosis_results import Diagnosis, TreeNode
+from lsr_engine.model.errors import InputError, LsrError
+from lsr_engine.model.estimation_results import Estimate
+from lsr_engine.model.results import Block, Level, Progress, Redundancy, Reliability, Structure, TracePoint
+from lsr_engine.model.sensor_results import Importance, Lifetime
+from lsr_engine.model.set_results import Bounds, MinimalSets
+from lsr_engine.model.system import System
+from lsr_engine.systems.builders.registry import (
     assembly_system,
     block_system,
     consecutive_system,
@@ -29,15 +38,6 @@ from lsr_engine.builders import (
     series_parallel_system,
     set_system,
 )
-from lsr_engine.model.design_results import Design, Improvement
-from lsr_engine.model.diagnosis_results import Diagnosis, TreeNode
-from lsr_engine.model.errors import InputError, LsrError
-from lsr_engine.model.estimation_results import Estimate
-from lsr_engine.model.results import Block, Level, Progress, Redundancy, Reliability, Structure, TracePoint
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import System
-from lsr_engine.report import Report
 
 __all__ = [
     "Block",

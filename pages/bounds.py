@@ -3,8 +3,8 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.bounds import COVERS, MOST_OF_THE_OTHER_KIND
-from lsr_engine.bounds.curves import bound_curves
+from lsr_engine.analyses.bounds.analysis import COVERS, MOST_OF_THE_OTHER_KIND
+from lsr_engine.analyses.bounds.curves import bound_curves
 from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.set_results import LOWER

@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.formats.set_export import sets_bytes
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import listed
+from lsr_engine.systems.formats.set_export import sets_bytes
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import options_form
 from lsr_engine.ui.running import caveats, is_analysable, outcome, show_warnings

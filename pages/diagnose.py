@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from lsr_engine.diagnosis.case import costs_by_name
+from lsr_engine.analyses.diagnosis.case import costs_by_name
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.sensors import TEST_COST
 from lsr_engine.model.system import attribute_column

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.estimation.suspects import THRESHOLD
-from lsr_engine.formats.readings import with_readings_file
+from lsr_engine.analyses.estimation.suspects import THRESHOLD
 from lsr_engine.model import operation_verdicts
 from lsr_engine.model.estimation_results import Breakdown
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.sensors import READING
+from lsr_engine.systems.formats.readings import with_readings_file
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.residuals import residuals

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.importance.measures import FORMULAS
+from lsr_engine.analyses.importance.measures import FORMULAS
 from lsr_engine.model import verdicts
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, sensor_risk

@@ -4,7 +4,7 @@ import streamlit as st
 
 from lsr_engine.model.phrases import quoted
 from lsr_engine.ui import prose
-from lsr_engine.ui.learn import LESSONS
+from lsr_engine.ui.learn.lessons import LESSONS
 from lsr_engine.ui.navigation import link_to
 
 names, asked = list(LESSONS), st.query_params.get("lesson")

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.analyses.redundancy.analysis import METHODS
 from lsr_engine.model import verdicts
 from lsr_engine.model.estimation_results import Breakdown
 from lsr_engine.model.operation_verdicts import breakdown_verdict
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import probabilities, sensor_indices
-from lsr_engine.redundancy import METHODS
 from lsr_engine.ui import downloads, figures, prose
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.failure_trial import mark_failed

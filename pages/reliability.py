@@ -3,10 +3,10 @@
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.analyses.reliability.analysis import METHODS
 from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.system import probabilities
-from lsr_engine.reliability import METHODS
 from lsr_engine.ui import downloads, reliability_views
 from lsr_engine.ui.charts import look, probability
 from lsr_engine.ui.method_form import CUT_SOLVER_CHOICE, method_form

@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import lsr_engine as lsr
-from lsr_engine.formats import ReadOptions, read_system
 from lsr_engine.model import limits
+from lsr_engine.systems.formats.files import ReadOptions, read_system
 from tests import systems
 
 MATRIX = np.array([[1, 0], [0, 2.5], [-1.125, 3]])

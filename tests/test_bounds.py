@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 import lsr_engine as lsr
-from lsr_engine.bounds import COVERS, covers
-from lsr_engine.bounds.curves import bound_curves
+from lsr_engine.analyses.bounds.analysis import COVERS
+from lsr_engine.analyses.bounds.curves import bound_curves
+from lsr_engine.analyses.set_families import covers
 from lsr_engine.model.set_results import LOWER
 from tests import oracles, systems
 from tests.test_pages import field, open_page, press, settle, words

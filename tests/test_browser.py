@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from lsr_engine.ui.learn import LESSONS
+from lsr_engine.ui.learn.lessons import LESSONS
 from lsr_engine.ui.navigation import ICONS
 from tests import systems
 from tests.browsing import choose, go_to, metric, serving, settled

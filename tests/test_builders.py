@@ -8,13 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lsr_engine as lsr
-from lsr_engine.builders import blocks, build
-from lsr_engine.builders.assembly import line_as_built
-from lsr_engine.builders.editing import Edits, with_sensor_edits, with_variable_edits
-from lsr_engine.builders.renaming import with_table
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.structure import confounded_groups
 from lsr_engine.model.blueprint import Blueprint
+from lsr_engine.systems.builders import blocks
+from lsr_engine.systems.builders.assembly import line_as_built
+from lsr_engine.systems.builders.editing import Edits, with_sensor_edits, with_variable_edits
+from lsr_engine.systems.builders.registry import build
+from lsr_engine.systems.builders.renaming import with_table
 from tests import line_simulation, oracles, systems
 from tests.tolerance import approx
 

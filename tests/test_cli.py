@@ -7,9 +7,9 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
+from lsr_engine.analyses.reliability.analysis import METHODS
 from lsr_engine.cli.commands import app
-from lsr_engine.formats.samples import read_sample, samples
-from lsr_engine.reliability import METHODS
+from lsr_engine.systems.formats.samples import read_sample, samples
 from tests.tolerance import approx
 
 

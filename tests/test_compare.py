@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given
 
 import lsr_engine as lsr
-from lsr_engine.comparison.cut_selection import ChosenCut, SolverRun, select_cuts, solve_cut_program
-from lsr_engine.comparison.estimator_race import race_estimators
-from lsr_engine.comparison.redundancy_race import race_redundancy
+from lsr_engine.analyses.comparison.cut_selection import ChosenCut, SolverRun, select_cuts, solve_cut_program
+from lsr_engine.analyses.comparison.estimator_race import race_estimators
+from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
+from lsr_engine.analyses.redundancy.programs import CutProgram
 from lsr_engine.matroid import tableau
 from lsr_engine.matroid.sensor_matroid import analysable
 from lsr_engine.matroid.small_cuts import minimal_cut_within
-from lsr_engine.redundancy.programs import CutProgram
 from lsr_engine.ui.compare import cut_wording, standings
 from tests import oracles, systems
 from tests.test_pages import ODD_SYSTEMS, field, open_page, press, settle, view, words

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 
 import lsr_engine as lsr
+from lsr_engine.analyses.reliability import cross_entropy, tilting
+from lsr_engine.analyses.reliability.problem import Problem
 from lsr_engine.matroid.sensor_matroid import analysable
-from lsr_engine.reliability import cross_entropy, tilting
-from lsr_engine.reliability.problem import Problem
 from lsr_engine.runtime.budget import Budget
 from tests import oracles, systems
 from tests.tolerance import approx

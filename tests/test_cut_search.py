@@ -10,12 +10,12 @@ from hypothesis import given, settings
 
 import lsr_engine as lsr
 from benchmarks.lines import assembly_line
+from lsr_engine.analyses.redundancy.programs import CutProgram, cocircuit_form
+from lsr_engine.analyses.reliability.cut_problem import cut_costs
+from lsr_engine.analyses.reliability.cut_search import node_kernels, solver, tables
 from lsr_engine.matroid.blocks import BORDER, IDLE, Decomposition
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import analysable
-from lsr_engine.redundancy.programs import CutProgram, cocircuit_form
-from lsr_engine.reliability.cut_problem import cut_costs
-from lsr_engine.reliability.cut_search import node_kernels, solver, tables
 from lsr_engine.runtime.budget import Budget
 from tests import oracles, systems
 from tests.test_cli import run, run_json

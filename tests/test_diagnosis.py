@@ -8,8 +8,9 @@ import pytest
 from hypothesis import assume, given, settings
 
 import lsr_engine as lsr
-from lsr_engine.diagnosis import METHODS, heuristics, lookahead, simulation
-from lsr_engine.diagnosis.restoring import plan_restoring
+from lsr_engine.analyses.diagnosis import heuristics, lookahead, simulation
+from lsr_engine.analyses.diagnosis.analysis import METHODS
+from lsr_engine.analyses.diagnosis.restoring import plan_restoring
 from tests import oracles, systems
 from tests.diagnosis_oracle import Oracle
 from tests.test_cli import run, run_json

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 import lsr_engine as lsr
-from lsr_engine.estimation import trimming
+from lsr_engine.analyses.estimation import trimming
 from tests import oracles, systems
 from tests.test_cli import run, run_json
 from tests.tolerance import approx

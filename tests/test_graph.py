@@ -10,8 +10,8 @@ from hypothesis import given, settings
 
 import lsr_engine as lsr
 from benchmarks.lines import assembly_line
-from lsr_engine.builders.blocks import PRESETS
 from lsr_engine.matroid.blocks import BORDER
+from lsr_engine.systems.builders.blocks import PRESETS
 from lsr_engine.ui.charts import block_map, graph, grouping, layouts
 from lsr_engine.ui.charts.scene import scene_of
 from tests import oracles, systems

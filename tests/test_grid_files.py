@@ -9,7 +9,7 @@ import scipy.io
 from hypothesis import given, settings
 
 import lsr_engine as lsr
-from lsr_engine.formats import ReadOptions, read_system
+from lsr_engine.systems.formats.files import ReadOptions, read_system
 from tests import oracles, systems
 from tests.tolerance import approx
 

@@ -12,14 +12,14 @@ from types import SimpleNamespace
 import pytest
 
 import lsr_engine as lsr
-from lsr_engine.formats.project import project_text
-from lsr_engine.hosting import store as stores
-from lsr_engine.hosting.access import Access
-from lsr_engine.hosting.autosave import Autosave
-from lsr_engine.hosting.store import AUTOSAVE, Store, StoreError
-from lsr_engine.jobs import Job
-from lsr_engine.jobs.limits import Limits
 from lsr_engine.model.system import fingerprint
+from lsr_engine.server import store as stores
+from lsr_engine.server.access import Access
+from lsr_engine.server.autosave import Autosave
+from lsr_engine.server.jobs import Job
+from lsr_engine.server.jobs.limits import Limits
+from lsr_engine.server.store import AUTOSAVE, Store, StoreError
+from lsr_engine.systems.formats.project import project_text
 from lsr_engine.ui import visitors
 from lsr_engine.ui.system import projects
 from lsr_engine.ui.workspace import KEPT_JOBS, Workspace

@@ -5,10 +5,9 @@ import pytest
 from hypothesis import assume, given, settings
 
 import lsr_engine as lsr
-from lsr_engine import importance
-from lsr_engine.importance import graphs
+from lsr_engine.analyses.importance import analysis as importance
+from lsr_engine.analyses.reliability import graphs, sweep
 from lsr_engine.model.verdicts import importance_verdict
-from lsr_engine.reliability import sweep
 from tests import oracles, systems
 from tests.test_cli import run_json
 from tests.test_sets import failure_probability, minimal, random_set_system

@@ -10,11 +10,11 @@ import pytest
 from hypothesis import assume, given, settings
 
 import lsr_engine as lsr
+from lsr_engine.analyses.placement import by_probability, cross_entropy, scores
+from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.api.improving import best_single_sensor, design_frontier, offer_for
-from lsr_engine.builders.assembly import line_as_built
-from lsr_engine.placement import by_probability, cross_entropy, scores
-from lsr_engine.placement.pool import Pool
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.systems.builders.assembly import line_as_built
 from tests import oracles, systems
 from tests.test_cli import run, run_json
 from tests.tolerance import approx

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from tests.browsing import serving
 from tests.conftest import ROOT, skip_unless
 
-TEMPLATE = "import lsr_engine.report as it; print(it.__path__[0] + '/report.html')"
+TEMPLATE = "import lsr_engine.api.report as it; print(it.__path__[0] + '/report.html')"
 PIP_OPTIONS = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index"]
 
 

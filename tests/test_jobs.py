@@ -9,10 +9,10 @@ import psutil
 import pytest
 
 import lsr_engine as lsr
-from lsr_engine.jobs import Job, WorkerPool
-from lsr_engine.jobs.fair_queue import FairQueue
-from lsr_engine.jobs.limits import Limits
-from lsr_engine.jobs.pool import CANCEL_GRACE
+from lsr_engine.server.jobs import Job, WorkerPool
+from lsr_engine.server.jobs.fair_queue import FairQueue
+from lsr_engine.server.jobs.limits import Limits
+from lsr_engine.server.jobs.pool import CANCEL_GRACE
 from tests import systems
 from tests.conftest import ROOT
 from tests.example_jobs import (
@@ -81,7 +81,7 @@ def test_cancelling_keeps_the_interval_and_empties_the_queue(pool):
     ("function", "message"), [(crash, "stopped"), (spin, "Cancelled"), (hang, "Cancelled"), (hoard, "limit of 600 MB")]
 )
 def test_a_dead_deaf_or_greedy_worker_is_replaced(pool, function, message, monkeypatch):
-    monkeypatch.setattr("lsr_engine.jobs.pool.LONGEST_GRACE", 2 if function is hang else PATIENCE)
+    monkeypatch.setattr("lsr_engine.server.jobs.pool.LONGEST_GRACE", 2 if function is hang else PATIENCE)
     job = pool.submit(function)
     if function in (spin, hang):
         wait_until(lambda: job.progress.activity == "Starting")
@@ -91,7 +91,7 @@ def test_a_dead_deaf_or_greedy_worker_is_replaced(pool, function, message, monke
 
 
 def test_a_worker_that_gets_no_core_is_not_taken_for_deaf(pool, monkeypatch):
-    monkeypatch.setattr("lsr_engine.jobs.pool.LONGEST_GRACE", PATIENCE)
+    monkeypatch.setattr("lsr_engine.server.jobs.pool.LONGEST_GRACE", PATIENCE)
     worker = psutil.Process(ended(pool.submit(os.getpid)).result)
     job = pool.submit(count_up)
     wait_until(lambda: job.progress.so_far not in ("", "0"))
@@ -133,7 +133,7 @@ def test_a_short_job_passes_long_ones_and_none_outruns_the_time_limit(monkeypatc
     second = pool.submit(until_cancelled, "bob")
     wait_until(lambda: second.is_long and "number 1 in the queue" in second.progress.activity)
     assert ended(pool.submit(chatter, "cy")).result == "clean"
-    monkeypatch.setattr("lsr_engine.jobs.pool.LONGEST_TRIAL", 0.5)
+    monkeypatch.setattr("lsr_engine.server.jobs.pool.LONGEST_TRIAL", 0.5)
     assert ended(pool.submit(brief, "di")).result
     assert not first.ended.is_set()
     first.cancelled.set()
@@ -191,6 +191,6 @@ def test_people_take_turns_and_none_has_more_than_their_share():
 
 def test_workers_end_with_their_parent():
     # The workers share the parent's standard error, so the pipe closes only when the last has gone.
-    script = "import os, lsr_engine.jobs as j; p = j.WorkerPool(j.limits.Limits(workers=2)); "
+    script = "import os, lsr_engine.server.jobs as j; p = j.WorkerPool(j.limits.Limits(workers=2)); "
     script += "p.submit(os.getpid).ended.wait(); os._exit(7)"
     assert subprocess.run([sys.executable, "-c", script], stderr=subprocess.PIPE, timeout=PATIENCE).returncode == 7

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
-from lsr_engine.teaching.beam import beam, stopping_sets, view_without
-from lsr_engine.teaching.bound_steps import bound_steps
-from lsr_engine.teaching.rvr_tree import rvr_trees
-from lsr_engine.ui.learn import LESSONS
+from lsr_engine.ui.learn.lessons import LESSONS
 from lsr_engine.ui.learn.parts import BOWED_POSITIONS, bowed_beam
+from lsr_engine.ui.teaching.beam import beam, stopping_sets, view_without
+from lsr_engine.ui.teaching.bound_steps import bound_steps
+from lsr_engine.ui.teaching.rvr_tree import rvr_trees
 from tests.test_pages import open_page, press, settle, words
 from tests.tolerance import approx
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from scipy import integrate
 
 import lsr_engine as lsr
-from lsr_engine import lifetime
-from lsr_engine.lifetime import evaluator
+from lsr_engine.analyses.lifetime import analysis as lifetime
+from lsr_engine.analyses.lifetime import evaluator
 from lsr_engine.model.verdicts import lifetime_verdict
 from tests import oracles, systems
 from tests.test_pages import field, open_page, settle, words

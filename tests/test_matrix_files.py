@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import lsr_engine as lsr
-from lsr_engine.formats import read_system
+from lsr_engine.systems.formats.files import read_system
 from tests import systems
 from tests.test_grid_files import CASE
 

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import lsr_engine as lsr
-from lsr_engine.formats import ReadOptions, read_system
-from lsr_engine.formats.set_export import sets_bytes
-from lsr_engine.formats.set_notation import sets_text
+from lsr_engine.systems.formats.files import ReadOptions, read_system
+from lsr_engine.systems.formats.set_export import sets_bytes
+from lsr_engine.systems.formats.set_notation import sets_text
 from tests.test_array_files import xls, xlsx
 
 LABELS = [5, 29, 13, 2, 18]

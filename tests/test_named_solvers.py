@@ -12,7 +12,7 @@ import pytest
 
 import lsr_engine as lsr
 from lsr_engine.runtime.child import Script
-from lsr_engine.solver import highs, named
+from lsr_engine.runtime.solver import highs, named
 from tests import oracles, systems
 from tests.conftest import ROOT
 from tests.test_jobs import PATIENCE, wait_until

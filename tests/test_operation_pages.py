@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
-from lsr_engine.formats.tree_export import dot_text
+from lsr_engine.systems.formats.tree_export import dot_text
 from lsr_engine.ui.charts import plans
 from tests.test_diagnosis import random_voting, voting, with_costs
 from tests.test_pages import field, go_to, open_page, press, settle, view, words

@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given, settings
 
 import lsr_engine as lsr
-from lsr_engine import solver
+from lsr_engine.analyses.redundancy import programs
+from lsr_engine.analyses.redundancy.analysis import METHODS
 from lsr_engine.matroid.sensor_matroid import analysable
-from lsr_engine.redundancy import METHODS, programs
+from lsr_engine.runtime import solver
 from lsr_engine.runtime.budget import Budget
-from lsr_engine.solver import highs
+from lsr_engine.runtime.solver import highs
 from tests import oracles, systems
 from tests.test_redundancy import check
 

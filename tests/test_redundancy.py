@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 
 import lsr_engine as lsr
+from lsr_engine.analyses.redundancy import branching, searcher, subsystems
+from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.matroid import small_cuts, tableau
 from lsr_engine.matroid.packing import disjoint_bases
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.redundancy import branching, searcher, subsystems
-from lsr_engine.redundancy.findings import Findings
 from lsr_engine.runtime.budget import Budget
 from tests import oracles, systems
 from tests.tolerance import approx

@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lsr_engine as lsr
-from lsr_engine.reliability import METHODS, blockwise, sweep
+from lsr_engine.analyses.reliability import blockwise, sweep
+from lsr_engine.analyses.reliability.analysis import METHODS
 from tests import oracles, systems
 from tests.tolerance import approx
 

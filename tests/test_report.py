@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import lsr_engine as lsr
-from lsr_engine.formats.export import file_bytes
+from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.ui.navigation import ICONS
 from tests.browsing import go_to, settled
 from tests.test_browser import upload

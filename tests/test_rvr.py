@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given, settings
 
 import lsr_engine as lsr
-from lsr_engine.comparison.cut_selection import select_cuts
-from lsr_engine.redundancy.programs import CutProgram
+from lsr_engine.analyses.comparison.cut_selection import select_cuts
+from lsr_engine.analyses.redundancy.programs import CutProgram
 from tests import oracles, systems
 from tests.tolerance import approx
 

@@ -7,8 +7,9 @@ import pytest
 from hypothesis import example, given, settings
 
 import lsr_engine as lsr
-from lsr_engine.reliability import METHODS, auto
-from lsr_engine.reliability.tally import Tally
+from lsr_engine.analyses.reliability import auto
+from lsr_engine.analyses.reliability.analysis import METHODS
+from lsr_engine.analyses.reliability.tally import Tally
 from tests import oracles, systems
 from tests.tolerance import approx
 

@@ -10,13 +10,13 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import lsr_engine as lsr
-from lsr_engine.builders import build
-from lsr_engine.formats import read_system
-from lsr_engine.formats.export import file_bytes
-from lsr_engine.formats.project import FORMAT_VERSION
-from lsr_engine.formats.samples import samples
 from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES
 from lsr_engine.model.system import fingerprint
+from lsr_engine.systems.builders.registry import build
+from lsr_engine.systems.formats.export import file_bytes
+from lsr_engine.systems.formats.files import read_system
+from lsr_engine.systems.formats.project import FORMAT_VERSION
+from lsr_engine.systems.formats.samples import samples
 from tests.conftest import ROOT
 from tests.test_cli import run, run_json
 from tests.tolerance import approx

@@ -15,13 +15,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lsr_engine as lsr
-from lsr_engine.bounds import set_systems
-from lsr_engine.formats import read_system
-from lsr_engine.formats.set_export import sets_bytes
-from lsr_engine.formats.set_notation import sets_text
+from lsr_engine.analyses.bounds import set_systems
+from lsr_engine.analyses.cuts import cocircuits, listing
+from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.model import limits
-from lsr_engine.redundancy.branching import circuit_branching
-from lsr_engine.sets import cocircuits, listing
+from lsr_engine.systems.formats.files import read_system
+from lsr_engine.systems.formats.set_export import sets_bytes
+from lsr_engine.systems.formats.set_notation import sets_text
 from tests import oracles, systems
 from tests.conftest import skip_unless
 from tests.test_cli import run, run_json

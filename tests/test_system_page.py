@@ -3,7 +3,7 @@
 import pytest
 
 import lsr_engine as lsr
-from lsr_engine.builders.editing import Edits, with_sensor_edits
+from lsr_engine.systems.builders.editing import Edits, with_sensor_edits
 from tests.test_array_files import MATRIX, TABLE, xlsx
 from tests.test_pages import field, go_to, open_page, press, settle, view, words
 

@@ -7,19 +7,23 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from lsr_engine import bounds, importance, lifetime, redundancy, reliability
+from lsr_engine.analyses.bounds import analysis as bounds
+from lsr_engine.analyses.bounds import set_systems
+from lsr_engine.analyses.cuts.listing import minimal_sets_of
+from lsr_engine.analyses.importance import analysis as importance
+from lsr_engine.analyses.lifetime import analysis as lifetime
+from lsr_engine.analyses.redundancy import analysis as redundancy
+from lsr_engine.analyses.reliability import analysis as reliability
+from lsr_engine.analyses.reliability.problem import HIGHS, Goal
 from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.bounds import set_systems
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.structure import structure_of
 from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
 from lsr_engine.model.set_results import Bounds, MinimalSets
 from lsr_engine.model.system import sensor_indices
-from lsr_engine.reliability.problem import HIGHS, Goal
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
 from lsr_engine.runtime.compiled import working_clock
-from lsr_engine.sets.listing import minimal_sets_of
 
 
 def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:

@@ -5,17 +5,17 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, Unpack
 
-from lsr_engine import placement
+from lsr_engine.analyses.placement import analysis as placement
+from lsr_engine.analyses.placement import frontier
+from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, Offer, offered
+from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.formats.frames import is_frame
 from lsr_engine.model.design_results import Design, Frontier, Improvement
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.results import Progress
 from lsr_engine.model.system import System, check_has_matrix
-from lsr_engine.placement import frontier
-from lsr_engine.placement.candidates import DUPLICATES, GRID, POINTS, Offer, offered
-from lsr_engine.placement.pool import Pool
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.systems.formats.frames import is_frame
 
 
 def improve_design(

@@ -5,14 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
-from lsr_engine import diagnosis, estimation
+from lsr_engine.analyses.diagnosis import analysis as diagnosis
+from lsr_engine.analyses.estimation import analysis as estimation
 from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.formats.precedence import rules_from
-from lsr_engine.formats.readings import with_readings
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.estimation_results import Estimate
 from lsr_engine.model.results import Progress
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.systems.formats.precedence import rules_from
+from lsr_engine.systems.formats.readings import with_readings
 
 
 def diagnose_failure(

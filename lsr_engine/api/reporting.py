@@ -4,8 +4,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, Unpack
 
-from lsr_engine import report
 from lsr_engine.api import design
+from lsr_engine.api.report import writing as report
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.results import Progress

@@ -4,17 +4,17 @@ import os
 from dataclasses import replace
 from typing import Any, TypedDict, Unpack
 
-from lsr_engine.formats import read_system
-from lsr_engine.formats.export import file_bytes
-from lsr_engine.formats.frames import is_frame, read_frame
-from lsr_engine.formats.reading import ReadOptions
-from lsr_engine.formats.samples import read_sample
-from lsr_engine.formats.sensor_table import with_sensor_table
-from lsr_engine.formats.text import file_content, write_file
 from lsr_engine.model.ageing import aged
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import FAILURE, WORKING
 from lsr_engine.model.system import System, transposed, with_probability
+from lsr_engine.systems.formats.export import file_bytes
+from lsr_engine.systems.formats.files import read_system
+from lsr_engine.systems.formats.frames import is_frame, read_frame
+from lsr_engine.systems.formats.reading import ReadOptions
+from lsr_engine.systems.formats.samples import read_sample
+from lsr_engine.systems.formats.sensor_table import with_sensor_table
+from lsr_engine.systems.formats.text import file_content, write_file
 
 SAMPLE_PREFIX = "sample:"
 

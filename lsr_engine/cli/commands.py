@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from lsr_engine.app_files import APP_FOLDER
 from lsr_engine.cli import changes, faults, files, risk, survival
+from lsr_engine.runtime.app_files import APP_FOLDER
 
 QUESTIONS: dict[str, list[Callable[..., None]]] = {
     "What can it see and survive?": [survival.structure_command, survival.redundancy_command, survival.cuts_command],

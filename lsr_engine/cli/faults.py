@@ -4,11 +4,12 @@ from typing import Annotated
 
 import typer
 
-from lsr_engine import api, diagnosis
+from lsr_engine import api
+from lsr_engine.analyses.diagnosis import analysis as diagnosis
+from lsr_engine.analyses.diagnosis.case import costs_by_name
 from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, Seed, TimeLimit, on_a_system
 from lsr_engine.cli.terminal import watched
-from lsr_engine.diagnosis.case import costs_by_name
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
 

@@ -9,12 +9,12 @@ from lsr_engine.api.systems import SAMPLE_PREFIX
 from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, Seed, TimeLimit, on_a_system
 from lsr_engine.cli.terminal import watched
-from lsr_engine.formats.samples import samples
-from lsr_engine.formats.text import write_file
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
+from lsr_engine.systems.formats.samples import samples
+from lsr_engine.systems.formats.text import write_file
 
 
 @on_a_system

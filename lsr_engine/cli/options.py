@@ -9,12 +9,12 @@ from typing import Annotated, Any
 import typer
 
 from lsr_engine.api import load_system
-from lsr_engine.formats.numbers import parse_number
-from lsr_engine.formats.reading import FORMATS
 from lsr_engine.model.errors import LsrError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.system import System
 from lsr_engine.runtime.cluster import connected
+from lsr_engine.systems.formats.numbers import parse_number
+from lsr_engine.systems.formats.reading import FORMATS
 
 BAD_INPUT = 2
 SYSTEM_PANEL = "The system"

@@ -4,14 +4,15 @@ from typing import Annotated
 
 import typer
 
-from lsr_engine import api, redundancy
+from lsr_engine import api
+from lsr_engine.analyses.redundancy import analysis as redundancy
 from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, MaxSize, Seed, TimeLimit, on_a_system
 from lsr_engine.cli.terminal import watched
-from lsr_engine.formats.set_export import check_name, sets_bytes
-from lsr_engine.formats.text import write_file
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
+from lsr_engine.systems.formats.set_export import check_name, sets_bytes
+from lsr_engine.systems.formats.text import write_file
 
 
 @on_a_system

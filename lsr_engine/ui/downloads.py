@@ -8,9 +8,9 @@ import pandas as pd
 import streamlit as st
 from pandas.api.types import is_numeric_dtype
 
-from lsr_engine.formats.headers import escaped, looks_like_a_formula
-from lsr_engine.formats.numbers import parse_number
 from lsr_engine.model.results import Result
+from lsr_engine.systems.formats.headers import escaped, looks_like_a_formula
+from lsr_engine.systems.formats.numbers import parse_number
 
 
 def table(columns: Mapping[str, Sequence[Any]], name: str, formats: Mapping[str, str] | None = None) -> None:

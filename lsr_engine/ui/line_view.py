@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from lsr_engine.builders.assembly import line_as_built
 from lsr_engine.model.system import System
+from lsr_engine.systems.builders.assembly import line_as_built
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, stations
 

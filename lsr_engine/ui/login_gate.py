@@ -8,7 +8,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from lsr_engine.hosting.logins import Logins, login_key
+from lsr_engine.server.logins import Logins, login_key
 
 # The fonts under /static/media/ are Streamlit's own.
 _DOWNLOAD = re.compile(r"(?<!/static)/media/")

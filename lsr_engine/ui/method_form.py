@@ -5,12 +5,12 @@ from typing import Any, TypeAlias
 
 import streamlit as st
 
-from lsr_engine.formats.numbers import parse_number
+from lsr_engine.analyses.reliability.problem import CUT_SOLVERS, Goal
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.methods import Method
 from lsr_engine.model.phrases import quoted
-from lsr_engine.reliability.problem import CUT_SOLVERS, Goal
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.systems.formats.numbers import parse_number
 from lsr_engine.ui import prose
 from lsr_engine.ui.workspace import workspace
 

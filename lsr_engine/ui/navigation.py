@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsr_engine.app_files import APP_FOLDER
+from lsr_engine.runtime.app_files import APP_FOLDER
 
 # Each page's icon by its address, which is also its file's name. Addresses are public: never change one.
 QUESTIONS = {

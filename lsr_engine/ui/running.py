@@ -7,12 +7,12 @@ from typing import Any, Protocol
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.jobs import Job
-from lsr_engine.jobs.job import Outcome
+from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS
 from lsr_engine.model import verdicts
 from lsr_engine.model.results import StopReason, Structure
 from lsr_engine.model.tolerance_advice import advised_tolerance
-from lsr_engine.placement.candidates import DUPLICATES, GRID, POINTS
+from lsr_engine.server.jobs import Job
+from lsr_engine.server.jobs.job import Outcome
 from lsr_engine.ui import prose
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.workspace import workspace

@@ -16,12 +16,12 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit.errors import StreamlitSecretNotFoundError
 
-from lsr_engine.hosting.access import OPEN_REMEDY, Access
-from lsr_engine.hosting.logins import Logins
-from lsr_engine.hosting.store import Store
-from lsr_engine.jobs import WorkerPool
-from lsr_engine.jobs.limits import Limits
 from lsr_engine.model.errors import InputError, LsrError
+from lsr_engine.server.access import OPEN_REMEDY, Access
+from lsr_engine.server.jobs import WorkerPool
+from lsr_engine.server.jobs.limits import Limits
+from lsr_engine.server.logins import Logins
+from lsr_engine.server.store import Store
 from lsr_engine.ui.login_gate import LoginGate
 
 COOKIE, COOKIE_SECONDS = "lsr_visitor", 400 * 86_400

@@ -6,9 +6,9 @@ from weakref import WeakValueDictionary
 
 import streamlit as st
 
-from lsr_engine.hosting.access import owner_key, refusal_of
-from lsr_engine.hosting.autosave import Autosave
-from lsr_engine.hosting.logins import login_key
+from lsr_engine.server.access import owner_key, refusal_of
+from lsr_engine.server.autosave import Autosave
+from lsr_engine.server.logins import login_key
 from lsr_engine.ui import prose
 from lsr_engine.ui.server import COOKIE, access, logins, store, visitor_token
 from lsr_engine.ui.workspace import Workspace, opening_sample, workspace

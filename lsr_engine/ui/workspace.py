@@ -11,14 +11,14 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.comparison.redundancy_race import race_redundancy
-from lsr_engine.formats.samples import read_sample, samples
-from lsr_engine.hosting.autosave import Autosave
-from lsr_engine.jobs import Job
-from lsr_engine.jobs.job import Outcome
+from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
+from lsr_engine.analyses.placement.candidates import DUPLICATES
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.system import System, fingerprint
-from lsr_engine.placement.candidates import DUPLICATES
+from lsr_engine.server.autosave import Autosave
+from lsr_engine.server.jobs import Job
+from lsr_engine.server.jobs.job import Outcome
+from lsr_engine.systems.formats.samples import read_sample, samples
 from lsr_engine.ui.server import pool
 
 KEPT_JOBS, JOBS_OF_A_PAGE, KEPT_RESULT_BYTES = 40, 6, 20_000_000

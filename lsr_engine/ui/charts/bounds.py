@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from lsr_engine.bounds.curves import BoundCurves
+from lsr_engine.analyses.bounds.curves import BoundCurves
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.set_results import LOWER, Bounds, tightest
 from lsr_engine.model.verdicts import has_only_a_lower_end, is_narrow, value_of

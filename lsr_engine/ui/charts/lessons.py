@@ -7,9 +7,9 @@ import plotly.graph_objects as go
 
 from lsr_engine.model.phrases import probability_text
 from lsr_engine.model.results import Reliability
-from lsr_engine.teaching.bound_steps import Step
-from lsr_engine.teaching.rvr_tree import Node
 from lsr_engine.ui.charts import look
+from lsr_engine.ui.teaching.bound_steps import Step
+from lsr_engine.ui.teaching.rvr_tree import Node
 
 HEIGHT, FONT = 300, 16
 BEAM_END, GAUGE_SPACING = 2.4, 0.42

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from lsr_engine.comparison.estimator_race import EstimatorRace, optimal_share
+from lsr_engine.analyses.comparison.estimator_race import EstimatorRace, optimal_share
 from lsr_engine.model.best_answer import meets
 from lsr_engine.model.phrases import percent_text
 from lsr_engine.model.results import Redundancy, Reliability, TracePoint

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from lsr_engine.comparison.cut_selection import ChosenCut, SolverRun
+from lsr_engine.analyses.comparison.cut_selection import ChosenCut, SolverRun
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.verdicts import SOLVER_WORDS
 from lsr_engine.ui.charts import look

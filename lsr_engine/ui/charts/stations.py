@@ -7,7 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from lsr_engine.builders.line import Line, Locator, Outline, Spot, Station, X, Z, outlines_of
+from lsr_engine.systems.builders.line import Line, Locator, Outline, Spot, Station, X, Z, outlines_of
 from lsr_engine.ui.charts import look
 
 ACROSS, PAGE_PIXELS = 3, 960

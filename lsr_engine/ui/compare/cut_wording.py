@@ -2,7 +2,7 @@
 
 import math
 
-from lsr_engine.comparison.cut_selection import ChosenCut, SolverRun
+from lsr_engine.analyses.comparison.cut_selection import ChosenCut, SolverRun
 from lsr_engine.model.phrases import counted, listed, power_of_ten_text
 from lsr_engine.model.verdicts import SOLVER_WORDS
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import streamlit as st
 
-from lsr_engine.comparison.cut_selection import ChosenCut, SolverRun, select_cuts, solve_cut_program
+from lsr_engine.analyses.comparison.cut_selection import ChosenCut, SolverRun, select_cuts, solve_cut_program
+from lsr_engine.analyses.reliability.analysis import METHODS
+from lsr_engine.analyses.reliability.problem import SEARCH, Goal
 from lsr_engine.model.phrases import listed, power_of_ten_text
 from lsr_engine.model.results import Structure
 from lsr_engine.model.system import probabilities
-from lsr_engine.reliability import METHODS
-from lsr_engine.reliability.problem import SEARCH, Goal
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, solver_progress
 from lsr_engine.ui.charts.scene import scene_of

@@ -4,12 +4,12 @@ from typing import Any
 
 import streamlit as st
 
-from lsr_engine.comparison.estimator_race import EstimatorRace, race_estimators
+from lsr_engine.analyses.comparison.estimator_race import EstimatorRace, race_estimators
+from lsr_engine.analyses.reliability.analysis import METHODS
+from lsr_engine.analyses.reliability.problem import SEARCH, Goal
 from lsr_engine.model import verdicts
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import probability_text
-from lsr_engine.reliability import METHODS
-from lsr_engine.reliability.problem import SEARCH, Goal
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, races
 from lsr_engine.ui.compare import standings

@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from lsr_engine.comparison.redundancy_race import race_redundancy
+from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
+from lsr_engine.analyses.redundancy.analysis import METHODS
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.verdicts import redundancy_kind
-from lsr_engine.redundancy import METHODS
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, races
 from lsr_engine.ui.compare.settings import methods_and_seconds, race_form

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
+from lsr_engine.analyses.reliability.problem import HIGHS, SEARCH
 from lsr_engine.model.errors import InputError
-from lsr_engine.reliability.problem import HIGHS, SEARCH
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.ui import prose
 from lsr_engine.ui.method_form import CUT_SOLVER_CHOICE, typed_number

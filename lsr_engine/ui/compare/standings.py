@@ -4,7 +4,7 @@ import math
 
 import streamlit as st
 
-from lsr_engine.comparison.estimator_race import EstimatorRace, Standing
+from lsr_engine.analyses.comparison.estimator_race import EstimatorRace, Standing
 from lsr_engine.model.phrases import listed, percent_text
 from lsr_engine.model.verdicts import method_label
 from lsr_engine.ui import downloads

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from lsr_engine.comparison.estimator_race import BASELINE, EstimatorRace, race_estimators
+from lsr_engine.analyses.comparison.estimator_race import BASELINE, EstimatorRace, race_estimators
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import counted, probability_text
 from lsr_engine.ui import downloads, prose

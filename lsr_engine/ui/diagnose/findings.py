@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from lsr_engine import api
-from lsr_engine.diagnosis import METHODS
-from lsr_engine.diagnosis.case import MODELS
-from lsr_engine.jobs import Job
+from lsr_engine.analyses.diagnosis.analysis import METHODS
+from lsr_engine.analyses.diagnosis.case import MODELS
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.system import fingerprint
+from lsr_engine.server.jobs import Job
 from lsr_engine.ui.method_form import options_form
 from lsr_engine.ui.workspace import await_only, workspace
 

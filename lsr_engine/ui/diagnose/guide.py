@@ -7,8 +7,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lsr_engine import api
-from lsr_engine.diagnosis.case import RECHECK, SHOCK
-from lsr_engine.diagnosis.restoring import Restoring, plan_restoring
+from lsr_engine.analyses.diagnosis.case import RECHECK, SHOCK
+from lsr_engine.analyses.diagnosis.restoring import Restoring, plan_restoring
 from lsr_engine.model import operation_verdicts
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.phrases import counted, listed, rounded_text

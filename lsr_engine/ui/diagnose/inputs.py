@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from lsr_engine.formats.precedence import COLUMNS, read_rules
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import TEST_COST
 from lsr_engine.model.system import System
+from lsr_engine.systems.formats.precedence import COLUMNS, read_rules
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.sheet import Typed, sheet
 from lsr_engine.ui.system.settings import attribute_sheet, common_setting, upload_setting, with_table_file

@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lsr_engine.comparison.diagnosis_race import DiagnosisRace, race_diagnosis
-from lsr_engine.diagnosis import METHODS
-from lsr_engine.formats.tree_export import dot_text
+from lsr_engine.analyses.comparison.diagnosis_race import DiagnosisRace, race_diagnosis
+from lsr_engine.analyses.diagnosis.analysis import METHODS
 from lsr_engine.model import operation_verdicts
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.phrases import counted, listed, percent_text, rounded_text
+from lsr_engine.systems.formats.tree_export import dot_text
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, plans
 from lsr_engine.ui.compare.settings import methods_and_seconds, race_form

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsr_engine.formats import read_system
-from lsr_engine.formats.export import file_bytes
+from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, Offer, kinds_for, offered, stacked
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.sensors import INSTALL_COST
 from lsr_engine.model.system import System, fingerprint, probabilities, with_only
-from lsr_engine.placement.candidates import DUPLICATES, GRID, POINTS, Offer, kinds_for, offered, stacked
+from lsr_engine.systems.formats.export import file_bytes
+from lsr_engine.systems.formats.files import read_system
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.system.settings import attribute_sheet, common_setting
 from lsr_engine.ui.workspace import Shortlist, workspace

@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
+from lsr_engine.analyses.placement.analysis import checked_goal
 from lsr_engine.model import design_verdicts
 from lsr_engine.model.design_results import Design, Frontier
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, rounded_text
 from lsr_engine.model.system import System
-from lsr_engine.placement import checked_goal
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import designs, look
 from lsr_engine.ui.method_form import typed_number

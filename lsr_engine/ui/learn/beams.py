@@ -8,10 +8,10 @@ from lsr_engine import api
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.system import System
-from lsr_engine.teaching.beam import beam, stopping_sets, view_without
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import lessons, look
 from lsr_engine.ui.learn.parts import computed
+from lsr_engine.ui.teaching.beam import beam, stopping_sets, view_without
 
 POSITIONS = (0, 0, 0, -1, 1)
 

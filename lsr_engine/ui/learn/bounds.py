@@ -4,10 +4,10 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.model.phrases import ends_text, listed, probability_text
-from lsr_engine.teaching.bound_steps import Step, bound_steps
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import lessons, look
 from lsr_engine.ui.learn.parts import computed
+from lsr_engine.ui.teaching.bound_steps import Step, bound_steps
 
 RISKS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
 

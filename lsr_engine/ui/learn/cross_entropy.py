@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from lsr_engine.analyses.reliability.cross_entropy import BRIDGE_LEVEL, BRIDGE_MEANS, bridge_example
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import counted, probability_text, rounded_text
-from lsr_engine.reliability.cross_entropy import BRIDGE_LEVEL, BRIDGE_MEANS, bridge_example
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import lessons, look, tilt
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from lsr_engine.jobs.job import Outcome
 from lsr_engine.model.system import System
-from lsr_engine.teaching.beam import beam
+from lsr_engine.server.jobs.job import Outcome
 from lsr_engine.ui.running import outcome
+from lsr_engine.ui.teaching.beam import beam
 from lsr_engine.ui.workspace import await_only, workspace
 
 # The first three make the first basis and the smallest cut, which no row of the RREF can then show.

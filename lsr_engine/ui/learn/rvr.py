@@ -5,10 +5,10 @@ import math
 import streamlit as st
 
 from lsr_engine.model.phrases import listed, probability_text
-from lsr_engine.teaching.rvr_tree import RULES, Node, rvr_trees
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import lessons, look
 from lsr_engine.ui.learn.parts import BOWED_BEAM, bowed_beam, computed
+from lsr_engine.ui.teaching.rvr_tree import RULES, Node, rvr_trees
 
 Q = 0.1
 

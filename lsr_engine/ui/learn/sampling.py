@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsr_engine.comparison.estimator_race import race_estimators
+from lsr_engine.analyses.comparison.estimator_race import race_estimators
 from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import meets
 from lsr_engine.model.phrases import counted, probability_text, rounded_text

@@ -6,12 +6,12 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.builders import k_out_of_n_system
 from lsr_engine.model.phrases import rounded_text
-from lsr_engine.teaching.first_tests import Choice, choice_of_tests
+from lsr_engine.systems.builders.registry import k_out_of_n_system
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, plans
 from lsr_engine.ui.learn.parts import computed
+from lsr_engine.ui.teaching.first_tests import Choice, choice_of_tests
 
 RISKS, COSTS = (0.1, 0.2, 0.3, 0.4), (10, 20, 30, 40)
 PLANS = ("The best plan", "Cheapest first")

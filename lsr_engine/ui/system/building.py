@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from lsr_engine import builders
-from lsr_engine.builders.editing import with_settings_of
-from lsr_engine.builders.set_systems import CONSECUTIVE, CUTS, PATHS, SERIES_PARALLEL
-from lsr_engine.formats.set_notation import sets_text
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
+from lsr_engine.systems.builders import registry as builders
+from lsr_engine.systems.builders.editing import with_settings_of
+from lsr_engine.systems.builders.set_systems import CONSECUTIVE, CUTS, PATHS, SERIES_PARALLEL
+from lsr_engine.systems.formats.set_notation import sets_text
 from lsr_engine.ui import prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.building_blocks import blocks_builder

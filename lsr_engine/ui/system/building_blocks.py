@@ -4,10 +4,10 @@ from typing import Any
 
 import streamlit as st
 
-from lsr_engine.builders import blocks
-from lsr_engine.builders.blocks import PRESETS, RANDOM, TYPED, Plan
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
+from lsr_engine.systems.builders import blocks
+from lsr_engine.systems.builders.blocks import PRESETS, RANDOM, TYPED, Plan
 from lsr_engine.ui import prose
 from lsr_engine.ui.sheet import Typed, sheet
 from lsr_engine.ui.system.drafts import Draft

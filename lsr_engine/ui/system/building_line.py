@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from lsr_engine import builders
-from lsr_engine.builders.line import BOTH, COLUMNS, FOUR_WAY, KINDS, TWO_WAY, X, Z
 from lsr_engine.model.blueprint import Blueprint
+from lsr_engine.systems.builders import registry as builders
+from lsr_engine.systems.builders.line import BOTH, COLUMNS, FOUR_WAY, KINDS, TWO_WAY, X, Z
 from lsr_engine.ui import prose
 from lsr_engine.ui.system.drafts import Draft
 from lsr_engine.ui.system.preview import preview

@@ -6,12 +6,12 @@ from typing import Any
 
 import streamlit as st
 
-from lsr_engine.builders import build
-from lsr_engine.builders.editing import with_settings_of
-from lsr_engine.builders.renaming import with_table
 from lsr_engine.model.blueprint import Blueprint, Table
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
+from lsr_engine.systems.builders.editing import with_settings_of
+from lsr_engine.systems.builders.registry import build
+from lsr_engine.systems.builders.renaming import with_table
 from lsr_engine.ui import prose
 from lsr_engine.ui.sheet import sheet
 from lsr_engine.ui.workspace import Step, workspace

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from lsr_engine.builders.editing import NAME, Edits, with_sensor_edits, with_variable_edits
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES, STATION, WORKING
 from lsr_engine.model.system import System
+from lsr_engine.systems.builders.editing import NAME, Edits, with_sensor_edits, with_variable_edits
 from lsr_engine.ui import prose
 from lsr_engine.ui.sheet import Row, Typed, sheet
 from lsr_engine.ui.workspace import workspace

@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lsr_engine.formats import AS_FOUND, read_file, read_system
-from lsr_engine.formats.cells import column_letters
-from lsr_engine.formats.export import file_bytes
-from lsr_engine.formats.reading import ChoiceNeeded, Reading, ReadOptions
-from lsr_engine.formats.samples import read_sample, samples
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.system import System
+from lsr_engine.systems.formats.cells import column_letters
+from lsr_engine.systems.formats.export import file_bytes
+from lsr_engine.systems.formats.files import AS_FOUND, read_file, read_system
+from lsr_engine.systems.formats.reading import ChoiceNeeded, Reading, ReadOptions
+from lsr_engine.systems.formats.samples import read_sample, samples
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.system.projects import projects_to_open
 from lsr_engine.ui.workspace import workspace

@@ -5,11 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.formats.set_notation import sets_text
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy, Structure
 from lsr_engine.model.system import System, fingerprint
+from lsr_engine.systems.formats.set_notation import sets_text
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.heat_map import heat_map

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import streamlit as st
 
-from lsr_engine.hosting.store import Entry
 from lsr_engine.model.errors import InputError, LsrError
 from lsr_engine.model.phrases import counted, quoted
+from lsr_engine.server.store import Entry
 from lsr_engine.ui import prose
 from lsr_engine.ui.server import access, store
 from lsr_engine.ui.workspace import workspace

@@ -6,9 +6,9 @@ from functools import partial
 
 import streamlit as st
 
-from lsr_engine.formats.export import check_fits, file_bytes, needs_packing
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
+from lsr_engine.systems.formats.export import check_fits, file_bytes, needs_packing
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.system.projects import kept_projects

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsr_engine.formats import read_system
-from lsr_engine.formats.sensor_table import with_sensor_table
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, RATE
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.sensors import DEFAULT_WORKING_PROBABILITY, FAILURE, WORKING, check_attribute
 from lsr_engine.model.system import System, attribute_column, probabilities, with_probability
+from lsr_engine.systems.formats.files import read_system
+from lsr_engine.systems.formats.sensor_table import with_sensor_table
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.editing import sensor_sheet

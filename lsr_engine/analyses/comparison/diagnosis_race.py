@@ -1,0 +1,49 @@
+"""Methods of diagnosis one after another, with the same time limit."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lsr_engine.analyses.comparison.schedule import Schedule, Watcher
+from lsr_engine.analyses.diagnosis import analysis as diagnosis
+from lsr_engine.analyses.diagnosis.plan import TooLarge
+from lsr_engine.model.diagnosis_results import Diagnosis
+from lsr_engine.model.results import Result
+from lsr_engine.model.system import System
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiagnosisRace(Result):
+    """`runs` and the reasons for which others `declined`, by method."""
+
+    runs: dict[str, Diagnosis]
+    declined: dict[str, str]
+
+    @property
+    def floor(self) -> float:
+        """The optimum if a method proved it, and otherwise the best lower bound."""
+        optima = [run.expected_cost or 0.0 for run in self.runs.values() if run.optimal]
+        return min(optima) if optima else max((run.lower_bound for run in self.runs.values()), default=0.0)
+
+
+def race_diagnosis(
+    source: System,
+    methods: Sequence[str],
+    time_limit: float,
+    model: str | None = None,
+    progress: Watcher | None = None,
+    cancel: threading.Event | None = None,
+) -> DiagnosisRace:
+    schedule, runs, declined = Schedule(len(methods), progress, cancel), {}, {}
+    for method in methods:
+        if not schedule.cancelled:
+            # With one seed, simulated plans meet the same failures.
+            with schedule.budget(method, time_limit, seed=0) as budget:
+                try:
+                    runs[method] = diagnosis.analyse(source, method, model, (), (), budget)
+                except TooLarge as refusal:
+                    declined[method] = str(refusal)
+    warnings = schedule.stop_warnings("the methods that had not started are left out")
+    return DiagnosisRace(
+        runs=runs, declined=declined, warnings=warnings, seconds=sum(run.seconds for run in runs.values())
+    )

@@ -1,0 +1,41 @@
+"""Redundancy methods one after another, with the same time limit."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lsr_engine.analyses.comparison.schedule import Schedule, Watcher, prepared_matroid
+from lsr_engine.analyses.redundancy.analysis import run_method
+from lsr_engine.analyses.redundancy.doubts import degree_doubts
+from lsr_engine.matroid.borderline import borderline_warnings
+from lsr_engine.model.results import Redundancy, Result
+from lsr_engine.model.system import System
+from lsr_engine.runtime.budget import Budget
+
+
+@dataclass(frozen=True, kw_only=True)
+class RedundancyRace(Result):
+    runs: tuple[Redundancy, ...]
+
+
+def race_redundancy(
+    source: System,
+    methods: Sequence[str],
+    time_limit: float,
+    progress: Watcher | None = None,
+    cancel: threading.Event | None = None,
+) -> RedundancyRace:
+    matroid = prepared_matroid(source)
+    schedule, runs = Schedule(len(methods), progress, cancel), []
+    for method in methods:
+        if not schedule.cancelled:
+            with schedule.budget(method, time_limit) as budget:
+                runs.append(run_method(matroid, method, budget))
+    warnings = schedule.stop_warnings("the methods that had not started are left out")
+    notes = (f"{run.method}: {warning}" for run in runs for warning in run.warnings if run.method != "two-stage-l1")
+    degree = min((run.upper for run in runs), default=0)
+    with Budget(seed=0, cancel=cancel) as budget:
+        doubts = (*borderline_warnings(matroid, budget.flag), *degree_doubts(matroid, degree, budget))
+    return RedundancyRace(
+        runs=tuple(runs), warnings=(*doubts, *notes, *warnings), seconds=sum(run.seconds for run in runs)
+    )

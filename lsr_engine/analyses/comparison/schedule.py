@@ -1,0 +1,49 @@
+"""Runs one after another, each with a budget of its own, under one progress bar and one Cancel."""
+
+import threading
+from collections.abc import Callable
+
+from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
+from lsr_engine.model.results import Progress
+from lsr_engine.model.system import System
+from lsr_engine.runtime.budget import Budget, reason_of_signal
+from lsr_engine.runtime.solver.highs import warm_up
+
+Watcher = Callable[[Progress], None]
+
+
+def prepared_matroid(system: System) -> SensorMatroid:
+    """Balanced and cut into blocks beforehand, so that each run's time is its method's alone."""
+    matroid = analysable(system)
+    matroid.pieces  # noqa: B018 - fills the cache
+    return matroid
+
+
+class Schedule:
+    def __init__(self, runs: int, progress: Watcher | None, cancel: threading.Event | None) -> None:
+        self._runs, self._started = runs, 0
+        self._progress, self._cancel = progress or (lambda _: None), cancel or threading.Event()
+        warm_up()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancel.is_set()
+
+    def stop_warnings(self, consequence: str) -> tuple[str, ...]:
+        if not self.cancelled:
+            return ()
+        cause = "Cancelled" if reason_of_signal(self._cancel) == "cancelled" else "Stopped at the server's time limit"
+        return (f"{cause}; {consequence}.",)
+
+    def budget(self, label: str, time_limit: float, seed: int | None = None) -> Budget:
+        done = self._started
+        self._started += 1
+
+        def report(inner: Progress) -> None:
+            so_far = f"{done} of {self._runs} runs finished"
+            self._progress(Progress(f"{label}: {inner.activity}", so_far, (done + inner.fraction) / self._runs))
+
+        # A run that hit its limit has killed its solver, and the next should not pay for a new one.
+        warm_up()
+        report(Progress("Starting", "", 0.0))
+        return Budget(time_limit, seed=seed, progress=report, cancel=self._cancel)

@@ -1,0 +1,136 @@
+"""A linear system's minimal cuts, size by size, so that a time limit leaves the small ones complete."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lsr_engine.analyses.cuts import cocircuit_kernels
+from lsr_engine.analyses.redundancy.branching import circuit_branching
+from lsr_engine.matroid.rank import echelon, plain_arrays
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
+from lsr_engine.model.arrays import Ints
+from lsr_engine.model.phrases import counted
+from lsr_engine.model.results import Redundancy
+from lsr_engine.model.set_family import Sets
+from lsr_engine.model.system import sensor_indices
+from lsr_engine.runtime.budget import Budget
+
+QUICK_WORK = 1e9
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Minimal sets. Every one of up to `complete_up_to` sensors is among them."""
+
+    sets: Sets
+    is_complete: bool
+    complete_up_to: int
+    is_too_large: bool = False
+
+
+def minimal_cuts(matroid: SensorMatroid, budget: Budget, most: int, max_size: int | None) -> Listing:
+    """With k above the rank, the largest are the sets that leave k - 1 sensors and hold no cocircuit."""
+    too_many = matroid.size - matroid.k + 1
+    largest = min(too_many, max_size or too_many)
+    if matroid.rank * (matroid.size - matroid.rank) > MAX_CELLS:
+        redundancy = circuit_branching(matroid, budget)
+        return Listing(_known_cut(matroid, redundancy, largest), False, min(redundancy.lower, largest), True)
+    redundancy = circuit_branching(matroid, budget, QUICK_WORK)
+    cuts: list[tuple[int, ...]] = []
+    done, may_be_more = min(redundancy.lower, largest), bool(matroid.rank)
+    try:
+        search = _Search(matroid, budget)
+        while may_be_more and done < min(largest, too_many - (matroid.k > matroid.rank)):
+            budget.report(f"Listing the cuts of {counted(done + 1, 'sensor')}", f"{counted(len(cuts), 'cut')} found")
+            found, is_finished, may_be_more = search.run(done + 1, done + 1, most - len(cuts))
+            cuts += found
+            if not is_finished:
+                raise _Unfinished
+            done += 1
+        if matroid.k > matroid.rank and largest == too_many:
+            for cut in _sets_holding_none(cuts.copy(), matroid.size, too_many, budget):
+                cuts.append(cut)
+                if len(cuts) > most:
+                    raise _Unfinished
+        elif largest < too_many and _has_larger_cut(search, cuts, largest, may_be_more):
+            return Listing(cuts, False, largest)
+    except (_Unfinished, TableauUnavailable):
+        return Listing(cuts[:most] or _known_cut(matroid, redundancy, largest), False, done)
+    return Listing(cuts, True, too_many)
+
+
+def _known_cut(matroid: SensorMatroid, redundancy: Redundancy, largest: int) -> Sets:
+    """The search's cut, if it is minimal: a smallest one, or one that hides a single direction which all of it sees."""
+    cut = np.sort(sensor_indices(matroid.system, redundancy.cut))
+    if redundancy.degree is None:
+        working = echelon(matroid.rows, matroid.tolerance, without=cut)
+        if working.rank != matroid.rank - 1 or not matroid.seeing(working.first_hidden_direction())[cut].all():
+            return []
+    return [tuple(cut.tolist())] if len(cut) <= largest else []
+
+
+def unpacked(flat: Ints) -> Iterator[Ints]:
+    """The kernel's cuts, each of which follows its size."""
+    position = 0
+    while position < len(flat):
+        yield flat[position + 1 : position + 1 + flat[position]]
+        position += 1 + flat[position]
+
+
+class _Unfinished(Exception):
+    pass
+
+
+class _Search:
+    def __init__(self, matroid: SensorMatroid, budget: Budget) -> None:
+        self.matroid, self.budget = matroid, budget
+        self._tableau = tableau(matroid.rows, matroid.tolerance, budget.flag)
+        counts = np.bincount(matroid.rows.indices, minlength=matroid.rank).astype(np.int64)
+        self._rows = (*plain_arrays(matroid.rows), counts)
+
+    def run(self, smallest: int, largest: int, most: int) -> tuple[list[tuple[int, ...]], bool, bool]:
+        start, tolerance = self._tableau, self.matroid.tolerance
+        flat, is_finished, is_held_back = cocircuit_kernels.cocircuits(
+            start.entries.toarray(order="C"), start.basis.copy(), start.others.astype(np.int64),
+            smallest, largest, most, tolerance, self.budget.flag,
+        )  # fmt: skip
+        cuts: list[tuple[int, ...]] = []
+        for cut in unpacked(flat):
+            if self.budget.spent and len(cuts) >= 100:
+                return cuts, False, True
+            if cocircuit_kernels.loses_rank(*self._rows, cut, tolerance):
+                cuts.append(tuple(sorted(cut.tolist())))
+        return cuts, is_finished, is_held_back
+
+
+def _has_larger_cut(search: _Search, cuts: Sets, size: int, may_be_more: bool) -> bool:
+    """True also where the budget does not reach an answer."""
+    matroid = search.matroid
+    too_many = matroid.size - matroid.k + 1
+    if may_be_more:
+        found, is_finished, _ = search.run(size + 1, too_many, 0)
+        if found or not is_finished:
+            return True
+    return matroid.k > matroid.rank and any(_sets_holding_none(cuts, matroid.size, too_many, search.budget))
+
+
+def _sets_holding_none(cuts: Sets, count: int, size: int, budget: Budget) -> Iterator[tuple[int, ...]]:
+    ending_at: dict[int, list[int]] = {}
+    for cut in cuts:
+        ending_at.setdefault(cut[-1], []).append(sum(1 << sensor for sensor in cut))
+    chosen: list[int] = []
+    sensor = bits = 0
+    while chosen or sensor + size <= count:
+        if budget.spent:
+            raise _Unfinished
+        if len(chosen) == size:
+            yield tuple(chosen)
+        if len(chosen) == size or sensor + size - len(chosen) > count:
+            sensor = chosen.pop()
+            bits ^= 1 << sensor
+        elif not any(cut & (bits | 1 << sensor) == cut for cut in ending_at.get(sensor, ())):
+            chosen.append(sensor)
+            bits |= 1 << sensor
+        sensor += 1

@@ -1,0 +1,34 @@
+"""Do rounding or noise hide cuts? They can, even where the smallest cut stays as it is."""
+
+import numpy as np
+
+from lsr_engine.analyses.cuts.cocircuits import QUICK_WORK, minimal_cuts
+from lsr_engine.analyses.redundancy.branching import circuit_branching
+from lsr_engine.matroid.doubts import UNCHECKED, second_look
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.model.phrases import counted, listed
+from lsr_engine.runtime.budget import Budget
+
+TIME_SHARE, MOST_SECONDS, MOST_CUTS = 0.2, 5.0, 2000
+# Up to here, cuts of any size are sought; beyond, those with at most `LARGER` sensors more than the smallest.
+SMALL_SYSTEM, LARGER = 30, 2
+
+
+def cut_doubts(matroid: SensorMatroid, budget: Budget) -> tuple[str, ...]:
+    """Warn if another reading of the matrix has small cuts that this one survives."""
+
+    def compare(other: SensorMatroid) -> str | None:
+        budget.report("Checking whether rounding hides cuts")
+        with budget.part(TIME_SHARE, MOST_SECONDS) as part:
+            smallest = len(circuit_branching(other, part, QUICK_WORK).cut)
+            listing = minimal_cuts(other, part, MOST_CUTS, None if other.size <= SMALL_SYSTEM else smallest + LARGER)
+        with budget.part(TIME_SHARE, MOST_SECONDS) as part:
+            for cut in sorted(listing.sets, key=len):
+                if part.spent:
+                    return UNCHECKED
+                if len(cut) <= matroid.size - matroid.k and not matroid.rank_lost(np.array(cut)):
+                    names = listed(matroid.sensor_names(np.array(cut)))
+                    return f"there are further cuts, such as one of {counted(len(cut), 'sensor')}: {names}"
+        return None if listing.complete_up_to >= smallest or len(listing.sets) == MOST_CUTS else UNCHECKED
+
+    return second_look(matroid, compare)

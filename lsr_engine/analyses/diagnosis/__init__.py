@@ -1,0 +1,1 @@
+"""The system is down. What should be tested first?"""

@@ -1,0 +1,92 @@
+"""The model wear without a list of outcomes: chances given an exact count, by the Poisson-binomial recursion."""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit
+
+from lsr_engine.analyses.diagnosis.rollout_kernels import entropy
+from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.runtime.compiled import kernel
+
+
+def tilted(p: Floats, q: Floats, count: float) -> tuple[Floats, Floats]:
+    """All odds times the one factor that makes `count` failures expected.
+
+    Given the number of failures that changes no chance, and it keeps the recursion from underflowing.
+    """
+    with np.errstate(divide="ignore"):
+        odds = np.log(q) - np.log(p)
+    fewest, most = np.sum(p == 0), np.sum(q > 0)
+    if fewest == most:
+        return p, q
+    wanted = np.clip(count, fewest + 0.3, most - 0.3)
+    shift = brentq(lambda shift: expit(odds + shift).sum() - wanted, -800, 800)
+    return expit(-odds - shift), expit(odds + shift)
+
+
+@kernel
+def fill_tails(p: Floats, q: Floats, sensors: Ints, count: int, tails: Floats) -> None:
+    """`tails[j, r]` becomes the chance that exactly r of `sensors[j:]` fail, up to `count`."""
+    for failures in range(count + 1):
+        tails[len(sensors), failures] = failures == 0
+    for place in range(len(sensors) - 1, -1, -1):
+        row, later, works, fails = tails[place], tails[place + 1], p[sensors[place]], q[sensors[place]]
+        row[0] = later[0] * works
+        for failures in range(count):
+            row[failures + 1] = later[failures + 1] * works + later[failures] * fails
+
+
+@kernel
+def fill_posteriors(p: Floats, q: Floats, sensors: Ints, count: int, tails: Floats, posteriors: Floats) -> None:
+    """The chance that each of `sensors` has failed, given that exactly `count` of them have."""
+    fill_tails(p, q, sensors, count, tails)
+    # `left[r]` is the chance that the sensors so far leave r failures to the rest.
+    left, following = np.zeros(count + 2), np.zeros(count + 2)
+    left[count] = 1.0
+    for place in range(len(sensors)):
+        later, works, fails, total = tails[place + 1], p[sensors[place]], q[sensors[place]], 0.0
+        for failures in range(count):
+            total += left[failures + 1] * later[failures]
+        for failures in range(count + 1):
+            following[failures] = left[failures] * works + left[failures + 1] * fails
+        posteriors[sensors[place]] = min(1.0, fails * total / tails[0, count])
+        left, following = following, left
+
+
+@kernel
+def fill_information(p: Floats, q: Floats, tested: Mask, count: int, tails: Floats, scores: Floats) -> None:
+    """The entropy of each untested sensor's result. It is the same whether failures or workers are counted."""
+    sensors, size = np.empty(len(p), np.int64), 0
+    for sensor in range(len(p)):
+        sensors[size] = sensor
+        size += not tested[sensor]
+    if 2 * count > size:
+        p, q, count = q, p, size - count
+    fill_posteriors(p, q, sensors[:size], count, tails, scores)
+    for sensor in sensors[:size]:
+        scores[sensor] = entropy(scores[sensor])
+
+
+class ExactCount:
+    """Sensors of which exactly `count` have failed. The rarer side is counted, to keep the table small."""
+
+    def __init__(self, p: Floats, q: Floats, count: int) -> None:
+        self.p, self.q = tilted(p, q, count)
+        self._is_turned = 2 * count > len(p)
+        self._sides = (self.q, self.p) if self._is_turned else (self.p, self.q)
+        self.rarer = min(count, len(p) - count)
+        self._tails, self._shares = np.empty((len(p) + 1, self.rarer + 1)), np.empty(len(p))
+        fill_posteriors(*self._sides, np.arange(len(p)), self.rarer, self._tails, self._shares)
+
+    @property
+    def posteriors(self) -> Floats:
+        return 1 - self._shares if self._is_turned else self._shares
+
+    def draw(self, random: np.random.Generator, size: int) -> Mask:
+        states, left = np.empty((size, len(self.p)), bool), np.full(size, self.rarer)
+        for sensor, (works, fails) in enumerate(zip(*self._sides, strict=True)):
+            later = self._tails[sensor + 1]
+            if_so, if_not = fails * later[left - 1] * (left > 0), works * later[left]
+            states[:, sensor] = random.random(size) * (if_so + if_not) < if_so
+            left -= states[:, sensor]
+        return states ^ self._is_turned

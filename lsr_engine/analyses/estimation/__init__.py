@@ -1,0 +1,1 @@
+"""What do the readings say, and which of them are wrong?"""

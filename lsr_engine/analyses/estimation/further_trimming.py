@@ -1,0 +1,98 @@
+"""Trim the gross errors that the degree of redundancy does not promise to withstand.
+
+The degree is that of the weakest spot, and most of a system can bear far more. So one more reading
+is trimmed at each step, never so that a variable is lost, and the last step that lowers the sum of
+squares by more than chance is taken. The walk goes on past steps that do not, since several errors
+can hide each other (Rosner 1983). Each step chooses its latest readings afresh: errors that agree
+with each other can make sound readings look worse than they do themselves.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from lsr_engine.analyses.estimation import suspects
+from lsr_engine.analyses.estimation.least_squares import Fit, Singular, Spread
+from lsr_engine.analyses.estimation.trimming import improved, is_within_reach, searched_in_full
+from lsr_engine.analyses.redundancy.branching import circuit_branching
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.model.arrays import Ints
+from lsr_engine.model.system import System, sensor_indices
+from lsr_engine.runtime.budget import Budget
+
+# How many of the latest trimmed readings a step may exchange, and how many sets it tries.
+WINDOW, SETS_PER_STEP = 10, 3e5
+# Over the number of readings, how many steps in a row may find nothing.
+PATIENCE = 10_000
+# With no more spare readings than this, even a gross error can fail a test against chance.
+FEW_SPARE = 6
+
+
+def without_gross_errors(whole: Fit, spread: Spread, start: Fit, matroid: SensorMatroid, budget: Budget) -> Fit:
+    """`start`, or a fit that leaves out more. `spread` is that of the `whole` fit."""
+    # Beyond half the spare readings, the trimmed ones could outvote the rest.
+    most = min((whole.spare + 1) // 2, whole.spare - 1)
+    accepted = fit = start
+    order = start.trimmed
+    with suppress(Singular):
+        while len(fit.trimmed) < most and not budget.spent:
+            budget.report(f"Looking for gross error number {len(fit.trimmed) + 1}")
+            scores, _ = suspects.scores_of(fit, whole.spread_after(spread, fit.trimmed))
+            worst = int(np.argmax(np.abs(scores) * fit.kept))
+            is_calm = abs(scores[worst]) <= suspects.chance_limit(fit)
+            has_waited = len(fit.trimmed) - len(accepted.trimmed) > PATIENCE // len(scores)
+            if fit.is_perfect or not (fit.kept[worst] and scores[worst]) or (is_calm and has_waited):
+                break
+            following, order = _step(whole, np.append(order, worst), budget)
+            is_gross = suspects.gains_beyond_chance(fit, following, len(following.trimmed) - len(accepted.trimmed))
+            if is_gross or (whole.spare <= FEW_SPARE and _is_outvoted(whole, spread, following, matroid, budget)):
+                if matroid.rank_lost(following.trimmed):
+                    break
+                accepted = following
+            fit = following
+    return accepted
+
+
+def proven_if_possible(
+    whole: Fit, spread: Spread, fit: Fit, matroid: SensorMatroid, budget: Budget
+) -> tuple[Fit, bool]:
+    """This fit or a better one on as many readings, and whether all that keep the rank were tried."""
+    eligible = spread.is_checked
+    unchecked = np.flatnonzero(~eligible)
+    if not is_within_reach(int(eligible.sum()), len(fit.trimmed), budget):
+        return fit, fit.is_perfect
+    try:
+        best, is_optimal = searched_in_full(whole, fit, eligible, budget)
+    except Singular:
+        return fit, False
+    if matroid.rank_lost(best.trimmed):
+        return fit, False
+    # The readings that were passed over must truly be indispensable, each by itself.
+    return best, is_optimal and matroid.rank_lost(unchecked) == len(unchecked)
+
+
+def _is_outvoted(whole: Fit, spread: Spread, fit: Fit, matroid: SensorMatroid, budget: Budget) -> bool:
+    """Whether all trimmed readings are suspects, in a part that would have so many trimmed if it stood alone."""
+    scores, _ = suspects.scores_of(fit, whole.spread_after(spread, fit.trimmed))
+    if np.abs(scores[fit.trimmed]).min() <= suspects.THRESHOLD:
+        return False
+    # Take the weak spots away, until the degree of the rest is enough.
+    part = np.flatnonzero(spread.is_checked)
+    while np.isin(fit.trimmed, part).all() and not budget.spent:
+        system = System(matroid.cleaned[part], tolerance=matroid.tolerance)
+        redundancy = circuit_branching(SensorMatroid(system), budget)
+        if redundancy.lower >= 2 * len(fit.trimmed):
+            return True
+        part = np.delete(part, sensor_indices(system, redundancy.cut))
+    return False
+
+
+def _step(whole: Fit, order: Ints, budget: Budget) -> tuple[Fit, Ints]:
+    """The best fit found that trims as many as `order` does, and its trimmed readings from the earliest on."""
+    fit = whole.without(order)
+    if len(order) > 1:
+        settled = order[:-WINDOW]
+        with suppress(Singular):
+            fit = improved(whole.without(settled) if len(settled) else whole, fit, SETS_PER_STEP, budget)
+    still_trimmed = order[np.isin(order, fit.trimmed)]
+    return fit, np.append(still_trimmed, np.setdiff1d(fit.trimmed, order))

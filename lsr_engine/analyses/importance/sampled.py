@@ -1,0 +1,91 @@
+"""Every sensor's conditional failure probabilities from one set of samples of the cut mixture."""
+
+import itertools
+from contextlib import closing
+
+import numpy as np
+
+from lsr_engine.analyses.reliability import mixture_kernels
+from lsr_engine.analyses.reliability.cut_collection import CutCollection
+from lsr_engine.analyses.reliability.cut_sampling import PILOT_SAMPLES, run_pilots
+from lsr_engine.analyses.reliability.graphs import swept_graph
+from lsr_engine.analyses.reliability.mixture import batch_size
+from lsr_engine.analyses.reliability.problem import ESTIMATE_HALF_WIDTH, Problem
+from lsr_engine.analyses.reliability.state_graph import FAILS
+from lsr_engine.matroid.dual import dual_of
+from lsr_engine.matroid.dual_kernels import states_losing_rank
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.matroid.tableau import tableau
+from lsr_engine.model.arrays import Floats
+from lsr_engine.model.system import System, sensor_indices
+from lsr_engine.runtime.budget import Budget, Interrupted
+from lsr_engine.runtime.executor import spread
+
+GROUPS, STREAM, CELLS_PER_BATCH = 20, 21, 4_000_000
+MOST_REPAIRED = 20
+# Student's t for 19 degrees of freedom.
+T_95 = 2.093
+
+
+def sampled_tables(problem: Problem, budget: Budget) -> Floats:
+    """One table of conditionals for each of `GROUPS` independent groups of samples.
+
+    Failing for too few sensors is counted exactly. A sensor that never or always fails has no
+    samples on its other side. One that always fails is repaired in each sample; the rest get NaN.
+    """
+    matroid, p, q = problem.matroid, problem.p, problem.q
+    counted = _too_few(problem, budget)
+    found = tableau(matroid.rows, matroid.tolerance, budget.flag)
+    dual, spare = dual_of(found, matroid.tolerance), problem.spare if problem.k_binds else matroid.size
+    collection = CutCollection(matroid, p, q, spare)
+    budget.report("Collecting small cuts")
+    collection.add(
+        [*found.cuts(matroid.tolerance), sensor_indices(matroid.system, problem.quick_redundancy(budget).cut)]
+    )
+    collection.explore(budget)
+    run_pilots(collection, dual, min(PILOT_SAMPLES, 2 * batch_size(dual, q)), budget)
+    mixture, size = collection.mixture()[0], max(16, min(batch_size(dual, q) // 4, CELLS_PER_BATCH // matroid.size))
+
+    # With a binding k, a repair leads to states that were left to counting.
+    dead = [] if problem.k_binds else np.flatnonzero(p == 0)[:MOST_REPAIRED].tolist()
+
+    def draw(batch: int) -> Floats | None:
+        weights, states = np.empty(size), np.empty((size, matroid.size), dtype=bool)
+        if not mixture_kernels.draw(
+            mixture, dual, spare, 0.0, budget.random(STREAM, batch), weights, states, budget.flag
+        ):
+            return None
+        weights, states = weights[weights > 0] / size, states[weights > 0]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            works, failed = (
+                np.einsum("i,ij->j", weights, side) / chance for side, chance in ((~states, p), (states, q))
+            )
+        for sensor in dead if not budget.flag[0] else ():
+            works[sensor] = weights @ states_losing_rank(dual, states & (np.arange(matroid.size) != sensor))
+        return np.vstack([np.column_stack([works, failed, failed - works]), [weights.sum(), weights.sum(), 0]])
+
+    totals, rounds, latest = np.zeros((GROUPS, matroid.size + 1, 3)), 0, []
+    with closing(spread(draw, itertools.count(), budget)) as batches:
+        for table in itertools.takewhile(lambda table: table is not None, batches):
+            latest.append(table)
+            if len(latest) == GROUPS:
+                totals, rounds, latest = totals + np.array(latest), rounds + 1, []
+                wholes = totals[:, -1, 0] / rounds + counted[-1, 0]
+                budget.report(f"Sampling: {rounds * GROUPS * size:,} samples")
+                if T_95 * (wholes / (wholes.max() or 1)).std(
+                    ddof=1
+                ) / GROUPS**0.5 < ESTIMATE_HALF_WIDTH * wholes.mean() / (wholes.max() or 1):
+                    break
+    if not rounds:
+        raise Interrupted
+    return totals / rounds + counted
+
+
+def _too_few(problem: Problem, budget: Budget) -> Floats:
+    if not problem.k_binds:
+        return np.zeros((problem.matroid.size + 1, 3))
+    voters = SensorMatroid(System(np.empty((problem.matroid.size, 0)), k=problem.matroid.k))
+    graph = swept_graph(Problem(voters, problem.p, problem.q), budget, budget.time_limit)
+    if graph is None:
+        raise Interrupted
+    return graph.conditionals(FAILS, problem.p, problem.q)

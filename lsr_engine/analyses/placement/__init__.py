@@ -1,0 +1,1 @@
+"""Which sensors should be added, and which can go?"""

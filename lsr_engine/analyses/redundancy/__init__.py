@@ -1,0 +1,1 @@
+"""How many sensor failures does the system always survive?"""

@@ -1,0 +1,92 @@
+"""Recursive variance reduction: the one recursion of all five RVR methods, with the cut finder plugged in.
+
+The papers track the reliability. This tracks the failure probability beside it, so that 1e-20
+survives. Each batch is one call of their procedure P.
+"""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from lsr_engine.analyses.reliability import rvr_kernels
+from lsr_engine.analyses.reliability.cut_problem import cut_costs
+from lsr_engine.analyses.reliability.cut_search.tables import BlockSearch, WholeSearch
+from lsr_engine.analyses.reliability.problem import Goal, Problem
+from lsr_engine.analyses.reliability.rref_kernels import RrefFinder
+from lsr_engine.analyses.reliability.sampling import FIRST_BATCH, Sampler, run_sampler
+from lsr_engine.analyses.reliability.tally import Tally
+from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.results import Reliability
+from lsr_engine.runtime.budget import Budget, Interrupted
+from lsr_engine.runtime.solver import SolverError
+
+CELLS_PER_BATCH = 1e8
+
+
+class CutFinder(Protocol):
+    def find_cut(self, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> tuple[int, bool]:
+        """See `rvr_kernels.find_cut`."""
+
+
+AnyFinder: TypeAlias = RrefFinder | WholeSearch | BlockSearch | CutFinder
+
+
+def rare_sample_value(q: Floats) -> float:
+    """A path on which all but one member of a cut have failed is worth that member's failure probability."""
+    return float(q[q < 1].max())
+
+
+def compiled_batch_size(problem: Problem) -> int:
+    """The largest batch of a compiled finder. It takes about a tenth of a second."""
+    return int(np.clip(CELLS_PER_BATCH / (problem.matroid.size * problem.matroid.k), 16, 100_000))
+
+
+def run_rvr(
+    name: str,
+    lend_finder: Callable[[np.random.Generator], AbstractContextManager[AnyFinder]],
+    problem: Problem,
+    goal: Goal,
+    budget: Budget,
+    largest_batch: int,
+    first_batch: int = FIRST_BATCH,
+    shares_state: bool = False,
+    proves_cuts: bool = False,
+) -> Reliability:
+    """`lend_finder` gives a cut finder for the time of one batch. The last four arguments are those of `Sampler`."""
+    matroid, by_risk = problem.matroid, np.argsort(-problem.q, kind="stable")
+    costs = cut_costs(problem.q)
+
+    def draw(random: np.random.Generator, samples: int) -> Tally | None:
+        with lend_finder(random) as finder:
+            # A finder that calls a solver cannot be compiled, so the same source then runs as Python.
+            is_compiled = type(finder) in rvr_kernels.COMPILED_FINDERS
+            walk = rvr_kernels.walk if is_compiled else rvr_kernels.walk.py_func  # type: ignore[attr-defined]
+            try:
+                leaves, sizes, proven, ending = walk(
+                    finder, matroid.rank, matroid.k, problem.p, problem.q, costs, by_risk, samples, random, budget.flag
+                )
+            except Interrupted:
+                return None
+        if ending == rvr_kernels.INTERRUPTED:
+            return None
+        if ending == rvr_kernels.FOUND_NO_CUT:
+            raise SolverError(
+                "The solver found no cut where there must be one, so the matrix is too close to losing rank "
+                "for it. Use the auto method, or a larger tolerance."
+            )
+        met = {size: int(sizes[size]) for size in np.flatnonzero(sizes).tolist() if size}
+        return replace(Tally.of(*leaves.reshape(-1, 3).T), cut_sizes=met, proven_cuts=proven)
+
+    sampler = Sampler(
+        name,
+        draw,
+        largest_batch,
+        surprise=rare_sample_value(problem.q),
+        first_batch=first_batch,
+        shares_state=shares_state,
+        proves_cuts=proves_cuts,
+    )
+    return run_sampler(sampler, goal, budget)

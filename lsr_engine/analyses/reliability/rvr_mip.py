@@ -1,0 +1,67 @@
+"""RVR with the likeliest cut, which the papers find by a MIP.
+
+RVR_MIP and RVR_DMIP (Vijayaraghavan, Kianfar, Ding and Parsaei) pose that problem on the whole
+matrix and on its dual. RVR_CO and RVR_CIR (Vijayaraghavan 2020, chapter 6) pose it on a few random
+blocks. A MIP solver is given each method's own model. The search needs no model, and the two of a
+pair ask for the same cut, so with the search they run alike.
+"""
+
+from contextlib import nullcontext
+
+from lsr_engine.analyses.redundancy.programs import Formulation, circuit_form, cocircuit_form
+from lsr_engine.analyses.reliability.cut_programs import BlockFinder, Subproblems, WholeFinder
+from lsr_engine.analyses.reliability.cut_search.solver import SearchPool
+from lsr_engine.analyses.reliability.problem import SEARCH, Goal, Problem
+from lsr_engine.analyses.reliability.rvr import compiled_batch_size, run_rvr
+from lsr_engine.model.results import Reliability
+from lsr_engine.runtime import solver
+from lsr_engine.runtime.budget import Budget
+
+# One sample can take seconds, and a batch that the time limit cuts short is lost.
+FIRST_BATCH, LARGEST_MIP_BATCH = 2, 256
+
+
+def rvr_mip(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    return _run("rvr-mip", cocircuit_form, problem, goal, budget, draws_blocks=False)
+
+
+def rvr_dmip(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    return _run("rvr-dmip", circuit_form, problem, goal, budget, draws_blocks=False)
+
+
+def rvr_co(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    return _run("rvr-co", cocircuit_form, problem, goal, budget, draws_blocks=True)
+
+
+def rvr_cir(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    return _run("rvr-cir", circuit_form, problem, goal, budget, draws_blocks=True)
+
+
+def solver_name(goal: Goal) -> str:
+    """Who solves the cut problem: the search, HiGHS, or the solver that is set to stand in for HiGHS."""
+    return SEARCH if goal.cut_solver == SEARCH else solver.name()
+
+
+def _run(
+    name: str, formulation: Formulation, problem: Problem, goal: Goal, budget: Budget, *, draws_blocks: bool
+) -> Reliability:
+    if goal.cut_solver == SEARCH:
+        budget.report(f"Searching for the cuts of the first samples ({name})")
+        pool = SearchPool.of(problem.matroid, problem.p, problem.q, draws_blocks, budget.flag)
+        largest_batch = compiled_batch_size(problem)
+        return run_rvr(name, pool.finder, problem, goal, budget, largest_batch, FIRST_BATCH, proves_cuts=True)
+
+    budget.report(f"Solving the MIPs of the first samples ({name})")
+    solved = Subproblems(problem, formulation, budget)
+    finder = BlockFinder if draws_blocks else WholeFinder
+    return run_rvr(
+        name,
+        lambda random: nullcontext(finder(solved, random)),
+        problem,
+        goal,
+        budget,
+        LARGEST_MIP_BATCH,
+        FIRST_BATCH,
+        shares_state=True,
+        proves_cuts=True,
+    )

@@ -1,0 +1,240 @@
+"""One pass of the sweep.
+
+A state is the subspace of the open variables that the working sensors so far leave hidden, held
+as orthonormal rows, with the number of failures if k needs it. Equal states merge.
+"""
+
+import math
+
+import numpy as np
+
+from lsr_engine.analyses.reliability.state_graph import FAILS, UNDECIDED, WORKS
+from lsr_engine.analyses.reliability.sweep_plan import Plan
+from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.runtime.buffers import with_room
+from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
+
+# Subspaces whose two probes agree on this grid are one state. A missed merge costs only time.
+GRID = 2.0**36
+# Rounding noise is cleared before a short remainder is scaled up to length 1 along with it.
+NOISE = 1e-14
+BINS_PER_OCTAVE = 4
+BINS = 1100 * BINS_PER_OCTAVE
+STATE_COST = 150
+KEY, OFFSET, DIMENSION, FAILURES, FIELDS = 0, 1, 2, 3, 4
+
+
+@kernel
+def sweep(
+    plan: Plan,
+    p: Floats,
+    q: Floats,
+    spare: int,
+    probes: Floats,
+    max_states: int,
+    max_cells: int,
+    allowance: float,
+    tolerance: float,
+    stop: StopFlag,
+    max_nodes: int,
+) -> tuple[float, float, float, float, float, Ints]:
+    """Return the probability that fails, works, was dropped freely, was dropped for room; and the work.
+
+    The least likely states are dropped: freely while their total stays within `allowance`, and
+    beyond that when there are too many. More than `spare` failures fail; below 0, none are counted.
+    Last come the nodes of its `StateGraph`, flattened; or none, if they are more than `max_nodes`.
+    """
+    width, steps = plan.width, len(plan.sensors)
+    states, chances, cells = np.zeros(FIELDS, np.int64), np.ones(1), np.empty(1)
+    next_states, next_chances, next_cells = np.empty(1, np.int64), np.empty(1), np.empty(1)
+    table, basis, readings = np.empty(1, np.int64), np.zeros((width + 1, width)), np.empty(width + 1)
+    count, used, fails, dropped, forced, work = 1, 0, 0.0, 0.0, 0.0, 0.0
+    unread, nodes, first = len(p), np.empty(3, np.int64), 0
+    for step in range(steps):
+        sensor = plan.sensors[step]
+        unread -= sensor >= 0
+        opening = plan.open_slots[plan.open_starts[step] : plan.open_starts[step + 1]]
+        room = min(max_states, 1 + int(count * (max_cells / (2 * (used + count * len(opening) * width) + 1))))
+        free_floor, floor = _floors(chances[:count], allowance * (step + 1) / steps - dropped, room)
+        size = 1 << int(math.log2(4 * count) + 1)
+        table = with_room(table, size)
+        table[:size] = -1
+        next_states, next_chances = (
+            with_room(next_states, 2 * count * FIELDS),
+            with_room(next_chances, 2 * count),
+        )
+        next_count, next_used, kept = 0, 0, 0
+        is_recorded = first + count <= max_nodes
+        if is_recorded:
+            nodes = with_room(nodes, 3 * (first + count))
+            for node in range(first, first + count):
+                nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2] = step, UNDECIDED, UNDECIDED
+
+        for state in range(count):
+            if chances[state] < free_floor:
+                dropped += chances[state]
+                continue
+            if chances[state] < floor or kept >= 2 * room or stop_requested(stop):
+                forced += chances[state]
+                continue
+            kept += 1
+            for has_failed in range(2):
+                dimension, offset = states[state * FIELDS + DIMENSION], states[state * FIELDS + OFFSET]
+                failures, chance = states[state * FIELDS + FAILURES] + has_failed, chances[state]
+                for row in range(dimension):
+                    for slot in range(width):
+                        basis[row, slot] = cells[offset + row * width + slot]
+                for slot in opening:
+                    for other in range(width):
+                        basis[dimension, other] = other == slot
+                    dimension += 1
+                work += STATE_COST + 6 * dimension * width
+
+                # A sensor that sees no hidden direction leaves one state, unless failures are counted.
+                sees = not has_failed and _read(plan, step, basis, dimension, readings) > tolerance
+                splits = sensor >= 0 and (sees or has_failed or failures + 1 + unread > spare >= 0)
+                if splits:
+                    chance *= q[sensor] if has_failed else p[sensor]
+                if sees:
+                    _rotate_into_last(basis, dimension, readings)
+                    dimension -= 1
+                failures = max(failures, spare - unread) if spare >= 0 else 0
+                child = UNDECIDED
+                if 0 <= spare < failures or not _close(plan, step, basis, dimension, readings, tolerance):
+                    fails, child = fails + chance, FAILS
+                elif chance > 0:
+                    key = _key(basis, dimension, failures, probes)
+                    place = key & (size - 1)
+                    while table[place] >= 0 and next_states[table[place] * FIELDS + KEY] != key:
+                        place = (place + 1) & (size - 1)
+                    if table[place] < 0:
+                        table[place], next_chances[next_count], at = next_count, 0.0, next_count * FIELDS
+                        next_states[at + KEY], next_states[at + OFFSET] = key, next_used
+                        next_states[at + DIMENSION], next_states[at + FAILURES] = dimension, failures
+                        if next_used + dimension * width > len(next_cells):
+                            next_cells = with_room(next_cells, next_used + dimension * width)
+                        for row in range(dimension):
+                            for slot in range(width):
+                                next_cells[next_used + row * width + slot] = basis[row, slot]
+                        next_count, next_used = next_count + 1, next_used + dimension * width
+                    next_chances[table[place]] += chance
+                    child = first + count + table[place] if step + 1 < steps else WORKS
+                if is_recorded:
+                    nodes[3 * (first + state) + 1 + has_failed] = nodes[3 * (first + state) + 2] = child
+                if not splits:
+                    break
+
+        states, chances, cells, next_states, next_chances, next_cells = (
+            next_states, next_chances, next_cells, states, chances, cells,
+        )  # fmt: skip
+        first, count, used = first + count, next_count, next_used
+        if count == 0:
+            break
+    return fails, chances[:count].sum(), dropped, forced, work, nodes[: 3 * first * (first <= max_nodes)]
+
+
+@kernel
+def _floors(chances: Floats, allowance: float, room: int) -> tuple[float, float]:
+    """The chance below which states total no more than `allowance`, and that above which about `room` lie."""
+    if allowance <= 0 and len(chances) <= room:
+        return 0.0, 0.0
+    counts, totals, deepest = np.zeros(BINS, np.int64), np.zeros(BINS), 0
+    for chance in chances:
+        level = max(0, int(-math.log2(chance) * BINS_PER_OCTAVE))
+        counts[level] += 1
+        totals[level] += chance
+        deepest = max(deepest, level)
+    free_floor, floor, total, left = 0.0, 0.0, 0.0, len(chances)
+    for level in range(deepest, -1, -1):
+        total, crowded, left = total + totals[level], left > room, left - counts[level]
+        if total <= allowance:
+            free_floor = 2.0 ** (-level / BINS_PER_OCTAVE)
+        elif crowded and left > 0:
+            floor = 2.0 ** (-level / BINS_PER_OCTAVE)
+        else:
+            break
+    return free_floor, floor
+
+
+@kernel
+def _read(plan: Plan, step: int, basis: Floats, dimension: int, readings: Floats) -> float:
+    """What the step's sensor reads in each hidden direction, and the length of all that."""
+    squares = 0.0
+    for row in range(dimension):
+        reading = 0.0
+        for entry in range(plan.row_starts[step], plan.row_starts[step + 1]):
+            reading += basis[row, plan.row_slots[entry]] * plan.row_values[entry]
+        readings[row] = reading
+        squares += reading * reading
+    return math.sqrt(squares)
+
+
+@kernel
+def _rotate_into_last(basis: Floats, dimension: int, readings: Floats) -> None:
+    """Turn the basis, by Givens rotations, until only its last row has a reading."""
+    last = dimension - 1
+    for row in range(last):
+        if abs(readings[row]) > NOISE:
+            length = math.sqrt(readings[row] ** 2 + readings[last] ** 2)
+            cosine, sine = readings[last] / length, readings[row] / length
+            for slot in range(basis.shape[1]):
+                kept, moved = basis[row, slot], basis[last, slot]
+                basis[row, slot], basis[last, slot] = (
+                    cosine * kept - sine * moved,
+                    sine * kept + cosine * moved,
+                )
+            readings[last] = length
+
+
+@kernel
+def _close(plan: Plan, step: int, basis: Floats, dimension: int, readings: Floats, tolerance: float) -> bool:
+    """Drop the step's closing slots. False if a hidden direction goes with them, which no later sensor sees."""
+    last, width = dimension - 1, basis.shape[1]
+    for entry in range(plan.close_starts[step], plan.close_starts[step + 1] if dimension else 0):
+        closing = plan.close_slots[entry]
+        for row in range(dimension):
+            readings[row] = basis[row, closing]
+        _rotate_into_last(basis, dimension, readings)
+        value = basis[last, closing]
+        for row in range(dimension):
+            basis[row, closing] = 0.0
+        if abs(value) <= NOISE:
+            continue
+        for slot in range(plan.close_terms.shape[1]):
+            basis[last, slot] += value * plan.close_terms[entry, slot]
+        for row in range(last):
+            overlap = 0.0
+            for slot in range(width):
+                overlap += basis[row, slot] * basis[last, slot]
+            for slot in range(width):
+                basis[last, slot] -= overlap * basis[row, slot]
+        squares = 0.0
+        for slot in range(width):
+            squares += basis[last, slot] ** 2
+        if squares <= tolerance * tolerance:
+            return False
+        scale = 1 / math.sqrt(squares)
+        for slot in range(width):
+            basis[last, slot] *= scale * (abs(basis[last, slot]) > NOISE)
+    return True
+
+
+@kernel
+def _key(basis: Floats, dimension: int, failures: int, probes: Floats) -> int:
+    """A hash of the subspace, whatever its basis: its projector applied between fixed random vectors."""
+    across, along = 0.0, 0.0
+    for row in range(dimension):
+        first, second = 0.0, 0.0
+        for slot in range(basis.shape[1]):
+            first += basis[row, slot] * probes[0, slot]
+            second += basis[row, slot] * probes[1, slot]
+        across += first * second
+        along += first * first - second * second
+    key = _mixed(dimension + (failures << 20))
+    return _mixed(_mixed(key + int(across * GRID)) + int(along * GRID))
+
+
+@kernel
+def _mixed(key: int) -> int:
+    key *= 0x2545F4914F6CDD1D
+    return key ^ ((key >> 32) & 0xFFFFFFFF)

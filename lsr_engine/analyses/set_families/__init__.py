@@ -1,0 +1,1 @@
+"""Algorithms on a list of cut or path sets, which several analyses share."""

@@ -1,1 +1,0 @@
-"""Who may use a server, and where their projects are kept."""

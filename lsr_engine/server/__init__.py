@@ -1,0 +1,1 @@
+"""What a hosted dashboard needs: jobs, the login and the store."""

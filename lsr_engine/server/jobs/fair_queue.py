@@ -1,0 +1,101 @@
+"""Who runs next.
+
+Nobody knows beforehand how long a job takes. So each gets a short trial on any free worker. If it outlasts that, it
+goes on only if there is room for another long job, and otherwise waits to start again. One express worker takes
+trials only. Among those who wait, the person with the fewest jobs running goes first.
+"""
+
+import threading
+from collections import Counter
+from typing import Any
+
+from lsr_engine.model.results import Progress
+from lsr_engine.server.jobs.job import Job
+from lsr_engine.server.jobs.limits import Limits
+
+TIDY_SECONDS = 0.2
+
+
+class FairQueue:
+    def __init__(self, limits: Limits) -> None:
+        self._limits, self._changed = limits, threading.Condition()
+        self._waiting: list[Job[Any]] = []
+        self._running: list[Job[Any]] = []
+        self._idle, self.is_closed = 0, False
+
+    def put(self, job: Job[Any]) -> None:
+        with self._changed:
+            self._waiting.append(job)
+            self.tidy()
+            self._changed.notify_all()
+
+    def take(self, is_express: bool = False) -> Job[Any] | None:
+        """The next job that may run, or None after a moment without one. The express worker is the last resort."""
+        with self._changed:
+            self.tidy()
+            self._idle += not is_express
+            job = self._changed.wait_for(self._next_trial if is_express else self._next, TIDY_SECONDS)
+            self._idle -= not is_express
+            if job:
+                self._changed.notify_all()
+                self._waiting.remove(job)
+                self._running.append(job)
+            return job
+
+    def may_go_on(self, job: Job[Any]) -> bool:
+        """At the end of its trial. It must not pass a long job that waits for the same room."""
+        with self._changed:
+            ahead = (other for other in self._in_turn([*self._waiting, job]) if other.is_long or other is job)
+            job.is_long = next((other for other in ahead if self._has_room(other)), None) is job
+            return job.is_long
+
+    def leave(self, job: Job[Any]) -> None:
+        """A job that has not ended waits again."""
+        with self._changed:
+            self._running.remove(job)
+            if not job.ended.is_set():
+                job.is_long = True
+                self._waiting.append(job)
+            self.tidy()
+            self._changed.notify_all()
+
+    def close(self) -> None:
+        with self._changed:
+            self.is_closed = True
+            self.tidy()
+
+    def tidy(self) -> None:
+        """End the waiting jobs that were cancelled, and tell the others their place."""
+        with self._changed:
+            for job in [job for job in self._waiting if job.cancelled.is_set() or self.is_closed]:
+                self._waiting.remove(job)
+                if job.trial:
+                    job.hand_in(job.trial.pickled)
+                else:
+                    job.end(error="Cancelled before it started.")
+            for place, job in enumerate(self._in_turn(self._waiting), 1):
+                own = ", behind your own jobs" * (job.is_long and self._long_jobs(job.owner) >= self._limits.per_person)
+                job.progress = Progress(
+                    f"Waiting for a worker: number {place} in the queue{own}", job.progress.so_far, 0
+                )
+
+    def _next(self) -> Job[Any] | None:
+        return next((job for job in self._in_turn(self._waiting) if not job.is_long or self._has_room(job)), None)
+
+    def _next_trial(self) -> Job[Any] | None:
+        return None if self._idle else next((job for job in self._in_turn(self._waiting) if not job.is_long), None)
+
+    def _in_turn(self, jobs: list[Job[Any]]) -> list[Job[Any]]:
+        """Everybody's first job, then everybody's second, and so on."""
+        counts, turns = Counter(job.owner for job in self._running if job not in jobs), {}
+        for job in sorted(jobs, key=lambda job: job.serial):
+            turns[job] = counts[job.owner]
+            counts[job.owner] += 1
+        return sorted(turns, key=turns.__getitem__)
+
+    def _has_room(self, job: Job[Any]) -> bool:
+        room = max(1, self._limits.workers - 1)
+        return self._long_jobs() < room and self._long_jobs(job.owner) < self._limits.per_person
+
+    def _long_jobs(self, owner: str | None = None) -> int:
+        return sum(job.is_long and owner in (None, job.owner) for job in self._running)

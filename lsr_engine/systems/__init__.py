@@ -1,0 +1,1 @@
+"""Where a system comes from, and where it is saved."""

@@ -1,0 +1,1 @@
+"""Systems from descriptions, and edits of them."""

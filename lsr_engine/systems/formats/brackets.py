@@ -1,0 +1,107 @@
+"""Matrices written in brackets, as in MATLAB (``A = [1 0; 0 1]``) or Python (``[[1, 0], [0, 1]]``). Nothing is run."""
+
+import math
+import re
+from array import array
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import check_size
+from lsr_engine.model.phrases import counted, quoted
+from lsr_engine.systems.formats.arrays import Array, read_array
+from lsr_engine.systems.formats.matlab_code import without_block_comments
+from lsr_engine.systems.formats.numbers import parse_number
+from lsr_engine.systems.formats.reading import Reading, ReadOptions
+from lsr_engine.systems.formats.text import line_of
+
+_WRAPPER = r"(?:[\w.]*(?:array|matrix|sparse)\s*\(\s*)?"
+_START = re.compile(
+    rf"(?m)^[ \t]*(?:[\w.]+\s*=\s*{_WRAPPER}\[|{_WRAPPER}\[[\s\[]*[-+]?[.0-9][^\]]*+\]['\s,;)\]]*+(?:$|\[))"
+)
+_MATRIX = re.compile(
+    rf"(?:([A-Za-z_][\w.]*)\s*=\s*)?{_WRAPPER}\[((?:[^\[\]]++|\[[^\[\]]*+\])*+)\]"
+    r"(\.?'|\.T\b)?(?:[ \t]*\))?(?=[ \t]*(?:[;,\n]|$))"
+)
+# Statements that cannot change a matrix.
+_HARMLESS = re.compile(
+    r"(?:[\s;,]++|(?:clear|clc|close|format|import|function|end)\b[^;\n]*+|\w+\s*=\s*[-+.0-9eE]+(?=\s*(?:[;\n]|$)))*+"
+)
+
+
+def has_brackets(text: str) -> bool:
+    return bool(_START.search(text, 0, 1_000_000))
+
+
+def read_brackets(text: str, options: ReadOptions) -> Reading:
+    text = without_block_comments(text)
+    # Blanked and not removed, so that positions and lines keep their numbers.
+    code = re.sub(r"[%#][^\n]*", _blanked, text)
+    code = re.sub(r"\.\.\.[ \t]*\n", lambda match: " " * len(match[0]), code)
+    arrays: dict[str, Array] = {}
+    position = _skip_harmless(code, 0)
+    while position < len(code):
+        if not (match := _MATRIX.match(code, position)):
+            raise InputError(
+                f"{quoted(code[position : position + 50].partition(chr(10))[0].strip())} is no matrix of plain numbers",
+                "Write it as A = [1 0; 0 1], with its closing bracket and nothing else: the text is read, never run.",
+                line_of(text, position),
+            )
+        name = match[1] or ("" if not arrays else str(len(arrays) + 1))
+        if name in arrays:
+            raise InputError(f"{quoted(name)} is set twice", "Keep one of the two.", line_of(text, position))
+        matrix = _matrix(text, code, *match.span(2))
+        matrix = matrix.T if match[3] else matrix
+        arrays[name], position = (
+            Array(matrix.shape, partial(sparse.csr_array, matrix)),
+            _skip_harmless(code, match.end()),
+        )
+    return read_array(arrays, options)
+
+
+def _blanked(match: re.Match[str]) -> str:
+    return re.sub(".", " ", match[0])
+
+
+def _skip_harmless(code: str, position: int) -> int:
+    match = _HARMLESS.match(code, position)
+    return match.end() if match else position
+
+
+def _rows(code: str, start: int, end: int) -> Iterator[tuple[int, list[str]]]:
+    is_nested = "[" in code[start:end]
+    # In MATLAB, inner brackets put blocks side by side. Only Python's, one pair to a row, are read.
+    if is_nested and not re.compile(r"(?:[\s,]*+\[[^\[\];]*+\])*+[\s,]*+").fullmatch(code, start, end):
+        raise InputError("the brackets are nested", "Write the rows out, as in [1 0; 0 1].", line_of(code, start))
+    for row in re.compile(r"[^\[\]]+" if is_nested else r"[^;\n]+").finditer(code, start, end):
+        if cells := row[0].replace(",", " ").split():
+            yield row.end() - len(row[0].lstrip()), cells
+
+
+def _matrix(text: str, code: str, start: int, end: int) -> sparse.csr_array:
+    starts, columns, values, width = [0], array("q"), array("d"), 0
+    for position, cells in _rows(code, start, end):
+        width = width or len(cells)
+        if len(cells) != width:
+            raise InputError(
+                f"row {len(starts)} has {counted(len(cells), 'value')} where the first has {width}",
+                "Give every row one value for each variable, with decimal points.",
+                line_of(text, position),
+            )
+        for column, cell in enumerate(cells):
+            value = 0.0 if cell == "0" else parse_number(cell)
+            if value is None or not math.isfinite(value):
+                raise InputError(
+                    f"{quoted(cell)} is not a number",
+                    "Write the value itself, such as 1.5 or -2e-3: the text is read, never run.",
+                    f"{line_of(text, position)}, row {len(starts)}, value {column + 1}",
+                )
+            if value:
+                columns.append(column)
+                values.append(value)
+        starts.append(len(values))
+        check_size(len(starts) - 1, nonzeros=len(values), at_least=True)
+    return sparse.csr_array((np.array(values), np.array(columns), starts), (len(starts) - 1, width))

@@ -1,0 +1,105 @@
+"""Split delimited text into cells, whatever the separator."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.systems.formats.cells import Cells, Row, collected, framed
+from lsr_engine.systems.formats.numbers import looks_numeric
+from lsr_engine.systems.formats.reading import ReadOptions
+
+# In order of precedence: a comma may be a decimal mark, and a space part of a name.
+SEPARATORS = ("\t", ";", "|", ",", " ")
+SAMPLE_LINES, SAMPLE_CELLS = 200, 50
+_COMMENT = re.compile(r"\s*(#|%|//)( |$|[#%])")
+
+
+def split_cells(lines: Iterator[str], options: ReadOptions) -> Cells:
+    sample = list(itertools.islice(lines, SAMPLE_LINES))
+    if stated := re.fullmatch(r'"?sep=(.)"?[ \t,;]*\n', sample[0], re.IGNORECASE):
+        separator, sample[0] = stated[1], "\n"
+    else:
+        # Our own exports begin so, and their names may hold any separator.
+        separator = "," if re.match('"sensor"[,\n]', sample[0]) else _separator(sample)
+    _refuse_displays("".join(line[:200].rstrip() + "\n" for line in sample))
+    comments: dict[int, str] = {}
+    rows = collected(_records(itertools.chain(sample, lines), separator, comments), options.transpose)
+    rows, notices = _with_comments_weighed(rows, comments, separator, options)
+    cells = framed(rows, options, ("line", "column"), separator)
+    return replace(cells, notices=(*cells.notices, *notices))
+
+
+def _refuse_displays(start: str) -> None:
+    """Text that would split into a table, but into the wrong one."""
+    if re.search(r"(?m)^\s*\(\d+, ?\d+\)\s", start) or re.search(r"(?m)^# type: (?!matrix$)", start):
+        raise InputError("this lists a sparse matrix or other data, and is no table", "Save it as a .mat or .mtx file.")
+    if len(re.findall(r"(?m)^# name: ", start)) > 1:
+        raise InputError("this Octave file holds several variables", "Save it as a .mat file (save -v7).")
+
+
+def _with_comments_weighed(
+    rows: list[Row], comments: dict[int, str], separator: str, options: ReadOptions
+) -> tuple[list[Row], list[str]]:
+    """A header (as NumPy writes it) or the units may be a comment. A name such as "% O2" makes a row look like one."""
+    if not rows or rows[0].length < 2:
+        return rows, []
+    top = rows[0]
+    notices: list[str] = []
+    for number, text in comments.items():
+        cells = next(_records([text.lstrip("#%/ \t")], separator), (0, []))[1]
+        if len(cells) != top.length:
+            continue
+        if number == top.number - 1 and not any(map(looks_numeric, cells)):
+            if options.header == number or (options.header is None and looks_numeric(top[top.length - 1])):
+                rows = [Row.of(number, cells), *rows]
+        elif number == top.number + 1 and cells[0].lower().startswith("unit"):
+            rows = [top, Row.of(number, cells), *rows[1:]]
+        elif not notices and all(looks_numeric(cell.strip()) for cell in cells[1:] if cell):
+            notices.append(f"Skipped line {number} as a comment. If it is a sensor, put its name in quotation marks.")
+    return rows, notices
+
+
+def _records(
+    lines: Iterable[str], separator: str, comments: dict[int, str] | None = None
+) -> Iterator[tuple[int, list[str]]]:
+    """Each row with the number of its first line. The first few comment lines go into `comments`."""
+
+    def uncommented(number: int, line: str) -> str:
+        if not _COMMENT.match(line):
+            return line
+        if comments is not None and len(comments) < SAMPLE_LINES:
+            comments[number] = line
+        return "\n"
+
+    lines = itertools.starmap(uncommented, enumerate(lines, 1))
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            yield line, row
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError("a cell never ends", "Close or remove the quotation mark.", f"line {line}") from None
+
+
+def _separator(sample: list[str]) -> str:
+    """The first separator that splits most lines, and leaves cells that mostly look like numbers."""
+    scores = {}
+    for separator in SEPARATORS:
+        try:
+            records = _records(sample, separator) if any(separator in line for line in sample) else ()
+            rows = [[cell.strip() for cell in row[:SAMPLE_CELLS]] for _, row in records if "".join(row).strip()]
+        except InputError:
+            continue
+        split = [row for row in rows if len(row) > 1]
+        if split and (2 * len(split) > len(rows) or len(rows[-1]) > 1):
+            cells = [cell for row in split for cell in row if cell]
+            scores[separator] = sum(map(looks_numeric, cells)) / max(1, len(cells)) * len(split) / len(rows)
+    marks = [separator for separator in scores if separator != " "]
+    fitting = [separator for separator in marks if scores[separator] > 0.55 * scores.get(" ", 0)]
+    return (fitting or ([" "] if scores.get(" ", 0) > 0.3 else marks) or [","])[0]

@@ -1,0 +1,146 @@
+"""Excel workbooks, read row by row: .xlsx by openpyxl, the older .xls by xlrd."""
+
+import io
+import itertools
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.model.system import System
+from lsr_engine.systems.formats.cells import CellWriter, collected, column_letters, framed
+from lsr_engine.systems.formats.formulas import NEVER_COMPUTED, REMEDY, Formulas, formulas_of
+from lsr_engine.systems.formats.headers import is_keyword
+from lsr_engine.systems.formats.numbers import looks_numeric
+from lsr_engine.systems.formats.reading import Reading, ReadOptions, chosen_part
+from lsr_engine.systems.formats.table import read_table
+from lsr_engine.systems.formats.text import damaged_as
+
+SAMPLE_ROWS = 60
+Records = Iterator[tuple[int, list[str]]]
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    records: Callable[[CellWriter], Records]
+    is_hidden: bool
+
+
+def read_xlsx(content: bytes, options: ReadOptions) -> Reading:
+    import openpyxl
+
+    def opened(**settings: bool) -> Any:
+        return closing(openpyxl.load_workbook(io.BytesIO(content), read_only=True, keep_links=False, **settings))
+
+    # openpyxl warns of every style and extension that it does not keep.
+    with (
+        damaged_as("Excel workbook"),
+        warnings.catch_warnings(action="ignore"),
+        opened(data_only=True) as book,
+        opened() as written,
+    ):
+        formulas = formulas_of(content)
+        zeros: dict[str, set[str]] = {sheet.title: set() for sheet in book.worksheets}
+        sheets = {
+            sheet.title: _Sheet(
+                _xlsx_records(sheet, written[sheet.title], formulas, zeros[sheet.title]), sheet.sheet_state != "visible"
+            )
+            for sheet in book.worksheets
+        }
+        reading = _read_sheet(sheets, options)
+    doubtful = [f"{cell} of {quoted(title)}" for title, cells in zeros.items() for cell in sorted(cells)]
+    if not (doubtful and formulas.await_computing):
+        return reading
+    notice = f"Read the formula in {listed(doubtful, 4)} as 0, but it may never have been computed. {REMEDY}"
+    return replace(reading, system=replace(reading.system, notices=(notice, *reading.system.notices)))
+
+
+def read_xls(content: bytes, options: ReadOptions) -> Reading:
+    import xlrd
+
+    def text(cell: Any, writer: CellWriter) -> str:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return f"the date {xlrd.xldate_as_datetime(cell.value, book.datemode):%Y-%m-%d}"
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return writer.cell(cell.value).removesuffix(".0" if cell.ctype == xlrd.XL_CELL_NUMBER else "")
+
+    def records(sheet: Any) -> Callable[[CellWriter], Records]:
+        return lambda writer: enumerate(([text(cell, writer) for cell in row] for row in sheet.get_rows()), 1)
+
+    with damaged_as("Excel workbook, or one with a password"):
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+        return _read_sheet({sheet.name: _Sheet(records(sheet), bool(sheet.visibility)) for sheet in book}, options)
+
+
+def _read_sheet(sheets: dict[str, _Sheet], options: ReadOptions) -> Reading:
+    samples = {name: _sample(sheet) for name, sheet in sheets.items()}
+    names = [name for name, cells in samples.items() if cells]
+    fitting = [name for name in names if _looks_like_a_table(samples[name]) and not sheets[name].is_hidden]
+    name, notices = chosen_part(options.name, names, fitting, "sheet")
+    try:
+        writer = CellWriter()
+        rows = collected(sheets[name].records(writer), options.transpose)
+        cells = writer.noted_in(framed(rows, options, ("row", "letter")))
+        reading = read_table(replace(cells, notices=(*notices, *cells.notices)), options)
+        _check_names(reading.system)
+    except InputError as error:
+        raise error.within(f"sheet {quoted(name)}") from None
+    return replace(
+        reading, understood=(f"This is the sheet {quoted(name)}.", *reading.understood), choices=tuple(names)
+    )
+
+
+def _sample(sheet: _Sheet) -> list[str]:
+    rows = ([cell for cell in cells if cell] for _, cells in sheet.records(CellWriter()))
+    return [cell for row in itertools.islice(filter(None, rows), SAMPLE_ROWS) for cell in row[:SAMPLE_ROWS]]
+
+
+def _looks_like_a_table(cells: list[str]) -> bool:
+    """Generously: taking one of two tables unasked is worse than asking about a sheet of notes."""
+    numbers = sum(looks_numeric(cell) or cell.startswith(NEVER_COMPUTED) for cell in cells)
+    return (numbers > 1 and 4 * numbers >= len(cells)) or (numbers > 0 and any(map(is_keyword, cells)))
+
+
+def _xlsx_records(sheet: Any, written: Any, formulas: Formulas, zeros: set[str]) -> Callable[[CellWriter], Records]:
+    """`written` is the same sheet with its formulas in place of their values. Those stored as 0 go into `zeros`."""
+
+    def records(writer: CellWriter) -> Records:
+        # The stated size is often wrong, in either direction.
+        sheet.reset_dimensions()
+        written.reset_dimensions()
+        if not formulas.exist:
+            for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+                yield number, ["" if value is None else _text(value, writer) for value in values]
+            return
+        for number, (cells, sources) in enumerate(zip(sheet.iter_rows(), written.iter_rows(), strict=True), 1):
+            pairs = list(zip(cells, sources, strict=True))
+            zeros.update(cell.coordinate for cell, source in pairs if source.data_type == "f" and cell.value == 0)
+            yield number, [
+                f"{NEVER_COMPUTED}in {column_letters(column)}{number}, never computed"
+                if source.data_type == "f" and _lacks_its_value(cell, formulas)
+                else _text(cell.value, writer)
+                for column, (cell, source) in enumerate(pairs, 1)
+            ]  # fmt: skip
+
+    return records
+
+
+def _lacks_its_value(cell: Any, formulas: Formulas) -> bool:
+    """A program that writes a formula does not compute it. It leaves a blank or a 0, and both would read as zero."""
+    return cell.data_type == "n" and (cell.value is None or (cell.value == 0 and formulas.zeros_are_false))
+
+
+def _text(value: Any, writer: CellWriter) -> str:
+    if value is None:
+        return ""
+    return f"the date {value:%Y-%m-%d}" if hasattr(value, "year") else writer.cell(value)
+
+
+def _check_names(system: System) -> None:
+    for name in (*system.sensors, *system.variables, *system.stations):
+        if name.startswith(NEVER_COMPUTED) and name.endswith("never computed"):
+            raise InputError(f"a name is {name}", REMEDY)

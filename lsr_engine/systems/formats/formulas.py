@@ -1,0 +1,47 @@
+"""Whether the formulas of a workbook (.xlsx) were ever computed. LSR reads their stored values, and computes none."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from lsr_engine.systems.formats.text import CHUNK_BYTES
+
+NEVER_COMPUTED = "the formula "
+REMEDY = "Open the workbook in Excel and save it. In LibreOffice, recalculate it first (Ctrl+Shift+F9)."
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_WITH_A_VALUE = re.compile(rb"(</(\w+:)?f>|<(\w+:)?f [^>]{0,200}/>)\s*<(\w+:)?v>([^0<]|0[^<])")
+_ASKS_TO_COMPUTE = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcOnSave=["'](0|false)""")
+OVERLAP = 300
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """XlsxWriter stores 0 for a formula, unless it is given the value, and asks Excel to compute the workbook."""
+
+    exist: bool
+    await_computing: bool
+    have_values: bool
+
+    @property
+    def zeros_are_false(self) -> bool:
+        return self.await_computing and not self.have_values
+
+
+def formulas_of(content: bytes) -> Formulas:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        exist = any(map(_FORMULA.search, _chunks(archive, "worksheets/")))
+        await_computing = exist and any(map(_ASKS_TO_COMPUTE.search, _chunks(archive, "xl/workbook")))
+        have_values = await_computing and any(map(_WITH_A_VALUE.search, _chunks(archive, "worksheets/")))
+    return Formulas(exist, await_computing, have_values)
+
+
+def _chunks(archive: zipfile.ZipFile, part_of_name: str) -> Iterator[bytes]:
+    for name in archive.namelist():
+        if part_of_name in name:
+            with archive.open(name) as part:
+                tail = b""
+                while chunk := part.read(CHUNK_BYTES):
+                    yield tail + chunk
+                    tail = chunk[-OVERLAP:]

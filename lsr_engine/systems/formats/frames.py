@@ -1,0 +1,57 @@
+"""pandas DataFrames, read by the same rules as tables in files."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import check_size
+from lsr_engine.model.system import System
+from lsr_engine.systems.formats.cells import Cells, CellWriter, Row, collected
+from lsr_engine.systems.formats.headers import NAME_HEADERS, is_identifier_header, is_index_header
+from lsr_engine.systems.formats.reading import ReadOptions
+from lsr_engine.systems.formats.table import read_table
+
+
+def is_frame(source: Any) -> bool:
+    """Told by its attributes, so that no command has to import pandas."""
+    return hasattr(source, "columns") and hasattr(source, "iloc")
+
+
+def read_frame(frame: Any, options: ReadOptions) -> System:
+    """An index that is named, or not made of integers, gives the sensors' names."""
+    if frame.shape == (0, 0):
+        raise InputError("the table is empty", "Give a row for each sensor.")
+    check_size(sensors=len(frame))
+    unlabelled = list(frame.columns) == list(range(frame.shape[1]))
+    header = [f"x{title + 1}" if unlabelled else str(title).strip() for title in frame.columns]
+    writer = CellWriter()
+    records = _texts(frame, writer)
+    has_names = any(title.lower() in NAME_HEADERS for title in header)
+    if not has_names and (frame.index.name is not None or frame.index.dtype.kind not in "iu" or not header):
+        header = ["sensor", *header]
+        records = ([str(name), *row] for name, row in zip(frame.index, records, strict=True))
+    by_number = {row.number: row for row in collected(enumerate(records, 1), options.transpose)}
+    # A row of nothing but gaps is still a sensor here.
+    rows = [by_number.get(number) or Row(number, len(header), "", {}) for number in range(1, len(frame) + 1)]
+    cells = Cells([Row.of(0, header), *rows], range(1, len(header) + 1), ("row", "column"))
+    # Numbers in a frame's own columns are meant as such.
+    names = options.name_column
+    if (
+        names is None
+        and all(dtype.kind in "biuf" for dtype in frame.dtypes)
+        and not has_names
+        and not is_index_header(header[0])
+        and not (is_identifier_header(header[0]) and frame.iloc[:, 0].is_unique)
+    ):
+        names = len(header) - frame.shape[1]
+    return read_table(
+        writer.noted_in(cells), ReadOptions(header=1, name_column=names, transpose=options.transpose)
+    ).system
+
+
+def _texts(frame: Any, writer: CellWriter) -> Iterator[list[str]]:
+    if not frame.shape[1]:
+        yield from itertools.repeat([], len(frame))
+    for values, gaps in zip(frame.itertuples(index=False, name=None), frame.isna().to_numpy(), strict=False):
+        yield ["" if missing else writer.cell(value) for value, missing in zip(values, gaps.tolist(), strict=True)]

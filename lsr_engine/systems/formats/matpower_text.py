@@ -1,0 +1,131 @@
+"""The tables of a MATPOWER case in a .m file, and a notice of any code that would change them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.system import System
+from lsr_engine.systems.formats.matlab_code import Assignment, assignments, bare_code
+from lsr_engine.systems.formats.matpower import NEEDED_TABLES, TABLES, CaseRow, read_case
+from lsr_engine.systems.formats.text import line_of
+
+_NAMES = "|".join(TABLES)
+_WHOLE_TABLE = re.compile(rf"(?:^|\s)((?:\w+\.)*)({_NAMES})$")
+# A field that is named at run time, such as mpc.(name), may be any table.
+_ANY_TABLE = re.compile(rf"\b({_NAMES})\b|\.\s*\(")
+# Brackets that name a table, such as [mpc.branch; ...], are code.
+_OPENS_NUMBERS = re.compile(rf"(\s|\.\.\.)*\[(?![^\[\]=]*\b({_NAMES})\b)")
+_NUMBERS = re.compile(r"[^\[\]=]*(?=\])")
+_STATEMENT_END = re.compile(r"[ \t]*([;,\n]|$)")
+_MAY_BE_SKIPPED = re.compile(r"\b(if|while|for|try|return|function)\b|(?<!\.)\bswitch\b")
+_HARMLESS_WORDS = r"end\w*|else|try|catch|otherwise|return|break|continue|clc|clear|define_constants|inf|nan"
+# A call that can set any variable, a script by its bare name, or Octave's ++ and --.
+_RUNS_OTHER_CODE = re.compile(
+    rf"(?mi)(?:^|;)[ \t]*((eval|evalc|evalin|assignin|load|run)\b|(?!({_HARMLESS_WORDS})\b)[a-z]\w*(?=[ \t]*(;|$)))"
+    r"|\)(\+\+|--)(?=[ \t]*(;|$))"
+)
+
+
+def is_case(text: str) -> bool:
+    has_words = "branch" in text or "mpc" in text
+    return has_words and bool(re.search(r"(?m)(^|;)[ \t]*((\w+\.)*(bus|branch)|mpc\.\w+|function mpc)\s*=", text))
+
+
+def read_matpower(text: str, meters: str) -> System:
+    code = bare_code(text)
+    statements = list(assignments(code))
+    struct, written = _written_tables(code, statements)
+    system = read_case({name: _rows(code, name, statement) for name, statement in written.items()}, meters)
+    changes = sorted(set(_changes(code, statements, struct, written)))
+    if not changes:
+        return system
+    return replace(system, notices=(_changes_notice(code, changes, written), *system.notices))
+
+
+def _written_tables(code: str, statements: list[Assignment]) -> tuple[str, dict[str, Assignment]]:
+    """The case's struct, such as "mpc." (empty in version 1), and the last statement that writes out each table."""
+    by_struct: dict[str, dict[str, Assignment]] = {}
+    for statement in statements:
+        if (table := _WHOLE_TABLE.search(statement.target)) and _OPENS_NUMBERS.match(code, statement.position):
+            tables = by_struct.setdefault(table[1], {})
+            former = tables.get(table[2])
+            # One under an "if", or in a later function, may never be reached.
+            if not (former and _MAY_BE_SKIPPED.search(code, former.position, statement.position)):
+                tables[table[2]] = statement
+    # Of several cases in one file, the function's own result is meant.
+    struct = max(by_struct, key=lambda name: (len(by_struct[name]) > 1, name == f"{_result_name(code)}."), default="")
+    written = {name: table for tables in by_struct.values() for name, table in tables.items() if name in NEEDED_TABLES}
+    written |= by_struct.get(struct, {})
+    for name in NEEDED_TABLES:
+        if name not in written:
+            raise InputError(
+                f"there is no table 'mpc.{name} = [...]'", "Give a MATPOWER case, or save the matrix as a CSV table."
+            )
+    return struct, written
+
+
+def _result_name(code: str) -> str:
+    header = re.search(r"\bfunction\s+\[?\s*(\w+)\s*\]?\s*=", code)
+    return header[1] if header else "mpc"
+
+
+def _changes(code: str, statements: list[Assignment], struct: str, written: dict[str, Assignment]) -> Iterator[int]:
+    """The position of each statement that could leave a table other than it is written."""
+    first = min(statement.position for statement in written.values())
+    case = struct.removesuffix(".")
+    whole_case = re.compile(rf"(?<![\w.])({case or 'mpc'}|{_result_name(code)})\b(?!\s*(\(\))?\.)")
+    for statement in statements:
+        if statement in written.values():
+            if not _STATEMENT_END.match(code, code.index("]", statement.position) + 1):
+                yield statement.position
+        elif not (statement.target.startswith("function") or _only_copies(code, statement, struct)):
+            replaces_the_case = statement.position > first and whole_case.search(statement.target)
+            if replaces_the_case or _ANY_TABLE.search(statement.target):
+                yield statement.position
+    yield from (call.end() for call in _RUNS_OTHER_CODE.finditer(code, first))
+
+
+def _only_copies(code: str, statement: Assignment, struct: str) -> bool:
+    """Such as mpc.bus = bus, or mpc = case_data."""
+    table = _WHOLE_TABLE.search(statement.target)
+    source = struct + table[2] if table else struct.removesuffix(".")
+    if not table and not statement.target.isidentifier():
+        return False
+    return bool(re.compile(rf"\s*{re.escape(source)}{_STATEMENT_END.pattern}").match(code, statement.position))
+
+
+def _changes_notice(code: str, changes: list[int], written: dict[str, Assignment]) -> str:
+    lines = list(dict.fromkeys(line_of(code, position) for position in changes[:50]))
+    tables = [f"the {name} table from {line_of(code, statement.position)}" for name, statement in written.items()]
+    return (
+        f"The case sets or changes its tables in code ({listed(lines, 5)}), which is not run. "
+        f"LSR read {listed(tables)} as written. "
+        "To get the changed case, load it in MATPOWER and write it out with savecase."
+    )
+
+
+def _rows(code: str, name: str, statement: Assignment) -> list[CaseRow]:
+    start = code.index("[", statement.position) + 1
+    first_line = code.count("\n", 0, start) + 1
+    body = _NUMBERS.match(code, start)
+    if not body:
+        raise InputError(f"the {name} table never ends", "Close it with '];'.", f"line {first_line}")
+    rows, carried = [], ""
+    for line, text in enumerate(body[0].split("\n"), first_line):
+        text, continues, _ = (carried + text).partition("...")
+        carried = text + " " if continues else ""
+        for record in () if continues else text.split(";"):
+            if cells := record.replace(",", " ").split():
+                rows.append(CaseRow(cells, f"line {line}"))
+    usual = Counter(len(row.cells) for row in rows).most_common(1)
+    for row in rows:
+        if len(row.cells) != usual[0][0]:
+            raise InputError(
+                f"this row has {counted(len(row.cells), 'value')} where the others have {usual[0][0]}",
+                "Give every row the same values, with decimal points.",
+                row.place,
+            )
+    return rows

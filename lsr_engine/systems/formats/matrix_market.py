@@ -1,0 +1,106 @@
+"""Matrix Market files. SciPy reads them; this checks first what SciPy would misread in silence."""
+
+import io
+import re
+
+import scipy.io
+from scipy import sparse
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import MAX_NONZEROS, check_size
+from lsr_engine.model.phrases import counted, quoted
+from lsr_engine.model.system import System
+from lsr_engine.systems.formats.text import line_of
+
+_BANNER = re.compile(
+    r"\s*%%matrixmarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+(real|double|integer|unsigned-integer|pattern|complex)"
+    r"[ \t]+(general|symmetric|skew-symmetric|hermitian)\b.*\n?",
+    re.IGNORECASE,
+)
+_VALUE = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
+_INDEX = r"[0-9]{1,18}"
+_FORTRAN_EXPONENTS = str.maketrans("dD", "ee", "+")
+
+
+def read_matrix_market(text: str) -> System:
+    banner = _BANNER.match(text)
+    if not banner:
+        raise InputError(
+            "the Matrix Market banner is missing or not that of a matrix",
+            "Begin the file with '%%MatrixMarket matrix coordinate real general'.",
+            "line 1",
+        )
+    layout, field, symmetry = (word.lower() for word in banner.groups())
+    if field == "complex":
+        raise InputError("the matrix is complex", "Write the real and imaginary parts as separate real rows.", "line 1")
+    # Comments become empty lines, so that lines keep their numbers.
+    text = re.sub(r"%.*", "", text)
+    size = re.search(r"\S.*", text)
+    if not size:
+        raise InputError("the file is empty below its banner", "Give the size line and the entries.")
+    shape = _checked_size(text, size, layout, symmetry)
+    is_pattern = field == "pattern" and layout == "coordinate"
+    parts = [_INDEX, _INDEX] * (layout == "coordinate") + [_VALUE] * (not is_pattern)
+    _check_entries(text, size.end(), parts)
+    if layout == "array" and symmetry != "general":
+        side = int(size[0].split()[0])
+        if len(text[size.end() :].split()) < side * (side + (-1 if symmetry == "skew-symmetric" else 1)) // 2:
+            raise _explained("Truncated", shape)
+
+    # Integers are read as reals, or 1.5 in an integer file would be cut to 1.
+    header = f"%%MatrixMarket matrix {layout} {'pattern' if is_pattern else 'real'} {symmetry}"
+    content = header + text.translate(_FORTRAN_EXPONENTS)[text.index("\n") :] + "\n"
+    try:
+        matrix = scipy.io.mmread(io.BytesIO(content.encode()), spmatrix=False)
+    except (ValueError, OverflowError) as error:
+        raise _explained(str(error), shape) from None
+    system = System(matrix)
+    repeats = matrix.nnz - sparse.csr_array(matrix).nnz if sparse.issparse(matrix) else 0
+    if repeats:
+        return System(matrix, notices=(f"Added up {counted(repeats, 'coefficient')} given more than once.",))
+    return system
+
+
+def _checked_size(text: str, size: re.Match[str], layout: str, symmetry: str) -> str:
+    words, place = size[0].split(), line_of(text, size.start())
+    expected = ["rows", "columns", "entries"][: 3 if layout == "coordinate" else 2]
+    if len(words) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", word) for word in words):
+        raise InputError(f"{quoted(size[0])} is no size line", f"Give the numbers of {', '.join(expected)}.", place)
+    rows, columns, *entries = map(int, words)
+    try:
+        check_size(rows, columns, *entries)
+    except InputError as error:
+        raise error.within(place) from None
+    if not rows or not columns:
+        raise InputError("the matrix is empty", "Give a row for each sensor and a column for each variable.", place)
+    if layout == "array" and rows * columns > max(len(text), MAX_NONZEROS):
+        raise InputError("the file is too short for its size line", "Correct the size, or complete the file.", place)
+    if symmetry != "general" and rows != columns:
+        raise InputError(f"a {symmetry} matrix must be square", "Write 'general' in the banner.", place)
+    return f"{rows} by {columns}"
+
+
+def _check_entries(text: str, start: int, parts: list[str]) -> None:
+    entry = r"[ \t]+".join(parts)
+    if bad := re.compile(rf"^(?![ \t]*(?:{entry})?[ \t]*$).*", re.MULTILINE).search(text, start):
+        form = {1: "one number", 2: "a row and a column", 3: "a row, a column and a number"}[len(parts)]
+        raise InputError(
+            f"{quoted(bad[0].strip())} is no entry",
+            f"Write {form} on each line; numbers are finite and have a decimal point, not a comma.",
+            line_of(text, bad.start()),
+        )
+
+
+def _explained(message: str, shape: str) -> InputError:
+    line = re.match(r"Line (\d+)", message)
+    place = f"line {line[1]}" if line else ""
+    if "out of bounds" in message or "out of range" in message:
+        return InputError(f"an entry lies outside the {shape} matrix", "Count rows and columns from 1.", place)
+    if "Truncated" in message or "Too many" in message:
+        amount = "fewer" if "Truncated" in message else "more"
+        return InputError(
+            f"the file has {amount} entries than its size line says",
+            "Correct the size, or the entries.",
+            place,
+        )
+    return InputError(f"the entries cannot be read ({message.rstrip('.')})", "Write the file again.", place)

@@ -1,0 +1,123 @@
+"""Turn a table's cells into numbers, and point at those that are none."""
+
+import math
+from array import array
+
+import numpy as np
+from scipy import sparse
+
+from lsr_engine.model.arrays import Floats
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import check_size
+from lsr_engine.model.phrases import counted, quoted
+from lsr_engine.model.sensors import READING, attribute_named, check_attribute
+from lsr_engine.systems.formats import formulas
+from lsr_engine.systems.formats.cells import Cells, Row
+from lsr_engine.systems.formats.headers import NAME_HEADERS
+from lsr_engine.systems.formats.numbers import (
+    ambiguous_commas,
+    ambiguous_points,
+    grouping_of,
+    is_grouped,
+    looks_numeric,
+    parse_number,
+)
+
+GAPS = ("nan", "na", "n/a", "#n/a", "null", "none", "missing", "-", "--", "–", "—", "?")
+KEPT_NUMBERS = 100_000
+
+
+class NumberReader:
+    def __init__(self, body: Cells, header: list[str], columns: set[int]) -> None:
+        self.body, self.header = body, header
+        self.empty_count, self.first_empty = 0, ""
+        cells = {cell for row in body.rows for column, cell in row.others.items() if column in columns}
+        cells |= {row.filler for row in body.rows}
+        # A workbook's own numbers always have a decimal point. Its texts follow the habits of whoever typed them.
+        texts = cells if body.separator else cells & body.texts
+        self.grouping = grouping_of(cells, body.separator) or grouping_of(texts, body.separator or ";")
+        self._grouped = sorted(cell for cell in texts if self.grouping and is_grouped(cell, self.grouping))
+        self._doubtful_point = None if self.grouping else ambiguous_points(texts, body.separator in ("", ";"))
+        self._ambiguous = None if self.grouping or body.separator == ";" else ambiguous_commas(cells)
+        self._known: dict[str, float] = {}
+
+    def coefficients(self, columns: list[int]) -> sparse.csr_array:
+        starts, indices, values = [0], array("q"), array("d")
+        index_of = {column: index for index, column in enumerate(columns)}
+        for row in self.body.rows:
+            given = [(column, cell) for column, cell in row.others.items() if column in index_of]
+            empty = sum(not cell for _, cell in given) if row.filler else len(columns) - len(given)
+            if empty and not self.empty_count:
+                self.first_empty = self._place(row, next(column for column in columns if not row[column]))
+            self.empty_count += empty
+            for column, cell in given:
+                if cell and (value := self._number(row, column)):
+                    indices.append(index_of[column])
+                    values.append(value)
+            starts.append(len(values))
+            check_size(nonzeros=len(values), at_least=True)
+        return sparse.csr_array((np.array(values), np.array(indices), starts), (len(self.body.rows), len(columns)))
+
+    def attribute(self, name: str, column: int) -> Floats:
+        values = np.full(len(self.body.rows), np.nan)
+        for index, row in enumerate(self.body.rows):
+            if row[column] and not (name == READING and row[column].lower() in GAPS):
+                values[index] = self._number(row, column)
+                check_attribute(name, values[index], self._place(row, column))
+        return values
+
+    def notices(self) -> list[str]:
+        notices = []
+        if self.empty_count:
+            notices.append(
+                f"Read {counted(self.empty_count, 'empty coefficient')} as zero, first at {self.first_empty}."
+            )
+        if self._grouped:
+            example = self._grouped[0]
+            value = f"{parse_number(example, self.grouping):.15g}"
+            notices.append(f"Read '{self.grouping}' as separating thousands: {example} is {value}.")
+        if self._doubtful_point:
+            notices.append(
+                f"Read the point in {self._doubtful_point} as a decimal mark. If it marks thousands, remove it."
+            )
+        if self._ambiguous:
+            notices.append(f"Read the comma in {self._ambiguous} as a decimal mark. If it marks thousands, remove it.")
+        return notices
+
+    def _number(self, row: Row, column: int) -> float:
+        cell = row[column]
+        if cell in self._known:
+            return self._known[cell]
+        is_text = bool(self.body.separator) or cell in self.body.texts
+        value = parse_number(cell, self.grouping if is_text else "")
+        if cell in self.body.also_numbers and value != float(cell):
+            raise InputError(
+                f"{cell} is a number in one cell and text in another, where it would mean {value:.15g}",
+                "Turn the texts into numbers.",
+                self._place(row, column),
+            )
+        if value is None or not math.isfinite(value):
+            raise InputError(f"{quoted(cell)} is not a number", self._remedy(row, column), self._place(row, column))
+        if len(self._known) < KEPT_NUMBERS:
+            self._known[cell] = value
+        return value
+
+    def _remedy(self, row: Row, column: int) -> str:
+        remedy = "Write a finite number, such as 1.5 or 2e-3."
+        if row[column].startswith(formulas.NEVER_COMPUTED):
+            return formulas.REMEDY
+        if column == 0:
+            return f"{remedy} If this column holds the sensors' names, head it 'sensor' or say so (--name-column)."
+        if (row is self.body.rows[0] and not any(self.header)) or row[0].lower() in NAME_HEADERS:
+            return f"{remedy} If this row is the header, begin it with 'sensor' or say so (--header)."
+        if attribute_named(self.header[column]):
+            return "Write a plain number, such as 1200.5, with no unit."
+        if not any(map(looks_numeric, self.body.column(column))):
+            return "Remove this column: besides the names and the station, all columns hold numbers."
+        if attribute_named(row[0]):
+            return "If the sensors are the columns, transpose the table (--transpose)."
+        return remedy
+
+    def _place(self, row: Row, column: int) -> str:
+        title = f" ({quoted(self.header[column])})" if self.header[column] else ""
+        return f"{self.body.row_place(row)}, {self.body.column_place(column)}{title}"

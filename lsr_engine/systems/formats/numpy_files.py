@@ -1,0 +1,61 @@
+"""NumPy's .npy and .npz files, and SciPy's sparse .npz. Pickles can run code, and are never read."""
+
+import io
+import math
+import zipfile
+from collections.abc import Callable
+from functools import partial
+from typing import IO, Any
+
+import numpy as np
+from scipy import sparse
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import check_size, check_unpacked_size
+from lsr_engine.systems.formats.arrays import Array, read_array
+from lsr_engine.systems.formats.reading import Reading, ReadOptions
+from lsr_engine.systems.formats.text import damaged_as
+
+PICKLE_REMEDY = "Save the matrix as plain numbers, with numpy.save or scipy.sparse.save_npz."
+
+
+def read_npy(content: bytes, options: ReadOptions) -> Reading:
+    with damaged_as("NumPy file"):
+        array = _array(lambda: io.BytesIO(content))
+        if array is None:
+            raise InputError("the array holds text, records or pickled objects, and not numbers", PICKLE_REMEDY)
+        return read_array({"": array}, options)
+
+
+def read_npz(content: bytes, options: ReadOptions) -> Reading:
+    with damaged_as("NumPy file"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = [name for name in archive.namelist() if name.endswith(".npy")]
+        found = {name.removesuffix(".npy"): _array(partial(archive.open, name)) for name in names}
+        arrays = {name: array for name, array in found.items() if array}
+        if "format" in found and {"shape", "data"} <= set(arrays):
+            check_size(nonzeros=math.prod(arrays["data"].shape))
+            arrays = {"": Array(tuple(arrays["shape"].load().tolist()), partial(_sparse_matrix, content))}
+        if not arrays:
+            raise InputError("the arrays hold text, records or pickled objects, and not numbers", PICKLE_REMEDY)
+        return read_array(arrays, options)
+
+
+def _array(opened: Callable[[], IO[bytes]]) -> Array | None:
+    with opened() as file:
+        is_first_version = np.lib.format.read_magic(file) == (1, 0)
+        read_header = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+        shape, _, dtype = read_header(file)
+
+    def load() -> Any:
+        check_unpacked_size(math.prod(shape) * dtype.itemsize)
+        with opened() as file:
+            return np.lib.format.read_array(file, allow_pickle=False)
+
+    return Array(shape, load) if dtype.kind in "biufc" else None
+
+
+def _sparse_matrix(content: bytes) -> Any:
+    matrix = sparse.load_npz(io.BytesIO(content))
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)
+    return matrix

@@ -1,0 +1,75 @@
+"""Precedence rules from a table with the columns before and after, or from pairs of names."""
+
+import csv
+import io
+import os
+import zipfile
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import check_unpacked_size
+from lsr_engine.model.phrases import quoted
+from lsr_engine.model.precedence import Rules
+from lsr_engine.systems.formats.cells import cell_text
+from lsr_engine.systems.formats.frames import is_frame
+from lsr_engine.systems.formats.headers import unescaped
+from lsr_engine.systems.formats.text import damaged_as, decoded, file_content, lines_of, unpacked
+
+COLUMNS = ("before", "after")
+REMEDY = "Head two columns 'before' and 'after', and name a sensor in each on every row."
+
+
+def rules_from(source: Any) -> Rules:
+    if isinstance(source, str | os.PathLike):
+        return read_rules(file_content(source), os.path.basename(source))
+    if is_frame(source):
+        return _rules(enumerate([source.columns, *source.astype(object).fillna("").to_numpy()]), "row")
+    if not isinstance(source, Iterable):
+        raise InputError(f"{quoted(source)} holds no precedence rules", "Give a table, or pairs of names.")
+    pairs = [[pair] if isinstance(pair, str) or not isinstance(pair, Iterable) else list(pair) for pair in source]
+    return _rules(enumerate([COLUMNS, *pairs]), "rule")
+
+
+def read_rules(content: bytes, file_name: str) -> Rules:
+    try:
+        content = unpacked(content)
+        if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            return _rules(enumerate(_first_sheet(content), 1), "row")
+        lines = list(lines_of(decoded(content)[0]))
+        header = next((line for line in lines if all(word in line.lower() for word in COLUMNS)), "")
+        separator = next((mark for mark in "\t;|," if mark in header), " ")
+        lines = [line.strip() if separator == " " else line for line in lines]
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        try:
+            return _rules(((reader.line_num, cells) for cells in reader), "line")
+        except csv.Error:
+            raise InputError("a cell never ends", "Close the quotation mark.", f"line {reader.line_num}") from None
+    except InputError as error:
+        raise error.within(file_name) from None
+
+
+def _first_sheet(content: bytes) -> list[list[Any]]:
+    import pandas as pd
+
+    with damaged_as("Excel workbook"):
+        if content.startswith(b"PK"):
+            check_unpacked_size(sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()))
+        return pd.read_excel(io.BytesIO(content), header=None, dtype=str, na_filter=False).to_numpy().tolist()
+
+
+def _rules(records: Iterable[tuple[int, Sequence[Any]]], word: str) -> Rules:
+    columns, width, rules = None, 0, []
+    for number, values in records:
+        cells = [cell_text(value) for value in values]
+        titles = [cell.lower() for cell in cells]
+        if all(title in titles for title in COLUMNS) and columns is None:
+            columns, width = [titles.index(title) for title in COLUMNS], len(cells)
+        elif columns and any(cells) and not cells[0].startswith("# "):
+            before, after = (unescaped(cells[at]) if at < len(cells) else "" for at in columns)
+            if not before or not after or any(cells[width:]):
+                raise InputError("this rule does not name two sensors", REMEDY, f"{word} {number}")
+            rules.append((before, after))
+    if columns is None:
+        raise InputError("the table has no columns 'before' and 'after'", REMEDY)
+    return tuple(rules)

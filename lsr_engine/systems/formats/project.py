@@ -1,0 +1,200 @@
+"""The project file: a system with everything entered for it, as JSON that a person can read and compare."""
+
+import json
+import re
+from collections import Counter
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationError
+from scipy import sparse
+
+from lsr_engine.model.blueprint import Blueprint
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import MAX_NONZEROS, MAX_SENSORS, check_size
+from lsr_engine.model.phrases import quoted
+from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES
+from lsr_engine.model.set_family import SetFamily
+from lsr_engine.model.system import System
+from lsr_engine.systems.formats.set_files import system_of_sets
+
+FORMAT_VERSION = 1
+RESTORE = "Correct it, or save the project again from LSR."
+
+
+class _Strict(BaseModel):
+    # A misspelt key would otherwise lose its value in silence.
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class _Sensor(_Strict):
+    name: str
+    station: str = ""
+    working_probability: float | None = None
+    failure_probability: float | None = None
+    failure_rate: float | None = None
+    weibull_shape: float | None = None
+    weibull_scale: float | None = None
+    test_cost: float | None = None
+    install_cost: float | None = None
+    reading: float | None = None
+    coefficients: dict[str, float]
+
+
+class _Blueprint(_Strict):
+    kind: Literal["assembly", "blocks", "grid", "network", "sets"]
+    settings: dict[str, str] = {}
+    tables: dict[str, list[dict[str, str]]] = {}
+
+
+class _Project(_Strict):
+    format: Literal["lsr-project"] = "lsr-project"
+    format_version: int
+    title: str = ""
+    k: int | None = None
+    tolerance: float | None = None
+    observable_part: bool = False
+    notices: list[str] = []
+    variables: list[str]
+    sensors: list[_Sensor]
+    cuts: list[list[str]] | None = None
+    paths: list[list[str]] | None = None
+    precedence: list[tuple[str, str]] = []
+    blueprint: _Blueprint | None = None
+
+
+def project_text(system: System) -> str:
+    """A line for each sensor, and for each row of a builder's tables."""
+    fields: dict[str, Any] = {
+        "format": "lsr-project",
+        "format_version": FORMAT_VERSION,
+        "title": system.title,
+        "k": system.k,
+        "tolerance": None if system.tolerance is None else float(system.tolerance),
+        "observable_part": bool(system.observable_part),
+        "notices": system.notices,
+        "variables": system.variables,
+        "sensors": [_sensor_fields(system, index) for index in range(len(system.sensors))],
+    }
+    if system.sets:
+        fields[system.sets.kind] = [[system.sensors[sensor] for sensor in members] for members in system.sets.sets]
+    if system.precedence:
+        fields["precedence"] = list(system.precedence)
+    if blueprint := system.blueprint:
+        tables = {name: [dict(row) for row in rows] for name, rows in blueprint.tables.items()}
+        fields["blueprint"] = {"kind": blueprint.kind, "settings": dict(blueprint.settings), "tables": tables}
+    return _laid_out(fields, "") + "\n"
+
+
+def read_project(text: str) -> System:
+    # Every coefficient has a colon before it; so have at most 20 other fields a sensor.
+    if (keys := text.count('":')) > 2 * MAX_NONZEROS + 20 * MAX_SENSORS:
+        check_size(nonzeros=keys, at_least=True)
+    fields = _parsed(text)
+    _check_version(fields.get("format_version") if isinstance(fields, dict) else None)
+    try:
+        project = _Project.model_validate(fields)
+    except ValidationError as error:
+        raise _explained(error.errors()[0]) from None
+    sensors, drawn = project.sensors, project.blueprint
+    columns = {name: [getattr(sensor, name) for sensor in sensors] for name in NUMERIC_ATTRIBUTES}
+    return System(
+        _matrix(project),
+        sensors=tuple(sensor.name for sensor in sensors),
+        variables=tuple(project.variables),
+        attributes={name: np.array(values, dtype=float) for name, values in columns.items()},
+        stations=tuple(sensor.station for sensor in sensors),
+        k=project.k,
+        tolerance=project.tolerance,
+        observable_part=project.observable_part,
+        title=project.title,
+        notices=tuple(project.notices),
+        blueprint=Blueprint(drawn.kind, drawn.settings, drawn.tables) if drawn else None,
+        sets=_sets(project),
+        precedence=tuple(project.precedence),
+    )
+
+
+def _sensor_fields(system: System, index: int) -> dict[str, Any]:
+    matrix, entries = system.matrix, slice(*system.matrix.indptr[index : index + 2])
+    seen = (system.variables[column] for column in matrix.indices[entries])
+    return {
+        "name": system.sensors[index],
+        **({"station": system.stations[index]} if system.stations and system.stations[index] else {}),
+        **{name: float(values[index]) for name, values in system.attributes.items() if not np.isnan(values[index])},
+        "coefficients": dict(zip(seen, matrix.data[entries].tolist(), strict=True)),
+    }
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    inner = indent + " "
+    if isinstance(value, list) and value:
+        return "[\n" + ",\n".join(inner + json.dumps(row, ensure_ascii=False) for row in value) + f"\n{indent}]"
+    if isinstance(value, dict) and value:
+        pairs = (f"{inner}{json.dumps(key)}: {_laid_out(item, inner)}" for key, item in value.items())
+        return "{\n" + ",\n".join(pairs) + f"\n{indent}}}"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _parsed(text: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields = dict(pairs)
+        if len(fields) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{quoted(key)} is given twice in one object", "Keep one of the two.")
+        return fields
+
+    try:
+        fields = json.loads(text, object_pairs_hook=without_repeats)
+        if re.search(r"\\u[dD]", text):
+            json.dumps(fields, ensure_ascii=False).encode()  # refuses half of a surrogate pair
+        return fields
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        cause = re.sub(r"( starting)? at$", "", error.msg).lower()
+        raise InputError(f"the JSON is damaged or cut short ({cause})", RESTORE, f"line {error.lineno}") from None
+    except (RecursionError, ValueError):
+        raise InputError("the JSON is no project", RESTORE) from None
+
+
+def _check_version(version: Any) -> None:
+    if version is None:
+        raise InputError("this JSON is no LSR project: it has no format_version", "Open a file that LSR has saved.")
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
+        raise InputError(f"{quoted(version)} is no format version", RESTORE, "format_version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"a newer LSR saved this project, in format version {version}; this one reads up to {FORMAT_VERSION}",
+            "Upgrade LSR, or have the system exported as CSV or Excel.",
+        )
+
+
+def _explained(error: Any) -> InputError:
+    place = ", ".join(f"entry {step + 1}" if isinstance(step, int) else str(step) for step in error["loc"])
+    cause = {"missing": "this field is missing", "extra_forbidden": "a project has no such field"}.get(error["type"])
+    return InputError(cause or f"{quoted(error['input'])} does not fit here ({error['msg'].lower()})", RESTORE, place)
+
+
+def _sets(project: _Project) -> SetFamily | None:
+    if project.cuts is None and project.paths is None:
+        return None
+    if project.cuts is not None and project.paths is not None:
+        raise InputError("both cuts and paths are given", RESTORE)
+    names = [sensor.name for sensor in project.sensors]
+    system = system_of_sets(project.cuts or project.paths or [], "paths" if project.cuts is None else "cuts", names)
+    for name in system.sensors[len(names) :]:
+        raise InputError(f"a set holds {quoted(name)}, which is not among the sensors", RESTORE)
+    return system.sets
+
+
+def _matrix(project: _Project) -> sparse.csr_array:
+    counts = [len(sensor.coefficients) for sensor in project.sensors]
+    check_size(len(counts), len(project.variables), sum(counts))
+    column_of = {name: column for column, name in enumerate(project.variables)}
+    for sensor in project.sensors:
+        for name in sensor.coefficients.keys() - column_of.keys():
+            raise InputError(f"{quoted(name)} is not among the variables", RESTORE, f"sensor {quoted(sensor.name)}")
+    columns = np.array([column_of[name] for sensor in project.sensors for name in sensor.coefficients], dtype=np.int64)
+    values = np.array([value for sensor in project.sensors for value in sensor.coefficients.values()], dtype=float)
+    return sparse.csr_array((values, columns, np.cumsum([0, *counts])), (len(counts), len(project.variables)))

@@ -1,0 +1,43 @@
+"""Cut or path sets: one set of names on each line."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import check_sets, check_size
+from lsr_engine.model.phrases import counted, listed, quoted
+from lsr_engine.model.set_family import SetFamily, SetKind, minimal_sets
+from lsr_engine.model.system import System
+from lsr_engine.systems.formats.set_notation import named_sets
+
+
+def read_sets(lines: Iterable[str], kind: SetKind) -> System:
+    sets, notices = named_sets(lines)
+    system = system_of_sets(sets, kind)
+    return replace(system, notices=(*notices, *system.notices))
+
+
+def system_of_sets(sets: Iterable[Sequence[str]], kind: SetKind, sensors: Sequence[str] = ()) -> System:
+    """The sensors follow `sensors`, and then the order in which they first appear."""
+    index_of = {name: index for index, name in enumerate(sensors)}
+    given: list[list[int]] = []
+    members = 0
+    for names in sets:
+        if not names:
+            raise InputError("the set is empty", "Give it a sensor, or remove it.", f"set {len(given) + 1}")
+        given.append([index_of.setdefault(name, len(index_of)) for name in names])
+        members += len(names)
+        check_sets(len(given), members)
+        check_size(len(index_of), at_least=True)
+    if not given:
+        raise InputError("there are no sets", "Write the names of one set on each line, such as: pump1 valve2.")
+    family, names = SetFamily(kind, tuple(minimal_sets(given))), tuple(index_of)
+    notices = []
+    if dropped := len(given) - len(family.sets):
+        notices.append(f"Left out {counted(dropped, family.noun)} that repeated or held another, and so added nothing.")
+        used = {sensor for members in family.sets for sensor in members}
+        if idle := [quoted(name) for index, name in enumerate(names) if index not in used]:
+            notices.append(f"No minimal set holds {listed(idle)}.")
+    return System(np.empty((len(names), 0)), names, sets=family, notices=tuple(notices))
