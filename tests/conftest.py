@@ -53,7 +53,7 @@ def reference():
 
 @pytest.fixture(scope="module")
 def address():
-    from tests.browsing import serving
+    from tests.support.browsing import serving
 
     with serving(DASHBOARD, ROOT) as served:
         yield served
@@ -61,7 +61,7 @@ def address():
 
 @pytest.fixture(scope="module")
 def browser():
-    from tests.browsing import chromium
+    from tests.support.browsing import chromium
 
     with chromium() as launched:
         yield launched
@@ -69,7 +69,7 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    from tests.browsing import new_page
+    from tests.support.browsing import new_page
 
     yield new_page(browser)
     for context in browser.contexts:

@@ -11,8 +11,8 @@ from typer.main import get_command
 
 import lsr_engine as lsr
 from lsr_engine.cli.commands import app
+from tests.cli.test_cli import run
 from tests.conftest import ROOT
-from tests.test_cli import run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)

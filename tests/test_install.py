@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browsing import serving
 from tests.conftest import ROOT, skip_unless
+from tests.support.browsing import serving
 
 TEMPLATE = "import lsr_engine.api.report as it; print(it.__path__[0] + '/report.html')"
 PIP_OPTIONS = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index"]
