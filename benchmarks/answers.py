@@ -9,7 +9,8 @@ from pathlib import Path
 import lsr_engine as lsr
 from benchmarks.inputs import P, warm_up
 
-SEED, TIME_LIMIT = 1, 30
+SEED = 1
+TIME_LIMIT = 30
 COLUMNS = ("system", "size", "degree", "seconds", "failure probability", "kind, method", "seconds", "peak MB")
 
 
@@ -28,7 +29,9 @@ def peak_megabytes() -> float:
 
 def _measure(path: Path) -> list[str]:
     warm_up()
-    system, start, first_seen = lsr.load_system(path, p=P), time.perf_counter(), dict[str, float]()
+    system = lsr.load_system(path, p=P)
+    start = time.perf_counter()
+    first_seen = dict[str, float]()
 
     def watch(progress: lsr.Progress) -> None:
         first_seen.setdefault(progress.so_far.rpartition(" ")[2], time.perf_counter() - start)

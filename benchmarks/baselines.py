@@ -22,16 +22,19 @@ def median_seconds(work: Callable[[], object], runs: int = 5) -> float:
 
 
 def against_mip(system: lsr.System) -> str:
-    degree, own = lsr.degree_of_redundancy(system).degree, median_seconds(lambda: lsr.degree_of_redundancy(system))
+    degree = lsr.degree_of_redundancy(system).degree
+    own = median_seconds(lambda: lsr.degree_of_redundancy(system))
     if degree is None:
         return "`auto` found no proof"
-    best, limit = "", PATIENCE * own
+    best = ""
+    limit = PATIENCE * own
     for method in MIP_METHODS:
         run = lsr.degree_of_redundancy(system, method=method, time_limit=limit)
         if not run.lower <= degree <= run.upper:
             return f"`{method}` disagrees: {run.lower} to {run.upper}, against {degree}"
         if run.degree is not None and run.seconds < limit:
-            best, limit = method, run.seconds
+            best = method
+            limit = run.seconds
     if best:
         return f"{limit / own:.0f} times: {own:.2f} s, and `{best}` {limit:.1f} s"
     return f"at least {PATIENCE} times: {own:.2f} s, and no MIP proof in {limit:.0f} s"
@@ -67,5 +70,6 @@ def against_graphillion(flows: lsr.System) -> str:
         return 1 - GraphSet.reliability({edge: 1 - q for edge, q in fails.items()}, nodes)
 
     difference = abs(lsr.system_reliability(flows).unreliability / graphillion() - 1)
-    own, its = median_seconds(lambda: lsr.system_reliability(flows)), median_seconds(graphillion)
+    own = median_seconds(lambda: lsr.system_reliability(flows))
+    its = median_seconds(graphillion)
     return f"{own / its:.1f} times: {own:.3f} s against {its:.3f} s; the values differ by {difference:.0e}"

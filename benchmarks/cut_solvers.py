@@ -17,7 +17,10 @@ from benchmarks.inputs import Inputs, bbd, papers_setting, warm_up_rvr
 from lsr_engine.analyses.comparison.estimator_race import race_estimators
 from lsr_engine.model.phrases import percent_text
 
-SAMPLES, SEEDS, TIME_LIMIT, HIGHS_SECONDS = 10_000, (1, 2, 3), 60, 10
+SAMPLES = 10_000
+SEEDS = (1, 2, 3)
+TIME_LIMIT = 60
+HIGHS_SECONDS = 10
 COLUMNS = (
     "system",
     "`rvr-rref`, seconds",

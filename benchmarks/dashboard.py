@@ -50,7 +50,8 @@ def _new_page(browser: "Browser") -> "Page":
 
 
 def _first_answer(browser: "Browser", address: str) -> float:
-    page, start = _new_page(browser), time.perf_counter()
+    page = _new_page(browser)
+    start = time.perf_counter()
     page.goto(address, wait_until="commit")
     page.wait_for_function("() => document.querySelector('.lsr-lead')?.textContent.includes('Fails with')")
     seconds = time.perf_counter() - start

@@ -20,11 +20,14 @@ from lsr_engine.analyses.comparison.estimator_race import BASELINE, race_estimat
 from lsr_engine.model.phrases import rounded_text
 from lsr_engine.model.system import probabilities
 
-SAMPLES, TIME_LIMIT = 100_000, 3600
+SAMPLES = 100_000
+TIME_LIMIT = 3600
 METHODS = (BASELINE, "rvr-mip", "rvr-co")
 # Runs are repeated with new seeds for this long, since one run seldom measures the variance.
-SECONDS_A_SYSTEM, FEWEST_RUNS = 60, 3
-TRUTH_ERROR, TRUTH_SECONDS = 1e-5, 60
+SECONDS_A_SYSTEM = 60
+FEWEST_RUNS = 3
+TRUTH_ERROR = 1e-5
+TRUTH_SECONDS = 60
 COLUMNS = ("system", "runs", "method", "seconds", "variance", "true error", "Γ")
 
 
@@ -50,7 +53,8 @@ def repeated_runs(system: lsr.System) -> dict[str, list[lsr.Reliability]]:
 
 
 def print_rows(name: str, system: lsr.System) -> None:
-    truth, runs = truth_of(system), repeated_runs(system)
+    truth = truth_of(system)
+    runs = repeated_runs(system)
     margin = (truth.upper - truth.lower) / 2 / truth.unreliability
     known = f"{name}: {truth.unreliability:.4e}" + (f" ± {margin:.2%}" if margin >= 5e-5 else "")
     rows = [standing(method, runs[method], runs[BASELINE], truth, probabilities(system)[1]) for method in METHODS]

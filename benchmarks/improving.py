@@ -12,7 +12,8 @@ import numpy as np
 import lsr_engine as lsr
 from benchmarks.answers import peak_megabytes
 
-CANDIDATES, BUDGETS = 100, (50, 150, 300)
+CANDIDATES = 100
+BUDGETS = (50, 150, 300)
 
 
 def random_candidates(system: lsr.System) -> lsr.System:

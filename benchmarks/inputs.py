@@ -6,7 +6,8 @@ import lsr_engine as lsr
 from lsr_engine.systems.builders.blocks import PRESETS
 
 P = 0.95
-GRID_118, GRID_1354 = "IEEE 118-bus", "PEGASE 1354-bus"
+GRID_118 = "IEEE 118-bus"
+GRID_1354 = "PEGASE 1354-bus"
 GRID_FILES = {GRID_118: "pglib_opf_case118_ieee.m", GRID_1354: "pglib_opf_case1354_pegase.m"}
 # Estimates by another implementation, which come with the bbd files.
 KNOWN_VALUES = {"bbd-03": 1.84623e-7, "bbd-04": 4.88945e-5, "bbd-05": 3.12282e-3}

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import lsr_engine as lsr
 
-P, SEEDS = 0.95, 100
+P = 0.95
+SEEDS = 100
 RUNS = (("cut-sampling", None), ("rvr-rref", 1000), ("rvr-rref", 100_000))
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 import lsr_engine as lsr
 
-PANEL_WIDTH, PANEL_HEIGHT = 1000, 800
+PANEL_WIDTH = 1000
+PANEL_HEIGHT = 800
 
 
 def assembly_line(station_count: int, seed: int = 1) -> lsr.System:

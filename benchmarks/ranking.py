@@ -9,7 +9,8 @@ from pathlib import Path
 import lsr_engine as lsr
 from benchmarks.answers import peak_megabytes
 
-P, REPEATS = 0.95, 3
+P = 0.95
+REPEATS = 3
 
 
 def main(paths: list[str]) -> None:

@@ -17,7 +17,9 @@ from lsr_engine.analyses.reliability.rvr_rref import clean_rref
 from lsr_engine.matroid.sensor_matroid import analysable
 from lsr_engine.model.arrays import Floats
 
-P, SAMPLES, TOLERANCE = 0.95, 1000, 1e-9
+P = 0.95
+SAMPLES = 1000
+TOLERANCE = 1e-9
 
 
 def plain_rvr(rref: Floats, samples: int, random: np.random.Generator) -> float:
@@ -25,11 +27,14 @@ def plain_rvr(rref: Floats, samples: int, random: np.random.Generator) -> float:
     if not len(rref):
         return 0.0
     top = np.count_nonzero(rref, axis=1).argmin()
-    cut, total = np.flatnonzero(rref[top]), 0.0
-    chances, all_fail = (1 - P) ** np.arange(len(cut)), (1 - P) ** len(cut)
+    cut = np.flatnonzero(rref[top])
+    total = 0.0
+    chances = (1 - P) ** np.arange(len(cut))
+    all_fail = (1 - P) ** len(cut)
     for place, share in enumerate(random.multinomial(samples, chances / chances.sum())):
         if share:
-            child, sensor = np.delete(rref, top, axis=0), cut[place]
+            child = np.delete(rref, top, axis=0)
+            sensor = cut[place]
             touched = np.flatnonzero(child[:, sensor])
             old = child[touched]
             new = old - np.outer(old[:, sensor] / rref[top, sensor], rref[top])
@@ -43,7 +48,8 @@ def speeds(system: lsr.System) -> str:
     """Both sides start from the balanced matrix, and the compiled one is held to one thread."""
     race_estimators(system, ["rvr-rref"], [0], 16, 60, needs_proof=False)
     compiled = race_estimators(system, ["rvr-rref"], [1], SAMPLES, 600, needs_proof=False).runs["rvr-rref"][0]
-    rows, start = analysable(system).rows, time.perf_counter()
+    rows = analysable(system).rows
+    start = time.perf_counter()
     estimate = (
         plain_rvr(clean_rref(rows, TOLERANCE, np.zeros(1, np.uint8)), SAMPLES, np.random.default_rng(1)) / SAMPLES
     )

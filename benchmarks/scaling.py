@@ -17,7 +17,8 @@ RUNS = 3
 
 def tenfold(inputs: Inputs) -> str:
     """Memory is the most allocated at once, which leaves out the interpreter and the libraries."""
-    seconds, megabytes = [], []
+    seconds = []
+    megabytes = []
     for path in (inputs.paths["bbd-08"], _large_file(inputs)):
         seconds.append(median_seconds(partial(_from_file, path), RUNS))
         tracemalloc.start()

@@ -23,21 +23,26 @@ import lsr_engine as lsr
 from benchmarks.server import dashboard_server
 
 PAGES = ("overview", "structure", "redundancy", "reliability", "importance")
-PEOPLE, ROUNDS, PAUSE = 20, 3, (2, 8)
+PEOPLE = 20
+ROUNDS = 3
+PAUSE = (2, 8)
 
 
 class Visitor:
     def __init__(self, port: int) -> None:
-        self.port, self.cookie = port, f"lsr_visitor={secrets.token_urlsafe(32)}"
+        self.port = port
+        self.cookie = f"lsr_visitor={secrets.token_urlsafe(32)}"
         self.elements: list[Any] = []
         self.errors = 0
 
     async def connect(self) -> None:
-        address, headers = f"ws://127.0.0.1:{self.port}/_stcore/stream", {"Cookie": self.cookie}
+        address = f"ws://127.0.0.1:{self.port}/_stcore/stream"
+        headers = {"Cookie": self.cookie}
         self.socket = await websockets.connect(address, additional_headers=headers, max_size=None, proxy=None)
 
     async def show(self, page: str, widgets: dict[str, str | bool] | None = None) -> float:
-        request, start = BackMsg(), time.perf_counter()
+        request = BackMsg()
+        start = time.perf_counter()
         request.rerun_script.page_name = page
         for widget, value in (widgets or {}).items():
             state = request.rerun_script.widget_states.widgets.add(id=widget)
@@ -64,13 +69,15 @@ class Visitor:
 
 def own_matrix(number: int) -> np.ndarray:
     """Its number of sensors tells whose it is."""
-    line, generator = lsr.load_system("sample:assembly").matrix.toarray(), np.random.default_rng(number)
+    line = lsr.load_system("sample:assembly").matrix.toarray()
+    generator = np.random.default_rng(number)
     return np.vstack([line, line[generator.integers(len(line), size=number)]])
 
 
 async def visit(port: int, number: int, is_in_crowd: bool) -> tuple[list[float], float, int, bool]:
     """The times of the page changes and of a small analysis, the errors seen, and whether the work was kept."""
-    visitor, pauses = Visitor(port), random.Random(number)
+    visitor = Visitor(port)
+    pauses = random.Random(number)
     await asyncio.sleep(pauses.uniform(0, 10) * is_in_crowd)
     await visitor.connect()
     if is_in_crowd and number % 5 == 0:
@@ -99,7 +106,8 @@ async def measure(port: int, server: psutil.Process) -> None:
     print(f"| {columns} |", "|---" * 7 + "|", sep="\n")
     alone = None
     for numbers in ([PEOPLE // 2], range(1, PEOPLE + 1), range(PEOPLE + 1, 2 * PEOPLE + 1)):
-        visits, peak = asyncio.gather(*(visit(port, number, len(numbers) > 1) for number in numbers)), 0
+        visits = asyncio.gather(*(visit(port, number, len(numbers) > 1) for number in numbers))
+        peak = 0
         while not visits.done():
             peak = max(peak, sum(process.memory_info().rss for process in (server, *server.children())))
             await asyncio.wait([visits], timeout=1)

@@ -15,7 +15,8 @@ from lsr_engine.ui.running import caveats, is_analysable, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
 
 SECONDS = 15
-SAMPLERS, SAMPLER_OPTIONS = ("crude", "rvr-rref", "cut-sampling"), {"samples": 20_000, "seed": 1, "time_limit": 5}
+SAMPLERS = ("crude", "rvr-rref", "cut-sampling")
+SAMPLER_OPTIONS = {"samples": 20_000, "seed": 1, "time_limit": 5}
 CHOICES = {
     "cover": ("Set covers", {name: f"{name}: {method.summary}" for name, method in COVERS.items()}),
     "order": ("Order of the sets", {"best": "Search for a tighter one", "given": "As given"}),

@@ -15,7 +15,8 @@ from lsr_engine.ui.running import caveats, is_analysable, outcome, show_warnings
 from lsr_engine.ui.set_views import chosen_set, smallest_sets
 from lsr_engine.ui.workspace import workspace
 
-SHOWN, SECONDS = 1000, 5
+SHOWN = 1000
+SECONDS = 5
 
 space = workspace()
 st.title("Cuts")

@@ -14,7 +14,10 @@ from lsr_engine.ui.diagnose.plans import race_view, tree_view
 from lsr_engine.ui.running import is_analysable
 from lsr_engine.ui.workspace import workspace
 
-GUIDE, TREE, RACE, INPUTS = "Guided", "Decision tree", "Methods compared", "Costs and rules"
+GUIDE = "Guided"
+TREE = "Decision tree"
+RACE = "Methods compared"
+INPUTS = "Costs and rules"
 
 system = workspace().system
 st.title("Diagnose")

@@ -22,7 +22,10 @@ if has_matrix() and (space.system.variables or structure_if_analysable()):
     question, goal = choosing.asked()
     limits = DEFAULTS | space.options.get(api.improve_design, {})
     options = candidates.options_for_removing() if question.removes else candidates.options_for_adding()
-    headline, status, buttons, chart = st.empty(), st.container(), st.container(), st.container()
+    headline = st.empty()
+    status = st.container()
+    buttons = st.container()
+    chart = st.container()
     job = space.job(api.improve_design, limits | options | goal) if options and goal else None
     await_only(api.improve_design, job)
     exploring = space.job(design_frontier, limits | options) if options and not question.removes else None

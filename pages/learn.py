@@ -7,7 +7,8 @@ from lsr_engine.ui import prose
 from lsr_engine.ui.learn.lessons import LESSONS
 from lsr_engine.ui.navigation import link_to
 
-names, asked = list(LESSONS), st.query_params.get("lesson")
+names = list(LESSONS)
+asked = st.query_params.get("lesson")
 # A link within a page leaves the browser's address as it was, and the next click would return there.
 st.query_params.from_dict(st.query_params.to_dict())
 

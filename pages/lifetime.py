@@ -19,7 +19,8 @@ space = workspace()
 st.title("Lifetime")
 
 if is_analysable():
-    headline, is_ageing = st.container(), bool(set(LIFETIME_ATTRIBUTES) & set(space.system.attributes))
+    headline = st.container()
+    is_ageing = bool(set(LIFETIME_ATTRIBUTES) & set(space.system.attributes))
     rate, mission, goal = st.columns(3)
     with rate:
         rate_setting()

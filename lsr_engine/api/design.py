@@ -32,7 +32,8 @@ def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:
     >>> block_structure([[1, 0, 0], [0, 1, 1]]).unobservable
     ('x2', 'x3')
     """
-    system, start = load_system(source, **options), working_clock()
+    system = load_system(source, **options)
+    start = working_clock()
     structure = structure_of(SensorMatroid(system))
     return replace(structure, seconds=working_clock() - start)
 
@@ -98,7 +99,8 @@ def system_reliability(
     >>> round(result.unreliability, 12), result.kind
     (0.028, 'exact')
     """
-    system, goal = load_system(source, **options), Goal(rel_error, samples, cut_solver)
+    system = load_system(source, **options)
+    goal = Goal(rel_error, samples, cut_solver)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
         if system.sets:
             return set_systems.reliability(system, system.sets, method, budget)

@@ -13,7 +13,8 @@ from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
 from lsr_engine.model.set_results import LOWER, Bounds, MinimalSets
 
-LISTED_BLOCKS, LISTED_SETS = 12, 20
+LISTED_BLOCKS = 12
+LISTED_SETS = 20
 
 
 def show(result: Result, lines: list[str], as_json: bool) -> None:

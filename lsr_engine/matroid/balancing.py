@@ -52,7 +52,8 @@ def unit_rows(matrix: sparse.csr_array) -> sparse.csr_array:
 def _distinct_rows(matrix: sparse.csr_array) -> Ints:
     """One row of each set of proportional rows, so that copies of a sensor do not pull the scaling."""
     first = matrix.indptr[entry_rows(matrix)]
-    logs, signs = np.log2(np.abs(matrix.data)), np.sign(matrix.data)
+    logs = np.log2(np.abs(matrix.data))
+    signs = np.sign(matrix.data)
     ratios = np.round(logs - logs[first], 9) + 0.0
     entries = np.column_stack([matrix.indices, ratios, signs * signs[first]])
     bounds = zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True)

@@ -18,7 +18,8 @@ from lsr_engine.matroid.balancing import entry_rows, with_entries
 from lsr_engine.matroid.communities import canonical_order, nested_communities
 from lsr_engine.model.arrays import Ints
 
-BORDER, IDLE = -1, -2
+BORDER = -1
+IDLE = -2
 BORDER_PENALTY = 2.0
 # A split must gain this much over the connected components to count as structure.
 SMALLEST_GAIN = 0.1
@@ -70,8 +71,10 @@ def _members(labels: Ints, count: int) -> list[Ints]:
 
 def _sensor_blocks(pattern: sparse.csr_array, labels: Ints) -> Ints:
     seeing = np.diff(pattern.indptr) > 0
-    seen, starts = labels[pattern.indices], pattern.indptr[:-1][seeing]
-    lowest, highest = np.minimum.reduceat(seen, starts), np.maximum.reduceat(seen, starts)
+    seen = labels[pattern.indices]
+    starts = pattern.indptr[:-1][seeing]
+    lowest = np.minimum.reduceat(seen, starts)
+    highest = np.maximum.reduceat(seen, starts)
     blocks = np.full(pattern.shape[0], IDLE)
     blocks[seeing] = np.where(lowest == highest, lowest, BORDER)
     return blocks
@@ -144,11 +147,13 @@ def _without_long_rows(pattern: sparse.csr_array) -> Iterator[Ints]:
 
 def _with_smaller_border(pattern: sparse.csr_array, labels: Ints) -> Ints:
     """Move single variables to other blocks for as long as that takes sensors out of the border."""
-    labels, by_column = labels.copy(), pattern.tocsc()
+    labels = labels.copy()
+    by_column = pattern.tocsc()
     seen: list[Counter[int]] = [Counter() for _ in range(pattern.shape[0])]
     for row, label in zip(entry_rows(pattern).tolist(), labels[pattern.indices].tolist(), strict=True):
         seen[row][label] += 1
-    trials, moved = 0, True
+    trials = 0
+    moved = True
     while moved and trials < MAX_MOVE_TRIALS:
         moved = False
         for variable in np.unique(pattern[np.flatnonzero(_sensor_blocks(pattern, labels) == BORDER)].indices):
@@ -159,7 +164,8 @@ def _with_smaller_border(pattern: sparse.csr_array, labels: Ints) -> Ints:
             freed = Counter(sum(row) - home for row in rows if len(row) == 2 and row[home] == 1)
             for target, gained in freed.most_common(1):
                 if gained > lost:
-                    labels[variable], moved = target, True
+                    labels[variable] = target
+                    moved = True
                     for row in rows:
                         row -= Counter({home: 1})
                         row[target] += 1

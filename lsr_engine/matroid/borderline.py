@@ -36,7 +36,8 @@ def _has_borderline_cut(matroid: SensorMatroid, stop: StopFlag) -> bool:
         readings = tableau(matroid.rows, matroid.tolerance, stop).scaled_rows()
     except TableauUnavailable:
         return False
-    size, rows = np.abs(readings.data), entry_rows(readings)
+    size = np.abs(readings.data)
+    rows = entry_rows(readings)
     is_clear = size > matroid.tolerance * NEAR / 10
     clear = np.bincount(rows[is_clear], minlength=matroid.rank)
     doubtful = rows[~is_clear & (size > max(NOISE, matroid.tolerance / NEAR))]

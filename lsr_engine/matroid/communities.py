@@ -43,7 +43,8 @@ def nested_communities(pattern: sparse.csr_array) -> Iterator[Ints]:
     if len(groups) > MAX_MERGED_GROUPS:
         return
     member = sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
-    between, sizes = (member.T @ affinity @ member).toarray(), np.bincount(labels).astype(float)
+    between = (member.T @ affinity @ member).toarray()
+    sizes = np.bincount(labels).astype(float)
     np.fill_diagonal(between, 0)
     while between.any():
         kept, merged = np.unravel_index(np.argmax(between / np.outer(sizes, sizes)), between.shape)

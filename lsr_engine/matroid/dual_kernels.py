@@ -33,7 +33,8 @@ def loses_rank(
 @kernel
 def states_losing_rank(dual: Dual, states: Mask) -> Mask:
     """For each row of failed sensors."""
-    lost, failures = np.zeros(len(states), np.bool_), np.empty(states.shape[1], np.int64)
+    lost = np.zeros(len(states), np.bool_)
+    failures = np.empty(states.shape[1], np.int64)
     slots, touched, scratch = new_workspace(dual)
     for row in range(len(states)):
         count = 0
@@ -47,7 +48,8 @@ def states_losing_rank(dual: Dual, states: Mask) -> Mask:
 @kernel
 def next_cut(dual: Dual, subset: Ints, stop: StopFlag) -> bool:
     """Test the subsets that follow `subset` in order, and leave it at the first that loses rank."""
-    count, size = len(dual.row_of), len(subset)
+    count = len(dual.row_of)
+    size = len(subset)
     failed = np.zeros(count, np.bool_)
     slots, touched, scratch = new_workspace(dual)
     while not stop_requested(stop):
@@ -72,7 +74,8 @@ def next_cut(dual: Dual, subset: Ints, stop: StopFlag) -> bool:
 @kernel
 def _working_columns(dual: Dual, failed: Mask, failures: Ints, slots: Ints, touched: Ints) -> tuple[int, int]:
     """Count the failed basis sensors, and number the working sensors that could stand in for them."""
-    height, width = 0, 0
+    height = 0
+    width = 0
     for sensor in failures:
         row = dual.row_of[sensor]
         if row >= 0:
@@ -80,7 +83,8 @@ def _working_columns(dual: Dual, failed: Mask, failures: Ints, slots: Ints, touc
             for entry in range(dual.starts[row], dual.starts[row + 1]):
                 other = dual.sensors[entry]
                 if slots[other] < 0 and not failed[other]:
-                    slots[other], touched[width] = width, other
+                    slots[other] = width
+                    touched[width] = other
                     width += 1
     return height, width
 
@@ -88,7 +92,8 @@ def _working_columns(dual: Dual, failed: Mask, failures: Ints, slots: Ints, touc
 @kernel
 def _is_dependent(dual: Dual, failures: Ints, slots: Ints, scratch: Floats, height: int, width: int) -> bool:
     """Whether the failed basis sensors' rows are dependent on the working columns: then rank is lost."""
-    rows, filled = scratch[: height * width].reshape((height, width)), 0
+    rows = scratch[: height * width].reshape((height, width))
+    filled = 0
     for sensor in failures:
         row = dual.row_of[sensor]
         if row >= 0:
@@ -99,16 +104,19 @@ def _is_dependent(dual: Dual, failures: Ints, slots: Ints, scratch: Floats, heig
                     rows[filled, slots[dual.sensors[entry]]] = dual.values[entry]
             filled += 1
     for row in range(height):
-        pivot, largest = -1, dual.tolerance
+        pivot = -1
+        largest = dual.tolerance
         for column in range(width):
             if abs(rows[row, column]) > largest:
-                pivot, largest = column, abs(rows[row, column])
+                pivot = column
+                largest = abs(rows[row, column])
         if pivot < 0:
             return True
         source = rows[row]
         for later in range(row + 1, height):
             if abs(rows[later, pivot]) > NOISE:
-                target, factor = rows[later], rows[later, pivot] / source[pivot]
+                target = rows[later]
+                factor = rows[later, pivot] / source[pivot]
                 for column in range(width):
                     target[column] -= factor * source[column]
     return False

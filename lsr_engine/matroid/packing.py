@@ -13,7 +13,8 @@ MAX_WORK = 1e9
 
 def disjoint_bases(matroid: SensorMatroid, stop: StopFlag) -> list[Ints]:
     """As many as a greedy pass finds within a fixed amount of work."""
-    rows, rank = matroid.rows, matroid.rank
+    rows = matroid.rows
+    rank = matroid.rank
     left = np.random.default_rng(0).permutation(matroid.size)
     bases: list[Ints] = []
     work = 0.0

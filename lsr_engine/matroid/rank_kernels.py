@@ -22,34 +22,48 @@ def eliminate(
     close to complete pivoting without giving up the sparse order.
     """
     width = len(column_counts)
-    basis, pivot_columns = np.empty(width, np.int64), np.empty(width, np.int64)
+    basis = np.empty(width, np.int64)
+    pivot_columns = np.empty(width, np.int64)
     pivot_in = np.full(width, -1, np.int64)
     out_starts = np.zeros(width + 1, np.int64)
-    out_columns, out_values = np.empty(width, np.int64), np.empty(width, np.float64)
-    row, touched, is_touched = np.zeros(width), np.empty(width, np.int64), np.zeros(width, np.bool_)
-    waiting, waiting_count = order.copy(), len(order)
-    rank, threshold, smallest = 0, 0.25, 1.0
+    out_columns = np.empty(width, np.int64)
+    out_values = np.empty(width, np.float64)
+    row = np.zeros(width)
+    touched = np.empty(width, np.int64)
+    is_touched = np.zeros(width, np.bool_)
+    waiting = order.copy()
+    waiting_count = len(order)
+    rank = 0
+    threshold = 0.25
+    smallest = 1.0
     while waiting_count and rank < width:
-        kept, longest_kept = 0, 0.0
+        kept = 0
+        longest_kept = 0.0
         for sensor in waiting[:waiting_count]:
             count = 0
             pending = [width]  # pivots still to apply, earliest first, above a sentinel
-            source_columns, source_values = columns, values
-            first, last, factor = starts[sensor], starts[sensor + 1], 1.0
+            source_columns = columns
+            source_values = values
+            first = starts[sensor]
+            last = starts[sensor + 1]
+            factor = 1.0
             while True:
                 for entry in range(first, last):
                     column = source_columns[entry]
                     row[column] += factor * source_values[entry]
                     if not is_touched[column]:
-                        is_touched[column], touched[count] = True, column
+                        is_touched[column] = True
+                        touched[count] = column
                         count += 1
                         if pivot_in[column] >= 0:
                             heapq.heappush(pending, pivot_in[column])
                 pivot = heapq.heappop(pending)
                 if pivot == width:
                     break
-                factor, row[pivot_columns[pivot]] = -row[pivot_columns[pivot]], 0.0
-                source_columns, source_values = out_columns, out_values
+                factor = -row[pivot_columns[pivot]]
+                row[pivot_columns[pivot]] = 0.0
+                source_columns = out_columns
+                source_values = out_values
                 first = out_starts[pivot]
                 last = out_starts[pivot + 1] if abs(factor) > NOISE else first
 
@@ -62,24 +76,31 @@ def eliminate(
                     if column != chosen and abs(row[column]) > NOISE:
                         out_columns[end], out_values[end] = column, row[column] / row[chosen]
                         end += 1
-                basis[rank], pivot_columns[rank], pivot_in[chosen] = sensor, chosen, rank
-                rank, smallest = rank + 1, min(smallest, length)
+                basis[rank] = sensor
+                pivot_columns[rank] = chosen
+                pivot_in[chosen] = rank
+                rank = rank + 1
+                smallest = min(smallest, length)
                 out_starts[rank] = end
             elif length > tolerance:
                 waiting[kept], longest_kept = sensor, max(longest_kept, length)
                 kept += 1
             for column in touched[:count]:
-                row[column], is_touched[column] = 0.0, False
+                row[column] = 0.0
+                is_touched[column] = False
             if rank == width:
                 break
-        waiting_count, threshold = kept, longest_kept / 4
+        waiting_count = kept
+        threshold = longest_kept / 4
     return basis[:rank], pivot_columns[:rank], smallest, out_starts[: rank + 1], out_columns, out_values
 
 
 @kernel
 def _length_and_pivot(row: Floats, touched: Ints, column_counts: Ints) -> tuple[float, int]:
     """The row's length, and the rarest column among its large entries."""
-    squares, largest, chosen = 0.0, 0.0, -1
+    squares = 0.0
+    largest = 0.0
+    chosen = -1
     for column in touched:
         squares += row[column] ** 2
         largest = max(largest, abs(row[column]))
@@ -95,7 +116,8 @@ def back_substitute(
 ) -> None:
     """Fill in the pivot columns of `direction`. A sum that cancels to the tolerance is exactly zero."""
     for pivot in range(len(pivot_columns) - 1, -1, -1):
-        total, scale = 0.0, 0.0
+        total = 0.0
+        scale = 0.0
         for entry in range(starts[pivot], starts[pivot + 1]):
             total -= values[entry] * direction[columns[entry]]
             scale = max(scale, abs(direction[columns[entry]]))

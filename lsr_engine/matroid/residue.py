@@ -62,7 +62,8 @@ def _faint_lines(rows: "_Side", columns: "_Side", ratio: float) -> Lines:
 
     A variable in a tiny unit mostly has a sensor that sees little else, and is then not among them.
     """
-    lost_in_row, lost_in_column = rows.negligible(ratio), columns.negligible(ratio)
+    lost_in_row = rows.negligible(ratio)
+    lost_in_column = columns.negligible(ratio)
     tiny_rows = rows.tiny_lines(lost_in_column, ratio)
     tiny_columns = columns.tiny_lines(lost_in_row, ratio)
     # Where a faint row crosses a faint column, neither has a real entry to hold the other's against.
@@ -75,7 +76,8 @@ class _Side:
     """The entries' sizes, grouped by row or else by column."""
 
     def __init__(self, sizes: Floats, line_of: Ints, line_count: int) -> None:
-        self.sizes, self.line_of = sizes, line_of
+        self.sizes = sizes
+        self.line_of = line_of
         self.largest = largest_by(line_of, sizes, line_count)
 
     def negligible(self, ratio: float) -> Mask:

@@ -7,7 +7,8 @@ from lsr_engine.matroid.balancing import entry_rows
 from lsr_engine.model.arrays import Floats, Mask
 
 # Halves and tenths are typed as exact values; ten digits or more are as good as the default tolerance.
-FEWEST_DECIMALS, MOST_DIGITS = 2, 9
+FEWEST_DECIMALS = 2
+MOST_DIGITS = 9
 LARGEST_TOLERANCE = 0.01
 
 

@@ -49,7 +49,8 @@ class SensorMatroid:
         self.warnings = (*system.notices, *self.residue_warnings)
         self.balanced = balanced(self.cleaned)
         reduced = echelon(self.balanced, self.tolerance)
-        self.rank, self.smallest_pivot = reduced.rank, reduced.smallest_pivot
+        self.rank = reduced.rank
+        self.smallest_pivot = reduced.smallest_pivot
         self.k = max(system.k or 0, self.rank)
         self.unobservable: Mask = reduced.hidden_columns()
         self.columns = np.sort(reduced.pivot_columns)
@@ -83,9 +84,12 @@ class SensorMatroid:
     def _pieces(self, groups: Ints, wanted: Ints) -> list[Piece]:
         """A piece for each wanted group of columns. One sort serves all, since slicing each out costs far more."""
         is_border = self.decomposition.sensor_blocks == BORDER
-        sensors, columns = entry_rows(self.rows), self.rows.indices
+        sensors = entry_rows(self.rows)
+        columns = self.rows.indices
         order = np.lexsort((columns, sensors, is_border[sensors], groups[columns]))
-        sensors, columns, values = sensors[order].astype(np.int64), columns[order], self.rows.data[order]
+        sensors = sensors[order].astype(np.int64)
+        columns = columns[order]
+        values = self.rows.data[order]
         pieces = []
         for start, end in np.searchsorted(groups[columns], np.column_stack([wanted, wanted + 1])):
             firsts = np.flatnonzero(np.diff(sensors[start:end], prepend=-1))

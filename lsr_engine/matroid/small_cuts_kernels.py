@@ -18,8 +18,10 @@ def sparsify(readings: Floats, tolerance: float, stop: StopFlag) -> None:
             if stop_requested(stop):
                 return
             for second in range(height):
-                target, other = readings[first], readings[second]
-                shared, filled = 0, 0
+                target = readings[first]
+                other = readings[second]
+                shared = 0
+                filled = 0
                 for index in range(width):
                     shared += (other[index] != 0) & (target[index] != 0)
                     filled += (other[index] != 0) & (target[index] == 0)
@@ -41,11 +43,13 @@ def sparsify(readings: Floats, tolerance: float, stop: StopFlag) -> None:
 @kernel
 def _commonest(ratios: Floats, tolerance: float) -> tuple[float, int]:
     """The value that most ratios share, and how many do. Past 32 candidates a common one has turned up."""
-    best, most = 0.0, 0
+    best = 0.0
+    most = 0
     for candidate in ratios[:: 1 + len(ratios) // 32]:
         count = 0
         for index in range(len(ratios)):
             count += abs(ratios[index] - candidate) <= 0.5 * tolerance * abs(candidate)
         if count > most:
-            best, most = candidate, count
+            best = candidate
+            most = count
     return best, most

@@ -28,7 +28,8 @@ def structure_of(matroid: SensorMatroid) -> Structure:
 
 def confounded_groups(matroid: SensorMatroid) -> list[list[int]]:
     """The unobservable variables, in the smallest groups such that no hidden direction needs two of them."""
-    reduced, groups = echelon(matroid.balanced, matroid.tolerance), np.arange(len(matroid.unobservable))
+    reduced = echelon(matroid.balanced, matroid.tolerance)
+    groups = np.arange(len(matroid.unobservable))
     nullity = len(groups) - reduced.rank
     for free in range(nullity):
         moved = np.flatnonzero(reduced.hidden_direction(np.eye(1, nullity, free)[0]))

@@ -78,7 +78,8 @@ def tableau(rows: sparse.csr_array, tolerance: float, stop: StopFlag, order: Int
     rows = rows[:, reduced.pivot_columns]
     factors = splu(sparse.csc_array(rows[reduced.basis].T))
     step = max(1, CELLS_PER_SOLVE // reduced.rank)
-    parts, cells = [], 0
+    parts = []
+    cells = 0
     for first in range(0, len(others), step):
         parts.append(_without_noise(factors.solve(rows[others[first : first + step]].toarray().T)))
         cells += 2 * parts[-1].nnz

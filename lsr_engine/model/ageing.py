@@ -31,7 +31,8 @@ class Ageing:
 
 def ageing_of(system: System) -> Ageing:
     rates, shapes, scales = (attribute_column(system, at) for at in LIFETIME_ATTRIBUTES)
-    has_rate, weibull_parts = ~np.isnan(rates), np.sum(~np.isnan([shapes, scales]), axis=0)
+    has_rate = ~np.isnan(rates)
+    weibull_parts = np.sum(~np.isnan([shapes, scales]), axis=0)
     for sensor in np.flatnonzero(weibull_parts != 2 * ~has_rate):
         cause = "it has two lifetimes" if has_rate[sensor] else "it has no whole lifetime"
         remedy = f"Give each sensor either a {RATE}, or a {SHAPE} and a {SCALE}."

@@ -16,7 +16,9 @@ def change_verdict(design: Design, removes: bool = False) -> str:
 
 
 def effect_verdict(before: Design, after: Design) -> str:
-    old, new, fails = degree_text(before), degree_text(after), failure_text(after)
+    old = degree_text(before)
+    new = degree_text(after)
+    fails = failure_text(after)
     if not after.add and not after.remove:
         return f"The degree is {new}, and the failure probability {fails}."
     if before.redundancy is None:
@@ -30,7 +32,8 @@ def proof_verdict(result: Improvement, goal: str, removes: bool) -> str:
         claim = "within the budget does better" if goal == "budget" else "saves more" if removes else "costs less"
         return f"Proven optimal: no plan {claim}."
     if result.cost_bound is not None and result.goal_met:
-        whose, bound = "The sensors kept cannot" if removes else "No plan can", rounded_text(result.cost_bound)
+        whose = "The sensors kept cannot" if removes else "No plan can"
+        bound = rounded_text(result.cost_bound)
         return f"Not proven optimal. {whose} cost less than {bound}, a gap of {result.gap:.1%}."
     return "This is the best plan found; it is not proven optimal."
 

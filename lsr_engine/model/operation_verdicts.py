@@ -24,11 +24,14 @@ def cost_verdict(result: Diagnosis) -> str:
         return "There was no time to work out the expected cost."
     if result.optimal:
         return f"The expected cost from here is {rounded_text(result.expected_cost)}. No plan costs less."
-    cost, bound, about = rounded_text(result.expected_cost), rounded_text(result.lower_bound), ""
+    cost = rounded_text(result.expected_cost)
+    bound = rounded_text(result.lower_bound)
+    about = ""
     if result.kind == "estimate":
         cost = f"about {rounded_text(result.expected_cost, 3)} ± {rounded_text(1.96 * (result.std_error or 0), 2)}"
         cost += f" (95% interval, from {counted(result.samples or 0, 'simulated run')})"
-        bound, about = rounded_text(result.lower_bound, 3), "about "
+        bound = rounded_text(result.lower_bound, 3)
+        about = "about "
     gap = "" if result.gap is None else f", a gap of {100 * result.gap:,.{0 if result.gap > 0.1 else 1}f}%"
     return f"The expected cost from here is {cost}. No plan can cost less than {about}{bound}{gap}."
 
@@ -70,7 +73,8 @@ def suspect_labels(result: Estimate) -> dict[str, str]:
 
 
 def breakdown_verdict(breakdown: Breakdown, is_proven: bool = True) -> str:
-    least, (low, high) = "" if is_proven else "at least ", breakdown.h_range
+    least = "" if is_proven else "at least "
+    low, high = breakdown.h_range
     errors = counted(breakdown.errors_withstood, "gross error")
     bears = f"can withstand {least}{errors}" if breakdown.errors_withstood else "may be carried off by one gross error"
     return (

@@ -15,7 +15,9 @@ WORKING = "working_probability"
 FAILURE = "failure_probability"
 STATION = "station"
 POSITIVE = ("weibull_shape", "weibull_scale")
-TEST_COST, INSTALL_COST, READING = "test_cost", "install_cost", "reading"
+TEST_COST = "test_cost"
+INSTALL_COST = "install_cost"
+READING = "reading"
 NUMERIC_ATTRIBUTES = (WORKING, FAILURE, "failure_rate", *POSITIVE, TEST_COST, INSTALL_COST, READING)
 DEFAULT_WORKING_PROBABILITY = 0.95
 
@@ -35,13 +37,17 @@ def complement(probabilities: Floats) -> Floats:
 def check_attribute(attribute: str, value: float, place: str = "") -> None:
     """Refuse a value that the attribute cannot take."""
     if attribute in (WORKING, FAILURE):
-        valid, rule = 0 <= value <= 1, "a number from 0 to 1, such as 0.95 or 1e-9"
+        valid = 0 <= value <= 1
+        rule = "a number from 0 to 1, such as 0.95 or 1e-9"
     elif attribute == READING:
-        valid, rule = abs(value) < 1e100, "a number below 1e100 in size, or leave a gap"
+        valid = abs(value) < 1e100
+        rule = "a number below 1e100 in size, or leave a gap"
     elif attribute in POSITIVE:
-        valid, rule = 0 < value < np.inf, "a number above 0"
+        valid = 0 < value < np.inf
+        rule = "a number above 0"
     else:
-        valid, rule = 0 <= value < np.inf, "a number of 0 or more"
+        valid = 0 <= value < np.inf
+        rule = "a number of 0 or more"
     if not valid:
         raise InputError(f"the {attribute.replace('_', ' ')} cannot be {value:.15g}", f"Give {rule}.", place)
 

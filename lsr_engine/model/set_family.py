@@ -47,7 +47,8 @@ def minimal_sets(sets: Iterable[Iterable[int]]) -> list[tuple[int, ...]]:
     largest = max(map(len, distinct), default=0)
     if all(len(members) == largest for members in distinct):
         return distinct
-    holding, spare = memberships(distinct), 0
+    holding = memberships(distinct)
+    spare = 0
     for number, members in enumerate(distinct):
         if len(members) < largest:
             supersets = -1

@@ -20,7 +20,8 @@ from lsr_engine.model.system import System
 
 KIND_WORDS = {"exact": "exact", "certified": "certified, within proven intervals", "estimate": "estimates"}
 NO_ANSWER = "No answer yet."
-USELESS_UPPER_END, WIDEST_USEFUL_RATIO = 1e-3, 100
+USELESS_UPPER_END = 1e-3
+WIDEST_USEFUL_RATIO = 100
 BOUND_DIGITS = 5
 SOLVER_WORDS = {"highs": "HiGHS", "search": "the search"}
 BLOCK_METHODS = ("rvr-co", "rvr-cir")
@@ -37,10 +38,8 @@ def extent(system: System) -> str:
 
 
 def observability_verdict(structure: Structure) -> str:
-    sensors, variables = (
-        counted(structure.sensor_count, "sensor"),
-        counted(structure.variable_count, "variable"),
-    )
+    sensors = counted(structure.sensor_count, "sensor")
+    variables = counted(structure.variable_count, "variable")
     if not structure.variable_count:
         return f"{sensors} and no variables: a plain k-out-of-n system."
     if structure.unobservable:
@@ -194,7 +193,8 @@ def sets_verdict(result: MinimalSets) -> tuple[str, str]:
     if not result.sets:
         return opening, ""
     likeliest = "likeliest" if result.complete else "likeliest listed"
-    event, chance = "failing" if result.kind == "cuts" else "working", probability_text(result.probabilities[0])
+    event = "failing" if result.kind == "cuts" else "working"
+    chance = probability_text(result.probabilities[0])
     return opening, f"The {likeliest} is {listed(result.sets[0])}, {event} with probability {chance}."
 
 

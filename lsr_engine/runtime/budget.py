@@ -60,7 +60,8 @@ class Budget:
         self.reached_cluster = threading.Event()
         self._progress = progress
         self._cancel = cancel or threading.Event()
-        self._activity, self._so_far = "Preparing the matrix", ""
+        self._activity = "Preparing the matrix"
+        self._so_far = ""
         self._start = working_clock()
         self._left = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
@@ -71,7 +72,9 @@ class Budget:
     def __setstate__(self, state: tuple[float, float, int, StopFlag]) -> None:
         """A copy on a cluster's worker has the time that was left, and spreads nothing further."""
         Budget.__init__(self, state[0], seed=state[2])
-        self._start, self.flag, self.scheduler = self._start - state[1], state[3], ""
+        self._start = self._start - state[1]
+        self.flag = state[3]
+        self.scheduler = ""
 
     def __enter__(self) -> Self:
         self._watcher.start()
@@ -100,7 +103,8 @@ class Budget:
         """A budget for one step: this share of the time that is left, with the same seed, cancel and reports."""
         seconds = min(most_seconds, share * (self.time_limit - self.elapsed))
         part = Budget(max(1e-9, seconds), seed=self.seed, cancel=self._cancel)
-        part.scheduler, part.reached_cluster = self.scheduler, self.reached_cluster
+        part.scheduler = self.scheduler
+        part.reached_cluster = self.reached_cluster
         part.report = self.report  # type: ignore[method-assign]
         return part
 

@@ -18,7 +18,9 @@ from lsr_engine.model.phrases import quoted
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.threads import Outcome, Task, map_in_order
 
-CONNECT_SECONDS, POLL_SECONDS, ROLL_CALL_SECONDS = 3, 0.05, 1.0
+CONNECT_SECONDS = 3
+POLL_SECONDS = 0.05
+ROLL_CALL_SECONDS = 1.0
 _clients: dict[str, Any] = {}
 # On a worker: the work at hand, by its key.
 _held: dict[str, tuple[Callable[[Any], Any], Budget]] = {}
@@ -76,7 +78,8 @@ def _outcomes(
     """A task is in `unfinished` from when it is drawn until its outcome is given."""
     import cloudpickle
 
-    key, futures = uuid.uuid4().hex, deque[Any]()
+    key = uuid.uuid4().hex
+    futures = deque[Any]()
     with _while_connected(client), warnings.catch_warnings(action="ignore"):
         # A task's result can be made again if its worker dies, which scattered data cannot.
         packed = client.submit(bytes, cloudpickle.dumps((work, budget)), key=f"work-{key}")

@@ -13,8 +13,13 @@ class Autosave:
 
     def __init__(self, store: Store, owner: str, opening: System) -> None:
         self.problem = ""
-        self._store, self._owner, self._opening = store, owner, opening
-        self._seen, self._due, self._is_read, self._is_wanted = opening, 0.0, False, False
+        self._store = store
+        self._owner = owner
+        self._opening = opening
+        self._seen = opening
+        self._due = 0.0
+        self._is_read = False
+        self._is_wanted = False
 
     def synced(self, system: System) -> System:
         """The system to show: at first the stored one, and from then on the one given, which is stored.
@@ -28,12 +33,15 @@ class Autosave:
             if self._is_wanted:
                 self._write(system)
             elif not self._is_read:
-                system, self._is_read = self._store.restored(self._owner) or system, True
+                system = self._store.restored(self._owner) or system
+                self._is_read = True
             self.problem, pause = "", DAY * min(1, self._store.autosave_days / 10)
         except StoreError as error:
-            self.problem, pause = str(error), RETRY_SECONDS
+            self.problem = str(error)
+            pause = RETRY_SECONDS
         self._is_wanted |= system is not self._opening
-        self._seen, self._due = system, time.time() + pause
+        self._seen = system
+        self._due = time.time() + pause
         return system
 
     def _write(self, system: System) -> None:

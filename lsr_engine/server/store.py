@@ -17,7 +17,9 @@ from lsr_engine.model.system import System
 from lsr_engine.runtime.settings import number_setting, text_setting
 from lsr_engine.systems.formats.project import project_text, read_project
 
-STORE_VERSION, MOST_PROJECTS, DAY = 1, 100, 86_400
+STORE_VERSION = 1
+MOST_PROJECTS = 100
+DAY = 86_400
 # No project can have this name.
 AUTOSAVE = ""
 

@@ -16,7 +16,8 @@ _DOWNLOAD = re.compile(r"(?<!/static)/media/")
 
 class LoginGate:
     def __init__(self, app: ASGIApp, logins: Logins) -> None:
-        self._app, self._logins = app, logins
+        self._app = app
+        self._logins = logins
         # For each login, how to reach each of its open tabs.
         self._tabs: defaultdict[str | None, list[Send]] = defaultdict(list)
 

@@ -24,7 +24,8 @@ from lsr_engine.server.logins import Logins
 from lsr_engine.server.store import Store
 from lsr_engine.ui.login_gate import LoginGate
 
-COOKIE, COOKIE_SECONDS = "lsr_visitor", 400 * 86_400
+COOKIE = "lsr_visitor"
+COOKIE_SECONDS = 400 * 86_400
 logins = Logins()
 _pool_lock = threading.Lock()
 
@@ -108,7 +109,8 @@ def _front_door(app: ASGIApp) -> Callable[[Scope, Receive, Send], Awaitable[None
 
         async def send_with_cookie(message: Message) -> None:
             if message["type"] == "http.response.start":
-                token, cookie = visitor_token(request.cookies.get(COOKIE)) or secrets.token_urlsafe(32), Response()
+                token = visitor_token(request.cookies.get(COOKIE)) or secrets.token_urlsafe(32)
+                cookie = Response()
                 is_secure = "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))
                 cookie.set_cookie(COOKIE, token, COOKIE_SECONDS, httponly=True, secure=is_secure)
                 message["headers"] = [*message["headers"], cookie.raw_headers[-1]]

@@ -11,7 +11,8 @@ from lsr_engine.ui import prose
 
 Row = dict[str, str]
 # Half a row shows that there are more.
-MOST_ROWS, SCROLLING_PIXELS = 12, 475
+MOST_ROWS = 12
+SCROLLING_PIXELS = 475
 
 
 @dataclass(frozen=True)

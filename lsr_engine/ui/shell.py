@@ -42,7 +42,8 @@ def _draw_page() -> None:
             prose.aside(f"{counted(len(system.sensors), 'sensor')}, {extent(system)}")
             visitors.account_view()
             prose.add_svg_buttons()
-        notices, workspace().notices = workspace().notices, []
+        notices = workspace().notices
+        workspace().notices = []
         for notice in notices:
             st.toast(notice, icon=":material/warning:", duration="infinite")
         page.run()

@@ -13,7 +13,8 @@ from lsr_engine.ui import prose
 from lsr_engine.ui.server import COOKIE, access, logins, store, visitor_token
 from lsr_engine.ui.workspace import Workspace, opening_sample, workspace
 
-MOST_WORKSPACES, IDLE_SECONDS = 100, 4 * 3600
+MOST_WORKSPACES = 100
+IDLE_SECONDS = 4 * 3600
 _recent: dict[str, tuple[float, Workspace]] = {}
 # An open tab keeps its workspace alive, however long it has been idle.
 _alive: WeakValueDictionary[str, Workspace] = WeakValueDictionary()

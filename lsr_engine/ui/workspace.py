@@ -21,8 +21,11 @@ from lsr_engine.server.jobs.job import Outcome
 from lsr_engine.systems.formats.samples import read_sample, samples
 from lsr_engine.ui.server import pool
 
-KEPT_JOBS, JOBS_OF_A_PAGE, KEPT_RESULT_BYTES = 40, 6, 20_000_000
-KEPT_SYSTEMS, KEPT_SYSTEM_BYTES = 50, 100_000_000
+KEPT_JOBS = 40
+JOBS_OF_A_PAGE = 6
+KEPT_RESULT_BYTES = 20_000_000
+KEPT_SYSTEMS = 50
+KEPT_SYSTEM_BYTES = 100_000_000
 STALE_TAB = "This replaced a change made in another tab. Undo brings that back."
 Item = TypeVar("Item")
 IGNORE_ATTRIBUTES = (api.block_structure, api.degree_of_redundancy, race_redundancy)
@@ -180,7 +183,8 @@ def opening_sample() -> System:
 def await_only(function: Callable[..., Any], job: Job[Any] | None) -> None:
     """Stop the job that this browser tab waited for until now. Another tab's goes on."""
     awaited = st.session_state.setdefault("awaited", {})
-    former, awaited[function] = awaited.get(function), job
+    former = awaited.get(function)
+    awaited[function] = job
     if former and former is not job and not former.ended.is_set():
         workspace().forget_jobs(lambda _, other: other is former)
 

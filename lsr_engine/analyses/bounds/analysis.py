@@ -30,8 +30,10 @@ from lsr_engine.runtime.budget import Budget
 
 ORDERS = ("best", "given")
 # The covers' work grows with the square of the number of sets.
-MOST_CUTS, MOST_OF_THE_OTHER_KIND = 10_000, 2000
-OTHER_KIND_SHARE, GROWTH_POINTS = 0.04, 200
+MOST_CUTS = 10_000
+MOST_OF_THE_OTHER_KIND = 2000
+OTHER_KIND_SHARE = 0.04
+GROWTH_POINTS = 200
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,8 @@ def analyse(system: System, cover: str, order: str, max_size: int | None, budget
             bounds[f"fu-koutras-{kind}"] = float(failure(kind, sides[kind].log_none[-1]))
     lower, upper = tightest(bounds)
     if certified:
-        lower, upper = max(lower, certified[0]), min(upper, certified[1])
+        lower = max(lower, certified[0])
+        upper = min(upper, certified[1])
     own = listings[lister.own_kind]
     if upper or not (own.is_complete and _cannot_fail(lister.own_kind, own, q)):
         upper = max(upper, SMALLEST_PROBABILITY)
@@ -119,7 +122,8 @@ def listings_of(system: System, max_size: int | None, budget: Budget) -> tuple[d
 
 def _fu_koutras(family: Family, cover: str, order: str, budget: Budget) -> _Side:
     """The given order is always solved too, so that the search can only gain."""
-    covers, given = COVERS[cover].run(family.costs, budget), np.arange(len(family.sets))
+    covers = COVERS[cover].run(family.costs, budget)
+    given = np.arange(len(family.sets))
     sides = [_side(family, given, covers, budget)]
     if order == "best" and sides[0].is_whole:
         with budget.part(0.4) as part:

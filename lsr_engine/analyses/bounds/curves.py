@@ -16,7 +16,8 @@ from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
 
 LOG_ODDS = np.linspace(-3, 5, 49)
-SECONDS, MOST_NODES = 8.0, 100_000
+SECONDS = 8.0
+MOST_NODES = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +36,9 @@ def bound_curves(
     cancel: threading.Event | None = None,
 ) -> BoundCurves:
     """With equal sensors the cheapest cover is the smallest at any p, so one set of greedy covers serves all."""
-    p, q, half = expit(LOG_ODDS), expit(-LOG_ODDS), np.full(len(source.sensors), 0.5)
+    p = expit(LOG_ODDS)
+    q = expit(-LOG_ODDS)
+    half = np.full(len(source.sensors), 0.5)
     curves: dict[str, np.ndarray] = {}
     with Budget(min(time_limit, SECONDS), progress=progress, cancel=cancel) as budget:
         for kind, listing in listings_of(source, max_size, budget)[0].items():

@@ -71,7 +71,8 @@ def _bounded(system: System, family: SetFamily, budget: Budget) -> Bracket:
     order = np.argsort(-chances.log_chances, kind="stable")
     most = log_none(chances.log_chances[order] - greedy_costs(chances, order, budget)[0]).sum()
     least = log_none(chances.log_chances).sum()
-    some, none = (abs(float(np.expm1(most))), abs(float(np.expm1(least)))), (float(np.exp(least)), float(np.exp(most)))
+    some = (abs(float(np.expm1(most))), abs(float(np.expm1(least))))
+    none = (float(np.exp(least)), float(np.exp(most)))
     return Bracket.between(*some, *none) if family.kind == "cuts" else Bracket.between(*none, *some)
 
 

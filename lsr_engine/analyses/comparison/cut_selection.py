@@ -152,7 +152,9 @@ def _improving_cuts(node: "_Node", points: list[tuple[float, Ints]]) -> list[Cho
 
 class _Node:
     def __init__(self, matroid: SensorMatroid, working: Ints, failed: Ints) -> None:
-        self.matroid, self.working, self.failed = matroid, working, failed
+        self.matroid = matroid
+        self.working = working
+        self.failed = failed
         self.p, self.q, _ = probabilities(matroid.system)
         self.free = np.setdiff1d(np.arange(matroid.size), np.append(working, failed))
         # Any set of this size is a cut, as it leaves fewer than k.
@@ -181,7 +183,8 @@ class _Node:
         return self.describe(self.free, False, 0.0)
 
     def by_rref(self, budget: Budget) -> tuple[Ints, bool]:
-        matroid, contracted = self.matroid, len(self.basis)
+        matroid = self.matroid
+        contracted = len(self.basis)
         # With the working sensors in front, the rest of the RREF is that of the contracted matrix.
         rref = clean_rref(matroid.rows[np.append(self.basis, self.free)], matroid.tolerance, budget.flag)
         finder = finder_of(rref[contracted:, contracted:], self.q[self.free], matroid.tolerance)

@@ -34,7 +34,9 @@ def race_diagnosis(
     progress: Watcher | None = None,
     cancel: threading.Event | None = None,
 ) -> DiagnosisRace:
-    schedule, runs, declined = Schedule(len(methods), progress, cancel), {}, {}
+    schedule = Schedule(len(methods), progress, cancel)
+    runs = {}
+    declined = {}
     for method in methods:
         if not schedule.cancelled:
             # With one seed, simulated plans meet the same failures.

@@ -22,10 +22,13 @@ from lsr_engine.model.verdicts import is_sharp
 from lsr_engine.runtime.budget import Budget
 
 BASELINE = "rvr-rref"
-PROOF_SECONDS, TIGHTER_PROOF_SECONDS, TIGHT_WIDTH = 10.0, 2.0, 1e-6
+PROOF_SECONDS = 10.0
+TIGHTER_PROOF_SECONDS = 2.0
+TIGHT_WIDTH = 1e-6
 # Of a variance that has converged, no one run makes more than the first share, and no sample that is
 # yet to be drawn could add more than the second.
-LARGEST_RUN_SHARE, LARGEST_UNSEEN_SHARE = 0.3, 0.1
+LARGEST_RUN_SHARE = 0.3
+LARGEST_UNSEEN_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,8 @@ def race_estimators(
 ) -> EstimatorRace:
     """Each run draws `samples` within the time limit, or with None as many as it can."""
     schedule = Schedule(2 * needs_proof + len(methods) * len(seeds), progress, cancel)
-    matroid, (p, q, _) = prepared_matroid(source), probabilities(source)
+    matroid = prepared_matroid(source)
+    p, q, _ = probabilities(source)
     goal = Goal(samples=samples or MAX_SAMPLES, cut_solver=cut_solver)
     proven = _proof(Problem(matroid, p, q), schedule) if needs_proof else None
     runs: dict[str, list[Reliability]] = {method: [] for method in methods}
@@ -119,7 +123,8 @@ def standing(
     runs = [run for run in started if run.samples]
     if not runs:
         return Standing(method, 0, cut_solver=cut_solver)
-    seconds, error = fmean(run.seconds for run in runs), _root_mean_square([run.std_error or 0.0 for run in runs])
+    seconds = fmean(run.seconds for run in runs)
+    error = _root_mean_square([run.std_error or 0.0 for run in runs])
     baseline_error = _root_mean_square([run.std_error or 0.0 for run in baseline])
     gamma = required = None
     # Runs that saw no variance have not measured it.

@@ -26,7 +26,8 @@ def race_redundancy(
     cancel: threading.Event | None = None,
 ) -> RedundancyRace:
     matroid = prepared_matroid(source)
-    schedule, runs = Schedule(len(methods), progress, cancel), []
+    schedule = Schedule(len(methods), progress, cancel)
+    runs = []
     for method in methods:
         if not schedule.cancelled:
             with schedule.budget(method, time_limit) as budget:

@@ -21,8 +21,10 @@ def prepared_matroid(system: System) -> SensorMatroid:
 
 class Schedule:
     def __init__(self, runs: int, progress: Watcher | None, cancel: threading.Event | None) -> None:
-        self._runs, self._started = runs, 0
-        self._progress, self._cancel = progress or (lambda _: None), cancel or threading.Event()
+        self._runs = runs
+        self._started = 0
+        self._progress = progress or (lambda _: None)
+        self._cancel = cancel or threading.Event()
         warm_up()
 
     @property

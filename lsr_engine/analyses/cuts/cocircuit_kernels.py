@@ -22,17 +22,24 @@ def cocircuits(
     search branches on which member of the shortest is the first to fail. The earlier ones work.
     """
     height, width = entries.shape
-    members, counts, tried = (
-        np.empty((largest, height), np.int64),
-        np.zeros(largest, np.int64),
-        np.zeros(largest, np.int64),
-    )
-    failed, marks = np.zeros(largest, np.int64), np.zeros(largest, np.int64)
-    is_live, is_free, zeros = np.ones(height, np.bool_), np.ones(width, np.bool_), np.empty(height)
-    saved, saved_size, found, found_size, found_count = np.empty(1024), 0, np.empty(1024, np.int64), 0, 0
+    members = np.empty((largest, height), np.int64)
+    counts = np.zeros(largest, np.int64)
+    tried = np.zeros(largest, np.int64)
+    failed = np.zeros(largest, np.int64)
+    marks = np.zeros(largest, np.int64)
+    is_live = np.ones(height, np.bool_)
+    is_free = np.ones(width, np.bool_)
+    zeros = np.empty(height)
+    saved = np.empty(1024)
+    saved_size = 0
+    found = np.empty(1024, np.int64)
+    found_size = 0
+    found_count = 0
     for row in range(height):
         members[0, row], zeros[row] = row, _zero(entries[row], tolerance)
-    depth, counts[0], is_held_back = 0, height, False
+    depth = 0
+    counts[0] = height
+    is_held_back = False
     while depth >= 0:
         if stop_requested(stop) or found_count > most or saved_size > MAX_SAVED:
             return found[:found_size], False, True
@@ -45,19 +52,23 @@ def cocircuits(
             if depth >= 0:
                 while saved_size > marks[depth]:
                     saved_size -= width + 2
-                    row, zeros_before = int(saved[saved_size]), saved[saved_size + 1]
+                    row = int(saved[saved_size])
+                    zeros_before = saved[saved_size + 1]
                     zeros[row] = zeros_before
                     for column in range(width):
                         entries[row, column] = saved[saved_size + 2 + column]
-                row, column = members[depth, tried[depth] - 1], failed[depth]
+                row = members[depth, tried[depth] - 1]
+                column = failed[depth]
                 basis[row], others[column], is_free[column] = others[column], basis[row], True
             continue
         top = members[depth, tried[depth]]
         tried[depth] += 1
-        pivot, size = -1, zeros[top]
+        pivot = -1
+        size = zeros[top]
         for column in range(width):
             if is_free[column] and abs(entries[top, column]) > size:
-                pivot, size = column, abs(entries[top, column])
+                pivot = column
+                size = abs(entries[top, column])
         if pivot < 0:
             # No working sensor stands in, so the row is a cut. It is this branch's own if it needs all that failed.
             needed = 0
@@ -68,12 +79,14 @@ def cocircuits(
                 found[found_size], found[found_size + 1] = depth + 1, basis[top]
                 for place in range(depth):
                     found[found_size + 2 + place] = others[failed[place]]
-                found_size, found_count = found_size + depth + 2, found_count + 1
+                found_size = found_size + depth + 2
+                found_count = found_count + 1
             continue
         if depth + 1 == largest:
             is_held_back = True
             continue
-        marks[depth], failed[depth] = saved_size, pivot
+        marks[depth] = saved_size
+        failed[depth] = pivot
         saved, saved_size = _pivot(entries, zeros, is_live, top, pivot, tolerance, saved, saved_size)
         basis[top], others[pivot], is_free[pivot] = others[pivot], basis[top], False
         depth += 1
@@ -86,7 +99,8 @@ def _pivot(
     entries: Floats, zeros: Floats, is_live: Mask, top: int, pivot: int, tolerance: float, saved: Floats, size: int
 ) -> tuple[Floats, int]:
     height, width = entries.shape
-    source, scale = entries[top], 1.0 / entries[top, pivot]
+    source = entries[top]
+    scale = 1.0 / entries[top, pivot]
     # Row `top` comes last, as the others read it.
     for step in range(1, height + 1):
         row = (top + step) % height
@@ -98,20 +112,23 @@ def _pivot(
             for column in range(width):
                 saved[size + 2 + column] = target[column]
                 target[column] = keep * target[column] + factor * source[column]
-            target[pivot], size = factor, size + width + 2
+            target[pivot] = factor
+            size = size + width + 2
             zeros[row] = _zero(target, tolerance)
     return saved, size
 
 
 @kernel
 def _shortest_circuit(entries: Floats, zeros: Floats, is_live: Mask, failed: Ints, members: Ints) -> int:
-    shortest, chosen = len(entries) + 1, 0
+    shortest = len(entries) + 1
+    chosen = 0
     for column in failed:
         length = 0
         for row in range(len(entries)):
             length += is_live[row] and abs(entries[row, column]) > zeros[row]
         if length < shortest:
-            shortest, chosen = length, column
+            shortest = length
+            chosen = column
     count = 0
     for row in range(len(entries)):
         if is_live[row] and abs(entries[row, chosen]) > zeros[row]:
@@ -131,7 +148,9 @@ def _zero(row: Floats, tolerance: float) -> float:
 @kernel
 def loses_rank(starts: Ints, columns: Ints, values: Floats, column_counts: Ints, cut: Ints, tolerance: float) -> bool:
     """The rank rule itself, without its Python."""
-    works, order, count = np.ones(len(starts) - 1, np.bool_), np.empty(len(starts) - 1, np.int64), 0
+    works = np.ones(len(starts) - 1, np.bool_)
+    order = np.empty(len(starts) - 1, np.int64)
+    count = 0
     for sensor in cut:
         works[sensor] = False
     for sensor in range(len(works)):

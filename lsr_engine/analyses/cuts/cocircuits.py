@@ -39,7 +39,8 @@ def minimal_cuts(matroid: SensorMatroid, budget: Budget, most: int, max_size: in
         return Listing(_known_cut(matroid, redundancy, largest), False, min(redundancy.lower, largest), True)
     redundancy = circuit_branching(matroid, budget, QUICK_WORK)
     cuts: list[tuple[int, ...]] = []
-    done, may_be_more = min(redundancy.lower, largest), bool(matroid.rank)
+    done = min(redundancy.lower, largest)
+    may_be_more = bool(matroid.rank)
     try:
         search = _Search(matroid, budget)
         while may_be_more and done < min(largest, too_many - (matroid.k > matroid.rank)):
@@ -85,13 +86,15 @@ class _Unfinished(Exception):
 
 class _Search:
     def __init__(self, matroid: SensorMatroid, budget: Budget) -> None:
-        self.matroid, self.budget = matroid, budget
+        self.matroid = matroid
+        self.budget = budget
         self._tableau = tableau(matroid.rows, matroid.tolerance, budget.flag)
         counts = np.bincount(matroid.rows.indices, minlength=matroid.rank).astype(np.int64)
         self._rows = (*plain_arrays(matroid.rows), counts)
 
     def run(self, smallest: int, largest: int, most: int) -> tuple[list[tuple[int, ...]], bool, bool]:
-        start, tolerance = self._tableau, self.matroid.tolerance
+        start = self._tableau
+        tolerance = self.matroid.tolerance
         flat, is_finished, is_held_back = cocircuit_kernels.cocircuits(
             start.entries.toarray(order="C"), start.basis.copy(), start.others.astype(np.int64),
             smallest, largest, most, tolerance, self.budget.flag,

@@ -9,9 +9,12 @@ from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.runtime.budget import Budget
 
-TIME_SHARE, MOST_SECONDS, MOST_CUTS = 0.2, 5.0, 2000
+TIME_SHARE = 0.2
+MOST_SECONDS = 5.0
+MOST_CUTS = 2000
 # Up to here, cuts of any size are sought; beyond, those with at most `LARGER` sensors more than the smallest.
-SMALL_SYSTEM, LARGER = 30, 2
+SMALL_SYSTEM = 30
+LARGER = 2
 
 
 def cut_doubts(matroid: SensorMatroid, budget: Budget) -> tuple[str, ...]:

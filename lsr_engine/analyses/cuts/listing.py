@@ -48,7 +48,9 @@ class Lister:
     """The kind that a system is not given by follows from a complete list of the other."""
 
     def __init__(self, system: System, budget: Budget) -> None:
-        self.system, self.budget, self.warnings = system, budget, list(system.notices)
+        self.system = system
+        self.budget = budget
+        self.warnings = list(system.notices)
         self.own_kind: SetKind = system.sets.kind if system.sets else "cuts"
         self._whole = Listing(system.sets.sets, True, len(system.sensors)) if system.sets else None
         self.matroid = None if system.sets else analysable(system)

@@ -61,8 +61,10 @@ def analyse(
         plan = heuristics.stand_in(method, case, budget)
     bounds = plan.lower_bounds | ({} if plan.bound is None else {"solver": plan.bound})
     bounds = {name: min(bound, plan.cost or 0.0) for name, bound in bounds.items()}
-    lower_bound, is_exact = max(bounds.values(), default=0.0), plan.samples is None and plan.cost is not None
-    (tree, is_whole), (chances, suspects_kind) = tree_of(plan, case), _posteriors(case, plan, budget)
+    lower_bound = max(bounds.values(), default=0.0)
+    is_exact = plan.samples is None and plan.cost is not None
+    tree, is_whole = tree_of(plan, case)
+    chances, suspects_kind = _posteriors(case, plan, budget)
     return Diagnosis(
         expected_cost=plan.cost,
         lower_bound=lower_bound,
@@ -89,7 +91,8 @@ def analyse(
 
 
 def _ended(case: Case, method: str, budget: Budget) -> Diagnosis:
-    blamed, names = case.blamed(case.failed, case.working), case.system.sensors
+    blamed = case.blamed(case.failed, case.working)
+    names = case.system.sensors
     # Once a cut is found, the system's being down says no more about the others.
     chances = {names[at]: float(names[at] in blamed if case.model == WEAR else case.q[at]) for at in case.untested}
     return Diagnosis(

@@ -17,7 +17,8 @@ from lsr_engine.model.sensors import TEST_COST
 from lsr_engine.model.system import System, attribute_column, default_warning, marked, probabilities, sensor_indices
 from lsr_engine.runtime.budget import Budget
 
-WEAR, SHOCK = "wear", "shock"
+WEAR = "wear"
+SHOCK = "shock"
 MODELS = {
     WEAR: "Sensors failed one by one until it stopped: exactly n − k + 1 have. For plain k-out-of-n only.",
     SHOCK: "Any sensors may have failed. Testing ends when those found failed form a cut.",
@@ -32,7 +33,9 @@ class Case:
     def __init__(
         self, system: System, model: str | None, failed: Sequence[str], working: Sequence[str], budget: Budget
     ) -> None:
-        self.system, self.budget, self.size = system, budget, len(system.sensors)
+        self.system = system
+        self.budget = budget
+        self.size = len(system.sensors)
         self.matroid = None if system.sets else analysable(system)
         self.model = _checked_model(system, model)
         self.costs = costs_of_tests(system)

@@ -16,7 +16,8 @@ def tilted(p: Floats, q: Floats, count: float) -> tuple[Floats, Floats]:
     """
     with np.errstate(divide="ignore"):
         odds = np.log(q) - np.log(p)
-    fewest, most = np.sum(p == 0), np.sum(q > 0)
+    fewest = np.sum(p == 0)
+    most = np.sum(q > 0)
     if fewest == most:
         return p, q
     wanted = np.clip(count, fewest + 0.3, most - 0.3)
@@ -30,7 +31,10 @@ def fill_tails(p: Floats, q: Floats, sensors: Ints, count: int, tails: Floats) -
     for failures in range(count + 1):
         tails[len(sensors), failures] = failures == 0
     for place in range(len(sensors) - 1, -1, -1):
-        row, later, works, fails = tails[place], tails[place + 1], p[sensors[place]], q[sensors[place]]
+        row = tails[place]
+        later = tails[place + 1]
+        works = p[sensors[place]]
+        fails = q[sensors[place]]
         row[0] = later[0] * works
         for failures in range(count):
             row[failures + 1] = later[failures + 1] * works + later[failures] * fails
@@ -41,10 +45,14 @@ def fill_posteriors(p: Floats, q: Floats, sensors: Ints, count: int, tails: Floa
     """The chance that each of `sensors` has failed, given that exactly `count` of them have."""
     fill_tails(p, q, sensors, count, tails)
     # `left[r]` is the chance that the sensors so far leave r failures to the rest.
-    left, following = np.zeros(count + 2), np.zeros(count + 2)
+    left = np.zeros(count + 2)
+    following = np.zeros(count + 2)
     left[count] = 1.0
     for place in range(len(sensors)):
-        later, works, fails, total = tails[place + 1], p[sensors[place]], q[sensors[place]], 0.0
+        later = tails[place + 1]
+        works = p[sensors[place]]
+        fails = q[sensors[place]]
+        total = 0.0
         for failures in range(count):
             total += left[failures + 1] * later[failures]
         for failures in range(count + 1):
@@ -56,7 +64,8 @@ def fill_posteriors(p: Floats, q: Floats, sensors: Ints, count: int, tails: Floa
 @kernel
 def fill_information(p: Floats, q: Floats, tested: Mask, count: int, tails: Floats, scores: Floats) -> None:
     """The entropy of each untested sensor's result. It is the same whether failures or workers are counted."""
-    sensors, size = np.empty(len(p), np.int64), 0
+    sensors = np.empty(len(p), np.int64)
+    size = 0
     for sensor in range(len(p)):
         sensors[size] = sensor
         size += not tested[sensor]
@@ -75,7 +84,8 @@ class ExactCount:
         self._is_turned = 2 * count > len(p)
         self._sides = (self.q, self.p) if self._is_turned else (self.p, self.q)
         self.rarer = min(count, len(p) - count)
-        self._tails, self._shares = np.empty((len(p) + 1, self.rarer + 1)), np.empty(len(p))
+        self._tails = np.empty((len(p) + 1, self.rarer + 1))
+        self._shares = np.empty(len(p))
         fill_posteriors(*self._sides, np.arange(len(p)), self.rarer, self._tails, self._shares)
 
     @property
@@ -83,10 +93,12 @@ class ExactCount:
         return 1 - self._shares if self._is_turned else self._shares
 
     def draw(self, random: np.random.Generator, size: int) -> Mask:
-        states, left = np.empty((size, len(self.p)), bool), np.full(size, self.rarer)
+        states = np.empty((size, len(self.p)), bool)
+        left = np.full(size, self.rarer)
         for sensor, (works, fails) in enumerate(zip(*self._sides, strict=True)):
             later = self._tails[sensor + 1]
-            if_so, if_not = fails * later[left - 1] * (left > 0), works * later[left]
+            if_so = fails * later[left - 1] * (left > 0)
+            if_not = works * later[left]
             states[:, sensor] = random.random(size) * (if_so + if_not) < if_so
             left -= states[:, sensor]
         return states ^ self._is_turned

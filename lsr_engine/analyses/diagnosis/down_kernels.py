@@ -36,7 +36,8 @@ def sets_say_down(starts: Ints, members: Ints, are_paths: bool, failed: Mask) ->
 @kernel
 def holds_cut(rule: DownRule, failed: Mask, among: Ints, work: tuple[Ints, Ints, Floats]) -> bool:
     """By rank or by the sets, whatever their number. Every failed sensor is `among` these."""
-    failures, count = np.empty(len(among), np.int64), 0
+    failures = np.empty(len(among), np.int64)
+    count = 0
     for sensor in among:
         failures[count] = sensor
         count += failed[sensor]
@@ -47,7 +48,9 @@ def holds_cut(rule: DownRule, failed: Mask, among: Ints, work: tuple[Ints, Ints,
 
 @kernel
 def are_down(rule: DownRule, states: Mask, stop: StopFlag) -> Mask:
-    down, work, sensors = np.zeros(len(states), np.bool_), new_workspace(rule.dual), np.arange(states.shape[1])
+    down = np.zeros(len(states), np.bool_)
+    work = new_workspace(rule.dual)
+    sensors = np.arange(states.shape[1])
     for row in range(len(states)):
         if stop_requested(stop):
             break
@@ -61,8 +64,10 @@ def are_down(rule: DownRule, states: Mask, stop: StopFlag) -> Mask:
 @kernel
 def down_table(rule: DownRule, known_failed: Mask, untested: Ints, stop: StopFlag) -> Mask:
     """For every subset of the untested sensors, as bits, whether its failure leaves the system down."""
-    down, failed = np.zeros(1 << len(untested), np.bool_), known_failed.copy()
-    work, sensors = new_workspace(rule.dual), np.arange(len(failed))
+    down = np.zeros(1 << len(untested), np.bool_)
+    failed = known_failed.copy()
+    work = new_workspace(rule.dual)
+    sensors = np.arange(len(failed))
     for subset in range(len(down)):
         for bit in range(len(untested)):
             failed[untested[bit]] = subset >> bit & 1
@@ -81,18 +86,23 @@ def cheapest_cut(rule: DownRule, state: Mask, failures: Ints, costs: Floats, sto
 
     Another minimal cut must leave out a member of any one that is found, so the search branches on those.
     """
-    best, work, count = np.inf, new_workspace(rule.dual), len(failures)
+    best = np.inf
+    work = new_workspace(rule.dual)
+    count = len(failures)
     if count > rule.spare:
         best = 0.0
         for place in range(count - rule.spare - 1, count):
             best += costs[failures[place]]
     # For each branch and failure: 1 if it is left out, 2 if it must be in the cut.
-    branches, floors = np.zeros((MOST_BRANCHES, count), np.int8), np.zeros(MOST_BRANCHES)
-    failed, size = state.copy(), 1
+    branches = np.zeros((MOST_BRANCHES, count), np.int8)
+    floors = np.zeros(MOST_BRANCHES)
+    failed = state.copy()
+    size = 1
     for branch in range(MOST_BRANCHES):
         if branch == size or stop_requested(stop):
             break
-        marks, floor = branches[branch], floors[branch]
+        marks = branches[branch]
+        floor = floors[branch]
         for place in range(count):
             failed[failures[place]] = marks[place] != 1
         if floor >= best or not holds_cut(rule, failed, failures, work):
@@ -108,7 +118,8 @@ def cheapest_cut(rule: DownRule, state: Mask, failures: Ints, costs: Floats, sto
                         break
                     for other in range(count):
                         branches[size, other] = marks[other]
-                    branches[size, place], floors[size] = 1, floor
+                    branches[size, place] = 1
+                    floors[size] = floor
                     size += 1
                 marks[place], floor = 2, floor + costs[sensor]
     return best
@@ -119,17 +130,20 @@ def _shrink(
     rule: DownRule, failed: Mask, failures: Ints, marks: Ints, costs: Floats, work: tuple[Ints, Ints, Floats]
 ) -> float:
     """Repair what the cut can spare, and return the cost of the rest. Runs of sensors are tried at once."""
-    start, run = 0, 1
+    start = 0
+    run = 1
     while start < len(failures):
         end = min(start + run, len(failures))
         for place in range(start, end):
             failed[failures[place]] = marks[place] == 2
         if holds_cut(rule, failed, failures, work):
-            start, run = end, 2 * run
+            start = end
+            run = 2 * run
             continue
         for place in range(start, end):
             failed[failures[place]] = marks[place] != 1
-        start, run = start + (run == 1), 1
+        start = start + (run == 1)
+        run = 1
     total = 0.0
     for sensor in failures:
         total += costs[sensor] * failed[sensor]

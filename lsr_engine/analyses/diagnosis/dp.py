@@ -20,11 +20,13 @@ def dp(case: Case, budget: Budget) -> Plan:
     )
     if BYTES_PER_STATE * 3**count > 0.6 * memory_limit():
         raise too_little
-    outcomes, subsets = Outcomes(case), np.arange(1 << count)
+    outcomes = Outcomes(case)
+    subsets = np.arange(1 << count)
     weights = np.zeros(len(subsets))
     weights[outcomes.masks] = outcomes.weights
     try:
-        values, tests = np.empty(3**count), np.empty(3**count, np.int8)
+        values = np.empty(3**count)
+        tests = np.empty(3**count, np.int8)
     except MemoryError:
         raise too_little from None
     budget.report(f"Solving {3**count:,} states")

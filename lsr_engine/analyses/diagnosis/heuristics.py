@@ -21,7 +21,8 @@ def cheapest_first(case: Case, budget: Budget) -> Plan:
     order = cheapest_order(case)
     if outcome_count(case) > MOST_OUTCOMES:
         return simulation.simulated_plan("cheapest-first", case, budget, order)
-    outcomes, places = Outcomes(case), places_of(case, order)
+    outcomes = Outcomes(case)
+    places = places_of(case, order)
     cost = float(outcomes.weights @ outcomes.costs_in_order(places))
     return outcomes.plan("cheapest-first", cost, lambda failed, working: int(places[(failed | working).bit_count()]))
 
@@ -34,22 +35,27 @@ def hybrid(case: Case, budget: Budget) -> Plan:
     require_wear(case, "hybrid")
     if outcome_count(case) > MOST_OUTCOMES:
         raise TooLarge(f"the method hybrid lists every outcome: up to {MOST_OUTCOMES:,}, of up to 62 sensors")
-    outcomes, order = Outcomes(case), places_of(case, cheapest_order(case))
-    head, tail = order[:-EXACT_TAIL], np.sort(order[-EXACT_TAIL:])
+    outcomes = Outcomes(case)
+    order = places_of(case, cheapest_order(case))
+    head = order[:-EXACT_TAIL]
+    tail = np.sort(order[-EXACT_TAIL:])
     tested = sum(1 << int(place) for place in head)
     cost = float(outcomes.weights @ outcomes.costs_in_order(head))
     goes_on = ~outcomes.has_ended(outcomes.masks & tested, ~outcomes.masks & tested) & (outcomes.weights > 0)
-    counts, endings = np.bitwise_count(outcomes.masks & tested), dict[int, Callable[[int, int], int]]()
+    counts = np.bitwise_count(outcomes.masks & tested)
+    endings = dict[int, Callable[[int, int], int]]()
     for count in np.unique(counts[goes_on]).tolist():
         rows = np.flatnonzero(goes_on & (counts == count))
         results = outcomes.states[rows[0], head]
-        failed, working = case.failed.copy(), case.working.copy()
+        failed = case.failed.copy()
+        working = case.working.copy()
         failed[case.untested[head[results]]] = working[case.untested[head[~results]]] = True
         names = ([case.system.sensors[at] for at in np.flatnonzero(marks)] for marks in (failed, working))
         rest = dp(Case(case.system, WEAR, next(names), next(names), budget), budget)
         assert rest.cost is not None
         assert rest.policy
-        cost, endings[count] = cost + rest.cost * outcomes.weights[rows].sum(), rest.policy
+        cost = cost + rest.cost * outcomes.weights[rows].sum()
+        endings[count] = rest.policy
 
     def policy(failed: int, working: int) -> int:
         if (done := (failed | working).bit_count()) < len(head):
@@ -65,7 +71,8 @@ def stand_in(method: str, case: Case, budget: Budget) -> Plan:
     if len(case.untested) <= 12 or (case.model == WEAR and outcome_count(case) <= MOST_OUTCOMES):
         plan = cheapest_first(case, budget)
     else:
-        first, states = int(places_of(case, cheapest_order(case)[:1])[0]), np.zeros((0, len(case.untested)), bool)
+        first = int(places_of(case, cheapest_order(case)[:1])[0])
+        states = np.zeros((0, len(case.untested)), bool)
         plan = Plan(
             "cheapest-first", None, lambda tested, _: UNRECORDED if tested.any() else first, states, np.zeros(0)
         )
@@ -76,11 +83,13 @@ def stand_in(method: str, case: Case, budget: Budget) -> Plan:
 
 def cheapest_order(case: Case) -> Ints:
     """Each time, the cheapest test whose prerequisites are done."""
-    waiting, followers = [len(before) for before in case.prerequisites], [list[int]() for _ in range(case.size)]
+    waiting = [len(before) for before in case.prerequisites]
+    followers = [list[int]() for _ in range(case.size)]
     for sensor, prerequisites in enumerate(case.prerequisites):
         for before in prerequisites:
             followers[before].append(sensor)
-    ready, order = sorted((case.costs[at], at) for at in case.untested.tolist() if not waiting[at]), []
+    ready = sorted((case.costs[at], at) for at in case.untested.tolist() if not waiting[at])
+    order = []
     while ready:
         order.append(heapq.heappop(ready)[1])
         for sensor in followers[order[-1]]:

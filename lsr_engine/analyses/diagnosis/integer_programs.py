@@ -17,7 +17,8 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.runtime import solver
 from lsr_engine.runtime.budget import Budget, Interrupted
 
-MOST_FOR_LEAVES, MOST_FOR_NODES = 7, 8
+MOST_FOR_LEAVES = 7
+MOST_FOR_NODES = 8
 # The solver's gap is absolute, so the lower bound on the objective is scaled to this.
 SCALED_BOUND = 1e4
 SLACK = 1e-7
@@ -29,12 +30,16 @@ def ip_leaf(case: Case, budget: Budget) -> Plan:
     """Each path to the leaves takes one sequence of tests (1a-1d)."""
     require_wear(case, "ip-leaf")
     require_at_most(case, "ip-leaf", MOST_FOR_LEAVES)
-    outcomes, problem = Outcomes(case), pulp.LpProblem("leaves")
+    outcomes = Outcomes(case)
+    problem = pulp.LpProblem("leaves")
     weight_of = dict(zip(outcomes.masks.tolist(), outcomes.weights.tolist(), strict=True))
-    objective, choices, tests_at = [], {}, dict[Node, pulp.LpAffineExpression]()
+    objective = []
+    choices = {}
+    tests_at = dict[Node, pulp.LpAffineExpression]()
     for number, (last, group) in enumerate(itertools.groupby(sorted(_leaves(case)), lambda leaf: leaf[:-1])):
         _check_time(budget)
-        leaves, sequences = list(group), list(_sequences(outcomes, len(last) + 1))
+        leaves = list(group)
+        sequences = list(_sequences(outcomes, len(last) + 1))
         picks = [problem.add_variable(f"x{number}_{at}", cat=pulp.LpBinary) for at in range(len(sequences))]
         choices[last, number] = sequences, picks
         for sequence, pick in zip(sequences, picks, strict=True):
@@ -58,8 +63,11 @@ def ip_node(case: Case, budget: Budget) -> Plan:
     """Each node takes one test, and each leaf one outcome (2a-2m, corrected)."""
     require_wear(case, "ip-node")
     require_at_most(case, "ip-node", MOST_FOR_NODES)
-    outcomes, problem, leaves = Outcomes(case), pulp.LpProblem("nodes"), list(_leaves(case))
-    tests, costs = range(outcomes.count), outcomes.costs / (outcomes.costs.max() or 1)
+    outcomes = Outcomes(case)
+    problem = pulp.LpProblem("nodes")
+    leaves = list(_leaves(case))
+    tests = range(outcomes.count)
+    costs = outcomes.costs / (outcomes.costs.max() or 1)
     nodes = dict.fromkeys(leaf[:depth] for leaf in leaves for depth in range(len(leaf)))
     x = {
         node: [problem.add_variable(f"x{number}_{test}", cat=pulp.LpBinary) for test in tests]
@@ -117,7 +125,8 @@ def _solved(
             node += (bool(failed >> test_at[node] & 1),)
         return test_at[node]
 
-    cost, least = outcomes.cost_of(policy), solution.bound / scale
+    cost = outcomes.cost_of(policy)
+    least = solution.bound / scale
     is_optimal = solution.finished and cost <= least * (1 + SLACK) + 1e-9 / scale
     bound = min(cost, least) if math.isfinite(least) and not is_optimal else None
     return outcomes.plan(method, cost, policy, is_optimal=is_optimal, is_cut_short=not solution.finished, bound=bound)

@@ -17,7 +17,8 @@ def lookahead(case: Case, budget: Budget) -> Plan:
     if outcome_count(case) * len(case.untested) ** 3 > MOST_WORK:
         return simulation.simulated_plan("lookahead", case, budget)
     outcomes = Outcomes(case)
-    possible, unit = outcomes.weights > 0, outcomes.costs.max() or 1.0
+    possible = outcomes.weights > 0
+    unit = outcomes.costs.max() or 1.0
     listed = rollout_kernels.Listed(
         outcomes.masks[possible],
         outcomes.weights[possible],

@@ -37,19 +37,23 @@ def mdp_lp(case: Case, budget: Budget) -> Plan:
         choices = actions[failed, working]
         return list(choices)[int(np.argmax(shares[model.places(choices.values())]))]
 
-    cost, least = outcomes.cost_of(policy), solution.bound / TOTAL * (outcomes.count + 1) * outcomes.costs.max()
+    cost = outcomes.cost_of(policy)
+    least = solution.bound / TOTAL * (outcomes.count + 1) * outcomes.costs.max()
     # States too rare for the solver's tolerance may have got any test.
     return outcomes.plan("mdp-lp", cost, policy, is_optimal=bool(cost <= least * (1 + SLACK)))
 
 
 def _program(outcomes: Outcomes, budget: Budget) -> tuple[pulp.LpProblem, dict[State, dict[int, pulp.LpVariable]]]:
-    problem, actions = pulp.LpProblem("mdp"), {}
-    costs, shares = outcomes.costs / (outcomes.costs.max() or 1), []
+    problem = pulp.LpProblem("mdp")
+    actions = {}
+    costs = outcomes.costs / (outcomes.costs.max() or 1)
+    shares = []
     idle = [problem.add_variable(f"idle{level}", lowBound=0) for level in range(outcomes.count + 1)]
     arriving: dict[State, list[tuple[pulp.LpVariable, float]]] = {(0, 0): [(idle[-1], 1.0)]}
     for level, idling in enumerate(idle):
         budget.report(f"Building the states after {level} tests")
-        following, ending = defaultdict(list), [(idle[level - 1], 1.0)] * bool(level)
+        following = defaultdict(list)
+        ending = [(idle[level - 1], 1.0)] * bool(level)
         for (failed, working), inflow in arriving.items():
             if budget.spent:
                 raise Interrupted
@@ -57,7 +61,8 @@ def _program(outcomes: Outcomes, budget: Budget) -> tuple[pulp.LpProblem, dict[S
                 ending += inflow
                 continue
             rows = np.flatnonzero(outcomes.masks & (failed | working) == failed)
-            weights, states = outcomes.weights[rows], outcomes.states[rows]
+            weights = outcomes.weights[rows]
+            states = outcomes.states[rows]
             chances = np.array([weights @ states, weights @ ~states]) / weights.sum()
             own = actions[failed, working] = {
                 test: problem.add_variable(f"s{failed}_{working}_{test}", lowBound=0)

@@ -13,7 +13,8 @@ from lsr_engine.analyses.diagnosis.plan import ENDED, Plan, bits_of, places_of
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.budget import Interrupted
 
-MOST_OUTCOMES, MOST_BITS = 2**20, 62
+MOST_OUTCOMES = 2**20
+MOST_BITS = 62
 
 
 def outcome_count(case: Case) -> float:
@@ -42,7 +43,9 @@ class Outcomes:
     """`weights` are the chances of the `masks`, given that the system is down. `before` are prerequisites, as bits."""
 
     def __init__(self, case: Case) -> None:
-        self.case, self.count, self.costs = case, len(case.untested), case.costs[case.untested]
+        self.case = case
+        self.count = len(case.untested)
+        self.costs = case.costs[case.untested]
         if case.model == WEAR:
             self.down: Mask = np.empty(0, bool)
             self.masks = subsets_of_size(self.count, case.failures_left)
@@ -78,7 +81,8 @@ class Outcomes:
 
     def costs_in_order(self, order: Ints) -> Floats:
         """What each outcome costs when the sensors are tested in this order until testing ends."""
-        totals, tested = np.zeros(len(self.masks)), 0
+        totals = np.zeros(len(self.masks))
+        tested = 0
         for place in order.tolist():
             totals += self.costs[place] * ~self.has_ended(self.masks & tested, ~self.masks & tested)
             tested |= 1 << place
@@ -86,7 +90,8 @@ class Outcomes:
 
     def cost_of(self, policy: Callable[[int, int], int]) -> float:
         """The expected cost of a policy, which takes the failed and the working sensors and gives the next test."""
-        total, stack = 0.0, [(0, 0, np.flatnonzero(self.weights))]
+        total = 0.0
+        stack = [(0, 0, np.flatnonzero(self.weights))]
         while stack:
             failed, working, rows = stack.pop()
             if len(rows) and not self.has_ended(failed, working):
@@ -98,7 +103,8 @@ class Outcomes:
 
     def plan(self, method: str, cost: float, policy: Callable[[int, int], int], **findings: Any) -> Plan:
         def choose(tested: Mask, row: int) -> int:
-            bits, mask = bits_of(tested), int(self.masks[row])
+            bits = bits_of(tested)
+            mask = int(self.masks[row])
             return ENDED if self.has_ended(bits & mask, bits & ~mask) else policy(bits & mask, bits & ~mask)
 
         findings |= {"lower_bounds": self.lower_bounds, "policy": policy}

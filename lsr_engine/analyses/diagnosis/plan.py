@@ -9,7 +9,8 @@ from lsr_engine.analyses.diagnosis.case import WEAR, Case
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.errors import InputError
 
-ENDED, UNRECORDED = -1, -2
+ENDED = -1
+UNRECORDED = -2
 MOST_FOR_DP = 18
 
 

@@ -24,7 +24,8 @@ from lsr_engine.model.set_family import SetFamily
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
 
-SECONDS, REL_ERROR = 10.0, 0.05
+SECONDS = 10.0
+REL_ERROR = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)

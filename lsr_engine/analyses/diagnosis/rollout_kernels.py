@@ -36,12 +36,19 @@ def rollout(listed: Listed, nodes: Ints, stop: StopFlag) -> tuple[float, int]:
     Writes (failed, working, test) into the rows of `nodes`. Returns the expected cost and their
     number. Once time is up, the base rule alone finishes the plan.
     """
-    rows, spare = np.arange(len(listed.masks)), np.arange(len(listed.masks))
-    stack, size, total, count = np.zeros((2 * len(listed.costs) + 2, 4), np.int64), 1, 0.0, 0
+    rows = np.arange(len(listed.masks))
+    spare = np.arange(len(listed.masks))
+    stack = np.zeros((2 * len(listed.costs) + 2, 4), np.int64)
+    size = 1
+    total = 0.0
+    count = 0
     stack[0, 3] = len(rows)
     while size:
         size -= 1
-        failed, working, start, end = stack[size, 0], stack[size, 1], stack[size, 2], stack[size, 3]
+        failed = stack[size, 0]
+        working = stack[size, 1]
+        start = stack[size, 2]
+        end = stack[size, 3]
         if start == end or _has_ended(listed, failed, working):
             continue
         best, mass = _base_test(listed, rows[start:end], failed | working)
@@ -55,23 +62,33 @@ def rollout(listed: Listed, nodes: Ints, stop: StopFlag) -> tuple[float, int]:
                     spare[place] = rows[place]
                 cost = _base_cost(listed, spare[start:end], failed, working, test)
                 if cost < least * (1 - TRACE):
-                    best, least = test, cost
-        nodes[count, 0], nodes[count, 1], nodes[count, 2] = failed, working, best
-        total, count = total + listed.costs[best] * mass, count + 1
+                    best = test
+                    least = cost
+        nodes[count, 0] = failed
+        nodes[count, 1] = working
+        nodes[count, 2] = best
+        total = total + listed.costs[best] * mass
+        count = count + 1
         size = _branch(listed, rows, stack, size, best)
     return total, count
 
 
 @kernel
 def _base_cost(listed: Listed, rows: Ints, failed: int, working: int, first: int) -> float:
-    stack, size, total = np.empty((2 * len(listed.costs) + 2, 4), np.int64), 1, 0.0
+    stack = np.empty((2 * len(listed.costs) + 2, 4), np.int64)
+    size = 1
+    total = 0.0
     stack[0, 0], stack[0, 1], stack[0, 2], stack[0, 3] = failed, working, 0, len(rows)
     while size:
         size -= 1
-        failed, working, start, end = stack[size, 0], stack[size, 1], stack[size, 2], stack[size, 3]
+        failed = stack[size, 0]
+        working = stack[size, 1]
+        start = stack[size, 2]
+        end = stack[size, 3]
         if start < end and not _has_ended(listed, failed, working):
             test, mass = _base_test(listed, rows[start:end], failed | working)
-            test, first = test if first < 0 else first, -1
+            test = test if first < 0 else first
+            first = -1
             total += listed.costs[test] * mass
             size = _branch(listed, rows, stack, size, test)
     return total
@@ -80,21 +97,26 @@ def _base_cost(listed: Listed, rows: Ints, failed: int, working: int, first: int
 @kernel
 def _base_test(listed: Listed, rows: Ints, tested: int) -> tuple[int, float]:
     """The most information per cost, or else one of its prerequisites; and the weight of these outcomes."""
-    count, is_wear, mass = len(listed.costs), not len(listed.cuts), 0.0
+    count = len(listed.costs)
+    is_wear = not len(listed.cuts)
+    mass = 0.0
     telling = listed.masks if is_wear else listed.cuts
     for row in rows:
         mass += listed.weights[row]
-    best, highest = -1, -1.0
+    best = -1
+    highest = -1.0
     for test in range(count):
         if not tested >> test & 1:
-            share, cost = 0.0, listed.costs[test] + TRACE
+            share = 0.0
+            cost = listed.costs[test] + TRACE
             for row in rows:
                 share += listed.weights[row] * (telling[row] >> test & 1)
             for other in range(count if listed.before[test] else 0):
                 cost += listed.costs[other] * ((listed.before[test] & ~tested) >> other & 1)
             score = ((entropy(share / mass) if is_wear else share / mass) + TRACE) / cost
             if score > highest:
-                best, highest = test, score
+                best = test
+                highest = score
     for other in range(count):
         if (listed.before[best] & ~tested) >> other & 1 and not listed.before[other] & ~tested:
             return other, mass
@@ -111,7 +133,8 @@ def _branch(listed: Listed, rows: Ints, stack: Ints, size: int, test: int) -> in
             middle += 1
     stack[size + 1, 0], stack[size + 1, 1] = stack[size, 0], stack[size, 1] | 1 << test
     stack[size + 1, 2], stack[size + 1, 3] = middle, stack[size, 3]
-    stack[size, 0], stack[size, 3] = stack[size, 0] | 1 << test, middle
+    stack[size, 0] = stack[size, 0] | 1 << test
+    stack[size, 3] = middle
     return size + 2
 
 
@@ -119,7 +142,9 @@ def _branch(listed: Listed, rows: Ints, stack: Ints, size: int, test: int) -> in
 def _has_ended(listed: Listed, failed: int, working: int) -> bool:
     if len(listed.down):
         return listed.down[failed]
-    failures, workers = 0, 0
+    failures = 0
+    workers = 0
     for bit in range(len(listed.costs)):
-        failures, workers = failures + (failed >> bit & 1), workers + (working >> bit & 1)
+        failures = failures + (failed >> bit & 1)
+        workers = workers + (working >> bit & 1)
     return failures >= listed.failures_left or workers >= listed.workers_left

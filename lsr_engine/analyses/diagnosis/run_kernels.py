@@ -46,12 +46,17 @@ class Threats(NamedTuple):
 @kernel
 def run_wear(bench: Bench, failures: int, start: Ints, states: Mask, trails: Ints, stop: StopFlag) -> Floats:
     """Each state's cost, and its first tests in `trails`."""
-    totals, scores, size = np.zeros(len(states)), np.zeros(len(bench.p)), 0
+    totals = np.zeros(len(states))
+    scores = np.zeros(len(bench.p))
+    size = 0
     for sensor in range(len(bench.p)):
         size += not bench.tested[sensor]
     tails = np.empty((size + 1, min(failures, size - failures) + 1))
     for row in range(len(states)):
-        tested, left, step, fresh_until = bench.tested.copy(), failures, 0, 0
+        tested = bench.tested.copy()
+        left = failures
+        step = 0
+        fresh_until = 0
         while 0 < left < size - step and not stop_requested(stop):
             if step >= max(len(start), fresh_until):
                 fill_information(bench.p, bench.q, tested, left, tails, scores)
@@ -68,18 +73,27 @@ def run_wear(bench: Bench, failures: int, start: Ints, states: Mask, trails: Int
 def run_shock(
     bench: Bench, rule: DownRule, threats: Threats, start: Ints, states: Mask, trails: Ints, stop: StopFlag
 ) -> Floats:
-    totals, work, size = np.zeros(len(states)), new_workspace(rule.dual), len(bench.p)
-    first_scores, found = threat_scores(bench, threats, bench.failed, bench.tested), np.empty(size, np.int64)
+    totals = np.zeros(len(states))
+    work = new_workspace(rule.dual)
+    size = len(bench.p)
+    first_scores = threat_scores(bench, threats, bench.failed, bench.tested)
+    found = np.empty(size, np.int64)
     for row in range(len(states)):
-        failed, tested, scores = bench.failed.copy(), bench.tested.copy(), first_scores.copy()
-        step, count, peak, is_open = 0, 0, 0.0, True
+        failed = bench.failed.copy()
+        tested = bench.tested.copy()
+        scores = first_scores.copy()
+        step = 0
+        count = 0
+        peak = 0.0
+        is_open = True
         for sensor in range(size):
             found[count] = sensor
             count += failed[sensor]
         while is_open and not stop_requested(stop):
             test = start[step] if step < len(start) else next_test(bench, scores, tested, -1.0)
             if step >= len(start) and scores[test] < STALE * peak:
-                scores, peak = threat_scores(bench, threats, failed, tested), 0.0
+                scores = threat_scores(bench, threats, failed, tested)
+                peak = 0.0
                 test = next_test(bench, scores, tested, -1.0)
             if test < 0:
                 break
@@ -91,7 +105,8 @@ def run_shock(
             totals[row] += bench.costs[test]
             step = _record(trails[row], step, test)
             if failed[test]:
-                found[count], count = test, count + 1
+                found[count] = test
+                count = count + 1
                 is_open = count <= rule.spare and not holds_cut(rule, failed, found[:count], work)
         _record(trails[row], step, ENDED)
     return totals
@@ -109,13 +124,18 @@ def threat_scores(bench: Bench, threats: Threats, failed: Mask, tested: Mask) ->
 @kernel
 def next_test(bench: Bench, scores: Floats, tested: Mask, least: float) -> int:
     """The best score per cost, or one of its prerequisites. With no `least` score, the likeliest failure per cost."""
-    best, highest, likeliest, most = -1, 0.0, -1, -1.0
+    best = -1
+    highest = 0.0
+    likeliest = -1
+    most = -1.0
     for sensor in range(len(scores)):
         if not tested[sensor]:
             if max(scores[sensor], least) * bench.appeal[sensor] > highest:
-                best, highest = sensor, max(scores[sensor], least) * bench.appeal[sensor]
+                best = sensor
+                highest = max(scores[sensor], least) * bench.appeal[sensor]
             if bench.q[sensor] * bench.appeal[sensor] > most:
-                likeliest, most = sensor, bench.q[sensor] * bench.appeal[sensor]
+                likeliest = sensor
+                most = bench.q[sensor] * bench.appeal[sensor]
     return first_step_to(bench, likeliest if best < 0 else best, tested)
 
 
@@ -137,9 +157,13 @@ def _add_threat(
 ) -> None:
     """A cut's risk is its untested members' product. A group's is judged as if they were alike."""
     members = threats.members[threats.starts[threat] : threats.starts[threat + 1]]
-    needed, count, total, log_risk = threats.needed[threat], 0, 0.0, 0.0
+    needed = threats.needed[threat]
+    count = 0
+    total = 0.0
+    log_risk = 0.0
     for sensor in members:
-        needed, count = needed - failed[sensor], count + (not tested[sensor])
+        needed = needed - failed[sensor]
+        count = count + (not tested[sensor])
         total += 0.0 if tested[sensor] else bench.q[sensor]
     if not 0 < needed <= count:
         return
@@ -147,7 +171,8 @@ def _add_threat(
         for sensor in members:
             log_risk += 0.0 if tested[sensor] else bench.log_q[sensor]
     else:
-        share, mean = needed / count, total / count
+        share = needed / count
+        mean = total / count
         if share > mean:
             log_risk = -count * (share * np.log(share / mean) + (1 - share) * np.log((1 - share) / (1 - mean)))
             log_risk -= 0.5 * np.log(2 * np.pi * needed * (1 - share))

@@ -12,11 +12,16 @@ from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget, Interrupted
 from lsr_engine.runtime.executor import spread
 
-CANDIDATES, ROLLOUT_BATCHES = 5, 2
-HALF_WIDTH, FEWEST_EFFECTIVE, MOST_CELLS = 0.02, 100, 100_000_000
+CANDIDATES = 5
+ROLLOUT_BATCHES = 2
+HALF_WIDTH = 0.02
+FEWEST_EFFECTIVE = 100
+MOST_CELLS = 100_000_000
 # After this many states of a sensor, a wider interval will do: somebody is waiting for the next test.
-PATIENT_CELLS, WIDE_HALF_WIDTH = 100_000, 0.05
-ROLLOUT_STREAM, COST_STREAM = 31, 32
+PATIENT_CELLS = 100_000
+WIDE_HALF_WIDTH = 0.05
+ROLLOUT_STREAM = 31
+COST_STREAM = 32
 TRAIL = 64
 
 
@@ -31,10 +36,12 @@ def simulated_plan(method: str, case: Case, budget: Budget, order: Ints | None =
     def batch(number: int) -> tuple[Mask, Floats, Floats, Floats, Ints] | None:
         states, weights = simulator.draw(budget.random(COST_STREAM, number))
         trails = np.full((len(states), TRAIL), UNRECORDED)
-        costs, floors = simulator.run(order, states, trails, budget.flag), simulator.floors(states, budget.flag)
+        costs = simulator.run(order, states, trails, budget.flag)
+        floors = simulator.floors(states, budget.flag)
         return None if budget.flag[0] else (states[:, case.untested], weights, costs, floors, trails)
 
-    batches, is_done = [], False
+    batches = []
+    is_done = False
     with closing(spread(batch, itertools.count(), budget, stays_here=True)) as drawn:
         for each in itertools.takewhile(bool, drawn):
             batches.append(each)

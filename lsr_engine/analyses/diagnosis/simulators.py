@@ -17,14 +17,16 @@ from lsr_engine.runtime.compiled import StopFlag
 
 MOST_TABLE_CELLS = 4_000_000
 # A batch has this many samples, divided by the sensors. Size alone decides, so that a seed fixes the answer.
-WEAR_BATCH, SHOCK_BATCH = 4000, 20_000
+WEAR_BATCH = 4000
+SHOCK_BATCH = 20_000
 
 
 class Simulator(ABC):
     bound_name: str
 
     def __init__(self, case: Case, p: Floats, q: Floats) -> None:
-        self.case, whole_costs = case, case.costs.copy()
+        self.case = case
+        whole_costs = case.costs.copy()
         for sensor in case.rule_order:
             whole_costs[sensor] += max((whole_costs[before] for before in case.prerequisites[sensor]), default=0)
         self.bench = run_kernels.Bench(
@@ -34,7 +36,9 @@ class Simulator(ABC):
 
     def candidates(self, most: int) -> list[int]:
         """The base rule's first test, and its next best."""
-        scores, bench, untested = self._scores(), self.bench, self.case.untested
+        scores = self._scores()
+        bench = self.bench
+        untested = self.case.untested
         ranked = untested[np.argsort(-(scores * bench.appeal)[untested], kind="stable")[:most]]
         tests = [run_kernels.first_step_to(bench, int(sensor), bench.tested) for sensor in ranked]
         return list(dict.fromkeys([run_kernels.next_test(bench, scores, bench.tested, -1.0), *tests]))
@@ -60,7 +64,8 @@ class WearSimulator(Simulator):
 
     def __init__(self, case: Case) -> None:
         self._count = exact_count(case)
-        p, q = case.p.copy(), case.q.copy()
+        p = case.p.copy()
+        q = case.q.copy()
         p[case.untested], q[case.untested] = self._count.p, self._count.q
         super().__init__(case, p, q)
 
@@ -87,7 +92,8 @@ class ShockSimulator(Simulator):
 
     def __init__(self, case: Case, budget: Budget) -> None:
         super().__init__(case, case.p, case.q)
-        self._rule, threats = case.rule, threats_of(case, budget)
+        self._rule = case.rule
+        threats = threats_of(case, budget)
         self._states = DownStates(case, threats)
         starts, members = flattened([threat.sensors for threat in threats])
         by_sensor = sparse.csr_array((np.ones(len(members)), members, starts), (len(threats), case.size)).tocsc()

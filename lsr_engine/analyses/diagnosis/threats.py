@@ -26,8 +26,11 @@ from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget
 
 # Cuts are kept, likeliest first, until this share of their risk is left or they have this many members.
-LEFT_OUT, MOST_MEMBERS = 1e-3, 20_000
-PILOT_SAMPLES, PLAIN_SHARE, TEMPERING = 1000, 0.05, 0.8
+LEFT_OUT = 1e-3
+MOST_MEMBERS = 20_000
+PILOT_SAMPLES = 1000
+PLAIN_SHARE = 0.05
+TEMPERING = 0.8
 # The logarithm of a ratio of 0, kept finite so that it can be multiplied by 0.
 NEVER = -1e6
 
@@ -44,7 +47,8 @@ class Threat:
 
 def threats_of(case: Case, budget: Budget) -> list[Threat]:
     budget.report("Collecting likely cuts")
-    matroid, groups = case.matroid, []
+    matroid = case.matroid
+    groups = []
     if matroid:
         cuts = _cuts_of_matrix(case, matroid, budget) if matroid.rank else []
         groups = [(piece.sensors, len(piece.sensors) - piece.rows.shape[1]) for piece in matroid.pieces]
@@ -70,7 +74,8 @@ class DownStates:
     """Importance sampling: a threat is drawn, its sensors fail more often, and the weight undoes that."""
 
     def __init__(self, case: Case, threats: list[Threat]) -> None:
-        self._case, self._threats = case, threats
+        self._case = case
+        self._threats = threats
         risks = np.array([threat.log_risk for threat in threats])
         self._unit = min(0.0, float(logsumexp(risks))) if threats else 0.0
         shares = np.exp(TEMPERING * (risks - risks.max(initial=-np.inf)))
@@ -112,7 +117,8 @@ def _cuts_of_sets(case: Case, budget: Budget) -> list[Ints]:
     assert case.system.sets
     sets = case.system.sets.sets
     if case.system.sets.kind == "paths":
-        can_fail, failed = (case.q > 0).tolist(), case.failed.tolist()
+        can_fail = (case.q > 0).tolist()
+        failed = case.failed.tolist()
         left = [tuple(at for at in path if can_fail[at]) for path in sets if not any(failed[at] for at in path)]
         with budget.part(0.3) as part:
             sets = tuple(transversals(left, part, MAX_CUTS)[0])
@@ -121,7 +127,9 @@ def _cuts_of_sets(case: Case, budget: Budget) -> list[Ints]:
 
 def _overload(case: Case, group: Ints, spare: int) -> Threat | None:
     sensors = group[~case.tested[group] & (case.q[group] > 0)]
-    needed, p, q = spare + 1 - int(case.failed[group].sum()), case.p[sensors], case.q[sensors]
+    needed = spare + 1 - int(case.failed[group].sum())
+    p = case.p[sensors]
+    q = case.q[sensors]
     if not 0 < needed <= len(sensors):
         return None
     chances = np.maximum(q, tilted(p, q, needed)[1])
@@ -129,6 +137,7 @@ def _overload(case: Case, group: Ints, spare: int) -> Threat | None:
         return Threat(sensors, needed, math.log(risk), chances)
     # Chernoff's bound, where the risk itself underflows.
     moved = chances > q
-    chance, rest = chances[moved], np.maximum(1 - chances[moved], 1e-300)
+    chance = chances[moved]
+    rest = np.maximum(1 - chances[moved], 1e-300)
     divergence = chance * (np.log(chance) - np.log(q[moved])) + rest * np.log(rest / p[moved])
     return Threat(sensors, needed, -float(divergence.sum()), chances)

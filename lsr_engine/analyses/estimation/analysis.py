@@ -37,7 +37,8 @@ class _Trimming:
 
 def analyse(system: System, h: int | None, budget: Budget) -> Estimate:
     matroid, readings, warnings = _reporting(system)
-    names, size = matroid.system.sensors, matroid.size
+    names = matroid.system.sensors
+    size = matroid.size
     offsets, offset_warnings = offsets_of(system)
     with budget.part(0.4) as part:
         degree = circuit_branching(matroid, part)

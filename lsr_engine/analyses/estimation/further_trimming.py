@@ -21,7 +21,8 @@ from lsr_engine.model.system import System, sensor_indices
 from lsr_engine.runtime.budget import Budget
 
 # How many of the latest trimmed readings a step may exchange, and how many sets it tries.
-WINDOW, SETS_PER_STEP = 10, 3e5
+WINDOW = 10
+SETS_PER_STEP = 3e5
 # Over the number of readings, how many steps in a row may find nothing.
 PATIENCE = 10_000
 # With no more spare readings than this, even a gross error can fail a test against chance.

@@ -51,7 +51,8 @@ def _stand_ins(fit: Fit, spread: Spread, trimmed: int, margin: float) -> Mask:
     couplings = fit.couplings(trimmed)
     is_unchecked = ~spread.is_checked
     variances = np.where(is_unchecked, 0.0, spread.of_residuals)
-    error, own_variance = fit.residuals[trimmed], spread.of_residuals[trimmed]
+    error = fit.residuals[trimmed]
+    own_variance = spread.of_residuals[trimmed]
     # Trim the other reading, then put this one back: two updates of least squares, over one denominator.
     rise = error**2 * variances + 2 * error * couplings * fit.residuals - own_variance * fit.residuals**2
     is_as_good = (margin > 0) & (rise < margin * (own_variance * variances + couplings**2))

@@ -45,7 +45,9 @@ class Fit:
     """
 
     def __init__(self, rows: sparse.csr_array, readings: Floats, offsets: Floats, trimmed: Ints) -> None:
-        self.rows, self.readings, self.offsets = rows, readings, offsets
+        self.rows = rows
+        self.readings = readings
+        self.offsets = offsets
         self.trimmed = np.sort(trimmed)
         self.kept = np.ones(len(readings), bool)
         self.kept[trimmed] = False
@@ -112,7 +114,9 @@ class Fit:
 
     def spread(self, budget: Budget) -> Spread | None:
         """None if time runs out first. One batch of columns is always done."""
-        variables, leverages, by_column = np.empty(len(self.values)), np.zeros(len(self.kept)), self.rows.tocsc()
+        variables = np.empty(len(self.values))
+        leverages = np.zeros(len(self.kept))
+        by_column = self.rows.tocsc()
         for chunk in self._chunks(np.arange(len(self.values))):
             if chunk[0] and budget.spent:
                 return None

@@ -9,7 +9,8 @@ from scipy.special import ndtri, stdtrit
 from lsr_engine.analyses.estimation.least_squares import UNCHECKED, Fit, Spread
 from lsr_engine.model.arrays import Floats, Mask
 
-THRESHOLD, FALSE_ALARMS = 2.5, 0.01
+THRESHOLD = 2.5
+FALSE_ALARMS = 0.01
 # A median needs this many spare readings to be steady. It then caps the scale, at twice its own.
 FEWEST_FOR_MEDIAN = 20
 ARITHMETIC = 1e-10
@@ -67,7 +68,8 @@ def rounding_steps(readings: Floats, trusted: Mask) -> Floats:
     numbers = [Decimal(repr(value)).normalize() for value in readings.tolist()]
     if not (forms := [number.as_tuple() for number in compress(numbers, trusted) if number]):
         return np.zeros(len(readings))
-    digits, place = max(len(form.digits) for form in forms), min(0, *(int(form.exponent) for form in forms))
+    digits = max(len(form.digits) for form in forms)
+    place = min(0, *(int(form.exponent) for form in forms))
     # Readings such as 100 and 20 are not taken for rounded to one digit.
     places = [max(place, number.adjusted() - digits + 1) if number and digits >= 3 else place for number in numbers]
     return np.array([float(f"1e{each}") for each in places])

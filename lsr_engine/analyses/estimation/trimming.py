@@ -18,11 +18,16 @@ from lsr_engine.runtime.budget import Budget
 
 BASIS_STREAM = 41
 # Bases are drawn until, with as many gross errors as are trimmed, all would hold one with this chance.
-MISS, FEWEST_BASES, MOST_BASES = 1e-6, 20, 500
+MISS = 1e-6
+FEWEST_BASES = 20
+MOST_BASES = 500
 # About a fifth of the sets that the search tries in a second, and how many it tries without hope of a proof.
-SETS_PER_SECOND, SHORTLIST_SETS, MOST_CANDIDATES = 6e7, 3e7, 4000
+SETS_PER_SECOND = 6e7
+SHORTLIST_SETS = 3e7
+MOST_CANDIDATES = 4000
 # The search's sums are good to this share of the squares that it starts from. A proof needs the second share.
-ROUNDING, PRECISION = 1e-9, 1e-6
+ROUNDING = 1e-9
+PRECISION = 1e-6
 
 # From a base fit and the best so far: the readings to search, and whether the best set must be among them.
 Candidates: TypeAlias = Callable[[Fit, Fit], tuple[Ints, bool]]
@@ -60,7 +65,8 @@ def improved(base: Fit, best: Fit, sets: float, budget: Budget) -> Fit:
 
 def _from_random_bases(best: Fit, matroid: SensorMatroid, budget: Budget) -> Fit:
     """A random subset of as many rows as variables would nearly always be singular."""
-    size, count = matroid.size, len(best.trimmed)
+    size = matroid.size
+    count = len(best.trimmed)
     clean = (1 - matroid.rank / (size - count + 1)) ** count
     for number in range(int(np.clip(-math.log(MISS) / max(clean, 1e-9), FEWEST_BASES, MOST_BASES))):
         if best.is_perfect or budget.spent:
@@ -97,7 +103,8 @@ def _searched(base: Fit, best: Fit, choose: Candidates, budget: Budget) -> tuple
             base.influence(candidates), base.residuals[candidates], left, base.squares - best.squares - slack,
             budget.flag,
         )  # fmt: skip
-        rival, is_proof = base.without(np.append(base.trimmed, candidates[found])), is_proof and are_all and is_whole
+        rival = base.without(np.append(base.trimmed, candidates[found]))
+        is_proof = is_proof and are_all and is_whole
         is_better = rival.squares < best.squares * (1 - PRECISION)
         best = rival if rival.squares < best.squares else best
         if slack <= PRECISION * best.squares and (is_proof or not is_better):
@@ -111,7 +118,8 @@ def _searched(base: Fit, best: Fit, choose: Candidates, budget: Budget) -> tuple
 
 def _shortlist(sets: float, for_spread: Budget | None, base: Fit, best: Fit) -> tuple[Ints, bool]:
     """The kept sensors that fit worst. With a budget for their variances, the choice of a last one is proven."""
-    kept, left = np.flatnonzero(base.kept), len(best.trimmed) - len(base.trimmed)
+    kept = np.flatnonzero(base.kept)
+    left = len(best.trimmed) - len(base.trimmed)
     spread = base.spread(for_spread) if for_spread and left == 1 else None
     deviations = np.sqrt(np.maximum(spread.of_residuals, 1e-12)) if spread else 1.0
     rankings = [np.argsort(-np.abs(each), kind="stable") for each in (base.residuals / deviations, best.residuals)]

@@ -19,17 +19,27 @@ def best_trimming(
 ) -> tuple[Ints, Mask, bool]:
     """The set of `size` that gains most, what all sets that gain `rival_gain` share, and whether all were tried."""
     count = len(residuals)
-    factor, pivots, rests = np.empty((size, count)), np.empty((size, count)), np.empty((size, count))
+    factor = np.empty((size, count))
+    pivots = np.empty((size, count))
+    rests = np.empty((size, count))
     for sensor in range(count):
         pivots[0, sensor], rests[0, sensor] = influence[sensor, sensor], residuals[sensor]
-    chosen, best, gains = np.full(size, -1), np.arange(size), np.zeros(size)
-    memberships, rivals, highest, level, is_whole = np.zeros(count, np.int64), 0, -1.0, 0, True
+    chosen = np.full(size, -1)
+    best = np.arange(size)
+    gains = np.zeros(size)
+    memberships = np.zeros(count, np.int64)
+    rivals = 0
+    highest = -1.0
+    level = 0
+    is_whole = True
     while level >= 0:
         if stop_requested(stop):
             is_whole = False
             break
         if level == size - 1:
-            pivot_of, rest_of, so_far = pivots[level], rests[level], gains[level]
+            pivot_of = pivots[level]
+            rest_of = rests[level]
+            so_far = gains[level]
             for sensor in range(chosen[level] + 1, count):
                 if pivot_of[sensor] < SMALLEST_PIVOT:
                     is_whole = False
@@ -59,16 +69,22 @@ def best_trimming(
 @kernel
 def _leave_out(influence: Floats, factor: Floats, pivots: Floats, rests: Floats, level: int, sensor: int) -> None:
     """Fill the next level, for the sensors after this one."""
-    after, root = sensor + 1, np.sqrt(pivots[level, sensor])
-    row, own = factor[level, after:], influence[sensor, after:]
+    after = sensor + 1
+    root = np.sqrt(pivots[level, sensor])
+    row = factor[level, after:]
+    own = influence[sensor, after:]
     for other in range(len(row)):
         row[other] = own[other] * (1 / root)
     for earlier in range(level):
-        share, known = factor[earlier, sensor] / root, factor[earlier, after:]
+        share = factor[earlier, sensor] / root
+        known = factor[earlier, after:]
         for other in range(len(row)):
             row[other] -= share * known[other]
-    step, pivot_of, rest_of = rests[level, sensor] / root, pivots[level, after:], rests[level, after:]
-    next_pivots, next_rests = pivots[level + 1, after:], rests[level + 1, after:]
+    step = rests[level, sensor] / root
+    pivot_of = pivots[level, after:]
+    rest_of = rests[level, after:]
+    next_pivots = pivots[level + 1, after:]
+    next_rests = rests[level + 1, after:]
     for other in range(len(row)):
         next_pivots[other] = pivot_of[other] - row[other] ** 2
         next_rests[other] = rest_of[other] - row[other] * step

@@ -21,7 +21,8 @@ from lsr_engine.model.system import System, default_warning, probabilities
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 # Up to here, all the cuts are sought for Fussell-Vesely; beyond, those of the two smallest sizes.
-SMALL_SYSTEM, MOST_CUTS = 30, 10_000
+SMALL_SYSTEM = 30
+MOST_CUTS = 10_000
 # The list is smallest first, and the rest of a partial one adds little for its cost.
 CUTS_OF_A_PARTIAL_LIST = 500
 Figures = dict[str, Floats]
@@ -78,7 +79,8 @@ def analyse(system: System, budget: Budget) -> Importance:
 
 def _from_graph(graph: StateGraph, problem: Problem | None, p: Floats, q: Floats) -> tuple[Kind, Floats, Figures]:
     """Each figure has three rows: its lower end, its value and its upper end."""
-    low, undecided = graph.conditionals(FAILS, p, q), graph.conditionals(UNDECIDED, p, q)
+    low = graph.conditionals(FAILS, p, q)
+    undecided = graph.conditionals(UNDECIDED, p, q)
     high = low + undecided
     high[:, DIFFERENCE] = low[:, DIFFERENCE] + undecided[:, IF_FAILED]
     low[:, DIFFERENCE] -= undecided[:, IF_WORKS]
@@ -125,7 +127,8 @@ def _fussell_vesely(
     for cut in listing.sets if listing.is_complete else listing.sets[:CUTS_OF_A_PARTIAL_LIST]:
         for sensor in cut:
             holding.setdefault(sensor, []).append(cut)
-    chances, is_complete = np.zeros(len(q)), listing.is_complete
+    chances = np.zeros(len(q))
+    is_complete = listing.is_complete
     for sensor, cuts in holding.items():
         diagram = None if budget.spent else diagram_of(cuts, budget)
         chances[sensor], is_complete = diagram.chances(q, p)[0] if diagram else 0.0, is_complete and bool(diagram)

@@ -16,7 +16,8 @@ IF_WORKS, IF_FAILED, DIFFERENCE = range(3)
 
 def measures(table: Floats, opposite: Floats, q: Floats) -> dict[str, Floats]:
     """Numerators come from `table` and denominators from `opposite`, so two bounds on them give bounds on these."""
-    whole, difference = opposite[-1, IF_WORKS], np.clip(table[:-1, DIFFERENCE], 0, 1)
+    whole = opposite[-1, IF_WORKS]
+    difference = np.clip(table[:-1, DIFFERENCE], 0, 1)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return {
             "birnbaum": difference,

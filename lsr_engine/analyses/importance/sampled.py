@@ -21,7 +21,9 @@ from lsr_engine.model.system import System, sensor_indices
 from lsr_engine.runtime.budget import Budget, Interrupted
 from lsr_engine.runtime.executor import spread
 
-GROUPS, STREAM, CELLS_PER_BATCH = 20, 21, 4_000_000
+GROUPS = 20
+STREAM = 21
+CELLS_PER_BATCH = 4_000_000
 MOST_REPAIRED = 20
 # Student's t for 19 degrees of freedom.
 T_95 = 2.093
@@ -33,10 +35,13 @@ def sampled_tables(problem: Problem, budget: Budget) -> Floats:
     Failing for too few sensors is counted exactly. A sensor that never or always fails has no
     samples on its other side. One that always fails is repaired in each sample; the rest get NaN.
     """
-    matroid, p, q = problem.matroid, problem.p, problem.q
+    matroid = problem.matroid
+    p = problem.p
+    q = problem.q
     counted = _too_few(problem, budget)
     found = tableau(matroid.rows, matroid.tolerance, budget.flag)
-    dual, spare = dual_of(found, matroid.tolerance), problem.spare if problem.k_binds else matroid.size
+    dual = dual_of(found, matroid.tolerance)
+    spare = problem.spare if problem.k_binds else matroid.size
     collection = CutCollection(matroid, p, q, spare)
     budget.report("Collecting small cuts")
     collection.add(
@@ -44,13 +49,15 @@ def sampled_tables(problem: Problem, budget: Budget) -> Floats:
     )
     collection.explore(budget)
     run_pilots(collection, dual, min(PILOT_SAMPLES, 2 * batch_size(dual, q)), budget)
-    mixture, size = collection.mixture()[0], max(16, min(batch_size(dual, q) // 4, CELLS_PER_BATCH // matroid.size))
+    mixture = collection.mixture()[0]
+    size = max(16, min(batch_size(dual, q) // 4, CELLS_PER_BATCH // matroid.size))
 
     # With a binding k, a repair leads to states that were left to counting.
     dead = [] if problem.k_binds else np.flatnonzero(p == 0)[:MOST_REPAIRED].tolist()
 
     def draw(batch: int) -> Floats | None:
-        weights, states = np.empty(size), np.empty((size, matroid.size), dtype=bool)
+        weights = np.empty(size)
+        states = np.empty((size, matroid.size), dtype=bool)
         if not mixture_kernels.draw(
             mixture, dual, spare, 0.0, budget.random(STREAM, batch), weights, states, budget.flag
         ):
@@ -64,12 +71,16 @@ def sampled_tables(problem: Problem, budget: Budget) -> Floats:
             works[sensor] = weights @ states_losing_rank(dual, states & (np.arange(matroid.size) != sensor))
         return np.vstack([np.column_stack([works, failed, failed - works]), [weights.sum(), weights.sum(), 0]])
 
-    totals, rounds, latest = np.zeros((GROUPS, matroid.size + 1, 3)), 0, []
+    totals = np.zeros((GROUPS, matroid.size + 1, 3))
+    rounds = 0
+    latest = []
     with closing(spread(draw, itertools.count(), budget)) as batches:
         for table in itertools.takewhile(lambda table: table is not None, batches):
             latest.append(table)
             if len(latest) == GROUPS:
-                totals, rounds, latest = totals + np.array(latest), rounds + 1, []
+                totals = totals + np.array(latest)
+                rounds = rounds + 1
+                latest = []
                 wholes = totals[:, -1, 0] / rounds + counted[-1, 0]
                 budget.report(f"Sampling: {rounds * GROUPS * size:,} samples")
                 if T_95 * (wholes / (wholes.max() or 1)).std(

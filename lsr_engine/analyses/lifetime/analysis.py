@@ -23,15 +23,19 @@ from lsr_engine.model.verdicts import is_sharp
 from lsr_engine.runtime.budget import Budget
 
 # The points, and the span of -ln R that they cover: with a state graph, and by separate runs.
-EXACT_PLAN, RUN_PLAN = (160, 1e-9, 30.0), (14, 1e-4, 3.0)
-FINE_STEPS, MOST_CUTS, FARTHEST = 20_000, 5000, 700.0
+EXACT_PLAN = (160, 1e-9, 30.0)
+RUN_PLAN = (14, 1e-4, 3.0)
+FINE_STEPS = 20_000
+MOST_CUTS = 5000
+FARTHEST = 700.0
 KINDS: tuple[Kind, ...] = ("exact", "certified", "estimate")
 
 
 def analyse(system: System, target: float | None, budget: Budget) -> Lifetime:
     if target is not None and not (isinstance(target, Real) and 1e-200 < target < 1):
         raise InputError(f"the target {quoted(target)} is not valid", "Give a failure probability between 0 and 1.")
-    ageing, evaluate = ageing_of(system), Evaluator(system, budget)
+    ageing = ageing_of(system)
+    evaluate = Evaluator(system, budget)
     never = np.isinf(ageing.scales).astype(float)
     at_last = evaluate(never, 1 - never, 0.1)
     if at_last.upper == 0:
@@ -83,7 +87,8 @@ def analyse(system: System, target: float | None, budget: Budget) -> Lifetime:
 def _points(evaluate: Evaluator, ageing: Ageing, wanted: float) -> dict[float, Reliability]:
     """By ln t: outwards until the span is covered, and then in the widest gaps."""
     count, lowest, highest = EXACT_PLAN if evaluate.graph else RUN_PLAN
-    bottom, top = math.log(min(lowest, wanted / 2)), math.log(max(highest, 1.2 * wanted))
+    bottom = math.log(min(lowest, wanted / 2))
+    top = math.log(max(highest, 1.2 * wanted))
     stride = 1 / float(np.median(ageing.shapes))
     x = float(np.median(np.log(ageing.scales[np.isfinite(ageing.scales)]))) - 2 * stride
     points: dict[float, Reliability] = {}
@@ -114,7 +119,8 @@ def _height(result: Reliability) -> float:
 
 def _fine_curve(heights: dict[float, float]) -> tuple[np.ndarray, np.ndarray]:
     """Between the points, and straight on beyond them."""
-    xs, ys = np.array(list(heights)), np.maximum.accumulate(list(heights.values()))
+    xs = np.array(list(heights))
+    ys = np.maximum.accumulate(list(heights.values()))
     slopes = [max(1e-3, (ys[b] - ys[a]) / (xs[b] - xs[a])) for a, b in ((0, 2), (-3, -1))]
     fine = np.linspace(xs[0] - min(50, 10 / slopes[0]), xs[-1] + min(50, 6 / slopes[1]), FINE_STEPS)
     inside = np.clip(fine, xs[0], xs[-1])

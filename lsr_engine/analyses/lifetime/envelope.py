@@ -8,7 +8,9 @@ from scipy.special import gamma, gammaincc
 from lsr_engine.model.ageing import Ageing
 from lsr_engine.model.results import Reliability
 
-STEPS, FIRST_HAZARD, LAST_HAZARD = 400, 1e-3, 30.0
+STEPS = 400
+FIRST_HAZARD = 1e-3
+LAST_HAZARD = 30.0
 
 
 def mean_life_between(ageing: Ageing, points: Mapping[float, Reliability], k: int) -> tuple[float, float]:
@@ -17,7 +19,8 @@ def mean_life_between(ageing: Ageing, points: Mapping[float, Reliability], k: in
     The system works while all its sensors do, and only while k do, which Markov's inequality bounds.
     """
     ages = np.isfinite(ageing.scales)
-    shapes, scales = ageing.shapes[ages], ageing.scales[ages]
+    shapes = ageing.shapes[ages]
+    scales = ageing.scales[ages]
     with np.errstate(over="ignore"):
         first = max(1e-300, np.min(scales * (FIRST_HAZARD / len(scales)) ** (1 / shapes)))
         last = min(1e300, np.max(scales * LAST_HAZARD ** (1 / shapes)))

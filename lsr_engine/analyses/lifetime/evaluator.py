@@ -22,15 +22,19 @@ from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
 
-REL_ERROR, GRAPH_SECONDS = 0.03, 1.0
+REL_ERROR = 0.03
+GRAPH_SECONDS = 1.0
 
 
 class Evaluator:
     """A whole state graph answers at once. Without one, each answer is a run of `auto`."""
 
     def __init__(self, system: System, budget: Budget) -> None:
-        self.system, self.budget, self.lister = system, budget, Lister(system, budget)
-        half, matroid = np.full(len(system.sensors), 0.5), self.lister.matroid
+        self.system = system
+        self.budget = budget
+        self.lister = Lister(system, budget)
+        half = np.full(len(system.sensors), 0.5)
+        matroid = self.lister.matroid
         with budget.part(0.3) as part:
             graph = swept_graph(Problem(matroid, half, half), part, GRAPH_SECONDS) if matroid else None
             graph = graph_of_sets(system.sets, part) if system.sets else graph
@@ -63,7 +67,8 @@ def against_common_q(
 ) -> CommonCurve:
     """The failure probability when every sensor has the same, from 0.001 to 0.5."""
     with Budget(time_limit, seed=0, progress=progress, cancel=cancel) as budget:
-        evaluate, ones = Evaluator(source, budget), np.ones(len(source.sensors))
+        evaluate = Evaluator(source, budget)
+        ones = np.ones(len(source.sensors))
         chances = expit(np.linspace(-7, 0, 50 if evaluate.graph else 8)).tolist()
 
         def point(q: float) -> Reliability:

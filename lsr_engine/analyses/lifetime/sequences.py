@@ -12,7 +12,10 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.model.sensor_results import FailureSequence
 from lsr_engine.model.set_family import Sets
 
-MOST_TRIED, KEPT, LONGEST_PERMUTED, STEPS = 400, 10, 5, 600
+MOST_TRIED = 400
+KEPT = 10
+LONGEST_PERMUTED = 5
+STEPS = 600
 
 
 def likeliest_sequences(
@@ -23,7 +26,8 @@ def likeliest_sequences(
     That order has at least an equal share of its cut's probability, and at most all of it.
     """
     times = horizon * np.linspace(0, 1, STEPS + 1) ** (2 / min(2, ageing.shapes.min()))
-    wholes, kept = log_chances(cuts, ageing.at(horizon)[1]), list[FailureSequence]()
+    wholes = log_chances(cuts, ageing.at(horizon)[1])
+    kept = list[FailureSequence]()
     known: dict[tuple[tuple[float, float], ...], tuple[tuple[int, ...], float]] = {}
     shares = np.round(wholes - gammaln([len(cut) + 1 for cut in cuts]), 10)
     for number in np.argsort(-shares, kind="stable"):

@@ -10,7 +10,8 @@ from lsr_engine.analyses.placement.scores import Score
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.runtime.budget import Budget
 
-ROUNDING, TINY = 1e-12, 1e-300
+ROUNDING = 1e-12
+TINY = 1e-300
 # The performance of a plan that misses its goal starts here, below that of all which meet it.
 MISSED = -1e3
 MOST_KICKS = 200
@@ -39,15 +40,19 @@ class Aim(ABC):
 
     def polished(self, plan: Mask, budget: Budget) -> Mask:
         """Local search: switch one sensor, let the others settle, and keep what is better."""
-        best, is_better = self.of(plan[None])[0], True
+        best = self.of(plan[None])[0]
+        is_better = True
         while is_better and not budget.spent:
-            is_better, (value, flips) = False, self.score.flips(plan)
+            is_better = False
+            value, flips = self.score.flips(plan)
             appeal = np.where(plan, np.inf, (value - flips) / _weights(self.pool))
             for at in np.argsort(-appeal, kind="stable")[: MOST_KICKS + int(plan.sum())].tolist():
                 if not budget.spent:
                     rival = self.settled(plan ^ (np.arange(len(plan)) == at), budget, at)
                     if (performance := self.of(rival[None])[0]) > best + 1e-9:
-                        plan, best, is_better = rival, performance, True
+                        plan = rival
+                        best = performance
+                        is_better = True
         return plan
 
 

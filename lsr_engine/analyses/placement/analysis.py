@@ -17,7 +17,8 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.runtime.budget import Budget
 
-BEFORE_SHARE, SEARCH_SHARE = 0.12, 0.7
+BEFORE_SHARE = 0.12
+SEARCH_SHARE = 0.7
 RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "degree": (lambda value: isinstance(value, Integral) and int(value) >= 0, "a whole number of 0 or more"),
     "target": (lambda value: 0 < value < 1, "a failure probability between 0 and 1, such as 1e-6"),
@@ -45,7 +46,9 @@ def analyse(pool: Pool, goal: str, limit: Any, budget: Budget) -> Improvement:
     with budget.part(1, SEARCH_SHARE * budget.time_limit) as part:
         if goal == "degree":
             cover = cheapest_cover(pool, int(limit), part)
-            plan, cost, is_cut_short = cover.plan, pool.cost(cover.plan), not cover.is_optimal
+            plan = cover.plan
+            cost = pool.cost(cover.plan)
+            is_cut_short = not cover.is_optimal
             if cover.is_optimal:
                 with part.part(0.3) as rest:
                     plan = with_better_equals(pool, plan, int(limit), rest)
@@ -54,7 +57,8 @@ def analyse(pool: Pool, goal: str, limit: Any, budget: Budget) -> Improvement:
         else:
             search = by_probability.cheapest_reaching if goal == "target" else by_probability.best_within
             choice = search(pool, float(limit), part)
-            plan, is_cut_short = choice.plan, choice.is_cut_short
+            plan = choice.plan
+            is_cut_short = choice.is_cut_short
             findings = {"method": choice.method, "optimal": choice.is_optimal}
             findings |= {"rivals": choice.rivals, "convergence": choice.convergence}
     budget.report("Judging the plan afresh")

@@ -17,10 +17,16 @@ from lsr_engine.model.phrases import probability_text, rounded_text
 from lsr_engine.runtime.budget import Budget
 
 # Steps of a score for each second of the time limit: a third of what one core does.
-WORK_PER_SECOND, MOST_CELLS = 1e8, 10_000_000
-ROUNDS, REL_ERROR, JUDGING_SHARE = 6, 0.02, 0.15
-OPTIMISER_STREAM, STEP = 51, 0.7
-GREEDY, OPTIMISER, LOCAL = "greedy", "cross-entropy", "local-search"
+WORK_PER_SECOND = 1e8
+MOST_CELLS = 10_000_000
+ROUNDS = 6
+REL_ERROR = 0.02
+JUDGING_SHARE = 0.15
+OPTIMISER_STREAM = 51
+STEP = 0.7
+GREEDY = "greedy"
+OPTIMISER = "cross-entropy"
+LOCAL = "local-search"
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,9 @@ def all_plans(pool: Pool, score: Score, budget: Budget, money: float = np.inf) -
     most = (
         min(MOST_CELLS / (len(pool.costs) + 1), WORK_PER_SECOND * budget.time_limit / score.work / 2) * score.is_exact
     )
-    plans, costs, values = pool.nothing[None], np.array([pool.fixed_cost]), []
+    plans = pool.nothing[None]
+    costs = np.array([pool.fixed_cost])
+    values = []
     for at, cost in enumerate(pool.costs):
         can_add = costs + cost <= money * (1 + ROUNDING)
         plans = np.vstack([plans, plans[can_add] | (np.arange(len(pool.costs)) == at)])
@@ -76,11 +84,16 @@ def all_plans(pool: Pool, score: Score, budget: Budget, money: float = np.inf) -
 
 class _Search:
     def __init__(self, aim: Aim, start: Mask, budget: Budget) -> None:
-        self.aim, self.pool, self.score, self.start, self.budget = aim, aim.pool, aim.score, start, budget
+        self.aim = aim
+        self.pool = aim.pool
+        self.score = aim.score
+        self.start = start
+        self.budget = budget
         self.target = aim.limit if isinstance(aim, ToTarget) else None
         self._thins = self.pool.removes and not self.score.is_exact
         self._judged: dict[bytes, tuple[float, float, float]] = {}
-        self._is_cut_short, self._judging_seconds = False, 0.0
+        self._is_cut_short = False
+        self._judging_seconds = 0.0
 
     def run(self) -> Choice:
         if listed := all_plans(self.pool, self.score, self.budget):
@@ -128,7 +141,8 @@ class _Search:
 
     def _thinned(self, aim: ToTarget, budget: Budget) -> Mask:
         """A few sensors at a time, since each removal brings cuts that the score has yet to learn."""
-        plan, step = self.pool.everything, max(1, len(self.pool.costs) // 8)
+        plan = self.pool.everything
+        step = max(1, len(self.pool.costs) // 8)
         while step and not budget.spent:
             self._recalibrated(plan, 0)
             if not (gone := int(np.sum(plan & ~(trial := aim.thinned(plan, step, budget))))):
@@ -146,7 +160,8 @@ class _Search:
         # From 0.5, as in the paper, hardly a sample would be within a small budget.
         share = np.clip(self.pool.costs @ greedy / (self.pool.costs.sum() or 1), 1 / (len(greedy) + 2), 0.95)
         affordable = WORK_PER_SECOND * self.budget.time_limit / self.score.work / 100
-        size, best = int(np.clip(min(20 * len(greedy), affordable), 100, 4000)), greedy
+        size = int(np.clip(min(20 * len(greedy), affordable), 100, 4000))
+        best = greedy
         random = budget.random(OPTIMISER_STREAM)
         for step in cross_entropy.maximise(self.aim.of, np.full(len(greedy), share), size, random, STEP):
             best = step.best
@@ -195,7 +210,8 @@ class _Search:
         """Move the score's target by the ratio of the score to the real value, and say whether it moved much."""
         if not self.target or self.score.is_exact or not 0 < (upper := self._judge(plan)[2]) < 1:
             return False
-        former, self.aim.limit = self.aim.limit, max(TINY, self.score.value(plan) * self.target / upper * 0.99**misses)
+        former = self.aim.limit
+        self.aim.limit = max(TINY, self.score.value(plan) * self.target / upper * 0.99**misses)
         return self._misses(plan) or self.aim.limit > 1.02 * former
 
     def _misses(self, plan: Mask) -> bool:

@@ -20,7 +20,9 @@ from lsr_engine.systems.builders.assembly import line_as_built, with_points
 from lsr_engine.systems.builders.line import Spot, X, Z, outlines_of
 from lsr_engine.systems.formats.grid import grid_meters
 
-DUPLICATES, POINTS, GRID = "duplicates", "points", "grid"
+DUPLICATES = "duplicates"
+POINTS = "points"
+GRID = "grid"
 # A reading along x depends on z alone, and the reverse, so a diagonal offers all that a grid of points would.
 ALONG_THE_DIAGONAL = {"a": 0.05, "b": 0.5, "c": 0.95}
 LARGEST_COST = 1e100
@@ -113,12 +115,12 @@ def spots_of(system: System) -> dict[str, tuple[str, Spot]]:
 
 def _duplicates(system: System, copies: int, others: set[str]) -> Offer:
     check_size(len(system.sensors) * (copies + 1), len(system.variables), system.matrix.nnz * (copies + 1))
-    rows, originals, taken = (
-        np.repeat(np.arange(len(system.sensors)), copies),
-        spots_of(system),
-        {*system.sensors, *others},
-    )
-    names, spots, numbered = [], {}, dict[tuple[str, str], Iterator[str]]()
+    rows = np.repeat(np.arange(len(system.sensors)), copies)
+    originals = spots_of(system)
+    taken = {*system.sensors, *others}
+    names = []
+    spots = {}
+    numbered = dict[tuple[str, str], Iterator[str]]()
     for row in rows:
         station, spot = originals.get(system.sensors[row], ("", None))
         stem = re.sub(r" copy( \d+)?$", "", spot.name if spot else system.sensors[row])
@@ -141,7 +143,8 @@ def _copy_names(stem: str) -> Iterator[str]:
 def _points(system: System) -> Offer | None:
     if not system.blueprint or (line := line_as_built(system)) is None:
         return None
-    outlines, spots = outlines_of(line), {}
+    outlines = outlines_of(line)
+    spots = {}
     for number, station in enumerate(line.stations, 1):
         for part, (letter, share), direction in itertools.product(station.parts, ALONG_THE_DIAGONAL.items(), (X, Z)):
             left, right, bottom, top = outlines[part]
@@ -169,7 +172,8 @@ def _unmetered(system: System) -> Offer | None:
 
 
 def _from_table(system: System, table: System) -> Offer:
-    variables, sensors = table.variables, table.sensors
+    variables = table.variables
+    sensors = table.sensors
     if table.sets or bool(variables) != bool(system.variables):
         remedy = "Give a row for each, with the same columns as the system's table."
         raise InputError("the candidates' columns do not fit the system", remedy)
@@ -195,7 +199,8 @@ def _from_table(system: System, table: System) -> Offer:
 
 def _filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBUTES) -> Offer:
     """What the candidates do not say is as for the system's median sensor."""
-    attributes, assumed = dict(rows.attributes), []
+    attributes = dict(rows.attributes)
+    assumed = []
     for name in (name for name in names if name in system.attributes and name not in (WORKING, READING)):
         typical = np.median(probabilities(system)[1]) if name == FAILURE else np.nanmedian(system.attributes[name])
         if (gaps := np.isnan(attribute_column(rows, name))).any():

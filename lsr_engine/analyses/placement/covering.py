@@ -54,7 +54,10 @@ def cheapest_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
 
 class _Search:
     def __init__(self, pool: Pool, degree: int, budget: Budget, bound: float) -> None:
-        self.pool, self.degree, self.budget, self.bound = pool, degree, budget, bound
+        self.pool = pool
+        self.degree = degree
+        self.budget = budget
+        self.bound = bound
         self.best: Mask | None = None
         self.tried = pool.nothing
         # Of these optional sensors, so many must be chosen.
@@ -107,7 +110,8 @@ class _Search:
         return False
 
     def _learn(self, members: Mask, cut: Ints) -> None:
-        working, matroid = members.copy(), self.pool.matroid
+        working = members.copy()
+        matroid = self.pool.matroid
         working[cut] = False
         if (direction := hidden_direction(matroid, working)) is not None:
             watchers = matroid.seeing(direction) & ~working
@@ -127,7 +131,8 @@ class _Search:
 
     def _table(self) -> tuple[sparse.csr_array, Floats]:
         rows = [np.empty(0, np.int64), *(np.frombuffer(key, np.int64) for key in self._needs)]
-        starts, columns = np.cumsum(list(map(len, rows))), np.concatenate(rows)
+        starts = np.cumsum(list(map(len, rows)))
+        columns = np.concatenate(rows)
         table = sparse.csr_array((np.ones(len(columns)), columns, starts), (len(self._needs), len(self.pool.costs)))
         return table, np.array(list(self._needs.values()), float)
 
@@ -137,30 +142,37 @@ class _Search:
 
     def covering(self, plan: Mask) -> Mask:
         """Greedily, by needs met per cost."""
-        (table, needs), plan, costs = self._table(), plan.copy(), self.pool.costs
+        table, needs = self._table()
+        plan = plan.copy()
+        costs = self.pool.costs
         while (is_open := needs > table @ plan).any():
             plan[np.argmax((is_open @ table) * ~plan / (costs / (costs.max() or 1) + 1e-12))] = True
         return plan
 
     def _pruned(self, plan: Mask) -> Mask:
         """Without what no known need asks for, dearest first."""
-        (table, needs), plan = self._table(), plan.copy()
-        slack, by_sensor = table @ plan - needs, table.tocsc()
+        table, needs = self._table()
+        plan = plan.copy()
+        slack = table @ plan - needs
+        by_sensor = table.tocsc()
         for at in np.flatnonzero(plan)[np.argsort(-self.pool.costs[plan], kind="stable")]:
             if np.all(slack[rows := by_sensor.indices[by_sensor.indptr[at] : by_sensor.indptr[at + 1]]] > 0):
-                slack[rows], plan[at] = slack[rows] - 1, False
+                slack[rows] = slack[rows] - 1
+                plan[at] = False
         return plan
 
     def _relaxed_optimum(self) -> Mask:
         self.budget.report(f"Choosing sensors for {len(self._needs):,} weak spots")
-        costs, problem = self.pool.costs, pulp.LpProblem("cover")
+        costs = self.pool.costs
+        problem = pulp.LpProblem("cover")
         # The solver's gap is absolute, so the cheapest sensor costs it 1.
         unit = float(max(costs[costs > 0].min(), SAME_COST * costs.max()))
         picks = [problem.add_variable(f"y{at}", cat=pulp.LpBinary) for at in range(len(costs))]
         problem.setObjective(pulp.LpAffineExpression(list(zip(picks, (costs / unit).tolist(), strict=True))))
         for key, count in self._needs.items():
             problem += pulp.lpSum(picks[at] for at in np.frombuffer(key, np.int64)) >= count
-        model, start = solver.prepared(problem), np.zeros(len(picks))
+        model = solver.prepared(problem)
+        start = np.zeros(len(picks))
         start[model.places(picks)] = self.best
         solution = model.solve(self.budget, start=start)
         if not solution.finished or solution.values is None:

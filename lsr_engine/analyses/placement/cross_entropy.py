@@ -8,7 +8,10 @@ import numpy as np
 
 from lsr_engine.model.arrays import Floats, Mask
 
-ELITE_SHARE, SETTLED, MOST_ITERATIONS, PATIENCE = 0.1, 0.01, 100, 8
+ELITE_SHARE = 0.1
+SETTLED = 0.01
+MOST_ITERATIONS = 100
+PATIENCE = 8
 
 
 @dataclass(frozen=True)
@@ -30,14 +33,19 @@ def maximise(
     performance: Callable[[Mask], Floats], chances: Floats, size: int, random: np.random.Generator, step: float = 1.0
 ) -> Iterator[Iteration]:
     """Draw `size` vectors at a time, and move the chances by `step` of the way to the elite's. The paper's is 1."""
-    best, highest, level, unchanged = chances > 0.5, -math.inf, -math.inf, 0
+    best = chances > 0.5
+    highest = -math.inf
+    level = -math.inf
+    unchanged = 0
     for _ in range(MOST_ITERATIONS):
         vectors = random.random((size, len(chances))) < chances
         scores = performance(vectors)
-        former, level = level, float(np.sort(scores)[math.ceil((1 - ELITE_SHARE) * size) - 1])
+        former = level
+        level = float(np.sort(scores)[math.ceil((1 - ELITE_SHARE) * size) - 1])
         chances = (1 - step) * chances + step * vectors[scores >= level].mean(axis=0)
         if scores.max() > highest:
-            best, highest = vectors[scores.argmax()], float(scores.max())
+            best = vectors[scores.argmax()]
+            highest = float(scores.max())
         yield (iteration := Iteration(level, best, highest, chances))
         # Among equally good vectors, the chances would drift for long.
         unchanged = unchanged + 1 if math.isclose(level, former, rel_tol=1e-9) else 0

@@ -14,7 +14,10 @@ from lsr_engine.model.design_results import Design, Frontier
 from lsr_engine.model.verdicts import is_sharp
 from lsr_engine.runtime.budget import Budget
 
-MOST_POINTS, MOST_EXACT_POINTS, DEGREES_AHEAD, MOST_STEPS = 10, 24, 5, 300
+MOST_POINTS = 10
+MOST_EXACT_POINTS = 24
+DEGREES_AHEAD = 5
+MOST_STEPS = 300
 REL_ERROR = 0.05
 
 
@@ -64,7 +67,8 @@ def best_single(pool: Pool, budget: Budget) -> Design | None:
 
 
 def _undominated(pool: Pool, plans: Mask, values: Floats) -> list[Mask]:
-    kept, least = [], np.inf
+    kept = []
+    least = np.inf
     for at in np.lexsort((plans.sum(axis=1), values, plans @ pool.costs)):
         if values[at] < least * (1 - ROUNDING) and (values[at] < 1 - ROUNDING or pool.matroid_of(plans[at])):
             kept.append(plans[at])
@@ -75,7 +79,8 @@ def _undominated(pool: Pool, plans: Mask, values: Floats) -> list[Mask]:
 def _along_the_greedy_path(pool: Pool, score: Score, budget: Budget) -> list[Mask]:
     """At ever longer steps, each plan then improved by local search at its own cost."""
     plan = pool.completed(pool.nothing)
-    plans, most = [plan], min(MOST_STEPS, int(np.sum(~plan)))
+    plans = [plan]
+    most = min(MOST_STEPS, int(np.sum(~plan)))
     stops = np.unique(np.geomspace(1, most, MOST_POINTS).round().astype(int)) if most else np.zeros(0, int)
     for done, steps in enumerate(np.diff(stops, prepend=0)):
         budget.report(f"Finding plan {done + 1} of {len(stops)}")
@@ -92,7 +97,8 @@ def _along_the_greedy_path(pool: Pool, score: Score, budget: Budget) -> list[Mas
 
 
 def _raising_the_degree(pool: Pool, before: Design, budget: Budget) -> list[Mask]:
-    first, plans = before.redundancy.upper + 1 if before.redundancy else 1, []
+    first = before.redundancy.upper + 1 if before.redundancy else 1
+    plans = []
     with suppress(OutOfReach):
         for done in range(DEGREES_AHEAD):
             with budget.part(0.5) as part:
@@ -105,10 +111,13 @@ def _raising_the_degree(pool: Pool, before: Design, budget: Budget) -> list[Mask
 
 def _worth_their_cost(designs: list[Design]) -> tuple[Design, ...]:
     """Those that fail less often, or survive more failures, than every cheaper one."""
-    kept, least, highest = list[Design](), np.inf, -1
+    kept = list[Design]()
+    least = np.inf
+    highest = -1
     for design in sorted(designs, key=lambda design: (design.cost, design.unreliability)):
         degree = design.redundancy.lower if design.redundancy else -1
         if not kept or (is_sharp(design.reliability) and (design.unreliability < least or degree > highest)):
             kept.append(design)
-            least, highest = min(least, design.unreliability), max(highest, degree)
+            least = min(least, design.unreliability)
+            highest = max(highest, degree)
     return tuple(kept)

@@ -28,7 +28,8 @@ class Pool:
     """Without an `offer`, the present sensors are the optional ones. The forbidden are left out altogether."""
 
     def __init__(self, present: System, offer: Offer | None, require: Sequence[str], forbid: Sequence[str]) -> None:
-        self.present, self.removes = present, offer is None
+        self.present = present
+        self.removes = offer is None
         choices, costs, warnings = (
             (offer.rows, offer.costs, offer.warnings) if offer else (present, *checked_costs(present))
         )
@@ -75,8 +76,10 @@ class Pool:
         return _reliability(self.matroid_of(plan), budget, rel_error)
 
     def design(self, plan: Mask, budget: Budget, rel_error: float | None = None) -> Design:
-        system, present = self._as_built(with_only(self.system, np.flatnonzero(self.members(plan)))), self.present
-        had, has = set(present.sensors), set(system.sensors)
+        system = self._as_built(with_only(self.system, np.flatnonzero(self.members(plan))))
+        present = self.present
+        had = set(present.sensors)
+        has = set(system.sensors)
         add = tuple(name for name in self.system.sensors if name in has and name not in had)
         remove = tuple(name for name in present.sensors if name not in has)
         cost, saving = (float(sum(self._prices[name] for name in names)) for names in (add, remove))

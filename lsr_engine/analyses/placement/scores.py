@@ -19,10 +19,15 @@ from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.system import probabilities
 from lsr_engine.runtime.budget import Budget
 
-MOST_NODES, MOST_STATES, MOST_COUNTING_NODES = 200_000, 16_384, 3_000_000
+MOST_NODES = 200_000
+MOST_STATES = 16_384
+MOST_COUNTING_NODES = 3_000_000
 # Cuts are learnt until those left out weigh less than this share. A plan is surprising if they add that much.
-NEGLIGIBLE, SURPRISING, MOST_NEW_CUTS = 1e-3, 0.02, 1500
-CELLS_AT_ONCE, LEAST_CHANCE = 4_000_000, 1e-30
+NEGLIGIBLE = 1e-3
+SURPRISING = 0.02
+MOST_NEW_CUTS = 1500
+CELLS_AT_ONCE = 4_000_000
+LEAST_CHANCE = 1e-30
 
 
 class Score(ABC):
@@ -59,14 +64,18 @@ class GraphScore(Score):
     is_exact = True
 
     def __init__(self, pool: Pool, graph: StateGraph) -> None:
-        self.pool, self.graph, self.work = pool, graph, len(graph.nodes) + 5000
+        self.pool = pool
+        self.graph = graph
+        self.work = len(graph.nodes) + 5000
 
     def values(self, plans: Mask) -> Floats:
         return np.array([self.graph.chance_of(FAILS, *self._chances(plan)) for plan in plans])
 
     def flips(self, plan: Mask) -> tuple[float, Floats]:
-        table, optional = self.graph.conditionals(FAILS, *self._chances(plan)), self.pool.optional
-        works, fails = table[optional, 0], table[optional, 1]
+        table = self.graph.conditionals(FAILS, *self._chances(plan))
+        optional = self.pool.optional
+        works = table[optional, 0]
+        fails = table[optional, 1]
         return float(table[-1, 0]), np.where(plan, fails, self.pool.p[optional] * works + self.pool.q[optional] * fails)
 
     def _chances(self, plan: Mask) -> tuple[Floats, Floats]:
@@ -82,11 +91,14 @@ class CutScore(Score):
     """
 
     def __init__(self, pool: Pool) -> None:
-        self.pool, self._terms, self._directions = pool, dict[bytes, float](), dict[bytes, Ints]()
+        self.pool = pool
+        self._terms = dict[bytes, float]()
+        self._directions = dict[bytes, Ints]()
         self._logs = np.log(np.maximum(pool.q[pool.optional], LEAST_CHANCE))
         self._can_do_without = pool.matroid_of(pool.nothing) is not None
         graph = _counting_graph(pool) if pool.matroid.k > pool.matroid.rank else None
-        self._too_few, self._examined = graph and GraphScore(pool, graph), set[bytes]()
+        self._too_few = graph and GraphScore(pool, graph)
+        self._examined = set[bytes]()
         # Each variable's own direction, however unlikely now, so that no sensor seems to be of no use at all.
         for cut in column_cuts(pool.matroid.rows) if pool.removes else ():
             self._add_direction(np.bincount(cut, minlength=pool.matroid.size) > 0, has_helpers=False)
@@ -112,7 +124,8 @@ class CutScore(Score):
             return self._learn(plan, part)
 
     def _learn(self, plan: Mask, budget: Budget) -> bool:
-        before, members = self.value(plan), self.pool.members(plan)
+        before = self.value(plan)
+        members = self.pool.members(plan)
         if (matroid := self.pool.matroid_of(plan)) is None:
             members = self.pool.members(self.pool.completed(plan))
             cuts = list(np.flatnonzero(members & ~self.pool.members(plan))[:, None])
@@ -129,7 +142,8 @@ class CutScore(Score):
         return self.value(plan) > before * (1 + SURPRISING)
 
     def _add(self, members: Mask, cut: Ints) -> None:
-        pool, working = self.pool, members.copy()
+        pool = self.pool
+        working = members.copy()
         working[cut] = False
         if (direction := hidden_direction(pool.matroid, working)) is not None:
             has_helpers = self._can_do_without and bool((working & ~pool.fixed).any())
@@ -140,7 +154,8 @@ class CutScore(Score):
         if (key := np.flatnonzero(watchers).tobytes()) in self._directions:
             return
         self._directions[key] = np.flatnonzero(watchers)
-        weight, own = float(np.prod(pool.q[watchers & pool.fixed])), watchers[pool.optional]
+        weight = float(np.prod(pool.q[watchers & pool.fixed]))
+        own = watchers[pool.optional]
         terms = [(own, weight)]
         if has_helpers:
             free = hidden_direction(pool.matroid, pool.fixed & ~watchers, mixed=True)
@@ -152,7 +167,8 @@ class CutScore(Score):
 
     def _lay_out(self) -> None:
         rows = [NO_SENSORS, *(np.frombuffer(key, np.int64) for key in self._terms)]
-        starts, columns = np.cumsum(list(map(len, rows))), np.concatenate(rows)
+        starts = np.cumsum(list(map(len, rows)))
+        columns = np.concatenate(rows)
         shape = (len(self._terms), len(self._logs))
         self._table = sparse.csr_array((self._logs[columns], columns, starts), shape)
         self._by_sensor = sparse.csr_array((np.ones(len(columns)), columns, starts), shape).T.tocsr()
@@ -173,7 +189,8 @@ def _likely_cuts(matroid: SensorMatroid, rows: Ints, budget: Budget) -> list[Int
 def _whole_graph(pool: Pool, budget: Budget) -> StateGraph | None:
     if (plan := plan_sweep(pool.matroid, budget.flag)) is None:
         return None
-    matroid, halves = pool.matroid, np.full(pool.matroid.size, 0.5)
+    matroid = pool.matroid
+    halves = np.full(pool.matroid.size, 0.5)
     probes = np.random.default_rng(0).standard_normal((2, plan.width))
     # A small pass first: once it drops most states, a larger one would too.
     for most_states in (MOST_STATES // 16, MOST_STATES):
@@ -190,7 +207,8 @@ def _whole_graph(pool: Pool, budget: Budget) -> StateGraph | None:
 
 def _counting_graph(pool: Pool) -> StateGraph | None:
     """A node is how many sensors have been found working, and how many failed."""
-    needed, fatal = pool.matroid.k, pool.matroid.size - pool.matroid.k + 1
+    needed = pool.matroid.k
+    fatal = pool.matroid.size - pool.matroid.k + 1
     if needed * fatal > MOST_COUNTING_NODES:
         return None
     working, failed = np.divmod(node := np.arange(needed * fatal), fatal)

@@ -10,7 +10,9 @@ from lsr_engine.analyses.placement.weak_spots import too_small_cut
 from lsr_engine.model.arrays import Mask
 from lsr_engine.runtime.budget import Budget, Interrupted
 
-MOST_SENSORS, MOST_SWAPS, TRIES = 150, 20, 8
+MOST_SENSORS = 150
+MOST_SWAPS = 20
+TRIES = 8
 
 
 def with_better_equals(pool: Pool, plan: Mask, degree: int, budget: Budget) -> Mask:
@@ -27,7 +29,9 @@ def with_better_equals(pool: Pool, plan: Mask, degree: int, budget: Budget) -> M
 
 
 def _best_swaps(pool: Pool, score: Score, plan: Mask) -> list[Mask]:
-    places, value, swaps = np.arange(len(plan)), score.value(plan), []
+    places = np.arange(len(plan))
+    value = score.value(plan)
+    swaps = []
     for leaving in np.flatnonzero(plan):
         flips = score.flips(plan & (places != leaving))[1]
         is_better = ~plan & (pool.costs == pool.costs[leaving]) & (flips < 0.999 * value)

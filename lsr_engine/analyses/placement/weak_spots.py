@@ -15,7 +15,9 @@ from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget, Interrupted
 
-MOST_CUTS, FEWEST_OF_A_PIECE, LISTING_SECONDS = 300, 10, 0.5
+MOST_CUTS = 300
+FEWEST_OF_A_PIECE = 10
+LISTING_SECONDS = 0.5
 
 
 class _UpToDegree(Findings):
@@ -48,7 +50,8 @@ def more_cuts(matroid: SensorMatroid, degree: int, budget: Budget) -> list[Ints]
     cuts: list[Ints] = []
     with budget.part(0.2, LISTING_SECONDS) as part, suppress(TableauUnavailable):
         for piece in matroid.pieces:
-            start, most = tableau(piece.rows, matroid.tolerance, part.flag), MOST_CUTS // len(matroid.pieces)
+            start = tableau(piece.rows, matroid.tolerance, part.flag)
+            most = MOST_CUTS // len(matroid.pieces)
             found = sorted((cut for cut in start.cuts(matroid.tolerance) if len(cut) <= degree), key=len)
             if len(start.basis) * len(start.others) <= MAX_CELLS and len(found) < most + FEWEST_OF_A_PIECE:
                 found += unpacked(

@@ -43,7 +43,8 @@ def blocks_at_a_time(size: int, block_count: int, border_size: int) -> int:
 
 
 def _bound_and_decompose(findings: Findings, cut_of: Callable[[Findings, Piece, int], Ints | None]) -> None:
-    matroid, solved = findings.matroid, 0
+    matroid = findings.matroid
+    solved = 0
     findings.details["subproblems"] = solved
     while not findings.is_proven:
         size = findings.smallest_possible
@@ -59,7 +60,8 @@ def _bound_and_decompose(findings: Findings, cut_of: Callable[[Findings, Piece, 
 
 
 def _by_rank_tests(findings: Findings, piece: Piece, size: int) -> Ints | None:
-    tolerance, budget = findings.matroid.tolerance, findings.budget
+    tolerance = findings.matroid.tolerance
+    budget = findings.budget
     dual = dual_of(tableau(piece.rows, tolerance, budget.flag), tolerance)
     subset = np.arange(size)
     subset[-1] -= 1

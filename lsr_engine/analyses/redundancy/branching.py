@@ -24,7 +24,8 @@ from lsr_engine.runtime.budget import Budget, Interrupted
 
 # Sizes whose whole search tree cannot hold more tableau cells than this are searched in one round.
 SMALL_TREE = 50_000_000
-BRIEF_CELLS, SPARSE_COLUMN = 500_000, 8
+BRIEF_CELLS = 500_000
+SPARSE_COLUMN = 8
 RANDOM_BASIS_WORK = 5e9
 FINEST_TOLERANCE = 1e-14
 
@@ -44,7 +45,9 @@ class _FalseCut(Exception):
 
 class _Search:
     def __init__(self, findings: Findings, max_work: float) -> None:
-        self.findings, self.matroid, self.budget = findings, findings.matroid, findings.budget
+        self.findings = findings
+        self.matroid = findings.matroid
+        self.budget = findings.budget
         self.searcher = Searcher(findings, max_work)
         self.pieces: list[Piece] = []
         self._subsystems: dict[bytes, Subsystems] = {}
@@ -75,7 +78,8 @@ class _Search:
 
     def _is_brief(self) -> bool:
         """Whether a small matrix shows a cut of three. Ruling out two takes less time than finding its blocks."""
-        matroid, findings = self.matroid, self.findings
+        matroid = self.matroid
+        findings = self.findings
         if matroid.size * matroid.rank > BRIEF_CELLS:
             return False
         if 3 < len(findings.best) <= SPARSE_COLUMN:

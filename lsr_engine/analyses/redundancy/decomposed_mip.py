@@ -38,15 +38,19 @@ def blocks_at_a_time(cogirths: list[int], border_size: int) -> int:
 
 class _Decomposition:
     def __init__(self, findings: Findings, formulation: Formulation) -> None:
-        self.findings, self.formulation, self.matroid = findings, formulation, findings.matroid
+        self.findings = findings
+        self.formulation = formulation
+        self.matroid = findings.matroid
         self.solved = 0
 
     def run(self) -> None:
-        findings, border = self.findings, self.matroid.decomposition.border
+        findings = self.findings
+        border = self.matroid.decomposition.border
         findings.details["subproblems"] = 0
         own_cuts = [self._own_cut(piece, number) for number, piece in enumerate(self.matroid.pieces, 1)]
         order = np.argsort(list(map(len, own_cuts)), kind="stable")
-        pieces, cogirths = [self.matroid.pieces[at] for at in order], [len(own_cuts[at]) for at in order]
+        pieces = [self.matroid.pieces[at] for at in order]
+        cogirths = [len(own_cuts[at]) for at in order]
         findings.rule_out_below(cogirths[0])
         t = findings.details["t"] = blocks_at_a_time(cogirths, len(border))
         d = cogirths[0] + len(border)
@@ -67,7 +71,8 @@ class _Decomposition:
 
     def _own_cut(self, piece: Piece, number: int) -> Ints:
         self.findings.report(f"Solving block {number:,} of {len(self.matroid.pieces):,} without the border")
-        block, border = piece.without_border(), piece.sensors[piece.own_count :]
+        block = piece.without_border()
+        border = piece.sensors[piece.own_count :]
         if echelon(block.rows, self.matroid.tolerance).rank == block.rows.shape[1]:
             return self._smallest_cut(block, len(self.matroid.pieces) == 1, border)
         self.findings.offer([border])
@@ -89,7 +94,8 @@ class _Decomposition:
 
 def _sets_within(cogirths: list[int], size: int, limit: Callable[[], int]) -> Iterator[list[int]]:
     """The sets of `size` blocks whose cogirths, in rising order, add up to no more than the limit at that time."""
-    sums, block = [0, *itertools.accumulate(cogirths)], 0
+    sums = [0, *itertools.accumulate(cogirths)]
+    block = 0
     chosen: list[int] = []
     while True:
         end = block + size - len(chosen)

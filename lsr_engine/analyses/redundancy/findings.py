@@ -19,7 +19,8 @@ class Findings:
     """The best cut so far, and the size below which there is none."""
 
     def __init__(self, matroid: SensorMatroid, budget: Budget) -> None:
-        self.matroid, self.budget = matroid, budget
+        self.matroid = matroid
+        self.budget = budget
         # Any n - k + 1 sensors form a cut; name the least reliable.
         self.best = np.argsort(-probabilities(matroid.system)[1], kind="stable")[: matroid.size - matroid.k + 1]
         self.smallest_possible = 1 if matroid.rank else len(self.best)
@@ -60,7 +61,8 @@ class Findings:
         except TableauUnavailable:
             if not self.budget.spent:
                 self.warnings.append("The largest block is too large to search, so the lower bound stops here.")
-        matroid, cut = self.matroid, np.sort(self.best)
+        matroid = self.matroid
+        cut = np.sort(self.best)
         result = Redundancy(
             lower=min(self.smallest_possible, len(cut)) - 1,
             upper=len(cut) - 1,

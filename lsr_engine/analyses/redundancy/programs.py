@@ -74,7 +74,8 @@ def row_terms(
     for start, end in itertools.pairwise(matrix.indptr):
         if budget.spent:
             raise Interrupted
-        columns, values = matrix.indices[start:end].tolist(), matrix.data[start:end].tolist()
+        columns = matrix.indices[start:end].tolist()
+        values = matrix.data[start:end].tolist()
         yield [(variables[column], value) for column, value in zip(columns, values, strict=True)]
 
 
@@ -113,7 +114,9 @@ class CutProgram:
         costs: Floats | None = None,
         size: int | None = None,
     ) -> None:
-        self._piece, self._tolerance, self._budget = piece, tolerance, budget
+        self._piece = piece
+        self._tolerance = tolerance
+        self._budget = budget
         problem = pulp.LpProblem("cut")
         self._chosen = [problem.add_variable(f"a{sensor}", cat=pulp.LpBinary) for sensor in piece.sensors]
         self._weights = np.ones(len(piece.sensors)) if costs is None else costs[piece.sensors]
@@ -142,10 +145,14 @@ class CutProgram:
                 chosen = None if solution.values is None else sensors[solution.values[self._places] > 0.5]
                 watch(chosen, solution.bound)
 
-        rows, sensors, model = self._piece.rows, self._piece.sensors, self._model
-        works, has_failed = np.isin(sensors, working), np.isin(sensors, failed)
+        rows = self._piece.rows
+        sensors = self._piece.sensors
+        model = self._model
+        works = np.isin(sensors, working)
+        has_failed = np.isin(sensors, failed)
         fixed = dict.fromkeys(self._places[works].tolist(), 0.0) | dict.fromkeys(self._places[has_failed].tolist(), 1.0)
-        point, bound = None if start is None else self._point_of(start), -math.inf
+        point = None if start is None else self._point_of(start)
+        bound = -math.inf
         while True:
             solution = model.solve(self._budget, fixed, point, report)
             bound = max(bound, solution.bound)
@@ -154,7 +161,8 @@ class CutProgram:
             chosen = solution.values[self._places] > 0.5
             rest = echelon(rows, self._tolerance, without=np.flatnonzero(chosen))
             if rest.rank < rows.shape[1]:
-                members, lost = np.flatnonzero(chosen & ~has_failed), np.flatnonzero(has_failed)
+                members = np.flatnonzero(chosen & ~has_failed)
+                lost = np.flatnonzero(has_failed)
                 cut = minimal_cut(rows, self._tolerance, members, self._budget.flag, lost)
                 if self._budget.spent:
                     # A stopped solver's cut holds many sensors that it does not need, and no time is left for each.
@@ -166,9 +174,11 @@ class CutProgram:
             model = solver.prepared(stricter)
 
     def _point_of(self, cut: Ints) -> Floats:
-        rows, chosen = self._piece.rows, np.isin(self._piece.sensors, cut)
+        rows = self._piece.rows
+        chosen = np.isin(self._piece.sensors, cut)
         readings = rows @ echelon(rows, self._tolerance, without=np.flatnonzero(chosen)).first_hidden_direction()
         variables, values = zip(*self._completion(np.where(chosen, readings, 0.0)), strict=True)
         point = np.zeros(len(self._model.variables))
-        point[self._places], point[self._model.places(variables)] = chosen, values
+        point[self._places] = chosen
+        point[self._model.places(variables)] = values
         return point

@@ -28,8 +28,11 @@ class _DenseTableau:
 
 class Searcher:
     def __init__(self, findings: Findings, max_work: float) -> None:
-        self.findings, self.budget = findings, findings.budget
-        self.tolerance, self.work_left, self._most_work = findings.matroid.tolerance, max_work, 0.0
+        self.findings = findings
+        self.budget = findings.budget
+        self.tolerance = findings.matroid.tolerance
+        self.work_left = max_work
+        self._most_work = 0.0
         self._tableaux: dict[bytes, _DenseTableau] = {}
 
     @property
@@ -43,7 +46,9 @@ class Searcher:
         """Each piece's smallest cut, or an empty one. Its `sizes` are the least possible and the most wanted."""
         shares = SHARES_OF_A_HARD_PIECE if self.is_hard else 1
         tasks = [(index, share) for index in range(len(pieces)) for share in range(shares)]
-        allowance, tolerance, budget = self.work_left / max(1, len(tasks)), self.tolerance, self.budget
+        allowance = self.work_left / max(1, len(tasks))
+        tolerance = self.tolerance
+        budget = self.budget
         costs = np.ones(self.findings.matroid.size, dtype=np.int64)
 
         def search(task: tuple[_DenseTableau, tuple[int, int], int]) -> tuple[Ints, bool, float]:

@@ -17,7 +17,8 @@ from lsr_engine.matroid.sensor_matroid import Piece
 SPARE = 9
 MOST_SUBSYSTEMS = 16
 # About the size of cut that a search reaches in seconds, and what one size more multiplies its work by.
-REACH, GROWTH = 6, 20
+REACH = 6
+GROWTH = 20
 
 
 @dataclass
@@ -33,7 +34,8 @@ class Subsystems:
     """The subsystems of one piece. What is proven about them is kept from one size of cut to the next."""
 
     def __init__(self, piece: Piece, searcher: Searcher) -> None:
-        self.searcher, self.members = searcher, list[_Subsystem]()
+        self.searcher = searcher
+        self.members = list[_Subsystem]()
         size, rank = piece.rows.shape
         count, self.overlap = layout(size, rank)
         parts = np.random.default_rng(0).permutation(size) % max(1, count)

@@ -53,7 +53,8 @@ class _Programs:
     """LP(i) and LP(i, j), with y split into its positive and negative parts."""
 
     def __init__(self, findings: Findings) -> None:
-        self.findings, matroid = findings, findings.matroid
+        self.findings = findings
+        matroid = findings.matroid
         self.sparsest: Ints | None = None
         self.unsolved = 0
         dual = tableau(matroid.rows, matroid.tolerance, findings.budget.flag).dual(matroid.tolerance)
@@ -67,7 +68,8 @@ class _Programs:
         self._positive, self._negative = self._model.places(parts).reshape(2, -1)
 
     def support(self, one: int, zero: int | None = None) -> Ints:
-        findings, matroid = self.findings, self.findings.matroid
+        findings = self.findings
+        matroid = self.findings.matroid
         fixed = {self._positive[one]: 1.0, self._negative[one]: 0.0}
         if zero is not None:
             fixed |= {self._positive[zero]: 0.0, self._negative[zero]: 0.0}

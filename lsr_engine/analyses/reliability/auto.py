@@ -36,7 +36,8 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     if not problem.matroid.rank:
         return problem.too_few_work.result("counting")
     seconds = min(budget.time_limit, LONGEST_PLANNED)
-    known, method = Bracket(), "counting"
+    known = Bracket()
+    method = "counting"
     for step in _steps(problem.matroid):
         before = known
         if step == "sweep":
@@ -70,7 +71,8 @@ def _steps(matroid: SensorMatroid) -> tuple[str, ...]:
 
 def _from_disjoint_bases(problem: Problem, budget: Budget) -> Bracket:
     """Rank is kept while any one basis is whole, and disjoint bases break independently."""
-    broken, whole = 1.0, 0.0
+    broken = 1.0
+    whole = 0.0
     for basis in disjoint_bases(problem.matroid, budget.flag):
         outcome = more_failures_than(0, problem.p[basis], problem.q[basis])
         broken, whole = broken * outcome.fails, whole + broken * outcome.works
@@ -96,10 +98,8 @@ def _better_of(certified: Reliability, estimate: Reliability) -> Reliability:
         return estimate if estimate.kind == "exact" else certified
     if width(certified) <= PROOF_ADVANTAGE * width(estimate) and estimate.stop_reason != "finished":
         return certified
-    failing, working = (
-        (certified.lower, certified.upper),
-        (certified.reliability_lower, certified.reliability_upper),
-    )
+    failing = (certified.lower, certified.upper)
+    working = (certified.reliability_lower, certified.reliability_upper)
     held = {
         name: float(np.clip(getattr(estimate, name), *(working if name.startswith("reliability") else failing)))
         for name in (

@@ -75,13 +75,16 @@ def blockwise_bracket(problem: Problem, budget: Budget, floor: float = 0.0) -> t
 
 def _likeliest_states(p: Floats, q: Floats) -> tuple[Mask, Floats, float]:
     """Which border sensors work in each state, the states' probabilities, and that of all others."""
-    states, chances, left_out = np.zeros((1, 0), dtype=bool), np.ones(1), 0.0
+    states = np.zeros((1, 0), dtype=bool)
+    chances = np.ones(1)
+    left_out = 0.0
     for works, fails in zip(p, q, strict=True):
         states = np.column_stack([np.tile(states, (2, 1)), np.repeat([True, False], len(states))])
         chances = np.concatenate([chances * works, chances * fails])
         order = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances)]
         left_out += chances[order[MAX_BORDER_STATES:]].sum()
-        states, chances = states[order[:MAX_BORDER_STATES]], chances[order[:MAX_BORDER_STATES]]
+        states = states[order[:MAX_BORDER_STATES]]
+        chances = chances[order[:MAX_BORDER_STATES]]
     return states, chances, left_out
 
 
@@ -89,7 +92,8 @@ def _factored(problem: Problem, piece: Piece, working: Mask, floor: float, budge
     """For each border state, the probability that the block fails, works, or is undecided."""
     if piece.rows.shape[0] * piece.rows.shape[1] ** 2 > MAX_CELLS:
         return np.tile([0.0, 0.0, 1.0], (len(working), 1))
-    rows, own = piece.rows.toarray(), np.arange(piece.own_count)
+    rows = piece.rows.toarray()
+    own = np.arange(piece.own_count)
     patterns, pattern_of = np.unique(working[:, piece.sensors], axis=0, return_inverse=True)
     outcomes = []
     for pattern in patterns:

@@ -19,8 +19,11 @@ def factor(
     """
     height, width = rows.shape
     # Level d holds the rows still to decide, in coordinates of the width - d directions still hidden.
-    levels, sensors = np.empty((width, height, width)), np.empty((width, height), np.int64)
-    counts, tried, chances = np.zeros(width, np.int64), np.zeros(width, np.int64), np.ones(width)
+    levels = np.empty((width, height, width))
+    sensors = np.empty((width, height), np.int64)
+    counts = np.zeros(width, np.int64)
+    tried = np.zeros(width, np.int64)
+    chances = np.ones(width)
     mirror = np.empty(width)
     for row in range(height):
         squares = 0.0
@@ -29,14 +32,21 @@ def factor(
             squares += rows[row, column] ** 2
         sensors[0, counts[0]] = row
         counts[0] += squares > tolerance * tolerance
-    fails, works, undecided, depth = 0.0, 0.0, 0.0, 0
+    fails = 0.0
+    works = 0.0
+    undecided = 0.0
+    depth = 0
     while depth >= 0:
-        place, hidden, chance = tried[depth], width - depth, chances[depth]
+        place = tried[depth]
+        hidden = width - depth
+        chance = chances[depth]
         if counts[depth] - place < hidden:
-            fails, depth = fails + chance, depth - 1
+            fails = fails + chance
+            depth = depth - 1
             continue
         if chance <= floor or stop_requested(stop):
-            undecided, depth = undecided + chance, depth - 1
+            undecided = undecided + chance
+            depth = depth - 1
             continue
         sensor = sensors[depth, place]
         tried[depth], chances[depth], chance = place + 1, chance * q[sensor], chance * p[sensor]
@@ -44,24 +54,30 @@ def factor(
             works += chance
         elif hidden == 2:
             # One direction is left, and the block fails if every later row that sees it does.
-            x, y = levels[depth, place, 0], levels[depth, place, 1]
-            zero, rescued = tolerance * math.sqrt(x * x + y * y), 0.0
+            x = levels[depth, place, 0]
+            y = levels[depth, place, 1]
+            zero = tolerance * math.sqrt(x * x + y * y)
+            rescued = 0.0
             for row in range(place + 1, counts[depth]):
                 if abs(levels[depth, row, 0] * y - levels[depth, row, 1] * x) > zero:
                     rescued += chance * p[sensors[depth, row]]
                     chance *= q[sensors[depth, row]]
-            fails, works = fails + chance, works + rescued
+            fails = fails + chance
+            works = works + rescued
         elif chance > 0:
             # A Householder reflection turns the contracted row onto the last coordinate, which is dropped.
-            last, squares = hidden - 1, 0.0
+            last = hidden - 1
+            squares = 0.0
             for column in range(hidden):
                 mirror[column] = levels[depth, place, column]
                 squares += mirror[column] ** 2
             length = math.copysign(math.sqrt(squares), mirror[last])
             mirror[last] += length
-            scale, kept = 1 / (length * mirror[last]), 0
+            scale = 1 / (length * mirror[last])
+            kept = 0
             for row in range(place + 1, counts[depth]):
-                overlap, squares = 0.0, 0.0
+                overlap = 0.0
+                squares = 0.0
                 for column in range(hidden):
                     overlap += levels[depth, row, column] * mirror[column]
                 for column in range(last):
@@ -71,5 +87,7 @@ def factor(
                 sensors[depth + 1, kept] = sensors[depth, row]
                 kept += squares > tolerance * tolerance
             depth += 1
-            counts[depth], tried[depth], chances[depth] = kept, 0, chance
+            counts[depth] = kept
+            tried[depth] = 0
+            chances[depth] = chance
     return fails, works, undecided

@@ -80,7 +80,8 @@ class Bracket:
 
     def result(self, method: str, stop_reason: StopReason = "finished") -> Reliability:
         # Rounding adds up in a sum near 1, so that one is taken from the small one.
-        failing, working = (self.fails, self.may_fail), (self.works, self.may_work)
+        failing = (self.fails, self.may_fail)
+        working = (self.works, self.may_work)
         if self.may_fail < 0.5:
             working = (1 - self.may_fail, 1 - self.fails)
         elif self.may_work < 0.5:

@@ -18,15 +18,21 @@ def more_failures_than(count: int, p: Floats, q: Floats) -> Bracket:
 @kernel
 def _tail_and_rest(count: int, p: Floats, q: Floats) -> tuple[float, float]:
     exactly = np.zeros(count + 2)
-    exactly[0], tail, low, high = 1.0, 0.0, 0, 0
+    exactly[0] = 1.0
+    tail = 0.0
+    low = 0
+    high = 0
     for sensor in range(len(p)):
         for failed in range(high + 1, low, -1):
             exactly[failed] = exactly[failed] * p[sensor] + exactly[failed - 1] * q[sensor]
         exactly[low] *= p[sensor]
-        tail, exactly[count + 1] = tail + exactly[count + 1], 0.0
+        tail = tail + exactly[count + 1]
+        exactly[count + 1] = 0.0
         high = min(high + 1, count)
         while high > low and exactly[high] < NEGLIGIBLE:
-            exactly[high], high = 0.0, high - 1
+            exactly[high] = 0.0
+            high = high - 1
         while low < high and exactly[low] < NEGLIGIBLE:
-            exactly[low], low = 0.0, low + 1
+            exactly[low] = 0.0
+            low = low + 1
     return tail, exactly.sum()

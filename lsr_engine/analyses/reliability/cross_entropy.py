@@ -18,7 +18,10 @@ from lsr_engine.model.results import Level, Reliability
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 # Every mean is fitted from the elite alone, so more sensors need more samples, as far as time and memory allow.
-SAMPLES_PER_SENSOR, PAPERS_SAMPLES, TUNING_WORK, TUNING_CELLS = 400, 1000, 1e10, 8_000_000
+SAMPLES_PER_SENSOR = 400
+PAPERS_SAMPLES = 1000
+TUNING_WORK = 1e10
+TUNING_CELLS = 8_000_000
 
 BRIDGE_MEANS = (0.25, 0.35, 0.1, 0.2, 0.4)
 BRIDGE_PATHS = ((1, 4), (2, 5), (1, 3, 5), (2, 3, 4))
@@ -53,16 +56,20 @@ class _Repairs:
     """Times are drawn for the uncertain sensors only. The others are repaired at once or never."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        matroid, self._spare, self._stop = problem.matroid, problem.spare, budget.flag
+        matroid = problem.matroid
+        self._spare = problem.spare
+        self._stop = budget.flag
         self._dual = dual_of(tableau(matroid.rows, matroid.tolerance, budget.flag), matroid.tolerance)
         self._uncertain = (problem.p > 0) & (problem.q > 0)
         self._certain_times = np.where(problem.p > 0, 0.0, np.inf)
-        p, q = problem.p[self._uncertain], problem.q[self._uncertain]
+        p = problem.p[self._uncertain]
+        q = problem.q[self._uncertain]
         self.means = -1 / np.where(q < 0.5, np.log(q), np.log1p(-np.minimum(p, 0.5)))
 
     def first_working(self, times: Floats) -> Floats:
         times = self._of_every_sensor(times)
-        latest_first, sizes = np.argsort(times, axis=1)[:, ::-1].copy(), np.empty(len(times), np.int64)
+        latest_first = np.argsort(times, axis=1)[:, ::-1].copy()
+        sizes = np.empty(len(times), np.int64)
         if not repair_kernels.shortest_cuts(self._dual, latest_first, self._spare, sizes, self._stop):
             raise Interrupted
         samples = np.arange(len(times))

@@ -19,7 +19,8 @@ def crude(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     mixture = plain_mixture(problem.p, problem.q)
 
     def draw(random: np.random.Generator, size: int) -> Tally | None:
-        values, state = np.empty(size), np.empty((1, matroid.size), dtype=bool)
+        values = np.empty(size)
+        state = np.empty((1, matroid.size), dtype=bool)
         if not mixture_kernels.draw(mixture, dual, problem.spare, 1.0, random, values, state, budget.flag):
             return None
         return Tally.of(values, 1 - values, np.ones(size))

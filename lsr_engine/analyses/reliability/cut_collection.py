@@ -18,16 +18,21 @@ from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
 
 # Every failing sample is weighed against every cut, so their number and total size are capped.
-MAX_CUTS, MAX_MEMBERS = 4000, 60_000
+MAX_CUTS = 4000
+MAX_MEMBERS = 60_000
 # Each member of a drawn cut fails with at least this chance. Below 1, a cut also covers its unknown neighbours.
 MEMBER_FAILS = 0.85
 # Larger cuts are drawn this much more often per member than they occur, since more of them are unknown.
 SIZE_BOOST = 2.0
 # Weights beside the cuts' total of 1: the least, and what is added when that kind of failure dominates.
-PLAIN_SHARE, GROUP_SHARE, TAKEOVER = 0.05, 0.15, 4.0
-RANDOM_BASIS_WORK, MAX_RANDOM_BASES = 2e9, 400
+PLAIN_SHARE = 0.05
+GROUP_SHARE = 0.15
+TAKEOVER = 4.0
+RANDOM_BASIS_WORK = 2e9
+MAX_RANDOM_BASES = 400
 # Where dense bases of the whole system cost too much, sparse ones make up this number.
-FEWEST_BASES, SPARSE_BASIS_CELLS = 12, 50_000_000
+FEWEST_BASES = 12
+SPARSE_BASIS_CELLS = 50_000_000
 BASIS_STREAM = 2
 TINY = 1e-300
 
@@ -36,7 +41,10 @@ class CutCollection:
     """The likeliest cuts found so far. A set that is no true cut costs efficiency, never correctness."""
 
     def __init__(self, matroid: SensorMatroid, p: Floats, q: Floats, spare: int) -> None:
-        self.matroid, self.p, self.q, self.spare = matroid, p, q, spare
+        self.matroid = matroid
+        self.p = p
+        self.q = q
+        self.spare = spare
         with np.errstate(divide="ignore"):
             self._costs = -np.log(np.minimum(1, SIZE_BOOST * q))
         self._cuts: dict[bytes, float] = {}
@@ -65,7 +73,9 @@ class CutCollection:
 
     def explore(self, budget: Budget, effort: float = 1.0) -> None:
         """Add the cuts that sparse columns and random bases show."""
-        pieces, tolerance, work = self.matroid.pieces, self.matroid.tolerance, effort * RANDOM_BASIS_WORK
+        pieces = self.matroid.pieces
+        tolerance = self.matroid.tolerance
+        work = effort * RANDOM_BASIS_WORK
         each = small_cuts.affordable_bases(pieces, work, MAX_RANDOM_BASES)
         tasks = [(piece, each) for piece in pieces]
         # Cuts that span blocks show only in bases of the whole system.
@@ -75,7 +85,8 @@ class CutCollection:
             tasks.append((whole, whole_bases))
 
         def cuts_of(index: int) -> list[Ints]:
-            (piece, bases), random = tasks[index], budget.random(BASIS_STREAM, index)
+            piece, bases = tasks[index]
+            random = budget.random(BASIS_STREAM, index)
             costs = np.minimum(self._costs[piece.sensors], 1e3)
             found = small_cuts.column_pair_cuts(piece, tolerance, budget.flag)
             for chunk in small_cuts.random_cuts(piece, tolerance, costs, bases, random, budget.flag):
@@ -99,7 +110,8 @@ class CutCollection:
 
     def mixture(self) -> tuple[Mixture, float]:
         """The mixture, and the largest weight that it can give a state."""
-        cuts, costs = self.cuts, np.array(list(self._cuts.values()))
+        cuts = self.cuts
+        costs = np.array(list(self._cuts.values()))
         cut_weights = np.exp(costs.min(initial=math.inf) - costs)
         cut_chances = [max(MEMBER_FAILS, 1 - 1 / len(cut)) for cut in cuts]
         cut_risk = sum(float(np.prod(self.q[cut])) for cut in cuts)
@@ -110,7 +122,8 @@ class CutCollection:
         # Where failure is common, plain sampling is hard to beat.
         plain = PLAIN_SHARE + TAKEOVER * min(1.0, risk) ** 2
         weights = np.concatenate([[plain], group_weights, cut_weights / max(TINY, cut_weights.sum())])
-        sets, chances = [np.empty(0, dtype=np.int64), *groups, *cuts], [0.0, *group_chances, *cut_chances]
+        sets = [np.empty(0, dtype=np.int64), *groups, *cuts]
+        chances = [0.0, *group_chances, *cut_chances]
         return mixture_of(sets, np.array(chances), weights, self.p, self.q), weights.sum() / plain
 
     def _overloaded_groups(self) -> tuple[list[Ints], list[float], Floats]:

@@ -4,7 +4,9 @@ import numpy as np
 
 from lsr_engine.model.arrays import Floats
 
-FREE, WORKS, FAILED = 0, 1, 2
+FREE = 0
+WORKS = 1
+FAILED = 2
 
 
 def cut_costs(q: Floats) -> Floats:

@@ -12,7 +12,8 @@ from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget, Interrupted
 
-KEPT_PROGRAMS, KEPT_BYTES = 256, 2**26
+KEPT_PROGRAMS = 256
+KEPT_BYTES = 2**26
 
 # Block numbers in rising order. None is the whole matrix.
 Blocks = tuple[int, ...] | None
@@ -31,8 +32,10 @@ class Subproblems:
     """Answers that all batches share. Each depends only on the states of the sensors that see its blocks."""
 
     def __init__(self, problem: Problem, formulation: Formulation, budget: Budget) -> None:
-        self.matroid, self.q = problem.matroid, problem.q
-        self._formulation, self._budget = formulation, budget
+        self.matroid = problem.matroid
+        self.q = problem.q
+        self._formulation = formulation
+        self._budget = budget
         kept_answers = KEPT_BYTES // (self.matroid.size + 400)
         self._piece = lru_cache(KEPT_PROGRAMS)(self._new_piece)
         self._program = lru_cache(KEPT_PROGRAMS)(self._new_program)
@@ -54,11 +57,13 @@ class Subproblems:
         return matroid.whole if blocks is None else matroid.merged([matroid.pieces[block] for block in blocks])
 
     def _new_program(self, blocks: Blocks) -> CutProgram:
-        piece, costs = self._piece(blocks), program_costs(self.q)
+        piece = self._piece(blocks)
+        costs = program_costs(self.q)
         return CutProgram(piece, self._formulation, self.matroid.tolerance, self._budget, costs)
 
     def _new_cut(self, blocks: Blocks, key: bytes) -> Ints | None:
-        piece, states = self._piece(blocks), np.frombuffer(key, np.int8)
+        piece = self._piece(blocks)
+        states = np.frombuffer(key, np.int8)
         if self._has_full_rank(piece, states == WORKS):
             return None
         found = self._program(blocks).solve(piece.sensors[states == WORKS], piece.sensors[states == FAILED])
@@ -82,7 +87,8 @@ class WholeFinder:
     """One batch's way down the tree."""
 
     def __init__(self, solved: Subproblems, random: np.random.Generator) -> None:
-        self.solved, self.random = solved, random
+        self.solved = solved
+        self.random = random
         self._working = np.zeros(solved.matroid.rank + 1, dtype=np.int64)
 
     def find_cut(self, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> tuple[int, bool]:
@@ -108,7 +114,8 @@ class BlockFinder(WholeFinder):
 
     def cocircuit(self, depth: int, has_new_failures: bool, states: np.ndarray) -> Ints | None:
         """Steps 3 to 6. A node starts from its parent's t."""
-        solved, block_count = self.solved, len(self.solved.matroid.pieces)
+        solved = self.solved
+        block_count = len(self.solved.matroid.pieces)
         # A cut of some blocks need not be minimal in the whole, so a part of it can stop the system.
         if has_new_failures and solved.has_lost_rank((states == FAILED).tobytes()):
             return NO_SENSORS

@@ -30,7 +30,9 @@ from lsr_engine.runtime.executor import spread
 
 NAME = "cut-sampling"
 PILOT_STREAM = 3
-PILOTS, PILOT_SAMPLES, STATES_PER_PILOT = 3, 4000, 40
+PILOTS = 3
+PILOT_SAMPLES = 4000
+STATES_PER_PILOT = 40
 # Where the smallest cut is proven, no far likelier one can be hiding, so less searching will do.
 EFFORT_AFTER_A_PROOF = 0.25
 
@@ -40,7 +42,8 @@ def cut_sampling(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     found = tableau(matroid.rows, matroid.tolerance, budget.flag)
     cuts = found.cuts(matroid.tolerance)
     vital = np.isin(np.arange(matroid.size), [cut[0] for cut in cuts if len(cut) == 1])
-    p, q = np.where(vital, 1.0, problem.p), np.where(vital, 0.0, problem.q)
+    p = np.where(vital, 1.0, problem.p)
+    q = np.where(vital, 0.0, problem.q)
     settled, enough_work = _settled_part(problem, vital, p, q)
     if not settled.undecided or not _rest_can_lose_rank(problem, vital, q, budget):
         return Bracket.exactly(settled.fails, settled.undecided).result(NAME)
@@ -57,7 +60,8 @@ def cut_sampling(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     mixture, ceiling = collection.mixture()
 
     def draw(random: np.random.Generator, size: int) -> Tally | None:
-        values, state = np.empty(size), np.empty((1, matroid.size), dtype=bool)
+        values = np.empty(size)
+        state = np.empty((1, matroid.size), dtype=bool)
         if not mixture_kernels.draw(mixture, dual, spare, 0.0, random, values, state, budget.flag):
             return None
         values /= enough_work
@@ -99,7 +103,8 @@ def _rest_can_lose_rank(problem: Problem, vital: Mask, q: Floats, budget: Budget
 
 def run_pilots(collection: CutCollection, dual: Dual, size: int, budget: Budget) -> None:
     """The heaviest failing states are those that the mixture covers worst: add their cuts."""
-    values, states = np.empty(size), np.empty((size, len(collection.q)), dtype=bool)
+    values = np.empty(size)
+    states = np.empty((size, len(collection.q)), dtype=bool)
     for pilot in range(PILOTS):
         mixture, _ = collection.mixture()
         random = budget.random(PILOT_STREAM, pilot)

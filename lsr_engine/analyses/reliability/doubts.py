@@ -12,7 +12,9 @@ from lsr_engine.model.verdicts import is_sharp
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 # Each of the two runs that are compared gets this share of the time left, and seeks this relative error.
-TIME_SHARE, MOST_SECONDS, REL_ERROR = 0.15, 10.0, 0.02
+TIME_SHARE = 0.15
+MOST_SECONDS = 10.0
+REL_ERROR = 0.02
 # A rise by less than this factor changes no decision.
 NOTICEABLE = 1.01
 

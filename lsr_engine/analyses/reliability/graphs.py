@@ -21,7 +21,8 @@ def graph_of_sets(family: SetFamily, budget: Budget) -> StateGraph | None:
     if (diagram := diagram_of(family.sets, budget)) is None:
         return None
     sensors = list(dict.fromkeys(sensor for members in family.sets for sensor in members))
-    level_of, count = {sensor: level for level, sensor in enumerate(sensors)}, len(diagram.nodes)
+    level_of = {sensor: level for level, sensor in enumerate(sensors)}
+    count = len(diagram.nodes)
     ends = [WORKS, FAILS] if family.kind == "cuts" else [FAILS, WORKS]
     numbers = np.array([*ends, *range(count - 1, -1, -1)])
     nodes = np.array([(level_of[sensor], high, low) for sensor, high, low in reversed(diagram.nodes)])
@@ -35,12 +36,10 @@ def swept_graph(problem: Problem, budget: Budget, seconds: float) -> StateGraph 
         return None
     is_certain = problem.p * problem.q == 0
     p, q = (np.where(is_certain, np.clip(each, LEAST_SWEPT, 1 - LEAST_SWEPT), each) for each in (problem.p, problem.q))
-    probes, max_states, work, room = (
-        np.random.default_rng(0).standard_normal((2, plan.width)),
-        sweep.FIRST_STATES,
-        0.0,
-        0.0,
-    )
+    probes = np.random.default_rng(0).standard_normal((2, plan.width))
+    max_states = sweep.FIRST_STATES
+    work = 0.0
+    room = 0.0
     while not budget.spent and sweep.GROWTH * work <= WORK_PER_SECOND * seconds:
         budget.report(f"Sweeping with up to {max_states:,} states")
         fails, works, dropped, forced, work, nodes = sweep_kernels.sweep(
@@ -52,5 +51,6 @@ def swept_graph(problem: Problem, budget: Budget, seconds: float) -> StateGraph 
         width = CERTIFIED_WIDTH * min(fails, works)
         if not dropped + forced or (dropped + forced <= width and work >= sweep.TRIVIAL_WORK):
             return StateGraph(nodes.reshape(-1, 3), plan.sensors)
-        max_states, room = max_states * sweep.GROWTH, width * (work >= sweep.TRIVIAL_WORK)
+        max_states = max_states * sweep.GROWTH
+        room = width * (work >= sweep.TRIVIAL_WORK)
     return None

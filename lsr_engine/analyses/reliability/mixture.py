@@ -33,8 +33,10 @@ def mixture_of(sets: list[Ints], chances: Floats, weights: Floats, p: Floats, q:
     component = np.repeat(np.arange(len(sets)), [len(members) for members in sets])
     members = np.concatenate(sets).astype(np.int64)
     raised = (q[members] > 0) & (q[members] < chances[component])
-    component, members = component[raised], members[raised]
-    chance, weights = chances[component], weights / weights.sum()
+    component = component[raised]
+    members = members[raised]
+    chance = chances[component]
+    weights = weights / weights.sum()
     if_working = (1 - chance) / p[members]
     by_sensor = sparse.csr_array((chance / q[members] / if_working, (members, component)), (len(q), len(sets)))
     return Mixture(

@@ -26,7 +26,8 @@ def draw(
     `states`, in rotation. Returns False if it was interrupted.
     """
     sensor_count = len(mixture.q)
-    failures, ratios = np.empty(sensor_count, np.int64), np.empty(len(mixture.bases))
+    failures = np.empty(sensor_count, np.int64)
+    ratios = np.empty(len(mixture.bases))
     slots, touched, scratch = new_workspace(dual)
     for sample in range(len(values)):
         if stop_requested(stop):
@@ -51,7 +52,8 @@ def draw(
 
 @kernel
 def _pick(cumulative: Floats, uniform: float) -> int:
-    low, high = 0, len(cumulative) - 1
+    low = 0
+    high = len(cumulative) - 1
     while low < high:
         middle = (low + high) // 2
         low, high = (low, middle) if uniform < cumulative[middle] else (middle + 1, high)

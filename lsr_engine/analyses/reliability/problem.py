@@ -20,7 +20,8 @@ CERTIFIED_WIDTH = 1e-3
 ESTIMATE_HALF_WIDTH = 1e-2
 QUICK_REDUNDANCY_WORK = 1e9
 MAX_SAMPLES = 10**12
-HIGHS, SEARCH = "highs", "search"
+HIGHS = "highs"
+SEARCH = "search"
 CUT_SOLVERS = {
     HIGHS: "The papers' MIP, solved by HiGHS. For small systems or small blocks.",
     SEARCH: "The same cut problem, by a compiled search. For any size.",
@@ -73,7 +74,9 @@ class Problem:
     """A system, and each sensor's working probability `p` and failure probability `q`."""
 
     def __init__(self, matroid: SensorMatroid, p: Floats, q: Floats) -> None:
-        self.matroid, self.p, self.q = matroid, np.array(p), np.array(q)
+        self.matroid = matroid
+        self.p = np.array(p)
+        self.q = np.array(q)
         self.spare = matroid.size - matroid.k
         self.k_binds = matroid.k > matroid.rank
         self._redundancy: Redundancy | None = None

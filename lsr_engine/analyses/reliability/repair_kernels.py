@@ -14,7 +14,9 @@ def shortest_cuts(dual: Dual, orders: Ints, spare: int, sizes: Ints, stop: StopF
     failed = np.zeros(orders.shape[1], np.bool_)
     slots, touched, scratch = new_workspace(dual)
     for sample in range(len(orders)):
-        order, too_few, enough = orders[sample], 0, spare + 1
+        order = orders[sample]
+        too_few = 0
+        enough = spare + 1
         while enough - too_few > 1:
             if stop_requested(stop):
                 return False
@@ -38,7 +40,8 @@ def are_cuts(dual: Dual, states: Mask, spare: int, answers: Mask, stop: StopFlag
     for sample in range(len(states)):
         if stop_requested(stop):
             return False
-        failed, count = states[sample], 0
+        failed = states[sample]
+        count = 0
         for sensor in range(len(failed)):
             failures[count] = sensor
             count += failed[sensor]

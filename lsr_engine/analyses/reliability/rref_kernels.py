@@ -27,17 +27,23 @@ class RrefFinder(NamedTuple):
 @kernel
 def find_cut(finder: RrefFinder, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> tuple[int, bool, RrefFinder]:
     """The free sensors of the likeliest row. The arguments are those of `rvr_kernels.find_cut`."""
-    cells, marks, height, width = finder.cells, finder.marks, len(finder.rows), len(is_free)
+    cells = finder.cells
+    marks = finder.marks
+    height = len(finder.rows)
+    width = len(is_free)
     if depth:
         # The last mark is where the trail now ends.
         for place in range(marks[-1] - 1, marks[depth - 1] - 1, -1):
             cells[finder.trail_cells[place]] = finder.trail_values[place]
         marks[-1] = marks[depth - 1]
         finder = _fix(finder, finder.rows[depth - 1], fixed, is_free)
-    row_costs, best, lowest = cells[height * width :], 0, np.inf
+    row_costs = cells[height * width :]
+    best = 0
+    lowest = np.inf
     for row in range(height):
         if row_costs[row] < lowest:
-            best, lowest = row, row_costs[row]
+            best = row
+            lowest = row_costs[row]
     finder.rows[depth], marks[depth], size = best, marks[-1], 0
     entries = cells[best * width : (best + 1) * width]
     for sensor in range(width):
@@ -53,18 +59,20 @@ def find_cut(finder: RrefFinder, depth: int, fixed: Ints, is_free: Mask, cut: In
 def _fix(finder: RrefFinder, top: int, fixed: Ints, is_free: Mask) -> RrefFinder:
     """Delete the first sensors of row `top` and contract the next. The other rows stay an RREF."""
     cells, costs, tolerance, rows, marks, trail_cells, trail_values = finder
-    height, width, sensor, size = len(rows), len(is_free), fixed[-1], marks[-1]
+    height = len(rows)
+    width = len(is_free)
+    sensor = fixed[-1]
+    size = marks[-1]
     first_cost = height * width
     # The pivot's column is zero in every other row.
     for row in range(height if len(fixed) > 1 else 0):
-        cost, start = cells[first_cost + row], row * width
+        cost = cells[first_cost + row]
+        start = row * width
         if row == top or cost == np.inf:
             continue
         if size + width + 2 > len(trail_cells):
-            trail_cells, trail_values = (
-                with_room(trail_cells, size + width + 2),
-                with_room(trail_values, size + width + 2),
-            )
+            trail_cells = with_room(trail_cells, size + width + 2)
+            trail_values = with_room(trail_values, size + width + 2)
         for gone in fixed:
             cost -= costs[gone] * (cells[start + gone] != 0)
         factor = cells[start + sensor] / cells[top * width + sensor]
@@ -73,13 +81,19 @@ def _fix(finder: RrefFinder, top: int, fixed: Ints, is_free: Mask) -> RrefFinder
                 old = cells[start + column]
                 new = old - factor * cells[top * width + column]
                 new = new if abs(new) > tolerance * abs(old) else 0.0
-                trail_cells[size], trail_values[size], cells[start + column] = start + column, old, new
-                cost, size = cost + costs[column] * (int(new != 0) - int(old != 0)), size + 1
+                trail_cells[size] = start + column
+                trail_values[size] = old
+                cells[start + column] = new
+                cost = cost + costs[column] * (int(new != 0) - int(old != 0))
+                size = size + 1
         if cost != cells[first_cost + row]:
             trail_cells[size], trail_values[size] = first_cost + row, cells[first_cost + row]
-            cells[first_cost + row], size = cost, size + 1
+            cells[first_cost + row] = cost
+            size = size + 1
     if size == len(trail_cells):
-        trail_cells, trail_values = with_room(trail_cells, size + 1), with_room(trail_values, size + 1)
+        trail_cells = with_room(trail_cells, size + 1)
+        trail_values = with_room(trail_values, size + 1)
     trail_cells[size], trail_values[size] = first_cost + top, cells[first_cost + top]
-    cells[first_cost + top], marks[-1] = np.inf, size + 1
+    cells[first_cost + top] = np.inf
+    marks[-1] = size + 1
     return RrefFinder(cells, costs, tolerance, rows, marks, trail_cells, trail_values)

@@ -56,7 +56,8 @@ def run_rvr(
     proves_cuts: bool = False,
 ) -> Reliability:
     """`lend_finder` gives a cut finder for the time of one batch. The last four arguments are those of `Sampler`."""
-    matroid, by_risk = problem.matroid, np.argsort(-problem.q, kind="stable")
+    matroid = problem.matroid
+    by_risk = np.argsort(-problem.q, kind="stable")
     costs = cut_costs(problem.q)
 
     def draw(random: np.random.Generator, samples: int) -> Tally | None:

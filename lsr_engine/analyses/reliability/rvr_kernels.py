@@ -18,7 +18,9 @@ COMPILED_FINDERS: dict[type, Any] = {
     BlockSearch: node_kernels.find_block_cut,
 }
 # Why a walk ended.
-FINISHED, INTERRUPTED, FOUND_NO_CUT = 0, 1, 2
+FINISHED = 0
+INTERRUPTED = 1
+FOUND_NO_CUT = 2
 # Logarithms of probabilities that differ by no more than this are equal but for rounding.
 TIE = 1e-9
 
@@ -62,13 +64,21 @@ def walk(
     has d working sensors. Its cut fails whole with probability Q0, and a path's failure value is
     Q0 + (1 - Q0) times its child's, a sum of non-negative terms.
     """
-    width, depths = len(p), k + 1
+    width = len(p)
+    depths = k + 1
     is_free = np.ones(width, np.bool_)
     # For the path so far, by depth.
-    fails, works, failed = np.zeros(depths), np.ones(depths), np.zeros(depths, np.int64)
-    cut_starts, tried, unsplit = np.zeros(depths + 1, np.int64), np.zeros(depths, np.int64), np.zeros(depths, np.int64)
-    cuts, rest_works = np.empty(width, np.int64), np.empty(width)
-    leaves, leaf_size, sizes = np.empty(48), 0, np.zeros(width + 1, np.int64)
+    fails = np.zeros(depths)
+    works = np.ones(depths)
+    failed = np.zeros(depths, np.int64)
+    cut_starts = np.zeros(depths + 1, np.int64)
+    tried = np.zeros(depths, np.int64)
+    unsplit = np.zeros(depths, np.int64)
+    cuts = np.empty(width, np.int64)
+    rest_works = np.empty(width)
+    leaves = np.empty(48)
+    leaf_size = 0
+    sizes = np.zeros(width + 1, np.int64)
     depth, unsplit[0], is_new, fixed = 0, samples, True, cuts[:0]
     proven = 0
     # Only then can a cut that leaves too few sensors be likelier than every cut that loses rank.
@@ -78,10 +88,13 @@ def walk(
             return leaves[:0], sizes, proven, INTERRUPTED
         start = cut_starts[depth]
         if is_new:
-            is_new, tried[depth], size = False, 0, 0
+            is_new = False
+            tried[depth] = 0
+            size = 0
             if depth < k:
                 if start + width > len(cuts):
-                    cuts, rest_works = with_room(cuts, start + width), with_room(rest_works, start + width)
+                    cuts = with_room(cuts, start + width)
+                    rest_works = with_room(rest_works, start + width)
                 # Any set of this size is a cut, as it leaves fewer than k.
                 cut = cuts[start : start + width - failed[depth] - k + 1]
                 if depth < rank:
@@ -96,7 +109,8 @@ def walk(
                 if size and is_proven:
                     proven += unsplit[depth]
                 sizes[size] += unsplit[depth]
-                all_fail, some_works = 1.0, 0.0
+                all_fail = 1.0
+                some_works = 0.0
                 for place in range(start + size - 1, start - 1, -1):
                     all_fail *= q[cuts[place]]
                     some_works = rest_works[place] = p[cuts[place]] + q[cuts[place]] * some_works
@@ -105,7 +119,9 @@ def walk(
             if depth == k or works[depth] == 0:
                 leaves = with_room(leaves, leaf_size + 3)
                 leaves[leaf_size], leaves[leaf_size + 1] = fails[depth], works[depth]
-                leaves[leaf_size + 2], leaf_size, unsplit[depth] = unsplit[depth], leaf_size + 3, 0
+                leaves[leaf_size + 2] = unsplit[depth]
+                leaf_size = leaf_size + 3
+                unsplit[depth] = 0
 
         if unsplit[depth] == 0:
             for place in range(start, start + tried[depth]):
@@ -118,11 +134,14 @@ def walk(
         sensor = cuts[place]
         later = rest_works[place + 1] if place + 1 < cut_starts[depth + 1] else 0.0
         passed_on = _binomial(random, unsplit[depth], q[sensor] * later / rest_works[place])
-        taken, unsplit[depth] = unsplit[depth] - passed_on, passed_on
+        taken = unsplit[depth] - passed_on
+        unsplit[depth] = passed_on
         is_free[sensor] = False
         tried[depth] += 1
         if taken:
-            depth, is_new, fixed = depth + 1, True, cuts[start : place + 1]
+            depth = depth + 1
+            is_new = True
+            fixed = cuts[start : place + 1]
             fails[depth], works[depth], unsplit[depth] = fails[depth - 1], works[depth - 1], taken
             failed[depth] = failed[depth - 1] + place - start
     # A search that was stopped may have given another cut than it would have with time.
@@ -149,7 +168,9 @@ def _binomial(random: np.random.Generator, trials: int, chance: float) -> int:
     """Count successes by the geometric gaps between them, which is quick as they are few."""
     if chance <= 0 or chance >= 1:
         return 0 if chance <= 0 else trials
-    successes, used, rate = -1, 0.0, np.log1p(-chance)
+    successes = -1
+    used = 0.0
+    rate = np.log1p(-chance)
     while used <= trials:
         used += np.floor(np.log1p(-random.random()) / rate) + 1
         successes += 1

@@ -18,7 +18,8 @@ from lsr_engine.runtime import solver
 from lsr_engine.runtime.budget import Budget
 
 # One sample can take seconds, and a batch that the time limit cuts short is lost.
-FIRST_BATCH, LARGEST_MIP_BATCH = 2, 256
+FIRST_BATCH = 2
+LARGEST_MIP_BATCH = 256
 
 
 def rvr_mip(problem: Problem, goal: Goal, budget: Budget) -> Reliability:

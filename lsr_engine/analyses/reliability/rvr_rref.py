@@ -35,9 +35,11 @@ def clean_rref(rows: sparse.csr_array, tolerance: float, stop: StopFlag) -> Floa
 
 
 def finder_of(rref: Floats, q: Floats, tolerance: float) -> RrefFinder:
-    costs, height = np.round(cut_costs(q) / COST_UNIT), len(rref)
+    costs = np.round(cut_costs(q) / COST_UNIT)
+    height = len(rref)
     cells = np.concatenate([rref.ravel(), [costs[row != 0].sum() for row in rref]])
-    rows, marks = np.zeros(height, np.int64), np.zeros(height + 1, np.int64)
+    rows = np.zeros(height, np.int64)
+    marks = np.zeros(height + 1, np.int64)
     return RrefFinder(cells, costs, tolerance, rows, marks, np.empty(1024, np.int64), np.empty(1024))
 
 

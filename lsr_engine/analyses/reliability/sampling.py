@@ -22,7 +22,8 @@ FIRST_BATCH = 16
 BATCH_STREAM = 1
 TRACE_GROWTH = 1.05
 # An interval is trusted from this many effective samples, if no one sample dominates the variance.
-FEWEST_EFFECTIVE, LARGEST_TOP_SHARE = 30, 0.3
+FEWEST_EFFECTIVE = 30
+LARGEST_TOP_SHARE = 0.3
 FEWEST_TO_STOP = 2000
 # With no variance after this many samples, more of them are unlikely to show any.
 PATIENCE = 2_000_000
@@ -54,7 +55,8 @@ def run_sampler(sampler: Sampler, goal: Goal, budget: Budget) -> Reliability:
     def draw(batch: tuple[int, int]) -> Tally | None:
         return sampler.draw(budget.random(BATCH_STREAM, batch[0]), batch[1])
 
-    tally, finished = Tally(), False
+    tally = Tally()
+    finished = False
     trace: list[TracePoint] = []
     result = sampler.settled.result(sampler.name)
     sizes = _batch_sizes(goal.samples or MAX_SAMPLES, sampler.first_batch, sampler.largest_batch)
@@ -94,9 +96,12 @@ def _batch_sizes(total: int, first: int, largest: int) -> Iterator[int]:
 
 
 def _estimate(sampler: Sampler, tally: Tally) -> Reliability:
-    mean, complement = min(1.0, max(0.0, tally.mean)), min(1.0, max(0.0, tally.complement))
+    mean = min(1.0, max(0.0, tally.mean))
+    complement = min(1.0, max(0.0, tally.complement))
     below, above = _margins(sampler, tally)
-    fails, works, scale = sampler.settled.fails, sampler.settled.works, sampler.settled.undecided
+    fails = sampler.settled.fails
+    works = sampler.settled.works
+    scale = sampler.settled.undecided
 
     def scaled(offset: float, share: float) -> float:
         return min(1.0, offset + scale * min(1.0, max(0.0, share)))
@@ -121,7 +126,8 @@ def _margins(sampler: Sampler, tally: Tally) -> tuple[float, float]:
     if not sampler.binary and tally.mean > 0:
         return Z_95 * tally.std_error, Z_95 * tally.std_error
     # Clopper-Pearson. It also bounds a weighted sampler that has seen no failure.
-    count, hits = tally.samples, round(tally.mean * tally.samples)
+    count = tally.samples
+    hits = round(tally.mean * tally.samples)
     low = special.betaincinv(hits, count - hits + 1, 0.025) if hits else 0.0
     high = special.betaincinv(hits + 1, count - hits, 0.975) if hits < count else 1.0
     return float(tally.mean - low), float(sampler.ceiling * high - tally.mean)
@@ -147,9 +153,11 @@ def _is_sound(sampler: Sampler, tally: Tally) -> bool:
 
 def _is_precise(sampler: Sampler, tally: Tally, result: Reliability, goal: Goal) -> bool:
     if result.unreliability < result.reliability:
-        value, width = result.unreliability, result.upper - result.lower
+        value = result.unreliability
+        width = result.upper - result.lower
     else:
-        value, width = result.reliability, result.reliability_upper - result.reliability_lower
+        value = result.reliability
+        width = result.reliability_upper - result.reliability_lower
     return tally.samples >= FEWEST_TO_STOP and _is_sound(sampler, tally) and width / 2 <= goal.half_width * value
 
 

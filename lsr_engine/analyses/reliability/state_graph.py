@@ -8,7 +8,9 @@ from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.compiled import kernel
 
 # The ends, which index the last three places of an array of values by node.
-UNDECIDED, WORKS, FAILS = -3, -2, -1
+UNDECIDED = -3
+WORKS = -2
+FAILS = -1
 
 
 class StateGraph(NamedTuple):
@@ -53,20 +55,25 @@ def _backward(nodes: Ints, end: int, p: Floats, q: Floats) -> Floats:
 def _forward(nodes: Ints, values: Floats, p: Floats, q: Floats) -> Floats:
     """Paths that skip a level count on both its sides. A segment tree adds them up without subtracting."""
     levels = len(p)
-    reach, table, skipping = np.zeros(len(values)), np.zeros((levels, 3)), np.zeros(2 * levels)
+    reach = np.zeros(len(values))
+    table = np.zeros((levels, 3))
+    skipping = np.zeros(2 * levels)
     reach[0] = 1.0
     for node in range(len(nodes)):
         level = nodes[node, 0]
         table[level, 2] += reach[node] * (values[nodes[node, 2]] - values[nodes[node, 1]])
         for side in range(2):
-            child, share = nodes[node, 1 + side], reach[node] * (q[level] if side else p[level])
+            child = nodes[node, 1 + side]
+            share = reach[node] * (q[level] if side else p[level])
             table[level, side] += reach[node] * values[child]
             reach[child] += share
-            low, high = levels + level + 1, levels + (nodes[child, 0] if child >= 0 else levels)
+            low = levels + level + 1
+            high = levels + (nodes[child, 0] if child >= 0 else levels)
             while low < high:
                 skipping[low] += share * values[child] * (low & 1)
                 skipping[high - 1] += share * values[child] * (high & 1)
-                low, high = (low + 1) // 2, high // 2
+                low = (low + 1) // 2
+                high = high // 2
     for place in range(2, 2 * levels):
         skipping[place] += skipping[place // 2]
     for level in range(levels):

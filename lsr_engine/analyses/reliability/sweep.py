@@ -16,7 +16,9 @@ from lsr_engine.analyses.reliability.sweep_plan import plan_sweep
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget
 
-FIRST_STATES, GROWTH, MAX_STATES = 64, 4, 2**20
+FIRST_STATES = 64
+GROWTH = 4
+MAX_STATES = 2**20
 # 130 MB of bases for each of two generations.
 MAX_CELLS = 2**24
 # While passes take less work than this, nothing is dropped freely: the answer may come out exact.
@@ -43,7 +45,9 @@ def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, 
     if plan is None:
         return known
     probes = np.random.default_rng(0).standard_normal((2, plan.width))
-    max_states, work, last_excess = FIRST_STATES, 0.0, math.inf
+    max_states = FIRST_STATES
+    work = 0.0
+    last_excess = math.inf
     while not budget.spent and max_states <= MAX_STATES:
         budget.report(f"Sweeping with up to {max_states:,} states", known.describe())
         room = 0.0 if work < TRIVIAL_WORK else goal.width * min(known.fails, known.works)
@@ -61,7 +65,8 @@ def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, 
         needed = _forecast(work, excess, last_excess) if goal.width >= CERTIFIED_WIDTH else GROWTH * work
         if GROWTH * work > CHEAP_WORK and needed > max_work:
             break
-        max_states, last_excess = max_states * (GROWTH if forced or work < TRIVIAL_WORK else 2), excess
+        max_states = max_states * (GROWTH if forced or work < TRIVIAL_WORK else 2)
+        last_excess = excess
     return known
 
 

@@ -21,7 +21,11 @@ NOISE = 1e-14
 BINS_PER_OCTAVE = 4
 BINS = 1100 * BINS_PER_OCTAVE
 STATE_COST = 150
-KEY, OFFSET, DIMENSION, FAILURES, FIELDS = 0, 1, 2, 3, 4
+KEY = 0
+OFFSET = 1
+DIMENSION = 2
+FAILURES = 3
+FIELDS = 4
 
 
 @kernel
@@ -44,12 +48,26 @@ def sweep(
     beyond that when there are too many. More than `spare` failures fail; below 0, none are counted.
     Last come the nodes of its `StateGraph`, flattened; or none, if they are more than `max_nodes`.
     """
-    width, steps = plan.width, len(plan.sensors)
-    states, chances, cells = np.zeros(FIELDS, np.int64), np.ones(1), np.empty(1)
-    next_states, next_chances, next_cells = np.empty(1, np.int64), np.empty(1), np.empty(1)
-    table, basis, readings = np.empty(1, np.int64), np.zeros((width + 1, width)), np.empty(width + 1)
-    count, used, fails, dropped, forced, work = 1, 0, 0.0, 0.0, 0.0, 0.0
-    unread, nodes, first = len(p), np.empty(3, np.int64), 0
+    width = plan.width
+    steps = len(plan.sensors)
+    states = np.zeros(FIELDS, np.int64)
+    chances = np.ones(1)
+    cells = np.empty(1)
+    next_states = np.empty(1, np.int64)
+    next_chances = np.empty(1)
+    next_cells = np.empty(1)
+    table = np.empty(1, np.int64)
+    basis = np.zeros((width + 1, width))
+    readings = np.empty(width + 1)
+    count = 1
+    used = 0
+    fails = 0.0
+    dropped = 0.0
+    forced = 0.0
+    work = 0.0
+    unread = len(p)
+    nodes = np.empty(3, np.int64)
+    first = 0
     for step in range(steps):
         sensor = plan.sensors[step]
         unread -= sensor >= 0
@@ -59,16 +77,18 @@ def sweep(
         size = 1 << int(math.log2(4 * count) + 1)
         table = with_room(table, size)
         table[:size] = -1
-        next_states, next_chances = (
-            with_room(next_states, 2 * count * FIELDS),
-            with_room(next_chances, 2 * count),
-        )
-        next_count, next_used, kept = 0, 0, 0
+        next_states = with_room(next_states, 2 * count * FIELDS)
+        next_chances = with_room(next_chances, 2 * count)
+        next_count = 0
+        next_used = 0
+        kept = 0
         is_recorded = first + count <= max_nodes
         if is_recorded:
             nodes = with_room(nodes, 3 * (first + count))
             for node in range(first, first + count):
-                nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2] = step, UNDECIDED, UNDECIDED
+                nodes[3 * node] = step
+                nodes[3 * node + 1] = UNDECIDED
+                nodes[3 * node + 2] = UNDECIDED
 
         for state in range(count):
             if chances[state] < free_floor:
@@ -79,8 +99,10 @@ def sweep(
                 continue
             kept += 1
             for has_failed in range(2):
-                dimension, offset = states[state * FIELDS + DIMENSION], states[state * FIELDS + OFFSET]
-                failures, chance = states[state * FIELDS + FAILURES] + has_failed, chances[state]
+                dimension = states[state * FIELDS + DIMENSION]
+                offset = states[state * FIELDS + OFFSET]
+                failures = states[state * FIELDS + FAILURES] + has_failed
+                chance = chances[state]
                 for row in range(dimension):
                     for slot in range(width):
                         basis[row, slot] = cells[offset + row * width + slot]
@@ -101,22 +123,28 @@ def sweep(
                 failures = max(failures, spare - unread) if spare >= 0 else 0
                 child = UNDECIDED
                 if 0 <= spare < failures or not _close(plan, step, basis, dimension, readings, tolerance):
-                    fails, child = fails + chance, FAILS
+                    fails = fails + chance
+                    child = FAILS
                 elif chance > 0:
                     key = _key(basis, dimension, failures, probes)
                     place = key & (size - 1)
                     while table[place] >= 0 and next_states[table[place] * FIELDS + KEY] != key:
                         place = (place + 1) & (size - 1)
                     if table[place] < 0:
-                        table[place], next_chances[next_count], at = next_count, 0.0, next_count * FIELDS
-                        next_states[at + KEY], next_states[at + OFFSET] = key, next_used
-                        next_states[at + DIMENSION], next_states[at + FAILURES] = dimension, failures
+                        table[place] = next_count
+                        next_chances[next_count] = 0.0
+                        at = next_count * FIELDS
+                        next_states[at + KEY] = key
+                        next_states[at + OFFSET] = next_used
+                        next_states[at + DIMENSION] = dimension
+                        next_states[at + FAILURES] = failures
                         if next_used + dimension * width > len(next_cells):
                             next_cells = with_room(next_cells, next_used + dimension * width)
                         for row in range(dimension):
                             for slot in range(width):
                                 next_cells[next_used + row * width + slot] = basis[row, slot]
-                        next_count, next_used = next_count + 1, next_used + dimension * width
+                        next_count = next_count + 1
+                        next_used = next_used + dimension * width
                     next_chances[table[place]] += chance
                     child = first + count + table[place] if step + 1 < steps else WORKS
                 if is_recorded:
@@ -127,7 +155,9 @@ def sweep(
         states, chances, cells, next_states, next_chances, next_cells = (
             next_states, next_chances, next_cells, states, chances, cells,
         )  # fmt: skip
-        first, count, used = first + count, next_count, next_used
+        first = first + count
+        count = next_count
+        used = next_used
         if count == 0:
             break
     return fails, chances[:count].sum(), dropped, forced, work, nodes[: 3 * first * (first <= max_nodes)]
@@ -138,15 +168,22 @@ def _floors(chances: Floats, allowance: float, room: int) -> tuple[float, float]
     """The chance below which states total no more than `allowance`, and that above which about `room` lie."""
     if allowance <= 0 and len(chances) <= room:
         return 0.0, 0.0
-    counts, totals, deepest = np.zeros(BINS, np.int64), np.zeros(BINS), 0
+    counts = np.zeros(BINS, np.int64)
+    totals = np.zeros(BINS)
+    deepest = 0
     for chance in chances:
         level = max(0, int(-math.log2(chance) * BINS_PER_OCTAVE))
         counts[level] += 1
         totals[level] += chance
         deepest = max(deepest, level)
-    free_floor, floor, total, left = 0.0, 0.0, 0.0, len(chances)
+    free_floor = 0.0
+    floor = 0.0
+    total = 0.0
+    left = len(chances)
     for level in range(deepest, -1, -1):
-        total, crowded, left = total + totals[level], left > room, left - counts[level]
+        total = total + totals[level]
+        crowded = left > room
+        left = left - counts[level]
         if total <= allowance:
             free_floor = 2.0 ** (-level / BINS_PER_OCTAVE)
         elif crowded and left > 0:
@@ -176,20 +213,21 @@ def _rotate_into_last(basis: Floats, dimension: int, readings: Floats) -> None:
     for row in range(last):
         if abs(readings[row]) > NOISE:
             length = math.sqrt(readings[row] ** 2 + readings[last] ** 2)
-            cosine, sine = readings[last] / length, readings[row] / length
+            cosine = readings[last] / length
+            sine = readings[row] / length
             for slot in range(basis.shape[1]):
-                kept, moved = basis[row, slot], basis[last, slot]
-                basis[row, slot], basis[last, slot] = (
-                    cosine * kept - sine * moved,
-                    sine * kept + cosine * moved,
-                )
+                kept = basis[row, slot]
+                moved = basis[last, slot]
+                basis[row, slot] = cosine * kept - sine * moved
+                basis[last, slot] = sine * kept + cosine * moved
             readings[last] = length
 
 
 @kernel
 def _close(plan: Plan, step: int, basis: Floats, dimension: int, readings: Floats, tolerance: float) -> bool:
     """Drop the step's closing slots. False if a hidden direction goes with them, which no later sensor sees."""
-    last, width = dimension - 1, basis.shape[1]
+    last = dimension - 1
+    width = basis.shape[1]
     for entry in range(plan.close_starts[step], plan.close_starts[step + 1] if dimension else 0):
         closing = plan.close_slots[entry]
         for row in range(dimension):
@@ -222,9 +260,11 @@ def _close(plan: Plan, step: int, basis: Floats, dimension: int, readings: Float
 @kernel
 def _key(basis: Floats, dimension: int, failures: int, probes: Floats) -> int:
     """A hash of the subspace, whatever its basis: its projector applied between fixed random vectors."""
-    across, along = 0.0, 0.0
+    across = 0.0
+    along = 0.0
     for row in range(dimension):
-        first, second = 0.0, 0.0
+        first = 0.0
+        second = 0.0
         for slot in range(basis.shape[1]):
             first += basis[row, slot] * probes[0, slot]
             second += basis[row, slot] * probes[1, slot]

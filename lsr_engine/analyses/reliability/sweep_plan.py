@@ -62,7 +62,8 @@ def _best_order(rows: sparse.csr_array, border: Ints, stop: StopFlag) -> tuple[f
     row_order, column_order = canonical_order(rows[inner].astype(bool))
     inner = inner[row_order]
     pattern = rows[inner][:, column_order]
-    by_row, by_column = plain_arrays(pattern)[:2], plain_arrays(pattern.T.tocsr())[:2]
+    by_row = plain_arrays(pattern)[:2]
+    by_column = plain_arrays(pattern.T.tocsr())[:2]
     starts = int(np.clip(ORDERING_WORK // pattern.nnz, 1, MAX_STARTS))
     cost, order = min(
         (
@@ -75,7 +76,8 @@ def _best_order(rows: sparse.csr_array, border: Ints, stop: StopFlag) -> tuple[f
 
 
 def _steps(rows: sparse.csr_array, order: Ints, border: Ints) -> Plan:
-    ordered, terms = rows[order], rows[border].toarray().T
+    ordered = rows[order]
+    terms = rows[border].toarray().T
     # A variable that only the border sees opens and closes in a step without a sensor.
     unseen = np.setdiff1d(np.arange(rows.shape[1]), ordered.indices)
     steps = [
@@ -87,7 +89,12 @@ def _steps(rows: sparse.csr_array, order: Ints, border: Ints) -> Plan:
     slot_of: dict[int, int] = {}
     idle_slots: list[int] = []
     width = len(border)
-    sensors, reads, values, opens, closes, close_terms = [], [], [], [], [], []
+    sensors = []
+    reads = []
+    values = []
+    opens = []
+    closes = []
+    close_terms = []
     for step, (sensor, variables, coefficients) in enumerate(steps):
         opening = [variable for variable in variables if variable not in slot_of]
         for variable in opening:

@@ -45,7 +45,8 @@ class Tally:
             return self if self.samples else other
         samples = self.samples + other.samples
         share = other.samples / samples
-        shift, complement_shift = other.mean - self.mean, other.complement - self.complement
+        shift = other.mean - self.mean
+        complement_shift = other.complement - self.complement
         between = (shift if self.mean < self.complement else complement_shift) * math.sqrt(self.samples * share)
         return Tally(
             samples,

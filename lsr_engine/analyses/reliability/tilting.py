@@ -16,7 +16,8 @@ from lsr_engine.runtime.budget import Budget, Interrupted
 ELITE_SHARE = 0.1
 # With many cuts, no one set of means lifts a tenth of the samples to the goal. So a level that rises by
 # less than this factor halves the elite, as far as it can be spared.
-LEAST_RISE, SMALLEST_ELITE = 1.1, 40
+LEAST_RISE = 1.1
+SMALLEST_ELITE = 40
 # The weight of the new means. Unsmoothed, a time that the elite happens to miss loses its tilt for good.
 SMOOTHING = 0.7
 MAX_ITERATIONS = 30
@@ -42,7 +43,8 @@ def estimate_by_tilting(event: RareEvent, tuning_samples: int, goal: Goal, budge
     tilted = np.array(levels[-1].means)
 
     def draw(random: np.random.Generator, size: int) -> Tally | None:
-        times, values = _times(random, tilted, size), np.zeros(size)
+        times = _times(random, tilted, size)
+        values = np.zeros(size)
         try:
             hits = event.occurs(times)
         except Interrupted:
@@ -67,8 +69,10 @@ def estimate_by_tilting(event: RareEvent, tuning_samples: int, goal: Goal, budge
 
 def _tune(event: RareEvent, samples: int, budget: Budget) -> list[Level]:
     """Steps 1 to 5. The first entry holds the true means."""
-    tilted, random = event.means, budget.random(TUNING_STREAM)
-    levels, share = [Level(0.0, tuple(tilted.tolist()))], ELITE_SHARE
+    tilted = event.means
+    random = budget.random(TUNING_STREAM)
+    levels = [Level(0.0, tuple(tilted.tolist()))]
+    share = ELITE_SHARE
     while levels[-1].level < event.level and len(levels) <= MAX_ITERATIONS:
         if budget.spent or budget.elapsed > budget.time_limit / 2:
             break  # the estimate needs time too

@@ -19,7 +19,9 @@ def instance(
     Returns the rows, and the sensor that each column stands for. `seen` and `slots` are scratch, all -1 at first.
     """
     own = members[starts[number] : starts[number + 1]]
-    row_starts, columns, sensors = np.zeros(16, np.int64), np.empty(64, np.int64), np.empty(16, np.int64)
+    row_starts = np.zeros(16, np.int64)
+    columns = np.empty(64, np.int64)
+    sensors = np.empty(16, np.int64)
     rows = entries = width = 0
     for sensor in own:
         slots[sensor] = -2
@@ -30,14 +32,18 @@ def instance(
             if seen[other] != number:
                 seen[other], size = number, starts[other + 1] - starts[other]
                 if entries + size > len(columns) or width + size > len(sensors) or rows + 2 > len(row_starts):
-                    columns, sensors = with_room(columns, entries + size), with_room(sensors, width + size)
+                    columns = with_room(columns, entries + size)
+                    sensors = with_room(sensors, width + size)
                     row_starts = with_room(row_starts, rows + 2)
                 for place in range(starts[other], starts[other + 1]):
                     member = members[place]
                     if slots[member] == -1:
-                        slots[member], sensors[width], width = width, member, width + 1
+                        slots[member] = width
+                        sensors[width] = member
+                        width = width + 1
                     if slots[member] >= 0:
-                        columns[entries], entries = slots[member], entries + 1
+                        columns[entries] = slots[member]
+                        entries = entries + 1
                 rows += 1
                 row_starts[rows] = entries
     for sensor in own:
@@ -54,12 +60,15 @@ def forced(starts: Ints, columns: Ints, width: int) -> tuple[Mask, Ints, Ints]:
     for row in range(len(starts) - 1):
         if starts[row + 1] - starts[row] == 1:
             chosen[columns[starts[row]]] = True
-    rest_starts, rest, rows = np.zeros(len(starts), np.int64), np.empty(len(columns), np.int64), 0
+    rest_starts = np.zeros(len(starts), np.int64)
+    rest = np.empty(len(columns), np.int64)
+    rows = 0
     for row in range(len(starts) - 1):
         if not _hits(starts, columns, row, chosen):
             end = rest_starts[rows]
             for place in range(starts[row], starts[row + 1]):
-                rest[end], end = columns[place], end + 1
+                rest[end] = columns[place]
+                end = end + 1
             rows += 1
             rest_starts[rows] = end
     return chosen, rest_starts[: rows + 1], rest[: rest_starts[rows]]
@@ -69,18 +78,22 @@ def forced(starts: Ints, columns: Ints, width: int) -> tuple[Mask, Ints, Ints]:
 def greedy(starts: Ints, columns: Ints, costs: Floats, chosen: Mask) -> Mask:
     """Complete `chosen` by the least cost for each row newly covered, and then drop what can be spared."""
     rows = len(starts) - 1
-    waiting, count, gains = np.arange(rows), rows, np.empty(len(costs))
+    waiting = np.arange(rows)
+    count = rows
+    gains = np.empty(len(costs))
     while True:
         kept = 0
         gains[:] = 0.0
         for row in waiting[:count]:
             if not _hits(starts, columns, row, chosen):
-                waiting[kept], kept = row, kept + 1
+                waiting[kept] = row
+                kept = kept + 1
                 for place in range(starts[row], starts[row + 1]):
                     gains[columns[place]] += 1
         if not kept:
             return pruned(starts, columns, costs, chosen)
-        count, best = kept, -1
+        count = kept
+        best = -1
         for column in range(len(costs)):
             if gains[column] and (best < 0 or costs[column] * gains[best] < costs[best] * gains[column]):
                 best = column
@@ -97,7 +110,8 @@ def pruned(starts: Ints, columns: Ints, costs: Floats, chosen: Mask) -> Mask:
             hits = last = 0
             for place in range(starts[row], starts[row + 1]):
                 if chosen[columns[place]]:
-                    hits, last = hits + 1, columns[place]
+                    hits = hits + 1
+                    last = columns[place]
             if hits == 1:
                 is_needed[last] = True
         dearest = -1
@@ -123,31 +137,42 @@ def cheapest(starts: Ints, columns: Ints, costs: Floats, best: Mask, max_work: f
 
     The bound raises each open row's price as far as its columns' costs allow, which is feasible in the dual.
     """
-    width, lowest = len(costs), cost_of(costs, best)
-    chosen, barred_at, slack = np.zeros(width, np.bool_), np.full(width, -1, np.int64), np.empty(width)
-    places, ends, depth, work = np.zeros(width + 1, np.int64), np.zeros(width + 1, np.int64), 0, 0.0
+    width = len(costs)
+    lowest = cost_of(costs, best)
+    chosen = np.zeros(width, np.bool_)
+    barred_at = np.full(width, -1, np.int64)
+    slack = np.empty(width)
+    places = np.zeros(width + 1, np.int64)
+    ends = np.zeros(width + 1, np.int64)
+    depth = 0
+    work = 0.0
     while work < max_work:
         work += len(columns) + width
         spent = bound = cost_of(costs, chosen)
-        narrowest, fewest = -1, width + 1
+        narrowest = -1
+        fewest = width + 1
         for column in range(width):
             slack[column] = costs[column]
         for row in range(len(starts) - 1):
             if not _hits(starts, columns, row, chosen):
-                price, options = np.inf, 0
+                price = np.inf
+                options = 0
                 for place in range(starts[row], starts[row + 1]):
                     if barred_at[columns[place]] < 0:
-                        price, options = min(price, slack[columns[place]]), options + 1
+                        price = min(price, slack[columns[place]])
+                        options = options + 1
                 bound += price
                 if not options:
                     break
                 for place in range(starts[row], starts[row + 1]):
                     slack[columns[place]] -= price
                 if options < fewest:
-                    narrowest, fewest = row, options
+                    narrowest = row
+                    fewest = options
         if bound < lowest * (1 - TIE):
             if narrowest < 0:
-                best, lowest = chosen.copy(), spent
+                best = chosen.copy()
+                lowest = spent
             else:
                 # A negative place marks a row that has tried no column yet.
                 places[depth], ends[depth], depth = -1 - starts[narrowest], starts[narrowest + 1], depth + 1
@@ -165,11 +190,13 @@ def _next_branch(columns: Ints, chosen: Mask, barred_at: Ints, places: Ints, end
         if place < 0:
             place = -1 - place
         else:
-            chosen[columns[place]], barred_at[columns[place]] = False, depth
+            chosen[columns[place]] = False
+            barred_at[columns[place]] = depth
         while place < ends[depth - 1] and barred_at[columns[place]] >= 0:
             place += 1
         if place < ends[depth - 1]:
-            places[depth - 1], chosen[columns[place]] = place, True
+            places[depth - 1] = place
+            chosen[columns[place]] = True
             break
         for column in range(len(chosen)):
             if barred_at[column] == depth:
@@ -183,8 +210,10 @@ def greedy_costs(
     starts: Ints, members: Ints, holder_starts: Ints, holders: Ints, costs: Floats, stop: StopFlag
 ) -> tuple[Floats, float]:
     """The cost of a greedy cover for every set, infinite where time ran out; and the work done."""
-    totals, work = np.full(len(starts) - 1, np.inf), 0.0
-    seen, slots = np.full(len(totals), -1, np.int64), np.full(len(costs), -1, np.int64)
+    totals = np.full(len(starts) - 1, np.inf)
+    work = 0.0
+    seen = np.full(len(totals), -1, np.int64)
+    slots = np.full(len(costs), -1, np.int64)
     for number in range(len(totals)):
         if stop_requested(stop):
             break

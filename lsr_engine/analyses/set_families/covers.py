@@ -14,7 +14,8 @@ from lsr_engine.runtime.budget import Budget
 
 # Beyond this, HiGHS is quicker than plain branching.
 BRANCHING_WORK = 2e7
-KEPT_ENTRIES, KEPT_COVERS = 2000, 20_000
+KEPT_ENTRIES = 2000
+KEPT_COVERS = 20_000
 GENETIC_STREAM = 11
 
 
@@ -22,7 +23,9 @@ class GreedyCovers:
     """`costs` are by sensor. `is_optimal` holds while every cover so far is proven cheapest."""
 
     def __init__(self, costs: Floats, budget: Budget) -> None:
-        self.costs, self.budget, self.is_optimal = costs, budget, True
+        self.costs = costs
+        self.budget = budget
+        self.is_optimal = True
         self.evolution: Floats | None = None
 
     def cover(self, starts: Ints, columns: Ints, sensors: Ints) -> Ints:
@@ -68,7 +71,8 @@ class GeneticCovers(GreedyCovers):
 
     def __init__(self, costs: Floats, budget: Budget) -> None:
         super().__init__(costs, budget)
-        self._random, self._largest = budget.random(GENETIC_STREAM), 0
+        self._random = budget.random(GENETIC_STREAM)
+        self._largest = 0
 
     def cover(self, starts: Ints, columns: Ints, sensors: Ints) -> Ints:
         if not len(sensors):
@@ -76,7 +80,8 @@ class GeneticCovers(GreedyCovers):
         best, history = genetic_kernels.evolve(starts, columns, self.costs[sensors], self._random, self.budget.flag)
         self.is_optimal = False
         if len(history) and len(columns) > self._largest:
-            self._largest, self.evolution = len(columns), history
+            self._largest = len(columns)
+            self.evolution = history
         return sensors[best]
 
 

@@ -12,7 +12,9 @@ from oxidd.bdd import BDDManager
 from oxidd.util import DDMemoryError
 
 MAX_NODES = 4_000_000
-FEW_SETS, SMALL_CACHE, LARGE_CACHE = 20, 2**12, 2**20
+FEW_SETS = 20
+SMALL_CACHE = 2**12
+LARGE_CACHE = 2**20
 Nodes = list[tuple[int, int, int]]
 
 

@@ -16,7 +16,9 @@ from lsr_engine.model.arrays import Floats, Ints, flattened
 from lsr_engine.model.set_family import SetKind, Sets
 from lsr_engine.runtime.budget import Budget
 
-SEARCH_WORK, MOST_MOVES, ORDER_STREAM = 1e8, 1500, 12
+SEARCH_WORK = 1e8
+MOST_MOVES = 1500
+ORDER_STREAM = 12
 LARGEST_COST = 750.0
 
 
@@ -25,7 +27,8 @@ class Family:
 
     def __init__(self, sets: Sets, occurs: Floats, does_not: Floats) -> None:
         logs = _log(occurs, does_not).tolist()
-        self.sets, self.log_chances = sets, np.array([sum(logs[at] for at in members) for members in sets], dtype=float)
+        self.sets = sets
+        self.log_chances = np.array([sum(logs[at] for at in members) for members in sets], dtype=float)
         self.costs: Floats = np.minimum(np.abs(_log(does_not, occurs)), LARGEST_COST)
         starts, members = flattened(sets)
         self._matrix = sparse.csr_array((np.ones(len(members), bool), members, starts), (len(sets), len(occurs)))
@@ -55,13 +58,16 @@ def failure(kind: SetKind, log_of_none: Floats) -> Floats:
 
 
 def covers_in_order(family: Family, order: Ints, covers: GreedyCovers) -> Iterator[Ints]:
-    arrays, seen, slots = family.arrays(order), np.full(len(order), -1), np.full(len(family.costs), -1)
+    arrays = family.arrays(order)
+    seen = np.full(len(order), -1)
+    slots = np.full(len(family.costs), -1)
     return (covers.cover(*cover_kernels.instance(number, *arrays, seen, slots)) for number in range(len(order)))
 
 
 def cover_costs(family: Family, order: Ints, covers: GreedyCovers, budget: Budget) -> Floats:
     """The cost of each set's cover, in this order. Sets that time did not reach cost infinity, and so count as 0."""
-    found, costs = covers_in_order(family, order, covers), np.full(len(order), np.inf)
+    found = covers_in_order(family, order, covers)
+    costs = np.full(len(order), np.inf)
     for number in range(len(order)):
         if budget.spent:
             covers.is_optimal = False
@@ -85,7 +91,9 @@ def better_order(family: Family, budget: Budget) -> Ints:
     budget.report("Searching for a better order of the sets")
     orders = _natural_orders(family)
     scores, works = zip(*map(judged, orders), strict=True)
-    best, lowest, random = orders[int(np.argmin(scores))], min(scores), budget.random(ORDER_STREAM)
+    best = orders[int(np.argmin(scores))]
+    lowest = min(scores)
+    random = budget.random(ORDER_STREAM)
     count = len(best)
     for _ in range(min(MOST_MOVES, 4 * count * (count - 1), int(SEARCH_WORK / (1 + max(works))))):
         if budget.spent:
@@ -95,13 +103,15 @@ def better_order(family: Family, budget: Budget) -> Ints:
         place = int(np.clip(taken + random.choice([-1, 1]) * int(count ** random.random()), 0, count - 1))
         moved = np.insert(np.delete(best, taken), place, best[taken])
         if (score := judged(moved)[0]) < lowest:
-            best, lowest = moved, score
+            best = moved
+            lowest = score
     return best
 
 
 def _natural_orders(family: Family) -> Sequence[Ints]:
     """As given, backwards, likeliest first, and grouped by the sensors that carry most of the chance."""
-    given, chances = np.arange(len(family.sets)), np.exp(family.log_chances)
+    given = np.arange(len(family.sets))
+    chances = np.exp(family.log_chances)
     weights = np.zeros(len(family.costs))
     for members, chance in zip(family.sets, chances, strict=True):
         weights[list(members)] += chance

@@ -6,7 +6,9 @@ from lsr_engine.analyses.set_families.cover_kernels import cost_of, pruned
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
-POPULATION, CHILDREN, FLIPS = 100, 1000, 5
+POPULATION = 100
+CHILDREN = 1000
+FLIPS = 5
 # A small cover has fewer distinct solutions than the paper asks for children.
 MOST_DUPLICATES = 200
 
@@ -17,32 +19,37 @@ def evolve(
 ) -> tuple[Mask, Floats]:
     """The best cover, and the best and mean cost at the start and after each child that is no duplicate."""
     width = len(costs)
-    population, fitness = np.zeros((POPULATION, width), np.bool_), np.full(POPULATION, np.inf)
+    population = np.zeros((POPULATION, width), np.bool_)
+    fitness = np.full(POPULATION, np.inf)
     for member in range(POPULATION):
         for row in range(len(starts) - 1):
             population[member, columns[starts[row] + _below(random, starts[row + 1] - starts[row])]] = True
         fitness[member] = cost_of(costs, pruned(starts, columns, costs, population[member]))
         if stop_requested(stop):
             return population[0].copy(), np.zeros((0, 2))
-    history, children, duplicates = np.empty((CHILDREN + 1, 2)), 0, 0
+    history = np.empty((CHILDREN + 1, 2))
+    children = 0
+    duplicates = 0
     history[0, 0], history[0, 1] = fitness.min(), fitness.mean()
     while children < CHILDREN and duplicates < MOST_DUPLICATES and not stop_requested(stop):
-        first, second = _tournament(random, fitness), _tournament(random, fitness)
-        fused, shared = np.empty(width, np.bool_), np.empty(width, np.bool_)
+        first = _tournament(random, fitness)
+        second = _tournament(random, fitness)
+        fused = np.empty(width, np.bool_)
+        shared = np.empty(width, np.bool_)
         for column in range(width):
             # Where the parents differ, the cheaper is the likelier to be followed.
             follows_first = random.random() * (fitness[first] + fitness[second]) < fitness[second]
             fused[column] = population[first if follows_first else second, column]
             shared[column] = population[first, column] and population[second, column]
-        fused, shared = (
-            _mutated(starts, columns, costs, fused, random),
-            _mutated(starts, columns, costs, shared, random),
-        )
+        fused = _mutated(starts, columns, costs, fused, random)
+        shared = _mutated(starts, columns, costs, shared, random)
         child = fused if cost_of(costs, fused) <= cost_of(costs, shared) else shared
         if _is_among(population, child):
             duplicates += 1
             continue
-        worst, children, duplicates = fitness.argmax(), children + 1, 0
+        worst = fitness.argmax()
+        children = children + 1
+        duplicates = 0
         for column in range(width):
             population[worst, column] = child[column]
         fitness[worst] = cost_of(costs, child)
@@ -56,7 +63,8 @@ def _mutated(starts: Ints, columns: Ints, costs: Floats, child: Mask, random: np
     for _ in range(FLIPS):
         column = _below(random, len(child))
         child[column] = not child[column]
-    gains, is_open = np.zeros(len(child)), np.ones(len(starts) - 1, np.bool_)
+    gains = np.zeros(len(child))
+    is_open = np.ones(len(starts) - 1, np.bool_)
     for row in range(len(is_open)):
         for place in range(starts[row], starts[row + 1]):
             is_open[row] &= not child[columns[place]]
@@ -80,7 +88,8 @@ def _mutated(starts: Ints, columns: Ints, costs: Floats, child: Mask, random: np
 
 @kernel
 def _tournament(random: np.random.Generator, fitness: Floats) -> int:
-    first, second = _below(random, len(fitness)), _below(random, len(fitness))
+    first = _below(random, len(fitness))
+    second = _below(random, len(fitness))
     return first if fitness[first] <= fitness[second] else second
 
 

@@ -11,7 +11,8 @@ def transversals(
 ) -> tuple[list[tuple[int, ...]], bool]:
     """At most `most` of them, and whether that is all there are. This is MMCS (Murakami and Uno 2014)."""
     sets = sorted(sets, key=len)
-    holding, is_complete = memberships(sets), True
+    holding = memberships(sets)
+    is_complete = True
     found: list[tuple[int, ...]] = []
     chosen: list[int] = []
     barred: set[int] = set()

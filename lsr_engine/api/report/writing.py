@@ -17,8 +17,11 @@ from lsr_engine.model.set_results import MinimalSets
 from lsr_engine.model.system import System, fingerprint, probabilities, sensor_indices
 from lsr_engine.runtime.budget import Budget
 
-ROWS_SHOWN, SENSORS_SHOWN, TERMS_SHOWN = 20, 400, 8
-PICTURE_CELLS, PICTURE_PIXELS = 150, (620, 380)
+ROWS_SHOWN = 20
+SENSORS_SHOWN = 400
+TERMS_SHOWN = 8
+PICTURE_CELLS = 150
+PICTURE_PIXELS = (620, 380)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +47,8 @@ class Answers:
 
 
 def written(answers: Answers, budget: Budget) -> Report:
-    system, found = answers.system, (answers.redundancy, answers.reliability, answers.cuts, answers.importance)
+    system = answers.system
+    found = (answers.redundancy, answers.reliability, answers.cuts, answers.importance)
     warnings = tuple(dict.fromkeys(warning for result in found for warning in result.warnings))
     verdict = f"{verdicts.redundancy_verdict(answers.redundancy)} {verdicts.reliability_verdict(answers.reliability)}"
     environment = jinja2.Environment(
@@ -61,7 +65,9 @@ def written(answers: Answers, budget: Budget) -> Report:
 
 
 def _sensor_rows(system: System) -> list[tuple[str, str, float, str]]:
-    q, matrix, rows = probabilities(system)[1], system.matrix, []
+    q = probabilities(system)[1]
+    matrix = system.matrix
+    rows = []
     for row, name in enumerate(system.sensors[:SENSORS_SHOWN]):
         entries = range(*matrix.indptr[row : row + 2])
         terms = [f"{matrix.data[at]:.6g} × {system.variables[matrix.indices[at]]}" for at in entries[:TERMS_SHOWN]]

@@ -55,7 +55,9 @@ def main() -> None:
 
 class _Session:
     def __init__(self, reply: Callable[[str, object], None]) -> None:
-        self.reply, self.highs, self.bound = reply, highspy.Highs(), -math.inf
+        self.reply = reply
+        self.highs = highspy.Highs()
+        self.bound = -math.inf
         self.model: dict[str, Any] = {}
         for name, value in OPTIONS.items():
             self.highs.setOptionValue(name, value)
@@ -63,8 +65,11 @@ class _Session:
         self.highs.cbMipInterrupt += self._on_bound
 
     def solve(self, model: dict[str, Any] | None, fixed: dict[int, float], start: Any) -> None:
-        highs, self.model, self.bound = self.highs, model or self.model, -math.inf
-        lower, upper = self.model["lower"].copy(), self.model["upper"].copy()
+        highs = self.highs
+        self.model = model or self.model
+        self.bound = -math.inf
+        lower = self.model["lower"].copy()
+        upper = self.model["upper"].copy()
         lower[list(fixed)] = upper[list(fixed)] = list(fixed.values())
         is_mip = self.model["integer"].any()
         # A linear program goes on from its last basis. A MIP starts afresh, so that ties break alike in any process.
@@ -83,7 +88,8 @@ class _Session:
             highs.setOptionValue("presolve", "choose")
         status = highs.getModelStatus()
         if status == highspy.HighsModelStatus.kOptimal:
-            values, bound = np.array(highs.getSolution().col_value), highs.getObjectiveValue()
+            values = np.array(highs.getSolution().col_value)
+            bound = highs.getObjectiveValue()
             self.reply("result", {"values": values, "bound": bound, "finished": True})
         elif status == highspy.HighsModelStatus.kInfeasible:
             self.reply("result", {"values": None, "bound": math.inf, "finished": True})

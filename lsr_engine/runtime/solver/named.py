@@ -34,7 +34,8 @@ class NamedSolverModel(Model):
     def __init__(self, problem: pulp.LpProblem, name: str) -> None:
         super().__init__(problem)
         _check_works(name)
-        self._name, self._description = name, problem.toDict()
+        self._name = name
+        self._description = problem.toDict()
 
     def solve(
         self, budget: Budget, fixed: Fixed | None = None, start: Floats | None = None, watch: Watch | None = None

@@ -14,7 +14,10 @@ from typing import Any
 
 import pulp
 
-OPTIMAL, FEASIBLE, INFEASIBLE, UNKNOWN = "optimal", "feasible", "infeasible", "unknown"
+OPTIMAL = "optimal"
+FEASIBLE = "feasible"
+INFEASIBLE = "infeasible"
+UNKNOWN = "unknown"
 # GLPK has no setting for the gap in PuLP, and closes it by default.
 GLPK = "GLPK_CMD"
 # PuLP guesses the status of these from whether they wrote a solution, so their logs are read too.

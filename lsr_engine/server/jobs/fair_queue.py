@@ -18,10 +18,12 @@ TIDY_SECONDS = 0.2
 
 class FairQueue:
     def __init__(self, limits: Limits) -> None:
-        self._limits, self._changed = limits, threading.Condition()
+        self._limits = limits
+        self._changed = threading.Condition()
         self._waiting: list[Job[Any]] = []
         self._running: list[Job[Any]] = []
-        self._idle, self.is_closed = 0, False
+        self._idle = 0
+        self.is_closed = False
 
     def put(self, job: Job[Any]) -> None:
         with self._changed:
@@ -87,7 +89,8 @@ class FairQueue:
 
     def _in_turn(self, jobs: list[Job[Any]]) -> list[Job[Any]]:
         """Everybody's first job, then everybody's second, and so on."""
-        counts, turns = Counter(job.owner for job in self._running if job not in jobs), {}
+        counts = Counter(job.owner for job in self._running if job not in jobs)
+        turns = {}
         for job in sorted(jobs, key=lambda job: job.serial):
             turns[job] = counts[job.owner]
             counts[job.owner] += 1

@@ -42,7 +42,10 @@ class Job(Generic[Outcome]):
     cancelled: threading.Event = field(default_factory=threading.Event)
 
     def end(self, result: Outcome | None = None, error: str | None = None) -> None:
-        self.result, self.error, self.arguments, self.trial = result, error, {}, None
+        self.result = result
+        self.error = error
+        self.arguments = {}
+        self.trial = None
         self.ended.set()
 
     def hand_in(self, pickled: bytes) -> None:

@@ -21,14 +21,17 @@ from lsr_engine.server.jobs.fair_queue import FairQueue
 from lsr_engine.server.jobs.job import Job, Outcome, Trial
 from lsr_engine.server.jobs.limits import Limits
 
-POLL_SECONDS, CENSUS_SECONDS = 0.05, 0.5
+POLL_SECONDS = 0.05
+CENSUS_SECONDS = 0.5
 # A trial is this much time on a core. On a busy machine, that may take up to the second figure.
-TRIAL_SECONDS, LONGEST_TRIAL = 0.5, 3.0
+TRIAL_SECONDS = 0.5
+LONGEST_TRIAL = 3.0
 # A second run has passed its trial after this many times the trial's time; it may have had kernels to load.
 CATCH_UP = 2
 # A cancelled analysis has this long on a core to hand in its interval, before its worker is replaced.
 # On a busy machine it gets a core so seldom that this may take up to the second figure.
-CANCEL_GRACE, LONGEST_GRACE = 1.2, 20.0
+CANCEL_GRACE = 1.2
+LONGEST_GRACE = 20.0
 # A worker that still holds this much after a job is replaced.
 IDLE_MEGABYTES = 700
 
@@ -113,7 +116,9 @@ class _Worker(Child):
         niceness = min(1, limits.niceness) if is_express else limits.niceness
         self._is_express = is_express
         super().__init__("-c", f"from {worker.__name__} import main; main({limits.megabytes}, {niceness})")
-        self._limits, self._jobs, self.was_ready = limits, jobs, False
+        self._limits = limits
+        self._jobs = jobs
+        self.was_ready = False
         self._family: list[psutil.Process] = []
         self._counted_at = -math.inf
 
@@ -165,12 +170,14 @@ class _Worker(Child):
     def _stop_if_due(self, job: Job[Any], age: float, spent: float) -> _Stop | None:
         is_past_trial = not job.is_long and (age > LONGEST_TRIAL or min(age, spent) > TRIAL_SECONDS)
         if job.cancelled.is_set():
-            signal, message = worker.CANCEL, "Cancelled."
+            signal = worker.CANCEL
+            message = "Cancelled."
         elif age > self._limits.seconds + CANCEL_GRACE:
             signal = worker.AT_LIMIT
             message = f"Stopped at this server's limit of {rounded_text(self._limits.seconds)} s for a job."
         elif is_past_trial and (self._is_express or not self._jobs.may_go_on(job)):
-            signal, message = worker.CANCEL, ""
+            signal = worker.CANCEL
+            message = ""
         else:
             return None
         self.send(signal)
@@ -216,7 +223,8 @@ class _Worker(Child):
         if self.is_alive and time.monotonic() - self._counted_at > CENSUS_SECONDS:
             with suppress(psutil.Error):
                 own = psutil.Process(self._process.pid)
-                self._family, self._counted_at = [own, *own.children(recursive=True)], time.monotonic()
+                self._family = [own, *own.children(recursive=True)]
+                self._counted_at = time.monotonic()
         return self._family
 
     def _end(self, job: Job[Any], kind: str, content: Any) -> None:

@@ -21,8 +21,14 @@ from lsr_engine.runtime import memory
 from lsr_engine.runtime.budget import StopSignal
 from lsr_engine.runtime.compiled import NotCompiled, without_compiling, working_clock
 
-RUN, CANCEL, AT_LIMIT = "run", "cancel", "at limit"
-READY, PAUSED, PROGRESS, RESULT, ERROR = "ready", "paused", "progress", "result", "error"
+RUN = "run"
+CANCEL = "cancel"
+AT_LIMIT = "at limit"
+READY = "ready"
+PAUSED = "paused"
+PROGRESS = "progress"
+RESULT = "result"
+ERROR = "error"
 PAUSE_SECONDS = 0.1
 
 
@@ -30,7 +36,8 @@ def main(megabytes: float, niceness: int) -> None:
     # Ctrl-C reaches the whole process group; the parent decides what ends.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     memory.allow(megabytes)
-    replies, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    replies = os.fdopen(os.dup(1), "wb")
+    lock = threading.Lock()
     os.dup2(2, 1)  # a library that prints must not write into the replies
     requests: queue.SimpleQueue[tuple[Any, dict[str, Any], threading.Event]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()

@@ -104,7 +104,9 @@ def _locating_move(workpiece: Workpiece, motions: Mapping[str, _Motion]) -> _Mot
         pin = {f"{locator.name} {direction}": Fraction(1)} if locator.deviates else {}
         return _sum(pin, motions.get(locator.part, AT_REST).at(locator, direction), -1)
 
-    hole, slot, (across,) = workpiece.four_way, workpiece.two_way, workpiece.two_way.directions
+    hole = workpiece.four_way
+    slot = workpiece.two_way
+    (across,) = workpiece.two_way.directions
     gaps = {direction: gap(hole, direction) for direction in (X, Z)}
     turn = _sum({}, _sum(gap(slot, across), gaps[across], -1), 1 / (_lever(slot, across) - _lever(hole, across)))
     return _Motion(_sum(gaps[X], turn, -_lever(hole, X)), _sum(gaps[Z], turn, -_lever(hole, Z)), turn)

@@ -16,10 +16,12 @@ from lsr_engine.systems.builders.entries import Entry, by_name, entries
 from lsr_engine.systems.formats.cells import column_letters
 
 COLUMNS = {"stations": ("name", "sensors", "variables")}
-TYPED, RANDOM = "typed", "random"
+TYPED = "typed"
+RANDOM = "random"
 COEFFICIENTS = (*range(-9, 0), *range(1, 10))
 # Only in a block this small can whole numbers lose rank by chance.
-SMALL_BLOCK, REDRAWS = 400, 20
+SMALL_BLOCK = 400
+REDRAWS = 20
 # Sensors, variables, border sensors and blocks are those of Table 7.2 in Vijayaraghavan (2020). The densities are ours.
 PRESETS = {
     f"{sensors}x{variables}": (sensors, variables, border, blocks, density)
@@ -65,7 +67,8 @@ def plan_of(blueprint: Blueprint) -> Plan:
 
 
 def from_blocks(blueprint: Blueprint) -> System:
-    plan, settings = plan_of(blueprint), Entry(blueprint.settings)
+    plan = plan_of(blueprint)
+    settings = Entry(blueprint.settings)
     if settings.choice("fill", (TYPED, RANDOM)) == TYPED:
         return replace(plan.system(_typed_matrix(plan, blueprint)), blueprint=blueprint)
     density = settings.number("density")
@@ -99,7 +102,8 @@ def _typed_matrix(plan: Plan, blueprint: Blueprint) -> sparse.lil_array:
     columns = {name: at for at, name in enumerate(plan.variables(None))}
     matrix = sparse.lil_array((len(rows), len(columns)))
     for cell in blueprint.tables.get("coefficients", ()):
-        sensor, variable = cell.get("sensor", ""), cell.get("variable", "")
+        sensor = cell.get("sensor", "")
+        variable = cell.get("variable", "")
         if sensor in rows and variable in columns and cell.get("value", "").strip():
             entry = Entry({variable: cell["value"]}, f"Sensor {quoted(sensor)}")
             matrix[rows[sensor], columns[variable]] = entry.number(variable)

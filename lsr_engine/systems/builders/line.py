@@ -9,7 +9,9 @@ from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.systems.builders.entries import Entry, by_name, entries
 
 FOUR_WAY, TWO_WAY = KINDS = ("four-way", "two-way")
-X, Z, BOTH = "x", "z", "x and z"
+X = "x"
+Z = "z"
+BOTH = "x and z"
 SIDES = ("left", "right", "bottom", "top")
 COLUMNS = {
     "stations": ("name",),
@@ -78,8 +80,10 @@ class Line:
 
 
 def line_of(blueprint: Blueprint) -> Line:
-    stations, parts = by_name(entries(blueprint, "stations")), by_name(entries(blueprint, "parts"))
-    locators, points = list(by_name(entries(blueprint, "locators")).values()), entries(blueprint, "points")
+    stations = by_name(entries(blueprint, "stations"))
+    parts = by_name(entries(blueprint, "parts"))
+    locators = list(by_name(entries(blueprint, "locators")).values())
+    points = entries(blueprint, "points")
     for table, rows in (("stations", stations), ("parts", parts), ("locators", locators), ("points", points)):
         if not rows:
             raise InputError("the table is empty", "List at least one.", table.capitalize())
@@ -154,7 +158,8 @@ def _locator(row: Entry, parts: list[str]) -> Locator:
 
 
 def _point(row: Entry, parts: list[str], present: tuple[str, ...]) -> Spot:
-    part, direction = row.choice("part", parts), row.choice("direction", (X, Z, BOTH))
+    part = row.choice("part", parts)
+    direction = row.choice("direction", (X, Z, BOTH))
     if part not in present:
         raise row.error(
             "part",

@@ -82,7 +82,10 @@ def _rows(code: str, start: int, end: int) -> Iterator[tuple[int, list[str]]]:
 
 
 def _matrix(text: str, code: str, start: int, end: int) -> sparse.csr_array:
-    starts, columns, values, width = [0], array("q"), array("d"), 0
+    starts = [0]
+    columns = array("q")
+    values = array("d")
+    width = 0
     for position, cells in _rows(code, start, end):
         width = width or len(cells)
         if len(cells) != width:

@@ -166,11 +166,13 @@ def framed(rows: list[Row], options: ReadOptions, words: tuple[str, str], separa
     notices = (f"Skipped {counted(titles, words[0])} above the table: {quoted(first)}.",) * (
         titles and not options.header
     )
-    rows, spans = rows[titles:], spans[titles:]
+    rows = rows[titles:]
+    spans = spans[titles:]
     if separator:
         rows = _of_one_length(rows, [end for _, end in spans])
         spans[0] = rows[0].span
-    start, end = min(start for start, _ in spans), max(end for _, end in spans)
+    start = min(start for start, _ in spans)
+    end = max(end for _, end in spans)
     return Cells([row.cropped(start, end) for row in rows], range(start + 1, end + 1), words, separator, notices)
 
 
@@ -197,7 +199,8 @@ def _title_count(rows: list[Row], spans: list[tuple[int, int]], is_ragged: bool)
     usual = Counter(row.length for row in reversed(rows)).most_common(1)[0][0]
     widest = max(end - start for start, end in spans)
     for count, (cells, below) in enumerate(itertools.pairwise(top)):
-        length, length_below = rows[count].length, rows[count + 1].length
+        length = rows[count].length
+        length_below = rows[count + 1].length
         header_follows = len(below) > 1 and not any(map(looks_numeric, below[1:]))
         # Otherwise a lone word is the name of a sensor that sees nothing.
         is_apart = header_follows or len(below) == 1 or looks_numeric(below[0]) or (length == 1 and not is_ragged)
@@ -210,13 +213,15 @@ def _title_count(rows: list[Row], spans: list[tuple[int, int]], is_ragged: bool)
 
 def _of_one_length(rows: list[Row], widths: list[int]) -> list[Row]:
     """A line of another length has lost or gained a cell, and is refused."""
-    usual, header = Counter(row.length for row in rows).most_common(1)[0][0], list(rows[0])
+    usual = Counter(row.length for row in rows).most_common(1)[0][0]
+    header = list(rows[0])
     if len(rows) > 1 and len(header) == usual - 1 == max(widths) - 1 and not any(map(looks_numeric, header)):
         names = [row[0] for row in rows[1:]]
         is_numbered = names == [str(number) for number in range(1, len(rows))]
         if (is_numbered or not any(not name or looks_numeric(name) for name in names)) and not is_keyword(header[0]):
             # R writes no header above its row names.
-            rows, widths = [Row.of(rows[0].number, ["", *header]), *rows[1:]], [usual, *widths[1:]]
+            rows = [Row.of(rows[0].number, ["", *header]), *rows[1:]]
+            widths = [usual, *widths[1:]]
     width = max(filled for row, filled in zip(rows, widths, strict=True) if row.length == usual)
     for row, filled in zip(rows, widths, strict=True):
         if row.length < width or filled > usual:

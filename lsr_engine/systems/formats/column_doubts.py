@@ -28,7 +28,8 @@ FEWEST_LABELS = 4
 def column_doubts(matrix: sparse.csr_array, variables: Sequence[str], may_hold_names: bool) -> list[str]:
     """The first column `may_hold_names` if the sensors have none, and the user has not said so."""
     by_column = matrix.tocsc()
-    attributes, labels = [], []
+    attributes = []
+    labels = []
     for column, name in enumerate(variables):
         values = by_column.data[by_column.indptr[column] : by_column.indptr[column + 1]]
         if _looks_like_an_attribute(name, values, matrix.shape[0]):
@@ -70,7 +71,8 @@ def _words(title: str) -> str:
 
 def _looks_like_an_attribute(title: str, values: Floats, row_count: int) -> bool:
     """`values` are the column's nonzeros. Most sensors have a value of an attribute, and see few of the variables."""
-    words, is_filled = _words(title), 2 * len(values) > row_count
+    words = _words(title)
+    is_filled = 2 * len(values) > row_count
     if _ATTRIBUTE.fullmatch(words) or (is_filled and _READING.fullmatch(words)):
         return True
     # Ones among zeros say which sensors see a variable.

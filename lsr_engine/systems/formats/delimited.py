@@ -13,14 +13,16 @@ from lsr_engine.systems.formats.reading import ReadOptions
 
 # In order of precedence: a comma may be a decimal mark, and a space part of a name.
 SEPARATORS = ("\t", ";", "|", ",", " ")
-SAMPLE_LINES, SAMPLE_CELLS = 200, 50
+SAMPLE_LINES = 200
+SAMPLE_CELLS = 50
 _COMMENT = re.compile(r"\s*(#|%|//)( |$|[#%])")
 
 
 def split_cells(lines: Iterator[str], options: ReadOptions) -> Cells:
     sample = list(itertools.islice(lines, SAMPLE_LINES))
     if stated := re.fullmatch(r'"?sep=(.)"?[ \t,;]*\n', sample[0], re.IGNORECASE):
-        separator, sample[0] = stated[1], "\n"
+        separator = stated[1]
+        sample[0] = "\n"
     else:
         # Our own exports begin so, and their names may hold any separator.
         separator = "," if re.match('"sensor"[,\n]', sample[0]) else _separator(sample)

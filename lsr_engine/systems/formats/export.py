@@ -84,7 +84,8 @@ def _excel(system: System) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
-    book, content = Workbook(write_only=True), io.BytesIO()
+    book = Workbook(write_only=True)
+    content = io.BytesIO()
     sheet = book.create_sheet("System")
     sheet.freeze_panes = "B2"
     sheet.column_dimensions["A"].width = min(40, 4 + max(map(len, ("sensor", *system.sensors))))
@@ -111,11 +112,13 @@ def _matrix_market(system: System) -> bytes:
 
 
 def _table(system: System, zero: str, formulas: bool) -> Iterator[list[str]]:
-    attributes, matrix = _needed_attributes(system), system.matrix
+    attributes = _needed_attributes(system)
+    matrix = system.matrix
     variables = [escaped(name, formulas=formulas) for name in system.variables]
     yield ["sensor", *variables, *attributes, *[STATION] * bool(system.stations)]
     for index, name in enumerate(system.sensors):
-        row, entries = [zero] * len(variables), slice(*matrix.indptr[index : index + 2])
+        row = [zero] * len(variables)
+        entries = slice(*matrix.indptr[index : index + 2])
         for column, value in zip(matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True):
             row[column] = _number(value)
         stations = [escaped(station, formulas=formulas) for station in system.stations[index : index + 1]]

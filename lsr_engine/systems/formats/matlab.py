@@ -24,7 +24,8 @@ from lsr_engine.systems.formats.arrays import Array, read_array
 from lsr_engine.systems.formats.reading import Reading, ReadOptions, chosen_part
 from lsr_engine.systems.formats.text import damaged_as
 
-HEADER_BYTES, COMPRESSED = 128, 15
+HEADER_BYTES = 128
+COMPRESSED = 15
 NUMERIC_CLASSES = (b"double", b"single", b"logical", b"int", b"uint")
 MAX_NESTING = 3
 PATIENCE_SECONDS = 120
@@ -78,7 +79,8 @@ def _loaded(content: bytes) -> dict[str, Any]:
 
 def _unpacked_sizes(content: bytes) -> Iterator[int]:
     """Each variable's size, which its first bytes state."""
-    order, position = "<" if content[126:128] == b"IM" else ">", HEADER_BYTES
+    order = "<" if content[126:128] == b"IM" else ">"
+    position = HEADER_BYTES
     while position + 8 <= len(content):
         kind, size = struct.unpack_from(f"{order}II", content, position)
         position += 8

@@ -36,7 +36,9 @@ def assignments(code: str) -> Iterator[Assignment]:
 
 def without_block_comments(text: str) -> str:
     """They nest, and one that is never closed runs to the end."""
-    parts, depth, start = [], 0, 0
+    parts = []
+    depth = 0
+    start = 0
     for mark in _BLOCK_MARK.finditer(text):
         stretch = text[start : mark.end()]
         parts.append("\n" * stretch.count("\n") if depth else stretch)

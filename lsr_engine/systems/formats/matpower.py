@@ -18,10 +18,20 @@ NEEDED_TABLES = ("bus", "branch")
 # The switches are PowerModels' addition to the format.
 TABLES = (*NEEDED_TABLES, "switch", "dcline")
 # Columns of the case format, from 0.
-BUS_NUMBER, BUS_TYPE, BUS_ANGLE = 0, 1, 8
-FROM_BUS, TO_BUS, REACTANCE, TAP, SHIFT, STATUS = 0, 1, 3, 8, 9, 10
-SWITCH_STATE, SWITCH_STATUS = 4, 6
-GENERATOR, REFERENCE, ISOLATED = 2, 3, 4
+BUS_NUMBER = 0
+BUS_TYPE = 1
+BUS_ANGLE = 8
+FROM_BUS = 0
+TO_BUS = 1
+REACTANCE = 3
+TAP = 8
+SHIFT = 9
+STATUS = 10
+SWITCH_STATE = 4
+SWITCH_STATUS = 6
+GENERATOR = 2
+REFERENCE = 3
+ISOLATED = 4
 TIE = repr(math.inf)
 # Bus numbers and flags recur on every row.
 _parsed = lru_cache(2**16)(parse_number)

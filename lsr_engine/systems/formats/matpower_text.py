@@ -113,7 +113,8 @@ def _rows(code: str, name: str, statement: Assignment) -> list[CaseRow]:
     body = _NUMBERS.match(code, start)
     if not body:
         raise InputError(f"the {name} table never ends", "Close it with '];'.", f"line {first_line}")
-    rows, carried = [], ""
+    rows = []
+    carried = ""
     for line, text in enumerate(body[0].split("\n"), first_line):
         text, continues, _ = (carried + text).partition("...")
         carried = text + " " if continues else ""

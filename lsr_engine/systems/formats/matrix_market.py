@@ -62,7 +62,8 @@ def read_matrix_market(text: str) -> System:
 
 
 def _checked_size(text: str, size: re.Match[str], layout: str, symmetry: str) -> str:
-    words, place = size[0].split(), line_of(text, size.start())
+    words = size[0].split()
+    place = line_of(text, size.start())
     expected = ["rows", "columns", "entries"][: 3 if layout == "coordinate" else 2]
     if len(words) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", word) for word in words):
         raise InputError(f"{quoted(size[0])} is no size line", f"Give the numbers of {', '.join(expected)}.", place)

@@ -29,8 +29,10 @@ KEPT_NUMBERS = 100_000
 
 class NumberReader:
     def __init__(self, body: Cells, header: list[str], columns: set[int]) -> None:
-        self.body, self.header = body, header
-        self.empty_count, self.first_empty = 0, ""
+        self.body = body
+        self.header = header
+        self.empty_count = 0
+        self.first_empty = ""
         cells = {cell for row in body.rows for column, cell in row.others.items() if column in columns}
         cells |= {row.filler for row in body.rows}
         # A workbook's own numbers always have a decimal point. Its texts follow the habits of whoever typed them.
@@ -42,7 +44,9 @@ class NumberReader:
         self._known: dict[str, float] = {}
 
     def coefficients(self, columns: list[int]) -> sparse.csr_array:
-        starts, indices, values = [0], array("q"), array("d")
+        starts = [0]
+        indices = array("q")
+        values = array("d")
         index_of = {column: index for index, column in enumerate(columns)}
         for row in self.body.rows:
             given = [(column, cell) for column, cell in row.others.items() if column in index_of]

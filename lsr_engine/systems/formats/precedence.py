@@ -59,12 +59,15 @@ def _first_sheet(content: bytes) -> list[list[Any]]:
 
 
 def _rules(records: Iterable[tuple[int, Sequence[Any]]], word: str) -> Rules:
-    columns, width, rules = None, 0, []
+    columns = None
+    width = 0
+    rules = []
     for number, values in records:
         cells = [cell_text(value) for value in values]
         titles = [cell.lower() for cell in cells]
         if all(title in titles for title in COLUMNS) and columns is None:
-            columns, width = [titles.index(title) for title in COLUMNS], len(cells)
+            columns = [titles.index(title) for title in COLUMNS]
+            width = len(cells)
         elif columns and any(cells) and not cells[0].startswith("# "):
             before, after = (unescaped(cells[at]) if at < len(cells) else "" for at in columns)
             if not before or not after or any(cells[width:]):

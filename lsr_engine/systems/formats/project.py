@@ -96,7 +96,8 @@ def read_project(text: str) -> System:
         project = _Project.model_validate(fields)
     except ValidationError as error:
         raise _explained(error.errors()[0]) from None
-    sensors, drawn = project.sensors, project.blueprint
+    sensors = project.sensors
+    drawn = project.blueprint
     columns = {name: [getattr(sensor, name) for sensor in sensors] for name in NUMERIC_ATTRIBUTES}
     return System(
         _matrix(project),
@@ -116,7 +117,8 @@ def read_project(text: str) -> System:
 
 
 def _sensor_fields(system: System, index: int) -> dict[str, Any]:
-    matrix, entries = system.matrix, slice(*system.matrix.indptr[index : index + 2])
+    matrix = system.matrix
+    entries = slice(*system.matrix.indptr[index : index + 2])
     seen = (system.variables[column] for column in matrix.indices[entries])
     return {
         "name": system.sensors[index],

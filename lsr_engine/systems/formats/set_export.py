@@ -30,7 +30,8 @@ def sets_bytes(result: MinimalSets, system: System, file_name: str) -> bytes:
         )
     if not file_name.lower().endswith(".csv"):
         return (("" if result.complete else "# This list is partial.\n") + sets_text(result.sets)).encode()
-    text, width = io.StringIO(), max(map(len, result.sets))
+    text = io.StringIO()
+    width = max(map(len, result.sets))
     writer = csv.writer(text)
     writer.writerow(["probability", "size", *(f"sensor {number + 1}" for number in range(width))])
     for names, probability in zip(result.sets, result.probabilities, strict=True):

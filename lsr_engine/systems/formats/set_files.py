@@ -33,7 +33,8 @@ def system_of_sets(sets: Iterable[Sequence[str]], kind: SetKind, sensors: Sequen
         check_size(len(index_of), at_least=True)
     if not given:
         raise InputError("there are no sets", "Write the names of one set on each line, such as: pump1 valve2.")
-    family, names = SetFamily(kind, tuple(minimal_sets(given))), tuple(index_of)
+    family = SetFamily(kind, tuple(minimal_sets(given)))
+    names = tuple(index_of)
     notices = []
     if dropped := len(given) - len(family.sets):
         notices.append(f"Left out {counted(dropped, family.noun)} that repeated or held another, and so added nothing.")

@@ -43,7 +43,8 @@ class _Line:
 def named_sets(text_lines: Iterable[str]) -> tuple[list[list[str]], list[str]]:
     """The names in each set, and notices on how they were read."""
     notices: list[str] = []
-    lines, members = [], 0
+    lines = []
+    members = 0
     for number, text in enumerate(text_lines, 1):
         if (line := _split(number, text, notices)).words:
             lines.append(line)

@@ -36,7 +36,8 @@ def read_table(cells: Cells, options: ReadOptions) -> Reading:
         raise InputError("the table is empty below its header", "Give a row for each sensor.", cells.row_place(top))
     labels = (layout.name_column, *layout.index_columns)
     attributes = _attribute_columns(header, labels, cells.row_place(top))
-    taken, filled = {*labels, *attributes.values()}, _filled_columns(body)
+    taken = {*labels, *attributes.values()}
+    filled = _filled_columns(body)
     variable_columns = [at for at, title in enumerate(header) if at not in taken and (title or at in filled)]
     worded = {at for row in body.rows for at, cell in row.others.items() if cell[:1].isalpha()}
     notes = [at for at in variable_columns if at and header[at] and _holds_notes(body, at, header[at], at in worded)]

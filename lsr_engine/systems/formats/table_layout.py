@@ -42,16 +42,19 @@ def layout_of(cells: Cells, options: ReadOptions) -> Layout:
     has_header = starts_with_header(cells, options)
     header = list(cells.rows[0]) if has_header else [""] * len(cells.columns)
     first, second = (cells.column(column)[has_header:] for column in (0, min(1, len(header) - 1)))
-    numbers, notices = _whole_numbers(first), []
+    numbers = _whole_numbers(first)
+    notices = []
     titled = [at for at, title in enumerate(header) if is_index_header(title) or (has_header and not at and not title)]
     indices = [at for at in titled if _are_distinct(_whole_numbers(cells.column(at)[1:]), 2 if header[at] else 1)]
     if options.name_column is None:
         name_column = _name_column(header, first, has_header)
         beside_words = _are_words(second) and not attribute_named(header[min(1, len(header) - 1)])
         if name_column in (None, 0) and beside_words and (0 in indices or (not has_header and _counts_up(numbers, 2))):
-            name_column, indices = 1, [0, *indices]
+            name_column = 1
+            indices = [0, *indices]
         elif name_column is None and numbers and len(header) > 1 and (0 in indices or is_label_header(header[0])):
-            name_column, notices = 0, [f"Read the column {quoted(header[0])} as the sensors' names."]
+            name_column = 0
+            notices = [f"Read the column {quoted(header[0])} as the sensors' names."]
         elif name_column is None and (name_column := _identifier_column(cells, header)) is not None:
             notices = [
                 f"Read the column {quoted(header[name_column])} as the sensors' names. "

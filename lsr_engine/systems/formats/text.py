@@ -81,7 +81,8 @@ def streamed_text(content: bytes) -> io.TextIOWrapper | None:
     limits.check_file_size(len(content))
     if not content.startswith(GZIP):
         return None
-    decoder, size = codecs.getincrementaldecoder("utf-8")(), 0
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    size = 0
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
             while chunk := file.read(CHUNK_BYTES):

@@ -13,10 +13,14 @@ from lsr_engine.ui.charts.grouping import Grouping
 from lsr_engine.ui.charts.layouts import LETTER, Box, Point
 from lsr_engine.ui.charts.scene import Scene
 
-NODE_HEIGHT, SPACE, BORDER_GAP = 26, 5, 34
-LONGEST_TITLE, WIDEST_NODE = 22, 190
+NODE_HEIGHT = 26
+SPACE = 5
+BORDER_GAP = 34
+LONGEST_TITLE = 22
+WIDEST_NODE = 190
 # Beyond this many rows of nodes, a node shows its number alone; and then only so many rows are drawn.
-MOST_TITLED_ROWS, MOST_ROWS = 10, 20
+MOST_TITLED_ROWS = 10
+MOST_ROWS = 20
 MOST_NAMED_IN_BORDER = 8
 
 

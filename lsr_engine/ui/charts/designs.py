@@ -18,7 +18,8 @@ def frontier(designs: Sequence[Design], plan: Design | None) -> go.Figure:
     """
     shown = [*designs, *[plan] * bool(plan)]
     floor = min((_height(each) for each in shown if each and _height(each)), default=1) / 10
-    degrees, figure = [degree_text(design) for design in designs], look.blank_figure(360)
+    degrees = [degree_text(design) for design in designs]
+    figure = look.blank_figure(360)
     if plan:
         figure.add_scatter(
             x=[plan.cost], y=[_height(plan) or floor], name="This plan", mode="markers", hoverinfo="skip",
@@ -51,7 +52,8 @@ def _height(design: Design) -> float:
 
 def convergence(history: Sequence[Generation], is_probability: bool) -> go.Figure:
     """Iterations in which the elite still missed the goal have no level."""
-    figure, numbers = look.blank_figure(320), list(range(1, len(history) + 1))
+    figure = look.blank_figure(320)
+    numbers = list(range(1, len(history) + 1))
     for name, values, colour in (
         ("The elite's level", [each.level for each in history], look.BLOCK),
         ("Best so far", [each.best for each in history], look.PROVEN),

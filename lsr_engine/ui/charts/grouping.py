@@ -11,7 +11,8 @@ from lsr_engine.model.arrays import Ints
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.system import System
 
-BY_BLOCK, BY_STATION = "Block", "Station"
+BY_BLOCK = "Block"
+BY_STATION = "Station"
 
 
 @dataclass(frozen=True)

@@ -20,17 +20,20 @@ MAX_OUTLINES = 100
 def heat_map(scene: Scene, *, reordered: bool) -> go.Figure:
     """Each coefficient's size beside the largest in its row. In a large matrix a cell covers several."""
     decomposition = scene.decomposition
-    rows, columns = np.arange(scene.matrix.shape[0]), np.arange(scene.matrix.shape[1])
+    rows = np.arange(scene.matrix.shape[0])
+    columns = np.arange(scene.matrix.shape[1])
     if reordered:
         kinds = decomposition.sensor_blocks
         rows = np.argsort(np.where(kinds >= 0, kinds, decomposition.block_count - kinds), kind="stable")
         columns = np.argsort(decomposition.variable_blocks, kind="stable")
     matrix = scene.matrix[rows][:, columns]
-    row_of, sizes = entry_rows(matrix), np.abs(matrix.data)
+    row_of = entry_rows(matrix)
+    sizes = np.abs(matrix.data)
     shades = sizes / largest_by(row_of, sizes, len(rows))[row_of]
     row_step, column_step = (math.ceil(side / MAX_SIDE) for side in matrix.shape)
     shape = (math.ceil(len(rows) / row_step), math.ceil(len(columns) / column_step))
-    sensors, variables = [scene.system.sensors[row] for row in rows], [scene.system.variables[at] for at in columns]
+    sensors = [scene.system.sensors[row] for row in rows]
+    variables = [scene.system.variables[at] for at in columns]
     hover = None
     if row_step == column_step == 1 and math.prod(shape) <= MAX_NAMED_CELLS:
         hover = np.full(shape, "", dtype=object)
@@ -60,10 +63,12 @@ def _outline_blocks(figure: go.Figure, blocks: list[tuple[Ints, Ints]]) -> None:
     y: list[float | None] = []
     top = left = -0.5
     for sensors, variables in blocks:
-        bottom, right = top + len(sensors), left + len(variables)
+        bottom = top + len(sensors)
+        right = left + len(variables)
         x += [left, right, right, left, left, None]
         y += [top, top, bottom, bottom, top, None]
-        top, left = bottom, right
+        top = bottom
+        left = right
     line = {"color": look.VARIABLE, "width": 1}
     figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", showlegend=False)
 

@@ -22,14 +22,26 @@ from lsr_engine.ui.charts.scene import Scene
 Point: TypeAlias = tuple[float, float]
 
 # The chart's width on a laptop, on the whole page and in half of it. A wider chart only spreads the places.
-WIDE, NARROW = 880, 400
-LABEL_LENGTH, LETTER = 18, 7.0
-LINE, TITLE, MARGIN, GAP, MARKER, SHORTEST_EDGE = 19, 26, 6, 46, 12, 40
-MOST_ACROSS, MOST_LINES, MOST_BORDER_LINES = 6, 42, 5
+WIDE = 880
+NARROW = 400
+LABEL_LENGTH = 18
+LETTER = 7.0
+LINE = 19
+TITLE = 26
+MARGIN = 6
+GAP = 46
+MARKER = 12
+SHORTEST_EDGE = 40
+MOST_ACROSS = 6
+MOST_LINES = 42
+MOST_BORDER_LINES = 5
 # One box alone with more sensors than this has them on both sides of its variables.
 MOST_ON_ONE_SIDE = 26
-SENSORS_A_PART, VARIABLES_A_PART = 80, 48
-LEFT, RIGHT, MIDDLE = "middle left", "middle right", "middle center"
+SENSORS_A_PART = 80
+VARIABLES_A_PART = 48
+LEFT = "middle left"
+RIGHT = "middle right"
+MIDDLE = "middle center"
 
 
 class Box(NamedTuple):

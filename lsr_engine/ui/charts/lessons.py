@@ -11,8 +11,10 @@ from lsr_engine.ui.charts import look
 from lsr_engine.ui.teaching.bound_steps import Step
 from lsr_engine.ui.teaching.rvr_tree import Node
 
-HEIGHT, FONT = 300, 16
-BEAM_END, GAUGE_SPACING = 2.4, 0.42
+HEIGHT = 300
+FONT = 16
+BEAM_END = 2.4
+GAUGE_SPACING = 0.42
 # From the start at the left to the end at the right. Link 3 joins the two middle points.
 BRIDGE_LINKS = (((0, 0), (1, 1)), ((0, 0), (1, -1)), ((1, 1), (1, -1)), ((1, 1), (2, 0)), ((1, -1), (2, 0)))
 
@@ -21,7 +23,8 @@ def beam(
     names: Sequence[str], positions: Sequence[int], failed: Sequence[str], unseen: Sequence[float] | None
 ) -> go.Figure:
     """The gauges under the beam, and where else the beam could lie for the same readings."""
-    figure, ends = _figure(), np.array([-BEAM_END, BEAM_END])
+    figure = _figure()
+    ends = np.array([-BEAM_END, BEAM_END])
     figure.add_scatter(x=ends, y=[0, 0], mode="lines", name="Beam", line={"color": look.VARIABLE, "width": 8})
     if unseen:
         moved = np.polynomial.polynomial.polyval(ends, unseen)
@@ -52,7 +55,9 @@ def stopping_shares(counts: Sequence[tuple[int, int]]) -> go.Figure:
 
 def narrowing(run: Reliability, truth: float) -> go.Figure:
     """A run's estimate and interval, on axes that depend on the truth alone, so that two runs can be compared."""
-    figure, samples, floor = _figure(), [point.samples for point in run.trace], truth / 30
+    figure = _figure()
+    samples = [point.samples for point in run.trace]
+    floor = truth / 30
     band = [max(point.lower, floor / 10) for point in run.trace] + [point.upper for point in reversed(run.trace)]
     figure.add_scatter(
         x=samples + samples[::-1], y=band, name="95% interval", mode="lines", fill="toself", hoverinfo="skip",
@@ -70,7 +75,8 @@ def narrowing(run: Reliability, truth: float) -> go.Figure:
 
 def rvr_path(path: Sequence[Node]) -> go.Figure:
     """From the top down: each node on the path, with all its branches and their chances."""
-    figure, x = _figure(), 0.0
+    figure = _figure()
+    x = 0.0
     taken: list[tuple[float, int]] = [(x, 0)]
     for depth, node in enumerate(path):
         for place, child in enumerate(node.children):
@@ -98,7 +104,8 @@ def rvr_path(path: Sequence[Node]) -> go.Figure:
 
 def cuts_and_cover(steps: Sequence[Step], count: int) -> go.Figure:
     """A row a cut and a column a pump. The cover is marked in the earlier cuts that it meets."""
-    figure, step = _figure(), steps[count - 1]
+    figure = _figure()
+    step = steps[count - 1]
     cells = [(int(pump), row) for row, each in enumerate(steps, 1) for pump in each.cut]
     for name, chosen, marker in (
         ("", [at for at in cells if at[1] > count], {"color": look.faded(look.VARIABLE, 0.25)}),
@@ -119,7 +126,8 @@ def cuts_and_cover(steps: Sequence[Step], count: int) -> go.Figure:
 
 
 def running_bounds(steps: Sequence[Step], count: int, exact: float) -> go.Figure:
-    figure, numbers = _figure(), list(range(1, count + 1))
+    figure = _figure()
+    numbers = list(range(1, count + 1))
     for name, values, colour, dash in (
         ("Fu-Koutras", [step.fu_koutras for step in steps], look.BLOCK, "solid"),
         ("Esary-Proschan", [step.esary_proschan for step in steps], look.BORDER, "dot"),

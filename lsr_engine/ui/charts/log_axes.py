@@ -8,7 +8,8 @@ import plotly.graph_objects as go
 LOG_AXIS = {"type": "log", "exponentformat": "e", "showgrid": True}
 # Plotly labels whole decades while a tick is due less often than every 0.7 decades.
 DECADES_A_TICK = 0.72
-FEWEST_TICKS, MOST_TICKS = 3, 8
+FEWEST_TICKS = 3
+MOST_TICKS = 8
 
 
 def space_ticks(figure: go.Figure) -> None:

@@ -12,12 +12,14 @@ from lsr_engine.ui.charts.layouts import Point
 from lsr_engine.ui.charts.scene import Scene
 
 # What a click is on. A point's custom data is one of these, and then a sensor's name or a group's number.
-SENSOR, GROUP = "sensor", "group"
+SENSOR = "sensor"
+GROUP = "group"
 # Light enough throughout for black labels.
 HEAT = ["#ffffcc", "#fed976", "#fd8d3c", "#f03b20"]
 TO_TEST = "#9A6FD0"
 LEGEND_PIXELS = 52
-MOST_EDGES, EDGES_AT_FULL_STRENGTH = 6000, 150
+MOST_EDGES = 6000
+EDGES_AT_FULL_STRENGTH = 150
 
 
 def canvas(width: float, height: float) -> go.Figure:

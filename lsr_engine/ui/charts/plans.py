@@ -24,7 +24,9 @@ def decision_tree(tree: Sequence[TreeNode], depths: Mapping[int, int]) -> go.Fig
     children: dict[int | None, list[int]] = {}
     for number in depths:
         children.setdefault(tree[number].parent, []).append(number)
-    rows, waiting, row = {}, [0], 0
+    rows = {}
+    waiting = [0]
+    row = 0
     while waiting:
         rows[number := waiting.pop()] = row
         waiting += sorted(children.get(number, []), key=lambda child: tree[child].result == "works")
@@ -41,7 +43,8 @@ def decision_tree(tree: Sequence[TreeNode], depths: Mapping[int, int]) -> go.Fig
             mode="lines", name=name, line={"color": colour, "dash": dash}, hoverinfo="skip",
         )  # fmt: skip
     is_shortened = {tree[at].parent for at in range(len(tree)) if at not in depths}
-    tests, ends = [at for at in depths if tree[at].test], [at for at in depths if not tree[at].test]
+    tests = [at for at in depths if tree[at].test]
+    ends = [at for at in depths if not tree[at].test]
     for nodes, name, symbol, colour, position in (
         (tests, "Test", "square", look.BLOCK, "top right"),
         (ends, "End: these have failed", "x", look.FAILED, "middle right"),

@@ -54,7 +54,8 @@ def convergence(result: Reliability, proven: Reliability | None) -> go.Figure:
     samples = [point.samples for point in trace]
     ends = [point.unreliability for point in trace] + [trace[-1].lower, trace[-1].upper]
     ends += [proven.lower, proven.upper] if proven else []
-    low, high = min(end for end in ends if end > 0) / 1.5, min(1.05, max(ends) * 1.5)
+    low = min(end for end in ends if end > 0) / 1.5
+    high = min(1.05, max(ends) * 1.5)
     figure = look.blank_figure(360)
     band = [max(point.lower, low / 1e3) for point in trace] + [point.upper for point in reversed(trace)]
     _add_band(figure, samples + samples[::-1], band, look.ESTIMATE, "95% interval")

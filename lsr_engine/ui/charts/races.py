@@ -35,13 +35,15 @@ AXES = {"samples": "Samples", "seconds": "Seconds"}
 
 def label_of(runs: Sequence[Reliability]) -> str:
     """The name of one method's runs in a chart, with the cut solver and the share of proven cuts if it has them."""
-    label, share = method_label(runs[0].method, runs[0].cut_solver), optimal_share(runs)
+    label = method_label(runs[0].method, runs[0].cut_solver)
+    share = optimal_share(runs)
     return label if share is None else f"{label} ({percent_text(share)} of cuts proven)"
 
 
 def estimates(race: EstimatorRace, seed: int, axis: str) -> go.Figure:
     """One seed's estimates with their bands. The other seeds are thin lines."""
-    figure, (low, high) = look.blank_figure(380), _probability_range(race)
+    figure = look.blank_figure(380)
+    low, high = _probability_range(race)
     chosen = [run for runs in race.runs.values() for run in runs if run.seed == seed]
     settling = [at.unreliability for run in chosen for at in run.trace if SETTLING * at.samples >= (run.samples or 0)]
     low = min([low, *filter(None, settling)])
@@ -73,7 +75,8 @@ def variances(race: EstimatorRace, seed: int, axis: str) -> go.Figure:
 
 def final_intervals(race: EstimatorRace) -> go.Figure:
     """Every run's last interval. A cross marks one that misses the proven value."""
-    figure, (low, high) = look.blank_figure(340), _probability_range(race)
+    figure = look.blank_figure(340)
+    low, high = _probability_range(race)
     for place, (method, runs) in enumerate(race.runs.items()):
         figure.add_scatter(
             x=[place + 0.7 * ((number + 0.5) / len(runs) - 0.5) for number in range(len(runs))],
@@ -129,7 +132,8 @@ def redundancy_times(runs: Sequence[Redundancy]) -> go.Figure:
 
 
 def redundancy_bounds(runs: Sequence[Redundancy]) -> go.Figure:
-    figure, highest = look.blank_figure(110 + 34 * len(runs)), max(run.upper for run in runs)
+    figure = look.blank_figure(110 + 34 * len(runs))
+    highest = max(run.upper for run in runs)
     for run in runs:
         colour, symbol = (look.FAILED, "line-ns-open") if run.degree is None else (look.PROVEN, "circle")
         figure.add_scatter(

@@ -6,13 +6,16 @@ import plotly.graph_objects as go
 
 from lsr_engine.ui.charts import look
 
-MOST_NAMED, MOST_LABELLED = 40, 8
+MOST_NAMED = 40
+MOST_LABELLED = 8
 
 
 def residuals(
     values: Mapping[str, float], suspects: Collection[str], title: str, limit: float | None = None
 ) -> go.Figure:
-    figure, names, marked = look.blank_figure(340), list(values), set(suspects)
+    figure = look.blank_figure(340)
+    names = list(values)
+    marked = set(suspects)
     for label, is_suspect, colour, symbol, size in (
         ("Reading", False, look.BLOCK, "circle", 7),
         ("Suspect", True, look.FAILED, "x", 11),

@@ -10,7 +10,8 @@ from plotly.subplots import make_subplots
 from lsr_engine.systems.builders.line import Line, Locator, Outline, Spot, Station, X, Z, outlines_of
 from lsr_engine.ui.charts import look
 
-ACROSS, PAGE_PIXELS = 3, 960
+ACROSS = 3
+PAGE_PIXELS = 960
 
 
 def drawing(
@@ -21,13 +22,15 @@ def drawing(
     mark_label: str = "Sensor in the cut",
     is_gain: bool = False,
 ) -> go.Figure:
-    stations, outlines = line.stations[shown], outlines_of(line)
+    stations = line.stations[shown]
+    outlines = outlines_of(line)
     across = 2 if len(stations) == 4 else min(ACROSS, len(stations))
     down = math.ceil(len(stations) / across)
     spots = [spot for station in line.stations for spot in (*station.locators, *station.points)]
     xs = [spot.x for spot in spots] + [side for box in outlines.values() for side in box[:2]]
     zs = [spot.z for spot in spots] + [side for box in outlines.values() for side in box[2:]]
-    width, height = max(xs) - min(xs), max(zs) - min(zs)
+    width = max(xs) - min(xs)
+    height = max(zs) - min(zs)
     margin = 0.04 * max(width, height)
     panel = 30 + min(340, max(130, PAGE_PIXELS / across * (height + 2 * margin) / (width + 2 * margin)))
     titles = [f"{line.stations.index(station) + 1}. {look.literal(station.name, 40)}" for station in stations]
@@ -72,7 +75,8 @@ def _add_parts(figure: go.Figure, station: Station, outlines: dict[str, Outline]
 
 def _emptiest_corner(outline: Outline, spots: list[Spot]) -> dict[str, Any]:
     """Or the middle of the top or the bottom. A name is wider than high, so distance along x counts for less."""
-    (left, right), (bottom, top) = sorted(outline[:2]), sorted(outline[2:])
+    left, right = sorted(outline[:2])
+    bottom, top = sorted(outline[2:])
     places: list[dict[str, Any]] = [
         {"x": x, "xanchor": across, "y": z, "yanchor": upwards}
         for z, upwards in ((top, "top"), (bottom, "bottom"))

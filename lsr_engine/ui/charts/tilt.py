@@ -9,7 +9,8 @@ from plotly.colors import qualitative
 from lsr_engine.model.results import Level
 from lsr_engine.ui.charts import look
 
-NAMED, DRAWN = 6, 80
+NAMED = 6
+DRAWN = 80
 
 
 def levels(steps: Sequence[Level], goal: float) -> go.Figure:

@@ -78,7 +78,8 @@ def origin(likeliest: ChosenCut, finder: str) -> str:
 
 
 def solver_verdict(solved: SolverRun, likeliest: ChosenCut) -> str:
-    name, cut = _name_of(solved), solved.cut
+    name = _name_of(solved)
+    cut = solved.cut
     if cut.is_proven:
         return f"{name} proved the optimum, a cut of {counted(len(cut.sensors), 'sensor')}, in {cut.seconds:.2g} s."
     opening = f"{name} was stopped after {cut.seconds:.2g} s without a proof."

@@ -60,7 +60,8 @@ def _fields() -> dict[str, Any]:
     if not st.form_submit_button("Run the race", type="primary"):
         return {}
     samples = Goal(samples=typed_number(texts[0], "Samples", whole=True)).samples if equal == "Equal samples" else None
-    count, first = typed_number(texts[2], "Seeds", whole=True), typed_number(texts[3], "First seed", whole=True)
+    count = typed_number(texts[2], "Seeds", whole=True)
+    first = typed_number(texts[3], "First seed", whole=True)
     if not 1 <= count <= MOST_SEEDS:
         raise InputError(f"{count} seeds cannot be run", f"Give a number from 1 to {MOST_SEEDS}.", "Seeds")
     if first < 0:

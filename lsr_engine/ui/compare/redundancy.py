@@ -62,7 +62,8 @@ def _verdict(runs: Sequence[Redundancy]) -> str:
             f"{len(proofs)} of {counted(len(runs), 'method')} proved degree {first.degree}. "
             f"The quickest was {first.method}, in {first.seconds:.2g} s."
         )
-    lower, upper = max(run.lower for run in runs), min(run.upper for run in runs)
+    lower = max(run.lower for run in runs)
+    upper = min(run.upper for run in runs)
     return f"No method proved the degree by itself. Together they bound it from {lower} to {upper}."
 
 

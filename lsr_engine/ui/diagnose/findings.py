@@ -12,7 +12,9 @@ from lsr_engine.server.jobs import Job
 from lsr_engine.ui.method_form import options_form
 from lsr_engine.ui.workspace import await_only, workspace
 
-WORKS, FAILED, REPAIRED = "works", "failed", "failed, repaired"
+WORKS = "works"
+FAILED = "failed"
+REPAIRED = "failed, repaired"
 # A fixed seed, so that the same results always bring the same advice.
 DEFAULTS = {"time_limit": 10, "seed": 0}
 

@@ -52,7 +52,8 @@ def guide(costs: Mapping[str, float]) -> None:
 
 def _advice(known: Mapping[str, str], costs: Mapping[str, float]) -> tuple[Diagnosis | None, str]:
     """Returns the plan, and the sensor that the page asks to test, if any."""
-    headline, job = st.empty(), findings.plan_job()
+    headline = st.empty()
+    job = findings.plan_job()
     plan = outcome(job, "diagnosis")
     if plan is None:
         if job.error and known and RECHECK in job.error:

@@ -39,7 +39,8 @@ def costs_and_rules() -> None:
 
 def _with_typed_rules(typed: Typed) -> tuple[object, list[str]]:
     """A rule that is at fault is left out, and the others apply."""
-    space, problems = workspace(), []
+    space = workspace()
+    problems = []
     system = replace(space.system, precedence=())
     for row in typed.result():
         if (before := row.get("before")) and (after := row.get("after")):

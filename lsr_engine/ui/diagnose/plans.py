@@ -18,7 +18,8 @@ from lsr_engine.ui.diagnose import findings
 from lsr_engine.ui.running import caveats, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
 
-NODES_DRAWN, DEPTH_DRAWN = 45, 8
+NODES_DRAWN = 45
+DEPTH_DRAWN = 8
 RACE: dict[str, Any] = {"methods": tuple(name for name in METHODS if name != "auto"), "time_limit": 5}
 
 

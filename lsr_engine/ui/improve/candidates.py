@@ -34,7 +34,8 @@ def shortlist() -> Shortlist:
 
 
 def sources() -> tuple[str | System, ...]:
-    chosen, kinds = shortlist(), _kinds(workspace().system, fingerprint(workspace().system))
+    chosen = shortlist()
+    kinds = _kinds(workspace().system, fingerprint(workspace().system))
     tables = _not_yet_added(chosen.table) if chosen.table and TABLE in chosen.kinds else ()
     return (*(kind for kind in kinds if kind in chosen.kinds), *tables)
 
@@ -53,7 +54,8 @@ def options_for_removing() -> dict[str, Any]:
 
 
 def candidates_form(is_open: bool) -> None:
-    chosen, system = shortlist(), workspace().system
+    chosen = shortlist()
+    system = workspace().system
     kinds = [*_kinds(system, fingerprint(system)), *[TABLE] * bool(chosen.table)]
     with st.expander("Candidates and costs", icon=":material/shopping_cart:", expanded=is_open):
         left, right = st.columns(2, gap="large")
@@ -87,7 +89,8 @@ def _offer_view() -> None:
     if not sources():
         return
     try:
-        rows, costs = _offer().rows, _offer().costs
+        rows = _offer().rows
+        costs = _offer().costs
     except InputError as error:
         prose.error(str(error))
         return
@@ -111,7 +114,8 @@ def _costs() -> None:
 
 
 def _choice(label: str, name: str, choices: Any, format_func: Any = str) -> None:
-    chosen, known = shortlist(), set(choices)
+    chosen = shortlist()
+    known = set(choices)
     current = [each for each in getattr(chosen, name) if each in known]
     key = f"{name}_{id(chosen)}_{chosen.revision}_{hash(tuple(choices))}"
     st.multiselect(
@@ -121,13 +125,15 @@ def _choice(label: str, name: str, choices: Any, format_func: Any = str) -> None
 
 
 def _rules(names: tuple[str, ...], removes: bool = False) -> dict[str, Any]:
-    chosen, known = shortlist(), set(names)
+    chosen = shortlist()
+    known = set(names)
     lists = (chosen.must_stay, chosen.must_go) if removes else (chosen.require, chosen.forbid)
     return {rule: tuple(sorted(known & set(each))) for rule, each in zip(("require", "forbid"), lists, strict=True)}
 
 
 def _uploaded() -> None:
-    chosen, file = shortlist(), st.session_state["candidate_table"]
+    chosen = shortlist()
+    file = st.session_state["candidate_table"]
     chosen.problem = ""
     if file:
         try:
@@ -155,7 +161,8 @@ def _part_of(_table: System, rows: Ints, key: str) -> System:
 
 
 def _offer() -> Offer:
-    system, chosen = workspace().system, sources()
+    system = workspace().system
+    chosen = sources()
     keys = [each if isinstance(each, str) else fingerprint(each) for each in chosen]
     return _cached_offer(system, chosen, shortlist().copies, (fingerprint(system), *keys))
 

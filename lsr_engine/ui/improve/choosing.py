@@ -58,7 +58,8 @@ def asked() -> tuple[Question, dict[str, Any]]:
 
 def picked(frontier: Frontier) -> Design:
     """At first, the cheapest plan that raises the degree, or else the cheapest that changes anything."""
-    designs, degree = frontier.designs, frontier.before.redundancy.upper if frontier.before.redundancy else -1
+    designs = frontier.designs
+    degree = frontier.before.redundancy.upper if frontier.before.redundancy else -1
     raising = (at for at, design in enumerate(designs) if design.redundancy and design.redundancy.lower > degree)
     changing = (at for at, design in enumerate(designs) if design.add)
     return designs[st.session_state.setdefault(_key(frontier), next(raising, next(changing, 0)))]
@@ -80,7 +81,8 @@ def frontier_view(frontier: Frontier, plan: Design | None, can_pick: bool) -> No
 
 
 def apply_buttons(plan: Design | None) -> None:
-    space, changes = workspace(), bool(plan and (plan.add or plan.remove))
+    space = workspace()
+    changes = bool(plan and (plan.add or plan.remove))
     with st.container(horizontal=True):
         st.button(
             "Apply this plan", icon=":material/check:", type="primary", disabled=not changes,

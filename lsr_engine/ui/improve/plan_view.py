@@ -43,7 +43,8 @@ def changed_sensors(design: Design) -> None:
     line_view(system, names, (), "improve", label, is_gain=bool(design.add))
     if system.variables and (structure := outcome(workspace().job(api.block_structure, {}, system), "graph")):
         graph_view(replace(scene_of(system, structure, names, (), label), is_gain=bool(design.add)), "improve")
-    rows, matrix = sensor_indices(system, names), system.matrix
+    rows = sensor_indices(system, names)
+    matrix = system.matrix
     seen = (matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]] for row in rows)
     columns = {
         "Sensor": names,

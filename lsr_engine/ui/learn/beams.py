@@ -52,7 +52,8 @@ def redundancy() -> None:
         column.slider(f"Gauge {name}", -2, 2, start, key=f"learn_position_{name}")
         for column, name, start in zip(st.columns(5, gap="medium"), beam(POSITIONS).sensors, POSITIONS, strict=True)
     ]
-    system, cut = beam(positions), tuple[str, ...]()
+    system = beam(positions)
+    cut = tuple[str, ...]()
     if len(set(positions)) == 1:
         prose.lead("All five stand at one point, so the beam can turn about it unseen before any fails.")
     elif result := computed(api.degree_of_redundancy, system):

@@ -56,7 +56,8 @@ def intervals() -> None:
         "to hold the true value in 19 runs of 20."
     )
     q, samples, seed = _controls("intervals", SAMPLES[:-1])
-    methods, seeds = ("crude", "rvr-rref", "cut-sampling"), tuple(range(RUNS * seed, RUNS * (seed + 1)))
+    methods = ("crude", "rvr-rref", "cut-sampling")
+    seeds = tuple(range(RUNS * seed, RUNS * (seed + 1)))
     race = computed(race_estimators, bowed_beam(q), methods=methods, seeds=seeds, samples=samples, time_limit=SECONDS)
     if race and (proven := race.proven):
         crude, rvr, tilted = race.standings

@@ -13,7 +13,8 @@ from lsr_engine.ui.charts import look, plans
 from lsr_engine.ui.learn.parts import computed
 from lsr_engine.ui.teaching.first_tests import Choice, choice_of_tests
 
-RISKS, COSTS = (0.1, 0.2, 0.3, 0.4), (10, 20, 30, 40)
+RISKS = (0.1, 0.2, 0.3, 0.4)
+COSTS = (10, 20, 30, 40)
 PLANS = ("The best plan", "Cheapest first")
 
 

@@ -68,7 +68,8 @@ def _coefficients(draft: Draft) -> None:
 
 
 def _grid(draft: Draft, plan: Plan, station: str | None) -> None:
-    sensors, variables = plan.sensors(station), plan.variables(station)
+    sensors = plan.sensors(station)
+    variables = plan.variables(station)
     if len(sensors) * len(variables) > MOST_CELLS:
         prose.warnings(["This block is too large to type into. Fill it at random, or open the matrix as a file."])
         return

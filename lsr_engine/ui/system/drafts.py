@@ -27,7 +27,9 @@ class Draft:
 
     def __init__(self, starter: Blueprint, imported: Blueprint | None = None) -> None:
         self._imported = imported
-        self.starter, self.kind, self._space = starter, starter.kind, workspace()
+        self.starter = starter
+        self.kind = starter.kind
+        self._space = workspace()
 
     @property
     def blueprint(self) -> Blueprint:
@@ -64,7 +66,9 @@ class Draft:
 
     def built(self) -> System | None:
         """The buttons, and the draft's system unless it has a mistake, which is then shown."""
-        system, problem, current = None, "", self._space.system
+        system = None
+        problem = ""
+        current = self._space.system
         try:
             system = _built(self.blueprint, repr(self.blueprint))
         except InputError as error:

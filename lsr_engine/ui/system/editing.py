@@ -14,7 +14,8 @@ from lsr_engine.ui import prose
 from lsr_engine.ui.sheet import Row, Typed, sheet
 from lsr_engine.ui.workspace import workspace
 
-SENSORS_SHOWN, VARIABLES_SHOWN = 500, 60
+SENSORS_SHOWN = 500
+VARIABLES_SHOWN = 60
 ATTRIBUTES = {name: name.replace("_", " ").capitalize() for name in (STATION, *NUMERIC_ATTRIBUTES) if name != WORKING}
 HOW = (
     "Type in a cell, or paste a block of cells. The last line adds a row; to remove one, tick its left edge and press "
@@ -85,7 +86,8 @@ def _window(noun: str, names: Sequence[str], most: int, key: str, preferred: Seq
 
 
 def _row(system: System, row: int, columns: Mapping[str, Any]) -> Row:
-    matrix, entries = system.matrix, slice(*system.matrix.indptr[row : row + 2])
+    matrix = system.matrix
+    entries = slice(*system.matrix.indptr[row : row + 2])
     values: dict[Any, float] = dict(zip(matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True))
     values |= {name: column[row] for name, column in system.attributes.items() if not np.isnan(column[row])}
     texts = {column: f"{value:.15g}" for column, value in values.items()}

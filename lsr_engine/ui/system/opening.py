@@ -23,7 +23,9 @@ from lsr_engine.ui.workspace import workspace
 
 METER_LABELS = {"all": "Flows and injections", "flows": "Flows only"}
 GALLERY_COLUMNS = 3
-PREVIEW_SENSORS, PREVIEW_VARIABLES, OFFERED = 8, 12, 50
+PREVIEW_SENSORS = 8
+PREVIEW_VARIABLES = 12
+OFFERED = 50
 TEMPLATE = """sensor,lift,tilt,failure_probability,station
 left,1,-1,0.02,beam
 centre,1,0,0.05,beam
@@ -115,7 +117,8 @@ def _understanding(opened: _Opened) -> None:
 
 
 def _preview(system: System) -> None:
-    rows, columns = slice(PREVIEW_SENSORS), slice(PREVIEW_VARIABLES)
+    rows = slice(PREVIEW_SENSORS)
+    columns = slice(PREVIEW_VARIABLES)
     numbers = [*system.matrix[rows, columns].toarray().T, *(values[rows] for values in system.attributes.values())]
     texts = [["" if pd.isna(value) else f"{value:.6g}" for value in column] for column in numbers]
     cells = [system.sensors[rows], *texts, *[system.stations[rows]] * bool(system.stations)]
@@ -191,7 +194,8 @@ def _open(content: bytes, file_name: str) -> None:
 
 
 def _read(opened: _Opened, options: ReadOptions) -> None:
-    opened.options, opened.error = options, ""
+    opened.options = options
+    opened.error = ""
     try:
         opened.reading = read_file(opened.content, opened.file_name, options)
         system = opened.reading.system

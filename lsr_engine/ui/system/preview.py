@@ -17,7 +17,8 @@ from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import line_view
 
-SECONDS, SETS_SHOWN = 1.0, 20
+SECONDS = 1.0
+SETS_SHOWN = 20
 
 
 def preview(system: System) -> None:

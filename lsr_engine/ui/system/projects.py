@@ -55,7 +55,8 @@ def _rows(entries: list[Entry]) -> None:
 
 
 def _row(entry: Entry) -> None:
-    space, key = workspace(), hash(entry.name)
+    space = workspace()
+    key = hash(entry.name)
     with st.container(horizontal=True, vertical_alignment="center"):
         saved = time.strftime("%Y-%m-%d %H:%M", time.localtime(entry.saved_at))
         prose.detail(f"{entry.name} ({counted(entry.sensor_count, 'sensor')}, {saved})")

@@ -36,7 +36,8 @@ def beam(positions: Sequence[int], shapes: int = 2, q: float = 0.1) -> System:
 
 
 def view_without(source: System, failed: Sequence[str]) -> View:
-    matroid, lost = SensorMatroid(source), sensor_indices(source, failed)
+    matroid = SensorMatroid(source)
+    lost = sensor_indices(source, failed)
     # Not the balanced rows, so that the direction is in the beam's own units.
     working = echelon(source.matrix, matroid.tolerance, without=lost)
     hidden = matroid.variable_names(np.flatnonzero(matroid.hidden_by(lost)))
@@ -45,7 +46,8 @@ def view_without(source: System, failed: Sequence[str]) -> View:
 
 def stopping_sets(source: System) -> list[tuple[int, int]]:
     """For 0, 1, 2... failures: how many sets of that size leave a variable hidden, and how many there are."""
-    matroid, counts = SensorMatroid(source), []
+    matroid = SensorMatroid(source)
+    counts = []
     for size in range(matroid.size + 1):
         sets = [np.array(failed, dtype=np.int64) for failed in itertools.combinations(range(matroid.size), size)]
         counts.append((sum(bool(matroid.hidden_by(failed).any()) for failed in sets), len(sets)))

@@ -25,8 +25,10 @@ class Step:
 
 def bound_steps(source: System) -> list[Step]:
     """For a system given by its cuts, in their order."""
-    sets, (p, q, _) = source.sets.sets if source.sets else (), probabilities(source)
-    family, names = Family(sets, q, p), np.array(source.sensors)
+    sets = source.sets.sets if source.sets else ()
+    p, q, _ = probabilities(source)
+    family = Family(sets, q, p)
+    names = np.array(source.sensors)
     with Budget() as budget:
         covers = list(covers_in_order(family, np.arange(len(sets)), ExactCovers(family.costs, budget)))
     costs = np.array([family.costs[cover].sum() for cover in covers])

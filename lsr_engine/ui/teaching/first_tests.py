@@ -34,7 +34,8 @@ def choice_of_tests(source: System) -> Choice:
     def rest(failed: tuple[str, ...] = (), working: tuple[str, ...] = ()) -> float:
         return api.diagnose_failure(source, method="dp", failed=failed, working=working).expected_cost or 0.0
 
-    best, costs = api.diagnose_failure(source, method="dp"), costs_by_name(source)
+    best = api.diagnose_failure(source, method="dp")
+    costs = costs_by_name(source)
     first_tests = [
         FirstTest(name, costs[name], best.suspects[name], rest(failed=(name,)), rest(working=(name,)))
         for name in source.sensors

@@ -81,7 +81,9 @@ def find_block_cut(
 @kernel
 def likeliest_cut(search: Search, chosen: Ints, cut: Ints) -> tuple[int, bool]:
     """Write the likeliest cut found within the `chosen` blocks. Returns its size, and whether none is likelier."""
-    blocks, path, answers = search.blocks, search.path, search.answers
+    blocks = search.blocks
+    path = search.path
+    answers = search.answers
     open_blocks = _open_among(blocks, path, chosen)
     best = -1
     cost = NO_CUT
@@ -129,7 +131,8 @@ def _open_among(blocks: Blocks, path: Path, chosen: Ints) -> Ints:
 
 @kernel
 def _answer_alone(search: Search, block: int, question: int) -> None:
-    answers, keys = search.answers, search.path.keys
+    answers = search.answers
+    keys = search.path.keys
     members = answers.members[question, search.blocks.slot_starts[block] :]
     cost, bound, size = cheapest_cut(search, np.full(1, block), question == BORDER, NO_CUT, members)
     answers.keys[question, block] = keys[OWN, block] + keys[BORDER, block] if question == BORDER else keys[OWN, block]
@@ -159,7 +162,9 @@ def _cheapest_across(search: Search, open_blocks: Ints, known: int) -> tuple[Int
 
     Returns its members, its cost or `known`, and whether no cut of these blocks is cheaper.
     """
-    blocks, path, answers = search.blocks, search.path, search.answers
+    blocks = search.blocks
+    path = search.path
+    answers = search.answers
     own_bounds = answers.bounds[OWN]
     for block in open_blocks:
         if answers.keys[OWN, block] != path.keys[OWN, block]:

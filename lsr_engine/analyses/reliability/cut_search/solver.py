@@ -23,7 +23,8 @@ from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.compiled import StopFlag
 
-EFFORT_GROWTH, MOST_EFFORT = 8, 1e12
+EFFORT_GROWTH = 8
+MOST_EFFORT = 1e12
 
 
 class SearchPool:

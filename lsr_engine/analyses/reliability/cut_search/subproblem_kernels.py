@@ -20,9 +20,11 @@ from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.compiled import StopFlag, kernel
 
 # The arithmetic steps allowed for a proof: in a state that is certain, and in any state.
-MOST_PROOF_WORK, LEAST_PROOF_WORK = 2e7, 8e3
+MOST_PROOF_WORK = 2e7
+LEAST_PROOF_WORK = 8e3
 # The same for looking for small cuts, where no proof is in reach. Much more would hardly lower the variance.
-MOST_LOOKING_WORK, LEAST_LOOKING_WORK = 3e5, 1.5e3
+MOST_LOOKING_WORK = 3e5
+LEAST_LOOKING_WORK = 1.5e3
 # A search may take this many times the work that was foreseen.
 OVERRUN = 4
 # One more round of looking takes at least about this many times the work of the last.

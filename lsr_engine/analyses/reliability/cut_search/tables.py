@@ -21,7 +21,8 @@ from lsr_engine.runtime.records import by_reference
 Keys: TypeAlias = NDArray[np.uint64]
 
 # The two parts of a block's state, and the two questions about it: its cut without the border, and with it.
-OWN, BORDER = 0, 1
+OWN = 0
+BORDER = 1
 # Costs are whole numbers of this unit, so that their sums are exact and equal cuts tie.
 COST_UNIT = 2.0**-30
 NO_CUT = 2**61
@@ -29,8 +30,11 @@ NO_CUT = 2**61
 SMALL_RANK = 8
 # With more border sensors than this, many likely cuts meet several blocks, so the whole system's cuts are listed too.
 NARROW_BORDER = 10
-LISTED_CUTS, LISTING_WORK, MOST_BASES = 256, 1e9, 200
-MEMO_PLACES, MEMO_MEMBERS = 2**18, 2**21
+LISTED_CUTS = 256
+LISTING_WORK = 1e9
+MOST_BASES = 200
+MEMO_PLACES = 2**18
+MEMO_MEMBERS = 2**21
 
 
 class Blocks(NamedTuple):
