@@ -3,13 +3,12 @@
 import numpy as np
 
 from lsr_engine.matroid.balancing import entry_rows
+from lsr_engine.matroid.noise import BEYOND_NOISE
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable, tableau
 from lsr_engine.runtime.compiled import StopFlag
 
 NEAR = 1e3
-# Below this, an entry is what rounding leaves of a zero.
-NOISE = 1e-13
 # A tableau of more cells would cost more than some analyses do.
 MAX_CELLS = 250_000
 # Cuts this much larger than the smallest hardly count towards any answer.
@@ -40,5 +39,5 @@ def _has_borderline_cut(matroid: SensorMatroid, stop: StopFlag) -> bool:
     rows = entry_rows(readings)
     is_clear = size > matroid.tolerance * NEAR / 10
     clear = np.bincount(rows[is_clear], minlength=matroid.rank)
-    doubtful = rows[~is_clear & (size > max(NOISE, matroid.tolerance / NEAR))]
+    doubtful = rows[~is_clear & (size > max(BEYOND_NOISE, matroid.tolerance / NEAR))]
     return bool(np.any(clear[doubtful] <= clear.min() + SLACK))

@@ -3,11 +3,10 @@
 import numpy as np
 
 from lsr_engine.matroid.dual import Dual
+from lsr_engine.matroid.noise import NOISE
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.buffers import with_room
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
-
-NOISE = 1e-14
 
 
 @kernel

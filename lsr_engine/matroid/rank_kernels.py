@@ -4,12 +4,10 @@ import heapq
 
 import numpy as np
 
+from lsr_engine.matroid.noise import NOISE_OF_ONE_STEP
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.buffers import with_room
 from lsr_engine.runtime.compiled import kernel
-
-# What cancellation leaves of a zero. Storing it would only fill the factors.
-NOISE = 1e-15
 
 
 @kernel
@@ -65,7 +63,7 @@ def eliminate(
                 source_columns = out_columns
                 source_values = out_values
                 first = out_starts[pivot]
-                last = out_starts[pivot + 1] if abs(factor) > NOISE else first
+                last = out_starts[pivot + 1] if abs(factor) > NOISE_OF_ONE_STEP else first
 
             length, chosen = _length_and_pivot(row, touched[:count], column_counts)
             if length > tolerance and length >= threshold:
@@ -73,7 +71,7 @@ def eliminate(
                 out_columns = with_room(out_columns, end + count)
                 out_values = with_room(out_values, end + count)
                 for column in touched[:count]:
-                    if column != chosen and abs(row[column]) > NOISE:
+                    if column != chosen and abs(row[column]) > NOISE_OF_ONE_STEP:
                         out_columns[end], out_values[end] = column, row[column] / row[chosen]
                         end += 1
                 basis[rank] = sensor

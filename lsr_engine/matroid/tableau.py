@@ -14,6 +14,7 @@ from scipy.sparse.linalg import splu
 
 from lsr_engine.matroid import tableau_kernels
 from lsr_engine.matroid.balancing import entry_rows, largest_by, with_entries
+from lsr_engine.matroid.noise import NOISE
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.errors import LsrError
@@ -24,7 +25,6 @@ MAX_CELLS = 40_000_000
 CELLS_PER_SOLVE = 2_000_000
 # Up to here, slicing a sparse matrix costs more than solving it dense.
 FEW_CELLS = 4096
-NOISE = 1e-14
 
 
 class TableauUnavailable(LsrError):

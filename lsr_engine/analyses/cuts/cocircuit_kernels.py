@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from lsr_engine.matroid.noise import NOISE
 from lsr_engine.matroid.rank_kernels import eliminate
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.buffers import with_room
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
-NOISE = 1e-14
 MAX_SAVED = 20_000_000
 
 

@@ -10,14 +10,13 @@ import numpy as np
 
 from lsr_engine.analyses.reliability.state_graph import FAILS, UNDECIDED, WORKS
 from lsr_engine.analyses.reliability.sweep_plan import Plan
+from lsr_engine.matroid.noise import NOISE
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.buffers import with_room
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
 # Subspaces whose two probes agree on this grid are one state. A missed merge costs only time.
 GRID = 2.0**36
-# Rounding noise is cleared before a short remainder is scaled up to length 1 along with it.
-NOISE = 1e-14
 BINS_PER_OCTAVE = 4
 BINS = 1100 * BINS_PER_OCTAVE
 STATE_COST = 150
@@ -236,6 +235,7 @@ def _close(plan: Plan, step: int, basis: Floats, dimension: int, readings: Float
         value = basis[last, closing]
         for row in range(dimension):
             basis[row, closing] = 0.0
+        # Noise is cleared before a short remainder is scaled up to length 1 along with it.
         if abs(value) <= NOISE:
             continue
         for slot in range(plan.close_terms.shape[1]):
