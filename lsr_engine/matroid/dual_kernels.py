@@ -30,21 +30,6 @@ def loses_rank(
 
 
 @kernel
-def states_losing_rank(dual: Dual, states: Mask) -> Mask:
-    """For each row of failed sensors."""
-    lost = np.zeros(len(states), np.bool_)
-    failures = np.empty(states.shape[1], np.int64)
-    slots, touched, scratch = new_workspace(dual)
-    for row in range(len(states)):
-        count = 0
-        for sensor in range(states.shape[1]):
-            failures[count] = sensor
-            count += states[row, sensor]
-        lost[row], scratch = loses_rank(dual, states[row], failures[:count], slots, touched, scratch)
-    return lost
-
-
-@kernel
 def next_cut(dual: Dual, subset: Ints, stop: StopFlag) -> bool:
     """Test the subsets that follow `subset` in order, and leave it at the first that loses rank."""
     count = len(dual.row_of)

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lsr_engine.analyses.diagnosis import down_kernels
-from lsr_engine.matroid.dual import Dual, dual_of
+from lsr_engine.analyses.problem import down_kernels
+from lsr_engine.matroid.dual import dual_of
 from lsr_engine.matroid.sensor_matroid import analysable
 from lsr_engine.matroid.tableau import tableau
-from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask, flattened
+from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import TEST_COST
@@ -65,7 +65,7 @@ class Case:
     def is_down(self, failed: Mask) -> bool:
         if self.matroid:
             return bool(failed.sum() > self.spare or (failed.any() and self.matroid.rank_lost(np.flatnonzero(failed))))
-        return down_kernels.sets_say_down(*self._sets, failed)
+        return bool(down_kernels.are_down(self.rule, failed[None], np.zeros(1, np.uint8))[0])
 
     def has_ended(self, failed: Mask, working: Mask) -> bool:
         if self.model == SHOCK:
@@ -80,22 +80,18 @@ class Case:
     @cached_property
     def rule(self) -> down_kernels.DownRule:
         """`is_down`, laid out for kernels."""
-        dual = Dual(np.full(self.size, -1, np.int64), NO_SENSORS, NO_SENSORS, np.empty(0), 0.0)
-        if self.matroid and self.matroid.rank:
-            found = tableau(self.matroid.rows, self.matroid.tolerance, self.budget.flag)
-            dual = dual_of(found, self.matroid.tolerance)
-        return down_kernels.DownRule(dual, self.spare, *self._sets)
+        if self.system.sets:
+            return down_kernels.rule_of_sets(self.size, self.system.sets)
+        if not self.matroid or not self.matroid.rank:
+            return down_kernels.rule_of_count(self.size, self.spare)
+        found = tableau(self.matroid.rows, self.matroid.tolerance, self.budget.flag)
+        return down_kernels.rule_of_rank(dual_of(found, self.matroid.tolerance), self.spare)
 
     @cached_property
     def rule_order(self) -> list[int]:
         """The untested sensors, each after its prerequisites."""
         graph = {int(sensor): self.prerequisites[sensor] for sensor in self.untested}
         return list(graphlib.TopologicalSorter(graph).static_order())
-
-    @cached_property
-    def _sets(self) -> tuple[Ints, Ints, bool]:
-        family = self.system.sets
-        return *flattened(family.sets if family else ()), bool(family and family.kind == "paths")
 
     def _name(self, sensor: int) -> str:
         return quoted(self.system.sensors[sensor])

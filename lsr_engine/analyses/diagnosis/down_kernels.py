@@ -1,64 +1,13 @@
-"""Whether some failed sensors stop a system of any kind, and the cheapest cut among them."""
-
-from typing import NamedTuple
+"""Which outcomes of the tests leave the system down, and the cheapest cut among failed sensors."""
 
 import numpy as np
 
-from lsr_engine.matroid.dual import Dual
-from lsr_engine.matroid.dual_kernels import loses_rank, new_workspace
+from lsr_engine.analyses.problem.down_kernels import DownRule, holds_cut
+from lsr_engine.matroid.dual_kernels import new_workspace
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
 MOST_BRANCHES = 200
-
-
-class DownRule(NamedTuple):
-    """A system is down when more than `spare` fail, when it loses rank, or when its sets say so."""
-
-    dual: Dual
-    spare: int
-    starts: Ints
-    members: Ints
-    are_paths: bool
-
-
-@kernel
-def sets_say_down(starts: Ints, members: Ints, are_paths: bool, failed: Mask) -> bool:
-    for number in range(len(starts) - 1):
-        entry = starts[number]
-        while entry < starts[number + 1] and failed[members[entry]] != are_paths:
-            entry += 1
-        if entry == starts[number + 1]:
-            return not are_paths
-    return are_paths
-
-
-@kernel
-def holds_cut(rule: DownRule, failed: Mask, among: Ints, work: tuple[Ints, Ints, Floats]) -> bool:
-    """By rank or by the sets, whatever their number. Every failed sensor is `among` these."""
-    failures = np.empty(len(among), np.int64)
-    count = 0
-    for sensor in among:
-        failures[count] = sensor
-        count += failed[sensor]
-    if sets_say_down(rule.starts, rule.members, rule.are_paths, failed):
-        return True
-    return loses_rank(rule.dual, failed, failures[:count], work[0], work[1], work[2])[0]
-
-
-@kernel
-def are_down(rule: DownRule, states: Mask, stop: StopFlag) -> Mask:
-    down = np.zeros(len(states), np.bool_)
-    work = new_workspace(rule.dual)
-    sensors = np.arange(states.shape[1])
-    for row in range(len(states)):
-        if stop_requested(stop):
-            break
-        count = 0
-        for sensor in sensors:
-            count += states[row, sensor]
-        down[row] = count > rule.spare or holds_cut(rule, states[row], sensors, work)
-    return down
 
 
 @kernel

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsr_engine.analyses.diagnosis.counting import fill_information
-from lsr_engine.analyses.diagnosis.down_kernels import DownRule, holds_cut
 from lsr_engine.analyses.diagnosis.plan import ENDED
 from lsr_engine.analyses.diagnosis.rollout_kernels import TRACE
+from lsr_engine.analyses.problem.down_kernels import DownRule, holds_cut
 from lsr_engine.matroid.dual_kernels import new_workspace
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested

@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 
 from lsr_engine.analyses.diagnosis.case import Case
 from lsr_engine.analyses.diagnosis.counting import tilted
-from lsr_engine.analyses.diagnosis.down_kernels import are_down
+from lsr_engine.analyses.problem.down_kernels import are_down
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.analyses.reliability.counting import more_failures_than
 from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, MEMBER_FAILS, CutCollection

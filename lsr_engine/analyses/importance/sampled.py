@@ -5,6 +5,7 @@ from contextlib import closing
 
 import numpy as np
 
+from lsr_engine.analyses.problem.down_kernels import are_down, rule_of_rank
 from lsr_engine.analyses.reliability import mixture_kernels
 from lsr_engine.analyses.reliability.cut_collection import CutCollection
 from lsr_engine.analyses.reliability.cut_sampling import PILOT_SAMPLES, run_pilots
@@ -13,7 +14,6 @@ from lsr_engine.analyses.reliability.mixture import batch_size
 from lsr_engine.analyses.reliability.problem import ESTIMATE_HALF_WIDTH, Problem
 from lsr_engine.analyses.reliability.state_graph import FAILS
 from lsr_engine.matroid.dual import dual_of
-from lsr_engine.matroid.dual_kernels import states_losing_rank
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import tableau
 from lsr_engine.model.arrays import Floats
@@ -67,8 +67,11 @@ def sampled_tables(problem: Problem, budget: Budget) -> Floats:
             works, failed = (
                 np.einsum("i,ij->j", weights, side) / chance for side, chance in ((~states, p), (states, q))
             )
-        for sensor in dead if not budget.flag[0] else ():
-            works[sensor] = weights @ states_losing_rank(dual, states & (np.arange(matroid.size) != sensor))
+        for sensor in dead:
+            repaired = states & (np.arange(matroid.size) != sensor)
+            works[sensor] = weights @ are_down(rule_of_rank(dual, spare), repaired, budget.flag)
+            if budget.flag[0]:
+                return None
         return np.vstack([np.column_stack([works, failed, failed - works]), [weights.sum(), weights.sum(), 0]])
 
     totals = np.zeros((GROUPS, matroid.size + 1, 3))

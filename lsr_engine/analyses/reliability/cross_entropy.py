@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsr_engine.analyses.problem.down_kernels import are_down, rule_of_rank
 from lsr_engine.analyses.reliability import repair_kernels
 from lsr_engine.analyses.reliability.problem import Goal, Problem
 from lsr_engine.analyses.reliability.tilting import RareEvent, estimate_by_tilting
@@ -76,8 +77,8 @@ class _Repairs:
         return times[samples, latest_first[samples, sizes - 1]]
 
     def is_down(self, times: Floats) -> Mask:
-        down = np.empty(len(times), dtype=bool)
-        if not repair_kernels.are_cuts(self._dual, self._of_every_sensor(times) >= 1, self._spare, down, self._stop):
+        down = are_down(rule_of_rank(self._dual, self._spare), self._of_every_sensor(times) >= 1, self._stop)
+        if self._stop[0]:
             raise Interrupted
         return down
 

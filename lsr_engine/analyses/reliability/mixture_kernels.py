@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lsr_engine.analyses.problem.down_kernels import list_failures
 from lsr_engine.analyses.reliability.mixture import Mixture
 from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.dual_kernels import loses_rank, new_workspace
@@ -38,10 +39,7 @@ def draw(
         component = _pick(mixture.cumulative_weights, random.random())
         for entry in range(mixture.member_starts[component], mixture.member_starts[component + 1]):
             failed[mixture.members[entry]] = random.random() < mixture.member_chances[entry]
-        count = 0
-        for sensor in range(sensor_count):
-            failures[count] = sensor
-            count += failed[sensor]
+        count = list_failures(failed, failures)
         if count > spare:
             values[sample] = too_many_value
             continue

@@ -4,7 +4,7 @@ import numpy as np
 
 from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.dual_kernels import loses_rank, new_workspace
-from lsr_engine.model.arrays import Ints, Mask
+from lsr_engine.model.arrays import Ints
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
 
@@ -29,23 +29,4 @@ def shortest_cuts(dual: Dual, orders: Ints, spare: int, sizes: Ints, stop: StopF
                 failed[sensor] = False
             too_few, enough = (too_few, size) if is_lost else (size, enough)
         sizes[sample] = enough
-    return True
-
-
-@kernel
-def are_cuts(dual: Dual, states: Mask, spare: int, answers: Mask, stop: StopFlag) -> bool:
-    """Whether the failed sensors of each row form a cut. Returns False if it was interrupted."""
-    failures = np.empty(states.shape[1], np.int64)
-    slots, touched, scratch = new_workspace(dual)
-    for sample in range(len(states)):
-        if stop_requested(stop):
-            return False
-        failed = states[sample]
-        count = 0
-        for sensor in range(len(failed)):
-            failures[count] = sensor
-            count += failed[sensor]
-        answers[sample] = True
-        if count <= spare:
-            answers[sample], scratch = loses_rank(dual, failed, failures[:count], slots, touched, scratch)
     return True
