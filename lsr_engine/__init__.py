@@ -4,18 +4,26 @@ Only the names below are public; the subpackages may change between releases.
 """
 
 from lsr_engine.api import (
+    assembly_system,
     block_structure,
+    block_system,
+    consecutive_system,
     degree_of_redundancy,
     design_report,
     diagnose_failure,
     estimate_variables,
     hidden_variables,
     improve_design,
+    k_out_of_n_system,
     load_system,
     minimal_sets,
+    network_system,
+    random_block_system,
     reliability_bounds,
     save_system,
     sensor_importance,
+    series_parallel_system,
+    set_system,
     system_lifetime,
     system_reliability,
 )
@@ -28,16 +36,6 @@ from lsr_engine.model.results import Block, Level, Progress, Redundancy, Reliabi
 from lsr_engine.model.sensor_results import Importance, Lifetime
 from lsr_engine.model.set_results import Bounds, MinimalSets
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.registry import (
-    assembly_system,
-    block_system,
-    consecutive_system,
-    k_out_of_n_system,
-    network_system,
-    random_block_system,
-    series_parallel_system,
-    set_system,
-)
 
 __all__ = [
     "Block",

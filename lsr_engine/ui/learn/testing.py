@@ -7,7 +7,6 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.model.phrases import rounded_text
-from lsr_engine.systems.builders.registry import k_out_of_n_system
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, plans
 from lsr_engine.ui.learn.parts import computed
@@ -24,7 +23,7 @@ def tree() -> None:
         "failed. Which two? Each test has a cost, and its result may decide the next. The sensors fail with "
         "probabilities 0.1, 0.2, 0.3 and 0.4 (the example of Yavuz et al.)."
     )
-    system = api.load_system(k_out_of_n_system(3, 4), q=RISKS)
+    system = api.load_system(api.k_out_of_n_system(3, 4), q=RISKS)
     costs = [
         column.slider(f"Cost of testing {name}", 5, 60, start, 5, key=f"learn_cost_{name}")
         for column, name, start in zip(st.columns(4, gap="medium"), system.sensors, COSTS, strict=True)

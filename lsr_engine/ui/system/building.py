@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import streamlit as st
 
+from lsr_engine.api import k_out_of_n_system
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
-from lsr_engine.systems.builders import registry as builders
 from lsr_engine.systems.builders.editing import with_settings_of
 from lsr_engine.systems.builders.set_systems import CONSECUTIVE, CUTS, PATHS, SERIES_PARALLEL
 from lsr_engine.systems.formats.set_notation import sets_text
@@ -101,7 +101,7 @@ def _k_out_of_n() -> None:
         ]
     try:
         k, n = (typed_number(text, label, whole=True) for text, label in zip(texts, "kn", strict=True))
-        system = builders.k_out_of_n_system(k, n)
+        system = k_out_of_n_system(k, n)
     except InputError as error:
         prose.error(str(error))
         return

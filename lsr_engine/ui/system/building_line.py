@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.model.blueprint import Blueprint
-from lsr_engine.systems.builders import registry as builders
+from lsr_engine.systems.builders.entries import as_table
 from lsr_engine.systems.builders.line import BOTH, COLUMNS, FOUR_WAY, KINDS, TWO_WAY, X, Z
 from lsr_engine.ui import prose
 from lsr_engine.ui.system.drafts import Draft
@@ -14,7 +14,7 @@ from lsr_engine.ui.system.preview import preview
 ONE_PANEL = Blueprint(
     "assembly",
     tables={
-        name: builders.as_table(rows, COLUMNS[name], name)
+        name: as_table(rows, COLUMNS[name], name)
         for name, rows in {
             "stations": ["S1"],
             "parts": ["A"],
