@@ -8,7 +8,7 @@ from pathlib import Path
 
 import lsr_engine as lsr
 from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
-from lsr_engine.analyses.redundancy.analysis import METHODS
+from lsr_engine.analyses.redundancy.methods import METHODS
 
 TIME_LIMIT = 10
 

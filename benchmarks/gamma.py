@@ -17,8 +17,8 @@ import lsr_engine as lsr
 from benchmarks.inputs import Inputs, bbd, papers_setting, warm_up_rvr
 from benchmarks.lines import assembly_line
 from lsr_engine.analyses.comparison.estimator_race import BASELINE, race_estimators, standing
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.model.phrases import rounded_text
-from lsr_engine.model.system import probabilities
 
 SAMPLES = 100_000
 TIME_LIMIT = 3600
@@ -57,7 +57,7 @@ def print_rows(name: str, system: lsr.System) -> None:
     runs = repeated_runs(system)
     margin = (truth.upper - truth.lower) / 2 / truth.unreliability
     known = f"{name}: {truth.unreliability:.4e}" + (f" ± {margin:.2%}" if margin >= 5e-5 else "")
-    rows = [standing(method, runs[method], runs[BASELINE], truth, probabilities(system)[1]) for method in METHODS]
+    rows = [standing(method, runs[method], runs[BASELINE], truth, problem_of(system).chances.q) for method in METHODS]
     for row in rows:
         is_baseline = row.method == BASELINE
         doubt = "" if row.converged else " †"

@@ -3,8 +3,10 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.analyses.bounds.analysis import COVERS, MOST_OF_THE_OTHER_KIND
+from lsr_engine.analyses.bounds.analysis import MOST_OF_THE_OTHER_KIND
 from lsr_engine.analyses.bounds.curves import bound_curves
+from lsr_engine.analyses.bounds.methods import COVERS
+from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.set_results import LOWER
@@ -36,8 +38,9 @@ if is_analysable():
     if result:
         prose.heading("All intervals on one axis")
         outcome(space.job(api.system_reliability, {}), "reference")
-        if not space.system.sets and st.toggle("Add the samplers' intervals", key="samplers", persist_state="session"):
-            for method in SAMPLERS:
+        samplers = [name for name in SAMPLERS if METHODS[name].takes(space.problem)]
+        if samplers and st.toggle("Add the samplers' intervals", key="samplers", persist_state="session"):
+            for method in samplers:
                 outcome(space.job(api.system_reliability, {"method": method} | SAMPLER_OPTIONS), method)
         runs = space.results(api.system_reliability)
         with headline:

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import listed
 from lsr_engine.systems.formats.set_export import sets_bytes
@@ -57,5 +58,5 @@ if is_analysable():
                     downloads.button(label, partial(sets_bytes, result, space.system, name), name)
         with sensors:
             smallest_sets(result)
-        if result.kind == "cuts" and not space.system.sets:
+        if result.kind == "cuts" and space.problem.offers(Ability.MATRIX):
             chosen_set(result.sets[:SHOWN])

@@ -4,6 +4,7 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.analyses.estimation.suspects import THRESHOLD
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model import operation_verdicts
 from lsr_engine.model.estimation_results import Breakdown
 from lsr_engine.model.phrases import listed
@@ -20,7 +21,7 @@ from lsr_engine.ui.workspace import workspace
 space = workspace()
 st.title("Estimate")
 
-if not space.system.variables and not space.system.sets:
+if space.problem.offers(Ability.COUNT):
     prose.lead("A plain k-out-of-n system has no variables to estimate.")
 elif structure_if_analysable():
     result = None

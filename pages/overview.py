@@ -3,6 +3,9 @@
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.redundancy.methods import METHODS as REDUNDANCY_METHODS
+from lsr_engine.analyses.reliability.methods import METHODS as RELIABILITY_METHODS
 from lsr_engine.api.improving import best_single_sensor
 from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import best_known
@@ -12,6 +15,7 @@ from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.improve import candidates
 from lsr_engine.ui.line_view import line_view
+from lsr_engine.ui.method_form import chosen_options
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.reporting import report_button
 from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_analysable
@@ -24,14 +28,15 @@ if space.system is opening_sample():
         st.caption(f"This is a sample: {space.system.title.lower()}.", width="content")
         link_to("system", "Load your own system")
 
-family = space.system.sets
-structure = None if family else structure_if_analysable()
-if structure or family:
+problem = space.problem
+has_matrix = problem.offers(Ability.MATRIX)
+structure = structure_if_analysable() if has_matrix else None
+if structure or not has_matrix:
     # The overview always gives the best answer, whichever method is being tried on its own page.
-    chosen = space.options.get(api.degree_of_redundancy, {})
-    redundancy_job = space.job(api.degree_of_redundancy, {} if family or "method" in chosen else chosen)
-    chosen = space.options.get(api.system_reliability, {})
-    reliability_job = space.job(api.system_reliability, {} if family or {"method", "samples"} & set(chosen) else chosen)
+    chosen = chosen_options(api.degree_of_redundancy, REDUNDANCY_METHODS)
+    redundancy_job = space.job(api.degree_of_redundancy, {} if "method" in chosen else chosen)
+    chosen = chosen_options(api.system_reliability, RELIABILITY_METHODS)
+    reliability_job = space.job(api.system_reliability, {} if {"method", "samples"} & set(chosen) else chosen)
     headline = st.container()
     structure_card, redundancy_card, reliability_card = st.columns(3, border=True)
 
@@ -40,8 +45,8 @@ if structure or family:
             st.metric("Blocks", len(structure.blocks), help="Groups of variables with sensors of their own.")
             prose.aside(f"{verdicts.observability_verdict(structure)} {verdicts.blocks_verdict(structure)}")
             link_to("structure", "Structure")
-        elif family:
-            st.metric(f"Minimal {family.noun}s", f"{len(family.sets):,}")
+        elif problem.offers(Ability.SETS):
+            st.metric(f"Minimal {problem.family.noun}s", f"{len(problem.family.sets):,}")
             prose.aside("The system is given by these, and has no matrix.")
             link_to("cuts", "Cuts")
     with redundancy_card:

@@ -3,18 +3,19 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.analyses.redundancy.analysis import METHODS
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.model import verdicts
 from lsr_engine.model.estimation_results import Breakdown
 from lsr_engine.model.operation_verdicts import breakdown_verdict
 from lsr_engine.model.phrases import listed
-from lsr_engine.model.system import probabilities, sensor_indices
+from lsr_engine.model.system import sensor_indices
 from lsr_engine.ui import downloads, figures, prose
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.failure_trial import mark_failed
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import line_view
-from lsr_engine.ui.method_form import method_form
+from lsr_engine.ui.method_form import chosen_options, method_form
 from lsr_engine.ui.navigation import go_to, link_to
 from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_analysable
 from lsr_engine.ui.workspace import workspace
@@ -22,10 +23,12 @@ from lsr_engine.ui.workspace import workspace
 space = workspace()
 st.title("Redundancy")
 
-structure = None if space.system.sets else structure_if_analysable()
-if structure or space.system.sets:
+has_matrix = space.problem.offers(Ability.MATRIX)
+structure = structure_if_analysable() if has_matrix else None
+if structure or not has_matrix:
+    chosen = chosen_options(api.degree_of_redundancy, METHODS)
     with st.container():
-        if result := outcome(space.job(api.degree_of_redundancy), "redundancy"):
+        if result := outcome(space.job(api.degree_of_redundancy, chosen), "redundancy"):
             prose.lead(verdicts.redundancy_verdict(result), verdicts.cut_verdict(result))
             degree, size, kind = st.columns(3, border=True)
             with degree:
@@ -54,7 +57,7 @@ if structure or space.system.sets:
             {
                 "Sensor": result.cut,
                 "Block": [str(block + 1) if block >= 0 else "" for block in scene.decomposition.sensor_blocks[cut]],
-                "Failure probability": [f"{q:.6g}" for q in probabilities(space.system)[1][cut]],
+                "Failure probability": [f"{q:.6g}" for q in space.problem.chances.q[cut]],
                 "Sees": [listed([space.system.variables[seen] for seen in scene.variables_of(at)]) for at in cut],
             },
             "cut",

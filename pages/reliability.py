@@ -3,13 +3,12 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.analyses.reliability.analysis import METHODS
+from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import best_known
-from lsr_engine.model.system import probabilities
 from lsr_engine.ui import downloads, reliability_views
 from lsr_engine.ui.charts import look, probability
-from lsr_engine.ui.method_form import CUT_SOLVER_CHOICE, method_form
+from lsr_engine.ui.method_form import CUT_SOLVER_CHOICE, chosen_options, method_form
 from lsr_engine.ui.running import is_analysable, outcome
 from lsr_engine.ui.sampler_views import sampler_views
 from lsr_engine.ui.workspace import workspace
@@ -18,10 +17,11 @@ space = workspace()
 st.title("Reliability")
 
 if is_analysable():
+    chosen = chosen_options(api.system_reliability, METHODS)
     headline = st.container()
     with st.container():
-        latest = outcome(space.job(api.system_reliability), "reliability")
-        if latest and {"method", "samples"} & set(space.options.get(api.system_reliability, {})):
+        latest = outcome(space.job(api.system_reliability, chosen), "reliability")
+        if latest and {"method", "samples"} & set(chosen):
             # A chosen method is judged beside the default one, which mostly has a proof.
             outcome(space.job(api.system_reliability, {}), "reference", "Running the default method, to compare.")
     fields = ["time_limit", "rel_error", "samples", "seed"]
@@ -40,7 +40,7 @@ if is_analysable():
             sampler_views(latest, proven, space.system.sensors)
         answered = [run for run in runs if run.answered]
         if answered and latest.upper > 0:
-            look.show(probability.intervals(answered, probabilities(space.system)[1]), "intervals")
+            look.show(probability.intervals(answered, space.problem.chances.q), "intervals")
         st.subheader("Runs on this system")
         reliability_views.runs_table(runs)
         downloads.json_button(latest, "reliability")

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.verdicts import extent
 from lsr_engine.ui import prose
@@ -21,9 +22,8 @@ VIEWS = {
 space = workspace()
 system = space.system
 st.title("System")
-prose.lead(
-    f"{system.title}: {counted(len(system.sensors), 'sensor')} {'in' if system.sets else 'on'} {extent(system)}."
-)
+preposition = "in" if space.problem.offers(Ability.SETS) else "on"
+prose.lead(f"{system.title}: {counted(len(system.sensors), 'sensor')} {preposition} {extent(system)}.")
 with st.container(horizontal=True, vertical_alignment="center"):
     view = st.segmented_control(
         "View", list(VIEWS), default="Open", required=True, label_visibility="collapsed", key="system_view",
@@ -34,6 +34,6 @@ with st.container(horizontal=True, vertical_alignment="center"):
     )
     link_to("overview", "See the verdict")
 with st.container():
-    if not system.variables and system.k is None and not system.sets:
+    if space.problem.offers(Ability.COUNT) and system.k is None:
         prose.warnings(["With no variables, this is a plain k-out-of-n system. Set k under Probabilities and k."])
 VIEWS[view]()

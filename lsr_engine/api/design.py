@@ -8,13 +8,15 @@ from typing import Any, Unpack
 import numpy as np
 
 from lsr_engine.analyses.bounds import analysis as bounds
-from lsr_engine.analyses.bounds import set_systems
-from lsr_engine.analyses.cuts.listing import minimal_sets_of
+from lsr_engine.analyses.cuts.analysis import find_minimal_sets
 from lsr_engine.analyses.importance import analysis as importance
 from lsr_engine.analyses.lifetime import analysis as lifetime
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.analyses.redundancy import analysis as redundancy
 from lsr_engine.analyses.reliability import analysis as reliability
-from lsr_engine.analyses.reliability.problem import HIGHS, Goal
+from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.reliability.methods import HIGHS
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.structure import structure_of
@@ -32,9 +34,9 @@ def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:
     >>> block_structure([[1, 0, 0], [0, 1, 1]]).unobservable
     ('x2', 'x3')
     """
-    system = load_system(source, **options)
+    problem = problem_of(load_system(source, **options))
     start = working_clock()
-    structure = structure_of(SensorMatroid(system))
+    structure = structure_of(_matroid_as_given(problem))
     return replace(structure, seconds=working_clock() - start)
 
 
@@ -44,9 +46,9 @@ def hidden_variables(source: Any, failed: Sequence[str], **options: Unpack[Syste
     >>> hidden_variables([[1, 0], [0, 1], [1, 1]], ["s2", "s3"])
     ('x2',)
     """
-    system = load_system(source, **options)
-    matroid = SensorMatroid(system)
-    indices = sensor_indices(system, [failed] if isinstance(failed, str) else failed)
+    problem = problem_of(load_system(source, **options))
+    matroid = _matroid_as_given(problem)
+    indices = sensor_indices(problem.system, [failed] if isinstance(failed, str) else failed)
     return matroid.variable_names(np.flatnonzero(matroid.hidden_by(indices)))
 
 
@@ -68,11 +70,9 @@ def degree_of_redundancy(
     >>> degree_of_redundancy([[1, 0], [0, 1], [1, 1], [1, 2]]).degree
     2
     """
-    system = load_system(source, **options)
+    problem = problem_of(load_system(source, **options))
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        if system.sets:
-            return set_systems.redundancy(system, system.sets, method, budget)
-        return redundancy.analyse(system, method, budget)
+        return redundancy.find_redundancy(problem, method, budget)
 
 
 def system_reliability(
@@ -99,12 +99,10 @@ def system_reliability(
     >>> round(result.unreliability, 12), result.kind
     (0.028, 'exact')
     """
-    system = load_system(source, **options)
+    problem = problem_of(load_system(source, **options))
     goal = Goal(rel_error, samples, cut_solver)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        if system.sets:
-            return set_systems.reliability(system, system.sets, method, budget)
-        return reliability.analyse(system, method, goal, budget)
+        return reliability.find_reliability(problem, method, goal, budget)
 
 
 def minimal_sets(
@@ -122,9 +120,9 @@ def minimal_sets(
     >>> minimal_sets([[1, 0], [0, 1], [0, 2]]).sets
     (('s1',), ('s2', 's3'))
     """
-    system = load_system(source, **options)
+    problem = problem_of(load_system(source, **options))
     with Budget(time_limit, progress=progress, cancel=cancel) as budget:
-        return minimal_sets_of(system, "paths" if paths else "cuts", max_size, budget)
+        return find_minimal_sets(problem, "paths" if paths else "cuts", max_size, budget)
 
 
 def reliability_bounds(
@@ -147,9 +145,9 @@ def reliability_bounds(
     >>> [round(result.bounds[name], 5) for name in ("fu-koutras-cuts", "esary-proschan-cuts")]
     [0.01996, 0.02108]
     """
-    system = load_system(source, **options)
+    problem = problem_of(load_system(source, **options))
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return bounds.analyse(system, cover, order, max_size, budget)
+        return bounds.find_bounds(problem, cover, order, max_size, budget)
 
 
 def sensor_importance(
@@ -166,9 +164,9 @@ def sensor_importance(
     >>> round(sensor_importance([[1], [1]], q=0.1).sensors["s1"]["raw"], 9)
     10.0
     """
-    system = load_system(source, **options)
+    problem = problem_of(load_system(source, **options))
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return importance.analyse(system, budget)
+        return importance.find_importance(problem, budget)
 
 
 def system_lifetime(
@@ -182,6 +180,12 @@ def system_lifetime(
     **options: Unpack[SystemOptions],
 ) -> Lifetime:
     """The failure probability over time, the mean time to failure, and when a `target` probability is exceeded."""
-    system = load_system(source, **options)
+    problem = problem_of(load_system(source, **options))
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return lifetime.analyse(system, target, budget)
+        return lifetime.find_lifetime(problem, target, budget)
+
+
+def _matroid_as_given(problem: Problem) -> SensorMatroid:
+    """Unlike the problem's own matroid, this one may lack rank: finding that out is the point."""
+    problem.require(Ability.MATRIX)
+    return SensorMatroid(problem.system)

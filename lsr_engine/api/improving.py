@@ -9,11 +9,13 @@ from lsr_engine.analyses.placement import analysis as placement
 from lsr_engine.analyses.placement import frontier
 from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, Offer, offered
 from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.design_results import Design, Frontier, Improvement
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.results import Progress
-from lsr_engine.model.system import System, check_has_matrix
+from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
 from lsr_engine.systems.formats.frames import is_frame
 
@@ -49,10 +51,11 @@ def improve_design(
     goal, limit = placement.checked_goal({"degree": degree, "target": target, "budget": budget}, remove)
     if remove and candidates is not None:
         raise InputError("candidates play no part in removing sensors", "Leave out one of the two.")
-    check_has_matrix(system)
+    problem = problem_of(system)
+    problem.require(Ability.MATRIX)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as allowance:
-        pool = Pool(system, None if remove else offer_for(system, candidates, copies), require, forbid)
-        return placement.analyse(pool, goal, limit, allowance)
+        pool = Pool(problem, None if remove else offer_for(system, candidates, copies), require, forbid)
+        return placement.find_improvement(pool, goal, limit, allowance)
 
 
 def design_frontier(
@@ -68,7 +71,9 @@ def design_frontier(
     cancel: threading.Event | None = None,
 ) -> Frontier:
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return frontier.frontier(Pool(source, offer_for(source, candidates, copies), require, forbid), budget)
+        return frontier.frontier(
+            Pool(problem_of(source), offer_for(source, candidates, copies), require, forbid), budget
+        )
 
 
 def best_single_sensor(
@@ -81,7 +86,7 @@ def best_single_sensor(
     cancel: threading.Event | None = None,
 ) -> Design | None:
     with Budget(time_limit, seed=0, progress=progress, cancel=cancel) as budget:
-        return frontier.best_single(Pool(source, offer_for(source, candidates, 1), (), forbid), budget)
+        return frontier.best_single(Pool(problem_of(source), offer_for(source, candidates, 1), (), forbid), budget)
 
 
 def offer_for(system: System, candidates: Any, copies: int) -> Offer:

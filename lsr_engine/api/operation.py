@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 from lsr_engine.analyses.diagnosis import analysis as diagnosis
 from lsr_engine.analyses.estimation import analysis as estimation
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.estimation_results import Estimate
@@ -44,7 +45,7 @@ def diagnose_failure(
     if precedence is not None:
         system = replace(system, precedence=rules_from(precedence))
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return diagnosis.analyse(system, method, model, failed, working, budget)
+        return diagnosis.find_diagnosis(problem_of(system), method, model, failed, working, budget)
 
 
 def estimate_variables(
@@ -72,4 +73,4 @@ def estimate_variables(
     if readings is not None:
         system = with_readings(system, readings)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return estimation.analyse(system, h, budget)
+        return estimation.find_estimate(problem_of(system), h, budget)

@@ -4,6 +4,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, Unpack
 
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api import design
 from lsr_engine.api.report import writing as report
 from lsr_engine.api.systems import SystemOptions, load_system
@@ -30,19 +32,21 @@ def design_report(
     True
     """
     system = load_system(source, **options)
+    problem = problem_of(system)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
 
         def within(share: float, activity: str) -> dict[str, Any]:
             budget.report(activity)
             return {"time_limit": budget.part(1, share * time_limit).time_limit, "cancel": cancel}
 
-        structure = None if system.sets else design.block_structure(system)
+        structure = design.block_structure(system) if problem.offers(Ability.MATRIX) else None
         redundancy = design.degree_of_redundancy(system, **within(0.25, "Finding the degree"))
         reliability = design.system_reliability(system, seed=budget.seed, **within(0.5, "Finding the reliability"))
         try:
             importance = design.sensor_importance(system, seed=budget.seed, **within(0.3, "Ranking the sensors"))
         except InputError as refusal:
             importance = Importance(sensors={}, kinds={}, unreliability=None, warnings=(str(refusal),))
-        largest = None if system.sets else len(redundancy.cut) + LARGER_CUTS
+        # Sets that are given need no search, so all of them are listed.
+        largest = None if problem.offers(Ability.SETS) else len(redundancy.cut) + LARGER_CUTS
         cuts = design.minimal_sets(system, max_size=largest, **within(0.1, "Listing the cuts"))
-        return report.written(report.Answers(system, structure, redundancy, reliability, cuts, importance), budget)
+        return report.written(report.Answers(problem, structure, redundancy, reliability, cuts, importance), budget)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from lsr_engine import api
-from lsr_engine.analyses.diagnosis import analysis as diagnosis
+from lsr_engine.analyses.diagnosis import methods as diagnosis
 from lsr_engine.analyses.diagnosis.case import costs_by_name
 from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, Seed, TimeLimit, on_a_system

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from lsr_engine import api
-from lsr_engine.analyses.bounds import analysis as bounds
-from lsr_engine.analyses.reliability import analysis as reliability
-from lsr_engine.analyses.reliability.problem import CUT_SOLVERS, HIGHS
+from lsr_engine.analyses.bounds import methods as bounds
+from lsr_engine.analyses.reliability import methods as reliability
+from lsr_engine.analyses.reliability.methods import CUT_SOLVERS, HIGHS
 from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, MaxSize, Seed, TimeLimit, number, on_a_system, whole_number
 from lsr_engine.cli.terminal import watched

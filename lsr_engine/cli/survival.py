@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from lsr_engine import api
-from lsr_engine.analyses.redundancy import analysis as redundancy
+from lsr_engine.analyses.redundancy import methods as redundancy
 from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, MaxSize, Seed, TimeLimit, on_a_system
 from lsr_engine.cli.terminal import watched

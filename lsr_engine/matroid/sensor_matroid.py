@@ -13,7 +13,7 @@ from lsr_engine.matroid.rank import DEFAULT_TOLERANCE, echelon
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.system import System, check_has_matrix
+from lsr_engine.model.system import System
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,8 @@ class SensorMatroid:
     """
 
     def __init__(self, system: System) -> None:
-        check_has_matrix(system)
+        if system.sets:
+            raise ValueError("a system that is given by its sets has no matroid")
         self.system = system
         self.size = len(system.sensors)
         self.tolerance = float(system.tolerance or DEFAULT_TOLERANCE)
@@ -57,6 +58,16 @@ class SensorMatroid:
         self.rows = self.balanced
         if self.rank < len(system.variables):
             self.rows = unit_rows(self.balanced[:, self.columns])
+
+    @property
+    def spare(self) -> int:
+        """How many sensors may fail before fewer than k are left."""
+        return self.size - self.k
+
+    @property
+    def k_binds(self) -> bool:
+        """Whether too few sensors can be left although they still have the rank."""
+        return self.k > self.rank
 
     @property
     def is_network(self) -> bool:
@@ -124,7 +135,7 @@ class SensorMatroid:
 
 def analysable(system: System) -> SensorMatroid:
     """The matroid of a system that works when no sensor has failed; any other is refused."""
-    if not system.variables and system.k is None and not system.sets:
+    if not system.variables and system.k is None:
         raise InputError(
             "the table has no variables, so it is a plain k-out-of-n system, and k is not set",
             f"Say how many of its {counted(len(system.sensors), 'sensor')} must work (--k).",

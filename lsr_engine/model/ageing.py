@@ -7,6 +7,7 @@ from numbers import Real
 import numpy as np
 
 from lsr_engine.model.arrays import Floats
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import FAILURE, WORKING
@@ -22,11 +23,11 @@ class Ageing:
     shapes: Floats
     scales: Floats
 
-    def at(self, time: float | Floats) -> tuple[Floats, Floats]:
-        """Each sensor's working and failure probability."""
+    def at(self, time: float | Floats) -> Chances:
+        """Each sensor's working and failure probability at this time."""
         with np.errstate(over="ignore"):
             hazards = (time / self.scales) ** self.shapes
-        return np.exp(-hazards), -np.expm1(-hazards)
+        return Chances(np.exp(-hazards), -np.expm1(-hazards))
 
 
 def ageing_of(system: System) -> Ageing:
@@ -45,5 +46,5 @@ def aged(system: System, time: float) -> System:
     """The system with the probabilities that its sensors have at this time."""
     if not (isinstance(time, Real) and 0 <= time < math.inf):
         raise InputError(f"the time {quoted(time)} is not valid", "Give a number of 0 or more, in the lifetimes' unit.")
-    p, q = ageing_of(system).at(float(time))
-    return replace(system, attributes={**system.attributes, WORKING: p, FAILURE: q})
+    chances = ageing_of(system).at(float(time))
+    return replace(system, attributes={**system.attributes, WORKING: chances.p, FAILURE: chances.q})

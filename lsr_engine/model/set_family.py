@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, TypeVar
+from typing import Literal, TypeAlias
+
+from lsr_engine.model.arrays import Floats
+from lsr_engine.model.chances import Chances
 
 SetKind: TypeAlias = Literal["cuts", "paths"]
 Sets: TypeAlias = Sequence[tuple[int, ...]]
-Chance = TypeVar("Chance")
 
 
 @dataclass(frozen=True)
@@ -21,9 +23,12 @@ class SetFamily:
         return "cut set" if self.kind == "cuts" else "path set"
 
 
-def occurring_first(kind: SetKind, working: Chance, failing: Chance) -> tuple[Chance, Chance]:
-    """A cut occurs when its sensors fail, and a path when they work."""
-    return (failing, working) if kind == "cuts" else (working, failing)
+def occurring_first(kind: SetKind, chances: Chances) -> tuple[Floats, Floats]:
+    """For each sensor, the chance that it does its part for a set to occur, and the chance that it does not.
+
+    A cut occurs when its sensors fail, and a path when they work.
+    """
+    return (chances.q, chances.p) if kind == "cuts" else (chances.p, chances.q)
 
 
 def memberships(sets: Sets) -> dict[int, int]:

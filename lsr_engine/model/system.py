@@ -14,6 +14,7 @@ from scipy import sparse
 
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.blueprint import Blueprint
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import counted, quoted
@@ -124,28 +125,18 @@ def attribute_column(system: System, name: str) -> Floats:
     return system.attributes.get(name, np.full(len(system.sensors), np.nan))
 
 
-def probabilities(system: System) -> tuple[Floats, Floats, int]:
-    """Each sensor's working and failure probability, and how many sensors got the default."""
-    default = np.full(len(system.sensors), DEFAULT_WORKING_PROBABILITY)
-    if WORKING not in system.attributes:
-        return default, complement(default), len(default)
-    missing = np.isnan(system.attributes[WORKING])
-    working = np.where(missing, default, system.attributes[WORKING])
-    return working, np.where(missing, complement(default), system.attributes[FAILURE]), int(missing.sum())
+def lacks_probability(system: System) -> Mask:
+    """The sensors for which the system gives no probability."""
+    return np.isnan(attribute_column(system, WORKING))
 
 
-def default_warning(system: System) -> list[str]:
-    defaults = probabilities(system)[2]
-    which = "every sensor" if defaults == len(system.sensors) else f"{counted(defaults, 'sensor')} without one"
-    return [f"Assumed a working probability of {DEFAULT_WORKING_PROBABILITY} for {which}."] if defaults else []
-
-
-def check_has_matrix(system: System) -> None:
-    if system.sets:
-        raise InputError(
-            f"this needs a design matrix, and the system is given by its {system.sets.noun}s",
-            "Its redundancy, reliability, cuts and bounds can be found.",
-        )
+def chances_of(system: System) -> Chances:
+    """The sensors' probabilities, with the default where there is none. Analyses take them from their `Problem`."""
+    default = np.array([DEFAULT_WORKING_PROBABILITY])
+    is_missing = lacks_probability(system)
+    p = np.where(is_missing, default, attribute_column(system, WORKING))
+    q = np.where(is_missing, complement(default), attribute_column(system, FAILURE))
+    return Chances(p, q)
 
 
 def with_probability(system: System, attribute: str, values: Any) -> System:

@@ -5,9 +5,10 @@ from typing import Any, TypeAlias
 
 import streamlit as st
 
-from lsr_engine.analyses.reliability.problem import CUT_SOLVERS, Goal
+from lsr_engine.analyses.problem.methods import Methods
+from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.reliability.methods import CUT_SOLVERS
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.methods import Method
 from lsr_engine.model.phrases import quoted
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
 from lsr_engine.systems.formats.numbers import parse_number
@@ -32,14 +33,29 @@ Choices: TypeAlias = Mapping[str, tuple[str, Mapping[Any, str]]]
 
 
 def method_form(
-    function: Callable[..., Any], methods: Mapping[str, Method[Any]], fields: list[str], more: Choices | None = None
+    function: Callable[..., Any], methods: Methods[Any], fields: list[str], more: Choices | None = None
 ) -> None:
-    """A system that is given by sets has one method only, and so no form."""
-    if not workspace().system.sets:
-        labels = {name: f"{name}: {method.summary}" for name, method in methods.items()}
-        options_form(
-            function, {"method": ("Method", labels), **(more or {})}, {field: FIELDS[field][1] for field in fields}
-        )
+    """A form with the methods that take the current problem. Where only one does, there is no form."""
+    labels = method_labels(methods)
+    if len(labels) > 1:
+        choices = {"method": ("Method", labels), **(more or {})}
+        options_form(function, choices, {field: FIELDS[field][1] for field in fields})
+
+
+def method_labels(methods: Methods[Any]) -> dict[str, str]:
+    """The methods that take the current problem, each with its line in a list of choices."""
+    return {name: f"{name}: {method.summary}" for name, method in methods.taking(workspace().problem).items()}
+
+
+def chosen_options(function: Callable[..., Any], methods: Methods[Any]) -> dict[str, Any]:
+    """The options last chosen, perhaps for another system, as far as the form still shows them."""
+    fitting = methods.taking(workspace().problem)
+    if len(fitting) <= 1:
+        return {}
+    chosen = dict(workspace().options.get(function, {}))
+    if chosen.get("method") not in fitting:
+        chosen.pop("method", None)
+    return chosen
 
 
 def options_form(function: Callable[..., Any], choices: Choices, fields: Mapping[str, str]) -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model import verdicts
 from lsr_engine.model.results import StopReason, Structure
 from lsr_engine.model.tolerance_advice import advised_tolerance
@@ -38,16 +39,18 @@ def outcome(job: Job[Outcome], key: str, purpose: str = "") -> Outcome | None:
 
 
 def is_analysable() -> bool:
-    """For the pages that also serve a system given by its sets."""
-    return bool(workspace().system.sets or structure_if_analysable())
+    """For the pages that need no matrix. One that is there may first need a decision, which is then asked for."""
+    return not workspace().problem.offers(Ability.MATRIX) or structure_if_analysable() is not None
 
 
 def has_matrix() -> bool:
-    """Otherwise the page says that it needs one."""
-    if family := workspace().system.sets:
-        prose.lead(f"This page needs a design matrix, and the system is given by its {family.noun}s.")
-        link_to("cuts", "See its cuts")
-    return not family
+    """Whether the problem has a design matrix. If not, the page says that it needs one."""
+    problem = workspace().problem
+    if problem.offers(Ability.MATRIX):
+        return True
+    prose.lead(f"This page needs a design matrix, and the system is {problem.requirement.description}.")
+    link_to("cuts", "See its cuts")
+    return False
 
 
 def structure_if_analysable() -> Structure | None:

@@ -13,6 +13,7 @@ import streamlit as st
 from lsr_engine import api
 from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
 from lsr_engine.analyses.placement.candidates import DUPLICATES
+from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.system import System, fingerprint
 from lsr_engine.server.autosave import Autosave
@@ -85,6 +86,11 @@ class Workspace:
     # It starts anywhere, since a tab that outlives a restart still holds the values under the old keys.
     revision: int = field(default_factory=lambda: secrets.randbelow(10**9))
 
+    @property
+    def problem(self) -> Problem:
+        """The current system's problem. Pages read its abilities and probabilities, and leave all work to jobs."""
+        return problem_of(self.system)
+
     def change(self, system: System, *, resets_widgets: bool = True, made_from: System | None = None) -> None:
         """`made_from` is the system that the page showed, which another tab may have changed since."""
         if made_from not in (None, self.system):
@@ -112,7 +118,7 @@ class Workspace:
         self, function: Callable[..., Outcome], options: dict[str, Any] | None = None, system: System | None = None
     ) -> Job[Outcome]:
         """The job, started if need be: by default for the current system, with the options last chosen."""
-        chosen = {} if self.system.sets else self.options.get(function, {})
+        chosen = self.options.get(function, {})
         request = self._request(function, chosen if options is None else options, system)
         with self.lock:
             arguments = {"source": system or self.system, **dict(request.options)}

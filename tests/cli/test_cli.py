@@ -7,7 +7,7 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from lsr_engine.analyses.reliability.analysis import METHODS
+from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.cli.commands import app
 from lsr_engine.systems.formats.samples import read_sample, samples
 from tests.support.tolerance import approx

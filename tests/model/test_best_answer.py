@@ -10,8 +10,8 @@ import pytest
 
 import lsr_engine as lsr
 from lsr_engine.analyses.bounds import analysis as bounds
-from lsr_engine.analyses.reliability.analysis import METHODS
 from lsr_engine.analyses.reliability.bracket import Bracket
+from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.cli import reports
 from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import best_known

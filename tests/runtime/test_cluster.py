@@ -66,7 +66,7 @@ def test_the_answer_does_not_depend_on_who_works(method, dask, sent, monkeypatch
 
 def test_the_search_for_cuts_and_a_sweep_over_p(dask, sent, monkeypatch):
     monkeypatch.setattr(searcher, "HARD_ROUND", -1)
-    monkeypatch.setattr("lsr_engine.analyses.lifetime.evaluator.swept_graph", lambda *_: None)
+    monkeypatch.setattr("lsr_engine.analyses.lifetime.evaluator.state_graph_of", lambda *_: None)
     system = lsr.load_system(BLOCKS)
     degree, curve = (
         lsr.degree_of_redundancy(system).degree,

@@ -12,7 +12,7 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 import lsr_engine as lsr
-from lsr_engine.analyses.reliability.analysis import METHODS
+from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.systems.formats.samples import samples
 from lsr_engine.ui.downloads import as_csv
 from lsr_engine.ui.navigation import ICONS

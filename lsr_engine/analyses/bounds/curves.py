@@ -8,8 +8,10 @@ import numpy as np
 from scipy.special import expit
 
 from lsr_engine.analyses.bounds.analysis import listings_of
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.set_families.diagram import diagram_of
 from lsr_engine.analyses.set_families.fu_koutras import Family, failure, greedy_costs, log_none
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.results import Progress, Result
 from lsr_engine.model.set_family import occurring_first
 from lsr_engine.model.system import System
@@ -41,10 +43,10 @@ def bound_curves(
     half = np.full(len(source.sensors), 0.5)
     curves: dict[str, np.ndarray] = {}
     with Budget(min(time_limit, SECONDS), progress=progress, cancel=cancel) as budget:
-        for kind, listing in listings_of(source, max_size, budget)[0].items():
+        for kind, listing in listings_of(problem_of(source), max_size, budget)[0].items():
             if not listing.sets:
                 continue
-            occurs, does_not = occurring_first(kind, p, q)
+            occurs, does_not = occurring_first(kind, Chances(p, q))
             sizes = np.array([len(members) for members in listing.sets])
             order = np.argsort(sizes, kind="stable")
             covered = greedy_costs(Family(listing.sets, half, half), order, budget)[0] / np.log(2)

@@ -7,21 +7,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lsr_engine.analyses.comparison.schedule import Schedule, Watcher, prepared_matroid
+from lsr_engine.analyses.comparison.schedule import Schedule, Watcher, prepared_problem
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.analyses.redundancy.programs import CutProgram, CutWatch, circuit_form, cocircuit_form
 from lsr_engine.analyses.reliability import rref_kernels
 from lsr_engine.analyses.reliability.cut_problem import cut_costs
 from lsr_engine.analyses.reliability.cut_programs import likeliest_members, program_costs
 from lsr_engine.analyses.reliability.cut_search.solver import cut_at_node
-from lsr_engine.analyses.reliability.problem import SEARCH
+from lsr_engine.analyses.reliability.methods import SEARCH
 from lsr_engine.analyses.reliability.rvr_rref import clean_rref, finder_of
 from lsr_engine.matroid.rank import echelon
-from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
 from lsr_engine.matroid.small_cuts import minimal_cut_within
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import NO_SENSORS, Ints
 from lsr_engine.model.results import Result
-from lsr_engine.model.system import System, probabilities, sensor_indices
+from lsr_engine.model.system import System, sensor_indices
 from lsr_engine.runtime import solver
 from lsr_engine.runtime.budget import Budget, Interrupted
 
@@ -85,8 +86,8 @@ def select_cuts(
 ) -> CutSelection:
     """The RREF cut, and the `solved` one: the likeliest that the `cut_solver` finds in time."""
     # Only the search needs the blocks.
-    matroid = prepared_matroid(source) if cut_solver == SEARCH else analysable(source)
-    node = _Node(matroid, sensor_indices(source, working), sensor_indices(source, failed))
+    problem = prepared_problem(source) if cut_solver == SEARCH else problem_of(source)
+    node = _Node(problem, sensor_indices(source, working), sensor_indices(source, failed))
     if settled := node.settled():
         return CutSelection(settled=settled)
     schedule = Schedule(2, progress, cancel)
@@ -113,7 +114,7 @@ def solve_cut_program(
     cancel: threading.Event | None = None,
 ) -> SolverRun:
     """MIP_CO, or MIP_CIR `on_the_dual`, at a node that is no leaf."""
-    node = _Node(analysable(source), sensor_indices(source, working), sensor_indices(source, failed))
+    node = _Node(problem_of(source), sensor_indices(source, working), sensor_indices(source, failed))
     reports: list[tuple[float, Ints | None, float]] = []
 
     def by_mip(budget: Budget) -> tuple[Ints, bool]:
@@ -151,11 +152,14 @@ def _improving_cuts(node: "_Node", points: list[tuple[float, Ints]]) -> list[Cho
 
 
 class _Node:
-    def __init__(self, matroid: SensorMatroid, working: Ints, failed: Ints) -> None:
+    def __init__(self, problem: Problem, working: Ints, failed: Ints) -> None:
+        problem.require(Ability.RANK)
+        matroid = problem.matroid
+        self.problem = problem
         self.matroid = matroid
         self.working = working
         self.failed = failed
-        self.p, self.q, _ = probabilities(matroid.system)
+        self.q = problem.chances.q
         self.free = np.setdiff1d(np.arange(matroid.size), np.append(working, failed))
         # Any set of this size is a cut, as it leaves fewer than k.
         self.most = matroid.size - len(failed) - matroid.k + 1
@@ -195,7 +199,7 @@ class _Node:
     def by_search(self, budget: Budget) -> tuple[Ints, bool]:
         # A working sensor that depends on other working ones is in no cut, so it may as well be left out.
         left_out = np.append(self.failed, np.setdiff1d(self.working, self.basis))
-        cut, is_proven = cut_at_node(self.matroid, self.p, self.q, self.basis, left_out, budget)
+        cut, is_proven = cut_at_node(self.problem, self.basis, left_out, budget)
         return (cut if is_proven else self.made_minimal(cut)), is_proven
 
     def by_mip(self, budget: Budget, on_the_dual: bool = False, watch: CutWatch | None = None) -> tuple[Ints, bool]:

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 from lsr_engine.analyses.comparison.schedule import Schedule, Watcher
 from lsr_engine.analyses.diagnosis import analysis as diagnosis
+from lsr_engine.analyses.diagnosis.methods import METHODS
 from lsr_engine.analyses.diagnosis.plan import TooLarge
+from lsr_engine.analyses.problem.methods import Unsuited
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.results import Result
 from lsr_engine.model.system import System
@@ -34,6 +37,7 @@ def race_diagnosis(
     progress: Watcher | None = None,
     cancel: threading.Event | None = None,
 ) -> DiagnosisRace:
+    METHODS.preload(methods)
     schedule = Schedule(len(methods), progress, cancel)
     runs = {}
     declined = {}
@@ -42,8 +46,8 @@ def race_diagnosis(
             # With one seed, simulated plans meet the same failures.
             with schedule.budget(method, time_limit, seed=0) as budget:
                 try:
-                    runs[method] = diagnosis.analyse(source, method, model, (), (), budget)
-                except TooLarge as refusal:
+                    runs[method] = diagnosis.find_diagnosis(problem_of(source), method, model, (), (), budget)
+                except (TooLarge, Unsuited) as refusal:
                     declined[method] = str(refusal)
     warnings = schedule.stop_warnings("the methods that had not started are left out")
     return DiagnosisRace(

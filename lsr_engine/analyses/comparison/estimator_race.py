@@ -6,18 +6,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from lsr_engine.analyses.comparison.schedule import Schedule, Watcher, prepared_matroid
+from lsr_engine.analyses.comparison.schedule import Schedule, Watcher, prepared_problem
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import analysis as reliability
 from lsr_engine.analyses.reliability.doubts import probability_doubts
-from lsr_engine.analyses.reliability.problem import HIGHS, MAX_SAMPLES, SEARCH, Goal, Problem
+from lsr_engine.analyses.reliability.goal import MAX_SAMPLES, Goal
+from lsr_engine.analyses.reliability.methods import HIGHS, METHODS, SEARCH
 from lsr_engine.analyses.reliability.rvr import rare_sample_value
-from lsr_engine.matroid.borderline import borderline_warnings
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.best_answer import meets
 from lsr_engine.model.errors import LsrError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Reliability, Result
-from lsr_engine.model.system import System, probabilities
+from lsr_engine.model.system import System
 from lsr_engine.model.verdicts import is_sharp
 from lsr_engine.runtime.budget import Budget
 
@@ -78,10 +79,11 @@ def race_estimators(
 ) -> EstimatorRace:
     """Each run draws `samples` within the time limit, or with None as many as it can."""
     schedule = Schedule(2 * needs_proof + len(methods) * len(seeds), progress, cancel)
-    matroid = prepared_matroid(source)
-    p, q, _ = probabilities(source)
+    problem = prepared_problem(source)
+    q = problem.chances.q
+    METHODS.preload(methods)
     goal = Goal(samples=samples or MAX_SAMPLES, cut_solver=cut_solver)
-    proven = _proof(Problem(matroid, p, q), schedule) if needs_proof else None
+    proven = _proof(problem, schedule) if needs_proof else None
     runs: dict[str, list[Reliability]] = {method: [] for method in methods}
     failures: dict[str, str] = {}
     # Seed by seed, so that a cancelled race is still fair.
@@ -89,9 +91,11 @@ def race_estimators(
         for method in methods:
             if schedule.cancelled or method in failures:
                 continue
+            # Each run starts afresh, so that none gains from what another has worked out.
+            fresh = problem.with_chances(problem.chances)
             try:
                 with schedule.budget(f"{method}, seed {seed}", time_limit, seed) as budget:
-                    result = reliability.run_method(Problem(matroid, p, q), method, goal, budget)
+                    result = reliability.run_method(fresh, method, goal, budget)
             except LsrError as error:
                 failures[method] = f"{method} dropped out. {error}"
             else:
@@ -99,7 +103,7 @@ def race_estimators(
                     runs[method].append(result)
     finished = {method: tuple(run for run in results if run.samples) for method, results in runs.items()}
     with Budget(seed=0, cancel=cancel) as budget:
-        doubts = (*borderline_warnings(matroid, budget.flag), *probability_doubts(Problem(matroid, p, q), budget))
+        doubts = probability_doubts(problem.with_chances(problem.chances), budget)
     baseline = BASELINE if BASELINE in methods else methods[0]
     return EstimatorRace(
         proven=proven,

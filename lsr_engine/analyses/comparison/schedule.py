@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
+from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.model.results import Progress
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget, reason_of_signal
@@ -12,11 +12,11 @@ from lsr_engine.runtime.solver.highs import warm_up
 Watcher = Callable[[Progress], None]
 
 
-def prepared_matroid(system: System) -> SensorMatroid:
-    """Balanced and cut into blocks beforehand, so that each run's time is its method's alone."""
-    matroid = analysable(system)
-    matroid.pieces  # noqa: B018 - fills the cache
-    return matroid
+def prepared_problem(system: System) -> Problem:
+    """Its matrix is balanced and cut into blocks beforehand, so that each run's time is its method's alone."""
+    problem = problem_of(system)
+    problem.matroid.pieces  # noqa: B018 - fills the cache
+    return problem
 
 
 class Schedule:

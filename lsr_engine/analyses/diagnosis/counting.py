@@ -6,23 +6,24 @@ from scipy.special import expit
 
 from lsr_engine.analyses.diagnosis.rollout_kernels import entropy
 from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.compiled import kernel
 
 
-def tilted(p: Floats, q: Floats, count: float) -> tuple[Floats, Floats]:
+def tilted(chances: Chances, count: float) -> Chances:
     """All odds times the one factor that makes `count` failures expected.
 
     Given the number of failures that changes no chance, and it keeps the recursion from underflowing.
     """
     with np.errstate(divide="ignore"):
-        odds = np.log(q) - np.log(p)
-    fewest = np.sum(p == 0)
-    most = np.sum(q > 0)
+        odds = np.log(chances.q) - np.log(chances.p)
+    fewest = np.sum(chances.p == 0)
+    most = np.sum(chances.q > 0)
     if fewest == most:
-        return p, q
+        return chances
     wanted = np.clip(count, fewest + 0.3, most - 0.3)
     shift = brentq(lambda shift: expit(odds + shift).sum() - wanted, -800, 800)
-    return expit(-odds - shift), expit(odds + shift)
+    return Chances(expit(-odds - shift), expit(odds + shift))
 
 
 @kernel
@@ -79,10 +80,12 @@ def fill_information(p: Floats, q: Floats, tested: Mask, count: int, tails: Floa
 class ExactCount:
     """Sensors of which exactly `count` have failed. The rarer side is counted, to keep the table small."""
 
-    def __init__(self, p: Floats, q: Floats, count: int) -> None:
-        self.p, self.q = tilted(p, q, count)
+    def __init__(self, chances: Chances, count: int) -> None:
+        self.chances = tilted(chances, count)
+        p = self.chances.p
+        q = self.chances.q
         self._is_turned = 2 * count > len(p)
-        self._sides = (self.q, self.p) if self._is_turned else (self.p, self.q)
+        self._sides = (q, p) if self._is_turned else (p, q)
         self.rarer = min(count, len(p) - count)
         self._tails = np.empty((len(p) + 1, self.rarer + 1))
         self._shares = np.empty(len(p))
@@ -93,7 +96,7 @@ class ExactCount:
         return 1 - self._shares if self._is_turned else self._shares
 
     def draw(self, random: np.random.Generator, size: int) -> Mask:
-        states = np.empty((size, len(self.p)), bool)
+        states = np.empty((size, len(self.chances)), bool)
         left = np.full(size, self.rarer)
         for sensor, (works, fails) in enumerate(zip(*self._sides, strict=True)):
             later = self._tails[sensor + 1]

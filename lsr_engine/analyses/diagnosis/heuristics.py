@@ -50,8 +50,8 @@ def hybrid(case: Case, budget: Budget) -> Plan:
         failed = case.failed.copy()
         working = case.working.copy()
         failed[case.untested[head[results]]] = working[case.untested[head[~results]]] = True
-        names = ([case.system.sensors[at] for at in np.flatnonzero(marks)] for marks in (failed, working))
-        rest = dp(Case(case.system, WEAR, next(names), next(names), budget), budget)
+        names = ([case.names[at] for at in np.flatnonzero(marks)] for marks in (failed, working))
+        rest = dp(Case(case.problem, WEAR, next(names), next(names), budget), budget)
         assert rest.cost is not None
         assert rest.policy
         cost = cost + rest.cost * outcomes.weights[rows].sum()

@@ -60,7 +60,7 @@ class Outcomes:
         logs = np.zeros(len(self.masks))
         with np.errstate(divide="ignore"):
             for column, sensor in zip(self.states.T, case.untested, strict=True):
-                logs += np.where(column, np.log(case.q[sensor]), np.log(case.p[sensor]))
+                logs += np.where(column, np.log(case.chances.q[sensor]), np.log(case.chances.p[sensor]))
         weights = np.exp(logs - logs.max())
         self.weights: Floats = weights / weights.sum()
         self.before: Ints = np.zeros(self.count, np.int64)

@@ -10,17 +10,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lsr_engine.analyses.bounds import set_systems
 from lsr_engine.analyses.diagnosis.case import SHOCK, Case
 from lsr_engine.analyses.diagnosis.heuristics import cheapest_order
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.reliability import analysis as reliability
-from lsr_engine.analyses.reliability.problem import Goal
+from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.set_families.covers import ExactCovers
 from lsr_engine.matroid.spanning import cheapest_path
 from lsr_engine.model.arrays import Ints, flattened
 from lsr_engine.model.results import Progress, Reliability, Result
 from lsr_engine.model.sensors import FAILURE, WORKING
-from lsr_engine.model.set_family import SetFamily
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
 
@@ -45,28 +45,29 @@ def plan_restoring(
     cancel: threading.Event | None = None,
 ) -> Restoring:
     with Budget(SECONDS, seed=0, progress=progress, cancel=cancel) as budget:
-        case = Case(source, SHOCK, failed, working, budget)
-        if case.matroid:
-            needed = set(np.flatnonzero(cheapest_path(case.matroid, case.tested, case.costs) & ~case.tested).tolist())
-        else:
-            needed = set(_for_sets(case, source.sets, budget).tolist())
+        case = Case(problem_of(source), SHOCK, failed, working, budget)
+        complete_path = case.problem.choose({Ability.RANK: _completing_rank, Ability.SETS: _completing_sets})
+        needed = set(complete_path(case, budget).tolist())
         for sensor in reversed(case.rule_order):
             needed |= set(case.prerequisites[sensor] if sensor in needed else ())
         tests = [sensor for sensor in cheapest_order(case).tolist() if sensor in needed]
-        chances = {WORKING: np.where(case.tested, 1, case.p), FAILURE: np.where(case.tested, 0, case.q)}
-        repaired = replace(source, attributes=chances)
-        after = (
-            set_systems.reliability(repaired, source.sets, "auto", budget)
-            if source.sets
-            else reliability.analyse(repaired, "auto", Goal(REL_ERROR), budget)
-        )
+        chances = case.chances.given(working=case.tested)
+        repaired = replace(source, attributes={WORKING: chances.p, FAILURE: chances.q})
+        after = reliability.find_reliability(problem_of(repaired), "auto", Goal(REL_ERROR), budget)
     return Restoring(
         tests=tuple(source.sensors[sensor] for sensor in tests), cost=float(case.costs[tests].sum()), after_repair=after
     )
 
 
-def _for_sets(case: Case, family: SetFamily | None, budget: Budget) -> Ints:
-    assert family
+def _completing_rank(case: Case, budget: Budget) -> Ints:
+    """The cheapest untested sensors that make a path with the tested ones."""
+    path = cheapest_path(case.problem.matroid, case.tested, case.costs)
+    return np.flatnonzero(path & ~case.tested)
+
+
+def _completing_sets(case: Case, budget: Budget) -> Ints:
+    """The cheapest rest of a given path, or the cheapest cover of the given cuts that hold no tested sensor."""
+    family = case.problem.family
     sets = [np.array(members) for members in family.sets]
     if family.kind == "paths":
         return min((path[~case.tested[path]] for path in sets), key=lambda rest: case.costs[rest].sum())

@@ -12,6 +12,7 @@ from lsr_engine.analyses.diagnosis.plan import TooLarge
 from lsr_engine.analyses.diagnosis.rollout_kernels import TRACE, entropy
 from lsr_engine.analyses.diagnosis.threats import DownStates, threats_of
 from lsr_engine.model.arrays import Floats, Ints, Mask, flattened
+from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.compiled import StopFlag
 
@@ -24,15 +25,21 @@ SHOCK_BATCH = 20_000
 class Simulator(ABC):
     bound_name: str
 
-    def __init__(self, case: Case, p: Floats, q: Floats) -> None:
+    def __init__(self, case: Case, chances: Chances) -> None:
         self.case = case
         whole_costs = case.costs.copy()
         for sensor in case.rule_order:
             whole_costs[sensor] += max((whole_costs[before] for before in case.prerequisites[sensor]), default=0)
         self.bench = run_kernels.Bench(
-            p, q, np.log(np.maximum(q, 1e-320)), case.costs, 1 / (whole_costs / (case.costs.max() or 1) + TRACE),
-            *flattened(case.prerequisites), case.failed, case.tested,
-        )  # fmt: skip
+            chances.p,
+            chances.q,
+            np.log(np.maximum(chances.q, 1e-320)),
+            case.costs,
+            1 / (whole_costs / (case.costs.max() or 1) + TRACE),
+            *flattened(case.prerequisites),
+            case.failed,
+            case.tested,
+        )
 
     def candidates(self, most: int) -> list[int]:
         """The base rule's first test, and its next best."""
@@ -64,10 +71,11 @@ class WearSimulator(Simulator):
 
     def __init__(self, case: Case) -> None:
         self._count = exact_count(case)
-        p = case.p.copy()
-        q = case.q.copy()
-        p[case.untested], q[case.untested] = self._count.p, self._count.q
-        super().__init__(case, p, q)
+        p = case.chances.p.copy()
+        q = case.chances.q.copy()
+        p[case.untested] = self._count.chances.p
+        q[case.untested] = self._count.chances.q
+        super().__init__(case, Chances(p, q))
 
     def draw(self, random: np.random.Generator) -> tuple[Mask, Floats]:
         states = np.tile(self.case.failed, (max(4, WEAR_BATCH // self.case.size), 1))
@@ -91,17 +99,20 @@ class ShockSimulator(Simulator):
     bound_name = "cheapest-cut"
 
     def __init__(self, case: Case, budget: Budget) -> None:
-        super().__init__(case, case.p, case.q)
+        super().__init__(case, case.chances)
         self._rule = case.rule
         threats = threats_of(case, budget)
         self._states = DownStates(case, threats)
         starts, members = flattened([threat.sensors for threat in threats])
         by_sensor = sparse.csr_array((np.ones(len(members)), members, starts), (len(threats), case.size)).tocsc()
         self._threats = run_kernels.Threats(
-            starts, members, np.array([threat.needed for threat in threats], dtype=np.int64),
-            by_sensor.indptr.astype(np.int64), by_sensor.indices.astype(np.int64),
+            starts,
+            members,
+            np.array([threat.needed for threat in threats], dtype=np.int64),
+            by_sensor.indptr.astype(np.int64),
+            by_sensor.indices.astype(np.int64),
             max((threat.log_risk for threat in threats), default=0.0),
-        )  # fmt: skip
+        )
 
     def draw(self, random: np.random.Generator) -> tuple[Mask, Floats]:
         return self._states.draw(random, max(16, SHOCK_BATCH // self.case.size))
@@ -125,4 +136,4 @@ def exact_count(case: Case) -> ExactCount:
             f"{MOST_TABLE_CELLS:,}",
             "Use the model shock.",
         )
-    return ExactCount(case.p[case.untested], case.q[case.untested], case.failures_left)
+    return ExactCount(case.chances[case.untested], case.failures_left)

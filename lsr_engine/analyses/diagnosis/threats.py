@@ -12,15 +12,14 @@ from scipy.special import logsumexp
 
 from lsr_engine.analyses.diagnosis.case import Case
 from lsr_engine.analyses.diagnosis.counting import tilted
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.down_kernels import are_down
-from lsr_engine.analyses.redundancy.branching import circuit_branching
+from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability.counting import more_failures_than
 from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, MEMBER_FAILS, CutCollection
 from lsr_engine.analyses.reliability.cut_sampling import run_pilots
 from lsr_engine.analyses.reliability.mixture import batch_size
-from lsr_engine.analyses.reliability.problem import QUICK_REDUNDANCY_WORK
 from lsr_engine.analyses.set_families.transversals import transversals
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget
@@ -33,6 +32,9 @@ PLAIN_SHARE = 0.05
 TEMPERING = 0.8
 # The logarithm of a ratio of 0, kept finite so that it can be multiplied by 0.
 NEVER = -1e6
+
+# Some sensors, and how many of them may fail.
+Group = tuple[Ints, int]
 
 
 @dataclass(frozen=True)
@@ -47,16 +49,10 @@ class Threat:
 
 def threats_of(case: Case, budget: Budget) -> list[Threat]:
     budget.report("Collecting likely cuts")
-    matroid = case.matroid
-    groups = []
-    if matroid:
-        cuts = _cuts_of_matrix(case, matroid, budget) if matroid.rank else []
-        groups = [(piece.sensors, len(piece.sensors) - piece.rows.shape[1]) for piece in matroid.pieces]
-        groups.append((np.arange(case.size), case.spare))
-    else:
-        cuts = _cuts_of_sets(case, budget)
-    distinct = {tuple(cut[~case.tested[cut]].tolist()) for cut in cuts if case.q[cut].all()}
-    risks = {cut: float(np.log(case.q[list(cut)]).sum()) for cut in distinct if cut}
+    collect = case.problem.choose({Ability.RANK: _causes_in_matrix, Ability.SETS: _causes_in_sets})
+    cuts, groups = collect(case, budget)
+    distinct = {tuple(cut[~case.tested[cut]].tolist()) for cut in cuts if case.chances.q[cut].all()}
+    risks = {cut: float(np.log(case.chances.q[list(cut)]).sum()) for cut in distinct if cut}
     ranked = sorted(risks, key=lambda cut: (-risks[cut], cut))
     shares = np.cumsum([math.exp(risks[cut] - risks[ranked[0]]) for cut in ranked] or [0])
     kept = min(
@@ -64,7 +60,12 @@ def threats_of(case: Case, budget: Budget) -> list[Threat]:
         np.searchsorted(np.cumsum([len(cut) for cut in ranked]), MOST_MEMBERS),
     )
     threats = [
-        Threat(np.array(cut), len(cut), risks[cut], np.maximum(case.q[list(cut)], max(MEMBER_FAILS, 1 - 1 / len(cut))))
+        Threat(
+            np.array(cut),
+            len(cut),
+            risks[cut],
+            np.maximum(case.chances.q[list(cut)], max(MEMBER_FAILS, 1 - 1 / len(cut))),
+        )
         for cut in ranked[: kept + 1]
     ]
     return threats + [threat for group in groups if (threat := _overload(case, *group))]
@@ -86,14 +87,14 @@ class DownStates:
         sensors = np.concatenate([np.empty(0, np.int64), *(threat.sensors for threat in threats)])
         chances = np.concatenate([[], *(threat.chances for threat in threats)])
         with np.errstate(divide="ignore", invalid="ignore"):
-            if_failed = np.nan_to_num(np.log(chances) - np.log(case.q[sensors]), neginf=NEVER)
-            if_working = np.nan_to_num(np.log1p(-chances) - np.log(case.p[sensors]), neginf=NEVER)
+            if_failed = np.nan_to_num(np.log(chances) - np.log(case.chances.q[sensors]), neginf=NEVER)
+            if_working = np.nan_to_num(np.log1p(-chances) - np.log(case.chances.p[sensors]), neginf=NEVER)
             self._bases = np.log(self._shares) + np.bincount(owners, if_working, len(shares))
         self._factors = sparse.csr_array((if_failed - if_working, (sensors, owners)), (case.size, len(shares)))
 
     def draw(self, random: np.random.Generator, size: int) -> tuple[Mask, Floats]:
         """Those of `size` draws that are down, and their weights in an arbitrary unit."""
-        states = random.random((size, self._case.size)) < self._case.q
+        states = random.random((size, self._case.size)) < self._case.chances.q
         for state, number in zip(states, random.choice(len(self._shares), size, p=self._shares), strict=True):
             if number < len(self._threats):
                 threat = self._threats[number]
@@ -103,37 +104,48 @@ class DownStates:
         return states, np.exp(np.minimum(300, -logsumexp(logs, axis=1) - self._unit)) if len(states) else np.zeros(0)
 
 
-def _cuts_of_matrix(case: Case, matroid: SensorMatroid, budget: Budget) -> list[Ints]:
-    collection = CutCollection(matroid, case.p, case.q, case.size)
-    collection.add([sensor_indices(case.system, circuit_branching(matroid, budget, QUICK_REDUNDANCY_WORK).cut)])
-    if matroid.rank_lost(np.flatnonzero(case.q > 0)):
-        collection.add([collection.cut_within(case.q > 0)])
+def _causes_in_matrix(case: Case, budget: Budget) -> tuple[list[Ints], list[Group]]:
+    """Likely cuts; and each block and the whole system, which fail when too few of their sensors are left."""
+    matroid = case.problem.matroid
+    cuts = _likely_cuts(case, budget) if matroid.rank else []
+    groups = [(piece.sensors, len(piece.sensors) - piece.rows.shape[1]) for piece in matroid.pieces]
+    groups.append((np.arange(case.size), case.spare))
+    return cuts, groups
+
+
+def _likely_cuts(case: Case, budget: Budget) -> list[Ints]:
+    problem = case.problem
+    can_fail = case.chances.q > 0
+    collection = CutCollection(problem, case.size)
+    collection.add([sensor_indices(problem.system, quick_redundancy(problem, budget).cut)])
+    if problem.matroid.rank_lost(np.flatnonzero(can_fail)):
+        collection.add([collection.cut_within(can_fail)])
         collection.explore(budget)
-        run_pilots(collection, case.rule.dual, min(PILOT_SAMPLES, batch_size(case.rule.dual, case.q)), budget)
+        run_pilots(collection, case.rule.dual, min(PILOT_SAMPLES, batch_size(case.rule.dual, case.chances.q)), budget)
     return collection.cuts
 
 
-def _cuts_of_sets(case: Case, budget: Budget) -> list[Ints]:
-    assert case.system.sets
-    sets = case.system.sets.sets
-    if case.system.sets.kind == "paths":
-        can_fail = (case.q > 0).tolist()
+def _causes_in_sets(case: Case, budget: Budget) -> tuple[list[Ints], list[Group]]:
+    """The given cuts, or some of those that follow from the given paths."""
+    sets = case.problem.family.sets
+    if case.problem.family.kind == "paths":
+        can_fail = (case.chances.q > 0).tolist()
         failed = case.failed.tolist()
         left = [tuple(at for at in path if can_fail[at]) for path in sets if not any(failed[at] for at in path)]
         with budget.part(0.3) as part:
             sets = tuple(transversals(left, part, MAX_CUTS)[0])
-    return [np.array(members) for members in sets]
+    return [np.array(members) for members in sets], []
 
 
 def _overload(case: Case, group: Ints, spare: int) -> Threat | None:
-    sensors = group[~case.tested[group] & (case.q[group] > 0)]
+    sensors = group[~case.tested[group] & (case.chances.q[group] > 0)]
     needed = spare + 1 - int(case.failed[group].sum())
-    p = case.p[sensors]
-    q = case.q[sensors]
+    p = case.chances.p[sensors]
+    q = case.chances.q[sensors]
     if not 0 < needed <= len(sensors):
         return None
-    chances = np.maximum(q, tilted(p, q, needed)[1])
-    if risk := more_failures_than(needed - 1, p, q).fails:
+    chances = np.maximum(q, tilted(case.chances[sensors], needed).q)
+    if risk := more_failures_than(needed - 1, case.chances[sensors]).fails:
         return Threat(sensors, needed, math.log(risk), chances)
     # Chernoff's bound, where the risk itself underflows.
     moved = chances > q

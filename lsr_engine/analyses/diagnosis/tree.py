@@ -33,7 +33,7 @@ def tree_of(plan: Plan, case: Case) -> tuple[tuple[TreeNode, ...], bool]:
             working[case.untested] = tested & ~state
             nodes.append(TreeNode(parent, result, -chance, failed=case.blamed(failed, working)))
         elif test != UNRECORDED:
-            nodes.append(TreeNode(parent, result, -chance, case.system.sensors[case.untested[test]]))
+            nodes.append(TreeNode(parent, result, -chance, case.names[case.untested[test]]))
             fails = plan.states[rows, test]
             tested = tested | (np.arange(len(tested)) == test)
             for is_failed, part in ((False, rows[~fails]), (True, rows[fails])):

@@ -12,16 +12,18 @@ from lsr_engine.analyses.estimation.groups import suspect_groups
 from lsr_engine.analyses.estimation.least_squares import Fit, Singular, Spread
 from lsr_engine.analyses.estimation.offsets import offsets_of
 from lsr_engine.analyses.estimation.trimming import trimmed_fit
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.matroid.balancing import largest_by
 from lsr_engine.matroid.doubts import rank_doubts
-from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import NO_SENSORS, Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.estimation_results import Breakdown, Estimate
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import READING
-from lsr_engine.model.system import System, check_has_matrix, sensor_indices
+from lsr_engine.model.system import System, sensor_indices
 from lsr_engine.runtime.budget import Budget
 
 
@@ -35,8 +37,9 @@ class _Trimming:
     is_cut_short: bool
 
 
-def analyse(system: System, h: int | None, budget: Budget) -> Estimate:
-    matroid, readings, warnings = _reporting(system)
+def find_estimate(problem: Problem, h: int | None, budget: Budget) -> Estimate:
+    system = problem.system
+    matroid, readings, warnings = _reporting(problem)
     names = matroid.system.sensors
     size = matroid.size
     offsets, offset_warnings = offsets_of(system)
@@ -102,12 +105,6 @@ def analyse(system: System, h: int | None, budget: Budget) -> Estimate:
     )
 
 
-def check_has_variables(system: System) -> None:
-    check_has_matrix(system)
-    if not system.variables:
-        raise InputError("a plain k-out-of-n system has no variables to estimate", "Give a design matrix.")
-
-
 def _least_trimmed(whole: Fit, matroid: SensorMatroid, choices: list[int], budget: Budget) -> _Trimming:
     """For the first h among the `choices` whose fit keeps no gross error, or else the last."""
     for kept in choices:
@@ -132,10 +129,13 @@ def _trimmed_further(start: _Trimming, whole: Fit, spread: Spread, matroid: Sens
     return _Trimming(fit, fit.spread(budget), is_optimal, is_cut_short)
 
 
-def _reporting(system: System) -> tuple[SensorMatroid, Floats, list[str]]:
+def _reporting(problem: Problem) -> tuple[SensorMatroid, Floats, list[str]]:
     """The system of the sensors that have a reading. k plays no part in a fit."""
-    check_has_variables(system)
-    full = analysable(system)
+    problem.require(Ability.MATRIX)
+    if not problem.offers(Ability.VARIABLES):
+        raise InputError("a plain k-out-of-n system has no variables to estimate", "Give a design matrix.")
+    system = problem.system
+    full = problem.matroid
     if READING not in system.attributes:
         raise InputError("there are no readings", f"Give a table with the columns sensor and {READING} (--readings).")
     reported = np.flatnonzero(~np.isnan(system.attributes[READING]))

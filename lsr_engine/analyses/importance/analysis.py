@@ -7,8 +7,10 @@ import numpy as np
 from lsr_engine.analyses.cuts.listing import Lister
 from lsr_engine.analyses.importance.measures import DIFFERENCE, FORMULAS, IF_FAILED, IF_WORKS, measures
 from lsr_engine.analyses.importance.sampled import GROUPS, T_95, sampled_tables
-from lsr_engine.analyses.reliability.graphs import graph_of_sets, swept_graph
-from lsr_engine.analyses.reliability.problem import Problem
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.redundancy.quick import quick_redundancy
+from lsr_engine.analyses.reliability.graphs import state_graph_of
 from lsr_engine.analyses.reliability.state_graph import FAILS, UNDECIDED, StateGraph
 from lsr_engine.analyses.set_families.diagram import diagram_of
 from lsr_engine.matroid.tableau import TableauUnavailable
@@ -17,7 +19,6 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Kind
 from lsr_engine.model.sensor_results import Importance
-from lsr_engine.model.system import System, default_warning, probabilities
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 # Up to here, all the cuts are sought for Fussell-Vesely; beyond, those of the two smallest sizes.
@@ -28,25 +29,22 @@ CUTS_OF_A_PARTIAL_LIST = 500
 Figures = dict[str, Floats]
 
 
-def analyse(system: System, budget: Budget) -> Importance:
-    p, q, _ = probabilities(system)
-    lister = Lister(system, budget)
-    problem = Problem(lister.matroid, p, q) if lister.matroid else None
+def find_importance(problem: Problem, budget: Budget) -> Importance:
+    names = problem.components.names
+    lister = Lister(problem, budget)
     with budget.part(0.5) as part:
-        graph = (
-            swept_graph(problem, part, part.time_limit) if problem else system.sets and graph_of_sets(system.sets, part)
-        )
+        graph = state_graph_of(problem, part, part.time_limit)
     try:
         if graph:
-            kind, whole, figures = _from_graph(graph, problem, p, q)
-        elif problem:
+            kind, whole, figures = _from_graph(graph, problem)
+        elif problem.offers(Ability.RANK):
             with budget.part(0.8) as part:
                 kind, whole, figures = _from_samples(problem, part)
         else:
             raise Interrupted
     except (Interrupted, TableauUnavailable):
         return Importance(
-            sensors={name: dict.fromkeys(FORMULAS) for name in system.sensors},
+            sensors={name: dict.fromkeys(FORMULAS) for name in names},
             kinds=dict.fromkeys(FORMULAS, "estimate"),
             unreliability=None,
             warnings=(*lister.warnings, "The system is too large to rank its sensors in this time. Allow more."),
@@ -59,12 +57,12 @@ def analyse(system: System, budget: Budget) -> Importance:
         not is_complete
     )
 
-    if unknown := [system.sensors[at] for at in np.flatnonzero(np.isnan(figures["birnbaum"][1]))]:
+    if unknown := [names[at] for at in np.flatnonzero(np.isnan(figures["birnbaum"][1]))]:
         partial.append(f"Some values of {listed(unknown)} cannot be sampled, as their probability is 0 or 1.")
 
     def by_sensor(pick: int | slice) -> dict:
         rows = {name: np.where(np.isnan(rows), np.array(None), rows)[pick].T.tolist() for name, rows in figures.items()}
-        return {sensor: {name: rows[name][at] for name in rows} for at, sensor in enumerate(system.sensors)}
+        return {sensor: {name: rows[name][at] for name in rows} for at, sensor in enumerate(names)}
 
     return Importance(
         sensors=by_sensor(1),
@@ -72,23 +70,24 @@ def analyse(system: System, budget: Budget) -> Importance:
         kinds=kinds,
         unreliability=float(whole[1]),
         seed=budget.seed if kind == "estimate" else None,
-        warnings=(*lister.warnings, *default_warning(system), *partial),
+        warnings=(*lister.warnings, *problem.components.warnings, *partial),
         seconds=budget.elapsed,
     )
 
 
-def _from_graph(graph: StateGraph, problem: Problem | None, p: Floats, q: Floats) -> tuple[Kind, Floats, Figures]:
+def _from_graph(graph: StateGraph, problem: Problem) -> tuple[Kind, Floats, Figures]:
     """Each figure has three rows: its lower end, its value and its upper end."""
-    low = graph.conditionals(FAILS, p, q)
-    undecided = graph.conditionals(UNDECIDED, p, q)
+    q = problem.chances.q
+    low = graph.conditionals(FAILS, problem.chances)
+    undecided = graph.conditionals(UNDECIDED, problem.chances)
     high = low + undecided
     high[:, DIFFERENCE] = low[:, DIFFERENCE] + undecided[:, IF_FAILED]
     low[:, DIFFERENCE] -= undecided[:, IF_WORKS]
     _check_can_fail(high[-1, IF_WORKS])
     for sensor in np.flatnonzero((low[:-1, IF_WORKS] == 0) & (high[:-1, IF_WORKS] > 0)):
         # The dropped states must not hide that a sensor is in every cut.
-        is_perfect = np.arange(len(p)) == sensor
-        if problem and Problem(problem.matroid, np.where(is_perfect, 1, p), q * ~is_perfect).certain_outcome():
+        is_perfect = np.arange(problem.size) == sensor
+        if not problem.with_chances(problem.chances.given(working=is_perfect)).can_fail:
             high[sensor, IF_WORKS] = 0
     middle = (low + high) / 2
     ends = [measures(low, high, q), measures(middle, middle, q), measures(high, low, q)]
@@ -105,9 +104,9 @@ def _from_samples(problem: Problem, budget: Budget) -> tuple[Kind, Floats, Figur
     tables = sampled_tables(problem, budget)
     mean = tables.mean(axis=0)
     _check_can_fail(mean[-1, IF_WORKS])
-    without_each = [measures(table, table, problem.q) for table in (GROUPS * mean - tables) / (GROUPS - 1)]
+    without_each = [measures(table, table, problem.chances.q) for table in (GROUPS * mean - tables) / (GROUPS - 1)]
     figures = {}
-    for name, values in measures(mean, mean, problem.q).items():
+    for name, values in measures(mean, mean, problem.chances.q).items():
         with np.errstate(invalid="ignore"):
             margin = np.nan_to_num(T_95 * math.sqrt(GROUPS - 1) * np.std([at[name] for at in without_each], axis=0))
         figures[name] = np.array([np.maximum(0, values - margin), values, values + margin])
@@ -116,13 +115,16 @@ def _from_samples(problem: Problem, budget: Budget) -> tuple[Kind, Floats, Figur
 
 
 def _fussell_vesely(
-    lister: Lister, problem: Problem | None, whole: Floats, figures: Figures, budget: Budget
+    lister: Lister, problem: Problem, whole: Floats, figures: Figures, budget: Budget
 ) -> tuple[Floats, bool]:
     """It is at least the criticality, and at most the chance that the sensor has failed, given that the system has."""
-    p, q, _ = probabilities(lister.system)
-    max_size = problem.quick_redundancy(budget).upper + 2 if problem and len(q) > SMALL_SYSTEM else None
-    with budget.part(0.5) as lister.budget:
-        listing = lister.listing("cuts", MOST_CUTS, max_size)
+    p = problem.chances.p
+    q = problem.chances.q
+    max_size = (
+        quick_redundancy(problem, budget).upper + 2 if problem.offers(Ability.RANK) and len(q) > SMALL_SYSTEM else None
+    )
+    with budget.part(0.5) as part:
+        listing = lister.listing("cuts", MOST_CUTS, max_size, part)
     holding: dict[int, list[tuple[int, ...]]] = {}
     for cut in listing.sets if listing.is_complete else listing.sets[:CUTS_OF_A_PARTIAL_LIST]:
         for sensor in cut:

@@ -6,15 +6,16 @@ from contextlib import closing
 import numpy as np
 
 from lsr_engine.analyses.problem.down_kernels import are_down, rule_of_rank
+from lsr_engine.analyses.problem.problem import Problem, problem_of
+from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability import mixture_kernels
 from lsr_engine.analyses.reliability.cut_collection import CutCollection
 from lsr_engine.analyses.reliability.cut_sampling import PILOT_SAMPLES, run_pilots
+from lsr_engine.analyses.reliability.goal import ESTIMATE_HALF_WIDTH
 from lsr_engine.analyses.reliability.graphs import swept_graph
 from lsr_engine.analyses.reliability.mixture import batch_size
-from lsr_engine.analyses.reliability.problem import ESTIMATE_HALF_WIDTH, Problem
 from lsr_engine.analyses.reliability.state_graph import FAILS
 from lsr_engine.matroid.dual import dual_of
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import tableau
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.system import System, sensor_indices
@@ -36,16 +37,16 @@ def sampled_tables(problem: Problem, budget: Budget) -> Floats:
     samples on its other side. One that always fails is repaired in each sample; the rest get NaN.
     """
     matroid = problem.matroid
-    p = problem.p
-    q = problem.q
+    p = problem.chances.p
+    q = problem.chances.q
     counted = _too_few(problem, budget)
     found = tableau(matroid.rows, matroid.tolerance, budget.flag)
     dual = dual_of(found, matroid.tolerance)
-    spare = problem.spare if problem.k_binds else matroid.size
-    collection = CutCollection(matroid, p, q, spare)
+    spare = problem.matroid.spare if problem.matroid.k_binds else matroid.size
+    collection = CutCollection(problem, spare)
     budget.report("Collecting small cuts")
     collection.add(
-        [*found.cuts(matroid.tolerance), sensor_indices(matroid.system, problem.quick_redundancy(budget).cut)]
+        [*found.cuts(matroid.tolerance), sensor_indices(matroid.system, quick_redundancy(problem, budget).cut)]
     )
     collection.explore(budget)
     run_pilots(collection, dual, min(PILOT_SAMPLES, 2 * batch_size(dual, q)), budget)
@@ -53,7 +54,7 @@ def sampled_tables(problem: Problem, budget: Budget) -> Floats:
     size = max(16, min(batch_size(dual, q) // 4, CELLS_PER_BATCH // matroid.size))
 
     # With a binding k, a repair leads to states that were left to counting.
-    dead = [] if problem.k_binds else np.flatnonzero(p == 0)[:MOST_REPAIRED].tolist()
+    dead = [] if problem.matroid.k_binds else np.flatnonzero(p == 0)[:MOST_REPAIRED].tolist()
 
     def draw(batch: int) -> Floats | None:
         weights = np.empty(size)
@@ -96,10 +97,10 @@ def sampled_tables(problem: Problem, budget: Budget) -> Floats:
 
 
 def _too_few(problem: Problem, budget: Budget) -> Floats:
-    if not problem.k_binds:
+    if not problem.matroid.k_binds:
         return np.zeros((problem.matroid.size + 1, 3))
-    voters = SensorMatroid(System(np.empty((problem.matroid.size, 0)), k=problem.matroid.k))
-    graph = swept_graph(Problem(voters, problem.p, problem.q), budget, budget.time_limit)
+    voters = problem_of(System(np.empty((problem.size, 0)), k=problem.matroid.k))
+    graph = swept_graph(voters.with_chances(problem.chances), budget, budget.time_limit)
     if graph is None:
         raise Interrupted
-    return graph.conditionals(FAILS, problem.p, problem.q)
+    return graph.conditionals(FAILS, problem.chances)

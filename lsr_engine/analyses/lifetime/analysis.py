@@ -13,12 +13,13 @@ from scipy.interpolate import PchipInterpolator
 from lsr_engine.analyses.lifetime.envelope import mean_life_between
 from lsr_engine.analyses.lifetime.evaluator import Evaluator
 from lsr_engine.analyses.lifetime.sequences import likeliest_sequences
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.model.ageing import Ageing, ageing_of
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.results import Kind, Reliability
 from lsr_engine.model.sensor_results import CurvePoint, Lifetime
-from lsr_engine.model.system import System
 from lsr_engine.model.verdicts import is_sharp
 from lsr_engine.runtime.budget import Budget
 
@@ -31,13 +32,13 @@ FARTHEST = 700.0
 KINDS: tuple[Kind, ...] = ("exact", "certified", "estimate")
 
 
-def analyse(system: System, target: float | None, budget: Budget) -> Lifetime:
+def find_lifetime(problem: Problem, target: float | None, budget: Budget) -> Lifetime:
     if target is not None and not (isinstance(target, Real) and 1e-200 < target < 1):
         raise InputError(f"the target {quoted(target)} is not valid", "Give a failure probability between 0 and 1.")
-    ageing = ageing_of(system)
-    evaluate = Evaluator(system, budget)
+    ageing = ageing_of(problem.system)
+    evaluate = Evaluator(problem, budget)
     never = np.isinf(ageing.scales).astype(float)
-    at_last = evaluate(never, 1 - never, 0.1)
+    at_last = evaluate(Chances(never, 1 - never), 0.1)
     if at_last.upper == 0:
         start = CurvePoint(0.0, 0.0, 1.0, 0.0, 0.0)
         endless = None if target is None else math.inf
@@ -65,9 +66,9 @@ def analyse(system: System, target: float | None, budget: Budget) -> Lifetime:
     mttf = math.exp(xs[0]) + float(np.trapezoid(np.exp(xs - np.exp(np.minimum(ys, FARTHEST))), xs))
     horizon = math.exp(np.interp(math.log(wanted), ys, xs))
     is_covered = min(usable.values()) <= min(-4, math.log(wanted)) and max(usable.values()) >= max(0, math.log(wanted))
-    with budget.part(0.5) as evaluate.lister.budget:
-        cuts = evaluate.lister.listing("cuts", MOST_CUTS, None)
-    sequences, all_tried = likeliest_sequences(cuts.sets, ageing, horizon, system.sensors)
+    with budget.part(0.5) as part:
+        cuts = evaluate.lister.listing("cuts", MOST_CUTS, None, part)
+    sequences, all_tried = likeliest_sequences(cuts.sets, ageing, horizon, problem.components.names)
     notes = ["The sequences are the likeliest among the cuts that were tried."] * (not (cuts.is_complete and all_tried))
     notes += ["Part of the curve is extrapolated, so the times are rough."] * (not is_covered)
     return Lifetime(
@@ -94,7 +95,7 @@ def _points(evaluate: Evaluator, ageing: Ageing, wanted: float) -> dict[float, R
     points: dict[float, Reliability] = {}
     while len(points) < 3 * count and abs(x) < FARTHEST and (evaluate.graph or not evaluate.budget.spent):
         evaluate.budget.report(f"Point {len(points) + 1} of the curve")
-        points[x] = evaluate(*ageing.at(math.exp(x)), 1.5 / max(4, count + 2 - len(points)))
+        points[x] = evaluate(ageing.at(math.exp(x)), 1.5 / max(4, count + 2 - len(points)))
         xs = np.array(sorted(points))
         ys = np.clip([_height(points[at]) for at in xs], bottom - 1, top + 1)
         step = max(0.7 * stride, 0.3 * float(np.ptp(xs)))

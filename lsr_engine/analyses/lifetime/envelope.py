@@ -26,7 +26,7 @@ def mean_life_between(ageing: Ageing, points: Mapping[float, Reliability], k: in
         last = min(1e300, np.max(scales * LAST_HAZARD ** (1 / shapes)))
     logs = np.union1d(np.linspace(np.log(first), np.log(last), STEPS), list(points))
     times = np.exp(logs)
-    lowest, highest = np.array([(p.prod(), min(1.0, p.sum() / k)) for p, _ in map(ageing.at, times)]).T
+    lowest, highest = np.array([(then.p.prod(), min(1.0, then.p.sum() / k)) for then in map(ageing.at, times)]).T
     for x, result in points.items():
         lowest = np.maximum(lowest, (logs <= x) * result.reliability_lower)
         highest = np.minimum(highest, np.where(logs >= x, result.reliability_upper, 1.0))

@@ -8,16 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit
 
-from lsr_engine.analyses.bounds import set_systems
 from lsr_engine.analyses.cuts.listing import Lister
+from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.analyses.reliability import analysis as reliability
 from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.graphs import graph_of_sets, swept_graph
-from lsr_engine.analyses.reliability.problem import Goal, Problem
+from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.reliability.graphs import state_graph_of
 from lsr_engine.analyses.reliability.state_graph import FAILS, WORKS
-from lsr_engine.model.arrays import Floats
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.results import Progress, Reliability, Result
-from lsr_engine.model.sensors import FAILURE, WORKING
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
@@ -29,28 +28,25 @@ GRAPH_SECONDS = 1.0
 class Evaluator:
     """A whole state graph answers at once. Without one, each answer is a run of `auto`."""
 
-    def __init__(self, system: System, budget: Budget) -> None:
-        self.system = system
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem = problem
         self.budget = budget
-        self.lister = Lister(system, budget)
-        half = np.full(len(system.sensors), 0.5)
-        matroid = self.lister.matroid
+        self.lister = Lister(problem, budget)
+        # With even chances no state is unlikely, so the sweep keeps as many as it can.
+        even = problem.with_chances(Chances.equal(problem.size, 0.5))
         with budget.part(0.3) as part:
-            graph = swept_graph(Problem(matroid, half, half), part, GRAPH_SECONDS) if matroid else None
-            graph = graph_of_sets(system.sets, part) if system.sets else graph
+            graph = state_graph_of(even, part, GRAPH_SECONDS)
         self.graph = graph if graph and graph.is_whole else None
-        self.fewest_working = matroid.k if matroid else 1
+        self.fewest_working = max(1, problem.requirement.k)
 
-    def __call__(self, p: Floats, q: Floats, share: float, most_seconds: float = math.inf) -> Reliability:
+    def __call__(self, chances: Chances, share: float, most_seconds: float = math.inf) -> Reliability:
         """A run may take this share of the time that is left."""
         if self.graph:
-            return Bracket.exactly(*(self.graph.chance_of(end, p, q) for end in (FAILS, WORKS))).result("graph")
+            fails = self.graph.chance_of(FAILS, chances)
+            works = self.graph.chance_of(WORKS, chances)
+            return Bracket.exactly(fails, works).result("graph")
         with self.budget.part(share, most_seconds) as part:
-            if self.lister.matroid:
-                return reliability.run_method(Problem(self.lister.matroid, p, q), "auto", Goal(REL_ERROR), part)
-            assert self.system.sets
-            system = replace(self.system, attributes={WORKING: p, FAILURE: q})
-            return set_systems.reliability(system, self.system.sets, "auto", part)
+            return reliability.run_method(self.problem.with_chances(chances), "auto", Goal(REL_ERROR), part)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,13 +63,12 @@ def against_common_q(
 ) -> CommonCurve:
     """The failure probability when every sensor has the same, from 0.001 to 0.5."""
     with Budget(time_limit, seed=0, progress=progress, cancel=cancel) as budget:
-        evaluate = Evaluator(source, budget)
-        ones = np.ones(len(source.sensors))
+        evaluate = Evaluator(problem_of(source), budget)
         chances = expit(np.linspace(-7, 0, 50 if evaluate.graph else 8)).tolist()
 
         def point(q: float) -> Reliability:
             # A fixed allowance, so that the answer does not depend on how many points run at once.
-            return evaluate((1 - q) * ones, q * ones, 1, 2 * time_limit / len(chances))
+            return evaluate(Chances.equal(evaluate.problem.size, q), 1, 2 * time_limit / len(chances))
 
         points = list(spread(point, chances, budget, stays_here=bool(evaluate.graph)))
         return CommonCurve(

@@ -26,7 +26,7 @@ def likeliest_sequences(
     That order has at least an equal share of its cut's probability, and at most all of it.
     """
     times = horizon * np.linspace(0, 1, STEPS + 1) ** (2 / min(2, ageing.shapes.min()))
-    wholes = log_chances(cuts, ageing.at(horizon)[1])
+    wholes = log_chances(cuts, ageing.at(horizon).q)
     kept = list[FailureSequence]()
     known: dict[tuple[tuple[float, float], ...], tuple[tuple[int, ...], float]] = {}
     shares = np.round(wholes - gammaln([len(cut) + 1 for cut in cuts]), 10)
@@ -47,7 +47,7 @@ def likeliest_sequences(
 
 def _likeliest_order(own: Ageing, times: Floats) -> tuple[tuple[int, ...], float]:
     """A long cut is ordered by its sensors' mean failure times."""
-    failed = own.at(times[:, None])[1].T
+    failed = own.at(times[:, None]).q.T
     earliness = np.trapezoid(failed, times) / np.maximum(failed[:, -1], 1e-300)
     by_mean = [tuple(np.argsort(-earliness, kind="stable").tolist())]
     orders = itertools.permutations(range(len(failed))) if len(failed) <= LONGEST_PERMUTED else by_mean

@@ -11,6 +11,7 @@ from lsr_engine.analyses.placement.aims import ROUNDING
 from lsr_engine.analyses.placement.covering import cheapest_cover
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.ties import with_better_equals
+from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.design_results import Design, Improvement
 from lsr_engine.model.errors import InputError
@@ -39,7 +40,7 @@ def checked_goal(goals: dict[str, Any], removes: bool) -> tuple[str, Any]:
     return name, value
 
 
-def analyse(pool: Pool, goal: str, limit: Any, budget: Budget) -> Improvement:
+def find_improvement(pool: Pool, goal: str, limit: Any, budget: Budget) -> Improvement:
     with budget.part(BEFORE_SHARE) as part:
         before = pool.before(part)
     findings: dict[str, Any]
@@ -65,7 +66,7 @@ def analyse(pool: Pool, goal: str, limit: Any, budget: Budget) -> Improvement:
     # A cancelled search still owes its plan's figures, for which a moment is allowed.
     with budget.part(1) if not budget.spent else Budget(0.5, seed=budget.seed) as part:
         design = pool.design(plan, part)
-    warnings = (*pool.warnings, *cut_doubts(SensorMatroid(design.system), budget))
+    warnings = (*pool.warnings, *cut_doubts(problem_of_matroid(SensorMatroid(design.system)), budget))
     if goal == "target":
         value = design.reliability.upper if choice.exact_value is None else choice.exact_value
         is_met = value <= limit * (1 + ROUNDING)

@@ -9,13 +9,14 @@ from numbers import Integral
 import numpy as np
 from scipy import sparse
 
+from lsr_engine.analyses.problem.components import components_of
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, aged
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NUMERIC_ATTRIBUTES, READING, WORKING, complement
-from lsr_engine.model.system import System, attribute_column, probabilities, sensor_indices, with_only
+from lsr_engine.model.system import System, attribute_column, sensor_indices, with_only
 from lsr_engine.systems.builders.assembly import line_as_built, with_points
 from lsr_engine.systems.builders.line import Spot, X, Z, outlines_of
 from lsr_engine.systems.formats.grid import grid_meters
@@ -202,7 +203,9 @@ def _filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBU
     attributes = dict(rows.attributes)
     assumed = []
     for name in (name for name in names if name in system.attributes and name not in (WORKING, READING)):
-        typical = np.median(probabilities(system)[1]) if name == FAILURE else np.nanmedian(system.attributes[name])
+        typical = (
+            np.median(components_of(system).chances.q) if name == FAILURE else np.nanmedian(system.attributes[name])
+        )
         if (gaps := np.isnan(attribute_column(rows, name))).any():
             attributes[name] = np.where(gaps, typical, attribute_column(rows, name))
             if name == FAILURE:

@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from lsr_engine.analyses.placement.candidates import Offer, checked_costs, spots_of, stacked
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem, problem_of_matroid
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.analyses.reliability import analysis as reliability
 from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.problem import Goal, Problem
+from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
 from lsr_engine.matroid.spanning import cheapest_path
@@ -18,7 +20,7 @@ from lsr_engine.model.design_results import Design
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.results import Reliability
-from lsr_engine.model.system import System, default_warning, marked, probabilities, sensor_indices, with_only
+from lsr_engine.model.system import System, marked, sensor_indices, with_only
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.builders.assembly import with_points
 from lsr_engine.systems.builders.line import Spot
@@ -27,7 +29,9 @@ from lsr_engine.systems.builders.line import Spot
 class Pool:
     """Without an `offer`, the present sensors are the optional ones. The forbidden are left out altogether."""
 
-    def __init__(self, present: System, offer: Offer | None, require: Sequence[str], forbid: Sequence[str]) -> None:
+    def __init__(self, problem: Problem, offer: Offer | None, require: Sequence[str], forbid: Sequence[str]) -> None:
+        problem.require(Ability.RANK)
+        present = problem.system
         self.present = present
         self.removes = offer is None
         choices, costs, warnings = (
@@ -41,19 +45,20 @@ class Pool:
             raise InputError(f"{quoted(choices.sensors[at])} is both required and forbidden", "Keep one of the two.")
         whole, given = (stacked([present, offer.rows]), len(present.sensors)) if offer else (present, 0)
         allowed = np.flatnonzero(np.append(np.ones(given, bool), ~forbidden))
-        if self.removes and not _works(analysable(present), allowed):
+        if self.removes and not _works(problem.matroid, allowed):
             raise InputError("the system does not work without the forbidden sensors", "Forbid fewer.")
         self.system = replace(with_only(whole, allowed), notices=())
         self.matroid = _matroid(self.system)
+        self.problem = problem_of_matroid(self.matroid)
         self.fixed: Mask = np.append(np.ones(given, bool), required)[allowed]
         self.optional: Ints = np.flatnonzero(~self.fixed)
         self._all_costs = np.append(np.zeros(given), costs)[allowed]
         self.costs, self.fixed_cost = self._all_costs[self.optional], float(self._all_costs[self.fixed].sum())
-        self.p, self.q, _ = probabilities(self.system)
+        self.chances = self.problem.chances
         self.nothing, self.everything = np.zeros(len(self.optional), bool), np.ones(len(self.optional), bool)
         # A line's notices name its blind spots, which a plan is to mend.
         notices = () if own_spots and offer else present.notices
-        self.warnings = (*notices, *self.matroid.warnings, *warnings, *default_warning(self.system))
+        self.warnings = (*notices, *self.matroid.warnings, *warnings, *self.problem.components.warnings)
 
     def members(self, plan: Mask) -> Mask:
         members = self.fixed.copy()
@@ -145,4 +150,4 @@ def _matroid(system: System) -> SensorMatroid:
 def _reliability(matroid: SensorMatroid | None, budget: Budget, rel_error: float | None) -> Reliability:
     if matroid is None:
         return Bracket.exactly(1.0, 0.0).result("counting")
-    return reliability.run_method(Problem(matroid, *probabilities(matroid.system)[:2]), "auto", Goal(rel_error), budget)
+    return reliability.run_method(problem_of_matroid(matroid), "auto", Goal(rel_error), budget)

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.weak_spots import hidden_direction
+from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.analyses.reliability import sweep, sweep_kernels
 from lsr_engine.analyses.reliability.cut_collection import CutCollection
 from lsr_engine.analyses.reliability.state_graph import FAILS, WORKS, StateGraph
@@ -16,7 +17,7 @@ from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.small_cuts import column_cuts
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
-from lsr_engine.model.system import probabilities
+from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.budget import Budget
 
 MOST_NODES = 200_000
@@ -69,18 +70,19 @@ class GraphScore(Score):
         self.work = len(graph.nodes) + 5000
 
     def values(self, plans: Mask) -> Floats:
-        return np.array([self.graph.chance_of(FAILS, *self._chances(plan)) for plan in plans])
+        return np.array([self.graph.chance_of(FAILS, self._chances(plan)) for plan in plans])
 
     def flips(self, plan: Mask) -> tuple[float, Floats]:
-        table = self.graph.conditionals(FAILS, *self._chances(plan))
+        table = self.graph.conditionals(FAILS, self._chances(plan))
         optional = self.pool.optional
         works = table[optional, 0]
         fails = table[optional, 1]
-        return float(table[-1, 0]), np.where(plan, fails, self.pool.p[optional] * works + self.pool.q[optional] * fails)
+        return float(table[-1, 0]), np.where(
+            plan, fails, self.pool.chances.p[optional] * works + self.pool.chances.q[optional] * fails
+        )
 
-    def _chances(self, plan: Mask) -> tuple[Floats, Floats]:
-        members = self.pool.members(plan)
-        return np.where(members, self.pool.p, 0.0), np.where(members, self.pool.q, 1.0)
+    def _chances(self, plan: Mask) -> Chances:
+        return self.pool.chances.given(failed=~self.pool.members(plan))
 
 
 class CutScore(Score):
@@ -94,7 +96,7 @@ class CutScore(Score):
         self.pool = pool
         self._terms = dict[bytes, float]()
         self._directions = dict[bytes, Ints]()
-        self._logs = np.log(np.maximum(pool.q[pool.optional], LEAST_CHANCE))
+        self._logs = np.log(np.maximum(pool.chances.q[pool.optional], LEAST_CHANCE))
         self._can_do_without = pool.matroid_of(pool.nothing) is not None
         graph = _counting_graph(pool) if pool.matroid.k > pool.matroid.rank else None
         self._too_few = graph and GraphScore(pool, graph)
@@ -133,7 +135,7 @@ class CutScore(Score):
             cuts = _likely_cuts(matroid, np.flatnonzero(members), budget)
         known = {sensors[members[sensors]].tobytes() for sensors in self._directions.values()}
         cuts = [cut for cut in cuts if cut.tobytes() not in known]
-        risks = np.array([np.prod(self.pool.q[cut]) for cut in cuts])
+        risks = np.array([np.prod(self.pool.chances.q[cut]) for cut in cuts])
         left = np.cumsum(risks[::-1])[::-1]
         for cut in cuts[: min(MOST_NEW_CUTS, int(np.sum(left > NEGLIGIBLE * (before + risks.sum()))))]:
             if not budget.spent:
@@ -154,7 +156,7 @@ class CutScore(Score):
         if (key := np.flatnonzero(watchers).tobytes()) in self._directions:
             return
         self._directions[key] = np.flatnonzero(watchers)
-        weight = float(np.prod(pool.q[watchers & pool.fixed]))
+        weight = float(np.prod(pool.chances.q[watchers & pool.fixed]))
         own = watchers[pool.optional]
         terms = [(own, weight)]
         if has_helpers:
@@ -180,7 +182,7 @@ def _likely_cuts(matroid: SensorMatroid, rows: Ints, budget: Budget) -> list[Int
     """`rows` are the places of its sensors in the pool."""
     if not matroid.rank:
         return []
-    collection = CutCollection(matroid, *probabilities(matroid.system)[:2], matroid.size)
+    collection = CutCollection(problem_of_matroid(matroid), matroid.size)
     with budget.part(0.5) as part, suppress(TableauUnavailable):
         collection.explore(part)
     return [rows[cut] for cut in collection.cuts]

@@ -6,6 +6,7 @@ import numpy as np
 
 from lsr_engine.analyses.cuts.cocircuit_kernels import cocircuits
 from lsr_engine.analyses.cuts.cocircuits import unpacked
+from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.analyses.redundancy.branching import branch
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.matroid.rank import echelon
@@ -24,7 +25,7 @@ class _UpToDegree(Findings):
     """The search may stop once it knows on which side of this degree the system lies."""
 
     def __init__(self, matroid: SensorMatroid, budget: Budget, degree: int) -> None:
-        super().__init__(matroid, budget)
+        super().__init__(problem_of_matroid(matroid), budget)
         self.degree = degree
 
     @property

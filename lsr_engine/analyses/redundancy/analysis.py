@@ -1,41 +1,33 @@
-"""How many sensor failures does the system always survive?"""
+"""The degree of redundancy: the most failures that the system always survives."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
-from lsr_engine.analyses.redundancy import bound_and_decompose, branching, decomposed_mip, two_stage_l1, whole_mip
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.doubts import degree_doubts
 from lsr_engine.analyses.redundancy.findings import Findings
+from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.matroid.borderline import borderline_warnings
-from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
-from lsr_engine.model.methods import Method, method_named
 from lsr_engine.model.results import Redundancy
-from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
 
-METHODS: dict[str, Method[Callable[[Findings], None]]] = {
-    "auto": Method(branching.branch, "Circuit branching, block by block. Proves the degree or an interval."),
-    "mip-co": Method(whole_mip.mip_co, "One MIP for the smallest cocircuit (Kianfar et al.)."),
-    "mip-co-warm": Method(whole_mip.mip_co_warm, "The same MIP, started from the cut of two-stage-l1."),
-    "mip-cir": Method(whole_mip.mip_cir, "One MIP for the smallest circuit of the dual (Vijayaraghavan)."),
-    "bdnew": Method(bound_and_decompose.bdnew, "Rank tests on ever fewer blocks at a time (Cho et al.)."),
-    "bdmif": Method(bound_and_decompose.bdmif, "Feasibility MIPs on ever fewer blocks at a time (Bansal et al.)."),
-    "dmip-co": Method(decomposed_mip.dmip_co, "Cocircuit MIPs on as few blocks as their own cuts allow."),
-    "dmip-cir": Method(decomposed_mip.dmip_cir, "The same decomposition, with circuit MIPs on the dual."),
-    "two-stage-l1": Method(two_stage_l1.two_stage_l1, "Linear programs that find a small cut. An upper bound only."),
-}
 
-
-def analyse(system: System, method: str, budget: Budget) -> Redundancy:
-    method_named(METHODS, method)
-    matroid = analysable(system)
-    result = run_method(matroid, method, budget)
-    doubts = (*borderline_warnings(matroid, budget.flag), *degree_doubts(matroid, result.upper, budget))
-    warnings = (*matroid.warnings, *result.warnings, *doubts)
+def find_redundancy(problem: Problem, method: str, budget: Budget) -> Redundancy:
+    """The method's answer, with every warning that belongs to it."""
+    result = run_method(problem, method, budget)
+    warnings = (*problem.requirement.warnings, *result.warnings, *rounding_warnings(problem, result.upper, budget))
     return replace(result, warnings=warnings, seconds=budget.elapsed)
 
 
-def run_method(matroid: SensorMatroid, method: str, budget: Budget) -> Redundancy:
-    """The method alone, on a system that is already prepared."""
-    result = Findings(matroid, budget).after(method, METHODS[method].run)
+def run_method(problem: Problem, method: str, budget: Budget) -> Redundancy:
+    """The method's answer alone, without any second look at the system."""
+    search = METHODS.function_for(method, problem)
+    result = Findings(problem, budget).after(method, search)
     return replace(result, seconds=budget.elapsed)
+
+
+def rounding_warnings(problem: Problem, degree: int, budget: Budget) -> tuple[str, ...]:
+    """Warnings that this degree may rest on rounding or noise in the matrix, if there is one."""
+    if not problem.offers(Ability.MATRIX):
+        return ()
+    return (*borderline_warnings(problem.matroid, budget.flag), *degree_doubts(problem.matroid, degree, budget))

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.analyses.redundancy.searcher import Searcher
 from lsr_engine.analyses.redundancy.subsystems import Subsystems
@@ -32,7 +33,7 @@ FINEST_TOLERANCE = 1e-14
 
 def circuit_branching(matroid: SensorMatroid, budget: Budget, max_work: float = math.inf) -> Redundancy:
     """Prove the degree, or as much of it as the budget and `max_work` arithmetic steps allow."""
-    return Findings(matroid, budget).after("auto", lambda findings: branch(findings, max_work))
+    return Findings(problem_of_matroid(matroid), budget).after("auto", lambda findings: branch(findings, max_work))
 
 
 def branch(findings: Findings, max_work: float = math.inf) -> None:

@@ -2,30 +2,39 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from lsr_engine.matroid.rank import minimal_cut
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.results import Redundancy
-from lsr_engine.model.system import probabilities
 from lsr_engine.runtime.budget import Budget, Interrupted
 from lsr_engine.runtime.solver import SolverError
 
 
 class Findings:
-    """The best cut so far, and the size below which there is none."""
+    """The `best` cut so far, and the size below which there is none.
 
-    def __init__(self, matroid: SensorMatroid, budget: Budget) -> None:
-        self.matroid = matroid
+    `details` holds the fields of the result that only some methods set.
+    """
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem = problem
         self.budget = budget
         # Any n - k + 1 sensors form a cut; name the least reliable.
-        self.best = np.argsort(-probabilities(matroid.system)[1], kind="stable")[: matroid.size - matroid.k + 1]
-        self.smallest_possible = 1 if matroid.rank else len(self.best)
+        least_reliable_first = np.argsort(-problem.chances.q, kind="stable")
+        self.best = least_reliable_first[: problem.size - problem.requirement.k + 1]
+        self.smallest_possible = len(self.best) if problem.offers(Ability.COUNT) else 1
         self.warnings: list[str] = []
-        self.details: dict[str, object] = {}
+        self.details: dict[str, Any] = {}
+
+    @property
+    def matroid(self) -> SensorMatroid:
+        return self.problem.matroid
 
     @property
     def is_proven(self) -> bool:
@@ -33,26 +42,29 @@ class Findings:
 
     def offer(self, cuts: Iterable[Ints | None]) -> None:
         """Keep the smallest of these that the rank rule confirms, if it is no larger than the best."""
-        matroid = self.matroid
-        for cut in sorted((cut for cut in cuts if cut is not None and 0 < len(cut) <= len(self.best)), key=len):
-            lost = matroid.rank_lost(cut)
-            if lost > 0:
-                self.best = cut if lost == 1 else minimal_cut(matroid.rows, matroid.tolerance, cut, self.budget.flag)
+        small_enough = [cut for cut in cuts if cut is not None and 0 < len(cut) <= len(self.best)]
+        for cut in sorted(small_enough, key=len):
+            rank_lost = self.matroid.rank_lost(cut)
+            if rank_lost > 0:
+                self.best = cut if rank_lost == 1 else self.problem.minimal_cut_within(cut, self.budget.flag)
                 return
             if self.budget.spent:
                 return
 
     def rule_out_below(self, size: int) -> None:
+        """Note a proof that no cut has fewer sensors than this."""
         self.smallest_possible = max(self.smallest_possible, size)
 
     def report(self, activity: str) -> None:
         upper = len(self.best) - 1
-        self.budget.report(activity, f"Degree from {min(self.smallest_possible - 1, upper)} to {upper}")
+        lower = min(self.smallest_possible - 1, upper)
+        self.budget.report(activity, f"Degree from {lower} to {upper}")
 
     def after(self, method: str, search: Callable[["Findings"], None]) -> Redundancy:
         """The result, once `search` has ended or been cut short."""
         try:
-            if self.matroid.rank:
+            # Where only the number of sensors matters, there is nothing to search for.
+            if not self.problem.offers(Ability.COUNT):
                 search(self)
         except Interrupted:
             pass
@@ -61,16 +73,18 @@ class Findings:
         except TableauUnavailable:
             if not self.budget.spent:
                 self.warnings.append("The largest block is too large to search, so the lower bound stops here.")
-        matroid = self.matroid
+        return self._result(method)
+
+    def _result(self, method: str) -> Redundancy:
         cut = np.sort(self.best)
         result = Redundancy(
             lower=min(self.smallest_possible, len(cut)) - 1,
             upper=len(cut) - 1,
-            cut=matroid.sensor_names(cut),
-            hidden=matroid.newly_hidden(cut),
-            k=matroid.k,
+            cut=self.problem.components.named(cut),
+            hidden=self.problem.requirement.hidden_by(cut),
+            k=self.problem.requirement.k,
             method=method,
             stop_reason=self.budget.reason(self.is_proven),
             warnings=tuple(self.warnings),
         )
-        return replace(result, **self.details)  # type: ignore[arg-type]
+        return replace(result, **self.details)

@@ -7,11 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability import blockwise
 from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
-from lsr_engine.analyses.reliability.counting import more_failures_than
+from lsr_engine.analyses.reliability.counting import more_failures_than, too_few_work, with_k
 from lsr_engine.analyses.reliability.cut_sampling import cut_sampling
-from lsr_engine.analyses.reliability.problem import Goal, Problem
+from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.sweep import sweep_bracket
 from lsr_engine.matroid.packing import disjoint_bases
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
@@ -34,7 +36,7 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     if goal.samples:
         return cut_sampling(problem, goal, budget)
     if not problem.matroid.rank:
-        return problem.too_few_work.result("counting")
+        return too_few_work(problem).result("counting")
     seconds = min(budget.time_limit, LONGEST_PLANNED)
     known = Bracket()
     method = "counting"
@@ -74,21 +76,21 @@ def _from_disjoint_bases(problem: Problem, budget: Budget) -> Bracket:
     broken = 1.0
     whole = 0.0
     for basis in disjoint_bases(problem.matroid, budget.flag):
-        outcome = more_failures_than(0, problem.p[basis], problem.q[basis])
+        outcome = more_failures_than(0, problem.chances[basis])
         broken, whole = broken * outcome.fails, whole + broken * outcome.works
-    return problem.with_k(Bracket(0.0, whole, max(broken, SMALLEST_PROBABILITY / 10)))
+    return with_k(problem, Bracket(0.0, whole, max(broken, SMALLEST_PROBABILITY / 10)))
 
 
 def _from_redundancy(problem: Problem, budget: Budget) -> Bracket:
     """No fewer failures than the smallest cut can stop the system, and that cut does."""
-    redundancy = problem.quick_redundancy(budget)
-    if redundancy.lower >= problem.spare:
-        return problem.too_few_work
+    redundancy = quick_redundancy(problem, budget)
+    if redundancy.lower >= problem.matroid.spare:
+        return too_few_work(problem)
     cut = sensor_indices(problem.matroid.system, redundancy.cut)
-    sure = more_failures_than(len(cut) - 1, problem.p[cut], problem.q[cut])
-    possible = more_failures_than(redundancy.lower, problem.p, problem.q)
+    sure = more_failures_than(len(cut) - 1, problem.chances[cut])
+    possible = more_failures_than(redundancy.lower, problem.chances)
     bounds = Bracket.between(sure.fails, possible.fails, possible.works, sure.works)
-    too_few = problem.too_few_work
+    too_few = too_few_work(problem)
     return bounds & Bracket(too_few.fails, 0.0, too_few.works) if bounds.undecided else Bracket()
 
 

@@ -10,12 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import blockwise_kernels
 from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.problem import Goal, Problem
+from lsr_engine.analyses.reliability.counting import with_k
+from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import MAX_CELLS
 from lsr_engine.model.arrays import Floats, Mask
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
@@ -28,7 +31,7 @@ FLOOR_STEP = 0.1
 
 def blockwise(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     floor = 0.0 if branch_count(problem) <= MAX_FULL_BRANCHES else FLOOR_STEP**2
-    bracket = problem.with_k(Bracket())
+    bracket = with_k(problem, Bracket())
     while not budget.spent:
         budget.report("Factoring the blocks", bracket.describe())
         found, below_floor = blockwise_bracket(problem, budget, floor)
@@ -60,7 +63,7 @@ def branch_count(problem: Problem) -> float:
 def blockwise_bracket(problem: Problem, budget: Budget, floor: float = 0.0) -> tuple[Bracket, float]:
     """The bounds, and about how much probability a lower floor could still decide."""
     border = problem.matroid.decomposition.border
-    states, chances, left_out = _likeliest_states(problem.p[border], problem.q[border])
+    states, chances, left_out = _likeliest_states(problem.chances[border])
     # The first state, with no border at all, tells whether a block needs it.
     working = np.zeros((len(states) + 1, problem.matroid.size), dtype=bool)
     working[1:, border] = states
@@ -68,17 +71,17 @@ def blockwise_bracket(problem: Problem, budget: Budget, floor: float = 0.0) -> t
         list(spread(lambda piece: _factored(problem, piece, working, floor, budget), problem.matroid.pieces, budget))
     ).reshape(-1, len(working), 3)
     fails, works, undecided = _combined(outcomes[:, 0], outcomes[:, 1:], states.sum(axis=1) > 0) @ chances
-    bracket = problem.with_k(Bracket(float(fails), float(works), float(undecided + left_out)))
+    bracket = with_k(problem, Bracket(float(fails), float(works), float(undecided + left_out)))
     left_open = outcomes[:, :, 2]
     return bracket, float(left_open[left_open < 1].sum())
 
 
-def _likeliest_states(p: Floats, q: Floats) -> tuple[Mask, Floats, float]:
+def _likeliest_states(border: Chances) -> tuple[Mask, Floats, float]:
     """Which border sensors work in each state, the states' probabilities, and that of all others."""
     states = np.zeros((1, 0), dtype=bool)
     chances = np.ones(1)
     left_out = 0.0
-    for works, fails in zip(p, q, strict=True):
+    for works, fails in zip(border.p, border.q, strict=True):
         states = np.column_stack([np.tile(states, (2, 1)), np.repeat([True, False], len(states))])
         chances = np.concatenate([chances * works, chances * fails])
         order = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances)]
@@ -99,9 +102,10 @@ def _factored(problem: Problem, piece: Piece, working: Mask, floor: float, budge
     for pattern in patterns:
         # Working border sensors go first, as sensors that cannot fail.
         order = np.concatenate([np.flatnonzero(pattern), own])
-        p = np.where(pattern, 1.0, problem.p[piece.sensors])[order]
-        q = np.where(pattern, 0.0, problem.q[piece.sensors])[order]
-        outcomes.append(blockwise_kernels.factor(rows[order], p, q, floor, problem.matroid.tolerance, budget.flag))
+        chances = problem.chances[piece.sensors].given(working=pattern)[order]
+        outcomes.append(
+            blockwise_kernels.factor(rows[order], chances.p, chances.q, floor, problem.matroid.tolerance, budget.flag)
+        )
     return np.array(outcomes)[pattern_of.ravel()]
 
 

@@ -1,18 +1,41 @@
-"""The number of failed sensors: the Poisson binomial distribution."""
+"""What counting alone says about failure. The number of failed sensors has the Poisson binomial distribution."""
 
 import numpy as np
 
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.model.arrays import Floats
+from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.compiled import kernel
 
 # Arithmetic on subnormal numbers is very slow, and what they hold is below anything reported.
 NEGLIGIBLE = 1e-305
 
 
-def more_failures_than(count: int, p: Floats, q: Floats) -> Bracket:
+def more_failures_than(count: int, chances: Chances) -> Bracket:
     """The exact probability that more than `count` sensors fail."""
-    return Bracket.exactly(*_tail_and_rest(count, np.array(p), np.array(q)))
+    return Bracket.exactly(*_tail_and_rest(count, np.array(chances.p), np.array(chances.q)))
+
+
+def too_few_work(problem: Problem) -> Bracket:
+    """The exact probability that fewer than k sensors work."""
+    return problem.remembered("too few work", lambda: more_failures_than(problem.matroid.spare, problem.chances))
+
+
+def with_k(problem: Problem, rank_failure: Bracket) -> Bracket:
+    """Bounds on the system's failure, from bounds on its loss of rank."""
+    if not problem.matroid.k_binds:
+        return rank_failure
+    return rank_failure.either(too_few_work(problem))
+
+
+def certain_outcome(problem: Problem) -> Bracket | None:
+    """The answer where probabilities of 0 and 1 leave nothing to chance, and otherwise None."""
+    if not problem.can_work:
+        return Bracket.exactly(1.0, 0.0)
+    if not problem.can_fail:
+        return Bracket.exactly(0.0, 1.0)
+    return None
 
 
 @kernel

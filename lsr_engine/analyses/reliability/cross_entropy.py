@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from lsr_engine.analyses.problem.down_kernels import are_down, rule_of_rank
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import repair_kernels
-from lsr_engine.analyses.reliability.problem import Goal, Problem
+from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.tilting import RareEvent, estimate_by_tilting
 from lsr_engine.matroid.dual import dual_of
 from lsr_engine.matroid.tableau import tableau
@@ -31,7 +32,7 @@ BRIDGE_LEVEL = 2.0
 
 def cross_entropy(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     repairs = _Repairs(problem, budget)
-    affordable = int(TUNING_WORK / (1 + problem.matroid.rank * problem.spare**2))
+    affordable = int(TUNING_WORK / (1 + problem.matroid.rank * problem.matroid.spare**2))
     samples = max(PAPERS_SAMPLES, min(SAMPLES_PER_SENSOR * len(repairs.means), affordable))
     samples = min(samples, TUNING_CELLS // problem.matroid.size)
     result = estimate_by_tilting(
@@ -58,13 +59,13 @@ class _Repairs:
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         matroid = problem.matroid
-        self._spare = problem.spare
+        self._spare = problem.matroid.spare
         self._stop = budget.flag
         self._dual = dual_of(tableau(matroid.rows, matroid.tolerance, budget.flag), matroid.tolerance)
-        self._uncertain = (problem.p > 0) & (problem.q > 0)
-        self._certain_times = np.where(problem.p > 0, 0.0, np.inf)
-        p = problem.p[self._uncertain]
-        q = problem.q[self._uncertain]
+        self._uncertain = (problem.chances.p > 0) & (problem.chances.q > 0)
+        self._certain_times = np.where(problem.chances.p > 0, 0.0, np.inf)
+        p = problem.chances.p[self._uncertain]
+        q = problem.chances.q[self._uncertain]
         self.means = -1 / np.where(q < 0.5, np.log(q), np.log1p(-np.minimum(p, 0.5)))
 
     def first_working(self, times: Floats) -> Floats:

@@ -7,11 +7,11 @@ from operator import itemgetter
 
 import numpy as np
 
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.counting import more_failures_than
 from lsr_engine.analyses.reliability.mixture import Mixture, mixture_of
 from lsr_engine.matroid import small_cuts
 from lsr_engine.matroid.rank import echelon
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable, tableau
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget
@@ -40,13 +40,12 @@ TINY = 1e-300
 class CutCollection:
     """The likeliest cuts found so far. A set that is no true cut costs efficiency, never correctness."""
 
-    def __init__(self, matroid: SensorMatroid, p: Floats, q: Floats, spare: int) -> None:
-        self.matroid = matroid
-        self.p = p
-        self.q = q
+    def __init__(self, problem: Problem, spare: int) -> None:
+        self.matroid = problem.matroid
+        self.chances = problem.chances
         self.spare = spare
         with np.errstate(divide="ignore"):
-            self._costs = -np.log(np.minimum(1, SIZE_BOOST * q))
+            self._costs = -np.log(np.minimum(1, SIZE_BOOST * self.chances.q))
         self._cuts: dict[bytes, float] = {}
         # Once the collection is full, a cut must cost less than one that found no room.
         self._turned_away = math.inf
@@ -114,7 +113,7 @@ class CutCollection:
         costs = np.array(list(self._cuts.values()))
         cut_weights = np.exp(costs.min(initial=math.inf) - costs)
         cut_chances = [max(MEMBER_FAILS, 1 - 1 / len(cut)) for cut in cuts]
-        cut_risk = sum(float(np.prod(self.q[cut])) for cut in cuts)
+        cut_risk = sum(float(np.prod(self.chances.q[cut])) for cut in cuts)
         groups, group_chances, group_risks = self._groups
         risk = cut_risk + group_risks.sum()
         group_share = GROUP_SHARE + TAKEOVER * (group_risks.sum() / risk) ** 2
@@ -124,7 +123,7 @@ class CutCollection:
         weights = np.concatenate([[plain], group_weights, cut_weights / max(TINY, cut_weights.sum())])
         sets = [np.empty(0, dtype=np.int64), *groups, *cuts]
         chances = [0.0, *group_chances, *cut_chances]
-        return mixture_of(sets, np.array(chances), weights, self.p, self.q), weights.sum() / plain
+        return mixture_of(sets, np.array(chances), weights, self.chances), weights.sum() / plain
 
     def _overloaded_groups(self) -> tuple[list[Ints], list[float], Floats]:
         """Each block, and the whole system, failing just so many sensors that too few are left.
@@ -133,7 +132,7 @@ class CutCollection:
         """
         groups = [(piece.sensors, len(piece.sensors) - piece.rows.shape[1]) for piece in self.matroid.pieces]
         groups.append((np.arange(self.matroid.size), self.matroid.size - self.matroid.rank))
-        risks = [more_failures_than(spare, self.p[group], self.q[group]).fails for group, spare in groups]
+        risks = [more_failures_than(spare, self.chances[group]).fails for group, spare in groups]
         chances = [min(spare + 1, self.spare, 0.95 * len(group)) / len(group) for group, spare in groups]
         return [group for group, _ in groups], chances, np.array(risks) + TINY
 

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.programs import CutProgram, Formulation
 from lsr_engine.analyses.reliability.cut_problem import FAILED, FREE, WORKS, cut_costs
-from lsr_engine.analyses.reliability.problem import Problem
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
@@ -33,7 +33,7 @@ class Subproblems:
 
     def __init__(self, problem: Problem, formulation: Formulation, budget: Budget) -> None:
         self.matroid = problem.matroid
-        self.q = problem.q
+        self.q = problem.chances.q
         self._formulation = formulation
         self._budget = budget
         kept_answers = KEPT_BYTES // (self.matroid.size + 400)

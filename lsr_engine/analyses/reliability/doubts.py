@@ -1,8 +1,12 @@
 """Does the failure probability rest on rounding or on noise? It can, even where the degree does not."""
 
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem, problem_of_matroid
 from lsr_engine.analyses.reliability.auto import auto
 from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.problem import Goal, Problem
+from lsr_engine.analyses.reliability.counting import certain_outcome
+from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.matroid.borderline import borderline_warnings
 from lsr_engine.matroid.doubts import UNCHECKED, second_look
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable
@@ -24,21 +28,23 @@ def probability_doubts(problem: Problem, budget: Budget) -> tuple[str, ...]:
 
     Both readings are run by `auto`, so that the error of a chosen sampler is not blamed on the matrix.
     """
+    if not problem.offers(Ability.MATRIX):
+        return ()
 
     def compare(other: SensorMatroid) -> str | None:
         budget.report("Checking whether rounding hides cuts")
         own = _quick_answer(problem, budget)
-        second = _quick_answer(Problem(other, problem.p, problem.q), budget)
+        second = _quick_answer(problem_of_matroid(other).with_chances(problem.chances), budget)
         if second.lower > NOTICEABLE * own.upper:
             return f"the failure probability is {_figure(second)}"
         is_settled = second.upper <= NOTICEABLE * own.lower or (is_sharp(own) and is_sharp(second))
         return None if is_settled else UNCHECKED
 
-    return second_look(problem.matroid, compare)
+    return (*borderline_warnings(problem.matroid, budget.flag), *second_look(problem.matroid, compare))
 
 
 def _quick_answer(problem: Problem, budget: Budget) -> Reliability:
-    if certain := problem.certain_outcome():
+    if certain := certain_outcome(problem):
         return certain.result("counting")
     with budget.part(TIME_SHARE, MOST_SECONDS) as part:
         try:

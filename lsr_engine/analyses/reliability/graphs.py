@@ -1,13 +1,14 @@
-"""The state graph of a system of either kind."""
+"""The state graph of a problem."""
 
 import numpy as np
 
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import sweep, sweep_kernels
-from lsr_engine.analyses.reliability.problem import CERTIFIED_WIDTH, Problem
+from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH
 from lsr_engine.analyses.reliability.state_graph import FAILS, WORKS, StateGraph
 from lsr_engine.analyses.reliability.sweep_plan import plan_sweep
 from lsr_engine.analyses.set_families.diagram import diagram_of
-from lsr_engine.model.set_family import SetFamily
 from lsr_engine.runtime.budget import Budget
 
 # 240 MB of nodes.
@@ -17,7 +18,14 @@ WORK_PER_SECOND = 2e8
 LEAST_SWEPT = 1e-3
 
 
-def graph_of_sets(family: SetFamily, budget: Budget) -> StateGraph | None:
+def state_graph_of(problem: Problem, budget: Budget, seconds: float) -> StateGraph | None:
+    """The problem's state graph, or None if it is too large. A sweep is tried only if it fits into `seconds`."""
+    build = problem.choose({Ability.RANK: swept_graph, Ability.SETS: _graph_of_sets})
+    return build(problem, budget, seconds)
+
+
+def _graph_of_sets(problem: Problem, budget: Budget, seconds: float) -> StateGraph | None:
+    family = problem.family
     if (diagram := diagram_of(family.sets, budget)) is None:
         return None
     sensors = list(dict.fromkeys(sensor for members in family.sets for sensor in members))
@@ -34,8 +42,11 @@ def swept_graph(problem: Problem, budget: Budget, seconds: float) -> StateGraph 
     """Whole where that is cheap, else within the usual certified width. None if that would take over `seconds`."""
     if (plan := plan_sweep(problem.matroid, budget.flag)) is None:
         return None
-    is_certain = problem.p * problem.q == 0
-    p, q = (np.where(is_certain, np.clip(each, LEAST_SWEPT, 1 - LEAST_SWEPT), each) for each in (problem.p, problem.q))
+    is_certain = problem.chances.p * problem.chances.q == 0
+    p, q = (
+        np.where(is_certain, np.clip(each, LEAST_SWEPT, 1 - LEAST_SWEPT), each)
+        for each in (problem.chances.p, problem.chances.q)
+    )
     probes = np.random.default_rng(0).standard_normal((2, plan.width))
     max_states = sweep.FIRST_STATES
     work = 0.0
@@ -43,7 +54,7 @@ def swept_graph(problem: Problem, budget: Budget, seconds: float) -> StateGraph 
     while not budget.spent and sweep.GROWTH * work <= WORK_PER_SECOND * seconds:
         budget.report(f"Sweeping with up to {max_states:,} states")
         fails, works, dropped, forced, work, nodes = sweep_kernels.sweep(
-            plan, p, q, problem.spare if problem.k_binds else -1, probes,
+            plan, p, q, problem.matroid.spare if problem.matroid.k_binds else -1, probes,
             max_states, sweep.MAX_CELLS, 0.6 * room, problem.matroid.tolerance, budget.flag, MAX_NODES,
         )  # fmt: skip
         if not len(nodes):

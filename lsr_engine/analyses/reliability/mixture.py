@@ -8,6 +8,7 @@ from scipy import sparse
 from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.rank import plain_arrays
 from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.chances import Chances
 
 
 class Mixture(NamedTuple):
@@ -28,14 +29,16 @@ class Mixture(NamedTuple):
     factors: Floats
 
 
-def mixture_of(sets: list[Ints], chances: Floats, weights: Floats, p: Floats, q: Floats) -> Mixture:
-    """Component i has weight `weights[i]`, and fails each of `sets[i]` with probability `chances[i]`."""
+def mixture_of(sets: list[Ints], raised_to: Floats, weights: Floats, true_chances: Chances) -> Mixture:
+    """Component i has weight `weights[i]`, and fails each of `sets[i]` with probability `raised_to[i]`."""
+    p = true_chances.p
+    q = true_chances.q
     component = np.repeat(np.arange(len(sets)), [len(members) for members in sets])
     members = np.concatenate(sets).astype(np.int64)
-    raised = (q[members] > 0) & (q[members] < chances[component])
+    raised = (q[members] > 0) & (q[members] < raised_to[component])
     component = component[raised]
     members = members[raised]
-    chance = chances[component]
+    chance = raised_to[component]
     weights = weights / weights.sum()
     if_working = (1 - chance) / p[members]
     by_sensor = sparse.csr_array((chance / q[members] / if_working, (members, component)), (len(q), len(sets)))
@@ -50,8 +53,8 @@ def mixture_of(sets: list[Ints], chances: Floats, weights: Floats, p: Floats, q:
     )
 
 
-def plain_mixture(p: Floats, q: Floats) -> Mixture:
-    return mixture_of([np.empty(0, dtype=np.int64)], np.zeros(1), np.ones(1), p, q)
+def plain_mixture(chances: Chances) -> Mixture:
+    return mixture_of([np.empty(0, dtype=np.int64)], np.zeros(1), np.ones(1), chances)
 
 
 def batch_size(dual: Dual, q: Floats) -> int:

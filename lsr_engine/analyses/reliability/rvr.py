@@ -11,10 +11,11 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import rvr_kernels
 from lsr_engine.analyses.reliability.cut_problem import cut_costs
 from lsr_engine.analyses.reliability.cut_search.tables import BlockSearch, WholeSearch
-from lsr_engine.analyses.reliability.problem import Goal, Problem
+from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.rref_kernels import RrefFinder
 from lsr_engine.analyses.reliability.sampling import FIRST_BATCH, Sampler, run_sampler
 from lsr_engine.analyses.reliability.tally import Tally
@@ -57,8 +58,8 @@ def run_rvr(
 ) -> Reliability:
     """`lend_finder` gives a cut finder for the time of one batch. The last four arguments are those of `Sampler`."""
     matroid = problem.matroid
-    by_risk = np.argsort(-problem.q, kind="stable")
-    costs = cut_costs(problem.q)
+    by_risk = np.argsort(-problem.chances.q, kind="stable")
+    costs = cut_costs(problem.chances.q)
 
     def draw(random: np.random.Generator, samples: int) -> Tally | None:
         with lend_finder(random) as finder:
@@ -67,7 +68,16 @@ def run_rvr(
             walk = rvr_kernels.walk if is_compiled else rvr_kernels.walk.py_func  # type: ignore[attr-defined]
             try:
                 leaves, sizes, proven, ending = walk(
-                    finder, matroid.rank, matroid.k, problem.p, problem.q, costs, by_risk, samples, random, budget.flag
+                    finder,
+                    matroid.rank,
+                    matroid.k,
+                    problem.chances.p,
+                    problem.chances.q,
+                    costs,
+                    by_risk,
+                    samples,
+                    random,
+                    budget.flag,
                 )
             except Interrupted:
                 return None
@@ -85,7 +95,7 @@ def run_rvr(
         name,
         draw,
         largest_batch,
-        surprise=rare_sample_value(problem.q),
+        surprise=rare_sample_value(problem.chances.q),
         first_batch=first_batch,
         shares_state=shares_state,
         proves_cuts=proves_cuts,

@@ -8,13 +8,14 @@ pair ask for the same cut, so with the search they run alike.
 
 from contextlib import nullcontext
 
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.programs import Formulation, circuit_form, cocircuit_form
 from lsr_engine.analyses.reliability.cut_programs import BlockFinder, Subproblems, WholeFinder
 from lsr_engine.analyses.reliability.cut_search.solver import SearchPool
-from lsr_engine.analyses.reliability.problem import SEARCH, Goal, Problem
+from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.reliability.methods import SEARCH
 from lsr_engine.analyses.reliability.rvr import compiled_batch_size, run_rvr
 from lsr_engine.model.results import Reliability
-from lsr_engine.runtime import solver
 from lsr_engine.runtime.budget import Budget
 
 # One sample can take seconds, and a batch that the time limit cuts short is lost.
@@ -38,17 +39,12 @@ def rvr_cir(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     return _run("rvr-cir", circuit_form, problem, goal, budget, draws_blocks=True)
 
 
-def solver_name(goal: Goal) -> str:
-    """Who solves the cut problem: the search, HiGHS, or the solver that is set to stand in for HiGHS."""
-    return SEARCH if goal.cut_solver == SEARCH else solver.name()
-
-
 def _run(
     name: str, formulation: Formulation, problem: Problem, goal: Goal, budget: Budget, *, draws_blocks: bool
 ) -> Reliability:
     if goal.cut_solver == SEARCH:
         budget.report(f"Searching for the cuts of the first samples ({name})")
-        pool = SearchPool.of(problem.matroid, problem.p, problem.q, draws_blocks, budget.flag)
+        pool = SearchPool.of(problem, draws_blocks, budget.flag)
         largest_batch = compiled_batch_size(problem)
         return run_rvr(name, pool.finder, problem, goal, budget, largest_batch, FIRST_BATCH, proves_cuts=True)
 

@@ -5,8 +5,9 @@ from contextlib import nullcontext
 import numpy as np
 from scipy import sparse
 
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.cut_problem import cut_costs
-from lsr_engine.analyses.reliability.problem import Goal, Problem
+from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.rref_kernels import RrefFinder
 from lsr_engine.analyses.reliability.rvr import compiled_batch_size, run_rvr
 from lsr_engine.matroid.tableau import reduced_row_echelon_form
@@ -22,7 +23,7 @@ COST_UNIT = 2.0**-20
 def rvr_rref(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     matroid = problem.matroid
     rref = clean_rref(matroid.rows, matroid.tolerance, budget.flag)
-    root = finder_of(rref, problem.q, matroid.tolerance)
+    root = finder_of(rref, problem.chances.q, matroid.tolerance)
     return run_rvr("rvr-rref", lambda _: nullcontext(_copy(root)), problem, goal, budget, compiled_batch_size(problem))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.problem import MAX_SAMPLES, Goal
+from lsr_engine.analyses.reliability.goal import MAX_SAMPLES, Goal
 from lsr_engine.analyses.reliability.tally import Tally
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Reliability, TracePoint

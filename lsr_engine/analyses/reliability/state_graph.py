@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.compiled import kernel
 
 # The ends, which index the last three places of an array of values by node.
@@ -26,20 +27,20 @@ class StateGraph(NamedTuple):
     def is_whole(self) -> bool:
         return not np.any(self.nodes[:, 1:] == UNDECIDED)
 
-    def chance_of(self, end: int, p: Floats, q: Floats) -> float:
-        return float(_backward(self.nodes, end, *self._by_level(p, q))[0])
+    def chance_of(self, end: int, chances: Chances) -> float:
+        return float(_backward(self.nodes, end, *self._by_level(chances))[0])
 
-    def conditionals(self, end: int, p: Floats, q: Floats) -> Floats:
+    def conditionals(self, end: int, chances: Chances) -> Floats:
         """By sensor, the chance of this end if it works, if it fails, and the difference. The last row is the whole."""
-        by_level = self._by_level(p, q)
+        by_level = self._by_level(chances)
         values = _backward(self.nodes, end, *by_level)
-        table = np.tile([values[0], values[0], 0.0], (len(p) + 1, 1))
+        table = np.tile([values[0], values[0], 0.0], (len(chances) + 1, 1))
         is_read = self.sensors >= 0
         table[self.sensors[is_read]] = _forward(self.nodes, values, *by_level)[is_read]
         return table
 
-    def _by_level(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
-        return np.append(p, 1.0)[self.sensors], np.append(q, 0.0)[self.sensors]
+    def _by_level(self, chances: Chances) -> tuple[Floats, Floats]:
+        return np.append(chances.p, 1.0)[self.sensors], np.append(chances.q, 0.0)[self.sensors]
 
 
 @kernel

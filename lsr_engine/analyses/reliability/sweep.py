@@ -9,9 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import sweep_kernels
 from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.problem import CERTIFIED_WIDTH, Goal, Problem
+from lsr_engine.analyses.reliability.counting import too_few_work, with_k
+from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH, Goal
 from lsr_engine.analyses.reliability.sweep_plan import plan_sweep
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget
@@ -52,13 +54,13 @@ def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, 
         budget.report(f"Sweeping with up to {max_states:,} states", known.describe())
         room = 0.0 if work < TRIVIAL_WORK else goal.width * min(known.fails, known.works)
         # Counting failures multiplies the states, so it is left out while k hardly matters.
-        counts = problem.k_binds and problem.too_few_work.fails >= room / 10 and work + room > 0
+        counts = problem.matroid.k_binds and too_few_work(problem).fails >= room / 10 and work + room > 0
         fails, works, dropped, forced, work, _ = sweep_kernels.sweep(
-            plan, problem.p, problem.q, problem.spare if counts else -1, probes,
+            plan, problem.chances.p, problem.chances.q, problem.matroid.spare if counts else -1, probes,
             max_states, MAX_CELLS, 0.6 * room, problem.matroid.tolerance, budget.flag, 0,
         )  # fmt: skip
         found = Bracket(fails, works, dropped + forced)
-        known &= found if counts else problem.with_k(found)
+        known &= found if counts else with_k(problem, found)
         if not known.undecided or (known.width <= goal.width and work >= TRIVIAL_WORK):
             break
         excess = forced / max(goal.width * min(known.fails, known.works), 1e-300)

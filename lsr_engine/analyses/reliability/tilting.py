@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lsr_engine.analyses.reliability.problem import Goal
+from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.sampling import Sampler, run_sampler
 from lsr_engine.analyses.reliability.tally import Tally
 from lsr_engine.model.arrays import Floats, Mask

@@ -9,12 +9,13 @@ import jinja2
 import numpy as np
 
 from lsr_engine.analyses.importance.measures import FORMULAS
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
 from lsr_engine.model import phrases, verdicts
 from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
 from lsr_engine.model.sensor_results import Importance
 from lsr_engine.model.set_results import MinimalSets
-from lsr_engine.model.system import System, fingerprint, probabilities, sensor_indices
+from lsr_engine.model.system import System, fingerprint, sensor_indices
 from lsr_engine.runtime.budget import Budget
 
 ROWS_SHOWN = 20
@@ -38,7 +39,7 @@ class Report(Result):
 
 @dataclass(frozen=True)
 class Answers:
-    system: System
+    problem: Problem
     structure: Structure | None
     redundancy: Redundancy
     reliability: Reliability
@@ -47,25 +48,40 @@ class Answers:
 
 
 def written(answers: Answers, budget: Budget) -> Report:
-    system = answers.system
+    system = answers.problem.system
     found = (answers.redundancy, answers.reliability, answers.cuts, answers.importance)
     warnings = tuple(dict.fromkeys(warning for result in found for warning in result.warnings))
     verdict = f"{verdicts.redundancy_verdict(answers.redundancy)} {verdicts.reliability_verdict(answers.reliability)}"
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."), autoescape=True, undefined=jinja2.StrictUndefined,
-        trim_blocks=True, lstrip_blocks=True,
-    )  # fmt: skip
+        loader=jinja2.PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
     html = environment.get_template("report.html").render(
-        **vars(answers), verdicts=verdicts, phrases=phrases, formulas=FORMULAS, verdict=verdict, warnings=warnings,
-        sensors=_sensor_rows(system), picture=answers.structure and _picture(system, answers.structure),
-        tolerance=system.tolerance or DEFAULT_TOLERANCE, rows_shown=ROWS_SHOWN, budget=budget,
-        version=metadata.version("lsr"), date=time.strftime("%Y-%m-%d"), fingerprint=fingerprint(system)[:16],
-    )  # fmt: skip
+        **vars(answers),
+        system=system,
+        verdicts=verdicts,
+        phrases=phrases,
+        formulas=FORMULAS,
+        verdict=verdict,
+        warnings=warnings,
+        sensors=_sensor_rows(answers.problem),
+        picture=answers.structure and _picture(system, answers.structure),
+        tolerance=system.tolerance or DEFAULT_TOLERANCE,
+        rows_shown=ROWS_SHOWN,
+        budget=budget,
+        version=metadata.version("lsr"),
+        date=time.strftime("%Y-%m-%d"),
+        fingerprint=fingerprint(system)[:16],
+    )
     return Report(html=html, verdict=verdict, seed=budget.seed, warnings=warnings, seconds=budget.elapsed)
 
 
-def _sensor_rows(system: System) -> list[tuple[str, str, float, str]]:
-    q = probabilities(system)[1]
+def _sensor_rows(problem: Problem) -> list[tuple[str, str, float, str]]:
+    system = problem.system
+    q = problem.chances.q
     matrix = system.matrix
     rows = []
     for row, name in enumerate(system.sensors[:SENSORS_SHOWN]):

@@ -6,7 +6,7 @@ import io
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.set_results import MinimalSets
-from lsr_engine.model.system import System, probabilities
+from lsr_engine.model.system import System, chances_of
 from lsr_engine.systems.formats.fault_tree import fault_tree
 from lsr_engine.systems.formats.headers import escaped
 from lsr_engine.systems.formats.set_notation import sets_text
@@ -25,9 +25,7 @@ def sets_bytes(result: MinimalSets, system: System, file_name: str) -> bytes:
     if not result.sets:
         raise InputError("no set was found, so there is nothing to write", "Allow larger sets, or more time.")
     if file_name.lower().endswith(".xml"):
-        return fault_tree(
-            result.sets, dict(zip(system.sensors, probabilities(system)[1], strict=True)), result.complete
-        )
+        return fault_tree(result.sets, dict(zip(system.sensors, chances_of(system).q, strict=True)), result.complete)
     if not file_name.lower().endswith(".csv"):
         return (("" if result.complete else "# This list is partial.\n") + sets_text(result.sets)).encode()
     text = io.StringIO()

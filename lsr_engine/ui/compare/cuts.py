@@ -7,11 +7,10 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.analyses.comparison.cut_selection import ChosenCut, SolverRun, select_cuts, solve_cut_program
-from lsr_engine.analyses.reliability.analysis import METHODS
-from lsr_engine.analyses.reliability.problem import SEARCH, Goal
+from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.reliability.methods import METHODS, SEARCH
 from lsr_engine.model.phrases import listed, power_of_ten_text
 from lsr_engine.model.results import Structure
-from lsr_engine.model.system import probabilities
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, solver_progress
 from lsr_engine.ui.charts.scene import scene_of
@@ -139,6 +138,6 @@ def _cut(cut: ChosenCut, origin: str, structure: Structure, fixed: Mapping[str, 
 def _progress(solved: SolverRun, rref: ChosenCut, likeliest: ChosenCut) -> None:
     prose.detail(cut_wording.solver_verdict(solved, likeliest))
     if len(solved.found) > 1 or solved.bounds:
-        q = probabilities(workspace().system)[1]
+        q = workspace().problem.chances.q
         look.show(solver_progress.progress(solved, rref, likeliest, q), "solver-progress")
         prose.aside("Each of the solver's cuts is made minimal first. It has a proof once its bound meets its cut.")

@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.analyses.comparison.estimator_race import EstimatorRace, race_estimators
-from lsr_engine.analyses.reliability.analysis import METHODS
-from lsr_engine.analyses.reliability.problem import SEARCH, Goal
+from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.reliability.methods import METHODS, SEARCH
 from lsr_engine.model import verdicts
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import probability_text

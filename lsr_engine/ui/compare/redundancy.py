@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
-from lsr_engine.analyses.redundancy.analysis import METHODS
+from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.verdicts import redundancy_kind

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from lsr_engine.analyses.reliability.problem import HIGHS, SEARCH
+from lsr_engine.analyses.reliability.methods import HIGHS, SEARCH
 from lsr_engine.model.errors import InputError
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.ui import prose

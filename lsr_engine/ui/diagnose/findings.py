@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from lsr_engine import api
-from lsr_engine.analyses.diagnosis.analysis import METHODS
 from lsr_engine.analyses.diagnosis.case import MODELS
+from lsr_engine.analyses.diagnosis.methods import METHODS
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.system import fingerprint
 from lsr_engine.server.jobs import Job
-from lsr_engine.ui.method_form import options_form
+from lsr_engine.ui import method_form
 from lsr_engine.ui.workspace import await_only, workspace
 
 WORKS = "works"
@@ -47,7 +48,7 @@ def as_options() -> dict[str, Any]:
 
 
 def chosen_options() -> dict[str, Any]:
-    chosen = workspace().options.get(api.diagnose_failure, {})
+    chosen = method_form.chosen_options(api.diagnose_failure, METHODS)
     return DEFAULTS | {name: value for name, value in chosen.items() if name != "model" or _is_plain()}
 
 
@@ -58,15 +59,15 @@ def plan_job() -> Job[Diagnosis]:
 
 
 def plan_form() -> None:
-    methods = {name: f"{name}: {method.summary}" for name, method in METHODS.items()}
+    methods = method_form.method_labels(METHODS)
     choices: dict[str, tuple[str, Mapping[Any, str]]] = {"method": ("Method", methods)}
     if _is_plain():
         choices["model"] = ("How it failed", {name: f"{name}: {summary}" for name, summary in MODELS.items()})
-    options_form(api.diagnose_failure, choices, {name: str(value) for name, value in DEFAULTS.items()})
+    method_form.options_form(api.diagnose_failure, choices, {name: str(value) for name, value in DEFAULTS.items()})
 
 
 def _is_plain() -> bool:
-    return not workspace().system.variables and not workspace().system.sets
+    return workspace().problem.offers(Ability.COUNT)
 
 
 def _steps() -> list[dict[str, str]]:

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from lsr_engine.analyses.comparison.diagnosis_race import DiagnosisRace, race_diagnosis
-from lsr_engine.analyses.diagnosis.analysis import METHODS
+from lsr_engine.analyses.diagnosis.methods import METHODS
 from lsr_engine.model import operation_verdicts
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.phrases import counted, listed, percent_text, rounded_text

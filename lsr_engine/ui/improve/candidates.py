@@ -8,11 +8,12 @@ import pandas as pd
 import streamlit as st
 
 from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, Offer, kinds_for, offered, stacked
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.sensors import INSTALL_COST
-from lsr_engine.model.system import System, fingerprint, probabilities, with_only
+from lsr_engine.model.system import System, fingerprint, with_only
 from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.ui import downloads, prose
@@ -97,7 +98,7 @@ def _offer_view() -> None:
     _choice("Required", "require", rows.sensors)
     _choice("Forbidden", "forbid", rows.sensors)
     prose.heading(counted(len(rows.sensors), "candidate"))
-    columns = {"Candidate": rows.sensors, "Cost": costs, "Fails": probabilities(rows)[1]}
+    columns = {"Candidate": rows.sensors, "Cost": costs, "Fails": problem_of(rows).chances.q}
     downloads.grid(
         pd.DataFrame(columns), height=240, column_config={"Fails": st.column_config.NumberColumn(format="%.3g")}
     )

@@ -5,11 +5,12 @@ from dataclasses import replace
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.model.design_results import Design, Improvement
 from lsr_engine.model.design_verdicts import rival_text
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.sensors import INSTALL_COST
-from lsr_engine.model.system import attribute_column, probabilities, sensor_indices
+from lsr_engine.model.system import attribute_column, sensor_indices
 from lsr_engine.model.verdicts import kind_verdict
 from lsr_engine.ui import downloads, figures, prose
 from lsr_engine.ui.charts import designs, look
@@ -49,7 +50,7 @@ def changed_sensors(design: Design) -> None:
     columns = {
         "Sensor": names,
         "Install cost": attribute_column(system, INSTALL_COST)[rows].tolist(),
-        "Failure probability": probabilities(system)[1][rows].tolist(),
+        "Failure probability": problem_of(system).chances.q[rows].tolist(),
         "Sees": [listed([system.variables[column] for column in columns]) for columns in seen],
     }
     downloads.table(columns, "plan", {"Failure probability": "%.3g"})

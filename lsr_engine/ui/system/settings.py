@@ -12,7 +12,7 @@ from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, RATE
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.sensors import DEFAULT_WORKING_PROBABILITY, FAILURE, WORKING, check_attribute
-from lsr_engine.model.system import System, attribute_column, probabilities, with_probability
+from lsr_engine.model.system import System, attribute_column, with_probability
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.systems.formats.sensor_table import with_sensor_table
 from lsr_engine.ui import downloads, prose
@@ -48,7 +48,7 @@ def _probability_settings() -> None:
         placeholder="such as 0.05 or 1e-9" if attribute == FAILURE else "such as 0.95 or 99.9%",
     )
     attribute_sheet("probabilities", attribute, label)
-    if defaults := probabilities(workspace().system)[2]:
+    if defaults := workspace().problem.components.assumed_count:
         empty = counted(defaults, "sensor")
         prose.aside(f"Left empty, a sensor works with probability {DEFAULT_WORKING_PROBABILITY} (now {empty}).")
     upload_setting("sensor_table", "Or upload them, in a table like the download", with_table_file)

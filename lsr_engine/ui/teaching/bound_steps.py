@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.set_families.covers import ExactCovers
 from lsr_engine.analyses.set_families.fu_koutras import Family, covers_in_order, failure, log_none
-from lsr_engine.model.system import System, probabilities
+from lsr_engine.model.set_family import occurring_first
+from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
 
 
@@ -25,9 +27,9 @@ class Step:
 
 def bound_steps(source: System) -> list[Step]:
     """For a system given by its cuts, in their order."""
-    sets = source.sets.sets if source.sets else ()
-    p, q, _ = probabilities(source)
-    family = Family(sets, q, p)
+    problem = problem_of(source)
+    sets = problem.family.sets
+    family = Family(sets, *occurring_first("cuts", problem.chances))
     names = np.array(source.sensors)
     with Budget() as budget:
         covers = list(covers_in_order(family, np.arange(len(sets)), ExactCovers(family.costs, budget)))

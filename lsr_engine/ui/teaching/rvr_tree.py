@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from lsr_engine.analyses.comparison.cut_selection import CutSelection, select_cuts
-from lsr_engine.analyses.reliability.problem import HIGHS
-from lsr_engine.model.system import System, probabilities
+from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.analyses.reliability.methods import HIGHS
+from lsr_engine.model.system import System
 
 RULES = ("RREF", "MIP")
 
@@ -40,7 +41,7 @@ class Node:
 
 
 def rvr_trees(source: System) -> dict[str, Node]:
-    q = dict(zip(source.sensors, probabilities(source)[1].tolist(), strict=True))
+    q = dict(zip(source.sensors, problem_of(source).chances.q.tolist(), strict=True))
     selection_at = cache(partial(select_cuts, source, cut_solver=HIGHS))
 
     def grown(rule: str, working: tuple[str, ...], failed: tuple[str, ...], chance: float, value: float) -> Node:

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 
 import lsr_engine as lsr
-from lsr_engine.analyses.bounds.analysis import COVERS
 from lsr_engine.analyses.bounds.curves import bound_curves
+from lsr_engine.analyses.bounds.methods import COVERS
 from lsr_engine.analyses.set_families import covers
 from lsr_engine.model.set_results import LOWER
 from tests.analyses.cuts.test_sets import failure_probability, random_set_system

@@ -15,8 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lsr_engine as lsr
-from lsr_engine.analyses.bounds import set_systems
-from lsr_engine.analyses.cuts import cocircuits, listing
+from lsr_engine.analyses.cuts import analysis, cocircuits, listing
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.model import limits
 from lsr_engine.systems.formats.files import read_system
@@ -97,6 +96,7 @@ def test_a_list_cut_short_says_how_far_it_is_complete(k, monkeypatch):
     result = lsr.minimal_sets(systems.hard_matrix(), k=k, time_limit=0.5)
     assert (result.complete, result.stop_reason) == (False, "time-limit")
     monkeypatch.setattr(listing, "MAX_SETS", 5)
+    monkeypatch.setattr(analysis, "MAX_SETS", 5)
     result = lsr.minimal_sets("sample:assembly")
     assert (len(result.sets), result.complete, result.complete_up_to) == (5, False, 3)
 

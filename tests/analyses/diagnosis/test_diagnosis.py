@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 
 import lsr_engine as lsr
 from lsr_engine.analyses.diagnosis import heuristics, lookahead, simulation
-from lsr_engine.analyses.diagnosis.analysis import METHODS
+from lsr_engine.analyses.diagnosis.methods import METHODS
 from lsr_engine.analyses.diagnosis.restoring import plan_restoring
 from tests.analyses.cuts.test_sets import random_set_system
 from tests.cli.test_cli import run, run_json

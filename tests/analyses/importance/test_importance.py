@@ -81,7 +81,7 @@ def test_certified_intervals_hold_with_states_dropped_and_cuts_left_out(seed):
 @pytest.mark.parametrize("k", [None, 22])
 def test_one_set_of_samples_gives_intervals_that_mostly_hold(k, monkeypatch):
     exact = np.array([list(row.values()) for row in lsr.sensor_importance("sample:assembly", k=k).sensors.values()])
-    monkeypatch.setattr(importance, "swept_graph", lambda *_: None)
+    monkeypatch.setattr(importance, "state_graph_of", lambda *_: None)
     result = lsr.sensor_importance("sample:assembly", k=k, seed=0)
     low, high = ends(result)
     assert set(result.kinds.values()) == {"estimate"}
@@ -93,7 +93,7 @@ def test_one_set_of_samples_gives_intervals_that_mostly_hold(k, monkeypatch):
 def test_a_sensor_with_a_certain_state_is_ranked_from_samples_too(certain, monkeypatch):
     q = np.append(certain, np.full(25, 0.03))
     exact = lsr.sensor_importance("sample:assembly", q=q).sensors["M1 x"]["criticality"]
-    monkeypatch.setattr(importance, "swept_graph", lambda *_: None)
+    monkeypatch.setattr(importance, "state_graph_of", lambda *_: None)
     result = lsr.sensor_importance("sample:assembly", q=q, seed=0)
     assert result.sensors["M1 x"]["criticality"] == approx(exact, abs=0.02)
     assert any("cannot be sampled" in warning for warning in result.warnings) == (not certain)

@@ -47,7 +47,7 @@ def test_weibull_sensors_match_integrated_brute_force(seed):
 def test_separate_runs_come_close_to_the_exact_curve(monkeypatch):
     system = ageing("sample:assembly", failure_rate=np.linspace(1e-4, 5e-4, 26))
     exact = lsr.system_lifetime(system, target=1e-6)
-    monkeypatch.setattr(evaluator, "swept_graph", lambda *_: None)
+    monkeypatch.setattr(evaluator, "state_graph_of", lambda *_: None)
     rough = lsr.system_lifetime(system, target=1e-6, seed=0)
     assert len(rough.curve) < 30 < len(exact.curve)
     assert (rough.mttf, rough.target_time) == approx((exact.mttf, exact.target_time), rel=0.02)

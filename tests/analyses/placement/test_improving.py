@@ -12,6 +12,7 @@ from hypothesis import assume, given, settings
 import lsr_engine as lsr
 from lsr_engine.analyses.placement import by_probability, cross_entropy, scores
 from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.improving import best_single_sensor, design_frontier, offer_for
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.builders.assembly import line_as_built
@@ -152,7 +153,7 @@ def test_the_frontier_and_the_best_single_sensor_match_enumeration(seed):
 @pytest.mark.parametrize("exact", [True, False])
 def test_a_score_gives_the_same_by_switching_as_afresh(exact):
     system = lsr.load_system("sample:by-hand", k=3)
-    pool, budget = Pool(system, offer_for(system, [[1, 3], [2, -1], [0, 1]], 1), (), ()), Budget()
+    pool, budget = Pool(problem_of(system), offer_for(system, [[1, 3], [2, -1], [0, 1]], 1), (), ()), Budget()
     score = scores.score_for(pool, budget) if exact else scores.CutScore(pool)
     for plan in map(np.array, itertools.product([False, True], repeat=3)):
         score.learn(plan, budget)

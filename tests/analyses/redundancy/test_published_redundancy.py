@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 import lsr_engine as lsr
 from lsr_engine.analyses.redundancy import programs
-from lsr_engine.analyses.redundancy.analysis import METHODS
+from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.matroid.sensor_matroid import analysable
 from lsr_engine.runtime import solver
 from lsr_engine.runtime.budget import Budget

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import lsr_engine as lsr
+from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.analyses.redundancy import branching, searcher, subsystems
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.matroid import small_cuts, tableau
@@ -59,7 +60,9 @@ def test_subsystems_never_rule_out_a_cut_that_exists(seed):
     matroid, degree = SensorMatroid(lsr.load_system(matrix)), oracles.degree(matrix)
     with pytest.MonkeyPatch.context() as patch, Budget() as budget:
         patch.setattr(subsystems, "SPARE", random.integers(3))
-        family = subsystems.Subsystems(matroid.whole, searcher.Searcher(Findings(matroid, budget), np.inf))
+        family = subsystems.Subsystems(
+            matroid.whole, searcher.Searcher(Findings(problem_of_matroid(matroid), budget), np.inf)
+        )
         assert all(limit <= degree for limit in range(1, len(matrix) + 1) if family.rule_out(limit))
 
 

@@ -6,9 +6,8 @@ import pytest
 from hypothesis import given
 
 import lsr_engine as lsr
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.reliability import cross_entropy, tilting
-from lsr_engine.analyses.reliability.problem import Problem
-from lsr_engine.matroid.sensor_matroid import analysable
 from lsr_engine.runtime.budget import Budget
 from tests.support import oracles, systems
 from tests.support.tolerance import approx
@@ -25,8 +24,8 @@ def test_the_papers_bridge():
 def test_the_score_is_the_time_at_which_the_system_first_works(seed):
     random = np.random.default_rng(seed)
     matrix = systems.small_matrix(random)
-    k, half = int(random.integers(1, len(matrix) + 1)), np.full(len(matrix), 0.5)
-    problem = Problem(analysable(lsr.load_system(matrix, k=k, observable_part=True)), half, half)
+    k = int(random.integers(1, len(matrix) + 1))
+    problem = problem_of(lsr.load_system(matrix, q=0.5, k=k, observable_part=True))
     times, repairs = random.exponential(size=(5, len(matrix))), cross_entropy._Repairs(problem, Budget())
     expected = [min(at for at in row if not oracles.is_cut(matrix, np.flatnonzero(row > at), k)) for row in times]
     assert repairs.first_working(times).tolist() == expected

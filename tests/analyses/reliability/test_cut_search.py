@@ -10,6 +10,7 @@ from hypothesis import given, settings
 
 import lsr_engine as lsr
 from benchmarks.lines import assembly_line
+from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.analyses.redundancy.programs import CutProgram, cocircuit_form
 from lsr_engine.analyses.reliability.cut_problem import cut_costs
 from lsr_engine.analyses.reliability.cut_search import node_kernels, solver, tables
@@ -108,7 +109,7 @@ def test_a_proven_cut_is_as_likely_as_the_one_that_highs_proves(seed):
     candidates = np.append(fixed[2:], size - 1 - np.arange(seed // 3))
     working = echelon(matroid.rows, matroid.tolerance, without=np.setdiff1d(np.arange(size), candidates)).basis
     with Budget(150) as budget:
-        cut, is_proven = solver.cut_at_node(matroid, 1 - q, q, working, failed, budget)
+        cut, is_proven = solver.cut_at_node(problem_of_matroid(matroid), working, failed, budget)
         program = CutProgram(matroid.whole, cocircuit_form, matroid.tolerance, budget, cut_costs(q))
         by_highs = program.solve(working, failed)
     assert (is_proven, by_highs.finished) == (True, True)
@@ -210,14 +211,14 @@ def test_a_cut_that_a_count_of_failures_beats_is_not_called_likeliest():
 
 def test_a_search_that_is_stopped_gives_a_cut_and_claims_no_proof():
     matroid = analysable(lsr.load_system(systems.hard_matrix()))
-    q, nobody, cancel = np.full(matroid.size, 0.05), np.empty(0, np.int64), threading.Event()
+    nobody, cancel = np.empty(0, np.int64), threading.Event()
 
     def stop_once_searching(progress):
         if "Searching" in progress.activity:
             cancel.set()
 
     with Budget(150, progress=stop_once_searching, cancel=cancel) as budget:
-        cut, is_proven = solver.cut_at_node(matroid, 1 - q, q, nobody, nobody, budget)
+        cut, is_proven = solver.cut_at_node(problem_of_matroid(matroid), nobody, nobody, budget)
     assert not is_proven
     assert oracles.is_cut(systems.hard_matrix(), cut.tolist())
 

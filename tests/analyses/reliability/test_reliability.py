@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import lsr_engine as lsr
 from lsr_engine.analyses.reliability import blockwise, sweep
-from lsr_engine.analyses.reliability.analysis import METHODS
+from lsr_engine.analyses.reliability.methods import METHODS
 from tests.support import oracles, systems
 from tests.support.tolerance import approx
 

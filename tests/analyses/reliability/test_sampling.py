@@ -8,7 +8,7 @@ from hypothesis import example, given, settings
 
 import lsr_engine as lsr
 from lsr_engine.analyses.reliability import auto
-from lsr_engine.analyses.reliability.analysis import METHODS
+from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.analyses.reliability.tally import Tally
 from tests.support import oracles, systems
 from tests.support.tolerance import approx

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.cut_search import node_kernels, path_kernels
 from lsr_engine.analyses.reliability.cut_search.tables import (
     Blocks,
@@ -17,9 +18,8 @@ from lsr_engine.analyses.reliability.cut_search.tables import (
     new_search,
 )
 from lsr_engine.matroid.dual import Dual, dual_of
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import tableau
-from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.arrays import Ints
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.compiled import StopFlag
 
@@ -37,9 +37,10 @@ class SearchPool:
         self._idle: queue.SimpleQueue[Search] = queue.SimpleQueue()
 
     @classmethod
-    def of(cls, matroid: SensorMatroid, p: Floats, q: Floats, draws_blocks: bool, stop: StopFlag) -> "SearchPool":
+    def of(cls, problem: Problem, draws_blocks: bool, stop: StopFlag) -> "SearchPool":
         """If it `draws_blocks`, a cut is sought in a few random blocks, and otherwise in the whole system."""
-        blocks = blocks_of(matroid, p, q, stop)
+        matroid = problem.matroid
+        blocks = blocks_of(problem.matroid, problem.chances.p, problem.chances.q, stop)
         dual = dual_of(tableau(matroid.rows, matroid.tolerance, stop), matroid.tolerance) if draws_blocks else None
         return cls(blocks, dual, stop)
 
@@ -61,21 +62,19 @@ class SearchPool:
         self._idle.put(search)
 
 
-def cut_at_node(
-    matroid: SensorMatroid, p: Floats, q: Floats, working: Ints, failed: Ints, budget: Budget
-) -> tuple[Ints, bool]:
+def cut_at_node(problem: Problem, working: Ints, failed: Ints, budget: Budget) -> tuple[Ints, bool]:
     """The likeliest cut found at one node, and whether it is proven. The `working` sensors must be independent.
 
     The search starts again with more work until it has a proof, or the budget is spent.
     """
-    blocks = blocks_of(matroid, p, q, budget.flag)
+    blocks = blocks_of(problem.matroid, problem.chances.p, problem.chances.q, budget.flag)
     found: list[Ints] = []
     effort = 1.0
     while True:
         budget.report("Searching for the likeliest cut")
         search = new_search(blocks, budget.flag, effort)
         path_kernels.fix_for_good(search, working, failed)
-        cut = np.empty(matroid.size, dtype=np.int64)
+        cut = np.empty(problem.size, dtype=np.int64)
         size, is_proven = node_kernels.likeliest_cut(search, np.arange(len(blocks.ranks)), cut)
         found.append(cut[: max(size, 0)])
         effort *= EFFORT_GROWTH

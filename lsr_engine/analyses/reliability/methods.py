@@ -1,0 +1,81 @@
+"""The methods that find the failure probability, and the solvers of their cuts."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.methods import Method, Methods
+
+if TYPE_CHECKING:
+    from lsr_engine.analyses.problem.problem import Problem
+    from lsr_engine.analyses.reliability.goal import Goal
+    from lsr_engine.model.results import Reliability
+    from lsr_engine.runtime.budget import Budget
+
+RANK = Ability.RANK
+SETS = Ability.SETS
+
+HIGHS = "highs"
+SEARCH = "search"
+CUT_SOLVERS = {
+    HIGHS: "The papers' MIP, solved by HiGHS. For small systems or small blocks.",
+    SEARCH: "The same cut problem, by a compiled search. For any size.",
+}
+
+METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
+    __package__,
+    {
+        "auto": Method(
+            {RANK: ".auto:auto", SETS: ".given_sets:from_sets"},
+            "A proof by sweep or blockwise where one is in reach, else cut sampling.",
+        ),
+        "sweep": Method(
+            {RANK: ".sweep:sweep"}, "Exact or certified. Best where few variables are tied together at a time."
+        ),
+        "blockwise": Method(
+            {RANK: ".blockwise:blockwise"}, "Certified. Best for many small blocks and a small border."
+        ),
+        "cut-sampling": Method(
+            {RANK: ".cut_sampling:cut_sampling"}, "An estimate that draws failures near small cuts.", draws_samples=True
+        ),
+        "crude": Method(
+            {RANK: ".crude:crude"},
+            "Plain Monte Carlo. It needs many samples to see a rare failure.",
+            draws_samples=True,
+        ),
+        "rvr-rref": Method(
+            {RANK: ".rvr_rref:rvr_rref"},
+            "Recursive variance reduction with RREF cuts (Yang and Chen).",
+            draws_samples=True,
+        ),
+        "rvr-mip": Method(
+            {RANK: ".rvr_mip:rvr_mip"},
+            "RVR with the likeliest cut, from a MIP on the whole matrix.",
+            draws_samples=True,
+            takes_cut_solver=True,
+        ),
+        "rvr-dmip": Method(
+            {RANK: ".rvr_mip:rvr_dmip"},
+            "RVR with the likeliest cut, from a MIP on the dual.",
+            draws_samples=True,
+            takes_cut_solver=True,
+        ),
+        "rvr-co": Method(
+            {RANK: ".rvr_mip:rvr_co"},
+            "RVR with cuts from MIPs on a few random blocks.",
+            draws_samples=True,
+            takes_cut_solver=True,
+        ),
+        "rvr-cir": Method(
+            {RANK: ".rvr_mip:rvr_cir"},
+            "RVR with cuts from MIPs on the duals of a few random blocks.",
+            draws_samples=True,
+            takes_cut_solver=True,
+        ),
+        "cross-entropy": Method(
+            {RANK: ".cross_entropy:cross_entropy"},
+            "Importance sampling that learns its tilt (Wang et al.).",
+            draws_samples=True,
+        ),
+    },
+)
