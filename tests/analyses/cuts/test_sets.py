@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 import lsr_engine as lsr
 from lsr_engine.analyses.cuts import analysis, cocircuits, listing
 from lsr_engine.analyses.redundancy.branching import circuit_branching
+from lsr_engine.analyses.reliability import given_sets
 from lsr_engine.model import limits
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.systems.formats.set_export import sets_bytes
@@ -46,11 +47,11 @@ def random_set_system(seed, most=8):
     random = np.random.default_rng(seed)
     sets = [random.choice(most, random.integers(1, 5) + (seed % 3 > 0), False) for _ in range(random.integers(1, 12))]
     system = lsr.set_system(**{"paths" if seed % 2 else "cuts": sets})
-    given_sets = [{system.sensors.index(str(name)) for name in members} for members in sets]
+    listed = [{system.sensors.index(str(name)) for name in members} for members in sets]
     q = systems.failure_probabilities(random, len(system.sensors))
 
     def is_down(failed):
-        return all(members & failed for members in given_sets) if seed % 2 else any(map(failed.issuperset, given_sets))
+        return all(members & failed for members in listed) if seed % 2 else any(map(failed.issuperset, listed))
 
     return lsr.load_system(system, q=q), q, is_down
 
@@ -112,7 +113,7 @@ def test_a_system_given_by_sets_matches_brute_force(seed):
     assert result.kind == "exact"
     assert_holds(result, truth := failure_probability(q, is_down))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(set_systems, "diagram_of", lambda *_: None)
+        patch.setattr(given_sets, "diagram_of", lambda *_: None)
         assert_holds(lsr.system_reliability(system), truth)
 
 
