@@ -1,4 +1,9 @@
-"""Rank tests through the dual."""
+"""Rank tests through the dual.
+
+Rank survives a failure if working sensors from outside the basis can stand in for the failed basis sensors. So the
+test takes the tableau's rows of the failed basis sensors, keeps the columns of the working sensors, and asks whether
+the rows of this small matrix are independent. Its cost depends on the failures, not on the size of the system.
+"""
 
 import numpy as np
 
@@ -8,43 +13,64 @@ from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.buffers import with_room
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
+# The loops test for this, and for NOT_IN_BASIS, by the sign: numba can then skip its handling of negative indices.
+NO_SLOT = -1
+FIRST_SCRATCH_SIZE = 1024
+
 
 @kernel
 def new_workspace(dual: Dual) -> tuple[Ints, Ints, Floats]:
-    """The last three arguments of `loses_rank`."""
-    return np.full(len(dual.row_of), -1, np.int64), np.empty(len(dual.row_of), np.int64), np.empty(1024)
+    """Return the arrays that `loses_rank` works in, which serve for any number of tests.
+
+    `slots` gives each sensor's column in the small matrix, and is all NO_SLOT between tests. `touched` gives each
+    column's sensor. `scratch` holds the small matrix, row by row.
+    """
+    sensor_count = len(dual.row_of)
+    slots = np.full(sensor_count, NO_SLOT, np.int64)
+    touched = np.empty(sensor_count, np.int64)
+    scratch = np.empty(FIRST_SCRATCH_SIZE)
+    return slots, touched, scratch
 
 
 @kernel
 def loses_rank(
     dual: Dual, failed: Mask, failures: Ints, slots: Ints, touched: Ints, scratch: Floats
 ) -> tuple[bool, Floats]:
-    """Whether the `failures`, which `failed` marks, hold a cut; and `scratch`, which may have grown."""
+    """Return whether the failed sensors hold a cut, and the `scratch` for the next test, which may have grown.
+
+    `failures` lists the failed sensors, and `failed` marks the same ones among all sensors.
+    """
     height, width = _working_columns(dual, failed, failures, slots, touched)
     if height <= width and height * width > len(scratch):
         scratch = with_room(scratch, height * width)
     is_lost = height > width or _is_dependent(dual, failures, slots, scratch, height, width)
     for sensor in touched[:width]:
-        slots[sensor] = -1
+        slots[sensor] = NO_SLOT
     return is_lost, scratch
 
 
 @kernel
 def next_cut(dual: Dual, subset: Ints, stop: StopFlag) -> bool:
-    """Test the subsets that follow `subset` in order, and leave it at the first that loses rank."""
-    count = len(dual.row_of)
+    """Advance `subset`, in place, to the next set of as many sensors that loses rank.
+
+    A subset lists its sensors in rising order, and subsets follow each other in lexicographic order. The given one
+    is not tested. Returns False if no subset is left, or if a stop is requested.
+    """
+    sensor_count = len(dual.row_of)
     size = len(subset)
-    failed = np.zeros(count, np.bool_)
+    failed = np.zeros(sensor_count, np.bool_)
     slots, touched, scratch = new_workspace(dual)
     while not stop_requested(stop):
+        # Raise the last member that can still rise, and put the later ones directly behind it.
         place = size - 1
-        while place >= 0 and subset[place] >= count - size + place:
+        while place >= 0 and subset[place] >= sensor_count - size + place:
             place -= 1
         if place < 0:
             break
         subset[place] += 1
         for later in range(place + 1, size):
             subset[later] = subset[later - 1] + 1
+
         for sensor in subset:
             failed[sensor] = True
         is_lost, scratch = loses_rank(dual, failed, subset, slots, touched, scratch)
@@ -57,7 +83,7 @@ def next_cut(dual: Dual, subset: Ints, stop: StopFlag) -> bool:
 
 @kernel
 def _working_columns(dual: Dual, failed: Mask, failures: Ints, slots: Ints, touched: Ints) -> tuple[int, int]:
-    """Count the failed basis sensors, and number the working sensors that could stand in for them."""
+    """Give a slot to each working sensor in a failed basis sensor's row, and return the small matrix's shape."""
     height = 0
     width = 0
     for sensor in failures:
@@ -75,7 +101,7 @@ def _working_columns(dual: Dual, failed: Mask, failures: Ints, slots: Ints, touc
 
 @kernel
 def _is_dependent(dual: Dual, failures: Ints, slots: Ints, scratch: Floats, height: int, width: int) -> bool:
-    """Whether the failed basis sensors' rows are dependent on the working columns: then rank is lost."""
+    """Build the small matrix in `scratch`, and return whether its rows are dependent."""
     rows = scratch[: height * width].reshape((height, width))
     filled = 0
     for sensor in failures:
@@ -84,9 +110,12 @@ def _is_dependent(dual: Dual, failures: Ints, slots: Ints, scratch: Floats, heig
             for column in range(width):
                 rows[filled, column] = 0.0
             for entry in range(dual.starts[row], dual.starts[row + 1]):
-                if slots[dual.sensors[entry]] >= 0:
-                    rows[filled, slots[dual.sensors[entry]]] = dual.values[entry]
+                slot = slots[dual.sensors[entry]]
+                if slot >= 0:
+                    rows[filled, slot] = dual.values[entry]
             filled += 1
+
+    # Eliminate on each row's largest entry. A row with none above the tolerance depends on the earlier rows.
     for row in range(height):
         pivot = -1
         largest = dual.tolerance
