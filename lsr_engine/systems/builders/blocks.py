@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from lsr_engine.model.arrays import Ints
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
@@ -18,19 +19,25 @@ from lsr_engine.systems.formats.cells import column_letters
 COLUMNS = {"stations": ("name", "sensors", "variables")}
 TYPED = "typed"
 RANDOM = "random"
+# Random coefficients are drawn from these.
 COEFFICIENTS = (*range(-9, 0), *range(1, 10))
-# Only in a block this small can whole numbers lose rank by chance.
+# A random block of up to this many cells may lack full rank by chance. It is then drawn again, up to REDRAWS times.
 SMALL_BLOCK = 400
 REDRAWS = 20
-# Sensors, variables, border sensors and blocks are those of Table 7.2 in Vijayaraghavan (2020). The densities are ours.
+# The sensors, variables, border sensors and blocks of Table 7.2 in Vijayaraghavan (2020), and a density of our choice.
 PRESETS = {
-    f"{sensors}x{variables}": (sensors, variables, border, blocks, density)
-    for sensors, variables, border, blocks, density in (
-        (26, 12, 2, 4, 0.9), (66, 27, 3, 9, 0.95), (154, 72, 2, 2, 0.12), (316, 144, 8, 4, 0.1),
-        (485, 360, 5, 8, 0.1), (222, 55, 2, 11, 0.9), (1009, 252, 1, 42, 0.95), (2018, 504, 2, 84, 0.95),
-        (450, 250, 4, 2, 0.13), (650, 340, 10, 4, 0.27), (501, 384, 9, 4, 0.35),
-    )
-}  # fmt: skip
+    "26x12": (26, 12, 2, 4, 0.9),
+    "66x27": (66, 27, 3, 9, 0.95),
+    "154x72": (154, 72, 2, 2, 0.12),
+    "316x144": (316, 144, 8, 4, 0.1),
+    "485x360": (485, 360, 5, 8, 0.1),
+    "222x55": (222, 55, 2, 11, 0.9),
+    "1009x252": (1009, 252, 1, 42, 0.95),
+    "2018x504": (2018, 504, 2, 84, 0.95),
+    "450x250": (450, 250, 4, 2, 0.13),
+    "650x340": (650, 340, 10, 4, 0.27),
+    "501x384": (501, 384, 9, 4, 0.35),
+}
 
 
 @dataclass(frozen=True)
@@ -41,32 +48,43 @@ class Plan:
     border: int
 
     def sensors(self, station: str | None) -> list[str]:
-        """None stands for the border."""
+        """The names of a station's sensors. None stands for the border."""
         if station is None:
             return [f"border {number + 1}" for number in range(self.border)]
         return [f"{station} s{number + 1}" for number in range(self.sizes[station][0])]
 
     def variables(self, station: str | None) -> list[str]:
+        """The names of the variables that a station sees. None stands for the border, which sees all."""
         stations = self.sizes if station is None else [station]
         return [f"{name} x{number + 1}" for name in stations for number in range(self.sizes[name][1])]
 
     def system(self, matrix: Any) -> System:
-        groups = [(station or "", name) for station in (*self.sizes, None) for name in self.sensors(station)]
-        stations, sensors = zip(*groups, strict=True)
-        return System(matrix, sensors, tuple(self.variables(None)), stations=stations, title="Blocks and border")
+        """The system with this matrix, whose rows are the stations' sensors and then the border's."""
+        sensors = []
+        stations = []
+        for station in (*self.sizes, None):
+            for sensor in self.sensors(station):
+                sensors.append(sensor)
+                stations.append(station or "")
+        variables = tuple(self.variables(None))
+        return System(matrix, tuple(sensors), variables, stations=tuple(stations), title="Blocks and border")
 
 
 def plan_of(blueprint: Blueprint) -> Plan:
+    """Read and check the sizes in a blueprint."""
     rows = by_name(entries(blueprint, "stations"))
     if not rows:
         raise InputError("the table is empty", "List at least one.", "Stations")
     sizes = {name: (row.count("sensors", 1), row.count("variables", 1)) for name, row in rows.items()}
     border = Entry(blueprint.settings).count("border", 0)
-    check_size(border + sum(size[0] for size in sizes.values()), sum(size[1] for size in sizes.values()))
+    sensor_count = border + sum(sensors for sensors, _ in sizes.values())
+    variable_count = sum(variables for _, variables in sizes.values())
+    check_size(sensor_count, variable_count)
     return Plan(sizes, border)
 
 
 def from_blocks(blueprint: Blueprint) -> System:
+    """The system of a blueprint of blocks, with typed or random coefficients."""
     plan = plan_of(blueprint)
     settings = Entry(blueprint.settings)
     if settings.choice("fill", (TYPED, RANDOM)) == TYPED:
@@ -76,30 +94,39 @@ def from_blocks(blueprint: Blueprint) -> System:
         raise settings.error(
             "density", f"{density:g} is out of range", "Give a share above 0 and up to 1, such as 0.8."
         )
-    return replace(plan.system(_random_matrix(plan, density, settings.count("seed", 0))), blueprint=blueprint)
+    matrix = _random_matrix(plan, density, settings.count("seed", 0))
+    return replace(plan.system(matrix), blueprint=blueprint)
 
 
 def preset(name: str) -> Blueprint:
-    """The sensors and the variables are shared out as evenly as they can be."""
+    """The blueprint of one of `PRESETS`. Its blocks share the sensors and the variables as evenly as they can."""
     if name not in PRESETS:
         raise InputError(f"there is no preset {quoted(name)}", f"Choose from: {', '.join(PRESETS)}.")
     sensors, variables, border, blocks, density = PRESETS[name]
-    shares = [[(total + blocks - 1 - at) // blocks for total in (sensors - border, variables)] for at in range(blocks)]
+    sizes = list(zip(_even_shares(sensors - border, blocks), _even_shares(variables, blocks), strict=True))
     settings = {"fill": RANDOM, "border": str(border), "density": str(density), "seed": "1"}
-    return Blueprint("blocks", settings, {"stations": lettered(shares)})
+    return Blueprint("blocks", settings, {"stations": lettered(sizes)})
 
 
 def lettered(sizes: Sequence[Sequence[Any]]) -> list[dict[str, str]]:
+    """The table of stations A, B, C and so on, with these numbers of sensors and variables."""
     return [
-        {"name": column_letters(number), "sensors": str(size[0]), "variables": str(size[1])}
-        for number, size in enumerate(sizes, 1)
+        {"name": column_letters(number), "sensors": str(sensors), "variables": str(variables)}
+        for number, (sensors, variables) in enumerate(sizes, 1)
     ]
 
 
+def _even_shares(total: int, count: int) -> list[int]:
+    """Split a total into `count` whole numbers that differ by at most one, the larger ones first."""
+    share, remainder = divmod(total, count)
+    return [share + 1 if place < remainder else share for place in range(count)]
+
+
 def _typed_matrix(plan: Plan, blueprint: Blueprint) -> sparse.lil_array:
-    """Cells that a smaller size has left outside stay in the blueprint, unused."""
-    rows = {name: at for at, name in enumerate(name for at in (*plan.sizes, None) for name in plan.sensors(at))}
-    columns = {name: at for at, name in enumerate(plan.variables(None))}
+    """The matrix of the typed coefficients. Cells outside the present sizes stay in the blueprint, unused."""
+    sensors = [sensor for station in (*plan.sizes, None) for sensor in plan.sensors(station)]
+    rows = {sensor: row for row, sensor in enumerate(sensors)}
+    columns = {variable: column for column, variable in enumerate(plan.variables(None))}
     matrix = sparse.lil_array((len(rows), len(columns)))
     for cell in blueprint.tables.get("coefficients", ()):
         sensor = cell.get("sensor", "")
@@ -117,27 +144,37 @@ def _random_matrix(plan: Plan, density: float, seed: int) -> sparse.csr_array:
     random = np.random.default_rng(seed)
     parts = [sparse.block_diag([_random_block(random, shape, density) for shape in plan.sizes.values()])]
     if plan.border:
-        # Each border sensor sees at least two blocks.
-        blocks = np.array([random.permutation(len(widths))[:2] for _ in range(plan.border)])
-        rows = np.repeat(np.arange(plan.border), blocks.shape[1])
-        sure = (rows, (np.cumsum(widths) - widths)[blocks.ravel()])
-        parts.append(_random_entries(random, (plan.border, int(widths.sum())), density, sure))
+        parts.append(_random_border(random, plan.border, widths, density))
     return sparse.vstack(parts, format="csr")
 
 
 def _random_block(random: np.random.Generator, shape: tuple[int, int], density: float) -> sparse.csr_array:
-    """A wrapped diagonal is always filled, so that every sensor sees something and every variable is seen."""
+    """A random block. A wrapped diagonal is always filled, so that no row or column is empty."""
+    height, width = shape
     steps = np.arange(max(shape))
+    diagonal = (steps % height, steps % width)
     for _ in range(REDRAWS):
-        block = _random_entries(random, shape, density, (steps % shape[0], steps % shape[1]))
-        if shape[0] * shape[1] > SMALL_BLOCK or np.linalg.matrix_rank(block.toarray()) == min(shape):
+        block = _random_entries(random, shape, density, diagonal)
+        if height * width > SMALL_BLOCK or np.linalg.matrix_rank(block.toarray()) == min(shape):
             break
     return block
 
 
+def _random_border(random: np.random.Generator, height: int, widths: Ints, density: float) -> sparse.csr_array:
+    """Random border rows. Each sees the first variable of two blocks, or of the only one, whatever the density."""
+    seen_blocks = np.array([random.permutation(len(widths))[:2] for _ in range(height)])
+    first_columns = np.cumsum(widths) - widths
+    rows = np.repeat(np.arange(height), seen_blocks.shape[1])
+    columns = first_columns[seen_blocks.ravel()]
+    return _random_entries(random, (height, int(widths.sum())), density, (rows, columns))
+
+
 def _random_entries(
-    random: np.random.Generator, shape: tuple[int, int], density: float, sure: tuple[Any, Any]
+    random: np.random.Generator, shape: tuple[int, int], density: float, always_filled: tuple[Any, Any]
 ) -> sparse.csr_array:
+    """A matrix with coefficients in a random share of its cells, and at the (rows, columns) of `always_filled`."""
     cells = shape[0] * shape[1]
-    places = np.union1d(random.choice(cells, round(density * cells), replace=False), np.ravel_multi_index(sure, shape))
-    return sparse.csr_array((random.choice(COEFFICIENTS, len(places)), np.unravel_index(places, shape)), shape)
+    drawn = random.choice(cells, round(density * cells), replace=False)
+    places = np.union1d(drawn, np.ravel_multi_index(always_filled, shape))
+    coefficients = random.choice(COEFFICIENTS, len(places))
+    return sparse.csr_array((coefficients, np.unravel_index(places, shape)), shape)

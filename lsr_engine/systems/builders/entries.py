@@ -16,65 +16,77 @@ from lsr_engine.systems.formats.numbers import ambiguous_commas, parse_number
 
 @dataclass(frozen=True)
 class Entry:
+    """One row of a table, or a blueprint's settings. Errors name the row by its `place`, which settings lack."""
+
     cells: Mapping[str, str]
     place: str = ""
 
     def error(self, column: str, cause: str, remedy: str) -> InputError:
+        """An error that points at this row's cell in the `column`."""
         return InputError(cause, remedy, f"{self.place}, {column}" if self.place else column.capitalize())
 
     def text(self, column: str, default: str | None = None) -> str:
+        """The cell's text. An empty cell gives the `default`, and is an error without one."""
         text = unescaped(self.cells.get(column, ""))
-        if not text and default is None:
-            raise self.error(
-                column, "this is empty", "Fill it in." if not self.place else "Fill it in, or delete the row."
-            )
-        return text or default or ""
+        if text:
+            return text
+        if default is None:
+            remedy = "Fill it in, or delete the row." if self.place else "Fill it in."
+            raise self.error(column, "this is empty", remedy)
+        return default
 
     def number(self, column: str) -> float:
-        if (text := ambiguous_commas([self.text(column)])) and "." not in text:
+        """The cell as a finite number."""
+        text = self.text(column)
+        if ambiguous_commas([text]) and "." not in text:
             raise self.error(
                 column, f"the comma in {quoted(text)} could mark decimals or thousands", "Write a point, or no comma."
             )
-        value = parse_number(self.text(column))
+        value = parse_number(text)
         if value is None or not math.isfinite(value):
-            raise self.error(column, f"{quoted(self.text(column))} is not a number", "Write it as 250, -1.5 or 2e-3.")
+            raise self.error(column, f"{quoted(text)} is not a number", "Write it as 250, -1.5 or 2e-3.")
         return value
 
     def count(self, column: str, least: int) -> int:
-        value = math.nan if parse_number(self.text(column)) is None else self.number(column)
-        if not value.is_integer() or value < least:
-            raise self.error(
-                column, f"{quoted(self.text(column))} does not fit", f"Give a whole number of {least} or more."
-            )
-        return int(value)
+        """The cell as a whole number of `least` or more."""
+        text = self.text(column)
+        if parse_number(text) is not None:
+            value = self.number(column)
+            if value.is_integer() and value >= least:
+                return int(value)
+        raise self.error(column, f"{quoted(text)} does not fit", f"Give a whole number of {least} or more.")
 
     def choice(self, column: str, options: Sequence[str], default: str | None = None) -> str:
-        """One of the options, in any letter case."""
+        """The option that the cell names, in any letter case."""
         text = self.text(column, default)
-        matches = [text] if text in options else [option for option in options if option.lower() == text.lower()]
+        if text in options:
+            return text
+        matches = [option for option in options if option.lower() == text.lower()]
         if len(matches) != 1:
-            raise self.error(
-                column, f"{quoted(text)} is not listed", f"Choose from {listed(list(map(quoted, options)))}."
-            )
+            choices = listed([quoted(option) for option in options])
+            raise self.error(column, f"{quoted(text)} is not listed", f"Choose from {choices}.")
         return matches[0]
 
 
 def entries(blueprint: Blueprint, table: str) -> list[Entry]:
-    """The rows that are not blank."""
+    """The rows of one of the blueprint's tables, except the blank ones."""
     rows = enumerate(blueprint.tables.get(table, ()), 1)
     return [Entry(row, f"{table.capitalize()}, row {number}") for number, row in rows if "".join(row.values()).strip()]
 
 
 def by_name(rows: Sequence[Entry]) -> dict[str, Entry]:
+    """The rows by their names, which must differ."""
     named: dict[str, Entry] = {}
     for row in rows:
-        if named.setdefault(row.text("name"), row) is not row:
-            raise row.error("name", f"{quoted(row.text('name'))} is used twice", "Give each row its own name.")
+        name = row.text("name")
+        if name in named:
+            raise row.error("name", f"{quoted(name)} is used twice", "Give each row its own name.")
+        named[name] = row
     return named
 
 
 def as_table(rows: Any, columns: Sequence[str], table: str) -> Table:
-    """From a DataFrame, or from rows that are dicts, tuples in the order of `columns`, or single names."""
+    """Make a table of texts from a DataFrame, or from rows: dicts, tuples in the order of `columns`, or names."""
     if is_frame(rows):
         rows = rows.astype(object).where(rows.notna(), None).to_dict("records")
     if isinstance(rows, str | dict) or not isinstance(rows, Iterable):
@@ -88,10 +100,12 @@ def _as_row(row: Any, columns: Sequence[str], place: str) -> dict[str, str]:
         if len(values) > len(columns):
             raise InputError(f"the row has {len(values)} values", f"Give at most: {', '.join(columns)}.", place)
         row = dict(zip(columns, values, strict=False))
-    for column in row.keys() - set(columns):
-        raise InputError(f"there is no column {quoted(column)}", f"Use {', '.join(columns)}.", place)
+    if unknown := row.keys() - set(columns):
+        raise InputError(f"there is no column {quoted(unknown.pop())}", f"Use {', '.join(columns)}.", place)
     return {column: _text(row[column]) for column in columns if row.get(column) is not None}
 
 
 def _text(value: Any) -> str:
-    return ("yes" if value else "no") if isinstance(value, bool) else cell_text(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return cell_text(value)

@@ -13,24 +13,20 @@ from lsr_engine.model.phrases import counted, quoted, told_apart
 from lsr_engine.model.system import System
 from lsr_engine.systems.builders.entries import Entry
 
+# The two names of a header such as "from bus, to bus", joined by a line break.
 HEADER = re.compile(r"(\w*[ _])?(from|source|start)([ _]\w*)?\n(\w*[ _])?(to|target|end)([ _]\w*)?", re.IGNORECASE)
 
 
 def from_links(blueprint: Blueprint) -> System:
-    """A reference node's value is known, so it is no variable. The default is the first node."""
+    """The system with a sensor for each link, and a variable for each node that is not a reference."""
     links = _links(blueprint.settings.get("links", ""))
     nodes = list(dict.fromkeys(node for link in links for node in link))
-    known = Entry(blueprint.settings).text("references", "")
-    references = [known] if known in nodes else _names(known) or nodes[:1]
-    for name in references:
-        if name not in nodes:
-            raise InputError(
-                f"no link has the node {quoted(name)}", f"Name one such as {quoted(nodes[0])}.", "References"
-            )
-    column_of = {node: at for at, node in enumerate(node for node in nodes if node not in references)}
-    if not column_of:
+    references = _references(Entry(blueprint.settings).text("references", ""), nodes)
+    variables = [node for node in nodes if node not in references]
+    if not variables:
         raise InputError("every node is a reference, so there is nothing to find", "Name fewer.", "References")
-    check_size(len(links), len(column_of))
+    check_size(len(links), len(variables))
+    column_of = {node: column for column, node in enumerate(variables)}
     ends = [
         (row, column_of[node], sign)
         for row, link in enumerate(links)
@@ -39,20 +35,42 @@ def from_links(blueprint: Blueprint) -> System:
     ]
     rows, columns, signs = np.array(ends).T
     names = told_apart(f"link {start}-{end}" for start, end in links)
-    matrix = sparse.csr_array((signs, (rows, columns)), (len(links), len(column_of)))
-    return System(matrix, tuple(names), tuple(column_of), title="Network", blueprint=blueprint)
+    matrix = sparse.csr_array((signs, (rows, columns)), (len(links), len(variables)))
+    return System(matrix, tuple(names), tuple(variables), title="Network", blueprint=blueprint)
 
 
 def as_line(names: list[str]) -> str:
-    """The inverse of how a line is split."""
-    return ", ".join('"' + name.replace('"', '""') + '"' if set(name) & set(' ,;\t"#') else name for name in names)
+    """Join names into a line that `_names` splits into the same names again."""
+    cells = []
+    for name in names:
+        needs_quotes = any(mark in name for mark in ' ,;\t"#')
+        cells.append('"' + name.replace('"', '""') + '"' if needs_quotes else name)
+    return ", ".join(cells)
+
+
+def _references(text: str, nodes: list[str]) -> list[str]:
+    """The nodes whose values are known: those that the text names, or else the first."""
+    # One node's name may hold spaces or commas, so it is not split.
+    if text in nodes:
+        return [text]
+    references = _names(text) or nodes[:1]
+    for name in references:
+        if name not in nodes:
+            raise InputError(
+                f"no link has the node {quoted(name)}", f"Name one such as {quoted(nodes[0])}.", "References"
+            )
+    return references
 
 
 def _links(text: str) -> list[list[str]]:
+    """The two nodes on each line. Blank lines, comments and a header are skipped."""
     links: list[list[str]] = []
     for number, line in enumerate(text.splitlines(), 1):
-        names = [] if line.lstrip().startswith("#") else _names(line)
-        if not names or (not links and HEADER.fullmatch("\n".join(names))):
+        if line.lstrip().startswith("#"):
+            continue
+        names = _names(line)
+        is_header = not links and HEADER.fullmatch("\n".join(names))
+        if not names or is_header:
             continue
         place = f"Links, line {number}"
         if len(names) != 2:
@@ -61,18 +79,20 @@ def _links(text: str) -> list[list[str]]:
         if names[0] == names[1]:
             raise InputError(f"{quoted(names[0])} is linked to itself", "Name two different nodes.", place)
         links.append(names)
-    # Two words above nothing but numbers are a header too.
-    numbered = [[name.isdecimal() for name in link] for link in links]
-    if len(links) > 1 and not any(numbered[0]) and all(map(all, numbered[1:])):
-        return links[1:]
     if not links:
         raise InputError("there are none", "Write a link's two nodes on each line, such as A, B.", "Links")
+    # Two words above nothing but numbers are a header too.
+    first, *others = links
+    starts_with_words = not any(name.isdecimal() for name in first)
+    if others and starts_with_words and all(name.isdecimal() for link in others for name in link):
+        return others
     return links
 
 
 def _names(line: str) -> list[str]:
-    unquoted = "".join(line.strip().split('"')[::2])
-    separator = next((mark for mark in "\t;," if mark in unquoted), " ")
+    """Split a line at tabs, semicolons, commas or spaces: the first of these kinds that it has outside quotes."""
+    outside_quotes = "".join(line.strip().split('"')[::2])
+    separator = next((mark for mark in "\t;," if mark in outside_quotes), " ")
     try:
         cells = next(csv.reader([line.strip()], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:

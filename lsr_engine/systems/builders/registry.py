@@ -19,4 +19,5 @@ BUILDERS: dict[str, Callable[[Blueprint], System]] = {
 
 
 def build(blueprint: Blueprint) -> System:
+    """Make the system that the blueprint describes."""
     return BUILDERS[blueprint.kind](blueprint)

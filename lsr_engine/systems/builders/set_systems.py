@@ -11,10 +11,15 @@ from lsr_engine.systems.builders.entries import Entry
 from lsr_engine.systems.formats.cells import column_letters
 from lsr_engine.systems.formats.set_files import read_sets, system_of_sets
 
-CUTS, PATHS, CONSECUTIVE, SERIES_PARALLEL = FORMS = ("cuts", "paths", "consecutive", "series-parallel")
+CUTS = "cuts"
+PATHS = "paths"
+CONSECUTIVE = "consecutive"
+SERIES_PARALLEL = "series-parallel"
+FORMS = (CUTS, PATHS, CONSECUTIVE, SERIES_PARALLEL)
 
 
 def from_sets(blueprint: Blueprint) -> System:
+    """The system of a blueprint in one of the `FORMS`."""
     settings = Entry(blueprint.settings)
     form = settings.choice("form", FORMS)
     if form == CONSECUTIVE:
@@ -31,8 +36,12 @@ def from_sets(blueprint: Blueprint) -> System:
 
 
 def _consecutive(texts: list[str]) -> System:
-    """Number i reaches the next k_i. 0 is the source, and n + 1 the sink."""
-    reaches = [Entry({f"value {at}": text}, "Reaches").count(f"value {at}", 1) for at, text in enumerate(texts, 1)]
+    """A consecutively connected system. The texts are k_0 to k_n in Koutras et al. (2003).
+
+    The source is 0, the components are 1 to n, and the sink is n + 1. Number i is connected to the next k_i.
+    """
+    cells = {f"value {number}": text for number, text in enumerate(texts, 1)}
+    reaches = [Entry(cells, "Reaches").count(column, least=1) for column in cells]
     count = len(reaches) - 1
     if not reaches or reaches[0] > count:
         raise InputError(
@@ -41,19 +50,25 @@ def _consecutive(texts: list[str]) -> System:
             "Reaches",
         )
     check_size(count)
-
-    def crossings() -> Iterator[list[str]]:
-        crossing: list[int] = []
-        for gap in range(1, count + 1):
-            crossing = [at for at in (*crossing, gap) if at + reaches[at] > gap]
-            if gap >= reaches[0]:
-                yield list(map(str, crossing))
-
-    system = system_of_sets(crossings(), "cuts", [str(number) for number in range(1, count + 1)])
+    components = [str(number) for number in range(1, count + 1)]
+    system = system_of_sets(_crossings(reaches), "cuts", components)
     return replace(system, title="Consecutively connected", notices=())
 
 
+def _crossings(reaches: list[int]) -> Iterator[list[str]]:
+    """A cut for each gap that the source does not reach across: the components that do.
+
+    Gap i lies between i and i + 1. These cuts include all minimal ones.
+    """
+    crossing: list[int] = []
+    for gap in range(1, len(reaches)):
+        crossing = [component for component in (*crossing, gap) if component + reaches[component] > gap]
+        if gap >= reaches[0]:
+            yield [str(component) for component in crossing]
+
+
 def _series_parallel(stages: int, width: int) -> System:
+    """Stages in series, each of `width` components in parallel. So each stage is a cut."""
     check_size(stages * width)
     cuts = ([f"{column_letters(stage + 1)}{unit + 1}" for unit in range(width)] for stage in range(stages))
     return replace(system_of_sets(cuts, "cuts"), title=f"{stages} × {width} series-parallel")

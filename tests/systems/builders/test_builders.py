@@ -36,10 +36,12 @@ def test_one_panel_follows_its_formula(x1, z1, length, x, z):
 @given(systems.seeds)
 def test_lines_match_finite_differences_of_a_nonlinear_simulation_and_their_zeros_are_exact(seed):
     locators, points = line_simulation.random_line(np.random.default_rng(seed))
-    system, step = lsr.assembly_system(locators, points), 1e-4
+    system = lsr.assembly_system(locators, points)
+    step = 1e-4
     slopes = np.zeros(system.matrix.shape)
     for column, variable in enumerate(system.variables):
-        up, down = (line_simulation.readings(locators, points, {variable: sign * step}) for sign in (1, -1))
+        up = line_simulation.readings(locators, points, {variable: step})
+        down = line_simulation.readings(locators, points, {variable: -step})
         slopes[:, column] = [(up[sensor] - down[sensor]) / (2 * step) for sensor in system.sensors]
     np.testing.assert_allclose(system.matrix.toarray(), slopes, rtol=1e-5, atol=1e-6)
     assert np.abs(system.matrix.data).min(initial=1) > 1e-9
@@ -93,10 +95,13 @@ def test_tables_may_be_frames_or_dicts():
         (PINS, [("M1", "S1", "A", 0, 0, "y")], "direction: 'y'"),
         (PINS, [{"nmae": "M1"}], "no column 'nmae'"),
         (PINS, "M1", "is no table"),
-        ([*PINS, ("P3", "S2", "B", "four-way", 0, 0), ("P4", "S2", "B", "two-way", 9, 0)],
-         [("M", "S1", "B", 0, 0, "x")], "'B' is not at 'S1'"),
+        (
+            [*PINS, ("P3", "S2", "B", "four-way", 0, 0), ("P4", "S2", "B", "two-way", 9, 0)],
+            [("M", "S1", "B", 0, 0, "x")],
+            "'B' is not at 'S1'",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_in_the_geometry_is_pointed_at(locators, points, words):
     with pytest.raises(lsr.InputError, match=words):
         lsr.assembly_system(locators, points)
@@ -139,9 +144,9 @@ def test_each_preset_has_the_dissertations_size_and_structure(name):
 @given(systems.seeds, st.floats(0.01, 1))
 def test_random_blocks_have_full_rank_and_follow_their_seed(seed, density):
     sizes = [(2, 2), (5, 3), (30, 12)]
-    first, again, other = (
-        lsr.random_block_system(sizes, border=2, density=density, seed=at) for at in (seed, seed, seed + 1)
-    )
+    first = lsr.random_block_system(sizes, border=2, density=density, seed=seed)
+    again = lsr.random_block_system(sizes, border=2, density=density, seed=seed)
+    other = lsr.random_block_system(sizes, border=2, density=density, seed=seed + 1)
     assert oracles.rank(first.matrix.toarray()[:37].astype(int)) == 17
     assert density - 0.01 <= first.matrix[7:37].nnz / 360 <= density + 0.1
     assert not (first.matrix != again.matrix).nnz
