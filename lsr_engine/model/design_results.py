@@ -9,9 +9,24 @@ from lsr_engine.model.system import System
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """The `system` after a change. `cost` is that of the sensors to `add`, `saving` that of those to `remove`.
+    """A change to a system's sensors, and the system that results. `Improvement.before` is one with no change.
 
-    `redundancy` is None for a system that is down with every sensor working.
+    Attributes
+    ----------
+    add : tuple of str
+        The sensors to add.
+    remove : tuple of str
+        The sensors to remove.
+    cost : float
+        The cost of the sensors to add.
+    saving : float
+        The cost of the sensors to remove.
+    redundancy : Redundancy or None
+        The redundancy after the change. It is None if the system is down even with every sensor working.
+    reliability : Reliability
+        The reliability after the change.
+    system : System
+        The system after the change.
     """
 
     add: tuple[str, ...] = ()
@@ -24,23 +39,31 @@ class Design:
 
     @property
     def degree(self) -> int | None:
+        """The degree of redundancy after the change. It is None if it is not proven, or the system is down."""
         return self.redundancy.degree if self.redundancy else None
 
     @property
     def unreliability(self) -> float:
+        """The failure probability after the change."""
         return self.reliability.unreliability
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields and properties as plain data for JSON, without the `system`."""
         return {
-            **{name: getattr(self, name) for name in ("add", "remove", "cost", "saving", "degree", "unreliability")},
-            "redundancy": self.redundancy and self.redundancy.to_dict(),
+            "add": self.add,
+            "remove": self.remove,
+            "cost": self.cost,
+            "saving": self.saving,
+            "degree": self.degree,
+            "unreliability": self.unreliability,
+            "redundancy": self.redundancy.to_dict() if self.redundancy else None,
             "reliability": self.reliability.to_dict(),
         }
 
 
 @dataclass(frozen=True)
 class Rival:
-    """The plan of one search, judged by the method `auto`."""
+    """The plan that one search found: its cost, and its failure probability and interval by the method `auto`."""
 
     cost: float
     unreliability: float
@@ -50,9 +73,11 @@ class Rival:
 
 @dataclass(frozen=True)
 class Generation:
-    """An iteration of the cross-entropy optimiser: the `level` that its elite reached, and its `best` so far.
+    """One iteration of the cross-entropy optimiser.
 
-    `undecided` is the distance of the chances from the nearest plan, Var(P) in Wang et al.
+    `level` is what its elite samples reached, and `best` is the best so far. Both are failure probabilities if the goal
+    is a budget, and costs if it is a target. They are None if those plans miss the goal. `undecided` is the distance of
+    the sampling probabilities from the nearest plan, which stands in for Var(P) in Wang et al.
     """
 
     level: float | None
@@ -62,10 +87,51 @@ class Generation:
 
 @dataclass(frozen=True, kw_only=True)
 class Improvement(Design, Result):
-    """The best design found for a goal, and the system `before`.
+    """The best design found for a goal, from `improve_design`. It is a `Design`, with how it was found.
 
-    `goal_met` is False where time ran out before that was shown. Of a degree, no plan costs less than `cost_bound`,
-    and `gap` is the distance to it as a share of the cost; when removing, both are of the sensors kept.
+    Attributes
+    ----------
+    add : tuple of str
+        The sensors to add.
+    remove : tuple of str
+        The sensors to remove.
+    cost : float
+        The cost of the sensors to add.
+    saving : float
+        The cost of the sensors to remove.
+    redundancy : Redundancy or None
+        The redundancy after the change. It is None if the system is down even with every sensor working.
+    reliability : Reliability
+        The reliability after the change.
+    system : System
+        The system after the change.
+    before : Design
+        The same figures for the system as it was.
+    goal_met : bool
+        Whether the design is shown to meet the goal. It is False if time ran out before that.
+    optimal : bool
+        Whether it is proven that no design is better.
+    method : str
+        The search that found the design.
+    cost_bound : float or None
+        If the goal is a degree, a cost below which no plan can reach it. When removing, it is of the sensors kept.
+    gap : float or None
+        If the goal is a degree, how far `cost_bound` lies below this plan's cost, as a share of that cost. When
+        removing, the cost is that of the sensors kept.
+    rivals : dict
+        The plan of each search, by the search's name. Each has a `cost`, and an `unreliability` between `lower` and
+        `upper`.
+    convergence : tuple
+        The iterations of the cross-entropy optimiser. Each has the `level` that its elite samples reached, the `best`
+        value so far, and `undecided`, which falls to 0 as the optimiser settles on one plan.
+    seed : int
+        The seed of the random searches and estimates.
+    stop_reason : str
+        "finished", "time-limit", "cancelled", or "method-limit" if more time would not help.
+    warnings : tuple of str
+        What the user should know about this answer, in sentences.
+    seconds : float
+        The time that the analysis took, without compiling.
     """
 
     before: Design
@@ -80,6 +146,7 @@ class Improvement(Design, Result):
     stop_reason: StopReason = "finished"
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields that ``lsr improve --json`` prints, which are all but the `system`."""
         plain = ("goal_met", "optimal", "method", "cost_bound", "gap", "seed", "stop_reason", "warnings", "seconds")
         return {
             **Design.to_dict(self),
@@ -92,7 +159,10 @@ class Improvement(Design, Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Frontier(Result):
-    """`designs` by rising cost. If `optimal`, none has a lower failure probability at its cost."""
+    """The best `designs` found at several costs, cheapest first, and the system `before` any change.
+
+    If `optimal`, it is proven that no design has a lower failure probability at the same cost.
+    """
 
     before: Design
     designs: tuple[Design, ...]

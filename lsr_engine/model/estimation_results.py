@@ -7,7 +7,10 @@ from lsr_engine.model.results import Result, StopReason
 
 @dataclass(frozen=True)
 class Breakdown:
-    """What a robust fit can bear, from the degree of redundancy of the rows alone (Mili and Coakley 1996)."""
+    """How many gross errors a robust fit can withstand (Mili and Coakley 1996).
+
+    That follows from the number of readings and the `degree` of redundancy of their rows, in which k plays no part.
+    """
 
     sensor_count: int
     degree: int
@@ -18,12 +21,13 @@ class Breakdown:
 
     @property
     def point(self) -> float:
-        """The smallest share of gross errors that can carry any regression estimator off."""
+        """The maximum breakdown point: the smallest share of gross errors that can ruin any regression estimator."""
         return (self.errors_withstood + 1) / self.sensor_count
 
     @property
     def h_range(self) -> tuple[int, int]:
-        """
+        """The least and the most readings that least trimmed squares may keep, to reach that breakdown point.
+
         >>> Breakdown(26, 4).h_range, Breakdown(26, 3).h_range
         ((24, 24), (24, 25))
         """
@@ -32,15 +36,58 @@ class Breakdown:
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Result):
-    """The `variables` by least trimmed squares on `h` readings, beside `least_squares` on all.
+    """The variables as fitted to the readings, and the readings that do not fit, from `estimate_variables`.
 
-    None is a variable that the readings leave undetermined, or a standard error with no reading to
-    spare. `residuals` are of the trimmed fit, and `scores` are the same in robust standard
-    deviations, of which `scale` is one. `degree` is that of the sensors that reported,
-    and a lower end unless `degree_is_proven`. Of the `suspects`, worst first, those `beyond_chance`
-    lie so far out that noise alone would put no sensor there in 99 of 100 sets of readings.
-    Each of the `groups` holds suspects that the readings cannot tell apart: any one of them may be
-    the wrong one. The residuals and the scores blame the first.
+    The trimmed fit, by least trimmed squares, uses only the `h` readings that agree best.
+
+    Attributes
+    ----------
+    variables : dict of str to float or None
+        Each variable's value by the trimmed fit. It is None if the readings do not determine it.
+    least_squares : dict of str to float or None
+        The same by ordinary least squares on all readings.
+    standard_errors : dict of str to float or None
+        The standard errors of `least_squares`. One is None if it could not be found, as with no reading to spare.
+    suspects : tuple of str
+        The sensors whose residuals lie beyond 2.5 robust standard deviations, worst first, with the rest of their
+        `groups`.
+    groups : tuple of tuples of str
+        Groups of suspects that the readings cannot tell apart. Any one in a group may be the wrong one. The residuals
+        and the scores blame the first.
+    trimmed : tuple of str
+        The sensors whose readings the trimmed fit leaves out.
+    beyond_chance : tuple of str
+        The suspects that lie so far out that noise alone would put no sensor there in 99 of 100 sets of readings.
+    missing : tuple of str
+        The sensors without a reading.
+    residuals : dict of str to float
+        Each reading's residual in the trimmed fit.
+    least_squares_residuals : dict of str to float
+        Each reading's residual in the ordinary fit.
+    scores : dict of str to float
+        The `residuals` in robust standard deviations, allowing for each reading's leverage.
+    scale : float
+        The robust standard deviation of one reading.
+    h : int
+        The number of readings that the trimmed fit keeps.
+    h_range : (int, int)
+        The least and the largest h that reach `breakdown_point`.
+    degree : int
+        The degree of redundancy of the sensors that have a reading. It is a lower bound unless `degree_is_proven`.
+    degree_is_proven : bool
+        Whether `degree` is exact.
+    breakdown_point : float
+        The smallest share of gross errors that can ruin any regression estimator, at this degree.
+    optimal : bool
+        Whether it is proven that no other choice of h readings fits better.
+    seed : int
+        The seed of the search for the trimmed fit.
+    stop_reason : str
+        "finished", "time-limit", "cancelled", or "method-limit" if more time would not help.
+    warnings : tuple of str
+        What the user should know about this answer, in sentences.
+    seconds : float
+        The time that the analysis took, without compiling.
     """
 
     variables: dict[str, float | None]

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, TypeAlias
 
+# "certified": a proven interval. "estimate": a 95% confidence interval.
 Kind: TypeAlias = Literal["exact", "certified", "estimate"]
 # "finished": the goal was met. "method-limit": more time would not help this method.
 StopReason: TypeAlias = Literal["finished", "time-limit", "cancelled", "method-limit"]
@@ -10,6 +11,8 @@ StopReason: TypeAlias = Literal["finished", "time-limit", "cancelled", "method-l
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
+    """What every result has: `warnings` for the user, and the `seconds` that it took without compiling."""
+
     warnings: tuple[str, ...] = ()
     seconds: float = 0.0
 
@@ -20,7 +23,15 @@ class Result:
 
 @dataclass(frozen=True)
 class Block:
-    """Variables, and the sensors that see no others."""
+    """One block of a `Structure`: a group of variables, and the sensors that see no others.
+
+    Attributes
+    ----------
+    sensors : tuple of str
+        The names of the block's sensors.
+    variables : tuple of str
+        The names of the block's variables.
+    """
 
     sensors: tuple[str, ...]
     variables: tuple[str, ...]
@@ -28,7 +39,27 @@ class Block:
 
 @dataclass(frozen=True, kw_only=True)
 class Structure(Result):
-    """The bordered block diagonal form. `border` sensors see several blocks, `idle` ones nothing."""
+    """The rank of a system and its bordered block diagonal form, from `block_structure`.
+
+    Attributes
+    ----------
+    sensor_count, variable_count : int
+        The numbers of rows and of columns of the matrix.
+    rank : int
+        The rank of the matrix.
+    unobservable : tuple of str
+        The variables that all sensors together cannot determine.
+    blocks : tuple of Block
+        The blocks, which share no variable and no sensor.
+    border : tuple of str
+        The sensors that see the variables of several blocks.
+    idle : tuple of str
+        The sensors that see no variable.
+    warnings : tuple of str
+        What the user should know about this answer, in sentences.
+    seconds : float
+        The time that the analysis took, without compiling.
+    """
 
     sensor_count: int
     variable_count: int
@@ -46,11 +77,35 @@ class Structure(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Redundancy(Result):
-    """Proven bounds on the degree of redundancy, and a cut of ``upper + 1`` sensors.
+    """Proven bounds on the degree of redundancy, from `degree_of_redundancy`.
 
-    `hidden` names the variables that the cut's failure hides. It is empty when the cut only
-    leaves fewer than `k` sensors. A decomposing method adds `t`, the most blocks that a subproblem
-    then had, and the `subproblems` solved. `stages` are the upper bounds after each stage of L1.
+    The degree is the largest number of sensor failures that the system always survives.
+
+    Attributes
+    ----------
+    lower, upper : int
+        The proven bounds. Once they are equal, `degree` gives their value.
+    cut : tuple of str
+        The smallest set found whose failure stops the system. It has ``upper + 1`` sensors.
+    hidden : tuple of str
+        The variables that cannot be determined once the cut has failed. It is empty if the cut only leaves fewer than
+        `k` sensors.
+    k : int
+        The number of sensors that must work, which is at least the rank. It is 0 for a system given by sets.
+    method : str
+        The method that gave the answer.
+    stop_reason : str
+        "finished", "time-limit", "cancelled", or "method-limit" if more time would not help.
+    t : int or None
+        For a decomposing method, the most blocks in one subproblem.
+    subproblems : int or None
+        For a decomposing method, the number of subproblems solved.
+    stages : tuple of int, or None
+        For the method "two-stage-l1", the upper bound after each stage.
+    warnings : tuple of str
+        What the user should know about this answer, in sentences.
+    seconds : float
+        The time that the analysis took, without compiling.
     """
 
     lower: int
@@ -70,16 +125,33 @@ class Redundancy(Result):
 
     @property
     def degree(self) -> int | None:
-        """How many failures the system always survives; None until that is proven."""
+        """The number of failures that the system always survives, or None until that is proven."""
         return self.lower if self.lower == self.upper else None
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields that ``lsr redundancy --json`` prints. `degree` is among them even if it is None."""
         return {"degree": self.degree} | super().to_dict()
 
 
 @dataclass(frozen=True)
 class TracePoint:
-    """A sampler's answer after `samples` samples. `variance` is that of one sample."""
+    """A sampler's answer part of the way through its run. It is an item of `Reliability.trace`.
+
+    Attributes
+    ----------
+    samples : int
+        The number of samples drawn so far.
+    seconds : float
+        The time taken so far.
+    unreliability : float
+        The estimate of the failure probability.
+    lower, upper : float
+        The ends of its 95% interval.
+    variance : float
+        The variance of one sample.
+    std_error : float
+        The standard error of the estimate.
+    """
 
     samples: int
     seconds: float
@@ -92,9 +164,16 @@ class TracePoint:
 
 @dataclass(frozen=True)
 class Level:
-    """An iteration of the cross-entropy method: the score that its best samples reached, and the means it then set.
+    """One iteration of the cross-entropy method. It is an item of `Reliability.levels`.
 
-    A sensor that always or never fails has no mean.
+    The method draws a random time for each sensor, and tilts the means of these times until failure is common.
+
+    Attributes
+    ----------
+    level : float
+        The score that the iteration's best samples reached. The first item has 0, and the means before any tilt.
+    means : tuple of float or None
+        The mean that the iteration then set for each sensor. A sensor that always or never fails has None.
     """
 
     level: float
@@ -103,14 +182,53 @@ class Level:
 
 @dataclass(frozen=True, kw_only=True)
 class Reliability(Result):
-    """The probability of failure, between `lower` and `upper`, and that of working.
+    """The probabilities that a system fails and that it works, from `system_reliability`.
 
-    Each of the two is computed directly, so the smaller keeps its digits. The interval is a
-    point when `kind` is "exact", proven when "certified", and a 95% interval when "estimate".
-    An estimate is not `trusted` where its interval rests on too few samples. RVR counts its
-    `cut_sizes`, once for each sample that met the cut, and cross-entropy gives its `levels`.
-    RVR with MIP cuts names its `cut_solver`, and gives the `optimal_share`: the share of the cuts
-    met that were proven likeliest.
+    Each of the two is computed on its own, so that the smaller keeps its digits. They mean nothing unless `answered`.
+
+    Attributes
+    ----------
+    unreliability : float
+        The probability that the system fails. For a certified result it is the middle of the interval, which says
+        little if that is wide.
+    lower, upper : float
+        The ends of its interval.
+    reliability : float
+        The probability that the system works.
+    reliability_lower, reliability_upper : float
+        The ends of its interval.
+    kind : str
+        "exact" if the interval is a point, "certified" if it is proven, or "estimate" if it is a 95% interval.
+    method : str
+        The method that gave the answer.
+    k : int
+        The number of sensors that must work, which is at least the rank. It is 0 for a system given by sets.
+    stop_reason : str
+        "finished", "time-limit", "cancelled", or "method-limit" if more time would not help.
+    samples : int or None
+        For a sampler, the number of samples drawn.
+    std_error : float or None
+        For a sampler, the standard error of the estimate.
+    variance : float or None
+        For a sampler, the variance of one sample.
+    seed : int or None
+        For a sampler, the seed. The same seed and number of samples give the same answer.
+    trace : tuple of TracePoint
+        For a sampler, the answer as the samples grew.
+    trusted : bool or None
+        For a sampler, False if the interval rests on too few samples and is probably too narrow.
+    cut_sizes : dict of int to int, or None
+        For recursive variance reduction (RVR), how often the samples met a cut of each size.
+    levels : tuple of Level, or None
+        For the method "cross-entropy", its iterations.
+    cut_solver : str or None
+        For RVR with MIP cuts, the solver that found the cuts.
+    optimal_share : float or None
+        For RVR with MIP cuts, the share of the cuts met that were proven to be the likeliest.
+    warnings : tuple of str
+        What the user should know about this answer, in sentences.
+    seconds : float
+        The time that the analysis took, without compiling.
     """
 
     unreliability: float
@@ -139,25 +257,40 @@ class Reliability(Result):
             (self.lower, self.unreliability, self.upper),
             (self.reliability_lower, self.reliability, self.reliability_upper),
         ):
-            if not 0 <= low <= value <= high <= 1 or (self.kind == "exact" and low != high):
+            is_in_order = 0 <= low <= value <= high <= 1
+            if not is_in_order or (self.kind == "exact" and low != high):
                 raise ValueError(f"{value} in [{low}, {high}] is no {self.kind} probability")
 
     @property
     def answered(self) -> bool:
-        """False when nothing is known but that the probability lies between 0 and 1."""
+        """Whether anything is known. It is False if the probability could be anything from 0 to 1."""
         return self.lower > 0 or self.reliability_lower > 0
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields that ``lsr reliability --json`` prints, with `answered`. Only a sampler has a `trace`."""
         fields = super().to_dict() | {"answered": self.answered}
         if self.samples is None:
             del fields["trace"]
             return fields
-        return {"std_error": None, "variance": None} | fields if not self.samples else fields
+        if self.samples == 0:
+            # A sampler always prints these two, even if it had no time for a sample.
+            return {"std_error": None, "variance": None} | fields
+        return fields
 
 
 @dataclass(frozen=True)
 class Progress:
-    """A report from a running analysis: what it is doing, what it knows, and the time used."""
+    """A report from a running analysis, which its `progress` callback receives.
+
+    Attributes
+    ----------
+    activity : str
+        What the analysis is doing.
+    so_far : str
+        The answer so far, in words. It is empty if there is none.
+    fraction : float
+        The share of the time limit that is spent, from 0 to 1.
+    """
 
     activity: str
     so_far: str

@@ -13,10 +13,31 @@ LOWER = ("fu-koutras-cuts", "esary-proschan-paths")
 
 @dataclass(frozen=True, kw_only=True)
 class MinimalSets(Result):
-    """Minimal cut sets or path sets, likeliest first, with the probability that all of each fail or work.
+    """A list of minimal cut sets or minimal path sets, from `minimal_sets`.
 
-    The list is `complete` if the system has no others. In any case it has all of up to
-    `complete_up_to` sensors. `smallest` gives each sensor the size of the smallest set listed that holds it.
+    The system fails when all sensors of a cut set fail, and works when all sensors of a path set work. A set is minimal
+    if no smaller set within it does the same.
+
+    Attributes
+    ----------
+    kind : str
+        "cuts" or "paths".
+    sets : tuple of tuples of str
+        The sensors of each set, with the likeliest set first.
+    probabilities : tuple of float
+        For each set, the probability that all its sensors fail (a cut) or work (a path).
+    complete : bool
+        Whether the system has no other minimal sets of this kind.
+    complete_up_to : int
+        All minimal sets of up to this many sensors are listed, even if the list is not complete.
+    smallest : dict of str to int or None
+        For each sensor, the size of the smallest listed set that holds it, or None if none does.
+    stop_reason : str
+        "finished", "time-limit", "cancelled", or "method-limit" if more time would not help.
+    warnings : tuple of str
+        What the user should know about this answer, in sentences.
+    seconds : float
+        The time that the analysis took, without compiling.
     """
 
     kind: SetKind
@@ -28,19 +49,51 @@ class MinimalSets(Result):
     stop_reason: StopReason = "finished"
 
     def to_dict(self) -> dict[str, Any]:
-        """The sets go by their kind: ``cuts`` or ``paths``."""
-        names = (field.name for field in fields(self) if field.name != "kind")
-        return {self.kind if name == "sets" else name: getattr(self, name) for name in names}
+        """The fields that ``lsr cuts --json`` prints. The sets are under the key "cuts" or "paths", by their kind."""
+        printed: dict[str, Any] = {}
+        for field in fields(self):
+            if field.name == "sets":
+                printed[self.kind] = self.sets
+            elif field.name != "kind":
+                printed[field.name] = getattr(self, field.name)
+        return printed
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds(Result):
-    """Proven `bounds` on the failure probability, by name. `lower` and `upper` are the tightest that are proven.
+    """Proven bounds on the failure probability from cut sets and path sets, from `reliability_bounds`.
 
-    It is `complete` if all the sets of one kind were known. Otherwise `certified` may hold the
-    interval of another method, which then counts for both ends. `optimal` says that every set cover was
-    proven cheapest. `growth` is the Fu-Koutras bound from the first so many sets, as (sets, bound).
-    `evolution` is the genetic algorithm's largest cover, as (children, best cost, mean cost).
+    Attributes
+    ----------
+    bounds : dict of str to float
+        The bounds that are valid, by name. "fu-koutras-cuts" and "esary-proschan-paths" are lower bounds.
+        "esary-proschan-cuts" and "fu-koutras-paths" are upper bounds.
+    lower, upper : float
+        The tightest ends among `bounds` and `certified`.
+    complete : bool
+        Whether all minimal sets of one kind were known, as the Esary-Proschan bounds need.
+    cut_count, path_count : int
+        The numbers of cut sets and of path sets that were used.
+    cover : str
+        How the set covers of the Fu-Koutras bounds were solved: "exact", "greedy" or "genetic".
+    order : str
+        "best" if a tighter order of the sets was sought, or else "given".
+    optimal : bool
+        Whether every set cover is proven to be the cheapest.
+    growth : dict
+        For "cuts" and for "paths", the Fu-Koutras bound as sets are added, in pairs (number of sets, bound).
+    certified : (float, float) or None
+        If the sets are not complete, the interval that another method has proven.
+    evolution : tuple or None
+        For genetic covers, the progress on the largest, in triples (children so far, best cost, mean cost).
+    seed : int or None
+        The seed of the random searches.
+    stop_reason : str
+        "finished", "time-limit", "cancelled", or "method-limit" if more time would not help.
+    warnings : tuple of str
+        What the user should know about this answer, in sentences.
+    seconds : float
+        The time that the analysis took, without compiling.
     """
 
     bounds: dict[str, float]
