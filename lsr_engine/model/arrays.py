@@ -14,7 +14,7 @@ NO_SENSORS: Ints = np.empty(0, dtype=np.int64)
 
 
 def flattened(lists: Sequence[Sequence[int] | Ints]) -> tuple[Ints, Ints]:
-    """Where each list starts, with the end of the last; and all their items.
+    """Pack lists into the arrays (starts, items). List i is ``items[starts[i] : starts[i + 1]]``.
 
     >>> [part.tolist() for part in flattened([[4, 2], [], [7]])]
     [[0, 2, 2, 3], [4, 2, 7]]

@@ -6,6 +6,8 @@ from lsr_engine.model.results import Reliability
 
 # An estimate must be this many times narrower than a proof to be preferred to it.
 PROOF_ADVANTAGE = 2
+# Two intervals that are both exact may miss each other by this factor, through rounding.
+ROUNDING_SLACK = 1 + 1e-12
 
 
 def best_known(runs: Iterable[Reliability]) -> Reliability | None:
@@ -26,16 +28,19 @@ def best_known(runs: Iterable[Reliability]) -> Reliability | None:
 
 
 def width(result: Reliability) -> float:
-    """The interval's width, from the side that keeps its digits."""
+    """The width of the interval. It is taken from the smaller probability, of failing or of working, for accuracy."""
     if result.upper < result.reliability_upper:
         return result.upper - result.lower
     return result.reliability_upper - result.reliability_lower
 
 
 def meets(run: Reliability, other: Reliability) -> bool:
-    """Whether the two intervals meet, up to rounding."""
-    slack = 1 + 1e-12
+    """Whether the two intervals overlap, up to rounding."""
+    # The smaller of the two probabilities has the accurate digits.
     if other.unreliability <= 0.5:
-        return max(run.lower, other.lower) <= slack * min(run.upper, other.upper)
-    highest = min(run.reliability_upper, other.reliability_upper)
-    return max(run.reliability_lower, other.reliability_lower) <= slack * highest
+        start = max(run.lower, other.lower)
+        end = min(run.upper, other.upper)
+    else:
+        start = max(run.reliability_lower, other.reliability_lower)
+        end = min(run.reliability_upper, other.reliability_upper)
+    return start <= ROUNDING_SLACK * end

@@ -9,7 +9,10 @@ Table: TypeAlias = Sequence[Mapping[str, str]]
 
 @dataclass(frozen=True)
 class Blueprint:
-    """Every cell is text, just as it was typed, so that a draft with a mistake in it loses nothing."""
+    """The description that a system is built from: the `kind` of builder, and its `settings` and `tables`.
+
+    Every cell is text, just as it was typed, so that a draft with a mistake in it loses nothing.
+    """
 
     kind: str
     settings: Mapping[str, str] = field(default_factory=dict)

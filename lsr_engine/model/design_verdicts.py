@@ -4,18 +4,23 @@ from lsr_engine.model.design_results import Design, Improvement, Rival
 from lsr_engine.model.phrases import counted, ends_text, listed, probability_text, rounded_text
 from lsr_engine.model.verdicts import interval_texts, is_narrow, is_sharp
 
+# A change of more sensors gives only their number.
+MOST_SENSORS_NAMED = 4
+
 
 def change_verdict(design: Design, removes: bool = False) -> str:
+    """What to add or remove, and for how much. `removes` says that the search was for sensors to remove."""
     names = design.add or design.remove
     if not names:
         return "No sensor can go." if removes else "Add nothing."
-    which = listed(names) if len(names) <= 4 else counted(len(names), "sensor")
+    which = listed(names) if len(names) <= MOST_SENSORS_NAMED else counted(len(names), "sensor")
     if design.remove:
         return f"Remove {which}, which saves {rounded_text(design.saving)}."
     return f"Add {which}, at a cost of {rounded_text(design.cost)}."
 
 
 def effect_verdict(before: Design, after: Design) -> str:
+    """What a change does to the failure probability and the degree."""
     old = degree_text(before)
     new = degree_text(after)
     fails = failure_text(after)
@@ -28,9 +33,11 @@ def effect_verdict(before: Design, after: Design) -> str:
 
 
 def proof_verdict(result: Improvement, goal: str, removes: bool) -> str:
+    """Whether the plan is proven optimal for its `goal`, which is "degree", "target" or "budget"."""
     if result.optimal:
-        claim = "within the budget does better" if goal == "budget" else "saves more" if removes else "costs less"
-        return f"Proven optimal: no plan {claim}."
+        if goal == "budget":
+            return "Proven optimal: no plan within the budget does better."
+        return "Proven optimal: no plan saves more." if removes else "Proven optimal: no plan costs less."
     if result.cost_bound is not None and result.goal_met:
         whose = "The sensors kept cannot" if removes else "No plan can"
         bound = rounded_text(result.cost_bound)
@@ -39,23 +46,31 @@ def proof_verdict(result: Improvement, goal: str, removes: bool) -> str:
 
 
 def single_verdict(design: Design) -> str:
+    """The best single sensor to add, and what it gains."""
     return f"The best single sensor to add is {design.add[0]}. The failure probability falls to {failure_text(design)}."
 
 
 def degree_text(design: Design) -> str:
-    if (found := design.redundancy) is None:
+    """A design's degree of redundancy, or its bounds, for use in a sentence."""
+    redundancy = design.redundancy
+    if redundancy is None:
         return "none"
-    return f"between {found.lower} and {found.upper}" if found.degree is None else str(found.degree)
+    if redundancy.degree is None:
+        return f"between {redundancy.lower} and {redundancy.upper}"
+    return str(redundancy.degree)
 
 
 def rival_text(rival: Rival) -> str:
+    """The failure probability of one search's plan: a number, or its interval if that is wide."""
     if is_narrow(rival.lower, rival.upper):
         return probability_text(rival.unreliability)
     return " to ".join(ends_text(rival.lower, rival.upper, 2))
 
 
 def failure_text(design: Design) -> str:
+    """A design's failure probability, for use in a sentence: a number, or its interval if that is wide."""
     result = design.reliability
     if not is_sharp(result):
         return "between " + " and ".join(interval_texts(result, digits=2))
-    return "about " * (result.kind == "estimate") + probability_text(result.unreliability, result.reliability)
+    about = "about " if result.kind == "estimate" else ""
+    return about + probability_text(result.unreliability, result.reliability)

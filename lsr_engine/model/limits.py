@@ -12,22 +12,21 @@ MAX_SETS = 200_000
 
 
 def check_size(sensors: int = 0, variables: int = 0, nonzeros: int = 0, *, at_least: bool = False) -> None:
-    """With `at_least`, the counts are those of a part."""
+    """Refuse a system that is too large. With `at_least`, more may follow, so the error gives no count."""
     for count, limit, what in (
         (sensors, MAX_SENSORS, "sensors"),
         (variables, MAX_VARIABLES, "variables"),
         (nonzeros, MAX_NONZEROS, "nonzero coefficients"),
     ):
         if count > limit:
+            subject = f"the {what}" if at_least else f"{count:,} {what}"
             raise InputError(
-                f"the {what} are over the limit of {limit:,}"
-                if at_least
-                else f"{count:,} {what} are over the limit of {limit:,}",
-                "Split the system into parts and analyse each.",
+                f"{subject} are over the limit of {limit:,}", "Split the system into parts and analyse each."
             )
 
 
 def check_sets(sets: int, members: int) -> None:
+    """Refuse too many sets, or too many `members` of all sets together."""
     for count, limit, what in ((sets, MAX_SETS, "sets"), (members, MAX_NONZEROS, "members of all sets")):
         if count > limit:
             raise InputError(f"the {what} are over the limit of {limit:,}", "Keep the smallest or likeliest sets.")

@@ -8,9 +8,14 @@ from lsr_engine.model.phrases import counted, listed, percent_text, probability_
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.verdicts import interval_texts, is_sharp
 
+# A 95% interval reaches this many standard errors to each side.
+STANDARD_ERRORS_95 = 1.96
+
 
 def advice(result: Diagnosis, costs: Mapping[str, float]) -> str:
-    if (test := result.first_test) is None:
+    """Which sensor to test next or, once testing has ended, which have failed. `costs` are the tests', by name."""
+    test = result.first_test
+    if test is None:
         return f"Found: {listed(result.failed)} {'has' if len(result.failed) == 1 else 'have'} failed."
     about = "" if result.suspects_kind == "exact" else "about "
     chance = f"; {about}{percent_text(result.suspects[test])} likely failed" if result.suspects else ""
@@ -18,6 +23,7 @@ def advice(result: Diagnosis, costs: Mapping[str, float]) -> str:
 
 
 def cost_verdict(result: Diagnosis) -> str:
+    """The expected cost of the remaining tests, and how far it may be from the least possible."""
     if result.first_test is None:
         return "That explains why the system is down."
     if result.expected_cost is None:
@@ -28,19 +34,27 @@ def cost_verdict(result: Diagnosis) -> str:
     bound = rounded_text(result.lower_bound)
     about = ""
     if result.kind == "estimate":
-        cost = f"about {rounded_text(result.expected_cost, 3)} ± {rounded_text(1.96 * (result.std_error or 0), 2)}"
+        margin = STANDARD_ERRORS_95 * (result.std_error or 0)
+        cost = f"about {rounded_text(result.expected_cost, 3)} ± {rounded_text(margin, 2)}"
         cost += f" (95% interval, from {counted(result.samples or 0, 'simulated run')})"
         bound = rounded_text(result.lower_bound, 3)
         about = "about "
-    gap = "" if result.gap is None else f", a gap of {100 * result.gap:,.{0 if result.gap > 0.1 else 1}f}%"
+    gap = ""
+    if result.gap is not None:
+        decimals = 0 if result.gap > 0.1 else 1
+        gap = f", a gap of {100 * result.gap:,.{decimals}f}%"
     return f"The expected cost from here is {cost}. No plan can cost less than {about}{bound}{gap}."
 
 
 def diagnosis_kind(result: Diagnosis) -> str:
-    return "Optimal" if result.optimal else "Exact cost" if result.kind == "exact" else "Simulated cost"
+    """A short label for how much is proven about a plan."""
+    if result.optimal:
+        return "Optimal"
+    return "Exact cost" if result.kind == "exact" else "Simulated cost"
 
 
 def suspects_verdict(result: Estimate) -> tuple[str, str]:
+    """A headline and its detail on which readings are wrong, and on whether noise could explain them."""
     count = len(result.residuals)
     if not any(result.scores.values()) and not result.degree:
         return "No reading can be checked against the others.", "There are no readings to spare."
@@ -73,21 +87,24 @@ def suspect_labels(result: Estimate) -> dict[str, str]:
 
 
 def breakdown_verdict(breakdown: Breakdown, is_proven: bool = True) -> str:
+    """How many gross errors a robust fit withstands. Unless the degree `is_proven`, the figures are lower bounds."""
     least = "" if is_proven else "at least "
     low, high = breakdown.h_range
     errors = counted(breakdown.errors_withstood, "gross error")
     bears = f"can withstand {least}{errors}" if breakdown.errors_withstood else "may be carried off by one gross error"
+    best_h = f"{low:,} or {high:,}" if low < high else f"{low:,}"
     return (
         f"At its weakest spot, a robust fit to these {counted(breakdown.sensor_count, 'reading')} {bears}. "
         "The maximum breakdown point is "
         f"{least}{breakdown.errors_withstood + 1}/{breakdown.sensor_count} ({100 * breakdown.point:.3g}%); "
-        f"least trimmed squares reaches that with h = {low:,}{f' or {high:,}' * (low < high)}."
+        f"least trimmed squares reaches that with h = {best_h}."
     )
 
 
 def repair_verdict(after_repair: Reliability) -> str:
+    """How likely the system is to stay down after the sensors that were found are repaired."""
     chance = probability_text(after_repair.unreliability, after_repair.reliability, 2)
     if not is_sharp(after_repair):
         chance = " to ".join(interval_texts(after_repair, digits=2))
-    about = "about " * (after_repair.kind != "exact")
+    about = "" if after_repair.kind == "exact" else "about "
     return f"Others may have failed too: after the repair, it would still be down with probability {about}{chance}."

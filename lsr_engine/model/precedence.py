@@ -8,11 +8,13 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import places_among
 
+# Pairs of sensors' names: (before, after).
 Rules: TypeAlias = tuple[tuple[str, str], ...]
+MOST_NAMES_OF_A_CIRCLE = 8
 
 
 def checked_rules(rules: Iterable[Sequence[str]], sensors: Sequence[str]) -> Rules:
-    """Each once. They must name the system's sensors, and leave some order possible."""
+    """The rules without repeats. They are refused if they name an unknown sensor, or go in a circle."""
     given = [name for before, after in rules for name in (before, after)]
     try:
         names = [sensors[place] for place in places_among(sensors, given)] if given else []
@@ -25,11 +27,14 @@ def checked_rules(rules: Iterable[Sequence[str]], sensors: Sequence[str]) -> Rul
     try:
         sorter.prepare()
     except graphlib.CycleError as error:
-        circle = " before ".join(map(quoted, error.args[1][:8]))
+        _, cycle = error.args
+        circle = " before ".join(map(quoted, cycle[:MOST_NAMES_OF_A_CIRCLE]))
         raise InputError(f"the precedence rules go in a circle ({circle})", "Remove one of these rules.") from None
     return pairs
 
 
 def carried_over(rules: Rules, new_names: Mapping[str, str]) -> Rules:
     """The rules among the sensors that remain, under their new names."""
-    return tuple((new_names[a], new_names[b]) for a, b in rules if a in new_names and b in new_names)
+    return tuple(
+        (new_names[before], new_names[after]) for before, after in rules if before in new_names and after in new_names
+    )

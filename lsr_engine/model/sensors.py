@@ -14,12 +14,15 @@ from lsr_engine.model.phrases import quoted
 WORKING = "working_probability"
 FAILURE = "failure_probability"
 STATION = "station"
+# The attributes that must be above 0.
 POSITIVE = ("weibull_shape", "weibull_scale")
 TEST_COST = "test_cost"
 INSTALL_COST = "install_cost"
 READING = "reading"
 NUMERIC_ATTRIBUTES = (WORKING, FAILURE, "failure_rate", *POSITIVE, TEST_COST, INSTALL_COST, READING)
 DEFAULT_WORKING_PROBABILITY = 0.95
+# How far a sensor's two probabilities, if both are given, may be from adding up to 1.
+SUM_TOLERANCE = 1e-9
 
 
 def attribute_named(header: str) -> str | None:
@@ -63,7 +66,8 @@ def checked_attributes(attributes: Mapping[str, Floats], sensors: Sequence[str])
                 f"{values.size} values of {name} were given for {len(sensors)} sensors",
                 "Give one for each sensor.",
             )
-        for value, first in zip(*np.unique(values, return_index=True), strict=True):
+        distinct, first_sensors = np.unique(values, return_index=True)
+        for value, first in zip(distinct, first_sensors, strict=True):
             if not np.isnan(value):
                 check_attribute(name, value, f"sensor {quoted(sensors[first])}")
     if WORKING in columns or FAILURE in columns:
@@ -75,11 +79,14 @@ def checked_attributes(attributes: Mapping[str, Floats], sensors: Sequence[str])
 
 
 def _paired(working: Floats, failure: Floats, sensors: Sequence[str]) -> dict[str, Floats]:
-    for index in np.flatnonzero(np.abs(working + failure - 1) > 1e-9):
+    """The columns of both probabilities, with each one's gaps filled from the other."""
+    mismatched = np.flatnonzero(np.abs(working + failure - 1) > SUM_TOLERANCE)
+    if len(mismatched):
+        index = int(mismatched[0])
         raise InputError(
             f"working probability {working[index]:g} and failure probability {failure[index]:g} do not add up to 1",
             "Give only one of the two.",
-            f"sensor {quoted(sensors[int(index)])}",
+            f"sensor {quoted(sensors[index])}",
         )
     return {
         WORKING: np.where(np.isnan(working), complement(failure), working),
@@ -88,16 +95,20 @@ def _paired(working: Floats, failure: Floats, sensors: Sequence[str]) -> dict[st
 
 
 def places_among(sensors: Sequence[str], names: Sequence[str]) -> list[int]:
-    """An accent may be written apart from its letter in one file, and joined to it in another.
+    """The index in `sensors` of each of the names. An unknown name is refused.
+
+    Names match in any Unicode form, since an accent may be written apart from its letter in one file, and joined to
+    it in another.
 
     >>> places_among(["a", "T\\u00fcr"], ["Tu\\u0308r", "a"])
     [1, 0]
     """
     position = {name: place for place, name in enumerate(sensors)}
     if strangers := [name for name in names if name not in position]:
-        joined = {unicodedata.normalize("NFC", name): place for name, place in position.items()}
+        normalised = {unicodedata.normalize("NFC", name): place for name, place in position.items()}
         for name in strangers:
-            if (place := joined.get(unicodedata.normalize("NFC", str(name)))) is None:
+            place = normalised.get(unicodedata.normalize("NFC", str(name)))
+            if place is None:
                 raise InputError(
                     f"the system has no sensor named {quoted(name)}",
                     f"Use the system's own names, such as {quoted(sensors[0])}.",

@@ -11,8 +11,12 @@ def tolerance_advice(tolerance: float) -> str:
 
 
 def advised_tolerance(warnings: Iterable[str]) -> float | None:
-    """
+    """The tolerance that the first such sentence among the warnings advises, or None.
+
     >>> advised_tolerance(["Another warning.", f"It is rounded. {tolerance_advice(2.4e-05)}"])
     2.4e-05
     """
-    return next((float(advice[1]) for advice in map(_ADVICE.search, warnings) if advice), None)
+    for warning in warnings:
+        if advice := _ADVICE.search(warning):
+            return float(advice[1])
+    return None

@@ -12,6 +12,7 @@ from lsr_engine.model.phrases import (
     percent_text,
     probability_text,
     rounded_text,
+    significant,
 )
 from lsr_engine.model.results import Redundancy, Reliability, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
@@ -20,10 +21,24 @@ from lsr_engine.model.system import System
 
 KIND_WORDS = {"exact": "exact", "certified": "certified, within proven intervals", "estimate": "estimates"}
 NO_ANSWER = "No answer yet."
+# An interval's upper end is left unsaid if it is above the first of these, and the second times its lower end.
 USELESS_UPPER_END = 1e-3
 WIDEST_USEFUL_RATIO = 100
+# One number may stand for an interval whose ends are within this ratio.
+NARROW_RATIO = 1.5
+# A failure probability between these is also given as "1 in N".
+SMALLEST_ODDS = 1e-9
+LARGEST_ODDS = 0.1
 BOUND_DIGITS = 5
+# A cut of more sensors gives only their number.
+MOST_SENSORS_NAMED = 6
+# The sensors that matter most are the first few by criticality, and those that reach TIE_RATIO of the last of them.
+# One with less than FAR_BEHIND_RATIO of the highest criticality is never among them.
+LEADING_SENSORS = 3
+TIE_RATIO = 0.999
+FAR_BEHIND_RATIO = 0.2
 SOLVER_WORDS = {"highs": "HiGHS", "search": "the search"}
+# These methods look for a cut only within some of the blocks.
 BLOCK_METHODS = ("rvr-co", "rvr-cir")
 STOPS = {
     "time-limit": "The time limit was reached; more time may improve this.",
@@ -33,11 +48,13 @@ STOPS = {
 
 
 def extent(system: System) -> str:
+    """The number of a system's variables or, if it is given by sets, of those, with its noun."""
     family = system.sets
     return counted(len(family.sets), family.noun) if family else counted(len(system.variables), "variable")
 
 
 def observability_verdict(structure: Structure) -> str:
+    """Whether the sensors determine every variable, and if not, which ones they miss."""
     sensors = counted(structure.sensor_count, "sensor")
     variables = counted(structure.variable_count, "variable")
     if not structure.variable_count:
@@ -51,6 +68,7 @@ def observability_verdict(structure: Structure) -> str:
 
 
 def blocks_verdict(structure: Structure) -> str:
+    """How many blocks there are, and how many border sensors tie them together."""
     if not structure.blocks:
         return "There are no blocks."
     if len(structure.blocks) == 1:
@@ -61,14 +79,19 @@ def blocks_verdict(structure: Structure) -> str:
 
 
 def redundancy_verdict(result: Redundancy) -> str:
-    survives = f"Survives any {'one sensor failure' if result.lower == 1 else f'{result.lower:,} sensor failures'}"
+    """How many sensor failures the system survives, as far as that is proven."""
+    if result.degree == 0:
+        return "One sensor failure can stop the system."
+    if result.lower == 0:
+        return f"May survive as many as {result.upper:,} sensor failures."
+    failures = "one sensor failure" if result.lower == 1 else f"{result.lower:,} sensor failures"
     if result.degree is None:
-        proven = f"{survives}, and perhaps" if result.lower else "May survive"
-        return f"{proven} as many as {result.upper:,}{'' if result.lower else ' sensor failures'}."
-    return f"{survives}." if result.degree else "One sensor failure can stop the system."
+        return f"Survives any {failures}, and perhaps as many as {result.upper:,}."
+    return f"Survives any {failures}."
 
 
 def redundancy_kind(result: Redundancy) -> str:
+    """A short label for how much is proven about the degree."""
     if result.degree is not None:
         # Any method's cut of one sensor settles the degree, even a heuristic's.
         return "Upper bound of 0" if result.method == "two-stage-l1" else "Proven"
@@ -76,8 +99,9 @@ def redundancy_kind(result: Redundancy) -> str:
 
 
 def work_verdict(result: Redundancy) -> str:
-    """What a published method did on the way, if it says."""
-    sentences = [f"L1 stage {stage} gave a degree of at most {at}." for stage, at in enumerate(result.stages or (), 1)]
+    """The stages or subproblems that a published method went through. It is empty for other methods."""
+    stages = enumerate(result.stages or (), 1)
+    sentences = [f"L1 stage {stage} gave a degree of at most {upper}." for stage, upper in stages]
     if result.subproblems is not None:
         blocks = "" if result.t is None else f", with t = {counted(result.t, 'block')} at a time"
         sentences.append(f"Solved {counted(result.subproblems, 'subproblem')}{blocks}.")
@@ -85,19 +109,23 @@ def work_verdict(result: Redundancy) -> str:
 
 
 def cut_verdict(result: Redundancy) -> str:
+    """Which sensors form the smallest cut found, and what their failure does."""
     size = len(result.cut)
     if not result.k:
-        return f"Losing {listed(result.cut)}{' together' * (size > 1)} stops it."
+        # The system is given by its sets, so it has no variables to hide.
+        together = " together" if size > 1 else ""
+        return f"Losing {listed(result.cut)}{together} stops it."
     if not result.hidden:
         example = listed(result.cut, 5)
         return f"Any {counted(size, 'failure')}, such as {example}, would leave fewer than k = {result.k:,} working."
     if size == 1:
         return f"Losing {result.cut[0]} hides {listed(result.hidden, 5)}."
-    sensors = listed(result.cut) if size <= 6 else f"{size:,} particular sensors"
+    sensors = listed(result.cut) if size <= MOST_SENSORS_NAMED else f"{size:,} particular sensors"
     return f"Losing {sensors} together hides {listed(result.hidden, 5)}."
 
 
 def reliability_verdict(result: Reliability) -> str:
+    """How likely the system is to fail: a number, or the interval if that is wide."""
     if not result.answered:
         return NO_ANSWER
     if result.upper == 0:
@@ -105,13 +133,17 @@ def reliability_verdict(result: Reliability) -> str:
     if result.reliability_upper == 0:
         return "It is certain to fail."
     if not is_sharp(result):
-        return f"Fails with probability {span_text(result.lower, result.upper, interval_texts(result, digits=3))}."
+        span = span_text(result.lower, result.upper, interval_texts(result, digits=3))
+        return f"Fails with probability {span}."
     about = "about " if result.kind == "estimate" else ""
-    odds = f", or 1 in {float(f'{1 / result.unreliability:.2g}'):,.0f}" if 1e-9 < result.unreliability < 0.1 else ""
+    odds = ""
+    if SMALLEST_ODDS < result.unreliability < LARGEST_ODDS:
+        odds = f", or 1 in {significant(1 / result.unreliability, 2):,.0f}"
     return f"Fails with probability {about}{probability_text(result.unreliability, result.reliability)}{odds}."
 
 
 def kind_verdict(result: Reliability) -> str:
+    """Whether the answer is exact, certified or an estimate, with its interval."""
     if not result.answered:
         return what_to_try(result)
     low, high = interval_texts(result)
@@ -123,7 +155,7 @@ def kind_verdict(result: Reliability) -> str:
 
 
 def what_to_try(result: Reliability) -> str:
-    """For a run that has no answer."""
+    """Why a run has no answer, and what to try next."""
     if result.stop_reason == "cancelled":
         return "It was cancelled before anything was known. Run it again."
     is_default = result.method in ("auto", "counting")
@@ -137,16 +169,17 @@ def what_to_try(result: Reliability) -> str:
 
 
 def span_text(lower: float, upper: float, texts: tuple[str, str], both_ends: str = "between {} and {}") -> str:
-    """An interval in words. An end that says next to nothing is left out.
+    """An interval in words, from its ends and their `texts`. An end that says next to nothing is left out.
 
     >>> span_text(4.8e-5, 0.93, ("4.8e-5", "0.93")), span_text(0, 0.01, ("0", "0.01"))
     ('at least 4.8e-5', 'at most 0.01')
     """
+    lower_text, upper_text = texts
     if lower == 0:
-        return f"at most {texts[1]}"
+        return f"at most {upper_text}"
     if has_only_a_lower_end(lower, upper):
-        return f"at least {texts[0]}"
-    return both_ends.format(*texts)
+        return f"at least {lower_text}"
+    return both_ends.format(lower_text, upper_text)
 
 
 def has_only_a_lower_end(lower: float, upper: float) -> bool:
@@ -155,7 +188,7 @@ def has_only_a_lower_end(lower: float, upper: float) -> bool:
 
 
 def solver_verdict(result: Reliability) -> str:
-    """Who found the cuts of RVR with MIP cuts, and how many are proven. It is empty for other methods."""
+    """Which solver found the cuts of RVR with MIP cuts, and how many are proven. It is empty for other methods."""
     if result.cut_solver is None:
         return ""
     name = SOLVER_WORDS.get(result.cut_solver, result.cut_solver)
@@ -178,6 +211,7 @@ def method_label(method: str, cut_solver: str | None) -> str:
 
 
 def sets_verdict(result: MinimalSets) -> tuple[str, str]:
+    """A headline on how many sets were found and whether that is all, and a detail on the likeliest."""
     noun = "minimal cut set" if result.kind == "cuts" else "minimal path set"
     count = counted(len(result.sets), noun)
     if result.complete:
@@ -199,6 +233,7 @@ def sets_verdict(result: MinimalSets) -> tuple[str, str]:
 
 
 def bounds_verdict(result: Bounds) -> tuple[str, str]:
+    """A headline with the proven interval, and a detail on what proves it."""
     if (result.lower, result.upper) == (0, 1):
         return NO_ANSWER, "No set was listed and nothing else was proven in time. Allow more time."
     if result.upper == 0:
@@ -207,9 +242,9 @@ def bounds_verdict(result: Bounds) -> tuple[str, str]:
 
 
 def bounds_beside(result: Bounds, best: Reliability | None) -> tuple[str, str]:
-    """The verdict on the bounds, given the `best` run of any other method.
+    """The headline and detail of the bounds, given the `best` run of any other method.
 
-    A tighter proof takes the lead. An estimate stands beside bounds that are wide, unless it is doubtful.
+    A tighter proof replaces the headline. An estimate is added to bounds that are wide, unless it is doubtful.
     """
     lead, detail = bounds_verdict(result)
     if best is None or not is_sharp(best):
@@ -252,39 +287,57 @@ def _proven_span(lower: float, upper: float) -> str:
 
 
 def ranking(result: Importance, measure: str) -> list[str]:
-    """The sensors, highest first. Those that differ by rounding alone keep their order."""
-    return sorted(result.sensors, key=lambda name: -float(f"{result.sensors[name][measure] or 0:.9g}"))
+    """The sensors by one measure, highest first. Those that differ by rounding alone keep their order."""
+    values = {name: significant(measures[measure] or 0, 9) for name, measures in result.sensors.items()}
+    return sorted(values, key=lambda name: -values[name])
 
 
 def importance_verdict(result: Importance) -> str:
-    shares = {name: row["criticality"] or 0.0 for name, row in result.sensors.items()}
-    ranked = [name for name in ranking(result, "criticality") if shares[name]]
-    # Sensors that tie with the third are not left out, nor are those far behind the first named.
-    top = [name for name in ranked if shares[name] >= max(0.999 * shares[ranked[:3][-1]], 0.2 * shares[ranked[0]])]
+    """Which sensors matter most by criticality, and how much a perfect first one would gain."""
     if result.unreliability is None:
         return "No ranking was found in time."
+    shares = {name: measures["criticality"] or 0.0 for name, measures in result.sensors.items()}
+    ranked = [name for name in ranking(result, "criticality") if shares[name]]
+    top = _leading(ranked, shares)
     if not top:
         return "No one sensor, made perfect, would lower the risk."
-    about = "" if result.kinds["criticality"] == "exact" else "about "
-    who = f"{listed(top, 6)} {'matter' if len(top) > 1 else 'matters'} most."
-    if len(top) == len(shares) > 1 and shares[top[-1]] >= 0.999 * shares[top[0]]:
+    first = top[0]
+    are_all_tied = len(top) == len(shares) and shares[top[-1]] >= TIE_RATIO * shares[first]
+    if len(top) == 1:
+        who = f"{first} matters most."
+    elif are_all_tied:
         who = "All sensors matter equally."
-    return f"{who} Making {top[0]} perfect would remove {about}{100 * shares[top[0]]:.3g}% of the risk."
+    else:
+        who = f"{listed(top, 6)} matter most."
+    about = "" if result.kinds["criticality"] == "exact" else "about "
+    return f"{who} Making {first} perfect would remove {about}{100 * shares[first]:.3g}% of the risk."
+
+
+def _leading(ranked: list[str], shares: dict[str, float]) -> list[str]:
+    """The first few of the ranked sensors, with any that tie with the last of them, and without any far behind."""
+    if not ranked:
+        return []
+    leaders = ranked[:LEADING_SENSORS]
+    least_share = max(TIE_RATIO * shares[leaders[-1]], FAR_BEHIND_RATIO * shares[leaders[0]])
+    return [name for name in ranked if shares[name] >= least_share]
 
 
 def lifetime_verdict(result: Lifetime) -> tuple[str, str]:
+    """A headline with the mean time to failure, and a detail on the horizon and on how sure the figures are."""
     if result.mttf is None or result.horizon is None:
         low, high = result.mttf_interval or (0, math.inf)
-        # Widened, so that rounding cannot leave the true value out.
-        span = f"between {rounded_text(low * 0.994, 3)} and {rounded_text(high * 1.006, 3)}"
-        span = f"at least {rounded_text(low * 0.994, 3)}" if high == math.inf else span
+        # Rounding to three digits moves an end by up to 0.5%. Widening it first keeps the true value inside.
+        low_text = rounded_text(low * 0.994, 3)
+        high_text = rounded_text(high * 1.006, 3)
+        span = f"at least {low_text}" if high == math.inf else f"between {low_text} and {high_text}"
         sure = "This is proven." if result.kind == "certified" else "This rests on estimates."
         return f"The mean time to failure is {span}.", f"{sure} {STOPS[result.stop_reason]}"
     if result.mttf == math.inf:
         return "It never fails.", "Enough of its sensors have a failure rate of 0."
     event = "Half of such systems have failed" if result.target_time is None else "The target is first missed"
+    digits = 4 if result.kind == "exact" else 3
     return (
-        f"The mean time to failure is about {rounded_text(result.mttf, 4 if result.kind == 'exact' else 3)}.",
+        f"The mean time to failure is about {rounded_text(result.mttf, digits)}.",
         f"{event} at about {rounded_text(result.horizon)}. The curve's points are {KIND_WORDS[result.kind]}.",
     )
 
@@ -294,6 +347,7 @@ def sequences_heading(result: Lifetime) -> str:
 
 
 def interval_texts(result: Reliability, digits: int = 6) -> tuple[str, str]:
+    """The ends of the failure probability's interval as text, rounded outwards. An estimate gets at most 4 digits."""
     return bounds_text(
         (result.lower, result.upper),
         (result.reliability_lower, result.reliability_upper),
@@ -302,12 +356,13 @@ def interval_texts(result: Reliability, digits: int = 6) -> tuple[str, str]:
 
 
 def is_sharp(result: Reliability) -> bool:
-    """Whether the interval is narrow enough for one number to stand for it."""
+    """Whether the intervals of failing and of working are both narrow enough for one number to stand for each."""
     return is_narrow(result.lower, result.upper) and is_narrow(result.reliability_lower, result.reliability_upper)
 
 
 def is_narrow(lower: float, upper: float) -> bool:
-    return upper <= 1.5 * lower
+    """Whether one number may stand for this interval."""
+    return upper <= NARROW_RATIO * lower
 
 
 def value_of(result: Reliability) -> float | None:

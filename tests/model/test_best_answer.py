@@ -122,13 +122,15 @@ def test_the_middle_of_a_wide_interval_is_neither_written_nor_drawn():
 def test_both_ends_of_the_bounds_are_the_tightest_that_are_proven(monkeypatch):
     monkeypatch.setattr(bounds, "MOST_CUTS", 2)
     system = lsr.load_system("sample:gap-gauges")
-    result, exact = lsr.reliability_bounds(system, time_limit=150), lsr.system_reliability(system).unreliability
+    result = lsr.reliability_bounds(system, time_limit=150)
+    exact = lsr.system_reliability(system).unreliability
     assert result.bounds["fu-koutras-cuts"] < 0.97 * exact
     assert (result.lower, result.upper) == (approx(exact, rel=2e-3), approx(exact, rel=2e-3))
 
 
 def test_bounds_with_one_useful_end_say_at_least_with_the_estimate_on_a_log_axis():
-    one_sided, estimate = some_bounds(4.8e-5, 0.08, (4e-5, 0.08)), estimated(4.85e-5, 4.95e-5)
+    one_sided = some_bounds(4.8e-5, 0.08, (4e-5, 0.08))
+    estimate = estimated(4.85e-5, 4.95e-5)
     lead, _ = verdicts.bounds_beside(one_sided, estimate)
     assert lead == "Fails with probability at least 4.8000e-5. The estimate is 4.90e-5."
     lead, _ = verdicts.bounds_beside(one_sided, estimated(4.74e-5, 4.84e-5))
