@@ -1,1 +1,1 @@
-"""Readers and writers of users' files."""
+"""Readers and writers of users' files. `registry` lists the formats, `files` reads and `export` writes."""

@@ -13,9 +13,13 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.systems.formats.arrays import Array, read_array
+from lsr_engine.systems.formats.file_format import (
+    Format,
+    Source,
+)
 from lsr_engine.systems.formats.matlab_code import without_block_comments
 from lsr_engine.systems.formats.numbers import parse_number
-from lsr_engine.systems.formats.reading import Reading, ReadOptions
+from lsr_engine.systems.formats.reading import Reading
 from lsr_engine.systems.formats.text import line_of
 
 _WRAPPER = r"(?:[\w.]*(?:array|matrix|sparse)\s*\(\s*)?"
@@ -32,12 +36,12 @@ _HARMLESS = re.compile(
 )
 
 
-def has_brackets(text: str) -> bool:
-    return bool(_START.search(text, 0, 1_000_000))
+def _has_brackets(source: Source) -> bool:
+    return source.suffix == ".m" or bool(_START.search(source.text, 0, 1_000_000))
 
 
-def read_brackets(text: str, options: ReadOptions) -> Reading:
-    text = without_block_comments(text)
+def _read(source: Source) -> Reading:
+    text = without_block_comments(source.text)
     # Blanked and not removed, so that positions and lines keep their numbers.
     code = re.sub(r"[%#][^\n]*", _blanked, text)
     code = re.sub(r"\.\.\.[ \t]*\n", lambda match: " " * len(match[0]), code)
@@ -59,7 +63,7 @@ def read_brackets(text: str, options: ReadOptions) -> Reading:
             Array(matrix.shape, partial(sparse.csr_array, matrix)),
             _skip_harmless(code, match.end()),
         )
-    return read_array(arrays, options)
+    return read_array(arrays, source.options)
 
 
 def _blanked(match: re.Match[str]) -> str:
@@ -108,3 +112,6 @@ def _matrix(text: str, code: str, start: int, end: int) -> sparse.csr_array:
         starts.append(len(values))
         check_size(len(starts) - 1, nonzeros=len(values), at_least=True)
     return sparse.csr_array((np.array(values), np.array(columns), starts), (len(starts) - 1, width))
+
+
+BRACKETS = Format("a matrix in brackets", _has_brackets, _read, has_parts=True)

@@ -1,4 +1,4 @@
-"""Split delimited text into cells, whatever the separator."""
+"""Tables as delimited text, such as CSV. The separator is found from the text."""
 
 import csv
 import itertools
@@ -8,14 +8,42 @@ from dataclasses import replace
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.systems.formats.cells import Cells, Row, collected, framed
+from lsr_engine.systems.formats.file_format import (
+    Format,
+    Source,
+)
 from lsr_engine.systems.formats.numbers import looks_numeric
-from lsr_engine.systems.formats.reading import ReadOptions
+from lsr_engine.systems.formats.reading import Reading, ReadOptions
+from lsr_engine.systems.formats.table import read_table
+from lsr_engine.systems.formats.text import CHUNK_BYTES, lines_of
 
 # In order of precedence: a comma may be a decimal mark, and a space part of a name.
 SEPARATORS = ("\t", ";", "|", ",", " ")
 SAMPLE_LINES = 200
 SAMPLE_CELLS = 50
+HINT_LINES = 50
 _COMMENT = re.compile(r"\s*(#|%|//)( |$|[#%])")
+
+
+def _read_text(source: Source) -> Reading:
+    try:
+        return _read_lines(lines_of(source.text), source.options)
+    except InputError as error:
+        if not _may_list_sets(source.text):
+            raise
+        hint = "If each line is a cut set or a path set, end the file's name in .cuts or .paths."
+        raise InputError(error.cause, f"{error.remedy} {hint}", error.place) from None
+
+
+def _read_lines(lines: Iterator[str], options: ReadOptions) -> Reading:
+    return read_table(split_cells(lines, options), options)
+
+
+def _may_list_sets(text: str) -> bool:
+    """Whether the first lines all end in a name, as sets do. A table's lines mostly end in a number."""
+    words_by_line = [re.findall(r"[^\s,;]+", line) for line in text[:CHUNK_BYTES].splitlines()[:HINT_LINES]]
+    last_words = [words[-1] for words in words_by_line if words]
+    return len(last_words) >= 2 and not any(map(looks_numeric, last_words))
 
 
 def split_cells(lines: Iterator[str], options: ReadOptions) -> Cells:
@@ -105,3 +133,6 @@ def _separator(sample: list[str]) -> str:
     marks = [separator for separator in scores if separator != " "]
     fitting = [separator for separator in marks if scores[separator] > 0.55 * scores.get(" ", 0)]
     return (fitting or ([" "] if scores.get(" ", 0) > 0.3 else marks) or [","])[0]
+
+
+TABLE = Format("a table as text", lambda source: True, _read_text, is_table=True, read_lines=_read_lines)

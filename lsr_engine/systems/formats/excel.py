@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -12,6 +13,10 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import CellWriter, collected, column_letters, framed
+from lsr_engine.systems.formats.file_format import (
+    Format,
+    Source,
+)
 from lsr_engine.systems.formats.formulas import NEVER_COMPUTED, REMEDY, Formulas, formulas_of
 from lsr_engine.systems.formats.headers import is_keyword
 from lsr_engine.systems.formats.numbers import looks_numeric
@@ -19,6 +24,7 @@ from lsr_engine.systems.formats.reading import Reading, ReadOptions, chosen_part
 from lsr_engine.systems.formats.table import read_table
 from lsr_engine.systems.formats.text import damaged_as
 
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 SAMPLE_ROWS = 60
 Records = Iterator[tuple[int, list[str]]]
 
@@ -29,11 +35,19 @@ class _Sheet:
     is_hidden: bool
 
 
-def read_xlsx(content: bytes, options: ReadOptions) -> Reading:
+def _is_xlsx(source: Source) -> bool:
+    return any(re.fullmatch(r"xl/workbook\d*\.xml", name) for name in source.archive_names)
+
+
+def _is_xls(source: Source) -> bool:
+    return source.content.startswith(XLS_SIGNATURE)
+
+
+def _read_xlsx(source: Source) -> Reading:
     import openpyxl
 
     def opened(**settings: bool) -> Any:
-        return closing(openpyxl.load_workbook(io.BytesIO(content), read_only=True, keep_links=False, **settings))
+        return closing(openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, keep_links=False, **settings))
 
     # openpyxl warns of every style and extension that it does not keep.
     with (
@@ -42,7 +56,7 @@ def read_xlsx(content: bytes, options: ReadOptions) -> Reading:
         opened(data_only=True) as book,
         opened() as written,
     ):
-        formulas = formulas_of(content)
+        formulas = formulas_of(source.content)
         zeros: dict[str, set[str]] = {sheet.title: set() for sheet in book.worksheets}
         sheets = {
             sheet.title: _Sheet(
@@ -50,7 +64,7 @@ def read_xlsx(content: bytes, options: ReadOptions) -> Reading:
             )
             for sheet in book.worksheets
         }
-        reading = _read_sheet(sheets, options)
+        reading = _read_sheet(sheets, source.options)
     doubtful = [f"{cell} of {quoted(title)}" for title, cells in zeros.items() for cell in sorted(cells)]
     if not (doubtful and formulas.await_computing):
         return reading
@@ -58,7 +72,7 @@ def read_xlsx(content: bytes, options: ReadOptions) -> Reading:
     return replace(reading, system=replace(reading.system, notices=(notice, *reading.system.notices)))
 
 
-def read_xls(content: bytes, options: ReadOptions) -> Reading:
+def _read_xls(source: Source) -> Reading:
     import xlrd
 
     def text(cell: Any, writer: CellWriter) -> str:
@@ -72,8 +86,10 @@ def read_xls(content: bytes, options: ReadOptions) -> Reading:
         return lambda writer: enumerate(([text(cell, writer) for cell in row] for row in sheet.get_rows()), 1)
 
     with damaged_as("Excel workbook, or one with a password"):
-        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
-        return _read_sheet({sheet.name: _Sheet(records(sheet), bool(sheet.visibility)) for sheet in book}, options)
+        book = xlrd.open_workbook(file_contents=source.content, logfile=io.StringIO(), ragged_rows=True)
+        return _read_sheet(
+            {sheet.name: _Sheet(records(sheet), bool(sheet.visibility)) for sheet in book}, source.options
+        )
 
 
 def _read_sheet(sheets: dict[str, _Sheet], options: ReadOptions) -> Reading:
@@ -144,3 +160,7 @@ def _check_names(system: System) -> None:
     for name in (*system.sensors, *system.variables, *system.stations):
         if name.startswith(NEVER_COMPUTED) and name.endswith("never computed"):
             raise InputError(f"a name is {name}", REMEDY)
+
+
+XLSX = Format("an Excel workbook (.xlsx)", _is_xlsx, _read_xlsx, has_parts=True, is_table=True)
+XLS = Format("an Excel workbook (.xls)", _is_xls, _read_xls, has_parts=True, is_table=True)

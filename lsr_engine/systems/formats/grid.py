@@ -10,7 +10,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.blueprint import Blueprint
@@ -52,6 +51,8 @@ def joined(buses: Sequence[str], links: Sequence[tuple[str, str]]) -> Ints:
     >>> joined(["a", "b", "c"], [("c", "b")]).tolist()
     [0, 1, 1]
     """
+    from scipy.sparse.csgraph import connected_components
+
     ends = _ends(buses, links)
     _, groups = connected_components(sparse.coo_array((np.ones(len(ends)), ends.T), (len(buses),) * 2), directed=False)
     return np.unique(groups, return_index=True)[1][groups]

@@ -2,27 +2,31 @@
 
 import io
 import math
+import re
 import struct
 import time
 import zlib
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size, check_unpacked_size
-from lsr_engine.model.phrases import quoted
-from lsr_engine.model.system import transposed
-from lsr_engine.runtime.child import Script
-from lsr_engine.systems.formats import matpower
 from lsr_engine.systems.formats.arrays import Array, read_array
-from lsr_engine.systems.formats.reading import Reading, ReadOptions, chosen_part
+from lsr_engine.systems.formats.file_format import (
+    Format,
+    Source,
+)
+from lsr_engine.systems.formats.reading import Reading
 from lsr_engine.systems.formats.text import damaged_as
+
+if TYPE_CHECKING:
+    from lsr_engine.runtime.child import Script
 
 HEADER_BYTES = 128
 COMPRESSED = 15
@@ -30,51 +34,58 @@ NUMERIC_CLASSES = (b"double", b"single", b"logical", b"int", b"uint")
 MAX_NESTING = 3
 PATIENCE_SECONDS = 120
 
-_READER = Script(Path(__file__).with_name("matlab_process.py"))
+
+def is_mat(source: Source) -> bool:
+    """Whether this is a .mat file of any version."""
+    if re.match(rb"MATLAB \d\.\d MAT-file|\x89HDF", source.content):
+        return True
+    # Version 4 has no signature. It begins with a small integer of four bytes.
+    return source.suffix == ".mat" and b"\0\0" in source.content[:4]
 
 
-def read_mat(content: bytes, options: ReadOptions) -> Reading:
-    """A struct's fields go by names such as Problem.A."""
+@contextmanager
+def opened_arrays(source: Source) -> Iterator[dict[str, Array]]:
+    """Give the file's arrays of numbers by name. A struct's fields go by names such as Problem.A.
+
+    The arrays can be loaded only inside the `with` block.
+    """
     with damaged_as("MATLAB file"):
-        if content.startswith(b"MATLAB 7.3") or content.startswith(b"\x89HDF"):
+        if source.content.startswith((b"MATLAB 7.3", b"\x89HDF")):
             import h5py
 
-            with h5py.File(io.BytesIO(content), "r") as file:
-                return _read(dict(_stored_arrays(file, "", 0)), options)
-        if content.startswith(b"MATLAB"):
-            check_unpacked_size(sum(_unpacked_sizes(content)))
-        variables = _loaded(content)
-        named = (_loaded_arrays(value, name, 0) for name, value in variables.items() if not name.startswith("__"))
-        return _read({name: array for arrays in named for name, array in arrays}, options)
+            with h5py.File(io.BytesIO(source.content), "r") as file:
+                yield dict(_stored_arrays(file, "", 0))
+        else:
+            yield source.parsed(_arrays_by_scipy)
 
 
-def _read(arrays: dict[str, Array], options: ReadOptions) -> Reading:
-    structs = [name.removesuffix("bus") for name in arrays if name.rpartition(".")[2] == "bus"]
-    # A case of version 1 has no struct, and so no name of its own.
-    cases = {struct.removesuffix(".") or "case": struct for struct in structs if f"{struct}branch" in arrays}
-    if not cases or options.name in arrays:
-        return read_array(arrays, options)
-    name, notices = chosen_part(options.name, list(cases), list(cases), "case")
-    present = {table: cases[name] + table for table in matpower.TABLES if cases[name] + table in arrays}
-    system = matpower.read_case({table: _case_rows(arrays[at], at) for table, at in present.items()}, options.meters)
-    system = replace(system, notices=(*notices, *system.notices))
-    return Reading(transposed(system) if options.transpose else system, (matpower.UNDERSTOOD,), tuple(cases))
+def _read(source: Source) -> Reading:
+    with opened_arrays(source) as arrays:
+        return read_array(arrays, source.options)
 
 
-def _case_rows(array: Array, name: str) -> list[matpower.CaseRow]:
-    if len(array.shape) != 2:
-        raise InputError(f"{quoted(name)} is not a table", "Save the case again with savecase.")
-    check_size(nonzeros=math.prod(array.shape))
-    values = array.load()
-    rows = (values.toarray() if sparse.issparse(values) else values).tolist()
-    return [matpower.CaseRow(list(map(repr, row)), f"{name}, row {number}") for number, row in enumerate(rows, 1)]
-
-
-def _loaded(content: bytes) -> dict[str, Any]:
+def _arrays_by_scipy(content: bytes) -> dict[str, Array]:
+    """Return the arrays of a file of version 4 to 7."""
+    if content.startswith(b"MATLAB"):
+        check_unpacked_size(sum(_unpacked_sizes(content)))
     deadline = time.monotonic() + PATIENCE_SECONDS
-    if (variables := _READER.ask(content, lambda: time.monotonic() > deadline)) is None:
+    variables = _scipy_reader().ask(content, lambda: time.monotonic() > deadline)
+    if variables is None:
         raise ValueError("SciPy cannot read it")
-    return variables
+    arrays: dict[str, Array] = {}
+    for name, value in variables.items():
+        # SciPy adds entries of its own, such as __header__.
+        if not name.startswith("__"):
+            arrays.update(_loaded_arrays(value, name, 0))
+    return arrays
+
+
+@cache
+def _scipy_reader() -> "Script":
+    """Return the script that runs SciPy's reader in a process of its own, where a crash does no harm."""
+    from lsr_engine.runtime.child import Script
+
+    return Script(Path(__file__).with_name("matlab_process.py"))
 
 
 def _unpacked_sizes(content: bytes) -> Iterator[int]:
@@ -140,3 +151,6 @@ def _stored_values(dataset: Any) -> Any:
     check_unpacked_size(math.prod(dataset.shape) * dataset.dtype.itemsize)
     values = dataset[()]
     return values["real"] + 1j * values["imag"] if values.dtype.names else values
+
+
+ARRAYS = Format("a MATLAB file of arrays (.mat)", is_mat, _read, has_parts=True)

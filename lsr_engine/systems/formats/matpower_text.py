@@ -7,9 +7,14 @@ from dataclasses import replace
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.system import System
+from lsr_engine.systems.formats.file_format import (
+    Format,
+    Source,
+    plain_reading,
+)
 from lsr_engine.systems.formats.matlab_code import Assignment, assignments, bare_code
-from lsr_engine.systems.formats.matpower import NEEDED_TABLES, TABLES, CaseRow, read_case
+from lsr_engine.systems.formats.matpower import NEEDED_TABLES, TABLES, UNDERSTOOD, CaseRow, read_case
+from lsr_engine.systems.formats.reading import Reading
 from lsr_engine.systems.formats.text import line_of
 
 _NAMES = "|".join(TABLES)
@@ -29,20 +34,22 @@ _RUNS_OTHER_CODE = re.compile(
 )
 
 
-def is_case(text: str) -> bool:
+def _is_case(source: Source) -> bool:
+    text = source.text
     has_words = "branch" in text or "mpc" in text
     return has_words and bool(re.search(r"(?m)(^|;)[ \t]*((\w+\.)*(bus|branch)|mpc\.\w+|function mpc)\s*=", text))
 
 
-def read_matpower(text: str, meters: str) -> System:
-    code = bare_code(text)
+def _read(source: Source) -> Reading:
+    code = bare_code(source.text)
     statements = list(assignments(code))
     struct, written = _written_tables(code, statements)
-    system = read_case({name: _rows(code, name, statement) for name, statement in written.items()}, meters)
+    tables = {name: _rows(code, name, statement) for name, statement in written.items()}
+    system = read_case(tables, source.options.meters)
     changes = sorted(set(_changes(code, statements, struct, written)))
-    if not changes:
-        return system
-    return replace(system, notices=(_changes_notice(code, changes, written), *system.notices))
+    if changes:
+        system = replace(system, notices=(_changes_notice(code, changes, written), *system.notices))
+    return plain_reading(system, UNDERSTOOD, source.options)
 
 
 def _written_tables(code: str, statements: list[Assignment]) -> tuple[str, dict[str, Assignment]]:
@@ -130,3 +137,6 @@ def _rows(code: str, name: str, statement: Assignment) -> list[CaseRow]:
                 row.place,
             )
     return rows
+
+
+CASE = Format("a MATPOWER case (.m)", _is_case, _read, has_meters=True)

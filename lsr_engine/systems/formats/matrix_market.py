@@ -3,13 +3,20 @@
 import io
 import re
 
-import scipy.io
 from scipy import sparse
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import MAX_NONZEROS, check_size
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.system import System
+from lsr_engine.systems.formats.file_format import (
+    Format,
+    Source,
+    Writer,
+    estimated_bytes,
+    plain_reading,
+)
+from lsr_engine.systems.formats.reading import Reading
 from lsr_engine.systems.formats.text import line_of
 
 _BANNER = re.compile(
@@ -22,7 +29,17 @@ _INDEX = r"[0-9]{1,18}"
 _FORTRAN_EXPONENTS = str.maketrans("dD", "ee", "+")
 
 
-def read_matrix_market(text: str) -> System:
+def _is_matrix_market(source: Source) -> bool:
+    return source.opening.startswith("%%matrixmarket") or source.suffix in (".mtx", ".mm")
+
+
+def _read(source: Source) -> Reading:
+    return plain_reading(_system(source.text), "This is a Matrix Market file, which has no names.", source.options)
+
+
+def _system(text: str) -> System:
+    import scipy.io
+
     banner = _BANNER.match(text)
     if not banner:
         raise InputError(
@@ -105,3 +122,27 @@ def _explained(message: str, shape: str) -> InputError:
             place,
         )
     return InputError(f"the entries cannot be read ({message.rstrip('.')})", "Write the file again.", place)
+
+
+def _write(system: System) -> bytes:
+    import scipy.io
+
+    content = io.BytesIO()
+    scipy.io.mmwrite(content, system.matrix, " A row for each sensor, a column for each variable.", symmetry="general")
+    return content.getvalue()
+
+
+def _check_has_matrix(system: System) -> None:
+    if not system.variables:
+        raise InputError("a plain k-out-of-n system has no matrix", "Save it as a project, CSV or Excel.")
+
+
+MATRIX_MARKET = Format("a Matrix Market file", _is_matrix_market, _read)
+WRITER = Writer(
+    ending=".mtx",
+    name="Matrix Market",
+    holds="The coefficients alone, without their zeros.",
+    write=_write,
+    most_bytes=estimated_bytes,
+    check_limits=_check_has_matrix,
+)

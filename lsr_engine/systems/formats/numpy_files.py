@@ -13,31 +13,43 @@ from scipy import sparse
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size, check_unpacked_size
 from lsr_engine.systems.formats.arrays import Array, read_array
-from lsr_engine.systems.formats.reading import Reading, ReadOptions
+from lsr_engine.systems.formats.file_format import (
+    Format,
+    Source,
+)
+from lsr_engine.systems.formats.reading import Reading
 from lsr_engine.systems.formats.text import damaged_as
 
 PICKLE_REMEDY = "Save the matrix as plain numbers, with numpy.save or scipy.sparse.save_npz."
 
 
-def read_npy(content: bytes, options: ReadOptions) -> Reading:
+def _is_npy(source: Source) -> bool:
+    return source.content.startswith(b"\x93NUMPY")
+
+
+def _is_npz(source: Source) -> bool:
+    return any(name.endswith(".npy") for name in source.archive_names)
+
+
+def _read_npy(source: Source) -> Reading:
     with damaged_as("NumPy file"):
-        array = _array(lambda: io.BytesIO(content))
+        array = _array(lambda: io.BytesIO(source.content))
         if array is None:
             raise InputError("the array holds text, records or pickled objects, and not numbers", PICKLE_REMEDY)
-        return read_array({"": array}, options)
+        return read_array({"": array}, source.options)
 
 
-def read_npz(content: bytes, options: ReadOptions) -> Reading:
-    with damaged_as("NumPy file"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+def _read_npz(source: Source) -> Reading:
+    with damaged_as("NumPy file"), zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         names = [name for name in archive.namelist() if name.endswith(".npy")]
         found = {name.removesuffix(".npy"): _array(partial(archive.open, name)) for name in names}
         arrays = {name: array for name, array in found.items() if array}
         if "format" in found and {"shape", "data"} <= set(arrays):
             check_size(nonzeros=math.prod(arrays["data"].shape))
-            arrays = {"": Array(tuple(arrays["shape"].load().tolist()), partial(_sparse_matrix, content))}
+            arrays = {"": Array(tuple(arrays["shape"].load().tolist()), partial(_sparse_matrix, source.content))}
         if not arrays:
             raise InputError("the arrays hold text, records or pickled objects, and not numbers", PICKLE_REMEDY)
-        return read_array(arrays, options)
+        return read_array(arrays, source.options)
 
 
 def _array(opened: Callable[[], IO[bytes]]) -> Array | None:
@@ -59,3 +71,7 @@ def _sparse_matrix(content: bytes) -> Any:
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
     return matrix
+
+
+NPY = Format("a NumPy array (.npy)", _is_npy, _read_npy, has_parts=True)
+NPZ = Format("an archive of NumPy arrays (.npz)", _is_npz, _read_npz, has_parts=True)

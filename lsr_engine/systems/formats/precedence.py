@@ -12,6 +12,10 @@ from lsr_engine.model.limits import check_unpacked_size
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.precedence import Rules
 from lsr_engine.systems.formats.cells import cell_text
+from lsr_engine.systems.formats.excel import XLS_SIGNATURE
+from lsr_engine.systems.formats.file_format import (
+    ZIP_SIGNATURE,
+)
 from lsr_engine.systems.formats.frames import is_frame
 from lsr_engine.systems.formats.headers import unescaped
 from lsr_engine.systems.formats.text import damaged_as, decoded, file_content, lines_of, unpacked
@@ -34,7 +38,7 @@ def rules_from(source: Any) -> Rules:
 def read_rules(content: bytes, file_name: str) -> Rules:
     try:
         content = unpacked(content)
-        if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
             return _rules(enumerate(_first_sheet(content), 1), "row")
         lines = list(lines_of(decoded(content)[0]))
         header = next((line for line in lines if all(word in line.lower() for word in COLUMNS)), "")
@@ -53,7 +57,7 @@ def _first_sheet(content: bytes) -> list[list[Any]]:
     import pandas as pd
 
     with damaged_as("Excel workbook"):
-        if content.startswith(b"PK"):
+        if content.startswith(ZIP_SIGNATURE):
             check_unpacked_size(sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()))
         return pd.read_excel(io.BytesIO(content), header=None, dtype=str, na_filter=False).to_numpy().tolist()
 

@@ -3,10 +3,9 @@
 import json
 import re
 from collections import Counter
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError
 from scipy import sparse
 
 from lsr_engine.model.blueprint import Blueprint
@@ -16,51 +15,21 @@ from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES
 from lsr_engine.model.set_family import SetFamily
 from lsr_engine.model.system import System
+from lsr_engine.systems.formats.file_format import (
+    Format,
+    Source,
+    Writer,
+    estimated_bytes,
+    plain_reading,
+)
+from lsr_engine.systems.formats.reading import Reading
 from lsr_engine.systems.formats.set_files import system_of_sets
+
+if TYPE_CHECKING:
+    from lsr_engine.systems.formats.project_schema import Project
 
 FORMAT_VERSION = 1
 RESTORE = "Correct it, or save the project again from LSR."
-
-
-class _Strict(BaseModel):
-    # A misspelt key would otherwise lose its value in silence.
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
-
-class _Sensor(_Strict):
-    name: str
-    station: str = ""
-    working_probability: float | None = None
-    failure_probability: float | None = None
-    failure_rate: float | None = None
-    weibull_shape: float | None = None
-    weibull_scale: float | None = None
-    test_cost: float | None = None
-    install_cost: float | None = None
-    reading: float | None = None
-    coefficients: dict[str, float]
-
-
-class _Blueprint(_Strict):
-    kind: Literal["assembly", "blocks", "grid", "network", "sets"]
-    settings: dict[str, str] = {}
-    tables: dict[str, list[dict[str, str]]] = {}
-
-
-class _Project(_Strict):
-    format: Literal["lsr-project"] = "lsr-project"
-    format_version: int
-    title: str = ""
-    k: int | None = None
-    tolerance: float | None = None
-    observable_part: bool = False
-    notices: list[str] = []
-    variables: list[str]
-    sensors: list[_Sensor]
-    cuts: list[list[str]] | None = None
-    paths: list[list[str]] | None = None
-    precedence: list[tuple[str, str]] = []
-    blueprint: _Blueprint | None = None
 
 
 def project_text(system: System) -> str:
@@ -87,15 +56,14 @@ def project_text(system: System) -> str:
 
 
 def read_project(text: str) -> System:
+    from lsr_engine.systems.formats.project_schema import validated
+
     # Every coefficient has a colon before it; so have at most 20 other fields a sensor.
     if (keys := text.count('":')) > 2 * MAX_NONZEROS + 20 * MAX_SENSORS:
         check_size(nonzeros=keys, at_least=True)
     fields = _parsed(text)
     _check_version(fields.get("format_version") if isinstance(fields, dict) else None)
-    try:
-        project = _Project.model_validate(fields)
-    except ValidationError as error:
-        raise _explained(error.errors()[0]) from None
+    project = validated(fields, RESTORE)
     sensors = project.sensors
     drawn = project.blueprint
     columns = {name: [getattr(sensor, name) for sensor in sensors] for name in NUMERIC_ATTRIBUTES}
@@ -172,13 +140,7 @@ def _check_version(version: Any) -> None:
         )
 
 
-def _explained(error: Any) -> InputError:
-    place = ", ".join(f"entry {step + 1}" if isinstance(step, int) else str(step) for step in error["loc"])
-    cause = {"missing": "this field is missing", "extra_forbidden": "a project has no such field"}.get(error["type"])
-    return InputError(cause or f"{quoted(error['input'])} does not fit here ({error['msg'].lower()})", RESTORE, place)
-
-
-def _sets(project: _Project) -> SetFamily | None:
+def _sets(project: "Project") -> SetFamily | None:
     if project.cuts is None and project.paths is None:
         return None
     if project.cuts is not None and project.paths is not None:
@@ -190,7 +152,7 @@ def _sets(project: _Project) -> SetFamily | None:
     return system.sets
 
 
-def _matrix(project: _Project) -> sparse.csr_array:
+def _matrix(project: "Project") -> sparse.csr_array:
     counts = [len(sensor.coefficients) for sensor in project.sensors]
     check_size(len(counts), len(project.variables), sum(counts))
     column_of = {name: column for column, name in enumerate(project.variables)}
@@ -200,3 +162,31 @@ def _matrix(project: _Project) -> sparse.csr_array:
     columns = np.array([column_of[name] for sensor in project.sensors for name in sensor.coefficients], dtype=np.int64)
     values = np.array([value for sensor in project.sensors for value in sensor.coefficients.values()], dtype=float)
     return sparse.csr_array((values, columns, np.cumsum([0, *counts])), (len(counts), len(project.variables)))
+
+
+def _is_project(source: Source) -> bool:
+    """Whether the text is a JSON object. Any other .json file counts as a damaged project, unless it is a matrix."""
+    if re.match(r'\{\s*["}]', source.opening):
+        return True
+    return source.suffix == ".json" and not source.opening.startswith("[")
+
+
+def _read(source: Source) -> Reading:
+    return plain_reading(read_project(source.text), "This is an LSR project.", source.options)
+
+
+def _most_bytes(system: System) -> int:
+    # Each coefficient is written with its variable's name.
+    longest_name = max(map(len, system.variables), default=0)
+    return estimated_bytes(system, bytes_per_label=longest_name)
+
+
+PROJECT = Format("an LSR project", _is_project, _read, has_title=True)
+WRITER = Writer(
+    ending=".json",
+    name="Project file",
+    holds="Everything about this system, with the geometry it was built from.",
+    write=lambda system: project_text(system).encode(),
+    most_bytes=_most_bytes,
+    holds_sets=True,
+)

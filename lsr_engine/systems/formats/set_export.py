@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Callable
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
@@ -11,27 +12,52 @@ from lsr_engine.systems.formats.fault_tree import fault_tree
 from lsr_engine.systems.formats.headers import escaped
 from lsr_engine.systems.formats.set_notation import sets_text
 
+_SetWriter = Callable[[MinimalSets, System], bytes]
+
 
 def check_name(file_name: str, kind: str) -> None:
-    endings = (".csv", f".{kind}", *[".xml"] * (kind == "cuts"))
-    if not file_name.lower().endswith(endings):
-        raise InputError(
-            f"{quoted(file_name)} names no format for {kind}", f"End it with one of: {', '.join(endings)}."
-        )
+    """Refuse a file name that has no format for this kind of sets, "cuts" or "paths"."""
+    _writer_for(file_name, kind)
 
 
 def sets_bytes(result: MinimalSets, system: System, file_name: str) -> bytes:
-    check_name(file_name, result.kind)
+    """Return the content of a file that holds the sets. The name's ending picks the format."""
+    write = _writer_for(file_name, result.kind)
     if not result.sets:
         raise InputError("no set was found, so there is nothing to write", "Allow larger sets, or more time.")
-    if file_name.lower().endswith(".xml"):
-        return fault_tree(result.sets, dict(zip(system.sensors, chances_of(system).q, strict=True)), result.complete)
-    if not file_name.lower().endswith(".csv"):
-        return (("" if result.complete else "# This list is partial.\n") + sets_text(result.sets)).encode()
+    return write(result, system)
+
+
+def _writer_for(file_name: str, kind: str) -> _SetWriter:
+    writers = _WRITERS[kind]
+    for ending, write in writers.items():
+        if file_name.lower().endswith(ending):
+            return write
+    raise InputError(f"{quoted(file_name)} names no format for {kind}", f"End it with one of: {', '.join(writers)}.")
+
+
+def _as_table(result: MinimalSets, system: System) -> bytes:
     text = io.StringIO()
     width = max(map(len, result.sets))
     writer = csv.writer(text)
     writer.writerow(["probability", "size", *(f"sensor {number + 1}" for number in range(width))])
     for names, probability in zip(result.sets, result.probabilities, strict=True):
-        writer.writerow([f"{probability:.12g}", len(names), *map(escaped, names), *[""] * (width - len(names))])
+        padding = [""] * (width - len(names))
+        writer.writerow([f"{probability:.12g}", len(names), *map(escaped, names), *padding])
     return text.getvalue().encode("utf-8-sig")
+
+
+def _as_list(result: MinimalSets, system: System) -> bytes:
+    comment = "" if result.complete else "# This list is partial.\n"
+    return (comment + sets_text(result.sets)).encode()
+
+
+def _as_fault_tree(result: MinimalSets, system: System) -> bytes:
+    return fault_tree(result.sets, dict(zip(system.sensors, chances_of(system).q, strict=True)), result.complete)
+
+
+# For each kind of sets, the writers by ending.
+_WRITERS: dict[str, dict[str, _SetWriter]] = {
+    "cuts": {".csv": _as_table, ".cuts": _as_list, ".xml": _as_fault_tree},
+    "paths": {".csv": _as_table, ".paths": _as_list},
+}

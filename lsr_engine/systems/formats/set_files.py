@@ -10,7 +10,14 @@ from lsr_engine.model.limits import check_sets, check_size
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.set_family import SetFamily, SetKind, minimal_sets
 from lsr_engine.model.system import System
+from lsr_engine.systems.formats.file_format import (
+    Format,
+    Source,
+    plain_reading,
+)
+from lsr_engine.systems.formats.reading import Reading
 from lsr_engine.systems.formats.set_notation import named_sets
+from lsr_engine.systems.formats.text import lines_of
 
 
 def read_sets(lines: Iterable[str], kind: SetKind) -> System:
@@ -42,3 +49,16 @@ def system_of_sets(sets: Iterable[Sequence[str]], kind: SetKind, sensors: Sequen
         if idle := [quoted(name) for index, name in enumerate(names) if index not in used]:
             notices.append(f"No minimal set holds {listed(idle)}.")
     return System(np.empty((len(names), 0)), names, sets=family, notices=tuple(notices))
+
+
+def _set_format(kind: SetKind, understood: str) -> Format:
+    """Return the format of one kind of sets. Only the suffix can tell cuts from paths."""
+
+    def read(source: Source) -> Reading:
+        return plain_reading(read_sets(lines_of(source.text), kind), understood, source.options)
+
+    return Format(f"a list of {kind}", lambda source: source.suffix == f".{kind}", read)
+
+
+CUTS = _set_format("cuts", "Each line is a cut set: the system fails when all its sensors do.")
+PATHS = _set_format("paths", "Each line is a path set: the system works when all its sensors do.")

@@ -70,7 +70,7 @@ def read_table(cells: Cells, options: ReadOptions) -> Reading:
         if layout.name_column is None
         else f"The sensors' names are in {cells.column_place(layout.name_column)}.",
     )
-    return Reading(system, understood, is_table=True)
+    return Reading(system, understood)
 
 
 def _turned(cells: Cells, layout: Layout) -> tuple[Cells, Layout]:

@@ -10,8 +10,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import charset_normalizer
-
 from lsr_engine.model import limits
 from lsr_engine.model.errors import InputError
 from lsr_engine.systems.formats.reading import FORMATS
@@ -161,8 +159,9 @@ def _guessed_encoding(content: bytes) -> str:
     if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
         return "utf-8"  # with a few stray bytes
     # Western text has accents here and there, too few for a detector. Other scripts have them in runs.
-    words = re.findall(rb"[\x80-\xff]{3,}", content[:1_000_000])
-    guess = charset_normalizer.from_bytes(content).best() if words else None
-    if guess:
-        return guess.encoding
+    if re.search(rb"[\x80-\xff]{3}", content[:1_000_000]):
+        import charset_normalizer
+
+        if guess := charset_normalizer.from_bytes(content).best():
+            return guess.encoding
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"

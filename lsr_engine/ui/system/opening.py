@@ -15,7 +15,7 @@ from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import column_letters
 from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.systems.formats.files import AS_FOUND, read_file, read_system
-from lsr_engine.systems.formats.reading import ChoiceNeeded, Reading, ReadOptions
+from lsr_engine.systems.formats.reading import UPLOAD_LABEL, ChoiceNeeded, Reading, ReadOptions
 from lsr_engine.systems.formats.samples import read_sample, samples
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.system.projects import projects_to_open
@@ -49,11 +49,7 @@ class _Opened:
 def open_view() -> None:
     upload, paste = st.columns(2, gap="large")
     with upload:
-        st.file_uploader(
-            "A table (CSV or Excel), a project, or a Matrix Market, MATLAB, NumPy, MATPOWER, .cuts or .paths file",
-            key="upload",
-            on_change=_open_upload,
-        )
+        st.file_uploader(UPLOAD_LABEL, key="upload", on_change=_open_upload)
         _templates()
     with paste, st.form("paste", border=False):
         st.text_area(

@@ -8,17 +8,17 @@ import streamlit as st
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
+from lsr_engine.systems.formats import project
 from lsr_engine.systems.formats.export import check_fits, file_bytes, needs_packing
+from lsr_engine.systems.formats.registry import WRITERS
+from lsr_engine.systems.formats.table_export import XLSX_WRITER
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.system.projects import kept_projects
 from lsr_engine.ui.workspace import workspace
 
-EXPORTS = {
-    ".xlsx": ("Excel", "Names, coefficients and sensor attributes. It leaves out k and the geometry."),
-    ".csv": ("CSV", "The same table, as text."),
-    ".mtx": ("Matrix Market", "The coefficients alone, without their zeros."),
-}
+# Excel is shown first. The project file has a box of its own.
+EXPORTS = [XLSX_WRITER, *(writer for writer in WRITERS if writer not in (XLSX_WRITER, project.WRITER))]
 
 
 def save_view() -> None:
@@ -31,19 +31,19 @@ def save_view() -> None:
     with st.container(border=True):
         kept_projects()
     with st.container(border=True):
-        prose.heading("Project file")
-        prose.aside("Everything about this system, with the geometry it was built from. Open it here to carry on.")
+        prose.heading(project.WRITER.name)
+        prose.aside(f"{project.WRITER.holds} Open it here to carry on.")
         if space.drafts:
             prose.warnings(["A builder has a draft that is not in use. To save it, use it on the Build view first."])
         _download(space.system, ".lsr.json", "Download the project", is_primary=True)
     if space.system.sets:
         link_to("cuts", "Export its sets on the Cuts page")
         return
-    for column, (ending, (name, holds)) in zip(st.columns(len(EXPORTS)), EXPORTS.items(), strict=True):
+    for column, writer in zip(st.columns(len(EXPORTS)), EXPORTS, strict=True):
         with column.container(border=True, height="stretch"):
-            prose.heading(name)
-            prose.aside(holds)
-            _download(space.system, ending, f"Export to {name}")
+            prose.heading(writer.name)
+            prose.aside(writer.holds)
+            _download(space.system, writer.ending, f"Export to {writer.name}")
 
 
 def _download(system: System, ending: str, label: str, is_primary: bool = False) -> None:
