@@ -1,11 +1,12 @@
 """Reliability by a sweep over the sensors: exact, or certified where unlikely states are dropped.
 
-Dropped states count as undecided. Each pass may keep more states than the last, until the
-interval is tight.
+A pass reads the sensors one at a time, and keeps the probability of each different state that they can leave. The
+states that it drops count as undecided. Each pass may keep more states than the last, until the interval is tight.
 """
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,15 @@ from lsr_engine.analyses.reliability import sweep_kernels
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.counting import too_few_work, with_k
 from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH, Goal
-from lsr_engine.analyses.reliability.sweep_plan import plan_sweep
+from lsr_engine.analyses.reliability.state_graph import StateGraph
+from lsr_engine.analyses.reliability.sweep_plan import Plan, plan_sweep
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.compiled import StopFlag
 
+# The states that the first pass may keep at each step, the factor from one pass to the next, and the limit.
 FIRST_STATES = 64
 GROWTH = 4
 MAX_STATES = 2**20
@@ -27,9 +33,65 @@ MAX_CELLS = 2**24
 TRIVIAL_WORK = 3e6
 # A pass this cheap is worth trying whatever the forecast.
 CHEAP_WORK = 2e8
+# A pass may drop states freely up to this share of the probability that the goal lets stay undecided.
+FREELY_DROPPED_SHARE = 0.6
+# The forecast expects each pass to gain this many times as many digits as the last one did.
+FORECAST_OPTIMISM = 1.3
+# These two keep the forecast finite.
+LEAST_FORECAST_GAIN = 1.01
+MOST_FORECAST_PASSES = 50
+# The kernel takes this in place of the number of spare sensors, if it should not count failures.
+_FAILURES_NOT_COUNTED = -1
+
+
+class SweepPass(NamedTuple):
+    """What one pass found. The four probabilities add up to 1."""
+
+    fails: float
+    works: float
+    # The states that were dropped freely, within the allowance.
+    dropped: float
+    # The states that had to be dropped, for lack of room or of time.
+    forced: float
+    # About the number of arithmetic steps that the pass took.
+    work: float
+    # None if the graph has more nodes than the pass was allowed to record.
+    graph: StateGraph | None
+
+    @property
+    def undecided(self) -> float:
+        return self.dropped + self.forced
+
+
+def sweep_once(
+    plan: Plan,
+    matroid: SensorMatroid,
+    chances: Chances,
+    stop: StopFlag,
+    *,
+    counts_failures: bool,
+    max_states: int,
+    allowance: float = 0.0,
+    max_nodes: int = 0,
+) -> SweepPass:
+    """Run one pass of the matroid's `plan`, which keeps about `max_states` states at each step.
+
+    The system fails when it loses rank. If the pass `counts_failures`, it also fails when fewer than k sensors work.
+    The least likely states are dropped freely while their total probability stays within `allowance`. The state graph
+    is recorded if it has at most `max_nodes` nodes.
+    """
+    spare = matroid.spare if counts_failures else _FAILURES_NOT_COUNTED
+    # The kernel recognises equal states by two random vectors. They are fixed, so a sweep does not depend on the seed.
+    probes = np.random.default_rng(0).standard_normal((2, plan.width))
+    fails, works, dropped, forced, work, nodes = sweep_kernels.sweep(
+        plan, chances.p, chances.q, spare, probes, max_states, MAX_CELLS, allowance, matroid.tolerance, stop, max_nodes
+    )
+    graph = StateGraph(nodes.reshape(-1, 3), plan.sensors) if len(nodes) else None
+    return SweepPass(fails, works, dropped, forced, work, graph)
 
 
 def sweep(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    """The method "sweep": passes of growing size, until the goal is met or the time or the memory is used up."""
     bracket = sweep_bracket(problem, goal, budget, Bracket())
     result = bracket.result("sweep", budget.reason(bracket.width <= goal.width))
     if result.stop_reason == "method-limit":
@@ -38,43 +100,63 @@ def sweep(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
 
 
 def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, max_work: float = math.inf) -> Bracket:
-    """Tighten `known` to the goal, in passes of at most `max_work` steps.
+    """Tighten the `known` bounds towards the goal, in passes of at most `max_work` steps.
 
-    Where sampling could meet the goal instead, give up as soon as the passes forecast more than that.
+    Where sampling could meet the goal instead, give up as soon as the forecast for the last pass is more than that.
     """
     budget.report("Ordering the sensors for the sweep")
     plan = plan_sweep(problem.matroid, budget.flag)
     if plan is None:
         return known
-    probes = np.random.default_rng(0).standard_normal((2, plan.width))
+    sampling_could_meet_goal = goal.width >= CERTIFIED_WIDTH
     max_states = FIRST_STATES
     work = 0.0
     last_excess = math.inf
     while not budget.spent and max_states <= MAX_STATES:
         budget.report(f"Sweeping with up to {max_states:,} states", known.describe())
-        room = 0.0 if work < TRIVIAL_WORK else goal.width * min(known.fails, known.works)
-        # Counting failures multiplies the states, so it is left out while k hardly matters.
-        counts = problem.matroid.k_binds and too_few_work(problem).fails >= room / 10 and work + room > 0
-        fails, works, dropped, forced, work, _ = sweep_kernels.sweep(
-            plan, problem.chances.p, problem.chances.q, problem.matroid.spare if counts else -1, probes,
-            max_states, MAX_CELLS, 0.6 * room, problem.matroid.tolerance, budget.flag, 0,
-        )  # fmt: skip
-        found = Bracket(fails, works, dropped + forced)
-        known &= found if counts else with_k(problem, found)
+        room = 0.0 if work < TRIVIAL_WORK else _may_stay_undecided(known, goal)
+        # Counting failures multiplies the states, so it is left out of the first pass, and while k hardly matters.
+        k_matters = problem.matroid.k_binds and too_few_work(problem).fails >= room / 10
+        is_first_pass = work == 0 and room == 0
+        counts_failures = k_matters and not is_first_pass
+        swept = sweep_once(
+            plan,
+            problem.matroid,
+            problem.chances,
+            budget.flag,
+            counts_failures=counts_failures,
+            max_states=max_states,
+            allowance=FREELY_DROPPED_SHARE * room,
+        )
+        work = swept.work
+        bracket = Bracket(swept.fails, swept.works, swept.undecided)
+        known &= bracket if counts_failures else with_k(problem, bracket)
         if not known.undecided or (known.width <= goal.width and work >= TRIVIAL_WORK):
             break
-        excess = forced / max(goal.width * min(known.fails, known.works), 1e-300)
-        needed = _forecast(work, excess, last_excess) if goal.width >= CERTIFIED_WIDTH else GROWTH * work
-        if GROWTH * work > CHEAP_WORK and needed > max_work:
+
+        excess = swept.forced / max(_may_stay_undecided(known, goal), 1e-300)
+        next_work = GROWTH * work
+        needed_work = _forecast(work, excess, last_excess) if sampling_could_meet_goal else next_work
+        if next_work > CHEAP_WORK and needed_work > max_work:
             break
-        max_states = max_states * (GROWTH if forced or work < TRIVIAL_WORK else 2)
+        # A pass that had room for all its states needs little more room.
+        max_states *= GROWTH if swept.forced or work < TRIVIAL_WORK else 2
         last_excess = excess
     return known
 
 
+def _may_stay_undecided(known: Bracket, goal: Goal) -> float:
+    """The probability that the goal allows to stay undecided, as far as the `known` bounds tell."""
+    return goal.width * min(known.fails, known.works)
+
+
 def _forecast(work: float, excess: float, last_excess: float) -> float:
-    """The work of the pass that would meet the goal, if each pass gains somewhat more than the last did."""
+    """The work of the pass that would meet the goal, if each pass gains somewhat more than the last did.
+
+    A pass's excess is the probability that it was forced to drop, as a multiple of what may stay undecided.
+    """
     if excess <= 1 or last_excess == math.inf:
         return GROWTH * work
-    log_gain = 1.3 * math.log(max(last_excess / excess, 1.01))
-    return work * GROWTH ** min(50, max(1, math.log(excess) / log_gain))
+    log_gain = FORECAST_OPTIMISM * math.log(max(last_excess / excess, LEAST_FORECAST_GAIN))
+    passes_left = max(1, math.log(excess) / log_gain)
+    return work * GROWTH ** min(MOST_FORECAST_PASSES, passes_left)
