@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from lsr_engine.analyses.cuts.listing import Lister
-from lsr_engine.analyses.importance.measures import DIFFERENCE, FORMULAS, IF_FAILED, IF_WORKS, measures
+from lsr_engine.analyses.importance.measures import FORMULAS, measures
 from lsr_engine.analyses.importance.sampled import GROUPS, T_95, sampled_tables
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability.graphs import state_graph_of
-from lsr_engine.analyses.reliability.state_graph import FAILS, UNDECIDED, StateGraph
+from lsr_engine.analyses.reliability.state_graph import DIFFERENCE, FAILS, IF_FAILED, IF_WORKS, UNDECIDED, StateGraph
 from lsr_engine.analyses.set_families.diagram import diagram_of
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Floats

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lsr_engine.analyses.reliability.state_graph import DIFFERENCE, IF_FAILED, IF_WORKS
 from lsr_engine.model.arrays import Floats
 
 FORMULAS = {
@@ -11,7 +12,6 @@ FORMULAS = {
     "rrw": ("Risk reduction worth", "Q / Q(sensor works): how much the risk falls if it is perfect."),
     "fussell_vesely": ("Fussell-Vesely", "P(a minimal cut that holds the sensor has failed) / Q."),
 }
-IF_WORKS, IF_FAILED, DIFFERENCE = range(3)
 
 
 def measures(table: Floats, opposite: Floats, q: Floats) -> dict[str, Floats]:
