@@ -1,6 +1,5 @@
 """A table's cells, from any source. Zeros and blanks are not stored, so memory follows the nonzeros."""
 
-import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,22 +7,26 @@ from typing import Any
 
 import numpy as np
 
-from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import MAX_SENSORS, MAX_VARIABLES, check_size
-from lsr_engine.model.phrases import counted, quoted
-from lsr_engine.systems.formats.headers import NAME_HEADERS, is_keyword
 from lsr_engine.systems.formats.numbers import looks_numeric
-from lsr_engine.systems.formats.reading import ReadOptions
 
 # Room for the names, the attributes, the header and titles.
 MARGIN = 20
+# Cells are compared with the filler in runs of this many.
 RUN = 64
+# A row's filler is judged from about this many of its cells. A row of up to SHORT_ROW cells has the blank as filler.
+FILLER_SAMPLE = 16
+SHORT_ROW = 8
 _PADDING = " \t\u00a0\u200b"
 
 
 @dataclass(slots=True)
 class Row:
-    """`others` holds, by column, the stripped cells that differ from the `filler`, a blank or a zero."""
+    """One row of a table, stored without the cell that fills most of it.
+
+    `number` is the row's number in its source. `filler` is a blank, or a zero as the row writes it. `others` holds the
+    cells that differ from the filler, stripped and by column.
+    """
 
     number: int
     length: int
@@ -32,15 +35,23 @@ class Row:
 
     @classmethod
     def of(cls, number: int, cells: Sequence[str]) -> "Row":
-        usual = Counter(cells[:: 1 + len(cells) // 16]).most_common(1)[0][0] if len(cells) > 8 else ""
-        usual = usual if _is_zero(usual) else ""
-        filler = usual.strip(_PADDING)
+        """Return the row that has these cells."""
+        raw_filler = _likely_filler(cells)
+        filler = raw_filler.strip(_PADDING)
+        others = {}
         # Comparing whole runs of cells passes over the zeros ten times as fast.
-        run = [usual] * RUN
-        starts = (start for start in range(0, len(cells), RUN) if cells[start : start + RUN] != run)
-        columns = (column for start in starts for column in range(start, min(start + RUN, len(cells))))
-        stripped = ((column, cells[column].strip(_PADDING)) for column in columns if cells[column] != usual)
-        return cls(number, len(cells), filler, {column: cell for column, cell in stripped if cell != filler})
+        run_of_fillers = [raw_filler] * RUN
+        for start in range(0, len(cells), RUN):
+            run = cells[start : start + RUN]
+            if run == run_of_fillers:
+                continue
+            for column, raw_cell in enumerate(run, start):
+                if raw_cell == raw_filler:
+                    continue
+                cell = raw_cell.strip(_PADDING)
+                if cell != filler:
+                    others[column] = cell
+        return cls(number, len(cells), filler, others)
 
     def __getitem__(self, column: int) -> str:
         return self.others.get(column, self.filler)
@@ -54,9 +65,12 @@ class Row:
         if not self.filler:
             return min(self.others, default=0), max(self.others, default=-1) + 1
         columns = range(self.length)
-        return next(filter(self.__getitem__, columns)), next(filter(self.__getitem__, reversed(columns))) + 1
+        first = next(column for column in columns if self[column])
+        last = next(column for column in reversed(columns) if self[column])
+        return first, last + 1
 
     def cropped(self, start: int, end: int) -> "Row":
+        """Return the columns from `start` up to `end`. Those beyond the end of the row are blank."""
         if (start, end) == (0, self.length):
             return self
         others = {column - start: cell for column, cell in self.others.items() if start <= column < end}
@@ -66,10 +80,11 @@ class Row:
 
 @dataclass(frozen=True)
 class Cells:
-    """A rectangle. Rows and `columns` are numbered as in their source, which calls them by `words`.
+    """A rectangle of cells. Rows and `columns` keep the numbers that they have in their source.
 
-    `separator` is empty where numbers came as numbers, and so have a decimal point. Then `texts` are
-    the cells with a point or a comma that came as text, and `also_numbers` those of them that came both ways.
+    `words` say what the source calls a row and a column; "letter" means a column that goes by letters, as in Excel.
+    `separator` is empty for a workbook or a DataFrame, whose numbers always have a decimal point. Then `texts` are the
+    cells with a point or a comma that came as text, and `also_numbers` those of them that also came as a number.
     """
 
     rows: list[Row]
@@ -81,22 +96,29 @@ class Cells:
     also_numbers: frozenset[str] = frozenset()
 
     def row_place(self, row: Row) -> str:
+        """Return where the row is, for a message: "line 3"."""
         return _numbered(self.words[0], row.number)
 
     def column_place(self, column: int) -> str:
+        """Return where the column is, for a message: "column 3" or "column C"."""
         return _numbered(self.words[1], self.columns[column])
 
     def column(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
 
     def turned(self) -> "Cells":
-        filler = "0" if 2 * sum(bool(row.filler) for row in self.rows) > len(self.rows) else ""
-        columns = [Row(number, len(self.rows), filler, {}) for number in self.columns]
-        for place, row in enumerate(self.rows):
-            for column, cell in row.others.items() if bool(row.filler) == bool(filler) else enumerate(row):
+        """Return the transposed table."""
+        rows_with_zeros = sum(1 for row in self.rows if row.filler)
+        filler = "0" if 2 * rows_with_zeros > len(self.rows) else ""
+        new_rows = [Row(number, len(self.rows), filler, {}) for number in self.columns]
+        for new_column, row in enumerate(self.rows):
+            # A row's own filler must be written out if it is of the other kind.
+            has_same_filler = bool(row.filler) == bool(filler)
+            cells = row.others.items() if has_same_filler else enumerate(row)
+            for column, cell in cells:
                 if cell != filler:
-                    columns[column].others[place] = cell
-        return replace(self, rows=columns, columns=[row.number for row in self.rows], words=self.words[::-1])
+                    new_rows[column].others[new_column] = cell
+        return replace(self, rows=new_rows, columns=[row.number for row in self.rows], words=self.words[::-1])
 
 
 class CellWriter:
@@ -112,122 +134,76 @@ class CellWriter:
             if "." in text or "," in text:
                 self._texts.add(text.strip(_PADDING))
         elif text[-4:-3] == ".":
+            # As a text, a number with three decimals could mean thousands.
             self._numbers.add(text)
         return text
 
     def noted_in(self, cells: Cells) -> Cells:
+        """Return the cells, with the record of which of them came as text."""
         return replace(cells, texts=frozenset(self._texts), also_numbers=frozenset(self._texts & self._numbers))
 
 
 def cell_text(value: Any) -> str:
+    """Return a value as the text of a cell. True and False become 1 and 0."""
     return str(int(value)) if isinstance(value, bool | np.bool_) else str(value).strip()
 
 
 def column_letters(number: int) -> str:
-    """
+    """Return a spreadsheet's name for a column, counted from 1.
+
     >>> column_letters(1), column_letters(28)
     ('A', 'AB')
     """
-    return (column_letters((number - 1) // 26) if number > 26 else "") + chr(ord("A") + (number - 1) % 26)
+    leading, last = divmod(number - 1, 26)
+    prefix = column_letters(leading) if leading > 0 else ""
+    return prefix + chr(ord("A") + last)
 
 
 def collected(records: Iterable[tuple[int, Sequence[str]]], transpose: bool = False) -> list[Row]:
-    """The rows that hold anything. It stops as soon as they pass a limit."""
+    """Return the rows that hold anything, from pairs of a row's number and its cells.
+
+    A table that is too large is refused as soon as that is certain.
+    """
     rows: list[Row] = []
     nonzeros = 0
     for number, cells in records:
         row = Row.of(number, cells)
-        if row.filler or row.others:
-            rows.append(row)
-            width = row.span[1] if row.length > MAX_VARIABLES else 0
-            sensors, variables = (width, len(rows)) if transpose else (len(rows), width)
-            nonzeros += max(0, sum(not _is_zero(cell) for cell in row.others.values()) - MARGIN)
-            check_size(
-                sensors * (sensors > MAX_SENSORS + MARGIN), variables * (variables > MAX_VARIABLES + MARGIN), nonzeros,
-                at_least=True,
-            )  # fmt: skip
+        if not (row.filler or row.others):
+            continue
+        rows.append(row)
+        # Only a very long row is worth measuring.
+        width = row.span[1] if row.length > MAX_VARIABLES else 0
+        nonzeros += max(0, sum(not _is_zero(cell) for cell in row.others.values()) - MARGIN)
+        if transpose:
+            _check_size_so_far(width, len(rows), nonzeros)
+        else:
+            _check_size_so_far(len(rows), width, nonzeros)
     return rows
 
 
-def framed(rows: list[Row], options: ReadOptions, words: tuple[str, str], separator: str = "") -> Cells:
-    """The table among the rows: without titles above it, or empty columns beside it."""
-    if not rows:
-        raise InputError("the table is empty", "Give a row for each sensor.")
-    spans = [row.span for row in rows]
-    if options.header:
-        titles = next((count for count, row in enumerate(rows) if row.number == options.header), None)
-        if titles is None:
-            raise InputError(
-                "there is nothing to read as the header", "Choose another.", f"{words[0]} {options.header}"
-            )
-    else:
-        titles = _title_count(rows, spans, is_ragged=not separator)
-    first = rows[0][spans[0][0]]
-    notices = (f"Skipped {counted(titles, words[0])} above the table: {quoted(first)}.",) * (
-        titles and not options.header
-    )
-    rows = rows[titles:]
-    spans = spans[titles:]
-    if separator:
-        rows = _of_one_length(rows, [end for _, end in spans])
-        spans[0] = rows[0].span
-    start = min(start for start, _ in spans)
-    end = max(end for _, end in spans)
-    return Cells([row.cropped(start, end) for row in rows], range(start + 1, end + 1), words, separator, notices)
+def _check_size_so_far(sensors: int, variables: int, nonzeros: int) -> None:
+    """Refuse counts that pass a limit by more than names, titles and attributes could explain."""
+    if sensors > MAX_SENSORS + MARGIN:
+        check_size(sensors=sensors, at_least=True)
+    if variables > MAX_VARIABLES + MARGIN:
+        check_size(variables=variables, at_least=True)
+    check_size(nonzeros=nonzeros, at_least=True)
+
+
+def _likely_filler(cells: Sequence[str]) -> str:
+    """Return the commonest cell of a sample, unstripped, if it is a zero. Otherwise return a blank."""
+    if len(cells) <= SHORT_ROW:
+        return ""
+    step = 1 + len(cells) // FILLER_SAMPLE
+    commonest = Counter(cells[::step]).most_common(1)[0][0]
+    return commonest if _is_zero(commonest) else ""
 
 
 def _is_zero(cell: str) -> bool:
+    """Whether the cell is blank, or a zero in any spelling, such as -0,0 or 0.000e+00."""
     bare = cell.strip("0.,+- ")
     return not cell or ("0" in cell and bare in ("", "e", "E") and looks_numeric(cell.strip()))
 
 
 def _numbered(word: str, number: int) -> str:
     return f"column {column_letters(number)}" if word == "letter" else f"{word} {number}"
-
-
-def _title_count(rows: list[Row], spans: list[tuple[int, int]], is_ragged: bool) -> int:
-    """How many leading rows are words that do not span the table."""
-    top = [[cell for cell in row if cell] for row in rows[:MARGIN]]
-    for count, cells in enumerate(top[:-1]):
-        if cells[0].lower() in NAME_HEADERS or (any(map(is_keyword, cells)) and not any(map(looks_numeric, cells))):
-            if all(
-                len(above) < len(cells) - (cells[0].lower() not in NAME_HEADERS) and not looks_numeric(above[0])
-                for above in top[:count]
-            ):
-                return count
-            break
-    usual = Counter(row.length for row in reversed(rows)).most_common(1)[0][0]
-    widest = max(end - start for start, end in spans)
-    for count, (cells, below) in enumerate(itertools.pairwise(top)):
-        length = rows[count].length
-        length_below = rows[count + 1].length
-        header_follows = len(below) > 1 and not any(map(looks_numeric, below[1:]))
-        # Otherwise a lone word is the name of a sensor that sees nothing.
-        is_apart = header_follows or len(below) == 1 or looks_numeric(below[0]) or (length == 1 and not is_ragged)
-        is_lone = len(cells) == 1 < widest and is_apart
-        is_short = length != usual == length_below and header_follows
-        if all(map(looks_numeric, cells[0].split())) or not (is_lone or is_short):
-            return count
-    return len(top) - 1
-
-
-def _of_one_length(rows: list[Row], widths: list[int]) -> list[Row]:
-    """A line of another length has lost or gained a cell, and is refused."""
-    usual = Counter(row.length for row in rows).most_common(1)[0][0]
-    header = list(rows[0])
-    if len(rows) > 1 and len(header) == usual - 1 == max(widths) - 1 and not any(map(looks_numeric, header)):
-        names = [row[0] for row in rows[1:]]
-        is_numbered = names == [str(number) for number in range(1, len(rows))]
-        if (is_numbered or not any(not name or looks_numeric(name) for name in names)) and not is_keyword(header[0]):
-            # R writes no header above its row names.
-            rows = [Row.of(rows[0].number, ["", *header]), *rows[1:]]
-            widths = [usual, *widths[1:]]
-    width = max(filled for row, filled in zip(rows, widths, strict=True) if row.length == usual)
-    for row, filled in zip(rows, widths, strict=True):
-        if row.length < width or filled > usual:
-            raise InputError(
-                f"this row has {counted(row.length, 'cell')} where the others have {width}",
-                "Give every row one cell for each column; put quotation marks round a cell that holds the separator.",
-                f"line {row.number}",
-            )
-    return rows

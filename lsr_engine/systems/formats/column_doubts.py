@@ -23,10 +23,15 @@ _READING = re.compile(r"readings?|values?|measured( value)?|measurements?|observ
 _LABEL_WORD = re.compile(r"\b(id|no|nr|number|serial|code|station|group|type|zone|label|element|location|site)$")
 # Fewer whole numbers than this are often all different by chance.
 FEWEST_LABELS = 4
+# Names stand out from whole coefficients if they are typically this many times as large.
+NAME_FACTOR = 5
 
 
 def column_doubts(matrix: sparse.csr_array, variables: Sequence[str], may_hold_names: bool) -> list[str]:
-    """The first column `may_hold_names` if the sensors have none, and the user has not said so."""
+    """Return notices on variables that look like attributes or labels of the sensors.
+
+    The first column `may_hold_names` if the sensors have none, and the user has not said so.
+    """
     by_column = matrix.tocsc()
     attributes = []
     labels = []
@@ -53,15 +58,17 @@ def column_doubts(matrix: sparse.csr_array, variables: Sequence[str], may_hold_n
 
 
 def sum_doubts(sensors: Sequence[str], variables: Sequence[str]) -> list[str]:
-    return [
-        f"The last {what}, {quoted(names[-1])}, is read as a {role}. If it is a sum, remove it."
-        for what, names, role in (("row", sensors, "sensor"), ("column", variables, "variable"))
-        if names and names[-1].lower().rstrip(":") in SUMS
-    ]
+    """Return a notice for a last row or column that is named like a total."""
+    doubts = []
+    for what, names, role in (("row", sensors, "sensor"), ("column", variables, "variable")):
+        if names and names[-1].lower().rstrip(":") in SUMS:
+            doubts.append(f"The last {what}, {quoted(names[-1])}, is read as a {role}. If it is a sum, remove it.")
+    return doubts
 
 
 def _words(title: str) -> str:
-    """
+    """Return the words of a title in lower case, without its unit.
+
     >>> _words("Failure_Rate [1/h]"), _words("noiseStd")
     ('failure rate', 'noise std')
     """
@@ -70,7 +77,10 @@ def _words(title: str) -> str:
 
 
 def _looks_like_an_attribute(title: str, values: Floats, row_count: int) -> bool:
-    """`values` are the column's nonzeros. Most sensors have a value of an attribute, and see few of the variables."""
+    """Whether a column looks like a probability, a cost or the like. `values` are its nonzeros.
+
+    Most sensors have a value of an attribute, while each sees few of the variables.
+    """
     words = _words(title)
     is_filled = 2 * len(values) > row_count
     if _ATTRIBUTE.fullmatch(words) or (is_filled and _READING.fullmatch(words)):
@@ -81,7 +91,7 @@ def _looks_like_an_attribute(title: str, values: Floats, row_count: int) -> bool
 
 
 def _looks_like_a_label(title: str, values: Floats, row_count: int) -> bool:
-    """Labels may start at 0."""
+    """Whether a column looks like numbers that label the sensors. Labels may start at 0, so one zero is allowed."""
     if len(values) < max(1, row_count - 1) or values.min() < 0 or values.max() <= 1:
         return False
     is_known = is_index_header(title) or is_label_header(title) or is_identifier_header(title)
@@ -89,7 +99,7 @@ def _looks_like_a_label(title: str, values: Floats, row_count: int) -> bool:
 
 
 def _starts_with_names(by_column: sparse.csc_array) -> bool:
-    """Whole numbers that are all different, beside coefficients that have decimals or are all far smaller."""
+    """Whether the first column has distinct whole numbers, and the others have decimals or are far smaller."""
     values, others = np.split(by_column.data, [by_column.indptr[1]])
     are_distinct = len(np.unique(values)) == by_column.shape[0] >= FEWEST_LABELS
     if not (are_distinct and len(others) and values.min() > 0 and not np.any(values % 1)):
@@ -97,7 +107,7 @@ def _starts_with_names(by_column: sparse.csc_array) -> bool:
     # Beside a constant alone, it is the variable of a straight line.
     if by_column.shape[1] == 2 and np.ptp(others) == 0:
         return False
-    return bool(np.any(others % 1) or 5 * np.abs(others).max() < np.median(values))
+    return bool(np.any(others % 1) or NAME_FACTOR * np.abs(others).max() < np.median(values))
 
 
 def _read_as_variables(names: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from lsr_engine.model.errors import InputError
-from lsr_engine.systems.formats.cells import Cells, Row, collected, framed
+from lsr_engine.systems.formats.cells import Cells, Row, collected
 from lsr_engine.systems.formats.file_format import (
     Format,
     Source,
@@ -15,6 +15,7 @@ from lsr_engine.systems.formats.file_format import (
 from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import Reading, ReadOptions
 from lsr_engine.systems.formats.table import read_table
+from lsr_engine.systems.formats.table_bounds import framed
 from lsr_engine.systems.formats.text import CHUNK_BYTES, lines_of
 
 # In order of precedence: a comma may be a decimal mark, and a space part of a name.
@@ -22,6 +23,10 @@ SEPARATORS = ("\t", ";", "|", ",", " ")
 SAMPLE_LINES = 200
 SAMPLE_CELLS = 50
 HINT_LINES = 50
+SAMPLE_CHARACTERS = 200
+# A mark such as the comma wins if its score is above this share of the space's. The space needs a score of its own.
+SHARE_OF_SPACE_SCORE = 0.55
+LOWEST_SPACE_SCORE = 0.3
 _COMMENT = re.compile(r"\s*(#|%|//)( |$|[#%])")
 
 
@@ -47,43 +52,51 @@ def _may_list_sets(text: str) -> bool:
 
 
 def split_cells(lines: Iterator[str], options: ReadOptions) -> Cells:
+    """Return the table that these lines hold, without comments and titles."""
     sample = list(itertools.islice(lines, SAMPLE_LINES))
+    # Excel lets the first line state the separator.
     if stated := re.fullmatch(r'"?sep=(.)"?[ \t,;]*\n', sample[0], re.IGNORECASE):
         separator = stated[1]
         sample[0] = "\n"
-    else:
+    elif re.match('"sensor"[,\n]', sample[0]):
         # Our own exports begin so, and their names may hold any separator.
-        separator = "," if re.match('"sensor"[,\n]', sample[0]) else _separator(sample)
-    _refuse_displays("".join(line[:200].rstrip() + "\n" for line in sample))
+        separator = ","
+    else:
+        separator = _separator(sample)
+    _refuse_displays("".join(line[:SAMPLE_CHARACTERS].rstrip() + "\n" for line in sample))
     comments: dict[int, str] = {}
     rows = collected(_records(itertools.chain(sample, lines), separator, comments), options.transpose)
-    rows, notices = _with_comments_weighed(rows, comments, separator, options)
+    rows, notices = _with_commented_rows(rows, comments, separator, options)
     cells = framed(rows, options, ("line", "column"), separator)
     return replace(cells, notices=(*cells.notices, *notices))
 
 
 def _refuse_displays(start: str) -> None:
-    """Text that would split into a table, but into the wrong one."""
+    """Refuse a printed sparse matrix or an Octave file that would split into a table, but into the wrong one."""
     if re.search(r"(?m)^\s*\(\d+, ?\d+\)\s", start) or re.search(r"(?m)^# type: (?!matrix$)", start):
         raise InputError("this lists a sparse matrix or other data, and is no table", "Save it as a .mat or .mtx file.")
     if len(re.findall(r"(?m)^# name: ", start)) > 1:
         raise InputError("this Octave file holds several variables", "Save it as a .mat file (save -v7).")
 
 
-def _with_comments_weighed(
+def _with_commented_rows(
     rows: list[Row], comments: dict[int, str], separator: str, options: ReadOptions
 ) -> tuple[list[Row], list[str]]:
-    """A header (as NumPy writes it) or the units may be a comment. A name such as "% O2" makes a row look like one."""
+    """Return the rows with any header (as NumPy writes it) or units that were written as a comment, and notices.
+
+    A name such as "% O2" makes a sensor's row look like a comment. The first such line gets a notice.
+    """
     if not rows or rows[0].length < 2:
         return rows, []
     top = rows[0]
+    top_ends_in_a_number = looks_numeric(top[top.length - 1])
     notices: list[str] = []
     for number, text in comments.items():
-        cells = next(_records([text.lstrip("#%/ \t")], separator), (0, []))[1]
+        _, cells = next(_records([text.lstrip("#%/ \t")], separator), (0, []))
         if len(cells) != top.length:
             continue
         if number == top.number - 1 and not any(map(looks_numeric, cells)):
-            if options.header == number or (options.header is None and looks_numeric(top[top.length - 1])):
+            if options.header == number or (options.header is None and top_ends_in_a_number):
                 rows = [Row.of(number, cells), *rows]
         elif number == top.number + 1 and cells[0].lower().startswith("unit"):
             rows = [top, Row.of(number, cells), *rows[1:]]
@@ -95,7 +108,7 @@ def _with_comments_weighed(
 def _records(
     lines: Iterable[str], separator: str, comments: dict[int, str] | None = None
 ) -> Iterator[tuple[int, list[str]]]:
-    """Each row with the number of its first line. The first few comment lines go into `comments`."""
+    """Yield each row with the number of its first line. The first few comment lines go into `comments`."""
 
     def uncommented(number: int, line: str) -> str:
         if not _COMMENT.match(line):
@@ -118,21 +131,38 @@ def _records(
 
 
 def _separator(sample: list[str]) -> str:
-    """The first separator that splits most lines, and leaves cells that mostly look like numbers."""
+    """Return the first separator that splits most lines, and leaves cells that mostly look like numbers."""
     scores = {}
     for separator in SEPARATORS:
-        try:
-            records = _records(sample, separator) if any(separator in line for line in sample) else ()
-            rows = [[cell.strip() for cell in row[:SAMPLE_CELLS]] for _, row in records if "".join(row).strip()]
-        except InputError:
-            continue
-        split = [row for row in rows if len(row) > 1]
-        if split and (2 * len(split) > len(rows) or len(rows[-1]) > 1):
-            cells = [cell for row in split for cell in row if cell]
-            scores[separator] = sum(map(looks_numeric, cells)) / max(1, len(cells)) * len(split) / len(rows)
-    marks = [separator for separator in scores if separator != " "]
-    fitting = [separator for separator in marks if scores[separator] > 0.55 * scores.get(" ", 0)]
-    return (fitting or ([" "] if scores.get(" ", 0) > 0.3 else marks) or [","])[0]
+        score = _score(sample, separator)
+        if score is not None:
+            scores[separator] = score
+    space_score = scores.pop(" ", 0)
+    for mark, score in scores.items():
+        if score > SHARE_OF_SPACE_SCORE * space_score:
+            return mark
+    if space_score > LOWEST_SPACE_SCORE:
+        return " "
+    return next(iter(scores), ",")
+
+
+def _score(sample: list[str], separator: str) -> float | None:
+    """Return the share of cells that look like numbers, times the share of lines that the separator splits.
+
+    Return None if it splits neither most lines nor the last one.
+    """
+    if not any(separator in line for line in sample):
+        return None
+    try:
+        rows = [row[:SAMPLE_CELLS] for _, row in _records(sample, separator) if "".join(row).strip()]
+    except InputError:
+        return None
+    split_rows = [row for row in rows if len(row) > 1]
+    if not split_rows or (2 * len(split_rows) <= len(rows) and len(rows[-1]) <= 1):
+        return None
+    cells = [cell.strip() for row in split_rows for cell in row if cell.strip()]
+    numeric_share = sum(map(looks_numeric, cells)) / max(1, len(cells))
+    return numeric_share * len(split_rows) / len(rows)
 
 
 TABLE = Format("a table as text", lambda source: True, _read_text, is_table=True, read_lines=_read_lines)

@@ -14,12 +14,12 @@ from lsr_engine.systems.formats.table import read_table
 
 
 def is_frame(source: Any) -> bool:
-    """Told by its attributes, so that no command has to import pandas."""
+    """Whether this is a DataFrame. It is told by its attributes, so that no command has to import pandas."""
     return hasattr(source, "columns") and hasattr(source, "iloc")
 
 
 def read_frame(frame: Any, options: ReadOptions) -> System:
-    """An index that is named, or not made of integers, gives the sensors' names."""
+    """Return the system that a DataFrame holds. An index that is named, or not of integers, names the sensors."""
     if frame.shape == (0, 0):
         raise InputError("the table is empty", "Give a row for each sensor.")
     check_size(sensors=len(frame))
@@ -28,29 +28,32 @@ def read_frame(frame: Any, options: ReadOptions) -> System:
     writer = CellWriter()
     records = _texts(frame, writer)
     has_names = any(title.lower() in NAME_HEADERS for title in header)
-    if not has_names and (frame.index.name is not None or frame.index.dtype.kind not in "iu" or not header):
+    index_has_names = not has_names and (
+        frame.index.name is not None or frame.index.dtype.kind not in "iu" or not header
+    )
+    if index_has_names:
         header = ["sensor", *header]
         records = ([str(name), *row] for name, row in zip(frame.index, records, strict=True))
     by_number = {row.number: row for row in collected(enumerate(records, 1), options.transpose)}
     # A row of nothing but gaps is still a sensor here.
     rows = [by_number.get(number) or Row(number, len(header), "", {}) for number in range(1, len(frame) + 1)]
     cells = Cells([Row.of(0, header), *rows], range(1, len(header) + 1), ("row", "column"))
-    # Numbers in a frame's own columns are meant as such.
-    names = options.name_column
-    if (
-        names is None
-        and all(dtype.kind in "biuf" for dtype in frame.dtypes)
-        and not has_names
-        and not is_index_header(header[0])
-        and not (is_identifier_header(header[0]) and frame.iloc[:, 0].is_unique)
-    ):
-        names = len(header) - frame.shape[1]
-    return read_table(
-        writer.noted_in(cells), ReadOptions(header=1, name_column=names, transpose=options.transpose)
-    ).system
+    name_column = options.name_column
+    if name_column is None and not has_names and _holds_only_values(frame, header[0]):
+        name_column = 1 if index_has_names else 0
+    table_options = ReadOptions(header=1, name_column=name_column, transpose=options.transpose)
+    return read_table(writer.noted_in(cells), table_options).system
+
+
+def _holds_only_values(frame: Any, first_title: str) -> bool:
+    """Whether none of the frame's own columns can hold names. Numbers are meant as such, unless the title says not."""
+    if not all(dtype.kind in "biuf" for dtype in frame.dtypes) or is_index_header(first_title):
+        return False
+    return not (is_identifier_header(first_title) and frame.iloc[:, 0].is_unique)
 
 
 def _texts(frame: Any, writer: CellWriter) -> Iterator[list[str]]:
+    """Yield each row as cells of text, with a blank for a missing value."""
     if not frame.shape[1]:
         yield from itertools.repeat([], len(frame))
     for values, gaps in zip(frame.itertuples(index=False, name=None), frame.isna().to_numpy(), strict=False):

@@ -20,38 +20,45 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def is_keyword(cell: str) -> bool:
+    """Whether the cell is the title of the names or of a sensor attribute."""
     return cell.lower() in NAME_HEADERS or attribute_named(cell) is not None
 
 
 def is_index_header(cell: str) -> bool:
+    """Whether the cell is a title for row numbers, such as "No." or "id"."""
     return bool(_INDEX_HEADER.fullmatch(cell))
 
 
 def is_label_header(cell: str) -> bool:
-    """A title under which whole numbers are far more likely names than coefficients."""
+    """Whether whole numbers under this title are far more likely names than coefficients."""
     return bool(_LABEL_HEADER.fullmatch(cell))
 
 
 def is_identifier_header(cell: str) -> bool:
-    """A title under which whole numbers are names if they are all different. A variable could have it too."""
+    """Whether whole numbers under this title are names if all differ. A variable could have the title too."""
     return bool(_IDENTIFIER_HEADER.fullmatch(cell))
 
 
 def is_sure_identifier_header(cell: str) -> bool:
-    """One that holds names even in the middle of a table. A variable may well be called meter or sat."""
+    """Whether this title marks names even in the middle of a table, where "meter" or "sat" may be a variable."""
     return is_identifier_header(cell) and cell.lower().startswith(("prn", "sv", "node", "mess", "knoten"))
 
 
 def escaped(name: str, *, formulas: bool = True) -> str:
-    """A leading apostrophe is how spreadsheets mark text. `unescaped` takes it off again.
+    """Return the name with an apostrophe in front, if it could be taken for a keyword or a formula.
+
+    That is how spreadsheets mark text. Without `formulas`, a name that starts like a formula stays as it is.
 
     >>> escaped("=A1"), escaped("'=A1"), escaped("station"), escaped("'s-Hertogenbosch")
     ("'=A1", "''=A1", "'station", "'s-Hertogenbosch")
     """
-    return f"'{name}" if _is_special(name) and (formulas or not name.startswith(_FORMULA_STARTS)) else name
+    if not formulas and name.startswith(_FORMULA_STARTS):
+        return name
+    return f"'{name}" if _is_special(name) else name
 
 
 def unescaped(cell: str) -> str:
+    """Return the name in a cell, without the apostrophe of `escaped` and with control characters as spaces."""
     name = re.sub(r"[\x00-\x1f\u00a0]+", " ", cell).strip()
     return name[1:] if name.startswith("'") and _is_special(name) else name
 

@@ -23,11 +23,18 @@ from lsr_engine.systems.formats.numbers import (
     parse_number,
 )
 
+# What people write for a missing reading.
 GAPS = ("nan", "na", "n/a", "#n/a", "null", "none", "missing", "-", "--", "–", "—", "?")
+# Cells repeat, so the values of this many are remembered.
 KEPT_NUMBERS = 100_000
 
 
 class NumberReader:
+    """Reads the numbers in some `columns` of a table's body, which together decide what a comma or a point means.
+
+    Ask for the `notices` last, because they include what the reading has met.
+    """
+
     def __init__(self, body: Cells, header: list[str], columns: set[int]) -> None:
         self.body = body
         self.header = header
@@ -40,22 +47,25 @@ class NumberReader:
         self.grouping = grouping_of(cells, body.separator) or grouping_of(texts, body.separator or ";")
         self._grouped = sorted(cell for cell in texts if self.grouping and is_grouped(cell, self.grouping))
         self._doubtful_point = None if self.grouping else ambiguous_points(texts, body.separator in ("", ";"))
-        self._ambiguous = None if self.grouping or body.separator == ";" else ambiguous_commas(cells)
-        self._known: dict[str, float] = {}
+        self._doubtful_comma = None if self.grouping or body.separator == ";" else ambiguous_commas(cells)
+        self._parsed: dict[str, float] = {}
 
     def coefficients(self, columns: list[int]) -> sparse.csr_array:
+        """Return the matrix of these columns. An empty cell is a zero."""
         starts = [0]
         indices = array("q")
         values = array("d")
         index_of = {column: index for index, column in enumerate(columns)}
         for row in self.body.rows:
             given = [(column, cell) for column, cell in row.others.items() if column in index_of]
+            # A row stores its blanks only if its filler is a zero.
             empty = sum(not cell for _, cell in given) if row.filler else len(columns) - len(given)
             if empty and not self.empty_count:
                 self.first_empty = self._place(row, next(column for column in columns if not row[column]))
             self.empty_count += empty
             for column, cell in given:
-                if cell and (value := self._number(row, column)):
+                value = self._number(row, column) if cell else 0.0
+                if value:
                     indices.append(index_of[column])
                     values.append(value)
             starts.append(len(values))
@@ -63,6 +73,7 @@ class NumberReader:
         return sparse.csr_array((np.array(values), np.array(indices), starts), (len(self.body.rows), len(columns)))
 
     def attribute(self, name: str, column: int) -> Floats:
+        """Return the values of a sensor attribute, with NaN where a cell is empty or a reading is missing."""
         values = np.full(len(self.body.rows), np.nan)
         for index, row in enumerate(self.body.rows):
             if row[column] and not (name == READING and row[column].lower() in GAPS):
@@ -84,14 +95,16 @@ class NumberReader:
             notices.append(
                 f"Read the point in {self._doubtful_point} as a decimal mark. If it marks thousands, remove it."
             )
-        if self._ambiguous:
-            notices.append(f"Read the comma in {self._ambiguous} as a decimal mark. If it marks thousands, remove it.")
+        if self._doubtful_comma:
+            notices.append(
+                f"Read the comma in {self._doubtful_comma} as a decimal mark. If it marks thousands, remove it."
+            )
         return notices
 
     def _number(self, row: Row, column: int) -> float:
         cell = row[column]
-        if cell in self._known:
-            return self._known[cell]
+        if cell in self._parsed:
+            return self._parsed[cell]
         is_text = bool(self.body.separator) or cell in self.body.texts
         value = parse_number(cell, self.grouping if is_text else "")
         if cell in self.body.also_numbers and value != float(cell):
@@ -102,11 +115,12 @@ class NumberReader:
             )
         if value is None or not math.isfinite(value):
             raise InputError(f"{quoted(cell)} is not a number", self._remedy(row, column), self._place(row, column))
-        if len(self._known) < KEPT_NUMBERS:
-            self._known[cell] = value
+        if len(self._parsed) < KEPT_NUMBERS:
+            self._parsed[cell] = value
         return value
 
     def _remedy(self, row: Row, column: int) -> str:
+        """Return advice for a cell that is not a number, by its likeliest cause."""
         remedy = "Write a finite number, such as 1.5 or 2e-3."
         if row[column].startswith(formulas.NEVER_COMPUTED):
             return formulas.REMEDY

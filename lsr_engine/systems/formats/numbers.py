@@ -1,4 +1,7 @@
-"""Numbers as people and spreadsheets write them."""
+"""Numbers as people and spreadsheets write them.
+
+The command line parses its options with this, so it imports neither NumPy nor SciPy.
+"""
 
 import re
 from collections.abc import Iterable
@@ -9,7 +12,9 @@ from typing import Literal, TypeAlias
 Grouping: TypeAlias = Literal["", ",", "."]
 
 _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,4})?"
+# A plain number, a percentage or a fraction.
 _NUMBER = re.compile(rf"({_PLAIN})(?:\s*(%)|\s*/\s*({_PLAIN}))?")
+# Typographic minus signs and spaces, and the exponent letter of Fortran.
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "d": "e"})
 _GROUPED = {
     ",": re.compile(r"[+−-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
@@ -55,32 +60,46 @@ def is_grouped(cell: str, mark: str) -> bool:
 
 
 def ambiguous_points(cells: Iterable[str], may_be_continental: bool) -> str | None:
-    """An example, if a point that is read as a decimal mark could well separate thousands."""
+    """Return an example, if a point that is read as a decimal mark could well separate thousands.
+
+    The source `may_be_continental` if it could come from a country that writes decimal commas.
+    """
     marked = [cell for cell in cells if "." in cell or "," in cell]
     grouped = [cell for cell in marked if is_grouped(cell, ".") and "," not in cell]
+    if not grouped:
+        return None
     has_commas = any("," in cell for cell in marked)
-    return min(grouped) if grouped and (has_commas or (may_be_continental and len(grouped) == len(marked))) else None
+    are_all_grouped = len(grouped) == len(marked)
+    return min(grouped) if has_commas or (may_be_continental and are_all_grouped) else None
 
 
 def ambiguous_commas(cells: Iterable[str]) -> str | None:
-    """An example, if every comma could separate thousands just as well as decimals."""
+    """Return an example, if every comma could separate thousands just as well as decimals."""
     marked = [cell for cell in cells if "," in cell]
-    return min(marked) if marked and all(is_grouped(cell, ",") for cell in marked) else None
+    return min(marked) if _are_all_grouped(marked, ",") else None
 
 
 def grouping_of(cells: Iterable[str], separator: str) -> Grouping:
-    """Whether 1,250 or 1.250 means more than a thousand, judged by the other numbers and the separator, if any."""
-    marked: dict[str, list[str]] = {",": [], ".": []}
+    """Return the mark that separates thousands in a table, judged by all its numbers and its separator, if any."""
+    with_commas = []
+    with_points = []
     for cell in cells:
-        for mark, found in marked.items():
-            if mark in cell:
-                found.append(cell)
-
-    def only_groups(mark: str) -> bool:
-        return bool(marked[mark]) and all(is_grouped(cell, mark) for cell in marked[mark])
-
-    if only_groups(",") and (marked["."] or separator == "," or any(cell.count(",") > 1 for cell in marked[","])):
+        if "," in cell:
+            with_commas.append(cell)
+        if "." in cell:
+            with_points.append(cell)
+    # That a mark could separate thousands everywhere is not enough. Something must show that it marks no decimals.
+    if _are_all_grouped(with_commas, ",") and (with_points or separator == "," or _repeats(with_commas, ",")):
         return ","
-    if separator and only_groups(".") and (marked[","] or any(cell.count(".") > 1 for cell in marked["."])):
+    if separator and _are_all_grouped(with_points, ".") and (with_commas or _repeats(with_points, ".")):
         return "."
     return ""
+
+
+def _are_all_grouped(cells: list[str], mark: str) -> bool:
+    return bool(cells) and all(is_grouped(cell, mark) for cell in cells)
+
+
+def _repeats(cells: list[str], mark: str) -> bool:
+    """Whether any cell has the mark more than once."""
+    return any(cell.count(mark) > 1 for cell in cells)

@@ -1,4 +1,4 @@
-"""Tables: a row a sensor, a column a variable or a sensor attribute."""
+"""Make a system from a table, in which each row is a sensor and each column a variable or a sensor attribute."""
 
 from collections import Counter
 from dataclasses import replace
@@ -18,10 +18,12 @@ from lsr_engine.systems.formats.reading import Reading, ReadOptions
 from lsr_engine.systems.formats.table_layout import Layout, layout_of, starts_with_header
 from lsr_engine.systems.formats.units import without_currency_signs, without_units_row
 
+# Titles of a column of notes, in the singular.
 NOTES = ("note", "remark", "comment", "description")
 
 
 def read_table(cells: Cells, options: ReadOptions) -> Reading:
+    """Return the system that the cells hold, and say where its names were found."""
     if starts_with_header(cells, options) and not options.transpose:
         cells = without_units_row(cells)
     layout = layout_of(cells, options)
@@ -29,85 +31,121 @@ def read_table(cells: Cells, options: ReadOptions) -> Reading:
         cells, layout = _turned(cells, layout)
     if layout.has_header:
         cells = without_currency_signs(cells)
-    top = cells.rows[0]
-    header = list(top) if layout.has_header else [""] * len(cells.columns)
-    body = replace(cells, rows=cells.rows[layout.has_header :])
-    if not body.rows:
-        raise InputError("the table is empty below its header", "Give a row for each sensor.", cells.row_place(top))
-    labels = (layout.name_column, *layout.index_columns)
-    attributes = _attribute_columns(header, labels, cells.row_place(top))
-    taken = {*labels, *attributes.values()}
-    filled = _filled_columns(body)
-    variable_columns = [at for at, title in enumerate(header) if at not in taken and (title or at in filled)]
-    worded = {at for row in body.rows for at, cell in row.others.items() if cell[:1].isalpha()}
-    notes = [at for at in variable_columns if at and header[at] and _holds_notes(body, at, header[at], at in worded)]
-    variable_columns = sorted(set(variable_columns) - set(notes))
-    skipped = [f"Left out the column {quoted(header[at])}, which holds text." for at in notes]
-    check_size(len(body.rows), len(variable_columns))
-    numeric = {name: column for name, column in attributes.items() if name != STATION}
-    if not variable_columns and not any(map(is_keyword, header)):
-        raise InputError(
-            "the table holds no numbers", "Give a row of coefficients for each sensor.", cells.row_place(top)
-        )
+    return Reading(_system(cells, layout, options), _understood(cells, layout))
 
-    reader = NumberReader(body, header, {*variable_columns, *numeric.values()})
+
+def _system(cells: Cells, layout: Layout, options: ReadOptions) -> System:
+    top_place = cells.row_place(cells.rows[0])
+    if layout.has_header:
+        header = list(cells.rows[0])
+        body = replace(cells, rows=cells.rows[1:])
+    else:
+        header = [""] * len(cells.columns)
+        body = cells
+    if not body.rows:
+        raise InputError("the table is empty below its header", "Give a row for each sensor.", top_place)
+
+    label_columns = (layout.name_column, *layout.index_columns)
+    attribute_columns = _attribute_columns(header, label_columns, top_place)
+    variable_columns, skipped = _variable_columns(body, header, taken={*label_columns, *attribute_columns.values()})
+    check_size(len(body.rows), len(variable_columns))
+    if not variable_columns and not any(map(is_keyword, header)):
+        raise InputError("the table holds no numbers", "Give a row of coefficients for each sensor.", top_place)
+    station_column = attribute_columns.pop(STATION, None)
+
+    reader = NumberReader(body, header, {*variable_columns, *attribute_columns.values()})
     matrix = reader.coefficients(variable_columns)
     variables = tuple(unescaped(header[column]) or f"x{number}" for number, column in enumerate(variable_columns, 1))
     sensors = () if layout.name_column is None else _sensor_names(body, layout.name_column)
     may_hold_names = not sensors and options.name_column is None and not layout.doubts_first_column
     doubts = (*column_doubts(matrix, variables, may_hold_names), *sum_doubts(sensors, variables))
-    system = System(
+    return System(
         matrix,
         sensors=sensors,
         variables=variables,
-        attributes={name: reader.attribute(name, column) for name, column in numeric.items()},
-        stations=tuple(map(unescaped, body.column(attributes[STATION]))) if STATION in attributes else (),
+        attributes={name: reader.attribute(name, column) for name, column in attribute_columns.items()},
+        stations=() if station_column is None else tuple(map(unescaped, body.column(station_column))),
         notices=(*cells.notices, *layout.notices, *skipped, *reader.notices(), *doubts),
     )
-    understood = (
-        f"The variables' names are in {cells.row_place(top)}." if layout.has_header else "There is no header.",
-        "The sensors have no names."
-        if layout.name_column is None
-        else f"The sensors' names are in {cells.column_place(layout.name_column)}.",
-    )
-    return Reading(system, understood)
+
+
+def _understood(cells: Cells, layout: Layout) -> tuple[str, str]:
+    about_header = "There is no header."
+    if layout.has_header:
+        about_header = f"The variables' names are in {cells.row_place(cells.rows[0])}."
+    about_names = "The sensors have no names."
+    if layout.name_column is not None:
+        about_names = f"The sensors' names are in {cells.column_place(layout.name_column)}."
+    return about_header, about_names
 
 
 def _turned(cells: Cells, layout: Layout) -> tuple[Cells, Layout]:
-    """The header becomes the names, and the names the header."""
+    """Return the transposed table and its layout. The header becomes the names, and the names become the header."""
     turned = cells.turned()
     top = [] if layout.name_column is None else [turned.rows[layout.name_column]]
-    rest = [row for at, row in enumerate(turned.rows) if at not in (layout.name_column, *layout.index_columns)]
+    label_rows = (layout.name_column, *layout.index_columns)
+    rest = [row for index, row in enumerate(turned.rows) if index not in label_rows]
     rows = top + [row for row in rest if row.filler or row.others]
-    return replace(turned, rows=rows), Layout(bool(top), 0 if layout.has_header else None, notices=layout.notices)
+    name_column = 0 if layout.has_header else None
+    return replace(turned, rows=rows), Layout(has_header=bool(top), name_column=name_column, notices=layout.notices)
+
+
+def _variable_columns(body: Cells, header: list[str], taken: set[int | None]) -> tuple[list[int], list[str]]:
+    """Return the columns of coefficients among those not `taken`, and a notice for each column of notes."""
+    filled = _filled_columns(body)
+    with_words = {column for row in body.rows for column, cell in row.others.items() if cell[:1].isalpha()}
+    columns = []
+    notices = []
+    for column, title in enumerate(header):
+        if column in taken or not (title or column in filled):
+            continue
+        # Words in the first column are never notes, because they may be names.
+        if column > 0 and title and _holds_notes(body, column, title, column in with_words):
+            notices.append(f"Left out the column {quoted(title)}, which holds text.")
+        else:
+            columns.append(column)
+    return columns, notices
 
 
 def _filled_columns(body: Cells) -> set[int]:
+    """Return the columns that have a cell which is not blank."""
     filled = {column for row in body.rows if not row.filler for column in row.others}
+    # A row whose filler is a zero fills every column but those where it has a blank.
     blanks = [{column for column, cell in row.others.items() if not cell} for row in body.rows if row.filler]
-    return filled | (set(range(len(body.columns))) - set.intersection(*blanks)) if blanks else filled
+    if blanks:
+        filled |= set(range(len(body.columns))) - set.intersection(*blanks)
+    return filled
 
 
 def _holds_notes(body: Cells, column: int, title: str, has_words: bool) -> bool:
-    """Words alone, or anything but numbers alone under a title such as Remarks. Mistyped numbers are neither."""
+    """Whether a column holds only words, or has a title such as Remarks and does not hold only numbers.
+
+    Under another title, a column with a mistyped number is not taken for notes, so that the mistake is reported.
+    """
     is_titled = title.lower().removesuffix("s") in NOTES
-    cells = [cell for cell in body.column(column) if cell] if is_titled or has_words else []
+    if not (is_titled or has_words):
+        return False
+    cells = [cell for cell in body.column(column) if cell]
     if is_titled:
         return not cells or not all(map(looks_numeric, cells))
     return bool(cells) and all(map(_is_word, cells))
 
 
 def _is_word(cell: str) -> bool:
+    """Whether the cell is a word, and not the text that stands in for a date or a formula of a workbook."""
     return cell[:2].isalpha() and not looks_numeric(cell) and not cell.startswith(("the date ", NEVER_COMPUTED))
 
 
 def _attribute_columns(header: list[str], labels: tuple[int | None, ...], place: str) -> dict[str, int]:
+    """Return the column of each sensor attribute that the header names, outside the columns of `labels`."""
     columns: dict[str, int] = {}
     for column, title in enumerate(header):
-        if column not in labels and (name := attribute_named(title)):
-            if name in columns:
-                raise InputError(f"two columns are headed {quoted(title)}", "Remove one of them.", place)
-            columns[name] = column
+        name = attribute_named(title)
+        if not name or column in labels:
+            continue
+        if name in columns:
+            raise InputError(f"two columns are headed {quoted(title)}", "Remove one of them.", place)
+        columns[name] = column
     return columns
 
 

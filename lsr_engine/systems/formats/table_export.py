@@ -16,10 +16,13 @@ from lsr_engine.systems.formats.headers import escaped
 EXCEL_COLUMNS = 16_384
 # Beyond this many cells, a workbook leaves its zeros blank.
 EXCEL_ZEROS = 200_000
+# In characters.
+WIDEST_NAME_COLUMN = 40
+NAME_PADDING = 4
 
 
 class _Number(str):
-    """The text of a number, with all its digits."""
+    """The text of a number, with all its digits. The type tells it from a name that looks like a number."""
 
 
 def _csv(system: System) -> bytes:
@@ -45,13 +48,16 @@ def _excel(system: System) -> bytes:
     content = io.BytesIO()
     sheet = book.create_sheet("System")
     sheet.freeze_panes = "B2"
-    sheet.column_dimensions["A"].width = min(40, 4 + max(map(len, ("sensor", *system.sensors))))
+    longest_name = max(map(len, ("sensor", *system.sensors)))
+    sheet.column_dimensions["A"].width = min(WIDEST_NAME_COLUMN, longest_name + NAME_PADDING)
 
     def cell(text: str) -> Any:
         # Stating the type keeps =A1 as text, and a number's 17th digit, which openpyxl would round off.
         written = WriteOnlyCell(sheet, text)
-        written.data_type = "n" if type(text) is _Number else "s"
-        if type(text) is not _Number:
+        if type(text) is _Number:
+            written.data_type = "n"
+        else:
+            written.data_type = "s"
             written.quotePrefix = True
         return written
 
@@ -63,26 +69,28 @@ def _excel(system: System) -> bytes:
 
 
 def _table(system: System, zero: str, formulas: bool) -> Iterator[list[str]]:
+    """Yield the header and each sensor's row. With `formulas`, names that look like formulas are escaped too."""
     attributes = _needed_attributes(system)
     matrix = system.matrix
     variables = [escaped(name, formulas=formulas) for name in system.variables]
-    yield ["sensor", *variables, *attributes, *[STATION] * bool(system.stations)]
+    header = ["sensor", *variables, *attributes]
+    if system.stations:
+        header.append(STATION)
+    yield header
     for index, name in enumerate(system.sensors):
-        row = [zero] * len(variables)
-        entries = slice(*matrix.indptr[index : index + 2])
+        coefficients = [zero] * len(variables)
+        entries = slice(matrix.indptr[index], matrix.indptr[index + 1])
         for column, value in zip(matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True):
-            row[column] = _number(value)
-        stations = [escaped(station, formulas=formulas) for station in system.stations[index : index + 1]]
-        yield [
-            escaped(name, formulas=formulas),
-            *row,
-            *(_number(system.attributes[at][index]) for at in attributes),
-            *stations,
-        ]
+            coefficients[column] = _number(value)
+        row = [escaped(name, formulas=formulas), *coefficients]
+        row += [_number(system.attributes[attribute][index]) for attribute in attributes]
+        if system.stations:
+            row.append(escaped(system.stations[index], formulas=formulas))
+        yield row
 
 
 def _needed_attributes(system: System) -> list[str]:
-    """One of the two probabilities, if the other follows from it to the last digit."""
+    """Return the attributes to write. A probability is left out if it follows from the other to the last digit."""
     given = system.attributes
     for kept, left_out in ((FAILURE, WORKING), (WORKING, FAILURE)):
         if kept in given and np.array_equal(complement(given[kept]), given[left_out], equal_nan=True):

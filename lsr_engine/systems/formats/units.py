@@ -21,7 +21,7 @@ _CODES = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP"}
 
 
 def without_units_row(cells: Cells) -> Cells:
-    """For a table that has a header. A probability under % is read as a percentage."""
+    """Return a table that has a header, without the row of units under it, if it has one."""
     if len(cells.rows) < 3 or not _are_units(list(cells.rows[1]), list(cells.rows[2])):
         return cells
     header, units, *body = cells.rows
@@ -30,27 +30,32 @@ def without_units_row(cells: Cells) -> Cells:
     cells = replace(cells, rows=[header, *body], notices=(*cells.notices, notice))
     for column, title in enumerate(header):
         unit = units[column].strip("()[] ")
-        if attribute_named(title) not in (WORKING, FAILURE) or _NO_UNIT.fullmatch(unit):
-            continue
-        if unit.lower() not in ("%", "percent"):
-            raise InputError(
-                f"a probability cannot have the unit {quoted(unit)}",
-                "Give numbers from 0 to 1, or percentages under %.",
-                f"{cells.row_place(units)}, {cells.column_place(column)}",
-            )
-        if _may_be_formatted_as_percent(cells, column):
-            raise InputError(
-                "under the unit %, these numbers could be percentages, or fractions that the workbook shows as such",
-                "Remove the unit, and give numbers from 0 to 1 or cells that show their own % sign.",
-                cells.column_place(column),
-            )
-        percentages = [cell and cell.removesuffix("%") + "%" for cell in cells.column(column)[1:]]
-        cells = _with_column(cells, column, percentages, f"Read {quoted(title)} as percentages.")
+        if attribute_named(title) in (WORKING, FAILURE) and not _NO_UNIT.fullmatch(unit):
+            cells = _with_percentages(cells, column, unit, cells.row_place(units))
     return cells
 
 
+def _with_percentages(cells: Cells, column: int, unit: str, units_place: str) -> Cells:
+    """Return the table with a % sign on each probability of a column. Any other unit is refused."""
+    if unit.lower() not in ("%", "percent"):
+        raise InputError(
+            f"a probability cannot have the unit {quoted(unit)}",
+            "Give numbers from 0 to 1, or percentages under %.",
+            f"{units_place}, {cells.column_place(column)}",
+        )
+    if _may_be_formatted_as_percent(cells, column):
+        raise InputError(
+            "under the unit %, these numbers could be percentages, or fractions that the workbook shows as such",
+            "Remove the unit, and give numbers from 0 to 1 or cells that show their own % sign.",
+            cells.column_place(column),
+        )
+    title, *values = cells.column(column)
+    percentages = [value.removesuffix("%") + "%" if value else "" for value in values]
+    return _with_column(cells, column, percentages, f"Read {quoted(title)} as percentages.")
+
+
 def without_currency_signs(cells: Cells) -> Cells:
-    """For a table that has a header."""
+    """Return a table that has a header, with plain numbers in its columns of costs."""
     for column, title in enumerate(cells.rows[0]):
         if attribute_named(title) in (TEST_COST, INSTALL_COST):
             cells = _with_plain_costs(cells, column)
@@ -58,6 +63,7 @@ def without_currency_signs(cells: Cells) -> Cells:
 
 
 def _are_units(row: Sequence[str], below: Sequence[str]) -> bool:
+    """Whether the row under the header holds units, judged with the row `below` it."""
     if _UNITS_TITLE.fullmatch(row[0]):
         named = [cell for cell in row[1:] if cell not in ("", "1")]
         return bool(named) and not any(map(looks_numeric, named))
@@ -71,7 +77,7 @@ def _are_units(row: Sequence[str], below: Sequence[str]) -> bool:
 
 
 def _may_be_formatted_as_percent(cells: Cells, column: int) -> bool:
-    """A workbook stores 0.02 for a cell that it shows as 2%."""
+    """Whether a column could hold fractions that a workbook shows as percentages. It stores 0.02 for 2%."""
     stored = [cell for cell in cells.column(column)[1:] if cell not in cells.texts and not cell.endswith("%")]
     numbers = [number for number in map(parse_number, stored) if number]
     return not cells.separator and bool(numbers) and max(numbers) <= 1
@@ -79,44 +85,62 @@ def _may_be_formatted_as_percent(cells: Cells, column: int) -> bool:
 
 def _with_plain_costs(cells: Cells, column: int) -> Cells:
     costs = cells.column(column)[1:]
-    signed = {cost: found for cost in costs if (found := _MONEY.fullmatch(cost)) and found["amount"] != cost}
+    signed = _signed_amounts(costs, cells.column_place(column))
     if not signed:
         return cells
-    signs = {found["before"] or found["after"] for found in signed.values()}
-    if len({_CODES.get(sign, sign) for sign in signs}) > 1:
-        raise InputError(
-            f"the costs are in several currencies ({listed(sorted(signs))})",
-            "Give them all in one.",
-            cells.column_place(column),
-        )
     # A workbook's own numbers are plain already.
     unsigned = {cost: cost for cost in costs if cells.separator or cost in cells.texts}
-    amounts = unsigned | {cost: found["amount"] for cost, found in signed.items()}
-    # Money seldom has three decimals, so $1,200 and 1.200 € are both more than a thousand.
-    for mark in ",.":
-        if all(is_grouped(amount, mark) for amount in amounts.values() if mark in amount):
-            amounts = {cost: amount.replace(mark, "") for cost, amount in amounts.items()}
-    values = {cost: value for cost, amount in amounts.items() if (value := parse_number(amount)) is not None}
-    if not values.keys() & signed.keys():
+    values = _money_values(unsigned | signed)
+    readable = values.keys() & signed.keys()
+    if not readable:
         return cells
-    example = max(values.keys() & signed.keys(), key=lambda cost: (values[cost], cost))
+    example = max(readable, key=lambda cost: (values[cost], cost))
     notice = f"Read the costs without their currency sign: {quoted(example)} is {values[example]:.15g}."
     plain = [_without_marks(values[cost]) if cost in values else cost for cost in costs]
     return _with_column(cells, column, plain, notice)
 
 
+def _signed_amounts(costs: Sequence[str], place: str) -> dict[str, str]:
+    """Return the amount of each cost that has a currency sign. Several currencies are refused."""
+    amounts = {}
+    signs = set()
+    for cost in costs:
+        money = _MONEY.fullmatch(cost)
+        if money and money["amount"] != cost:
+            amounts[cost] = money["amount"]
+            signs.add(money["before"] or money["after"])
+    if len({_CODES.get(sign, sign) for sign in signs}) > 1:
+        raise InputError(
+            f"the costs are in several currencies ({listed(sorted(signs))})", "Give them all in one.", place
+        )
+    return amounts
+
+
+def _money_values(amounts: dict[str, str]) -> dict[str, float]:
+    """Return the value of each cost whose amount is a number."""
+    # Money seldom has three decimals, so $1,200 and 1.200 € are both more than a thousand.
+    for mark in ",.":
+        if all(is_grouped(amount, mark) for amount in amounts.values() if mark in amount):
+            amounts = {cost: amount.replace(mark, "") for cost, amount in amounts.items()}
+    values = {cost: parse_number(amount) for cost, amount in amounts.items()}
+    return {cost: value for cost, value in values.items() if value is not None}
+
+
 def _without_marks(value: float) -> str:
-    """So that the way money is written says nothing about the table's other numbers.
+    """Return the value as text without a comma or a point.
+
+    So the way that money is written says nothing about the table's other numbers.
 
     >>> _without_marks(1200.5)
     '12005e-1'
     """
-    sign, digits, exponent = Decimal(repr(value)).as_tuple()
-    return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+    is_negative, digits, exponent = Decimal(repr(value)).as_tuple()
+    sign = "-" if is_negative else ""
+    return f"{sign}{''.join(map(str, digits))}e{exponent}"
 
 
 def _with_column(cells: Cells, column: int, values: Sequence[str], notice: str) -> Cells:
-    """With these values below the header."""
+    """Return the table with these values below the header of one column, and with the notice."""
     body = [
         row if row[column] == value else replace(row, others=row.others | {column: value})
         for row, value in zip(cells.rows[1:], values, strict=True)
