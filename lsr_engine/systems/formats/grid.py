@@ -17,24 +17,32 @@ from lsr_engine.model.phrases import told_apart
 from lsr_engine.model.system import System
 
 GRID = "grid"
+# A sum counts as zero if it is at most this share of the sum of its terms' magnitudes.
 CANCELLED = 1e-12
 
 
 def grid_meters(grid: Blueprint, meters: str = "all") -> System:
-    """The grid stays with the system, which so knows the meters that it lacks."""
+    """Return the system of a flow meter on each branch and, if `meters` is "all", an injection meter at each bus.
+
+    The system keeps the grid as its blueprint, so that the meters which it lacks can be found later.
+    """
     network = _Network(grid)
     flows, sensors, variables = network.flows()
     if meters != "all":
         return System(flows, tuple(sensors), variables, blueprint=grid)
     injections = sparse.csr_array(network.incidence.T @ flows)
     # Series capacitors can cancel a sum of susceptances; write the zero that it is.
-    injections = injections.multiply(abs(injections) > CANCELLED * (abs(network.incidence.T) @ abs(flows)))
+    magnitudes = abs(network.incidence.T) @ abs(flows)
+    injections = injections.multiply(abs(injections) > CANCELLED * magnitudes)
     sensors += [f"injection {bus}" for bus in network.buses]
     return System(sparse.vstack([flows, injections], format="csr"), tuple(sensors), variables, blueprint=grid)
 
 
 def meter_offsets(grid: Blueprint) -> Floats:
-    """What each of all the meters reads while every variable is 0: the work of phase shifters and known angles."""
+    """Return what each meter reads while every variable is 0: first the flows, then the injections.
+
+    Phase shifters and known angles cause these offsets.
+    """
     network = _Network(grid)
     shifts = np.radians([float(row.get("shift", 0)) for row in grid.tables["branches"]])
     known = np.radians([float(row.get("degrees", 0)) for row in grid.tables["buses"]])
@@ -54,8 +62,10 @@ def joined(buses: Sequence[str], links: Sequence[tuple[str, str]]) -> Ints:
     from scipy.sparse.csgraph import connected_components
 
     ends = _ends(buses, links)
-    _, groups = connected_components(sparse.coo_array((np.ones(len(ends)), ends.T), (len(buses),) * 2), directed=False)
-    return np.unique(groups, return_index=True)[1][groups]
+    graph = sparse.coo_array((np.ones(len(ends)), ends.T), (len(buses), len(buses)))
+    _, group_of = connected_components(graph, directed=False)
+    _, first_of_group = np.unique(group_of, return_index=True)
+    return first_of_group[group_of]
 
 
 def _ends(buses: Sequence[str], links: Sequence[tuple[str, str]]) -> Ints:
@@ -65,7 +75,12 @@ def _ends(buses: Sequence[str], links: Sequence[tuple[str, str]]) -> Ints:
 
 
 class _Network:
-    """A node is a set of tied buses, and goes by the first of them. A tie's susceptance is held as 0."""
+    """A grid's buses and branches as arrays.
+
+    A node is a set of tied buses, and `node_of` gives for each bus the index of the first bus of its node. `ties` are
+    indices of branches, and their `susceptances` are held as 0. `incidence` has a row for each branch, with 1 at the
+    bus where it starts and -1 at the bus where it ends.
+    """
 
     def __init__(self, grid: Blueprint) -> None:
         self.buses = [row["bus"] for row in grid.tables["buses"]]

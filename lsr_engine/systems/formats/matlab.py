@@ -17,7 +17,7 @@ from scipy import sparse
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size, check_unpacked_size
-from lsr_engine.systems.formats.arrays import Array, read_array
+from lsr_engine.systems.formats.arrays import NUMERIC_KINDS, Array, read_array
 from lsr_engine.systems.formats.file_format import (
     Format,
     Source,
@@ -28,9 +28,15 @@ from lsr_engine.systems.formats.text import damaged_as
 if TYPE_CHECKING:
     from lsr_engine.runtime.child import Script
 
+# From version 5 on, a header ends in two bytes that show the byte order. Each variable follows behind a tag of two
+# integers: its type and its size.
 HEADER_BYTES = 128
-COMPRESSED = 15
+TAG_BYTES = 8
+COMPRESSED_TYPE = 15
+# So much of a compressed variable is enough to unpack its tag.
+PEEK_BYTES = 4096
 NUMERIC_CLASSES = (b"double", b"single", b"logical", b"int", b"uint")
+# Structs within structs are searched to this depth.
 MAX_NESTING = 3
 PATIENCE_SECONDS = 120
 
@@ -54,7 +60,7 @@ def opened_arrays(source: Source) -> Iterator[dict[str, Array]]:
             import h5py
 
             with h5py.File(io.BytesIO(source.content), "r") as file:
-                yield dict(_stored_arrays(file, "", 0))
+                yield dict(_hdf5_arrays(file, "", 0))
         else:
             yield source.parsed(_arrays_by_scipy)
 
@@ -89,23 +95,25 @@ def _scipy_reader() -> "Script":
 
 
 def _unpacked_sizes(content: bytes) -> Iterator[int]:
-    """Each variable's size, which its first bytes state."""
-    order = "<" if content[126:128] == b"IM" else ">"
+    """Yield the unpacked size of each compressed variable, which its first bytes state."""
+    is_little_endian = content[HEADER_BYTES - 2 : HEADER_BYTES] == b"IM"
+    tag = struct.Struct("<II" if is_little_endian else ">II")
     position = HEADER_BYTES
-    while position + 8 <= len(content):
-        kind, size = struct.unpack_from(f"{order}II", content, position)
-        position += 8
-        if kind == COMPRESSED:
-            yield struct.unpack(f"{order}II", zlib.decompressobj().decompress(content[position : position + 4096], 8))[
-                1
-            ]
+    while position + TAG_BYTES <= len(content):
+        kind, size = tag.unpack_from(content, position)
+        position += TAG_BYTES
+        if kind == COMPRESSED_TYPE:
+            inner_tag = zlib.decompressobj().decompress(content[position : position + PEEK_BYTES], TAG_BYTES)
+            _, unpacked_size = tag.unpack(inner_tag)
+            yield unpacked_size
         position += size
 
 
 def _loaded_arrays(value: Any, name: str, depth: int) -> Iterator[tuple[str, Array]]:
+    """Yield, with their names, the arrays of numbers in a variable that SciPy has loaded: itself, or its fields."""
     if sparse.issparse(value):
         yield name, Array(value.shape, partial(_checked, value))
-    elif isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
+    elif isinstance(value, np.ndarray) and value.dtype.kind in NUMERIC_KINDS:
         yield name, Array(value.shape, lambda: value)
     elif isinstance(value, np.ndarray) and value.dtype.names and value.size == 1 and depth < MAX_NESTING:
         for field in value.dtype.names:
@@ -113,39 +121,48 @@ def _loaded_arrays(value: Any, name: str, depth: int) -> Iterator[tuple[str, Arr
 
 
 def _checked(matrix: Any) -> Any:
-    """SciPy trusts the indices, and would write outside the array."""
+    """Return the sparse matrix once its indices are checked. SciPy trusts them, and would write outside the array."""
     if matrix.format != "coo":
         matrix.check_format(full_check=True)
     return matrix
 
 
-def _stored_arrays(group: Any, prefix: str, depth: int) -> Iterator[tuple[str, Array]]:
+def _hdf5_arrays(group: Any, prefix: str, depth: int) -> Iterator[tuple[str, Array]]:
+    """Yield, with their names, the arrays of numbers in a group of a file of version 7.3. None is loaded yet."""
     import h5py
 
     for key in group:
+        # MATLAB keeps its own data under names such as #refs#. A link could lead to another file.
         if key.startswith("#") or not isinstance(group.get(key, getlink=True), h5py.HardLink):
             continue
         item = group[key]
         kind = bytes(np.bytes_(item.attrs.get("MATLAB_class", b"")))
         if "MATLAB_sparse" in item.attrs:
             shape = (int(item.attrs["MATLAB_sparse"]), len(item["jc"]) - 1)
-            yield prefix + key, Array(shape, partial(_stored_sparse, item, shape))
+            yield prefix + key, Array(shape, partial(_hdf5_sparse, item, shape))
         elif kind == b"struct" and isinstance(item, h5py.Group) and depth < MAX_NESTING:
-            yield from _stored_arrays(item, f"{prefix}{key}.", depth + 1)
+            yield from _hdf5_arrays(item, f"{prefix}{key}.", depth + 1)
         elif kind.startswith(NUMERIC_CLASSES) and "MATLAB_empty" not in item.attrs:
             # HDF5 holds MATLAB's columns as rows.
-            yield prefix + key, Array(item.shape[::-1], partial(lambda stored: _stored_values(stored).T, item))
+            yield prefix + key, Array(item.shape[::-1], partial(_hdf5_dense, item))
 
 
-def _stored_sparse(group: Any, shape: tuple[int, int]) -> Any:
+def _hdf5_dense(dataset: Any) -> Any:
+    return _hdf5_values(dataset).T
+
+
+def _hdf5_sparse(group: Any, shape: tuple[int, int]) -> Any:
     if "data" not in group:
         return sparse.csc_array(shape)
     check_size(nonzeros=len(group["data"]))
-    values, rows, starts = (_stored_values(group[key]) for key in ("data", "ir", "jc"))
-    return _checked(sparse.csc_array((values, rows.astype(np.int64), starts.astype(np.int64)), shape))
+    values = _hdf5_values(group["data"])
+    rows = _hdf5_values(group["ir"])
+    column_starts = _hdf5_values(group["jc"])
+    return _checked(sparse.csc_array((values, rows.astype(np.int64), column_starts.astype(np.int64)), shape))
 
 
-def _stored_values(dataset: Any) -> Any:
+def _hdf5_values(dataset: Any) -> Any:
+    """Load a dataset, unless it is too large or lies in another file."""
     if dataset.external or dataset.is_virtual or dataset.file != dataset.parent.file:
         raise InputError("the array is kept in another file", "Save it again from MATLAB.")
     check_unpacked_size(math.prod(dataset.shape) * dataset.dtype.itemsize)

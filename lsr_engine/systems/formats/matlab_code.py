@@ -21,12 +21,18 @@ class Assignment:
 
 def bare_code(text: str) -> str:
     """The text without its comments, and with its quoted texts emptied. Every line keeps its number."""
-    return _TEXT_OR_COMMENT.sub(lambda found: "''" if found[0][0] in "'\"" else "", without_block_comments(text))
+
+    def replacement(match: re.Match[str]) -> str:
+        is_text = match[0].startswith(("'", '"'))
+        return "''" if is_text else ""
+
+    return _TEXT_OR_COMMENT.sub(replacement, without_block_comments(text))
 
 
 def assignments(code: str) -> Iterator[Assignment]:
-    """
-    >>> [each.target for each in assignments("a = 1; if a == 1, b.c(2, [3 4]) = 5; end")]
+    """Yield the assignments in code that has no comments or quoted texts, in their order.
+
+    >>> [assignment.target for assignment in assignments("a = 1; if a == 1, b.c(2, [3 4]) = 5; end")]
     ['a', 'b.c()']
     """
     for equals in _EQUALS.finditer(code):
@@ -35,7 +41,10 @@ def assignments(code: str) -> Iterator[Assignment]:
 
 
 def without_block_comments(text: str) -> str:
-    """They nest, and one that is never closed runs to the end."""
+    """Return the text without its block comments, between %{ and %}. The remaining lines keep their numbers.
+
+    Block comments nest, and one that is never closed runs to the end.
+    """
     parts = []
     depth = 0
     start = 0
@@ -48,9 +57,13 @@ def without_block_comments(text: str) -> str:
 
 
 def _last_target(before: str) -> str:
-    """Read backwards to the start of the statement, and pass over what stands in round brackets."""
+    """Return the target of an assignment, given the code before its equals sign.
+
+    This reads backwards to the start of the statement, and passes over what stands in round brackets.
+    """
     kept = []
-    round_depth = square_depth = 0
+    round_depth = 0
+    square_depth = 0
     for char in reversed(before):
         if char in ",;\n" and round_depth <= 0 and square_depth <= 0:
             break

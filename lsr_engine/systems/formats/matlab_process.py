@@ -10,6 +10,7 @@ import scipy.io
 
 
 def main() -> None:
+    """Answer each file's content on the standard input with its variables, until the parent closes the pipe."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore")
     while True:

@@ -17,8 +17,11 @@ from lsr_engine.systems.formats.matpower import NEEDED_TABLES, TABLES, UNDERSTOO
 from lsr_engine.systems.formats.reading import Reading
 from lsr_engine.systems.formats.text import line_of
 
+# The notice counts the lines of at most this many changes.
+MOST_CHANGES = 50
 _NAMES = "|".join(TABLES)
-_WHOLE_TABLE = re.compile(rf"(?:^|\s)((?:\w+\.)*)({_NAMES})$")
+# The target of an assignment to a whole table, such as mpc.bus.
+_WHOLE_TABLE = re.compile(rf"(?:^|\s)(?P<struct>(?:\w+\.)*)(?P<name>{_NAMES})$")
 # A field that is named at run time, such as mpc.(name), may be any table.
 _ANY_TABLE = re.compile(rf"\b({_NAMES})\b|\.\s*\(")
 # Brackets that name a table, such as [mpc.branch; ...], are code.
@@ -35,6 +38,7 @@ _RUNS_OTHER_CODE = re.compile(
 
 
 def _is_case(source: Source) -> bool:
+    """Whether a statement assigns to a table of buses or branches, or to the struct mpc."""
     text = source.text
     has_words = "branch" in text or "mpc" in text
     return has_words and bool(re.search(r"(?m)(^|;)[ \t]*((\w+\.)*(bus|branch)|mpc\.\w+|function mpc)\s*=", text))
@@ -56,14 +60,17 @@ def _written_tables(code: str, statements: list[Assignment]) -> tuple[str, dict[
     """The case's struct, such as "mpc." (empty in version 1), and the last statement that writes out each table."""
     by_struct: dict[str, dict[str, Assignment]] = {}
     for statement in statements:
-        if (table := _WHOLE_TABLE.search(statement.target)) and _OPENS_NUMBERS.match(code, statement.position):
-            tables = by_struct.setdefault(table[1], {})
-            former = tables.get(table[2])
+        table = _WHOLE_TABLE.search(statement.target)
+        if table and _OPENS_NUMBERS.match(code, statement.position):
+            tables = by_struct.setdefault(table["struct"], {})
+            former = tables.get(table["name"])
             # One under an "if", or in a later function, may never be reached.
             if not (former and _MAY_BE_SKIPPED.search(code, former.position, statement.position)):
-                tables[table[2]] = statement
+                tables[table["name"]] = statement
     # Of several cases in one file, the function's own result is meant.
-    struct = max(by_struct, key=lambda name: (len(by_struct[name]) > 1, name == f"{_result_name(code)}."), default="")
+    result = f"{_result_name(code)}."
+    struct = max(by_struct, key=lambda name: (len(by_struct[name]) > 1, name == result), default="")
+    # A needed table that this struct lacks is taken from another.
     written = {name: table for tables in by_struct.values() for name, table in tables.items() if name in NEEDED_TABLES}
     written |= by_struct.get(struct, {})
     for name in NEEDED_TABLES:
@@ -75,6 +82,7 @@ def _written_tables(code: str, statements: list[Assignment]) -> tuple[str, dict[
 
 
 def _result_name(code: str) -> str:
+    """Return the name of the variable that the file's function returns, which is mpc by default."""
     header = re.search(r"\bfunction\s+\[?\s*(\w+)\s*\]?\s*=", code)
     return header[1] if header else "mpc"
 
@@ -83,9 +91,11 @@ def _changes(code: str, statements: list[Assignment], struct: str, written: dict
     """The position of each statement that could leave a table other than it is written."""
     first = min(statement.position for statement in written.values())
     case = struct.removesuffix(".")
+    # The name of the case itself, with no field after it.
     whole_case = re.compile(rf"(?<![\w.])({case or 'mpc'}|{_result_name(code)})\b(?!\s*(\(\))?\.)")
     for statement in statements:
         if statement in written.values():
+            # Anything after the closing bracket, such as a factor, changes the table.
             if not _STATEMENT_END.match(code, code.index("]", statement.position) + 1):
                 yield statement.position
         elif not (statement.target.startswith("function") or _only_copies(code, statement, struct)):
@@ -96,16 +106,16 @@ def _changes(code: str, statements: list[Assignment], struct: str, written: dict
 
 
 def _only_copies(code: str, statement: Assignment, struct: str) -> bool:
-    """Such as mpc.bus = bus, or mpc = case_data."""
+    """Whether the statement only copies a table or the case unchanged, as in mpc.bus = bus or mpc = case_data."""
     table = _WHOLE_TABLE.search(statement.target)
-    source = struct + table[2] if table else struct.removesuffix(".")
+    source = struct + table["name"] if table else struct.removesuffix(".")
     if not table and not statement.target.isidentifier():
         return False
     return bool(re.compile(rf"\s*{re.escape(source)}{_STATEMENT_END.pattern}").match(code, statement.position))
 
 
 def _changes_notice(code: str, changes: list[int], written: dict[str, Assignment]) -> str:
-    lines = list(dict.fromkeys(line_of(code, position) for position in changes[:50]))
+    lines = list(dict.fromkeys(line_of(code, position) for position in changes[:MOST_CHANGES]))
     tables = [f"the {name} table from {line_of(code, statement.position)}" for name, statement in written.items()]
     return (
         f"The case sets or changes its tables in code ({listed(lines, 5)}), which is not run. "
@@ -115,6 +125,7 @@ def _changes_notice(code: str, changes: list[int], written: dict[str, Assignment
 
 
 def _rows(code: str, name: str, statement: Assignment) -> list[CaseRow]:
+    """Return the rows of the table that the statement writes out."""
     start = code.index("[", statement.position) + 1
     first_line = code.count("\n", 0, start) + 1
     body = _NUMBERS.match(code, start)
@@ -122,21 +133,30 @@ def _rows(code: str, name: str, statement: Assignment) -> list[CaseRow]:
         raise InputError(f"the {name} table never ends", "Close it with '];'.", f"line {first_line}")
     rows = []
     carried = ""
-    for line, text in enumerate(body[0].split("\n"), first_line):
-        text, continues, _ = (carried + text).partition("...")
-        carried = text + " " if continues else ""
-        for record in () if continues else text.split(";"):
+    for number, line in enumerate(body[0].split("\n"), first_line):
+        text, continuation, _ = (carried + line).partition("...")
+        if continuation:
+            carried = text + " "
+            continue
+        carried = ""
+        for record in text.split(";"):
             if cells := record.replace(",", " ").split():
-                rows.append(CaseRow(cells, f"line {line}"))
-    usual = Counter(len(row.cells) for row in rows).most_common(1)
+                rows.append(CaseRow(cells, f"line {number}"))
+    _check_one_length(rows)
+    return rows
+
+
+def _check_one_length(rows: list[CaseRow]) -> None:
+    if not rows:
+        return
+    usual_length = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
     for row in rows:
-        if len(row.cells) != usual[0][0]:
+        if len(row.cells) != usual_length:
             raise InputError(
-                f"this row has {counted(len(row.cells), 'value')} where the others have {usual[0][0]}",
+                f"this row has {counted(len(row.cells), 'value')} where the others have {usual_length}",
                 "Give every row the same values, with decimal points.",
                 row.place,
             )
-    return rows
 
 
 CASE = Format("a MATPOWER case (.m)", _is_case, _read, has_meters=True)

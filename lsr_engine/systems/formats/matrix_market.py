@@ -26,6 +26,7 @@ _BANNER = re.compile(
 )
 _VALUE = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
 _INDEX = r"[0-9]{1,18}"
+# Fortran's exponent letter becomes e, and plus signs are dropped.
 _FORTRAN_EXPONENTS = str.maketrans("dD", "ee", "+")
 
 
@@ -38,8 +39,7 @@ def _read(source: Source) -> Reading:
 
 
 def _system(text: str) -> System:
-    import scipy.io
-
+    """Check the banner, the size line and the entries, and then let SciPy read them."""
     banner = _BANNER.match(text)
     if not banner:
         raise InputError(
@@ -47,7 +47,9 @@ def _system(text: str) -> System:
             "Begin the file with '%%MatrixMarket matrix coordinate real general'.",
             "line 1",
         )
-    layout, field, symmetry = (word.lower() for word in banner.groups())
+    layout = banner[1].lower()
+    field = banner[2].lower()
+    symmetry = banner[3].lower()
     if field == "complex":
         raise InputError("the matrix is complex", "Write the real and imaginary parts as separate real rows.", "line 1")
     # Comments become empty lines, so that lines keep their numbers.
@@ -57,18 +59,21 @@ def _system(text: str) -> System:
         raise InputError("the file is empty below its banner", "Give the size line and the entries.")
     shape = _checked_size(text, size, layout, symmetry)
     is_pattern = field == "pattern" and layout == "coordinate"
-    parts = [_INDEX, _INDEX] * (layout == "coordinate") + [_VALUE] * (not is_pattern)
-    _check_entries(text, size.end(), parts)
+    _check_entries(text, size.end(), layout, is_pattern)
     if layout == "array" and symmetry != "general":
-        side = int(size[0].split()[0])
-        if len(text[size.end() :].split()) < side * (side + (-1 if symmetry == "skew-symmetric" else 1)) // 2:
-            raise _explained("Truncated", shape)
+        _check_triangle(text, size, symmetry, shape)
 
     # Integers are read as reals, or 1.5 in an integer file would be cut to 1.
     header = f"%%MatrixMarket matrix {layout} {'pattern' if is_pattern else 'real'} {symmetry}"
-    content = header + text.translate(_FORTRAN_EXPONENTS)[text.index("\n") :] + "\n"
+    body = text.translate(_FORTRAN_EXPONENTS)[text.index("\n") :]
+    return _read_by_scipy(f"{header}{body}\n", shape)
+
+
+def _read_by_scipy(text: str, shape: str) -> System:
+    import scipy.io
+
     try:
-        matrix = scipy.io.mmread(io.BytesIO(content.encode()), spmatrix=False)
+        matrix = scipy.io.mmread(io.BytesIO(text.encode()), spmatrix=False)
     except (ValueError, OverflowError) as error:
         raise _explained(str(error), shape) from None
     system = System(matrix)
@@ -79,9 +84,10 @@ def _system(text: str) -> System:
 
 
 def _checked_size(text: str, size: re.Match[str], layout: str, symmetry: str) -> str:
+    """Check the size line, and return the shape in words, such as "3 by 2"."""
     words = size[0].split()
     place = line_of(text, size.start())
-    expected = ["rows", "columns", "entries"][: 3 if layout == "coordinate" else 2]
+    expected = ["rows", "columns", "entries"] if layout == "coordinate" else ["rows", "columns"]
     if len(words) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", word) for word in words):
         raise InputError(f"{quoted(size[0])} is no size line", f"Give the numbers of {', '.join(expected)}.", place)
     rows, columns, *entries = map(int, words)
@@ -98,10 +104,20 @@ def _checked_size(text: str, size: re.Match[str], layout: str, symmetry: str) ->
     return f"{rows} by {columns}"
 
 
-def _check_entries(text: str, start: int, parts: list[str]) -> None:
+def _check_entries(text: str, start: int, layout: str, is_pattern: bool) -> None:
+    """Refuse the first line after `start` that is neither empty nor one entry."""
+    if layout == "array":
+        parts = [_VALUE]
+        form = "one number"
+    elif is_pattern:
+        parts = [_INDEX, _INDEX]
+        form = "a row and a column"
+    else:
+        parts = [_INDEX, _INDEX, _VALUE]
+        form = "a row, a column and a number"
     entry = r"[ \t]+".join(parts)
-    if bad := re.compile(rf"^(?![ \t]*(?:{entry})?[ \t]*$).*", re.MULTILINE).search(text, start):
-        form = {1: "one number", 2: "a row and a column", 3: "a row, a column and a number"}[len(parts)]
+    other_line = re.compile(rf"^(?![ \t]*(?:{entry})?[ \t]*$).*", re.MULTILINE)
+    if bad := other_line.search(text, start):
         raise InputError(
             f"{quoted(bad[0].strip())} is no entry",
             f"Write {form} on each line; numbers are finite and have a decimal point, not a comma.",
@@ -109,7 +125,17 @@ def _check_entries(text: str, start: int, parts: list[str]) -> None:
         )
 
 
+def _check_triangle(text: str, size: re.Match[str], symmetry: str, shape: str) -> None:
+    """Refuse a symmetric array with too few entries. It lists a triangle, without the diagonal if it is skew."""
+    side = int(size[0].split()[0])
+    below_diagonal = side * (side - 1) // 2
+    needed = below_diagonal if symmetry == "skew-symmetric" else below_diagonal + side
+    if len(text[size.end() :].split()) < needed:
+        raise _explained("Truncated", shape)
+
+
 def _explained(message: str, shape: str) -> InputError:
+    """Return an error in our own words for a message of SciPy's reader."""
     line = re.match(r"Line (\d+)", message)
     place = f"line {line[1]}" if line else ""
     if "out of bounds" in message or "out of range" in message:

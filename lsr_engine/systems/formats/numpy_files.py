@@ -12,7 +12,7 @@ from scipy import sparse
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size, check_unpacked_size
-from lsr_engine.systems.formats.arrays import Array, read_array
+from lsr_engine.systems.formats.arrays import NUMERIC_KINDS, Array, read_array
 from lsr_engine.systems.formats.file_format import (
     Format,
     Source,
@@ -42,17 +42,20 @@ def _read_npy(source: Source) -> Reading:
 def _read_npz(source: Source) -> Reading:
     with damaged_as("NumPy file"), zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         names = [name for name in archive.namelist() if name.endswith(".npy")]
-        found = {name.removesuffix(".npy"): _array(partial(archive.open, name)) for name in names}
-        arrays = {name: array for name, array in found.items() if array}
-        if "format" in found and {"shape", "data"} <= set(arrays):
+        members = {name.removesuffix(".npy"): _array(partial(archive.open, name)) for name in names}
+        arrays = {name: array for name, array in members.items() if array}
+        if "format" in members and {"shape", "data"} <= set(arrays):
+            # These are the parts of one sparse matrix, as SciPy saves it.
             check_size(nonzeros=math.prod(arrays["data"].shape))
-            arrays = {"": Array(tuple(arrays["shape"].load().tolist()), partial(_sparse_matrix, source.content))}
+            shape = tuple(arrays["shape"].load().tolist())
+            arrays = {"": Array(shape, partial(_sparse_matrix, source.content))}
         if not arrays:
             raise InputError("the arrays hold text, records or pickled objects, and not numbers", PICKLE_REMEDY)
         return read_array(arrays, source.options)
 
 
 def _array(opened: Callable[[], IO[bytes]]) -> Array | None:
+    """Return the array of a .npy file, from its header alone. Return None if it does not hold numbers."""
     with opened() as file:
         is_first_version = np.lib.format.read_magic(file) == (1, 0)
         read_header = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
@@ -63,10 +66,11 @@ def _array(opened: Callable[[], IO[bytes]]) -> Array | None:
         with opened() as file:
             return np.lib.format.read_array(file, allow_pickle=False)
 
-    return Array(shape, load) if dtype.kind in "biufc" else None
+    return Array(shape, load) if dtype.kind in NUMERIC_KINDS else None
 
 
 def _sparse_matrix(content: bytes) -> Any:
+    """Load a sparse matrix and check its indices, which SciPy would trust."""
     matrix = sparse.load_npz(io.BytesIO(content))
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
