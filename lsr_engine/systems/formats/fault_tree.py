@@ -5,7 +5,10 @@ from xml.etree import ElementTree as xml
 
 
 def fault_tree(cuts: Sequence[Sequence[str]], failure_probabilities: Mapping[str, float], is_complete: bool) -> bytes:
-    """The format restricts names, so each event is numbered and has its sensor's name as its label."""
+    """Return the XML of a tree whose top event is an OR over the cuts, each an AND over its sensors' failures.
+
+    The format restricts names, so each event is numbered and has its sensor's name as its label.
+    """
     used = {name for cut in cuts for name in cut}
     ids = {name: f"sensor-{number}" for number, name in enumerate(failure_probabilities, 1) if name in used}
     model = xml.Element("opsa-mef")
@@ -19,7 +22,8 @@ def fault_tree(cuts: Sequence[Sequence[str]], failure_probabilities: Mapping[str
         parent = any_cut
         if len(cut) > 1:
             xml.SubElement(any_cut, "gate", name=f"cut-{number}")
-            parent = xml.SubElement(xml.SubElement(tree, "define-gate", name=f"cut-{number}"), "and")
+            gate = xml.SubElement(tree, "define-gate", name=f"cut-{number}")
+            parent = xml.SubElement(gate, "and")
         for name in cut:
             xml.SubElement(parent, "basic-event", name=ids[name])
     data = xml.SubElement(model, "model-data")

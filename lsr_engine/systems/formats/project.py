@@ -29,11 +29,13 @@ if TYPE_CHECKING:
     from lsr_engine.systems.formats.project_schema import Project
 
 FORMAT_VERSION = 1
+# An upper bound on a sensor's keys beside its coefficients.
+OTHER_KEYS_PER_SENSOR = 20
 RESTORE = "Correct it, or save the project again from LSR."
 
 
 def project_text(system: System) -> str:
-    """A line for each sensor, and for each row of a builder's tables."""
+    """Return the project file of a system. It has a line for each sensor, and for each row of a builder's tables."""
     fields: dict[str, Any] = {
         "format": "lsr-project",
         "format_version": FORMAT_VERSION,
@@ -56,16 +58,18 @@ def project_text(system: System) -> str:
 
 
 def read_project(text: str) -> System:
+    """Return the system that the text of a project file describes."""
     from lsr_engine.systems.formats.project_schema import validated
 
-    # Every coefficient has a colon before it; so have at most 20 other fields a sensor.
-    if (keys := text.count('":')) > 2 * MAX_NONZEROS + 20 * MAX_SENSORS:
+    # Each coefficient has a key, so counting the keys refuses a huge file before it is parsed.
+    keys = text.count('":')
+    if keys > 2 * MAX_NONZEROS + OTHER_KEYS_PER_SENSOR * MAX_SENSORS:
         check_size(nonzeros=keys, at_least=True)
     fields = _parsed(text)
     _check_version(fields.get("format_version") if isinstance(fields, dict) else None)
     project = validated(fields, RESTORE)
     sensors = project.sensors
-    drawn = project.blueprint
+    blueprint = project.blueprint
     columns = {name: [getattr(sensor, name) for sensor in sensors] for name in NUMERIC_ATTRIBUTES}
     return System(
         _matrix(project),
@@ -78,25 +82,29 @@ def read_project(text: str) -> System:
         observable_part=project.observable_part,
         title=project.title,
         notices=tuple(project.notices),
-        blueprint=Blueprint(drawn.kind, drawn.settings, drawn.tables) if drawn else None,
+        blueprint=Blueprint(blueprint.kind, blueprint.settings, blueprint.tables) if blueprint else None,
         sets=_sets(project),
         precedence=tuple(project.precedence),
     )
 
 
 def _sensor_fields(system: System, index: int) -> dict[str, Any]:
+    """Return one sensor's entry, without the attributes that it lacks."""
+    fields: dict[str, Any] = {"name": system.sensors[index]}
+    if system.stations and system.stations[index]:
+        fields["station"] = system.stations[index]
+    for name, values in system.attributes.items():
+        if not np.isnan(values[index]):
+            fields[name] = float(values[index])
     matrix = system.matrix
-    entries = slice(*system.matrix.indptr[index : index + 2])
-    seen = (system.variables[column] for column in matrix.indices[entries])
-    return {
-        "name": system.sensors[index],
-        **({"station": system.stations[index]} if system.stations and system.stations[index] else {}),
-        **{name: float(values[index]) for name, values in system.attributes.items() if not np.isnan(values[index])},
-        "coefficients": dict(zip(seen, matrix.data[entries].tolist(), strict=True)),
-    }
+    entries = slice(matrix.indptr[index], matrix.indptr[index + 1])
+    variables = [system.variables[column] for column in matrix.indices[entries]]
+    fields["coefficients"] = dict(zip(variables, matrix.data[entries].tolist(), strict=True))
+    return fields
 
 
 def _laid_out(value: Any, indent: str) -> str:
+    """Return JSON with a line for each key of an object, and with each item of a list whole on one line."""
     inner = indent + " "
     if isinstance(value, list) and value:
         return "[\n" + ",\n".join(inner + json.dumps(row, ensure_ascii=False) for row in value) + f"\n{indent}]"
@@ -107,6 +115,8 @@ def _laid_out(value: Any, indent: str) -> str:
 
 
 def _parsed(text: str) -> Any:
+    """Parse the JSON. A repeated key is refused, because the parser would keep only its last value."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         fields = dict(pairs)
         if len(fields) < len(pairs):
@@ -147,8 +157,9 @@ def _sets(project: "Project") -> SetFamily | None:
         raise InputError("both cuts and paths are given", RESTORE)
     names = [sensor.name for sensor in project.sensors]
     system = system_of_sets(project.cuts or project.paths or [], "paths" if project.cuts is None else "cuts", names)
-    for name in system.sensors[len(names) :]:
-        raise InputError(f"a set holds {quoted(name)}, which is not among the sensors", RESTORE)
+    unknown = system.sensors[len(names) :]
+    if unknown:
+        raise InputError(f"a set holds {quoted(unknown[0])}, which is not among the sensors", RESTORE)
     return system.sets
 
 
@@ -157,8 +168,10 @@ def _matrix(project: "Project") -> sparse.csr_array:
     check_size(len(counts), len(project.variables), sum(counts))
     column_of = {name: column for column, name in enumerate(project.variables)}
     for sensor in project.sensors:
-        for name in sensor.coefficients.keys() - column_of.keys():
-            raise InputError(f"{quoted(name)} is not among the variables", RESTORE, f"sensor {quoted(sensor.name)}")
+        unknown = sensor.coefficients.keys() - column_of.keys()
+        if unknown:
+            cause = f"{quoted(unknown.pop())} is not among the variables"
+            raise InputError(cause, RESTORE, f"sensor {quoted(sensor.name)}")
     columns = np.array([column_of[name] for sensor in project.sensors for name in sensor.coefficients], dtype=np.int64)
     values = np.array([value for sensor in project.sensors for value in sensor.coefficients.values()], dtype=float)
     return sparse.csr_array((values, columns, np.cumsum([0, *counts])), (len(counts), len(project.variables)))

@@ -1,4 +1,4 @@
-"""Readings from a table with the columns sensor and reading, from a mapping, or in the sensors' order."""
+"""The sensors' measured values: from a table with the columns sensor and reading, by name, or in order."""
 
 import os
 from dataclasses import replace
@@ -18,7 +18,10 @@ from lsr_engine.systems.formats.text import file_content
 
 
 def with_readings(system: System, source: Any) -> System:
-    """They replace the system's own. A sensor that they leave out has not reported."""
+    """Return the system with these readings in place of its own. A sensor that they leave out has not reported.
+
+    `source` is a path, a DataFrame, a mapping or Series by name, or a sequence in the order of the sensors.
+    """
     if isinstance(source, str | os.PathLike):
         return with_readings_file(system, file_content(source), os.path.basename(source))
     if is_frame(source):
@@ -35,6 +38,7 @@ def with_readings(system: System, source: Any) -> System:
 
 
 def with_readings_file(system: System, content: bytes, file_name: str) -> System:
+    """Return the system with the readings of a file's table in place of its own."""
     table = read_system(content, file_name)
     try:
         return _with_table(system, table)
@@ -43,6 +47,7 @@ def with_readings_file(system: System, content: bytes, file_name: str) -> System
 
 
 def _with_table(system: System, table: System) -> System:
+    """Take the readings from a table. One without names, and with a row for each sensor, goes by order."""
     if READING not in table.attributes:
         raise InputError("the table holds no reading", f"Head two columns 'sensor' and '{READING}', and fill them in.")
     is_numbered = table.sensors == tuple(f"s{number + 1}" for number in range(len(system.sensors)))

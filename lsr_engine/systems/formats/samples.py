@@ -16,6 +16,8 @@ FOLDER = APP_FOLDER / "sample_systems"
 
 @dataclass(frozen=True)
 class Sample:
+    """An entry of the samples' index. `shows` says what it illustrates, and `k` replaces that of the file."""
+
     file: str
     title: str
     shows: str
@@ -30,6 +32,7 @@ def samples() -> dict[str, Sample]:
 
 
 def read_sample(name: str, options: ReadOptions = AS_FOUND) -> System:
+    """Return the sample system of this name."""
     if name not in samples():
         raise InputError(f"there is no sample {quoted(name)}", f"Choose from: {', '.join(samples())}.")
     sample = samples()[name]

@@ -18,11 +18,8 @@ def with_sensor_table(system: System, table: System) -> System:
             f"Head its columns 'sensor' and any of: {', '.join((*NUMERIC_ATTRIBUTES, STATION))}.",
         )
     notices = system.notices
-    if (
-        system.sets
-        and (unknown := sorted(set(table.sensors) - set(system.sensors)))
-        and len(unknown) < len(table.sensors)
-    ):
+    unknown = sorted(set(table.sensors) - set(system.sensors))
+    if system.sets and 0 < len(unknown) < len(table.sensors):
         # A component that is in no minimal set is not in the system's file either.
         notices += (f"No set holds {listed(list(map(quoted, unknown)))} of the sensor table.",)
         table = with_only(table, np.flatnonzero(~np.isin(table.sensors, unknown)))
@@ -30,7 +27,8 @@ def with_sensor_table(system: System, table: System) -> System:
     attributes = dict(system.attributes)
     for name, given in table.attributes.items():
         attributes[name] = np.array(attribute_column(system, name))
-        attributes[name][indices[~np.isnan(given)]] = given[~np.isnan(given)]
+        is_given = ~np.isnan(given)
+        attributes[name][indices[is_given]] = given[is_given]
     stations = list(system.stations or [""] * len(system.sensors))
     for index, station in zip(indices, table.stations, strict=False):
         stations[index] = station or stations[index]

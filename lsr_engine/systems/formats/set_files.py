@@ -21,13 +21,17 @@ from lsr_engine.systems.formats.text import lines_of
 
 
 def read_sets(lines: Iterable[str], kind: SetKind) -> System:
+    """Return the system that has one cut or path set on each of these lines."""
     sets, notices = named_sets(lines)
     system = system_of_sets(sets, kind)
     return replace(system, notices=(*notices, *system.notices))
 
 
 def system_of_sets(sets: Iterable[Sequence[str]], kind: SetKind, sensors: Sequence[str] = ()) -> System:
-    """The sensors follow `sensors`, and then the order in which they first appear."""
+    """Return the system that has these cut or path sets, of which the minimal ones are kept.
+
+    Its sensors are `sensors` in their order, and then the other names in the order in which they first appear.
+    """
     index_of = {name: index for index, name in enumerate(sensors)}
     given: list[list[int]] = []
     members = 0
@@ -43,10 +47,12 @@ def system_of_sets(sets: Iterable[Sequence[str]], kind: SetKind, sensors: Sequen
     family = SetFamily(kind, tuple(minimal_sets(given)))
     names = tuple(index_of)
     notices = []
-    if dropped := len(given) - len(family.sets):
+    dropped = len(given) - len(family.sets)
+    if dropped:
         notices.append(f"Left out {counted(dropped, family.noun)} that repeated or held another, and so added nothing.")
         used = {sensor for members in family.sets for sensor in members}
-        if idle := [quoted(name) for index, name in enumerate(names) if index not in used]:
+        idle = [quoted(name) for index, name in enumerate(names) if index not in used]
+        if idle:
             notices.append(f"No minimal set holds {listed(idle)}.")
     return System(np.empty((len(names), 0)), names, sets=family, notices=tuple(notices))
 

@@ -16,6 +16,11 @@ from lsr_engine.systems.formats.reading import FORMATS
 
 GZIP = b"\x1f\x8b"
 CHUNK_BYTES = 2**20
+# The encoding of a text is judged from this many bytes; whether it is UTF-16 without a mark, from fewer.
+GUESS_BYTES = 1_000_000
+UTF16_SAMPLE_BYTES = 2000
+UTF16_ZERO_SHARE = 0.6
+# The control characters that no text holds: all below the space but tabs, line breaks and form feeds.
 CONTROLS = bytes([*range(0x09), *range(0x0E, 0x20)])
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 BYTE_ORDER_MARKS = (
@@ -28,9 +33,11 @@ BYTE_ORDER_MARKS = (
 
 
 def file_content(path: str | os.PathLike[str]) -> bytes:
+    """Return the bytes of a file, or refuse one that is missing, unreadable or too large."""
     try:
         with open(path, "rb") as file:
-            limits.check_file_size(size := os.fstat(file.fileno()).st_size)
+            size = os.fstat(file.fileno()).st_size
+            limits.check_file_size(size)
             # A pipe states no size.
             return file.read(size or limits.MAX_FILE_BYTES + 1)
     except InputError as error:
@@ -43,7 +50,7 @@ def file_content(path: str | os.PathLike[str]) -> bytes:
 
 
 def write_file(path: str | os.PathLike[str], content: bytes) -> None:
-    """An older file is replaced only once the new one is whole, and only by one that can be read back."""
+    """Write a file, unless it would be too large to read back. An older one is replaced only by a whole new one."""
     if len(content) > limits.MAX_FILE_BYTES:
         raise InputError(
             f"the file would be over the limit of {limits.MAX_FILE_BYTES // limits.MEGABYTE} MB for reading it back",
@@ -62,6 +69,7 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
 
 
 def unpacked(content: bytes) -> bytes:
+    """Return the content, unpacked if it is gzipped, once its size is checked."""
     limits.check_file_size(len(content))
     if not content.startswith(GZIP):
         return content
@@ -75,7 +83,7 @@ def unpacked(content: bytes) -> bytes:
 
 
 def streamed_text(content: bytes) -> io.TextIOWrapper | None:
-    """A large gzipped file of clean UTF-8, to be read without holding it whole. None for any other file."""
+    """Return a stream of the text if this is a large gzipped file of clean UTF-8. Otherwise return None."""
     limits.check_file_size(len(content))
     if not content.startswith(GZIP):
         return None
@@ -84,27 +92,32 @@ def streamed_text(content: bytes) -> io.TextIOWrapper | None:
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
             while chunk := file.read(CHUNK_BYTES):
-                limits.check_unpacked_size(size := size + len(chunk))
+                size += len(chunk)
+                limits.check_unpacked_size(size)
                 decoder.decode(chunk)
                 if len(chunk.translate(None, CONTROLS)) < len(chunk):
                     return None
         decoder.decode(b"", final=True)
     except (OSError, EOFError, zlib.error, UnicodeDecodeError):
         return None
-    return io.TextIOWrapper(gzip.GzipFile(fileobj=io.BytesIO(content)), "utf-8-sig") if size > CHUNK_BYTES else None
+    if size <= CHUNK_BYTES:
+        return None
+    return io.TextIOWrapper(gzip.GzipFile(fileobj=io.BytesIO(content)), "utf-8-sig")
 
 
 def lines_of(text: str) -> Iterator[str]:
+    """Yield each line with its newline, without making a list of them all."""
     start = 0
     while start < len(text):
-        end = text.find("\n", start) + 1 or len(text)
+        newline = text.find("\n", start)
+        end = len(text) if newline == -1 else newline + 1
         yield text[start:end]
         start = end
 
 
 @contextmanager
 def damaged_as(kind: str) -> Iterator[None]:
-    """Around a library's reader, which may raise nearly anything on a damaged file."""
+    """Report any failure of a library's reader as a damaged file of this kind. It may raise nearly anything."""
     try:
         yield
     except InputError:
@@ -122,6 +135,7 @@ def decoded(content: bytes) -> tuple[str, tuple[str, ...]]:
     except UnicodeDecodeError:
         raise InputError("the text is damaged or cut short", "Save it again, as UTF-8.") from None
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Byte-order marks, no-break spaces, and the end-of-file mark and padding of old programs.
     text = text.replace("\ufeff", "").replace("\u00a0", " ").rstrip("\x1a\x00")
     if control := re.search(r"[\x00-\x08\x0e-\x1f]", text):
         raise InputError(
@@ -136,17 +150,23 @@ def decoded(content: bytes) -> tuple[str, tuple[str, ...]]:
 
 
 def line_of(text: str, position: int) -> str:
+    """Return the line of a position in the text, for a message: "line 3"."""
     return f"line {text.count(chr(10), 0, position) + 1}"
 
 
 def _evident_encoding(content: bytes) -> str | None:
+    """Return the encoding if a byte-order mark or the bytes leave no doubt. Otherwise return None."""
     for mark, encoding in BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
-    start = content[:2000]
-    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if len(content) % 2 == 0 and zeros.count(0) > 0.6 * len(zeros) > start.count(0) - zeros.count(0):
-            return encoding
+    if len(content) % 2 == 0:
+        # In UTF-16, each ASCII character has a high byte of zero.
+        start = content[:UTF16_SAMPLE_BYTES]
+        even = start[::2]
+        odd = start[1::2]
+        for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+            if high.count(0) > UTF16_ZERO_SHARE * len(high) > low.count(0):
+                return encoding
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
@@ -155,13 +175,16 @@ def _evident_encoding(content: bytes) -> str | None:
 
 
 def _guessed_encoding(content: bytes) -> str:
-    as_utf8 = content[:1_000_000].decode("utf-8", "replace")
+    """Return the likeliest encoding of a text that is not valid UTF-8."""
+    start = content[:GUESS_BYTES]
+    as_utf8 = start.decode("utf-8", "replace")
     if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
         return "utf-8"  # with a few stray bytes
     # Western text has accents here and there, too few for a detector. Other scripts have them in runs.
-    if re.search(rb"[\x80-\xff]{3}", content[:1_000_000]):
+    if re.search(rb"[\x80-\xff]{3}", start):
         import charset_normalizer
 
         if guess := charset_normalizer.from_bytes(content).best():
             return guess.encoding
+    # These five bytes mean nothing in cp1252.
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"

@@ -6,7 +6,8 @@ from lsr_engine.model.diagnosis_results import TreeNode
 
 
 def dot_text(tree: Sequence[TreeNode]) -> str:
-    r"""
+    r"""Return the tree in the DOT language. An edge shows a test's result, and its probability given the test.
+
     >>> print(dot_text([TreeNode(None, None, 1.0, 'a"'), TreeNode(0, "failed", 0.25, failed=('a"', "b"))]))
     digraph tests {
       0 [label="Test a\"", shape=box]
@@ -16,7 +17,12 @@ def dot_text(tree: Sequence[TreeNode]) -> str:
     """
     lines = []
     for number, node in enumerate(tree):
-        label, shape = (f"Test {node.test}", "box") if node.test else (f"Failed: {', '.join(node.failed)}", "plain")
+        if node.test:
+            label = f"Test {node.test}"
+            shape = "box"
+        else:
+            label = f"Failed: {', '.join(node.failed)}"
+            shape = "plain"
         label = label.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
         lines.append(f'  {number} [label="{label}", shape={shape}]')
         if node.parent is not None:
