@@ -6,6 +6,11 @@ from scipy.sparse.linalg import cg
 
 from lsr_engine.model.arrays import Floats, Ints, Mask
 
+# Rows count as proportional if the logarithms of their entries' ratios agree to this many decimals.
+RATIO_DECIMALS = 9
+# The normal equations are singular, since r can rise as c falls. This much more on the diagonal picks one solution.
+REGULARISATION = 1e-12
+
 
 def entry_rows(matrix: sparse.csr_array) -> Ints:
     """The row of each stored entry."""
@@ -18,12 +23,14 @@ def with_entries(matrix: sparse.csr_array, entries: Floats) -> sparse.csr_array:
 
 
 def without_entries(matrix: sparse.csr_array, dropped: Mask) -> sparse.csr_array:
+    """A copy of the matrix without the stored entries that `dropped` marks."""
     rest = with_entries(matrix, np.where(dropped, 0.0, matrix.data))
     rest.eliminate_zeros()
     return rest
 
 
 def largest_by(groups: Ints, values: Floats, group_count: int) -> Floats:
+    """The largest value in each group, or -inf for an empty group. `groups` gives the group of each value."""
     largest = np.full(group_count, -np.inf)
     np.maximum.at(largest, groups, values)
     return largest
@@ -44,6 +51,7 @@ def balanced(matrix: sparse.csr_array) -> sparse.csr_array:
 
 
 def unit_rows(matrix: sparse.csr_array) -> sparse.csr_array:
+    """The matrix with each nonzero row scaled to length 1."""
     rows = entry_rows(matrix)
     lengths = np.sqrt(np.bincount(rows, matrix.data**2, matrix.shape[0]))
     return with_entries(matrix, matrix.data / np.where(lengths > 0, lengths, 1)[rows])
@@ -51,10 +59,11 @@ def unit_rows(matrix: sparse.csr_array) -> sparse.csr_array:
 
 def _distinct_rows(matrix: sparse.csr_array) -> Ints:
     """One row of each set of proportional rows, so that copies of a sensor do not pull the scaling."""
+    # Each entry is described relative to the first of its row. Proportional rows then have the same bytes.
     first = matrix.indptr[entry_rows(matrix)]
     logs = np.log2(np.abs(matrix.data))
     signs = np.sign(matrix.data)
-    ratios = np.round(logs - logs[first], 9) + 0.0
+    ratios = np.round(logs - logs[first], RATIO_DECIMALS) + 0.0  # adding 0.0 turns -0.0 into 0.0
     entries = np.column_stack([matrix.indices, ratios, signs * signs[first]])
     bounds = zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True)
     distinct = {entries[start:end].tobytes(): row for row, (start, end) in enumerate(bounds) if end > start}
@@ -65,8 +74,8 @@ def _column_exponents(matrix: sparse.csr_array) -> Floats:
     """The c that, with some r, minimises the sum of (log2 |a_ij| + r_i + c_j)² over the nonzeros."""
     pattern = with_entries(matrix, np.ones(matrix.nnz))
     logs = with_entries(matrix, np.log2(np.abs(matrix.data)))
-    # The normal equations are singular, since r can rise as c falls; a trace more on the diagonal picks one.
-    counts = np.concatenate([pattern.sum(axis=1), pattern.sum(axis=0)]) + 1e-12
+    # Solve the normal equations for r and c together, by conjugate gradients.
+    counts = np.concatenate([pattern.sum(axis=1), pattern.sum(axis=0)]) + REGULARISATION
     normal = sparse.block_array([[None, pattern], [pattern.T, None]]) + sparse.diags_array(counts)
     sums = np.concatenate([logs.sum(axis=1), logs.sum(axis=0)])
     exponents, _ = cg(normal.tocsr(), -sums, rtol=1e-10, atol=1e-10, M=sparse.diags_array(1 / counts))

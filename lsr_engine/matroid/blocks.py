@@ -1,32 +1,36 @@
 """Find the bordered block diagonal form of a nonzero pattern.
 
-A partition of the variables makes each sensor a block's own or a border sensor. Partitions are
-proposed by the stations, by leaving out the longest rows and by community detection, and the
-one with the best `_score` wins. This is a heuristic; no answer but the picture and the running
-time depends on its choice.
+The variables are divided into blocks. A sensor that sees only one block belongs to it, and a sensor that sees several
+belongs to the border. Partitions are proposed by the stations, by leaving out the longest rows and by community
+detection, and the one with the best `_score` wins. This is a heuristic: its choice affects the blocks that are shown
+and the running time, but no other answer.
+
+Throughout, `labels` give a block number for each variable. The numbers can have gaps.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from lsr_engine.matroid.balancing import entry_rows, with_entries
 from lsr_engine.matroid.communities import canonical_order, nested_communities
 from lsr_engine.model.arrays import Ints
 
+# In place of a block number: a sensor that sees several blocks, and one that sees nothing.
 BORDER = -1
 IDLE = -2
 BORDER_PENALTY = 2.0
-# A split must gain this much over the connected components to count as structure.
+# To count as structure, a split must gain this share of what the connected components lack of a perfect score.
 SMALLEST_GAIN = 0.1
 # With a score this high, communities have too little left to gain.
 GOOD_SCORE = 0.9
 MAX_LENGTH_LEVELS = 40
 MAX_MOVE_TRIALS = 20_000
+# The vote of a sensor without a station. It decides only for a variable that no station sees.
+UNNAMED_STATION_WEIGHT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -46,18 +50,21 @@ class Decomposition:
 
     def blocks(self) -> list[tuple[Ints, Ints]]:
         """Each block's sensors and variables."""
-        sensors, variables = (_members(of, self.block_count) for of in (self.sensor_blocks, self.variable_blocks))
+        sensors = _members(self.sensor_blocks, self.block_count)
+        variables = _members(self.variable_blocks, self.block_count)
         return list(zip(sensors, variables, strict=True))
 
 
 def decompose(matrix: sparse.csr_array, stations: Sequence[str] = ()) -> Decomposition:
+    """Find blocks and a border. They follow the sensors' `stations` if those make blocks, or else the pattern."""
     pattern = with_entries(matrix, np.ones(matrix.nnz))
     if not pattern.nnz:
         return Decomposition(np.full(matrix.shape[0], IDLE), np.zeros(matrix.shape[1], dtype=np.int64))
     labels = _from_stations(pattern, stations) if any(stations) else None
     if labels is None:
         rows, columns = canonical_order(pattern)
-        labels = _from_pattern(pattern[rows][:, columns].sorted_indices())[np.argsort(columns)]
+        reordered = pattern[rows][:, columns].sorted_indices()
+        labels = _from_pattern(reordered)[np.argsort(columns)]
     # Blocks are numbered as their variables first appear.
     _, first, labels = np.unique(labels, return_index=True, return_inverse=True)
     labels = np.argsort(np.argsort(first))[labels]
@@ -65,80 +72,109 @@ def decompose(matrix: sparse.csr_array, stations: Sequence[str] = ()) -> Decompo
 
 
 def _members(labels: Ints, count: int) -> list[Ints]:
+    """The positions of each label from 0 to `count` - 1. Negative labels are left out."""
     order = np.argsort(labels, kind="stable")
     return np.split(order, np.searchsorted(labels[order], np.arange(count)))[1:]
 
 
 def _sensor_blocks(pattern: sparse.csr_array, labels: Ints) -> Ints:
-    seeing = np.diff(pattern.indptr) > 0
+    """The block of each sensor, or BORDER, or IDLE."""
+    is_seeing = np.diff(pattern.indptr) > 0
     seen = labels[pattern.indices]
-    starts = pattern.indptr[:-1][seeing]
+    starts = pattern.indptr[:-1][is_seeing]
     lowest = np.minimum.reduceat(seen, starts)
     highest = np.maximum.reduceat(seen, starts)
     blocks = np.full(pattern.shape[0], IDLE)
-    blocks[seeing] = np.where(lowest == highest, lowest, BORDER)
+    blocks[is_seeing] = np.where(lowest == highest, lowest, BORDER)
     return blocks
 
 
+def _block_rows(pattern: sparse.csr_array, labels: Ints) -> sparse.csr_array:
+    """The rows of the sensors that belong to a block."""
+    return pattern[np.flatnonzero(_sensor_blocks(pattern, labels) >= 0)]
+
+
 def _score(pattern: sparse.csr_array, labels: Ints) -> float:
-    """The chance that two variables lie in different blocks, less a penalty on the border's share."""
+    """The chance that two variables lie in different blocks, less a penalty on the border's share of the sensors."""
     blocks = _sensor_blocks(pattern, labels)
     border_share = np.sum(blocks == BORDER) / np.sum(blocks != IDLE)
-    return float(1 - np.sum((np.bincount(labels) / len(labels)) ** 2) - BORDER_PENALTY * border_share)
+    block_shares = np.bincount(labels) / len(labels)
+    return float(1 - np.sum(block_shares**2) - BORDER_PENALTY * border_share)
 
 
 def _components(pattern: sparse.csr_array) -> Ints:
+    """Label the variables by connected component, where a sensor connects all the variables that it sees."""
+    # Imported here, since many small analyses never look for blocks.
+    from scipy.sparse.csgraph import connected_components
+
     graph = sparse.block_array([[None, pattern], [pattern.T, None]])
-    return connected_components(graph, directed=False)[1][pattern.shape[0] :].astype(np.int64)
+    _, node_labels = connected_components(graph, directed=False)
+    return node_labels[pattern.shape[0] :].astype(np.int64)
 
 
 def _settled(pattern: sparse.csr_array, labels: Ints) -> Ints:
     """Split blocks that fall apart, and give variables that only the border sees to a neighbouring block."""
-    inner = pattern[np.flatnonzero(_sensor_blocks(pattern, labels) >= 0)]
-    if not inner.nnz:
+    block_rows = _block_rows(pattern, labels)
+    if not block_rows.nnz:
         return np.zeros_like(labels)
-    labels = _components(inner)
-    covered = np.bincount(inner.indices, minlength=len(labels)) > 0
-    if not covered.all():
-        own = np.flatnonzero(covered)
-        member = sparse.csr_array((np.ones(len(own)), (own, labels[own])), shape=(len(labels), labels.max() + 1))
-        votes = sparse.csr_array(pattern[:, ~covered].T @ (pattern @ member))
-        fallback = np.bincount(labels[own]).argmax()
-        labels[~covered] = np.where(np.diff(votes.indptr) > 0, np.ravel(votes.argmax(axis=1)), fallback)
+    labels = _components(block_rows)
+    is_covered = np.bincount(block_rows.indices, minlength=len(labels)) > 0
+    if is_covered.all():
+        return labels
+    # Each other variable joins the block that it is most often seen with, or else the largest block.
+    covered = np.flatnonzero(is_covered)
+    shape = (len(labels), labels.max() + 1)
+    membership = sparse.csr_array((np.ones(len(covered)), (covered, labels[covered])), shape=shape)
+    votes = sparse.csr_array(pattern[:, ~is_covered].T @ (pattern @ membership))
+    has_votes = np.diff(votes.indptr) > 0
+    largest_block = np.bincount(labels[covered]).argmax()
+    labels[~is_covered] = np.where(has_votes, np.ravel(votes.argmax(axis=1)), largest_block)
     return labels
 
 
 def _from_stations(pattern: sparse.csr_array, stations: Sequence[str]) -> Ints | None:
-    """Give each variable to the station that sees it most, if that makes blocks."""
-    names, station = np.unique(np.array(stations), return_inverse=True)
-    weights = np.where(names[station] == "", 1e-9, 1.0) / np.maximum(1, np.diff(pattern.indptr))
-    member = sparse.csr_array((weights, (np.arange(len(station)), station)))
-    labels = _settled(pattern, np.ravel((pattern.T @ member).argmax(axis=1)).astype(np.int64))
+    """Give each variable to the station that sees it most. Returns None if that makes no useful blocks."""
+    names, station_of = np.unique(np.array(stations), return_inverse=True)
+    # Each sensor has one vote, which it divides among the variables that it sees.
+    weights = np.where(names[station_of] == "", UNNAMED_STATION_WEIGHT, 1.0) / np.maximum(1, np.diff(pattern.indptr))
+    membership = sparse.csr_array((weights, (np.arange(len(station_of)), station_of)))
+    votes = pattern.T @ membership
+    labels = _settled(pattern, np.ravel(votes.argmax(axis=1)).astype(np.int64))
     labels = _settled(pattern, _with_smaller_border(pattern, labels))
     return labels if _score(pattern, labels) > 0 else None
 
 
 def _from_pattern(pattern: sparse.csr_array) -> Ints:
-    def best_of(proposals: Iterator[Ints] | list[Ints]) -> Ints:
+    """The best partition proposed, or the connected components if it is not clearly better than they are."""
+
+    def best_of(proposals: Iterable[Ints]) -> Ints:
         return max(proposals, key=lambda labels: _score(pattern, labels))
 
     connected = _settled(pattern, _components(pattern))
-    best = best_of([connected, *(_settled(pattern, labels) for labels in _without_long_rows(pattern))])
+    by_length = [_settled(pattern, labels) for labels in _without_long_rows(pattern)]
+    best = best_of([connected, *by_length])
     if _score(pattern, best) < GOOD_SCORE:
-        inner = pattern[np.flatnonzero(_sensor_blocks(pattern, best) >= 0)]
-        for source in (pattern, inner) if inner.nnz < pattern.nnz else (pattern,):
-            found = _with_smaller_border(pattern, best_of(nested_communities(source)))
-            best = best_of([best, _settled(pattern, found)])
-    plain = _score(pattern, connected)
-    return best if _score(pattern, best) - plain > SMALLEST_GAIN * (1 - plain) else connected
+        # Look for communities in all rows, and also without the border found so far, which can blur them.
+        sources = [pattern]
+        block_rows = _block_rows(pattern, best)
+        if block_rows.nnz < pattern.nnz:
+            sources.append(block_rows)
+        for source in sources:
+            communities = _with_smaller_border(pattern, best_of(nested_communities(source)))
+            best = best_of([best, _settled(pattern, communities)])
+    connected_score = _score(pattern, connected)
+    gain = _score(pattern, best) - connected_score
+    return best if gain > SMALLEST_GAIN * (1 - connected_score) else connected
 
 
 def _without_long_rows(pattern: sparse.csr_array) -> Iterator[Ints]:
+    """For several limits on a row's number of nonzeros, the components that remain without the longer rows."""
     lengths = np.diff(pattern.indptr)
     levels = np.unique(lengths[lengths > 0])[:-1]
-    # No border of over half the sensors can score.
+    # A border of over half the sensors cannot have a positive score.
     levels = levels[levels >= np.quantile(lengths[lengths > 0], 0.5, method="lower")]
     if len(levels) > MAX_LENGTH_LEVELS:
+        # Keep the levels with the largest step to the next length.
         following = np.append(levels[1:], lengths.max())
         levels = levels[np.argsort(levels / following, kind="stable")[:MAX_LENGTH_LEVELS]]
     for longest in levels:
@@ -149,24 +185,44 @@ def _with_smaller_border(pattern: sparse.csr_array, labels: Ints) -> Ints:
     """Move single variables to other blocks for as long as that takes sensors out of the border."""
     labels = labels.copy()
     by_column = pattern.tocsc()
-    seen: list[Counter[int]] = [Counter() for _ in range(pattern.shape[0])]
-    for row, label in zip(entry_rows(pattern).tolist(), labels[pattern.indices].tolist(), strict=True):
-        seen[row][label] += 1
+    # For each sensor, how many variables it sees in each block.
+    tallies: list[Counter[int]] = [Counter() for _ in range(pattern.shape[0])]
+    for sensor, label in zip(entry_rows(pattern).tolist(), labels[pattern.indices].tolist(), strict=True):
+        tallies[sensor][label] += 1
     trials = 0
     moved = True
     while moved and trials < MAX_MOVE_TRIALS:
         moved = False
-        for variable in np.unique(pattern[np.flatnonzero(_sensor_blocks(pattern, labels) == BORDER)].indices):
+        border_rows = pattern[np.flatnonzero(_sensor_blocks(pattern, labels) == BORDER)]
+        for variable in np.unique(border_rows.indices):
             trials += 1
             home = int(labels[variable])
-            rows = [seen[row] for row in by_column.indices[by_column.indptr[variable] : by_column.indptr[variable + 1]]]
-            lost = sum(len(row) == 1 and row[home] > 1 for row in rows)
-            freed = Counter(sum(row) - home for row in rows if len(row) == 2 and row[home] == 1)
-            for target, gained in freed.most_common(1):
-                if gained > lost:
-                    labels[variable] = target
-                    moved = True
-                    for row in rows:
-                        row -= Counter({home: 1})
-                        row[target] += 1
+            sensors = by_column.indices[by_column.indptr[variable] : by_column.indptr[variable + 1]]
+            affected = [tallies[sensor] for sensor in sensors]
+            target = _better_block(home, affected)
+            if target is None:
+                continue
+            labels[variable] = target
+            moved = True
+            for tally in affected:
+                tally -= Counter({home: 1})  # in place, and a count of 0 is removed
+                tally[target] += 1
     return labels
+
+
+def _better_block(home: int, tallies: list[Counter[int]]) -> int | None:
+    """The block to move a variable to from its `home` block, or None if no move makes the border smaller.
+
+    `tallies` are those of the sensors that see the variable.
+    """
+    # A sensor of the home block joins the border if it sees another variable there.
+    joining = sum(len(tally) == 1 and tally[home] > 1 for tally in tallies)
+    # A sensor leaves the border if the variable moves to the one block that holds all else that it sees.
+    leaving: Counter[int] = Counter()
+    for tally in tallies:
+        if len(tally) == 2 and tally[home] == 1:
+            leaving.update(block for block in tally if block != home)
+    if not leaving:
+        return None
+    target, count = leaving.most_common(1)[0]
+    return target if count > joining else None

@@ -8,7 +8,10 @@ from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable, tableau
 from lsr_engine.runtime.compiled import StopFlag
 
+# A number is near the tolerance if it is within this factor of it.
 NEAR = 1e3
+# If "near" reaches beyond this size, the user has raised the tolerance, and means it to decide the doubtful cases.
+LARGEST_NEAR_VALUE = 1e-5
 # A tableau of more cells would cost more than some analyses do.
 MAX_CELLS = 250_000
 # Cuts this much larger than the smallest hardly count towards any answer.
@@ -16,8 +19,8 @@ SLACK = 2
 
 
 def borderline_warnings(matroid: SensorMatroid, stop: StopFlag) -> tuple[str, ...]:
-    """A tolerance that the user has raised is meant to decide such cases."""
-    if matroid.tolerance * NEAR > 1e-5 or not matroid.rank:
+    """Return a warning if the rank, or one of the smaller cuts, rests on a number near the tolerance."""
+    if matroid.tolerance * NEAR > LARGEST_NEAR_VALUE or not matroid.rank:
         return ()
     if matroid.smallest_pivot > matroid.tolerance * NEAR and not _has_borderline_cut(matroid, stop):
         return ()
@@ -29,15 +32,18 @@ def borderline_warnings(matroid: SensorMatroid, stop: StopFlag) -> tuple[str, ..
 
 
 def _has_borderline_cut(matroid: SensorMatroid, stop: StopFlag) -> bool:
+    """Whether one of the smaller cuts in a tableau has a sensor whose reading lies near the tolerance."""
     if matroid.size * matroid.rank > MAX_CELLS:
         return False
     try:
         readings = tableau(matroid.rows, matroid.tolerance, stop).scaled_rows()
     except TableauUnavailable:
         return False
-    size = np.abs(readings.data)
+    sizes = np.abs(readings.data)
     rows = entry_rows(readings)
-    is_clear = size > matroid.tolerance * NEAR / 10
-    clear = np.bincount(rows[is_clear], minlength=matroid.rank)
-    doubtful = rows[~is_clear & (size > max(BEYOND_NOISE, matroid.tolerance / NEAR))]
-    return bool(np.any(clear[doubtful] <= clear.min() + SLACK))
+    is_clear = sizes > matroid.tolerance * NEAR / 10
+    is_doubtful = ~is_clear & (sizes > max(BEYOND_NOISE, matroid.tolerance / NEAR))
+    # Each row is a cut, and its clear entries are the members that it has at any nearby tolerance.
+    clear_counts = np.bincount(rows[is_clear], minlength=matroid.rank)
+    is_small_cut = clear_counts <= clear_counts.min() + SLACK
+    return bool(is_small_cut[rows[is_doubtful]].any())

@@ -28,11 +28,13 @@ def without_residue(system: System) -> tuple[sparse.csr_array, tuple[str, ...]]:
 
 
 def line_names(system: System, lines: Lines) -> str:
-    """Such as: the sensors 'a' and 'b' and the variable 'z'."""
+    """Name some rows and columns for a message, as in: the sensors 'a' and 'b' and the variable 'z'."""
     parts = []
     for noun, names, chosen in (("sensor", system.sensors, lines.rows), ("variable", system.variables, lines.columns)):
-        if found := [quoted(names[index]) for index in np.flatnonzero(chosen)]:
-            parts.append(f"the {noun if len(found) == 1 else noun + 's'} {listed(found)}")
+        chosen_names = [quoted(names[index]) for index in np.flatnonzero(chosen)]
+        if chosen_names:
+            plural = "s" if len(chosen_names) > 1 else ""
+            parts.append(f"the {noun}{plural} {listed(chosen_names)}")
     return " and ".join(parts)
 
 

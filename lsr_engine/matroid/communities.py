@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 
@@ -11,6 +10,9 @@ from lsr_engine.model.arrays import Ints
 MAX_EDGES = 200_000
 MAX_MERGED_GROUPS = 200
 REFINEMENT_ROUNDS = 8
+# The multiplier is 2⁶⁴ divided by the golden ratio, a common choice for hashing.
+HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+HASH_SHIFT = np.uint64(29)
 
 
 def canonical_order(pattern: sparse.csr_array) -> tuple[Ints, Ints]:
@@ -28,12 +30,16 @@ def canonical_order(pattern: sparse.csr_array) -> tuple[Ints, Ints]:
 
 
 def _scrambled(colours: np.ndarray) -> np.ndarray:
-    colours = (colours + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    return colours ^ (colours >> np.uint64(29))
+    """Hash each colour, so that different sets of colours seldom have the same sum. Overflow is intended."""
+    colours = (colours + np.uint64(1)) * HASH_MULTIPLIER
+    return colours ^ (colours >> HASH_SHIFT)
 
 
 def nested_communities(pattern: sparse.csr_array) -> Iterator[Ints]:
-    """Louvain communities of the variables, then ever coarser ones as the closest two merge."""
+    """Yield a label for each variable: by Louvain communities first, and again after each merge of the closest two."""
+    # Imported here, since it is slow to load and many analyses never get this far.
+    import networkx as nx
+
     affinity = _affinity(pattern)
     labels = np.zeros(pattern.shape[1], dtype=np.int64)
     groups = nx.community.louvain_communities(nx.from_scipy_sparse_array(affinity), seed=0)
@@ -42,22 +48,28 @@ def nested_communities(pattern: sparse.csr_array) -> Iterator[Ints]:
     yield labels
     if len(groups) > MAX_MERGED_GROUPS:
         return
-    member = sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
-    between = (member.T @ affinity @ member).toarray()
+    # The closest two groups are those with the most affinity between them for each pair of their variables.
+    membership = sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
+    between = (membership.T @ affinity @ membership).toarray()
     sizes = np.bincount(labels).astype(float)
     np.fill_diagonal(between, 0)
     while between.any():
         kept, merged = np.unravel_index(np.argmax(between / np.outer(sizes, sizes)), between.shape)
         between[kept] += between[merged]
         between[:, kept] += between[:, merged]
-        between[merged] = between[:, merged] = between[kept, kept] = 0
+        between[merged] = 0
+        between[:, merged] = 0
+        between[kept, kept] = 0
         sizes[kept] += sizes[merged]
         labels = np.where(labels == merged, kept, labels)
         yield labels
 
 
 def _affinity(pattern: sparse.csr_array) -> sparse.csr_array:
-    """How strongly each two variables are tied. Long rows say little and cost most, so they go first."""
+    """How strongly each two variables are tied: a sensor that sees n variables adds 1 / (n - 1) to each pair.
+
+    Long rows say little and cost most, so they are left out if there would be more than MAX_EDGES pairs.
+    """
     lengths = np.diff(pattern.indptr).astype(np.int64)
     order = np.argsort(lengths, kind="stable")
     pairs = np.cumsum(lengths[order] * (lengths[order] - 1) // 2)

@@ -29,9 +29,15 @@ class Doubt:
 
 
 def second_look(matroid: SensorMatroid, compare: Callable[[SensorMatroid], str | None]) -> tuple[str, ...]:
-    """A warning for each doubt that matters. `compare` says what changes in the other reading, if anything does."""
+    """Return a warning for each other reading of the matrix that makes the answer worse.
+
+    `compare` gets the matroid of such a reading. It returns a phrase that says what changes, or None if nothing does.
+    It is not called for a reading of lower rank, which always draws a warning.
+    """
     warnings = []
-    for doubt in filter(None, (_about_faint_lines(matroid), _about_rounding(matroid))):
+    for doubt in (_about_faint_lines(matroid), _about_rounding(matroid)):
+        if doubt is None:
+            continue
         if doubt.matroid.rank < matroid.rank:
             finding: str | None = f"the rank falls from {matroid.rank} to {doubt.matroid.rank}"
         else:
@@ -42,11 +48,12 @@ def second_look(matroid: SensorMatroid, compare: Callable[[SensorMatroid], str |
 
 
 def rank_doubts(matroid: SensorMatroid) -> tuple[str, ...]:
-    """For an answer that depends on the rank alone."""
+    """Return the warnings for an answer that depends on the rank alone."""
     return second_look(matroid, lambda _: None)
 
 
 def _about_faint_lines(matroid: SensorMatroid) -> Doubt | None:
+    """The reading without the rows and columns that may be numerical noise, if there are any."""
     lines = suspicious_lines(matroid.cleaned)
     is_faint = lines.entries(matroid.cleaned)
     if not is_faint.any():
@@ -61,9 +68,12 @@ def _about_faint_lines(matroid: SensorMatroid) -> Doubt | None:
 
 
 def _about_rounding(matroid: SensorMatroid) -> Doubt | None:
+    """The reading at the tolerance that the digits support, if they look rounded and the user has set no tolerance."""
     system = matroid.system
+    if system.tolerance is not None:
+        return None
     # Coefficients from geometry are exact, however few digits they have.
-    if system.tolerance is not None or (system.blueprint and system.blueprint.kind == "assembly"):
+    if system.blueprint and system.blueprint.kind == "assembly":
         return None
     tolerance = supported_tolerance(matroid.cleaned, matroid.balanced)
     if tolerance is None or tolerance <= matroid.tolerance:

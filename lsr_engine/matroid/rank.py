@@ -1,8 +1,8 @@
-"""The rank rule.
+"""The rank rule, which decides for the whole engine whether sensors are dependent.
 
-On balanced rows of length 1, a row depends on others when eliminating them leaves no more of it
-than the tolerance. Rows that keep much are taken first. No sum over rows enters the rule, so
-repeating a row cannot move it.
+Rows are balanced, and have length 1. A row depends on others if eliminating them from it leaves a remainder no longer
+than the tolerance. Rows with a long remainder enter the basis first. The rule takes no sum over rows, so repeating
+a row cannot change the rank.
 """
 
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.runtime.compiled import StopFlag
 
 DEFAULT_TOLERANCE = 1e-9
+# One random hidden direction could be zero in a hidden column by chance, so several are tried.
+RANDOM_DIRECTIONS = 3
 
 
 def plain_arrays(matrix: sparse.csr_array) -> tuple[Ints, Ints, Floats]:
@@ -24,7 +26,11 @@ def plain_arrays(matrix: sparse.csr_array) -> tuple[Ints, Ints, Floats]:
 
 @dataclass(frozen=True)
 class Echelon:
-    """A basis of some rows, the columns it was pivoted on, and the rows after elimination."""
+    """The outcome of an elimination: a basis of some rows, and the column that each was pivoted on.
+
+    `smallest_pivot` is the length of the shortest remainder in the basis. `reduced` holds the CSR arrays of the basis
+    rows after elimination, as `rank_kernels.eliminate` returns them.
+    """
 
     basis: Ints
     pivot_columns: Ints
@@ -38,7 +44,14 @@ class Echelon:
         return len(self.basis)
 
     @property
+    def nonzero_count(self) -> int:
+        """The number of entries in the reduced rows, without the pivots."""
+        starts, _, _ = self.reduced
+        return int(starts[-1])
+
+    @property
     def free_columns(self) -> Ints:
+        """The columns without a pivot."""
         return np.setdiff1d(np.arange(self.column_count), self.pivot_columns)
 
     def hidden_direction(self, free_values: Floats) -> Floats:
@@ -49,12 +62,12 @@ class Echelon:
         return direction
 
     def first_hidden_direction(self) -> Floats:
+        """The hidden direction that is 1 in the first free column, and 0 in the other free columns."""
         return self.hidden_direction(np.eye(1, self.column_count - self.rank)[0])
 
     def hidden_columns(self) -> Mask:
         """The variables that these rows do not determine: those that some hidden direction moves."""
-        # Several random directions, since one could cancel in a column by chance.
-        mixes = np.random.default_rng(0).uniform(1, 2, (3, self.column_count - self.rank))
+        mixes = np.random.default_rng(0).uniform(1, 2, (RANDOM_DIRECTIONS, self.column_count - self.rank))
         return np.logical_or.reduce([self.hidden_direction(mix) != 0 for mix in mixes])
 
 
@@ -68,13 +81,21 @@ def echelon(
     if without is not None:
         order = order[~np.isin(order, without)]
     column_counts = np.bincount(rows.indices, minlength=rows.shape[1]).astype(np.int64)
-    found = rank_kernels.eliminate(*plain_arrays(rows), column_counts, order, tolerance)
-    return Echelon(found[0], found[1], found[2], found[3:], rows.shape[1], tolerance)
+    basis, pivot_columns, smallest_pivot, starts, columns, values = rank_kernels.eliminate(
+        *plain_arrays(rows), column_counts, order, tolerance
+    )
+    return Echelon(basis, pivot_columns, smallest_pivot, (starts, columns, values), rows.shape[1], tolerance)
 
 
 def minimal_cut(rows: sparse.csr_array, tolerance: float, cut: Ints, stop: StopFlag, failed: Ints = NO_SENSORS) -> Ints:
-    """The `cut` of rows of full rank, less the members that it can spare once those in `failed` are gone."""
+    """Shrink a `cut` to a minimal one, given that the sensors in `failed` are gone too. The rows must have full rank.
+
+    If a stop is requested, the result is still a cut, but may not be minimal.
+    """
     for sensor in cut:
-        if not stop[0] and echelon(rows, tolerance, np.append(failed, cut[cut != sensor])).rank < rows.shape[1]:
-            cut = cut[cut != sensor]
+        if stop[0]:
+            break
+        smaller = cut[cut != sensor]
+        if echelon(rows, tolerance, without=np.append(failed, smaller)).rank < rows.shape[1]:
+            cut = smaller
     return cut

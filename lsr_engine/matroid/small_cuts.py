@@ -13,11 +13,15 @@ from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.compiled import StopFlag
 
 CELLS_PER_CHUNK = 4_000_000
+# Work is counted in arithmetic steps. Each basis of each piece costs CALL_COST beside its elimination.
 MAX_PAIR_WORK = 2e9
+CALL_COST = 100_000
+# Costs are clipped to this range, so that a cost of zero or infinity still leaves the order random.
+COST_RANGE = (1e-3, 1e3)
 
 
 def column_cuts(rows: sparse.csr_array) -> list[Ints]:
-    """For each variable, the sensors that see it."""
+    """For each variable, the sensors that see it. They form a cut."""
     by_column = rows.tocsc()
     return np.split(by_column.indices.astype(np.int64), by_column.indptr[1:-1])
 
@@ -31,17 +35,22 @@ def minimal_cut_within(rows: sparse.csr_array, tolerance: float, cut: Ints, fail
     if not len(cut) or (len(basis) + len(cut)) * rows.shape[1] > MAX_CELLS:
         return cut
     # With the other sensors' basis in front, each later row of the RREF is a minimal cut among the members.
-    rref = reduced_row_echelon_form(rows[np.append(basis, cut)], tolerance, np.zeros(1, np.uint8))
+    never_stop = np.zeros(1, np.uint8)
+    rref = reduced_row_echelon_form(rows[np.append(basis, cut)], tolerance, never_stop)
     sizes = np.abs(rref[len(basis) :, len(basis) :])
     candidates = sizes > tolerance * sizes.max(axis=1, keepdims=True)
-    for candidate in candidates[np.argsort((candidates * costs[cut]).sum(axis=1), kind="stable")]:
+    candidate_costs = (candidates * costs[cut]).sum(axis=1)
+    for candidate in candidates[np.argsort(candidate_costs, kind="stable")]:
         if echelon(rows, tolerance, without=np.append(cut[candidate], failed)).rank < rows.shape[1]:
             return cut[candidate]
     return cut
 
 
 def column_pair_cuts(piece: Piece, tolerance: float, stop: StopFlag) -> Mask:
-    """The columns' nonzeros, one column a row, once adding one column to another makes none sparser."""
+    """Return the cuts of the piece's columns, after making the columns sparser by combining them in pairs.
+
+    Each row of the result marks one cut among the piece's sensors. A piece that is too large gives no rows.
+    """
     sensor_count, variable_count = piece.rows.shape
     if sensor_count * variable_count**2 > MAX_PAIR_WORK or sensor_count * variable_count > MAX_CELLS:
         return np.zeros((0, sensor_count), dtype=bool)
@@ -53,22 +62,27 @@ def column_pair_cuts(piece: Piece, tolerance: float, stop: StopFlag) -> Mask:
 def random_cuts(
     piece: Piece, tolerance: float, costs: Floats, bases: int, random: np.random.Generator, stop: StopFlag
 ) -> Iterator[Mask]:
-    """The cuts of random bases, in chunks."""
+    """Yield the cuts of `bases` random bases, in chunks. Each row of a chunk marks a cut among the piece's sensors."""
     cells = piece.rows.shape[0] * piece.rows.shape[1]
+    if cells > MAX_CELLS:
+        return
     chunk = max(1, CELLS_PER_CHUNK // cells)
-    for done in range(0, bases if cells <= MAX_CELLS else 0, chunk):
+    for done in range(0, bases, chunk):
         if stop[0]:
             return
-        yield random_basis_cuts(piece.rows, tolerance, random_orders(costs, min(chunk, bases - done), random), stop)
+        orders = random_orders(costs, min(chunk, bases - done), random)
+        yield random_basis_cuts(piece.rows, tolerance, orders, stop)
 
 
 def random_orders(costs: Floats, count: int, random: np.random.Generator) -> Ints:
-    """Orders of the sensors, one a row. Costly ones tend to come first, into the basis and out of the cuts."""
-    return np.argsort(random.exponential(size=(count, len(costs))) / np.clip(costs, 1e-3, 1e3), axis=1)
+    """Draw `count` orders of the sensors, one in each row.
+
+    Costly sensors tend to come first. They then enter the basis, where each lies in only one of the tableau's cuts.
+    """
+    return np.argsort(random.exponential(size=(count, len(costs))) / np.clip(costs, *COST_RANGE), axis=1)
 
 
 def affordable_bases(pieces: list[Piece], work: float, most: int) -> int:
-    """How many random bases of every piece fit in `work` arithmetic steps."""
-    call_cost = 100_000
-    each = sum(piece.rows.shape[0] * piece.rows.shape[1] ** 2 + call_cost for piece in pieces)
-    return int(min(most, work // each))
+    """How many random bases of every piece fit in `work` arithmetic steps, up to `most`."""
+    work_per_basis = sum(piece.rows.shape[0] * piece.rows.shape[1] ** 2 + CALL_COST for piece in pieces)
+    return int(min(most, work // work_per_basis))

@@ -4,31 +4,42 @@ import numpy as np
 
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 
 
 def cheapest_path(matroid: SensorMatroid, given: Mask, costs: Floats) -> Mask:
-    """The `given` sensors, the greedy completion to a basis, which is the cheapest, and the cheapest others up to k."""
+    """Mark the cheapest set of sensors that includes the `given` ones, has full rank and has at least k members."""
     others = np.flatnonzero(~given)
-    order = others[np.argsort(costs[others], kind="stable")]
+    by_cost = others[np.argsort(costs[others], kind="stable")]
+    chosen = _completed_to_full_rank(matroid, given, by_cost)
+    missing = max(0, matroid.k - int(chosen.sum()))
+    unchosen = by_cost[~chosen[by_cost]]
+    chosen[unchosen[:missing]] = True
+    return chosen
+
+
+def _completed_to_full_rank(matroid: SensorMatroid, given: Mask, order: Ints) -> Mask:
+    """Add to the `given` sensors each one in `order` that raises the rank. In a matroid, this greedy rule is optimal.
+
+    To save eliminations, a run of sensors is settled at once if all of them raise the rank, or none does.
+    """
     chosen = given.copy()
-    start = 0
 
     def rank_with(sensors: Ints) -> int:
         return echelon(matroid.rows, matroid.tolerance, order=np.append(np.flatnonzero(chosen), sensors)).rank
 
-    rank = rank_with(order[:0])
-    run = 1
-    # Runs of sensors that all add rank, or none, are settled at once.
+    rank = rank_with(NO_SENSORS)
+    start = 0
+    run_length = 1
     while rank < matroid.rank and start < len(order):
-        sensors = order[start : start + run]
-        gain = rank_with(sensors) - rank
-        if gain in (0, len(sensors)):
-            chosen[sensors] = gain > 0
-            start = start + len(sensors)
-            rank = rank + gain
-            run = 2 * run
-        else:
-            run //= 2
-    chosen[order[~chosen[order]][: max(0, matroid.k - int(chosen.sum()))]] = True
+        run = order[start : start + run_length]
+        gain = rank_with(run) - rank
+        if gain not in (0, len(run)):
+            run_length //= 2
+            continue
+        if gain > 0:
+            chosen[run] = True
+            rank += gain
+        start += len(run)
+        run_length *= 2
     return chosen

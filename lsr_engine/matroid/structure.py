@@ -10,6 +10,7 @@ from lsr_engine.model.results import Block, Structure
 
 
 def structure_of(matroid: SensorMatroid) -> Structure:
+    """Describe the rank and the blocks of a system in its own names."""
     decomposition = matroid.decomposition
     return Structure(
         sensor_count=matroid.size,
@@ -27,11 +28,15 @@ def structure_of(matroid: SensorMatroid) -> Structure:
 
 
 def confounded_groups(matroid: SensorMatroid) -> list[list[int]]:
-    """The unobservable variables, in the smallest groups such that no hidden direction needs two of them."""
+    """Divide the unobservable variables into groups that are hidden independently of each other.
+
+    Each free column has one hidden direction. Variables share a group if a chain of these directions links them.
+    """
     reduced = echelon(matroid.balanced, matroid.tolerance)
     groups = np.arange(len(matroid.unobservable))
     nullity = len(groups) - reduced.rank
     for free in range(nullity):
         moved = np.flatnonzero(reduced.hidden_direction(np.eye(1, nullity, free)[0]))
+        # Merge all groups that this direction moves.
         groups[np.isin(groups, groups[moved])] = groups[moved].min()
     return [np.flatnonzero(groups == group).tolist() for group in np.unique(groups[matroid.unobservable])]

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from lsr_engine.matroid import tableau_kernels
-from lsr_engine.matroid.balancing import entry_rows, largest_by, with_entries
+from lsr_engine.matroid.balancing import entry_rows, largest_by, with_entries, without_entries
 from lsr_engine.matroid.noise import NOISE
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.model.arrays import Floats, Ints, Mask
@@ -25,6 +25,8 @@ MAX_CELLS = 40_000_000
 CELLS_PER_SOLVE = 2_000_000
 # Up to here, slicing a sparse matrix costs more than solving it dense.
 FEW_CELLS = 4096
+# A random basis takes a smaller pivot only when no other sensor is left, since it would magnify rounding errors.
+SAFE_PIVOT = 1e-3
 
 
 class TableauUnavailable(LsrError):
@@ -40,52 +42,74 @@ class Tableau:
     entries: sparse.csr_array
 
     def scaled_rows(self) -> sparse.csr_array:
-        """The entries, each row as a share of its largest reading, ready to hold against the tolerance."""
+        """The entries, with each row divided by its largest reading, so that they can be compared with the tolerance.
+
+        The row's own basis sensor reads 1, and counts among the readings.
+        """
         rows = entry_rows(self.entries)
         largest = np.maximum(1, largest_by(rows, np.abs(self.entries.data), len(self.basis)))
         return with_entries(self.entries, self.entries.data / largest[rows])
 
     def readings(self, tolerance: float) -> sparse.csr_array:
         """The design matrix again, with the basis sensors' readings as its variables."""
-        entries = with_entries(self.entries, self.entries.data * (np.abs(self.scaled_rows().data) > tolerance))
-        entries.eliminate_zeros()
+        entries = without_entries(self.entries, np.abs(self.scaled_rows().data) <= tolerance)
         stacked = sparse.vstack([sparse.eye_array(len(self.basis)), entries.T], format="csr")
-        return stacked[np.argsort(np.concatenate([self.basis, self.others]))]
+        return stacked[self._sensor_places()]
 
     def dual(self, tolerance: float) -> sparse.csr_array:
-        """H = [-Tᵀ | I], with its columns in the sensors' order."""
-        stacked = sparse.hstack([-self.readings(tolerance)[self.others], sparse.eye_array(len(self.others))], "csr")
-        return stacked[:, np.argsort(np.concatenate([self.basis, self.others]))]
+        """The dual matrix H = [-Tᵀ | I], with its columns in the sensors' order."""
+        transposed = self.readings(tolerance)[self.others]
+        stacked = sparse.hstack([-transposed, sparse.eye_array(len(self.others))], format="csr")
+        return stacked[:, self._sensor_places()]
 
     def cuts(self, tolerance: float) -> list[Ints]:
+        """The cut of each row: the sensors that read more than the tolerance, and last the row's basis sensor."""
         scaled = self.scaled_rows()
-        return [
-            np.append(self.others[scaled.indices[start:end][np.abs(scaled.data[start:end]) > tolerance]], own)
-            for own, start, end in zip(self.basis, scaled.indptr[:-1], scaled.indptr[1:], strict=True)
-        ]
+        cuts = []
+        for basis_sensor, start, end in zip(self.basis, scaled.indptr[:-1], scaled.indptr[1:], strict=True):
+            is_member = np.abs(scaled.data[start:end]) > tolerance
+            members = self.others[scaled.indices[start:end][is_member]]
+            cuts.append(np.append(members, basis_sensor))
+        return cuts
+
+    def _sensor_places(self) -> Ints:
+        """The place of each sensor in a list of the basis followed by the others."""
+        return np.argsort(np.concatenate([self.basis, self.others]))
 
 
 def tableau(rows: sparse.csr_array, tolerance: float, stop: StopFlag, order: Ints | None = None) -> Tableau:
-    """The tableau of balanced rows, on the well-conditioned basis that the rank rule picks."""
+    """The tableau of balanced rows, on the well-conditioned basis that the rank rule picks.
+
+    Sensors early in `order` are preferred for the basis. Raises TableauUnavailable if memory or time runs out.
+    """
     reduced = echelon(rows, tolerance, order=order)
-    others = np.setdiff1d(np.arange(rows.shape[0]), reduced.basis)
-    if not reduced.rank or not len(others):
-        return Tableau(reduced.basis, others, sparse.csr_array((reduced.rank, len(others))))
-    if rows.shape[0] * rows.shape[1] <= FEW_CELLS:
+    basis = reduced.basis
+    others = np.setdiff1d(np.arange(rows.shape[0]), basis)
+    if not len(basis) or not len(others):
+        entries = sparse.csr_array((len(basis), len(others)))
+    elif rows.shape[0] * rows.shape[1] <= FEW_CELLS:
         readings = rows.toarray().T[reduced.pivot_columns]
-        shares = np.linalg.solve(readings[:, reduced.basis], readings[:, others])
-        return Tableau(reduced.basis, others, _without_noise(shares))
-    rows = rows[:, reduced.pivot_columns]
-    factors = splu(sparse.csc_array(rows[reduced.basis].T))
-    step = max(1, CELLS_PER_SOLVE // reduced.rank)
+        entries = _without_noise(np.linalg.solve(readings[:, basis], readings[:, others]))
+    else:
+        entries = _sparse_entries(rows[:, reduced.pivot_columns], basis, others, stop)
+    return Tableau(basis, others, entries)
+
+
+def _sparse_entries(rows: sparse.csr_array, basis: Ints, others: Ints, stop: StopFlag) -> sparse.csr_array:
+    """Solve for a tableau's entries in parts, so that only one part is dense at a time. `rows[basis]` is square."""
+    factors = splu(sparse.csc_array(rows[basis].T))
+    step = max(1, CELLS_PER_SOLVE // len(basis))
     parts = []
     cells = 0
     for first in range(0, len(others), step):
-        parts.append(_without_noise(factors.solve(rows[others[first : first + step]].toarray().T)))
-        cells += 2 * parts[-1].nnz
-        if cells > MAX_CELLS or (stop[0] and first + step < len(others)):
+        readings = rows[others[first : first + step]].toarray().T
+        part = _without_noise(factors.solve(readings))
+        parts.append(part)
+        cells += 2 * part.nnz  # a value and an index for each entry
+        is_last = first + step >= len(others)
+        if cells > MAX_CELLS or (stop[0] and not is_last):
             raise TableauUnavailable
-    return Tableau(reduced.basis, others, sparse.hstack(parts, format="csr"))
+    return sparse.hstack(parts, format="csr")
 
 
 def reduced_row_echelon_form(rows: sparse.csr_array, tolerance: float, stop: StopFlag) -> Floats:
@@ -99,19 +123,20 @@ def reduced_row_echelon_form(rows: sparse.csr_array, tolerance: float, stop: Sto
 
 
 def random_basis_cuts(rows: sparse.csr_array, tolerance: float, orders: Ints, stop: StopFlag) -> Mask:
-    """Likely cuts, one a row: those of the basis that each of the `orders` of the sensors leads to.
+    """Return the cuts of the tableau that each of the `orders` of the sensors leads to, not yet confirmed by rank.
 
-    A cut shows whenever just one of its members lands in the basis, so small cuts show most.
+    Each row of the result marks one cut. A minimal cut appears whenever just one of its members lands in the basis,
+    so small cuts appear most often.
     """
     readings = _dense_transpose(rows)
-    found = []
+    cuts = []
     for order in orders:
         reduced = readings.copy()
-        rank = tableau_kernels.gauss_jordan(reduced, order, max(1e-3, tolerance), tolerance, stop)
+        rank = tableau_kernels.gauss_jordan(reduced, order, max(SAFE_PIVOT, tolerance), tolerance, stop)
         if rank == len(reduced):
-            size = np.abs(reduced)
-            found.append(size > tolerance * size.max(axis=1, keepdims=True))
-    return np.concatenate(found) if found else np.zeros((0, rows.shape[0]), dtype=bool)
+            sizes = np.abs(reduced)
+            cuts.append(sizes > tolerance * sizes.max(axis=1, keepdims=True))
+    return np.concatenate(cuts) if cuts else np.zeros((0, rows.shape[0]), dtype=bool)
 
 
 def _without_noise(shares: Floats) -> sparse.csr_array:
