@@ -1,11 +1,11 @@
 """The degree of redundancy by circuit branching, block by block.
 
-The size of cut searched for grows in rounds, so the lower bound is always proven. A cut that
-meets several blocks holds a cut of each block without its border (Vijayaraghavan 2020,
-Theorem 2), so only blocks whose own cuts are small are ever searched together.
+The search runs in rounds, each for larger cuts than the last, so the lower bound is always proven. A round searches
+each piece, which is a block with its part of the border. A cut that meets several blocks holds a cut of each of them
+without the border (Vijayaraghavan 2020, Lemmas 5 and 9). So only blocks whose own cuts are small are ever searched
+together. The search of one piece is in `branching_kernels.py`.
 """
 
-import itertools
 import math
 from collections.abc import Iterable
 
@@ -19,15 +19,22 @@ from lsr_engine.matroid import small_cuts
 from lsr_engine.matroid.packing import disjoint_bases
 from lsr_engine.matroid.sensor_matroid import Piece, SensorMatroid
 from lsr_engine.matroid.tableau import tableau
-from lsr_engine.model.arrays import Ints, Mask
+from lsr_engine.model.arrays import NO_SENSORS, Ints, Mask
 from lsr_engine.model.results import Redundancy
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 # Sizes whose whole search tree cannot hold more tableau cells than this are searched in one round.
 SMALL_TREE = 50_000_000
+# Once a cut of BRIEF_CUT sensors is known, a matrix of up to BRIEF_CELLS is searched whole: ruling out the smaller
+# cuts takes less time than finding its blocks.
+BRIEF_CUT = 3
 BRIEF_CELLS = 500_000
+# If some variable has no more sensors than this, a tableau has a good chance to show such a cut.
 SPARSE_COLUMN = 8
 RANDOM_BASIS_WORK = 5e9
+MOST_RANDOM_BASES = 300
+# After a false cut, the search divides its own tolerance by this factor, until it reaches the finest.
+TOLERANCE_STEP = 4
 FINEST_TOLERANCE = 1e-14
 
 
@@ -37,6 +44,7 @@ def circuit_branching(matroid: SensorMatroid, budget: Budget, max_work: float = 
 
 
 def branch(findings: Findings, max_work: float = math.inf) -> None:
+    """Run circuit branching, and record its cuts and its lower bound in the `findings`."""
     _Search(findings, max_work).run()
 
 
@@ -45,6 +53,8 @@ class _FalseCut(Exception):
 
 
 class _Search:
+    """One run of the method. `pieces` are the parts of the matrix that each round searches one by one."""
+
     def __init__(self, findings: Findings, max_work: float) -> None:
         self.findings = findings
         self.matroid = findings.matroid
@@ -54,16 +64,20 @@ class _Search:
         self._subsystems: dict[bytes, Subsystems] = {}
 
     def run(self) -> None:
+        # Quick cuts come first, since every round searches only for cuts below the best.
         self.findings.offer(small_cuts.column_cuts(self.matroid.rows))
-        self.pieces = [self.matroid.whole] if self._is_brief() else self.matroid.pieces
-        if len(self.findings.best) > 3:
-            self._offer_from_pieces(
-                (piece, small_cuts.column_pair_cuts(piece, self.searcher.tolerance, self.budget.flag))
-                for piece in self.pieces
-            )
+        is_small = self.matroid.size * self.matroid.rank <= BRIEF_CELLS
+        if is_small and BRIEF_CUT < len(self.findings.best) <= SPARSE_COLUMN:
+            self._try_one_tableau()
+        has_brief_cut = len(self.findings.best) <= BRIEF_CUT
+        self.pieces = [self.matroid.whole] if is_small and has_brief_cut else self.matroid.pieces
+        if not has_brief_cut:
+            self._try_column_pairs()
+
         tried_random_bases = False
         while not self.findings.is_proven:
             if self.searcher.is_hard and not tried_random_bases:
+                # The next round will be costly, so first try to move both bounds by cheaper means.
                 tried_random_bases = True
                 self._try_random_bases()
                 bases = disjoint_bases(self.matroid, self.budget.flag)
@@ -77,63 +91,95 @@ class _Search:
             except _FalseCut:
                 self._tighten_tolerance()
 
-    def _is_brief(self) -> bool:
-        """Whether a small matrix shows a cut of three. Ruling out two takes less time than finding its blocks."""
-        matroid = self.matroid
-        findings = self.findings
-        if matroid.size * matroid.rank > BRIEF_CELLS:
-            return False
-        if 3 < len(findings.best) <= SPARSE_COLUMN:
-            findings.offer(tableau(matroid.rows, matroid.tolerance, self.budget.flag).cuts(matroid.tolerance))
-        return len(findings.best) <= 3
-
     def _next_limit(self) -> int:
-        sensors, rank = np.max([piece.rows.shape for piece in self.pieces], axis=0).tolist()
+        """The largest size of cut for the next round: the next open size, or more if the search tree stays small."""
+        sensor_count, rank = np.max([piece.rows.shape for piece in self.pieces], axis=0).tolist()
         limit = self.findings.smallest_possible
-        while limit + 1 < len(self.findings.best) and math.comb(limit + rank, rank - 1) * sensors * rank <= SMALL_TREE:
+        while limit + 1 < len(self.findings.best):
+            most_nodes = math.comb(limit + rank, rank - 1)
+            if most_nodes * sensor_count * rank > SMALL_TREE:
+                break
             limit += 1
         return limit
 
     def _search_up_to(self, limit: int) -> None:
-        pieces = self.pieces
-        self._accept(self._smallest_cuts(pieces, limit, self.findings.smallest_possible))
+        """Find the smallest cut, if it has at most `limit` sensors.
+
+        A cut that hides variables of only some blocks is a cut of those blocks with their part of the border, as in
+        Lemma 6 of Vijayaraghavan (2020). So single pieces are searched first, and then the weak ones together.
+        """
+        self._accept(self._smallest_cuts(self.pieces, limit, self.findings.smallest_possible))
         limit = min(limit, len(self.findings.best) - 1)
-        if len(pieces) == 1 or limit < self.findings.smallest_possible:
+        if len(self.pieces) == 1 or limit < self.findings.smallest_possible:
             return
-        # No piece has a cut within the limit, so a block alone has none within the limit less its border.
-        if 2 * (limit + 1 - max(len(piece.sensors) - piece.own_count for piece in pieces)) > limit:
-            return
-        weakest = min(self._own_cut_sizes(limit // 2))
-        if 2 * weakest > limit:
-            return
-        sizes = self._own_cut_sizes(limit - weakest)
-        weak = [piece for piece, size in zip(pieces, sizes, strict=True) if size + weakest <= limit]
+        weak = self._weak_pieces(limit)
         if len(weak) > 1:
             self._accept(self._smallest_cuts([self.matroid.merged(weak)], limit, self.findings.smallest_possible))
 
+    def _weak_pieces(self, limit: int) -> list[Piece]:
+        """The pieces that a cut within the limit could meet, given that no single piece has such a cut.
+
+        Such a cut meets two or more blocks. By Lemma 5 of Vijayaraghavan (2020), it is at least as large as their
+        smallest own cuts together. This is the test of Theorem 2(b), with the limit in place of the theorem's bound.
+        """
+        # A block's own cut, with the border, is a cut of its piece, as in Lemma 4. That bounds it without a search.
+        widest_border = max(len(piece.sensors) - piece.own_count for piece in self.pieces)
+        least_own_size = limit + 1 - widest_border
+        if 2 * least_own_size > limit:
+            return []
+        # Of two own cuts that fit in the limit together, one is within half of it.
+        weakest = min(self._own_cut_sizes(limit // 2))
+        if 2 * weakest > limit:
+            return []
+        sizes = self._own_cut_sizes(limit - weakest)
+        return [piece for piece, size in zip(self.pieces, sizes, strict=True) if size + weakest <= limit]
+
     def _own_cut_sizes(self, limit: int) -> list[int]:
-        """Each block's smallest cut without the border: 0 if it lacks rank, `limit + 1` if above the limit."""
+        """The size of each block's smallest cut without the border.
+
+        It is 0 for a block that lacks rank, and `limit + 1` for one that has no cut within the limit.
+        """
         blocks = [piece.without_border() for piece in self.pieces]
-        whole = [block for block in blocks if self.searcher.has_full_rank(block)]
-        cuts = iter(self._smallest_cuts(whole, limit, 1))
-        return [(len(next(cuts)) or limit + 1) if self.searcher.has_full_rank(block) else 0 for block in blocks]
+        with_rank = [index for index, block in enumerate(blocks) if self.searcher.has_full_rank(block)]
+        cuts = self._smallest_cuts([blocks[index] for index in with_rank], limit, smallest_possible=1)
+        sizes = [0] * len(blocks)
+        for index, cut in zip(with_rank, cuts, strict=True):
+            sizes[index] = len(cut) if len(cut) else limit + 1
+        return sizes
 
     def _smallest_cuts(self, pieces: list[Piece], limit: int, smallest_possible: int) -> list[Ints]:
-        """Each piece's smallest cut within the limit, or an empty one."""
-        is_open = [not (self.searcher.is_hard and self._subsystems_of(piece).rule_out(limit)) for piece in pieces]
-        searched = list(itertools.compress(pieces, is_open))
-        cuts = iter(self.searcher.smallest_cuts(searched, [(smallest_possible, limit)] * len(searched)))
-        return [next(cuts) if was_searched else np.empty(0, dtype=np.int64) for was_searched in is_open]
+        """Each piece's smallest cut within the limit, or an empty array if it has none."""
+        undecided = [index for index, piece in enumerate(pieces) if not self._is_ruled_out(piece, limit)]
+        sizes = [(smallest_possible, limit)] * len(undecided)
+        searched = self.searcher.smallest_cuts([pieces[index] for index in undecided], sizes)
+        cuts = [NO_SENSORS] * len(pieces)
+        for index, cut in zip(undecided, searched, strict=True):
+            cuts[index] = cut
+        return cuts
+
+    def _is_ruled_out(self, piece: Piece, limit: int) -> bool:
+        """Whether the piece's subsystems prove that it has no cut within the limit. Only a hard search asks them."""
+        return self.searcher.is_hard and self._subsystems_of(piece).rule_out(limit)
 
     def _subsystems_of(self, piece: Piece) -> Subsystems:
         if piece.key not in self._subsystems:
             self._subsystems[piece.key] = Subsystems(piece, self.searcher)
         return self._subsystems[piece.key]
 
+    def _try_one_tableau(self) -> None:
+        tolerance = self.matroid.tolerance
+        self.findings.offer(tableau(self.matroid.rows, tolerance, self.budget.flag).cuts(tolerance))
+
+    def _try_column_pairs(self) -> None:
+        self._offer_from_pieces(
+            (piece, small_cuts.column_pair_cuts(piece, self.searcher.tolerance, self.budget.flag))
+            for piece in self.pieces
+        )
+
     def _try_random_bases(self) -> None:
         self.budget.report("Looking for small cuts in random bases")
         pieces = self.pieces
-        bases = small_cuts.affordable_bases(pieces, min(RANDOM_BASIS_WORK, self.searcher.work_left), most=300)
+        bases = small_cuts.affordable_bases(pieces, min(RANDOM_BASIS_WORK, self.searcher.work_left), MOST_RANDOM_BASES)
         random = np.random.default_rng(0)
         self._offer_from_pieces(
             (piece, cuts)
@@ -143,16 +189,26 @@ class _Search:
             )
         )
 
-    def _offer_from_pieces(self, found: Iterable[tuple[Piece, Mask]]) -> None:
-        self.findings.offer(piece.sensors[cuts[cuts.sum(axis=1).argmin()]] for piece, cuts in found if len(cuts))
+    def _offer_from_pieces(self, batches: Iterable[tuple[Piece, Mask]]) -> None:
+        """Offer the smallest cut of each batch. Each row of a batch marks a cut among its piece's sensors."""
+        smallest_cuts = []
+        for piece, cuts in batches:
+            if len(cuts):
+                smallest = cuts[cuts.sum(axis=1).argmin()]
+                smallest_cuts.append(piece.sensors[smallest])
+        self.findings.offer(smallest_cuts)
 
     def _accept(self, cuts: list[Ints]) -> None:
-        """Take the search's cuts. An unconfirmed one has narrowed the search wrongly, which voids the round."""
+        """Offer the search's cuts, and raise _FalseCut if the rank rule rejects one that is below the best.
+
+        A false cut has lowered the search's limit wrongly, so the round proves nothing.
+        """
         self.findings.offer(cuts)
         if any(0 < len(cut) < len(self.findings.best) for cut in cuts):
             raise _FalseCut
 
     def _tighten_tolerance(self) -> None:
+        """Make the search count fewer entries as zero, so that it finds fewer false cuts. Warn the first time."""
         if self.searcher.tolerance == self.matroid.tolerance:
             self.findings.warnings.append(
                 f"Some sensors are dependent to about the rank tolerance ({self.searcher.tolerance:g}), "
@@ -160,4 +216,4 @@ class _Search:
             )
         if self.searcher.tolerance <= FINEST_TOLERANCE:
             raise Interrupted
-        self.searcher.tolerance /= 4
+        self.searcher.tolerance /= TOLERANCE_STEP

@@ -5,6 +5,7 @@ from lsr_engine.matroid.doubts import UNCHECKED, second_look
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.runtime.budget import Budget
 
+# The arithmetic steps that the search of each other reading may take.
 SECOND_LOOK_WORK = 1e9
 
 

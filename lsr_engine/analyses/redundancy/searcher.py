@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from lsr_engine.analyses.redundancy import branching_kernels
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
-from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints
 from lsr_engine.runtime.budget import Interrupted
 from lsr_engine.runtime.executor import spread
 
@@ -20,13 +21,25 @@ SHARES_OF_A_HARD_PIECE = 8
 
 @dataclass(frozen=True)
 class _DenseTableau:
+    """A piece's tableau as the kernel takes it. `basis` and `others` number the sensors as the system does."""
+
     entries: Floats
     basis: Ints
     others: Ints
     has_full_rank: bool
 
 
+class _Outcome(NamedTuple):
+    """What `branching_kernels.search` returns."""
+
+    cut: Ints
+    is_complete: bool
+    work: float
+
+
 class Searcher:
+    """Searches pieces for their smallest cuts, and keeps their tableaux and the count of work between rounds."""
+
     def __init__(self, findings: Findings, max_work: float) -> None:
         self.findings = findings
         self.budget = findings.budget
@@ -37,37 +50,48 @@ class Searcher:
 
     @property
     def is_hard(self) -> bool:
+        """Whether the search of some piece has taken much work so far."""
         return self._most_work > HARD_ROUND
 
     def has_full_rank(self, piece: Piece) -> bool:
         return self._tableau(piece).has_full_rank
 
     def smallest_cuts(self, pieces: Sequence[Piece], sizes: Sequence[tuple[int, int]]) -> list[Ints]:
-        """Each piece's smallest cut, or an empty one. Its `sizes` are the least possible and the most wanted."""
+        """Return each piece's smallest cut, or an empty array if it has none that is small enough.
+
+        `sizes` has a pair for each piece: the smallest size that is still possible, and the largest to search for.
+        If time or work runs out, this offers the cuts so far to the findings and raises Interrupted.
+        """
+        # A hard piece is searched in several shares, each of which branches on some of the first level's rows.
         shares = SHARES_OF_A_HARD_PIECE if self.is_hard else 1
         tasks = [(index, share) for index in range(len(pieces)) for share in range(shares)]
         allowance = self.work_left / max(1, len(tasks))
+        # `search` may be sent to another machine, so it must not refer to `self`.
         tolerance = self.tolerance
         budget = self.budget
         costs = np.ones(self.findings.matroid.size, dtype=np.int64)
 
-        def search(task: tuple[_DenseTableau, tuple[int, int], int]) -> tuple[Ints, bool, float]:
+        def search(task: tuple[_DenseTableau, tuple[int, int], int]) -> _Outcome:
             dense, (least, most), share = task
             roots = np.arange(len(dense.basis)) % shares == share
-            return branching_kernels.search(
+            cut, is_complete, work = branching_kernels.search(
                 dense.entries, dense.basis, dense.others, costs, roots, least, most, tolerance, allowance, budget.flag
             )
+            return _Outcome(cut, is_complete, work)
 
         # Lazily, so that the next tableau is made while the last is searched.
         prepared = ((self._tableau(pieces[index]), sizes[index], share) for index, share in tasks)
         outcomes = list(spread(search, prepared, budget, stays_here=shares == 1))
-        self._most_work = max([self._most_work, *(shares * work for _, _, work in outcomes)])
-        self.work_left -= sum(work for _, _, work in outcomes)
-        cuts = [np.empty(0, dtype=np.int64)] * len(pieces)
-        for (index, _), (cut, _, _) in zip(tasks, outcomes, strict=True):
-            if len(cut) and not 0 < len(cuts[index]) <= len(cut):
-                cuts[index] = cut
-        if not all(completed for _, completed, _ in outcomes):
+        for outcome in outcomes:
+            self._most_work = max(self._most_work, shares * outcome.work)
+        self.work_left -= sum(outcome.work for outcome in outcomes)
+
+        cuts = [NO_SENSORS] * len(pieces)
+        for (index, _), outcome in zip(tasks, outcomes, strict=True):
+            is_first_or_smaller = not len(cuts[index]) or len(outcome.cut) < len(cuts[index])
+            if len(outcome.cut) and is_first_or_smaller:
+                cuts[index] = outcome.cut
+        if not all(outcome.is_complete for outcome in outcomes):
             self.findings.offer(cuts)
             raise Interrupted
         return cuts
@@ -77,11 +101,11 @@ class Searcher:
             sensor_count, variable_count = piece.rows.shape
             if (sensor_count - variable_count) * variable_count > MAX_CELLS or self.budget.spent:
                 raise TableauUnavailable
-            found = tableau(piece.rows, self.findings.matroid.tolerance, self.budget.flag)
+            table = tableau(piece.rows, self.findings.matroid.tolerance, self.budget.flag)
             self._tableaux[piece.key] = _DenseTableau(
-                np.ascontiguousarray(found.entries.toarray()),
-                piece.sensors[found.basis],
-                piece.sensors[found.others],
-                len(found.basis) == variable_count,
+                entries=np.ascontiguousarray(table.entries.toarray()),
+                basis=piece.sensors[table.basis],
+                others=piece.sensors[table.others],
+                has_full_rank=len(table.basis) == variable_count,
             )
         return self._tableaux[piece.key]

@@ -1,7 +1,8 @@
 """Rule out large cuts by searching for small ones in overlapping subsystems.
 
-A cut of a piece holds a cut of each subsystem that has the piece's rank. If every sensor lies in
-`overlap` subsystems, the cut has at least the sum of their smallest cuts, divided by `overlap`.
+A subsystem is a subset of a piece's sensors. A cut of the piece holds a cut of each subsystem that has the piece's
+rank. If every sensor lies in `overlap` subsystems, the size of the cut is therefore at least the sum of the sizes of
+their smallest cuts, divided by `overlap`.
 This is the Brouwer-Zimmermann bound on a code's distance, with overlapping information sets.
 """
 
@@ -23,7 +24,7 @@ GROWTH = 20
 
 @dataclass
 class _Subsystem:
-    """It has no cut below `least`. If it `is_settled`, it has one of that size."""
+    """A subsystem with no cut of fewer than `least` sensors. If it `is_settled`, it has a cut of that size."""
 
     piece: Piece
     least: int
@@ -35,29 +36,42 @@ class Subsystems:
 
     def __init__(self, piece: Piece, searcher: Searcher) -> None:
         self.searcher = searcher
-        self.members = list[_Subsystem]()
+        self.members: list[_Subsystem] = []
         size, rank = piece.rows.shape
         count, self.overlap = layout(size, rank)
+        # Deal the sensors into `count` parts at random. A subsystem takes `overlap` parts in a row, wrapping around.
         parts = np.random.default_rng(0).permutation(size) % max(1, count)
         for first in range(count):
             kept = np.flatnonzero((parts - first) % count < self.overlap)
             subsystem = Piece(piece.sensors[kept], len(kept), piece.columns, piece.rows[kept])
-            has_rank = searcher.has_full_rank(subsystem)
-            self.members.append(_Subsystem(subsystem, int(has_rank), not has_rank))
+            if searcher.has_full_rank(subsystem):
+                self.members.append(_Subsystem(subsystem, least=1, is_settled=False))
+            else:
+                self.members.append(_Subsystem(subsystem, least=0, is_settled=True))
 
     def rule_out(self, limit: int) -> bool:
         """Whether the piece is proven to have no cut within the limit, by searches for smaller cuts only."""
-        while (missing := self.overlap * limit + 1 - sum(member.least for member in self.members)) > 0:
-            rising = [member for member in self.members if not member.is_settled and member.least < limit]
-            if sum(limit - member.least for member in rising) < missing:
+        needed = self.overlap * limit + 1
+        while True:
+            missing = needed - sum(member.least for member in self.members)
+            if missing <= 0:
+                return True
+            can_rise = [member for member in self.members if not member.is_settled and member.least < limit]
+            if sum(limit - member.least for member in can_rise) < missing:
                 return False
-            lowest = min(member.least for member in rising)
-            chosen = [member for member in rising if member.least == lowest][:missing]
-            cuts = self.searcher.smallest_cuts([member.piece for member in chosen], [(lowest, lowest)] * len(chosen))
-            for member, cut in zip(chosen, cuts, strict=True):
-                member.is_settled = len(cut) > 0
-                member.least += not member.is_settled
-        return True
+            # The lowest bounds are the cheapest to raise.
+            lowest = min(member.least for member in can_rise)
+            at_lowest = [member for member in can_rise if member.least == lowest]
+            self._search(at_lowest[:missing], lowest)
+
+    def _search(self, members: list[_Subsystem], size: int) -> None:
+        """Search subsystems for a cut of `size`, their lower bound. Each is then settled, or its bound rises by one."""
+        cuts = self.searcher.smallest_cuts([member.piece for member in members], [(size, size)] * len(members))
+        for member, cut in zip(members, cuts, strict=True):
+            if len(cut):
+                member.is_settled = True
+            else:
+                member.least += 1
 
 
 def layout(size: int, rank: int) -> tuple[int, int]:
@@ -66,9 +80,15 @@ def layout(size: int, rank: int) -> tuple[int, int]:
     >>> layout(227, 125), layout(300, 40), layout(45, 40)
     ((5, 3), (6, 1), (0, 1))
     """
-    choices = [
-        (count, overlap)
-        for count in range(2, MOST_SUBSYSTEMS + 1)
-        if (overlap := math.ceil(count * (rank + SPARE) / size)) < count
-    ]
-    return max(choices, key=lambda at: at[0] / at[1] * (REACH - math.log(at[0], GROWTH)), default=(0, 1))
+    choices = []
+    for count in range(2, MOST_SUBSYSTEMS + 1):
+        overlap = math.ceil(count * (rank + SPARE) / size)
+        if overlap < count:
+            choices.append((count, overlap))
+    return max(choices, key=lambda choice: _provable_size(*choice), default=(0, 1))
+
+
+def _provable_size(count: int, overlap: int) -> float:
+    """Estimate the size of cut that a layout can rule out, when its subsystems share the work of one search."""
+    reach_of_each = REACH - math.log(count, GROWTH)
+    return count / overlap * reach_of_each
