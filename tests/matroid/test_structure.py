@@ -32,7 +32,8 @@ def test_hidden_variables_match_exact_arithmetic(seed):
 def test_rank_of_large_products_of_thin_matrices(seed):
     random = np.random.default_rng(seed)
     inner = random.integers(20, 90)
-    left, right = (systems.sparse_integers(random, shape, 0.08, 9) for shape in ((160, inner), (inner, 100)))
+    left = systems.sparse_integers(random, (160, inner), 0.08, 9)
+    right = systems.sparse_integers(random, (inner, 100), 0.08, 9)
     assert lsr.block_structure(systems.in_other_units(random, left @ right)).rank == oracles.rank(left @ right)
 
 
@@ -59,7 +60,8 @@ def test_blocks_are_a_bordered_block_diagonal_form(seed):
 @given(systems.seeds)
 def test_planted_blocks_are_found_in_any_order(seed):
     random = np.random.default_rng(seed)
-    count, border = random.integers(2, 9), random.integers(1, 4)
+    count = random.integers(2, 9)
+    border = random.integers(1, 4)
     matrix = systems.bordered(random, [(12, 4)] * count, 0, largest=99)
     matrix = np.vstack([matrix, random.integers(1, 9, (border, 4 * count))])
     structure = lsr.block_structure(random.permutation(random.permutation(matrix), axis=1))
@@ -83,14 +85,12 @@ def test_a_border_of_short_rows_is_found(seed):
 def test_the_blocks_of_a_real_grid_do_not_depend_on_the_order(reference):
     system = lsr.load_system(reference / "grids" / "pglib_opf_case118_ieee.m")
     frame = pd.DataFrame(system.matrix.toarray(), system.sensors, system.variables)
-    found = [
-        {frozenset(block.variables) for block in lsr.block_structure(shuffled).blocks}
-        for shuffled in (
-            frame.sample(frac=1, random_state=seed).sample(frac=1, axis=1, random_state=seed) for seed in range(3)
-        )
-    ]
-    assert len(found[0]) > 1
-    assert found[0] == found[1] == found[2]
+    partitions = []
+    for seed in range(3):
+        shuffled = frame.sample(frac=1, random_state=seed).sample(frac=1, axis=1, random_state=seed)
+        partitions.append({frozenset(block.variables) for block in lsr.block_structure(shuffled).blocks})
+    assert len(partitions[0]) > 1
+    assert partitions[0] == partitions[1] == partitions[2]
 
 
 def test_a_dense_matrix_is_one_block():

@@ -85,8 +85,14 @@ def test_the_solver_takes_a_warm_start_as_its_first_point(formulation, monkeypat
     matrix = systems.sparse_integers(np.random.default_rng(0), (14, 6), 0.7, 9)
     # One of some two thousand cuts of this size, so no solver starts from it by chance.
     start = np.array([0, 2, 3, 5, 6, 8, 9, 11, 13])
-    points, replace = [], highs.replace
-    monkeypatch.setattr(highs, "replace", lambda old, **new: points.append(new.get("values")) or replace(old, **new))
+    points = []
+    replace = highs.replace
+
+    def recording_replace(solution, **changes):
+        points.append(changes.get("values"))
+        return replace(solution, **changes)
+
+    monkeypatch.setattr(highs, "replace", recording_replace)
     with Budget() as budget:
         program = programs.CutProgram(analysable(lsr.load_system(matrix)).whole, formulation, 1e-9, budget)
         assert len(program.solve(start=start).cut) == oracles.degree(matrix) + 1 < len(start)
@@ -95,7 +101,8 @@ def test_the_solver_takes_a_warm_start_as_its_first_point(formulation, monkeypat
 
 
 def test_mip_co_warm_hands_over_the_cut_of_l1(monkeypatch):
-    starts, solve = [], highs.HighsModel.solve
+    starts = []
+    solve = highs.HighsModel.solve
 
     def watched(model, budget, fixed=None, start=None, watch=None):
         starts.append(None if start is None else start @ model._arrays["costs"])
@@ -116,7 +123,8 @@ def test_the_time_limit_gives_bounds_and_a_true_cut(method, time_limit):
 
 @pytest.mark.parametrize("method", ["dmip-co", "dmip-cir"])
 def test_a_block_cut_short_still_gives_its_best_cut(method, monkeypatch):
-    cancel, solve = threading.Event(), programs.CutProgram.solve
+    cancel = threading.Event()
+    solve = programs.CutProgram.solve
 
     def cut_short(program):
         found = solve(program)
@@ -141,10 +149,17 @@ def test_cancelling_stops_the_solver():
     "matrix",
     [
         [[0, 2, 100, 1], [0, -1, 2, 1], [0, 2, 1, 1e4], [0, 0, 1, -1e4], [0, -1e4, 10001, 10001], [1, 0, 10001, -1e4]],
-        [[3, 0, -2e4, 0], [0, -1e3, 500, 0], [0, 0, 0, -10], [0, -2, 0, 0], [-40, -1e4, -200, 0],
-         [-5e4, -7e4, -500, -8], [0, -1e4, 6, 1e4]],
+        [
+            [3, 0, -2e4, 0],
+            [0, -1e3, 500, 0],
+            [0, 0, 0, -10],
+            [0, -2, 0, 0],
+            [-40, -1e4, -200, 0],
+            [-5e4, -7e4, -500, -8],
+            [0, -1e4, 6, 1e4],
+        ],
     ],
-)  # fmt: skip
+)
 def test_linear_programs_on_entries_of_very_unequal_size(method, matrix):
     assert lsr.degree_of_redundancy(matrix, method=method).upper == oracles.degree(np.array(matrix, dtype=int))
 
@@ -156,4 +171,5 @@ def test_a_solver_that_gives_up_leaves_bounds_and_a_warning(method, monkeypatch)
 
     monkeypatch.setattr(highs.HighsModel, "solve", give_up)
     result = lsr.degree_of_redundancy(TRIANGLES, method=method)
-    assert (result.degree, "gave up" in " ".join(result.warnings)) == (None, True)
+    assert result.degree is None
+    assert "gave up" in " ".join(result.warnings)

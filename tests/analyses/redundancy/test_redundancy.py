@@ -17,6 +17,7 @@ from tests.support.tolerance import approx
 
 
 def check(result, matrix, k=0):
+    """Compare a result's degree, cut and hidden variables with brute force in exact arithmetic."""
     assert result.degree == oracles.degree(matrix, k)
     cut = systems.positions(result.cut)
     assert oracles.is_cut(matrix, cut, k)
@@ -39,8 +40,10 @@ def test_the_search_alone_finds_cuts_that_no_column_shows(hard_round, seed):
     random = np.random.default_rng(seed)
     shapes = [(random.integers(2, 7), random.integers(2, 5)) for _ in range(random.integers(1, 4))]
     matrix = systems.bordered(random, shapes, random.integers(2, 6), largest=2)
-    matrix = matrix @ np.where(np.equal.outer(*[np.repeat(range(len(shapes)), [m for _, m in shapes])] * 2),
-                               random.integers(1, 9, (matrix.shape[1],) * 2), 0)  # fmt: skip
+    # Mix the variables within each block, so that the columns do not show the small cuts.
+    block_of = np.repeat(range(len(shapes)), [variable_count for _, variable_count in shapes])
+    mixing = random.integers(1, 9, (len(block_of), len(block_of)))
+    matrix = matrix @ np.where(np.equal.outer(block_of, block_of), mixing, 0)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(small_cuts, "MAX_PAIR_WORK", 0)
         patch.setattr(branching, "RANDOM_BASIS_WORK", 0)
@@ -57,7 +60,8 @@ def test_subsystems_never_rule_out_a_cut_that_exists(seed):
     shape = (random.integers(6, 14), random.integers(2, 5))
     matrix = systems.sparse_integers(random, shape, random.uniform(0.7, 1), random.choice([1, 2, 9]))
     matrix[0, 0] = 1
-    matroid, degree = SensorMatroid(lsr.load_system(matrix)), oracles.degree(matrix)
+    matroid = SensorMatroid(lsr.load_system(matrix))
+    degree = oracles.degree(matrix)
     with pytest.MonkeyPatch.context() as patch, Budget() as budget:
         patch.setattr(subsystems, "SPARE", random.integers(3))
         family = subsystems.Subsystems(
@@ -132,7 +136,8 @@ def test_each_row_of_a_dense_or_sparse_tableau_is_a_minimal_cut(few_cells, seed)
     with pytest.MonkeyPatch.context() as patch, Budget(60) as budget:
         patch.setattr(tableau, "FEW_CELLS", few_cells)
         found = tableau.tableau(matroid.balanced, matroid.tolerance, budget.flag)
-    rows, cuts = matroid.balanced.toarray(), found.cuts(matroid.tolerance)
+    rows = matroid.balanced.toarray()
+    cuts = found.cuts(matroid.tolerance)
     assert found.entries.T @ rows[found.basis] == approx(rows[found.others], abs=1e-9)
     assert len(cuts) == oracles.rank(matrix)
     for cut in map(set, cuts):
@@ -187,7 +192,8 @@ def test_a_matrix_at_the_edge_of_the_tolerance_is_answered_rightly_or_with_a_war
     mixing = np.eye(6, dtype=int) + np.diag(random.integers(20, 120, 5), 1)
     matrix = systems.sparse_integers(random, (10, 6), 0.9, 2) @ mixing
     system = lsr.load_system(matrix, q=0.3, observable_part=True)
-    result, truth = lsr.system_reliability(system), float(oracles.failure_probability(matrix, 0.3))
+    result = lsr.system_reliability(system)
+    truth = float(oracles.failure_probability(matrix, 0.3))
     is_warned = any("rank tolerance" in warning or "observable part" in warning for warning in result.warnings)
     assert is_warned or result.unreliability == approx(truth)
 
