@@ -1,21 +1,38 @@
-"""A system in use: what to test once it is down, and what its readings say."""
+"""What to test once a system is down."""
 
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
-from lsr_engine.analyses.diagnosis import analysis as diagnosis
-from lsr_engine.analyses.estimation import analysis as estimation
-from lsr_engine.analyses.problem.problem import problem_of
+import numpy as np
+from lsr_engine.analyses.bounds.analysis import find_bounds
+from lsr_engine.analyses.cuts.analysis import find_minimal_sets
+from lsr_engine.analyses.importance.analysis import find_importance
+from lsr_engine.analyses.lifetime.analysis import find_lifetime
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem, problem_of
+from lsr_engine.analyses.redundancy.analysis import find_redundancy
+from lsr_engine.analyses.reliability.analysis import find_reliability
+from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.reliability.methods import HIGHS
 from lsr_engine.api.systems import SystemOptions, load_system
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.matroid.structure import structure_of
+from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
+from lsr_engine.model.sensor_results import Importance, Lifetime
+from lsr_engine.model.set_results import Bounds, MinimalSets
+from lsr_engine.model.system import sensor_indices
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.runtime.compiled import working_clock
+from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
+from lsr_engine.analyses.estimation.analysis import find_estimate
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.estimation_results import Estimate
 from lsr_engine.model.results import Progress
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
 from lsr_engine.systems.formats.precedence import rules_from
 from lsr_engine.systems.formats.readings import with_readings
-
 
 def diagnose_failure(
     source: Any,
@@ -45,32 +62,4 @@ def diagnose_failure(
     if precedence is not None:
         system = replace(system, precedence=rules_from(precedence))
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return diagnosis.find_diagnosis(problem_of(system), method, model, failed, working, budget)
-
-
-def estimate_variables(
-    source: Any,
-    *,
-    readings: Any = None,
-    h: int | None = None,
-    time_limit: float = DEFAULT_TIME_LIMIT,
-    seed: int | None = None,
-    progress: Callable[[Progress], None] | None = None,
-    cancel: threading.Event | None = None,
-    **options: Unpack[SystemOptions],
-) -> Estimate:
-    """The variables by least trimmed squares and by least squares, and the sensors whose readings do not fit.
-
-    `readings` is a table (sensor, reading), a mapping by name, or one number for each sensor with
-    None or NaN for a gap. Without it, the system's own are used. The trimmed fit rests on `h`
-    readings: by default, as many as withstand the most gross errors.
-
-    >>> fit = estimate_variables([[1], [1], [1], [2]], readings=[3, 3, 40, 6])
-    >>> round(fit.variables["x1"], 9), fit.suspects
-    (3.0, ('s3',))
-    """
-    system = load_system(source, **options)
-    if readings is not None:
-        system = with_readings(system, readings)
-    with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return estimation.find_estimate(problem_of(system), h, budget)
+        return find_diagnosis(problem_of(system), method, model, failed, working, budget)

@@ -1,0 +1,78 @@
+from .api import (
+    assembly_system,
+    block_structure,
+    block_system,
+    consecutive_system,
+    degree_of_redundancy,
+    design_report,
+    diagnose_failure,
+    estimate_variables,
+    hidden_variables,
+    improve_design,
+    k_out_of_n_system,
+    load_system,
+    minimal_sets,
+    network_system,
+    random_block_system,
+    reliability_bounds,
+    save_system,
+    sensor_importance,
+    series_parallel_system,
+    set_system,
+    system_lifetime,
+    system_reliability,
+)
+from .api.report.writing import Report
+from .model.design_results import Design, Improvement
+from .model.diagnosis_results import Diagnosis, TreeNode
+from .model.errors import InputError, LsrError
+from .model.estimation_results import Estimate
+from .model.results import Block, Level, Progress, Redundancy, Reliability, Structure, TracePoint
+from .model.sensor_results import Importance, Lifetime
+from .model.set_results import Bounds, MinimalSets
+from .model.system import System
+
+__all__ = [
+    "Block",
+    "Bounds",
+    "Design",
+    "Diagnosis",
+    "Estimate",
+    "Importance",
+    "Improvement",
+    "InputError",
+    "Level",
+    "Lifetime",
+    "LsrError",
+    "MinimalSets",
+    "Progress",
+    "Redundancy",
+    "Reliability",
+    "Report",
+    "Structure",
+    "System",
+    "TracePoint",
+    "TreeNode",
+    "assembly_system",
+    "block_structure",
+    "block_system",
+    "consecutive_system",
+    "degree_of_redundancy",
+    "design_report",
+    "diagnose_failure",
+    "estimate_variables",
+    "hidden_variables",
+    "improve_design",
+    "k_out_of_n_system",
+    "load_system",
+    "minimal_sets",
+    "network_system",
+    "random_block_system",
+    "reliability_bounds",
+    "save_system",
+    "sensor_importance",
+    "series_parallel_system",
+    "set_system",
+    "system_lifetime",
+    "system_reliability",
+]

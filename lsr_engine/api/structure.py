@@ -1,0 +1,64 @@
+"""What the sensors can see."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+from lsr_engine.analyses.bounds.analysis import find_bounds
+from lsr_engine.analyses.cuts.analysis import find_minimal_sets
+from lsr_engine.analyses.importance.analysis import find_importance
+from lsr_engine.analyses.lifetime.analysis import find_lifetime
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem, problem_of
+from lsr_engine.analyses.redundancy.analysis import find_redundancy
+from lsr_engine.analyses.reliability.analysis import find_reliability
+from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.reliability.methods import HIGHS
+from lsr_engine.api.systems import SystemOptions, load_system
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.matroid.structure import structure_of
+from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
+from lsr_engine.model.sensor_results import Importance, Lifetime
+from lsr_engine.model.set_results import Bounds, MinimalSets
+from lsr_engine.model.system import sensor_indices
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.runtime.compiled import working_clock
+from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
+from lsr_engine.analyses.estimation.analysis import find_estimate
+from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.model.diagnosis_results import Diagnosis
+from lsr_engine.model.estimation_results import Estimate
+from lsr_engine.model.results import Progress
+from lsr_engine.systems.formats.precedence import rules_from
+from lsr_engine.systems.formats.readings import with_readings
+
+def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:
+    """The rank, the unobservable variables, and the blocks with their border.
+
+    >>> block_structure([[1, 0, 0], [0, 1, 1]]).unobservable
+    ('x2', 'x3')
+    """
+    problem = problem_of(load_system(source, **options))
+    start = working_clock()
+    structure = structure_of(_matroid_as_given(problem))
+    return replace(structure, seconds=working_clock() - start)
+
+
+def hidden_variables(source: Any, failed: Sequence[str], **options: Unpack[SystemOptions]) -> tuple[str, ...]:
+    """The variables that cannot be determined while the named sensors have failed.
+
+    >>> hidden_variables([[1, 0], [0, 1], [1, 1]], ["s2", "s3"])
+    ('x2',)
+    """
+    problem = problem_of(load_system(source, **options))
+    matroid = _matroid_as_given(problem)
+    indices = sensor_indices(problem.system, [failed] if isinstance(failed, str) else failed)
+    return matroid.variable_names(np.flatnonzero(matroid.hidden_by(indices)))
+
+
+def _matroid_as_given(problem: Problem) -> SensorMatroid:
+    """Unlike the problem's own matroid, this one may lack rank: finding that out is the point."""
+    problem.require(Ability.MATRIX)
+    return SensorMatroid(problem.system)
