@@ -1,5 +1,14 @@
 from .bounds import reliability_bounds
-from .building import assembly_system, block_system, consecutive_system, k_out_of_n_system, network_system, random_block_system, series_parallel_system, set_system
+from .building import (
+    assembly_system,
+    block_system,
+    consecutive_system,
+    k_out_of_n_system,
+    network_system,
+    random_block_system,
+    series_parallel_system,
+    set_system,
+)
 from .cuts import minimal_sets
 from .diagnosis import diagnose_failure
 from .estimation import estimate_variables
@@ -12,4 +21,27 @@ from .reporting import design_report
 from .structure import block_structure, hidden_variables
 from .systems import load_system, save_system
 
-__all__ = ["assembly_system", "block_structure", "block_system", "consecutive_system", "degree_of_redundancy", "design_report", "diagnose_failure", "estimate_variables", "hidden_variables", "improve_design", "k_out_of_n_system", "load_system", "minimal_sets", "network_system", "random_block_system", "reliability_bounds", "save_system", "sensor_importance", "series_parallel_system", "set_system", "system_lifetime", "system_reliability"]
+__all__ = [
+    "assembly_system",
+    "block_structure",
+    "block_system",
+    "consecutive_system",
+    "degree_of_redundancy",
+    "design_report",
+    "diagnose_failure",
+    "estimate_variables",
+    "hidden_variables",
+    "improve_design",
+    "k_out_of_n_system",
+    "load_system",
+    "minimal_sets",
+    "network_system",
+    "random_block_system",
+    "reliability_bounds",
+    "save_system",
+    "sensor_importance",
+    "series_parallel_system",
+    "set_system",
+    "system_lifetime",
+    "system_reliability",
+]

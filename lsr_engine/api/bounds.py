@@ -1,38 +1,16 @@
 """What the cut and path sets prove about the failure probability."""
 
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any, Unpack
 
-import numpy as np
 from lsr_engine.analyses.bounds.analysis import find_bounds
-from lsr_engine.analyses.cuts.analysis import find_minimal_sets
-from lsr_engine.analyses.importance.analysis import find_importance
-from lsr_engine.analyses.lifetime.analysis import find_lifetime
-from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.problem import Problem, problem_of
-from lsr_engine.analyses.redundancy.analysis import find_redundancy
-from lsr_engine.analyses.reliability.analysis import find_reliability
-from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import HIGHS
-from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.structure import structure_of
-from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import sensor_indices
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
-from lsr_engine.runtime.compiled import working_clock
-from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
-from lsr_engine.analyses.estimation.analysis import find_estimate
 from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.model.diagnosis_results import Diagnosis
-from lsr_engine.model.estimation_results import Estimate
+from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.results import Progress
-from lsr_engine.systems.formats.precedence import rules_from
-from lsr_engine.systems.formats.readings import with_readings
+from lsr_engine.model.set_results import Bounds
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+
 
 def reliability_bounds(
     source: Any,
@@ -46,10 +24,45 @@ def reliability_bounds(
     cancel: threading.Event | None = None,
     **options: Unpack[SystemOptions],
 ) -> Bounds:
-    """The Esary-Proschan and Fu-Koutras bounds on the failure probability, from the sets of up to `max_size`.
+    """Bound the failure probability by the cut sets and path sets.
 
-    `cover` is "exact", "greedy" or "genetic". `order` is "given", or "best" to search for a tighter one.
+    The Esary-Proschan bound treats the sets as independent, and needs all the sets of one kind. The Fu-Koutras bound
+    lies on the other side, and holds for a partial list too. It solves a set cover for each set, and depends on the
+    order of the sets.
 
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    cover : {"exact", "greedy", "genetic"}, default "exact"
+        How the set covers are solved. Any cover gives a true bound, and a cheaper one gives a tighter bound.
+    order : {"best", "given"}, default "best"
+        "best" searches for an order of the sets that gives a tighter bound.
+    max_size : int, optional
+        Use only the sets of up to this many sensors.
+    time_limit : float, default 30
+        The seconds after which the best answer so far is returned.
+    seed : int, optional
+        Makes the random choices repeatable, on any number of cores. By default it is drawn at random.
+    progress : callable, optional
+        Called with a `Progress` several times a second, from another thread.
+    cancel : threading.Event, optional
+        Setting it ends the analysis as the time limit would.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    Bounds
+        Each valid bound by name in `bounds`, and the tightest interval from `lower` to `upper`.
+
+    Raises
+    ------
+    InputError
+        If the system is down even with every sensor working.
+
+    Examples
+    --------
     >>> result = reliability_bounds("sample:pipeline", p=0.9, order="given")
     >>> [round(result.bounds[name], 5) for name in ("fu-koutras-cuts", "esary-proschan-cuts")]
     [0.01996, 0.02108]

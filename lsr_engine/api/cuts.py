@@ -1,38 +1,16 @@
 """Which failures stop a system."""
 
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any, Unpack
 
-import numpy as np
-from lsr_engine.analyses.bounds.analysis import find_bounds
 from lsr_engine.analyses.cuts.analysis import find_minimal_sets
-from lsr_engine.analyses.importance.analysis import find_importance
-from lsr_engine.analyses.lifetime.analysis import find_lifetime
-from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.problem import Problem, problem_of
-from lsr_engine.analyses.redundancy.analysis import find_redundancy
-from lsr_engine.analyses.reliability.analysis import find_reliability
-from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import HIGHS
-from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.structure import structure_of
-from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import sensor_indices
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
-from lsr_engine.runtime.compiled import working_clock
-from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
-from lsr_engine.analyses.estimation.analysis import find_estimate
 from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.model.diagnosis_results import Diagnosis
-from lsr_engine.model.estimation_results import Estimate
+from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.results import Progress
-from lsr_engine.systems.formats.precedence import rules_from
-from lsr_engine.systems.formats.readings import with_readings
+from lsr_engine.model.set_results import MinimalSets
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+
 
 def minimal_sets(
     source: Any,
@@ -44,10 +22,45 @@ def minimal_sets(
     cancel: threading.Event | None = None,
     **options: Unpack[SystemOptions],
 ) -> MinimalSets:
-    """The minimal cut sets, or else the `paths`, of up to `max_size` sensors, likeliest first.
+    """List the minimal cut sets or the minimal path sets, likeliest first.
 
+    The system fails when all the sensors of a cut set fail, and works when all those of a path set work. A set is
+    minimal if no part of it does the same.
+
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    paths : bool, default False
+        List the path sets instead of the cut sets.
+    max_size : int, optional
+        List only the sets of up to this many sensors.
+    time_limit : float, default 30
+        The seconds after which the best answer so far is returned.
+    progress : callable, optional
+        Called with a `Progress` several times a second, from another thread.
+    cancel : threading.Event, optional
+        Setting it ends the analysis as the time limit would.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    MinimalSets
+        The `sets` and their `probabilities`. `complete` says whether the system has no others, and `complete_up_to`
+        up to which size all are listed.
+
+    Raises
+    ------
+    InputError
+        If the system is down even with every sensor working.
+
+    Examples
+    --------
     >>> minimal_sets([[1, 0], [0, 1], [0, 2]]).sets
     (('s1',), ('s2', 's3'))
+    >>> minimal_sets([[1, 0], [0, 1], [0, 2]], paths=True).sets
+    (('s1', 's2'), ('s1', 's3'))
     """
     problem = problem_of(load_system(source, **options))
     with Budget(time_limit, progress=progress, cancel=cancel) as budget:

@@ -5,34 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
-import numpy as np
-from lsr_engine.analyses.bounds.analysis import find_bounds
-from lsr_engine.analyses.cuts.analysis import find_minimal_sets
-from lsr_engine.analyses.importance.analysis import find_importance
-from lsr_engine.analyses.lifetime.analysis import find_lifetime
-from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.problem import Problem, problem_of
-from lsr_engine.analyses.redundancy.analysis import find_redundancy
-from lsr_engine.analyses.reliability.analysis import find_reliability
-from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import HIGHS
-from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.structure import structure_of
-from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import sensor_indices
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
-from lsr_engine.runtime.compiled import working_clock
 from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
-from lsr_engine.analyses.estimation.analysis import find_estimate
 from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.diagnosis_results import Diagnosis
-from lsr_engine.model.estimation_results import Estimate
 from lsr_engine.model.results import Progress
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
 from lsr_engine.systems.formats.precedence import rules_from
-from lsr_engine.systems.formats.readings import with_readings
+
 
 def diagnose_failure(
     source: Any,
@@ -48,12 +28,50 @@ def diagnose_failure(
     cancel: threading.Event | None = None,
     **options: Unpack[SystemOptions],
 ) -> Diagnosis:
-    """The system is down: the order of tests that finds the failed sensors at the least expected cost.
+    """Plan the tests that find out why the system is down, at the least expected cost.
 
-    Every sensor needs a ``test_cost``. `failed` and `working` name the sensors tested so far.
-    `model` is "wear" (exactly n - k + 1 have failed; the default for plain k-out-of-n) or "shock"
-    (any may have). `precedence` is a table or pairs (before, after), in place of the system's own rules.
+    Every sensor needs a ``test_cost``. To follow the plan, test its `first_test`, and call again with the result in
+    `failed` or `working`.
 
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    method : str, default "auto"
+        "auto" is "dp" where that fits the time limit, and otherwise "lookahead". "dp" and "mdp-lp" are optimal, and
+        "cheapest-first" is a heuristic. "ip-leaf", "ip-node" and "hybrid" are for plain k-out-of-n systems only.
+    model : {"wear", "shock"}, optional
+        Under "wear", exactly n - k + 1 sensors have failed; it is for plain k-out-of-n systems, and their default.
+        Under "shock", any sensors may have failed.
+    precedence : table or list of pairs, optional
+        Rules (before, after) on the order of the tests, in place of the system's own.
+    failed : list of str, optional
+        The sensors tested so far and found to have failed.
+    working : list of str, optional
+        The sensors tested so far and found working.
+    time_limit : float, default 30
+        The seconds after which the best answer so far is returned.
+    seed : int, optional
+        Makes the random choices repeatable, on any number of cores. By default it is drawn at random.
+    progress : callable, optional
+        Called with a `Progress` several times a second, from another thread.
+    cancel : threading.Event, optional
+        Setting it ends the analysis as the time limit would.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    Diagnosis
+        The `first_test`, the plan's `expected_cost` and `tree`, whether it is `optimal`, and the `suspects`.
+
+    Raises
+    ------
+    InputError
+        If a test cost is missing, the results so far leave the system working, or the method does not take it.
+
+    Examples
+    --------
     >>> plan = diagnose_failure("sample:by-hand")
     >>> plan.optimal, plan.first_test in plan.suspects
     (True, True)

@@ -1,38 +1,17 @@
 """What a system's readings say."""
 
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any, Unpack
 
-import numpy as np
-from lsr_engine.analyses.bounds.analysis import find_bounds
-from lsr_engine.analyses.cuts.analysis import find_minimal_sets
-from lsr_engine.analyses.importance.analysis import find_importance
-from lsr_engine.analyses.lifetime.analysis import find_lifetime
-from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.problem import Problem, problem_of
-from lsr_engine.analyses.redundancy.analysis import find_redundancy
-from lsr_engine.analyses.reliability.analysis import find_reliability
-from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import HIGHS
-from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.structure import structure_of
-from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import sensor_indices
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
-from lsr_engine.runtime.compiled import working_clock
-from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
 from lsr_engine.analyses.estimation.analysis import find_estimate
 from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.model.diagnosis_results import Diagnosis
+from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.estimation_results import Estimate
 from lsr_engine.model.results import Progress
-from lsr_engine.systems.formats.precedence import rules_from
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
 from lsr_engine.systems.formats.readings import with_readings
+
 
 def estimate_variables(
     source: Any,
@@ -45,12 +24,43 @@ def estimate_variables(
     cancel: threading.Event | None = None,
     **options: Unpack[SystemOptions],
 ) -> Estimate:
-    """The variables by least trimmed squares and by least squares, and the sensors whose readings do not fit.
+    """Estimate the variables from readings of which some may be grossly wrong.
 
-    `readings` is a table (sensor, reading), a mapping by name, or one number for each sensor with
-    None or NaN for a gap. Without it, the system's own are used. The trimmed fit rests on `h`
-    readings: by default, as many as withstand the most gross errors.
+    Least trimmed squares fits the `h` readings that agree best, so a few wrong ones cannot pull it away. The readings
+    that lie far from that fit are the suspects. Plain least squares is given beside it.
 
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    readings : table, mapping or list, optional
+        A table with the columns sensor and reading, a mapping by name, or one number for each sensor, with None or
+        NaN for a gap. The default is the system's own readings.
+    h : int, optional
+        How many readings the trimmed fit keeps. The default withstands the most gross errors.
+    time_limit : float, default 30
+        The seconds after which the best answer so far is returned.
+    seed : int, optional
+        Makes the random choices repeatable, on any number of cores. By default it is drawn at random.
+    progress : callable, optional
+        Called with a `Progress` several times a second, from another thread.
+    cancel : threading.Event, optional
+        Setting it ends the analysis as the time limit would.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    Estimate
+        The trimmed fit in `variables`, the plain one in `least_squares`, and the `suspects`.
+
+    Raises
+    ------
+    InputError
+        If there are no readings, or the system has no variables.
+
+    Examples
+    --------
     >>> fit = estimate_variables([[1], [1], [1], [2]], readings=[3, 3, 40, 6])
     >>> round(fit.variables["x1"], 9), fit.suspects
     (3.0, ('s3',))

@@ -1,38 +1,16 @@
 """Which sensors matter."""
 
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any, Unpack
 
-import numpy as np
-from lsr_engine.analyses.bounds.analysis import find_bounds
-from lsr_engine.analyses.cuts.analysis import find_minimal_sets
 from lsr_engine.analyses.importance.analysis import find_importance
-from lsr_engine.analyses.lifetime.analysis import find_lifetime
-from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.problem import Problem, problem_of
-from lsr_engine.analyses.redundancy.analysis import find_redundancy
-from lsr_engine.analyses.reliability.analysis import find_reliability
-from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import HIGHS
-from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.structure import structure_of
-from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import sensor_indices
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
-from lsr_engine.runtime.compiled import working_clock
-from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
-from lsr_engine.analyses.estimation.analysis import find_estimate
 from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.model.diagnosis_results import Diagnosis
-from lsr_engine.model.estimation_results import Estimate
+from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.results import Progress
-from lsr_engine.systems.formats.precedence import rules_from
-from lsr_engine.systems.formats.readings import with_readings
+from lsr_engine.model.sensor_results import Importance
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+
 
 def sensor_importance(
     source: Any,
@@ -43,7 +21,45 @@ def sensor_importance(
     cancel: threading.Event | None = None,
     **options: Unpack[SystemOptions],
 ) -> Importance:
-    """How much each sensor matters, by five measures.
+    """Measure how much each sensor matters to the system's failure.
+
+    With Q for the system's failure probability and q for the sensor's, the five measures are:
+
+    - "birnbaum": Q if the sensor has failed, less Q if it works. It is the chance that this sensor decides.
+    - "criticality": Birnbaum's measure times q / Q. It is the share of Q that a perfect sensor would remove.
+    - "raw", the risk achievement worth: Q if the sensor has failed, divided by Q.
+    - "rrw", the risk reduction worth: Q divided by Q if the sensor works.
+    - "fussell_vesely": the probability that a minimal cut with this sensor has failed, divided by Q.
+
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    time_limit : float, default 30
+        The seconds after which the best answer so far is returned.
+    seed : int, optional
+        Makes the random choices repeatable, on any number of cores. By default it is drawn at random.
+    progress : callable, optional
+        Called with a `Progress` several times a second, from another thread.
+    cancel : threading.Event, optional
+        Setting it ends the analysis as the time limit would.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    Importance
+        `sensors` maps each name to its measures, and `kinds` says of each measure whether it is exact, certified or
+        an estimate.
+
+    Raises
+    ------
+    InputError
+        If the system is down even with every sensor working, or if it cannot fail.
+
+    Examples
+    --------
+    One of two equal sensors is enough, so the risk grows tenfold while the other is down:
 
     >>> round(sensor_importance([[1], [1]], q=0.1).sensors["s1"]["raw"], 9)
     10.0

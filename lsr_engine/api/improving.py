@@ -37,11 +37,56 @@ def improve_design(
     cancel: threading.Event | None = None,
     **options: Unpack[SystemOptions],
 ) -> Improvement:
-    """The cheapest sensors that reach a `degree` or a `target` failure probability, or the best within a `budget`.
+    """Choose the sensors to add to a design, or those that it can do without.
 
-    `candidates` is a table of rows like sensors, with an ``install_cost``; or "duplicates" (the default, `copies`
-    of each sensor), "points" (on the parts of a line) or "grid" (unmetered flows and injections); or a list of these.
-    With `remove`, the present sensors are chosen among, and `require` and `forbid` name those that must stay and go.
+    Give one goal: `degree`, `target` or `budget`.
+
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    degree : int, optional
+        Reach this degree of redundancy at the least cost.
+    target : float, optional
+        Reach this failure probability at the least cost.
+    budget : float, optional
+        Make the failure probability as low as this much money allows.
+    candidates : table, str or list of these, default "duplicates"
+        What may be added: a table of rows like sensors, with an ``install_cost``; "duplicates" of the present
+        sensors; "points" on the parts of an assembly line; or "grid", the flows and injections that have no meter.
+    copies : int, default 1
+        How many duplicates of each sensor are on offer.
+    require : list of str, optional
+        Candidates that must be added or, with `remove`, sensors that must stay.
+    forbid : list of str, optional
+        Candidates that must not be added or, with `remove`, sensors that must go.
+    remove : bool, default False
+        Add nothing, and find the present sensors that can go while the `degree` or the `target` is kept.
+    time_limit : float, default 30
+        The seconds after which the best answer so far is returned.
+    seed : int, optional
+        Makes the random choices repeatable, on any number of cores. By default it is drawn at random.
+    progress : callable, optional
+        Called with a `Progress` several times a second, from another thread.
+    cancel : threading.Event, optional
+        Setting it ends the analysis as the time limit would.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    Improvement
+        The sensors to `add` or `remove`, the `cost` or `saving`, the changed `system`, and whether the plan is
+        proven `optimal`.
+
+    Raises
+    ------
+    InputError
+        If all the candidates together cannot reach the goal, or the system has no matrix.
+
+    Examples
+    --------
+    Only the third sensor sees the second variable, so that one is doubled:
 
     >>> plan = improve_design([[1, 0], [1, 0], [0, 1]], degree=1)
     >>> plan.add, plan.optimal, plan.system
@@ -54,7 +99,8 @@ def improve_design(
     problem = problem_of(system)
     problem.require(Ability.MATRIX)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as allowance:
-        pool = Pool(problem, None if remove else offer_for(system, candidates, copies), require, forbid)
+        offer = None if remove else offer_for(system, candidates, copies)
+        pool = Pool(problem, offer, require, forbid)
         return placement.find_improvement(pool, goal, limit, allowance)
 
 
@@ -70,10 +116,10 @@ def design_frontier(
     progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Frontier:
+    """The best designs found over the range of costs, for the dashboard. The arguments are `improve_design`'s."""
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return frontier.frontier(
-            Pool(problem_of(source), offer_for(source, candidates, copies), require, forbid), budget
-        )
+        pool = Pool(problem_of(source), offer_for(source, candidates, copies), require, forbid)
+        return frontier.frontier(pool, budget)
 
 
 def best_single_sensor(
@@ -85,14 +131,29 @@ def best_single_sensor(
     progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Design | None:
+    """The design with the one candidate that lowers the failure probability most, for the dashboard."""
     with Budget(time_limit, seed=0, progress=progress, cancel=cancel) as budget:
-        return frontier.best_single(Pool(problem_of(source), offer_for(source, candidates, 1), (), forbid), budget)
+        pool = Pool(problem_of(source), offer_for(source, candidates, copies=1), require=(), forbid=forbid)
+        return frontier.best_single(pool, budget)
 
 
 def offer_for(system: System, candidates: Any, copies: int) -> Offer:
-    is_list = isinstance(candidates, list | tuple) and all(
-        isinstance(each, str | os.PathLike | System) or is_frame(each) for each in candidates
-    )
-    sources = [DUPLICATES] if candidates is None else candidates if is_list else [candidates]
-    kinds = (DUPLICATES, POINTS, GRID)
-    return offered(system, [at if isinstance(at, str) and at in kinds else load_system(at) for at in sources], copies)
+    """The sensors on offer, from `candidates` in any of the forms that `improve_design` takes."""
+    if candidates is None:
+        sources = [DUPLICATES]
+    elif _is_list_of_sources(candidates):
+        sources = list(candidates)
+    else:
+        sources = [candidates]
+    return offered(system, [source if _is_kind(source) else load_system(source) for source in sources], copies)
+
+
+def _is_list_of_sources(candidates: Any) -> bool:
+    """As opposed to one source, which may itself be a list of rows."""
+    if not isinstance(candidates, list | tuple):
+        return False
+    return all(isinstance(item, str | os.PathLike | System) or is_frame(item) for item in candidates)
+
+
+def _is_kind(source: Any) -> bool:
+    return isinstance(source, str) and source in (DUPLICATES, POINTS, GRID)

@@ -1,38 +1,16 @@
 """How long a system lasts."""
 
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any, Unpack
 
-import numpy as np
-from lsr_engine.analyses.bounds.analysis import find_bounds
-from lsr_engine.analyses.cuts.analysis import find_minimal_sets
-from lsr_engine.analyses.importance.analysis import find_importance
 from lsr_engine.analyses.lifetime.analysis import find_lifetime
-from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.problem import Problem, problem_of
-from lsr_engine.analyses.redundancy.analysis import find_redundancy
-from lsr_engine.analyses.reliability.analysis import find_reliability
-from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import HIGHS
-from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.structure import structure_of
-from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import sensor_indices
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
-from lsr_engine.runtime.compiled import working_clock
-from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
-from lsr_engine.analyses.estimation.analysis import find_estimate
 from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.model.diagnosis_results import Diagnosis
-from lsr_engine.model.estimation_results import Estimate
+from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.results import Progress
-from lsr_engine.systems.formats.precedence import rules_from
-from lsr_engine.systems.formats.readings import with_readings
+from lsr_engine.model.sensor_results import Lifetime
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+
 
 def system_lifetime(
     source: Any,
@@ -44,7 +22,47 @@ def system_lifetime(
     cancel: threading.Event | None = None,
     **options: Unpack[SystemOptions],
 ) -> Lifetime:
-    """The failure probability over time, the mean time to failure, and when a `target` probability is exceeded."""
+    """Find the failure probability over time, and the mean time to failure.
+
+    Each sensor needs a ``failure_rate``, or a ``weibull_shape`` and a ``weibull_scale``. Nothing is repaired. Times are
+    in the unit of those attributes.
+
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    target : float, optional
+        A failure probability. The result then says when the system exceeds it.
+    time_limit : float, default 30
+        The seconds after which the best answer so far is returned.
+    seed : int, optional
+        Makes the random choices repeatable, on any number of cores. By default it is drawn at random.
+    progress : callable, optional
+        Called with a `Progress` several times a second, from another thread.
+    cancel : threading.Event, optional
+        Setting it ends the analysis as the time limit would.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    Lifetime
+        The mean time to failure `mttf`, the `curve`, the `target_time`, and the likeliest `sequences` of failures.
+
+    Raises
+    ------
+    InputError
+        If a sensor has no lifetime, or the system is down even with every sensor working.
+
+    Examples
+    --------
+    Two equal sensors in parallel last one and a half times as long as one:
+
+    >>> import pandas as pd
+    >>> gauges = pd.DataFrame({"sensor": ["a", "b"], "level": [1, 1], "failure_rate": [0.01, 0.01]})
+    >>> round(system_lifetime(gauges).mttf)
+    150
+    """
     problem = problem_of(load_system(source, **options))
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
         return find_lifetime(problem, target, budget)

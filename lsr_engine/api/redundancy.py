@@ -1,38 +1,15 @@
 """How many failures a system survives."""
 
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any, Unpack
 
-import numpy as np
-from lsr_engine.analyses.bounds.analysis import find_bounds
-from lsr_engine.analyses.cuts.analysis import find_minimal_sets
-from lsr_engine.analyses.importance.analysis import find_importance
-from lsr_engine.analyses.lifetime.analysis import find_lifetime
-from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.problem import Problem, problem_of
-from lsr_engine.analyses.redundancy.analysis import find_redundancy
-from lsr_engine.analyses.reliability.analysis import find_reliability
-from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import HIGHS
-from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.structure import structure_of
-from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import sensor_indices
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
-from lsr_engine.runtime.compiled import working_clock
-from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
-from lsr_engine.analyses.estimation.analysis import find_estimate
 from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.model.diagnosis_results import Diagnosis
-from lsr_engine.model.estimation_results import Estimate
-from lsr_engine.model.results import Progress
-from lsr_engine.systems.formats.precedence import rules_from
-from lsr_engine.systems.formats.readings import with_readings
+from lsr_engine.analyses.redundancy.analysis import find_redundancy
+from lsr_engine.api.systems import SystemOptions, load_system
+from lsr_engine.model.results import Progress, Redundancy
+from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+
 
 def degree_of_redundancy(
     source: Any,
@@ -44,13 +21,47 @@ def degree_of_redundancy(
     cancel: threading.Event | None = None,
     **options: Unpack[SystemOptions],
 ) -> Redundancy:
-    """The most sensor failures that the system always survives, and a smallest cut.
+    """Find how many sensor failures the system always survives, and a smallest cut.
 
-    At `time_limit` seconds, or once `cancel` is set, it returns the proven interval so far.
-    `progress` is called from another thread.
+    A cut is a set of sensors whose failure stops the system. The degree of redundancy is one less than the size of the
+    smallest cut.
 
-    >>> degree_of_redundancy([[1, 0], [0, 1], [1, 1], [1, 2]]).degree
-    2
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    method : str, default "auto"
+        "auto" is circuit branching. The published methods are "mip-co", "mip-co-warm", "mip-cir", "bdnew", "bdmif",
+        "dmip-co", "dmip-cir" and "two-stage-l1". They need a design matrix.
+    time_limit : float, default 30
+        The seconds after which the best answer so far is returned.
+    seed : int, optional
+        Makes the random choices repeatable, on any number of cores. By default it is drawn at random.
+    progress : callable, optional
+        Called with a `Progress` several times a second, from another thread.
+    cancel : threading.Event, optional
+        Setting it ends the analysis as the time limit would.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    Redundancy
+        The `degree`, or None if the time was too short to prove it. `lower` and `upper` are proven bounds in either
+        case.
+
+    Raises
+    ------
+    InputError
+        If the system is down even with every sensor working, or the method does not take it.
+
+    Examples
+    --------
+    Any two of these four sensors determine both variables:
+
+    >>> result = degree_of_redundancy([[1, 0], [0, 1], [1, 1], [1, 2]])
+    >>> result.degree, len(result.cut)
+    (2, 3)
     """
     problem = problem_of(load_system(source, **options))
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:

@@ -1,38 +1,17 @@
 """How likely a system is to fail."""
 
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any, Unpack
 
-import numpy as np
-from lsr_engine.analyses.bounds.analysis import find_bounds
-from lsr_engine.analyses.cuts.analysis import find_minimal_sets
-from lsr_engine.analyses.importance.analysis import find_importance
-from lsr_engine.analyses.lifetime.analysis import find_lifetime
-from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.problem import Problem, problem_of
-from lsr_engine.analyses.redundancy.analysis import find_redundancy
+from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.reliability.analysis import find_reliability
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.methods import HIGHS
 from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.structure import structure_of
-from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import sensor_indices
+from lsr_engine.model.results import Progress, Reliability
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
-from lsr_engine.runtime.compiled import working_clock
-from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
-from lsr_engine.analyses.estimation.analysis import find_estimate
-from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.model.diagnosis_results import Diagnosis
-from lsr_engine.model.estimation_results import Estimate
-from lsr_engine.model.results import Progress
-from lsr_engine.systems.formats.precedence import rules_from
-from lsr_engine.systems.formats.readings import with_readings
+
 
 def system_reliability(
     source: Any,
@@ -47,12 +26,50 @@ def system_reliability(
     cancel: threading.Event | None = None,
     **options: Unpack[SystemOptions],
 ) -> Reliability:
-    """The probability that the system fails, when its sensors fail independently.
+    """Find the probability that the system fails, when its sensors fail independently.
 
-    It stops at a certified interval of relative width `rel_error` (0.001), or at an estimate
-    whose 95% half-width is `rel_error` (0.01). `samples` alone draws that many. `cut_solver`
-    is "highs" or "search", and finds the cuts of rvr-mip, rvr-dmip, rvr-co and rvr-cir. The other
-    arguments are those of `degree_of_redundancy`.
+    The result says what kind of answer it is: "exact", "certified" (a proven interval) or "estimate" (a 95% interval).
+
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    method : str, default "auto"
+        "auto" gives a proof where one is within reach, and otherwise an estimate. "sweep" and "blockwise" prove.
+        "cut-sampling", "crude", "cross-entropy", "rvr-rref", "rvr-mip", "rvr-dmip", "rvr-co" and "rvr-cir" sample.
+        All but "auto" need a design matrix.
+    samples : int, optional
+        Draw this many samples. If `rel_error` is given too, whichever is reached first ends the run.
+    rel_error : float, optional
+        Stop at a proven interval of this width (default 0.001), or at an estimate with this half-width (default
+        0.01). Both are relative to the smaller of the reliability and the failure probability.
+    cut_solver : {"highs", "search"}, default "highs"
+        What finds the cuts of "rvr-mip", "rvr-dmip", "rvr-co" and "rvr-cir": a MIP solver, or a compiled search
+        that is far quicker.
+    time_limit : float, default 30
+        The seconds after which the best answer so far is returned.
+    seed : int, optional
+        Makes the random choices repeatable, on any number of cores. By default it is drawn at random.
+    progress : callable, optional
+        Called with a `Progress` several times a second, from another thread.
+    cancel : threading.Event, optional
+        Setting it ends the analysis as the time limit would.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    Reliability
+        The failure probability `unreliability`, its interval from `lower` to `upper`, and its `kind`.
+
+    Raises
+    ------
+    InputError
+        If the system is down even with every sensor working, or the method does not take it.
+
+    Examples
+    --------
+    This system fails when at least two of its three sensors do:
 
     >>> result = system_reliability([[1, 0], [0, 1], [1, 1]], q=0.1)
     >>> round(result.unreliability, 12), result.kind

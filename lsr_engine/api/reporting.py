@@ -6,18 +6,19 @@ from typing import Any, Unpack
 
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.api.structure import block_structure
+from lsr_engine.api.cuts import minimal_sets
+from lsr_engine.api.importance import sensor_importance
 from lsr_engine.api.redundancy import degree_of_redundancy
 from lsr_engine.api.reliability import system_reliability
-from lsr_engine.api.importance import sensor_importance
-from lsr_engine.api.cuts import minimal_sets
 from lsr_engine.api.report.writing import Answers, Report, written
+from lsr_engine.api.structure import block_structure
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.results import Progress
 from lsr_engine.model.sensor_results import Importance
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
 
+# The report lists the cuts with up to this many sensors more than the smallest has.
 LARGER_CUTS = 1
 
 
@@ -30,8 +31,38 @@ def design_report(
     cancel: threading.Event | None = None,
     **options: Unpack[SystemOptions],
 ) -> Report:
-    """The inputs and the main answers as one self-contained `html` page. The analyses share the time limit.
+    """Write the inputs and the main answers as one HTML page, which needs no network and no script.
 
+    It holds the structure, the degree of redundancy, the failure probability, the likeliest cuts and the sensors that
+    matter most.
+
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    time_limit : float, default 30
+        The seconds that these analyses share.
+    seed : int, optional
+        Makes the random choices repeatable, on any number of cores. By default it is drawn at random.
+    progress : callable, optional
+        Called with a `Progress` several times a second, from another thread.
+    cancel : threading.Event, optional
+        Setting it ends the analysis as the time limit would.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    Report
+        The page as `html`, and its opening `verdict`.
+
+    Raises
+    ------
+    InputError
+        If the system is down even with every sensor working.
+
+    Examples
+    --------
     >>> design_report("sample:by-hand").html.startswith("<!doctype html>")
     True
     """
@@ -40,6 +71,7 @@ def design_report(
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
 
         def within(share: float, activity: str) -> dict[str, Any]:
+            """The options that give an analysis this share of the time limit."""
             budget.report(activity)
             return {"time_limit": budget.part(1, share * time_limit).time_limit, "cancel": cancel}
 

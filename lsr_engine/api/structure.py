@@ -1,44 +1,51 @@
 """What the sensors can see."""
 
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
-from lsr_engine.analyses.bounds.analysis import find_bounds
-from lsr_engine.analyses.cuts.analysis import find_minimal_sets
-from lsr_engine.analyses.importance.analysis import find_importance
-from lsr_engine.analyses.lifetime.analysis import find_lifetime
+
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem, problem_of
-from lsr_engine.analyses.redundancy.analysis import find_redundancy
-from lsr_engine.analyses.reliability.analysis import find_reliability
-from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import HIGHS
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.structure import structure_of
-from lsr_engine.model.results import Progress, Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets
+from lsr_engine.model.results import Structure
 from lsr_engine.model.system import sensor_indices
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
 from lsr_engine.runtime.compiled import working_clock
-from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
-from lsr_engine.analyses.estimation.analysis import find_estimate
-from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.model.diagnosis_results import Diagnosis
-from lsr_engine.model.estimation_results import Estimate
-from lsr_engine.model.results import Progress
-from lsr_engine.systems.formats.precedence import rules_from
-from lsr_engine.systems.formats.readings import with_readings
+
 
 def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:
-    """The rank, the unobservable variables, and the blocks with their border.
+    """Find the rank, the unobservable variables and the blocks of a design matrix.
 
-    >>> block_structure([[1, 0, 0], [0, 1, 1]]).unobservable
-    ('x2', 'x3')
+    A variable is unobservable if all the sensors together cannot determine it. A block is a group of variables with the
+    sensors that see no others. The sensors that see several blocks form the border.
+
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    Structure
+        The rank, the `unobservable` variables, the `blocks` and the `border`.
+
+    Raises
+    ------
+    InputError
+        If the system is given by its cut or path sets, and so has no matrix.
+
+    Examples
+    --------
+    The second sensor reads only the sum of two variables:
+
+    >>> structure = block_structure([[1, 0, 0], [0, 1, 1]])
+    >>> structure.rank, structure.unobservable
+    (2, ('x2', 'x3'))
     """
     problem = problem_of(load_system(source, **options))
     start = working_clock()
@@ -47,8 +54,31 @@ def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:
 
 
 def hidden_variables(source: Any, failed: Sequence[str], **options: Unpack[SystemOptions]) -> tuple[str, ...]:
-    """The variables that cannot be determined while the named sensors have failed.
+    """Find the variables that cannot be determined while some sensors have failed.
 
+    Variables that are unobservable even with every sensor working are among them.
+
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    failed : list of str
+        The names of the failed sensors.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    tuple of str
+        The names of the variables, in the order of the columns.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, or the system has no matrix.
+
+    Examples
+    --------
     >>> hidden_variables([[1, 0], [0, 1], [1, 1]], ["s2", "s3"])
     ('x2',)
     """

@@ -11,12 +11,10 @@ from lsr_engine.model.system import System, transposed, with_probability
 from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.systems.formats.frames import is_frame, read_frame
-from lsr_engine.systems.formats.reading import ReadOptions
+from lsr_engine.systems.formats.reading import SAMPLE_PREFIX, ReadOptions
 from lsr_engine.systems.formats.samples import read_sample
 from lsr_engine.systems.formats.sensor_table import with_sensor_table
 from lsr_engine.systems.formats.text import file_content, write_file
-
-SAMPLE_PREFIX = "sample:"
 
 
 class SystemOptions(TypedDict, total=False):
@@ -52,19 +50,57 @@ def load_system(
     transpose: bool = False,
     meters: str = "all",
 ) -> System:
-    """Make a system from a path, ``"sample:NAME"``, an array, a sparse matrix, a DataFrame or a system.
+    """Make a system from a file, a sample, a matrix or a table, or change the settings of one.
 
-    `p` or `q` is the working or failure probability of every sensor, or of each; or both follow
-    from the sensors' lifetimes at a mission `time`. `k` sensors must work.
-    `sensors` is a table of attributes (a path or a DataFrame), matched by name. `tolerance`
-    is the relative rank tolerance. `observable_part` accepts a rank-deficient matrix.
+    A row of the matrix is a sensor, and a column is a variable. Every analysis takes the same `source` and keywords, so
+    this function is needed only to read a system once for several of them.
 
-    `name` picks a file's sheet or array. `header` and `name_column` give a table's line and column
-    of names, counted from 1, or 0 for none. `transpose` takes the columns as the sensors. `meters`
-    is "all" or "flows", for a MATPOWER case.
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        A path, ``"sample:NAME"``, a NumPy array, a list of rows, a SciPy sparse matrix, a DataFrame or a system.
+    p : float or list of float, optional
+        The probability that a sensor works: one for all, or one for each. The default is the source's own, and 0.95
+        where it has none.
+    q : float or list of float, optional
+        The probability that a sensor fails, in place of `p`.
+    time : float, optional
+        Take the probabilities from the sensors' lifetimes, at this mission time.
+    k : int, optional
+        How many sensors must work, besides keeping the rank.
+    sensors : path or DataFrame, optional
+        A table of attributes, such as probabilities and costs. Its rows are matched by name.
+    tolerance : float, optional
+        The relative tolerance of the rank test. The default is the source's own, or else 1e-9.
+    observable_part : bool, default False
+        Accept a matrix that lacks full rank. Failure is then any further loss of rank.
+    name : str, optional
+        The sheet or array to read, in a file of several.
+    header : int, optional
+        The line of a table that holds the variables' names, counted from 1, or 0 for none. By default it is found.
+    name_column : int, optional
+        The column of a table that holds the sensors' names, counted from 1, or 0 for none. By default it is found.
+    transpose : bool, default False
+        Take the columns as the sensors.
+    meters : {"all", "flows"}, default "all"
+        The meters of a MATPOWER case: flows and injections, or flows alone.
 
+    Returns
+    -------
+    System
+        Its `notices` say what was skipped or assumed in reading.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or a setting is not valid. It gives the cause, the place and a remedy.
+
+    Examples
+    --------
     >>> load_system([[1, 0], [0, 1], [1, 1]], q=0.1)
     <System: 3 sensors, 2 variables>
+    >>> len(load_system("sample:assembly").sensors)
+    26
     """
     system = _read(source, ReadOptions(name, header, name_column, transpose, meters))
     if sensors is not None:
@@ -73,22 +109,63 @@ def load_system(
             system = with_sensor_table(system, table)
         except InputError as error:
             raise error.within(str(sensors) if isinstance(sensors, str | os.PathLike) else "") from None
-    if p is not None and q is not None:
-        raise InputError("both p and q are given", "Give one: each follows from the other.")
-    if time is not None:
-        if p is not None or q is not None:
-            raise InputError("both a probability and a time are given", "Give one: the time sets the probabilities.")
-        system = replace(aged(system, time), mission_time=time)
-    if p is not None or q is not None:
-        system = with_probability(system, *((FAILURE, q) if p is None else (WORKING, p)))
+    system = _with_probabilities(system, p, q, time)
     settings = {"k": k, "tolerance": tolerance, "observable_part": observable_part or None}
     changes: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
     return replace(system, **changes) if changes else system
 
 
 def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[SystemOptions]) -> None:
-    """Write a project (.lsr.json), which keeps the whole system, or a .csv, .xlsx or .mtx. Add .gz to compress."""
+    """Write a system to a file.
+
+    A project keeps the whole system. CSV and Excel keep the matrix, the names and the attributes. Matrix Market keeps
+    only the matrix.
+
+    Parameters
+    ----------
+    source : System, path, str, array or DataFrame
+        The system, or anything else that `load_system` takes.
+    path : path
+        Its ending picks the format: .lsr.json for a project, .csv, .xlsx or .mtx. A further .gz compresses the
+        file.
+    **options
+        The keywords of `load_system`, such as `q` and `k`.
+
+    Returns
+    -------
+    None
+        The file is written, or replaced if it exists.
+
+    Raises
+    ------
+    InputError
+        If the format cannot hold the system, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder) / "gauges.lsr.json"
+    ...     save_system([[1], [1], [2]], path, k=2)
+    ...     load_system(path).k
+    2
+    """
     write_file(path, file_bytes(load_system(source, **options), os.path.basename(path)))
+
+
+def _with_probabilities(system: System, p: Any, q: Any, time: float | None) -> System:
+    """The system with the probabilities that one of the three arguments gives, if any does."""
+    if p is not None and q is not None:
+        raise InputError("both p and q are given", "Give one: each follows from the other.")
+    if time is not None:
+        if p is not None or q is not None:
+            raise InputError("both a probability and a time are given", "Give one: the time sets the probabilities.")
+        return replace(aged(system, time), mission_time=time)
+    if p is not None:
+        return with_probability(system, WORKING, p)
+    if q is not None:
+        return with_probability(system, FAILURE, q)
+    return system
 
 
 def _read(source: Any, options: ReadOptions) -> System:
@@ -96,9 +173,9 @@ def _read(source: Any, options: ReadOptions) -> System:
         return read_sample(source.removeprefix(SAMPLE_PREFIX), options)
     if isinstance(source, str | os.PathLike):
         return read_system(file_content(source), os.path.basename(source), options)
-    if options != ReadOptions(
-        transpose=options.transpose, name_column=options.name_column if is_frame(source) else None
-    ):
+    name_column = options.name_column if is_frame(source) else None
+    usable = ReadOptions(transpose=options.transpose, name_column=name_column)
+    if options != usable:
         raise InputError(
             "name, header, name_column and meters say how a file is read, and this is no file",
             "Leave them out here, and give them where the file is loaded.",

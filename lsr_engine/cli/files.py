@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from lsr_engine import api
-from lsr_engine.api.systems import SAMPLE_PREFIX
 from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, Seed, TimeLimit, on_a_system
 from lsr_engine.cli.terminal import watched
@@ -13,6 +12,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
+from lsr_engine.systems.formats.reading import SAMPLE_PREFIX
 from lsr_engine.systems.formats.samples import samples
 from lsr_engine.systems.formats.text import write_file
 

@@ -18,7 +18,7 @@ RATE, SHAPE, SCALE = LIFETIME_ATTRIBUTES = ("failure_rate", "weibull_shape", "we
 
 @dataclass(frozen=True)
 class Ageing:
-    """A rate of 0 is an infinite scale."""
+    """Each sensor's Weibull shape and scale. A failure rate is the shape 1, and a rate of 0 an infinite scale."""
 
     shapes: Floats
     scales: Floats
@@ -31,10 +31,16 @@ class Ageing:
 
 
 def ageing_of(system: System) -> Ageing:
-    rates, shapes, scales = (attribute_column(system, at) for at in LIFETIME_ATTRIBUTES)
+    """The sensors' lifetimes. A sensor with none, half of one or two is refused."""
+    rates = attribute_column(system, RATE)
+    shapes = attribute_column(system, SHAPE)
+    scales = attribute_column(system, SCALE)
     has_rate = ~np.isnan(rates)
-    weibull_parts = np.sum(~np.isnan([shapes, scales]), axis=0)
-    for sensor in np.flatnonzero(weibull_parts != 2 * ~has_rate):
+    has_shape = ~np.isnan(shapes)
+    has_scale = ~np.isnan(scales)
+    is_valid = np.where(has_rate, ~has_shape & ~has_scale, has_shape & has_scale)
+    if not is_valid.all():
+        sensor = int(np.argmin(is_valid))
         cause = "it has two lifetimes" if has_rate[sensor] else "it has no whole lifetime"
         remedy = f"Give each sensor either a {RATE}, or a {SHAPE} and a {SCALE}."
         raise InputError(cause, remedy, f"Sensor {quoted(system.sensors[sensor])}")

@@ -13,7 +13,7 @@ Sets: TypeAlias = Sequence[tuple[int, ...]]
 
 @dataclass(frozen=True)
 class SetFamily:
-    """Sensors go by their index. The system fails when all of a cut fail, and works when all of a path work."""
+    """Sets of sensors, by index. The system fails when all of a cut fail, and works if all of a path do."""
 
     kind: SetKind
     sets: tuple[tuple[int, ...], ...]
@@ -43,7 +43,7 @@ def memberships(sets: Sets) -> dict[int, int]:
 
 
 def minimal_sets(sets: Iterable[Iterable[int]]) -> list[tuple[int, ...]]:
-    """Those that hold no other, once each, in their order.
+    """The sets that hold no other, once each, in their order.
 
     >>> minimal_sets([[3, 1], [1, 2, 3], [2], [1, 3]])
     [(1, 3), (2,)]
@@ -53,12 +53,15 @@ def minimal_sets(sets: Iterable[Iterable[int]]) -> list[tuple[int, ...]]:
     if all(len(members) == largest for members in distinct):
         return distinct
     holding = memberships(distinct)
-    spare = 0
+    # Bit i is set if set i holds another.
+    not_minimal = 0
     for number, members in enumerate(distinct):
         if len(members) < largest:
+            # The sets that hold every member of this one. The start, -1, has all its bits set.
             supersets = -1
             for sensor in members:
                 supersets &= holding[sensor]
-            spare |= supersets ^ (1 << number)
-    flags = f"{spare:0{len(distinct)}b}"[::-1]
-    return [members for members, flag in zip(distinct, flags, strict=True) if flag == "0"]
+            not_minimal |= supersets ^ (1 << number)
+    # As text, lowest bit first, since testing one bit of a long number at a time would take quadratic time.
+    bits = f"{not_minimal:0{len(distinct)}b}"[::-1]
+    return [members for members, bit in zip(distinct, bits, strict=True) if bit == "0"]

@@ -36,11 +36,40 @@ LARGEST_TOLERANCE = 0.1
 
 @dataclass(frozen=True, eq=False, repr=False)
 class System:
-    """The system ``u = A x + e``: a row of `matrix` a sensor, a column a variable.
+    """A linear sensor system ``u = A x + e``. A row of the matrix A is a sensor, and a column is a variable.
 
-    It works while the working rows have full rank and at least `k` of them work. With no
-    variables it is a plain k-out-of-n system, or is given by its cut or path `sets`. Each pair in
-    `precedence` is a sensor that must be tested before another. Make one with `load_system`.
+    It works while the working rows have full rank and at least `k` of them work. With no variables it is a plain
+    k-out-of-n system, or is given by its cut or path `sets`. Make one, or a changed copy, with `load_system`.
+
+    Attributes
+    ----------
+    matrix : scipy.sparse.csr_array
+        The design matrix A.
+    sensors, variables : tuple of str
+        The names of its rows and columns. The defaults are s1, s2, ... and x1, x2, ...
+    attributes : mapping
+        For each attribute, such as ``failure_probability`` or ``test_cost``, an array with a value for each sensor.
+        NaN stands where a sensor has none.
+    stations : tuple of str
+        Each sensor's station, or nothing if there are no stations.
+    k : int or None
+        How many sensors must work. None asks only for the rank.
+    tolerance : float or None
+        The relative tolerance of the rank test. None is the default, 1e-9.
+    observable_part : bool
+        Whether a matrix that lacks full rank is accepted. Failure is then any further loss of rank.
+    title : str
+        The name under which the system is shown.
+    notices : tuple of str
+        What was skipped or assumed in reading or building it. The analyses repeat these as warnings.
+    blueprint : Blueprint or None
+        The description that a builder made it from.
+    sets : SetFamily or None
+        The minimal cut or path sets of a system that has no matrix.
+    precedence : tuple of pairs of str
+        In each pair, the first sensor must be tested before the second.
+    mission_time : float or None
+        The time at which the probabilities were taken, if they came from lifetimes.
     """
 
     matrix: sparse.csr_array
@@ -56,7 +85,6 @@ class System:
     blueprint: Blueprint | None = None
     sets: SetFamily | None = None
     precedence: Rules = ()
-    # The time that the probabilities were taken at, if they came from lifetimes.
     mission_time: float | None = None
 
     def __post_init__(self) -> None:
@@ -113,15 +141,18 @@ def sensor_indices(system: System, names: Sequence[str]) -> Ints:
 
 
 def marked(system: System, names: Any) -> Mask:
-    """`names` is one, several or None."""
-    names = (
-        [] if names is None else list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    )
-    return np.isin(np.arange(len(system.sensors)), sensor_indices(system, list(map(str, names))))
+    """A mask of the named sensors. `names` is one name, several or None."""
+    if names is None:
+        names = []
+    elif isinstance(names, str) or not isinstance(names, Iterable):
+        names = [names]
+    is_named = np.zeros(len(system.sensors), dtype=bool)
+    is_named[sensor_indices(system, [str(name) for name in names])] = True
+    return is_named
 
 
 def attribute_column(system: System, name: str) -> Floats:
-    """NaN where a sensor has no value."""
+    """Each sensor's value of an attribute, and NaN where it has none."""
     return system.attributes.get(name, np.full(len(system.sensors), np.nan))
 
 
@@ -155,7 +186,7 @@ def with_probability(system: System, attribute: str, values: Any) -> System:
 
 
 def with_only(system: System, rows: Ints) -> System:
-    """These sensors, in this order."""
+    """The system with only these sensors, in this order."""
     sensors = tuple(system.sensors[row] for row in rows)
     return replace(
         system,
@@ -168,7 +199,7 @@ def with_only(system: System, rows: Ints) -> System:
 
 
 def transposed(system: System) -> System:
-    """For a matrix whose columns are the sensors."""
+    """The system of the transposed matrix, for a file whose columns are the sensors."""
     if system.attributes or system.blueprint or system.sets or system.sensors[0] != "s1":
         raise InputError("this file says which are its sensors, so it cannot be transposed", "Leave out --transpose.")
     return System(system.matrix.T, notices=system.notices)
@@ -228,7 +259,9 @@ def _is_one_line(text: Any) -> bool:
 
 
 def _check_finite(matrix: sparse.csr_array, sensors: Sequence[str], variables: Sequence[str]) -> None:
-    for entry in np.flatnonzero(~np.isfinite(matrix.data)):
+    not_finite = np.flatnonzero(~np.isfinite(matrix.data))
+    if len(not_finite):
+        entry = not_finite[0]
         row = int(np.searchsorted(matrix.indptr, entry, side="right")) - 1
         raise InputError(
             f"the coefficient is {matrix.data[entry]}",

@@ -13,6 +13,7 @@ from streamlit.testing.v1 import AppTest
 
 import lsr_engine as lsr
 from lsr_engine.analyses.reliability.methods import METHODS
+from lsr_engine.systems.formats.files import read_system
 from lsr_engine.systems.formats.samples import samples
 from lsr_engine.ui.downloads import as_csv
 from lsr_engine.ui.navigation import ICONS
@@ -176,7 +177,7 @@ def test_a_downloaded_table_holds_no_formula_and_reads_back():
     names = ["=1+1", "@x", "-a", "+b", "plain", "'quoted"]
     content = as_csv(pd.DataFrame({"sensor": names, "x": [-1.5] * 6}))
     assert not any(cell.startswith(tuple("=@-+")) for cell in pd.read_csv(io.BytesIO(content))["sensor"])
-    assert lsr.formats.read_system(content, "sensors.csv").sensors == tuple(names)
+    assert read_system(content, "sensors.csv").sensors == tuple(names)
 
 
 @pytest.mark.parametrize(("before", "after"), [([], ["left"]), (["left", "right"], ["right"])])

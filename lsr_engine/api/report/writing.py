@@ -12,6 +12,7 @@ from lsr_engine.analyses.importance.measures import FORMULAS
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
 from lsr_engine.model import phrases, verdicts
+from lsr_engine.model.arrays import Ints
 from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
 from lsr_engine.model.sensor_results import Importance
 from lsr_engine.model.set_results import MinimalSets
@@ -27,18 +28,31 @@ PICTURE_PIXELS = (620, 380)
 
 @dataclass(frozen=True, kw_only=True)
 class Report(Result):
-    """The whole `html` file, its opening `verdict`, and the `seed` of any sampling in it."""
+    """The inputs and the main answers as one page, from `design_report`.
+
+    Attributes
+    ----------
+    html : str
+        The whole file. It needs no network and no script.
+    verdict : str
+        Its opening sentences, on the degree of redundancy and the failure probability.
+    seed : int
+        The seed of any sampling in it.
+    """
 
     html: str
     verdict: str
     seed: int
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields that the command's ``--json`` prints: all but `html`."""
         return {name: value for name, value in super().to_dict().items() if name != "html"}
 
 
 @dataclass(frozen=True)
 class Answers:
+    """All that the report shows. A problem without a matrix has no `structure`."""
+
     problem: Problem
     structure: Structure | None
     redundancy: Redundancy
@@ -48,6 +62,7 @@ class Answers:
 
 
 def written(answers: Answers, budget: Budget) -> Report:
+    """Fill the template with the answers."""
     system = answers.problem.system
     found = (answers.redundancy, answers.reliability, answers.cuts, answers.importance)
     warnings = tuple(dict.fromkeys(warning for result in found for warning in result.warnings))
@@ -80,33 +95,50 @@ def written(answers: Answers, budget: Budget) -> Report:
 
 
 def _sensor_rows(problem: Problem) -> list[tuple[str, str, float, str]]:
+    """The name, station, failure probability and formula of the first sensors."""
     system = problem.system
-    q = problem.chances.q
-    matrix = system.matrix
     rows = []
     for row, name in enumerate(system.sensors[:SENSORS_SHOWN]):
-        entries = range(*matrix.indptr[row : row + 2])
-        terms = [f"{matrix.data[at]:.6g} × {system.variables[matrix.indices[at]]}" for at in entries[:TERMS_SHOWN]]
-        more = [f"and {len(entries) - TERMS_SHOWN:,} more"] * (len(entries) > TERMS_SHOWN)
-        rows.append((name, system.stations[row] if system.stations else "", q[row], ", ".join(terms + more)))
+        station = system.stations[row] if system.stations else ""
+        rows.append((name, station, problem.chances.q[row], _formula(system, row)))
     return rows
+
+
+def _formula(system: System, row: int) -> str:
+    """The first terms of what a sensor reads."""
+    matrix = system.matrix
+    entries = range(matrix.indptr[row], matrix.indptr[row + 1])
+    terms = [f"{matrix.data[entry]:.6g} × {system.variables[matrix.indices[entry]]}" for entry in entries[:TERMS_SHOWN]]
+    if len(entries) > TERMS_SHOWN:
+        terms.append(f"and {len(entries) - TERMS_SHOWN:,} more")
+    return ", ".join(terms)
 
 
 def _picture(system: System, structure: Structure) -> dict[str, Any] | None:
     """The nonzeros block by block, as two SVG paths. On a large matrix, a cell stands for several."""
     if not system.matrix.nnz:
         return None
-    sensors = [*(name for block in structure.blocks for name in block.sensors), *structure.border]
+    sensors = [name for block in structure.blocks for name in block.sensors]
+    sensors += structure.border
     column_of = {name: column for column, name in enumerate(system.variables)}
     columns = [column_of[name] for block in structure.blocks for name in block.variables]
     nonzeros = system.matrix[sensor_indices(system, sensors)][:, columns].tocoo()
-    height, width = (min(PICTURE_CELLS, size) for size in nonzeros.shape)
-    places = np.column_stack(
-        [nonzeros.col.astype(int) * width // len(columns), nonzeros.row.astype(int) * height // len(sensors)]
-    )
+    height = min(PICTURE_CELLS, len(sensors))
+    width = min(PICTURE_CELLS, len(columns))
+    xs = nonzeros.col.astype(int) * width // len(columns)
+    ys = nonzeros.row.astype(int) * height // len(sensors)
+    cells = np.column_stack([xs, ys])
     in_border = nonzeros.row >= len(sensors) - len(structure.border)
-    blocks, border = (
-        "".join(f"M{x} {y}h1v1h-1z" for x, y in np.unique(places[part], axis=0)) for part in (~in_border, in_border)
-    )
-    pixels = (min(PICTURE_PIXELS[0], max(120, 24 * width)), min(PICTURE_PIXELS[1], max(60, 14 * height)))
-    return {"blocks": blocks, "border": border, "width": width, "height": height, "pixels": pixels}
+    most_width, most_height = PICTURE_PIXELS
+    return {
+        "blocks": _squares(cells[~in_border]),
+        "border": _squares(cells[in_border]),
+        "width": width,
+        "height": height,
+        "pixels": (min(most_width, max(120, 24 * width)), min(most_height, max(60, 14 * height))),
+    }
+
+
+def _squares(cells: Ints) -> str:
+    """An SVG path with a unit square at each (x, y)."""
+    return "".join(f"M{x} {y}h1v1h-1z" for x, y in np.unique(cells, axis=0))

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lsr_engine.model.system import System
     from lsr_engine.systems.formats.file_format import Format
 
+SAMPLE_PREFIX = "sample:"
 METERS = ("all", "flows")
 # Two summaries of the registry for people: one for messages and the help, one for the upload box.
 FORMATS = (
