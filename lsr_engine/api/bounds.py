@@ -7,9 +7,10 @@ from typing import Any, Unpack
 from lsr_engine.analyses.bounds.analysis import find_bounds
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.systems import SystemOptions, load_system
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress
 from lsr_engine.model.set_results import Bounds
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.runtime.budget import Budget
 
 
 def reliability_bounds(

@@ -9,8 +9,9 @@ from lsr_engine.analyses.diagnosis.analysis import find_diagnosis
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.diagnosis_results import Diagnosis
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.formats.precedence import rules_from
 
 

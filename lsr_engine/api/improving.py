@@ -14,9 +14,10 @@ from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.design_results import Design, Frontier, Improvement
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress
 from lsr_engine.model.system import System
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.formats.frames import is_frame
 
 

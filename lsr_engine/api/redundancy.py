@@ -7,8 +7,9 @@ from typing import Any, Unpack
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.redundancy.analysis import find_redundancy
 from lsr_engine.api.systems import SystemOptions, load_system
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress, Redundancy
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.runtime.budget import Budget
 
 
 def degree_of_redundancy(

@@ -9,8 +9,9 @@ from lsr_engine.analyses.reliability.analysis import find_reliability
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.methods import HIGHS
 from lsr_engine.api.systems import SystemOptions, load_system
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress, Reliability
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.runtime.budget import Budget
 
 
 def system_reliability(

@@ -14,9 +14,10 @@ from lsr_engine.api.report.writing import Answers, Report, written
 from lsr_engine.api.structure import block_structure
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress
 from lsr_engine.model.sensor_results import Importance
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.runtime.budget import Budget
 
 # The report lists the cuts with up to this many sensors more than the smallest has.
 LARGER_CUTS = 1

@@ -1,7 +1,8 @@
-"""The `lsr` command."""
+"""The `lsr` command.
 
-from lsr_engine.cli.commands import app
+The modules that define commands import no analysis, and not even NumPy, until a command runs. So the help is quick.
+"""
 
+from lsr_engine.cli.commands import main
 
-def main() -> None:
-    app(prog_name="lsr")
+__all__ = ["main"]

@@ -1,29 +1,30 @@
 """What should be changed?"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lsr_engine import api
-from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, Seed, TimeLimit, number, on_a_system, whole_number
-from lsr_engine.cli.terminal import watched
-from lsr_engine.model.system import System
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
+from lsr_engine.cli.terminal import show, watched
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
+
+if TYPE_CHECKING:
+    from lsr_engine.model.system import System
 
 
 @on_a_system
 def importance_command(
-    system: System, time_limit: TimeLimit = DEFAULT_TIME_LIMIT, seed: Seed = None, as_json: Json = False
+    system: "System", time_limit: TimeLimit = DEFAULT_TIME_LIMIT, seed: Seed = None, as_json: Json = False
 ) -> None:
     """Which sensors matter most."""
     result = watched(api.sensor_importance, system, time_limit=time_limit, seed=seed)
-    reports.show(result, reports.importance_lines(result), as_json)
+    show(result, as_json)
 
 
 @on_a_system
 def improve_command(
-    system: System,
+    system: "System",
     degree: Annotated[
         int | None, typer.Option(parser=whole_number, metavar="D", help="Reach this degree at least cost.")
     ] = None,
@@ -50,10 +51,21 @@ def improve_command(
 ) -> None:
     """Which sensors to add, for a degree, a failure probability or a budget; or which can go."""
     result = watched(
-        api.improve_design, system, degree=degree, target=target, budget=budget, candidates=candidates or None,
-        copies=copies, require=require or (), forbid=forbid or (), remove=remove, time_limit=time_limit, seed=seed,
-    )  # fmt: skip
-    goal = "degree" if degree is not None else "target" if budget is None else "budget"
-    reports.show(result, reports.improvement_lines(result, goal, remove), as_json)
+        api.improve_design,
+        system,
+        degree=degree,
+        target=target,
+        budget=budget,
+        candidates=candidates or None,
+        copies=copies,
+        require=require or (),
+        forbid=forbid or (),
+        remove=remove,
+        time_limit=time_limit,
+        seed=seed,
+    )
+    goals = {"degree": degree, "target": target, "budget": budget}
+    goal = next(name for name, value in goals.items() if value is not None)
+    show(result, as_json, goal=goal, removes=remove)
     if output:
         api.save_system(result.system, output)

@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
-from importlib import metadata
 from typing import Annotated
 
 import typer
@@ -25,6 +24,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 def _print_version(asked: bool) -> None:
     if asked:
+        from importlib import metadata
+
         typer.echo(f"lsr {metadata.version('lsr')}")
         raise typer.Exit
 
@@ -45,8 +46,10 @@ def dashboard(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Spread work over a Dask cluster.")] = None,
 ) -> None:
     """Open the dashboard. Streamlit's options, such as --server.port 8600, are passed on."""
-    os.environ.update({"LSR_NO_LOGIN": "1"} if no_login else {})
-    os.environ.update({"LSR_SCHEDULER": scheduler} if scheduler else {})
+    if no_login:
+        os.environ["LSR_NO_LOGIN"] = "1"
+    if scheduler:
+        os.environ["LSR_SCHEDULER"] = scheduler
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(APP_FOLDER / "app.py"), *context.args]
     if os.name == "posix":
         os.execv(sys.executable, command)
@@ -56,3 +59,7 @@ def dashboard(
 for question, commands in QUESTIONS.items():
     for command in commands:
         app.command(command.__name__.removesuffix("_command"), rich_help_panel=question)(command)
+
+
+def main() -> None:
+    app(prog_name="lsr")

@@ -1,22 +1,22 @@
 """What has gone wrong?"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lsr_engine import api
 from lsr_engine.analyses.diagnosis import methods as diagnosis
-from lsr_engine.analyses.diagnosis.case import costs_by_name
-from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, Seed, TimeLimit, on_a_system
-from lsr_engine.cli.terminal import watched
-from lsr_engine.model.system import System
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
+from lsr_engine.cli.terminal import show, watched
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
+
+if TYPE_CHECKING:
+    from lsr_engine.model.system import System
 
 
 @on_a_system
 def diagnose_command(
-    system: System,
+    system: "System",
     method: Annotated[str, typer.Option(help=f"One of: {', '.join(diagnosis.METHODS)}.")] = "auto",
     model: Annotated[
         str | None,
@@ -36,16 +36,25 @@ def diagnose_command(
     as_json: Json = False,
 ) -> None:
     """The system is down: which sensor to test next, to find out why at the least cost."""
+    from lsr_engine.analyses.diagnosis.case import costs_by_name
+
     result = watched(
-        api.diagnose_failure, system, method=method, model=model, precedence=precedence, failed=failed or (),
-        working=working or (), time_limit=time_limit, seed=seed,
-    )  # fmt: skip
-    reports.show(result, reports.diagnosis_lines(result, costs_by_name(system)), as_json)
+        api.diagnose_failure,
+        system,
+        method=method,
+        model=model,
+        precedence=precedence,
+        failed=failed or (),
+        working=working or (),
+        time_limit=time_limit,
+        seed=seed,
+    )
+    show(result, as_json, costs=costs_by_name(system))
 
 
 @on_a_system
 def estimate_command(
-    system: System,
+    system: "System",
     readings: Annotated[
         str | None, typer.Option(metavar="TABLE", help="The columns sensor and reading.", show_default="the file's")
     ] = None,
@@ -58,4 +67,4 @@ def estimate_command(
 ) -> None:
     """The variables from readings of which some may be wrong, and the suspect sensors."""
     result = watched(api.estimate_variables, system, readings=readings, h=h, time_limit=time_limit, seed=seed)
-    reports.show(result, reports.estimate_lines(result), as_json)
+    show(result, as_json)

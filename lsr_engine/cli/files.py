@@ -1,25 +1,25 @@
 """Reports, exports and samples."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lsr_engine import api
-from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, Seed, TimeLimit, on_a_system
-from lsr_engine.cli.terminal import watched
+from lsr_engine.cli.terminal import print_result, watched
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.phrases import quoted
-from lsr_engine.model.system import System
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
 from lsr_engine.systems.formats.reading import SAMPLE_PREFIX
-from lsr_engine.systems.formats.samples import samples
 from lsr_engine.systems.formats.text import write_file
+
+if TYPE_CHECKING:
+    from lsr_engine.model.system import System
 
 
 @on_a_system
 def report_command(
-    system: System,
+    system: "System",
     output: Annotated[str, typer.Option("--output", "-o", help="The HTML file to write.")] = "report.html",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = None,
@@ -30,12 +30,12 @@ def report_command(
         raise InputError(f"{quoted(output)} is no name for an HTML file", "End it with .html.")
     result = watched(api.design_report, system, time_limit=time_limit, seed=seed)
     write_file(output, result.html.encode())
-    reports.show(result, [result.verdict, f"Wrote {output}."], as_json)
+    print_result(result, [result.verdict, f"Wrote {output}."], as_json)
 
 
 @on_a_system
 def export_command(
-    system: System,
+    system: "System",
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE", help="Ends in .lsr.json, .csv, .xlsx or .mtx.")
     ],
@@ -48,5 +48,7 @@ def export_command(
 
 def samples_command() -> None:
     """List the sample systems. Give one as FILE, such as sample:assembly."""
+    from lsr_engine.systems.formats.samples import samples
+
     for name, sample in samples().items():
         typer.echo(f"{SAMPLE_PREFIX}{name:<12} {sample.title}. {sample.shows}")

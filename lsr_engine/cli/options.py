@@ -4,17 +4,18 @@ import functools
 import inspect
 import os
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lsr_engine.api import load_system
+from lsr_engine import api
 from lsr_engine.model.errors import LsrError
 from lsr_engine.model.phrases import quoted
-from lsr_engine.model.system import System
-from lsr_engine.runtime.cluster import connected
 from lsr_engine.systems.formats.numbers import parse_number
 from lsr_engine.systems.formats.reading import FORMATS
+
+if TYPE_CHECKING:
+    from lsr_engine.model.system import System
 
 BAD_INPUT = 2
 SYSTEM_PANEL = "The system"
@@ -92,11 +93,14 @@ def _load(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", envvar="LSR_SCHEDULER", help="Spread the work over a Dask cluster.")
     ] = None,
-) -> System:
+) -> "System":
+    """The system that FILE and its options describe. Every command on a system gets these parameters."""
     if scheduler:
+        from lsr_engine.runtime.cluster import connected
+
         connected(scheduler)
         os.environ["LSR_SCHEDULER"] = scheduler
-    return load_system(
+    return api.load_system(
         file,
         p=p,
         q=q,
@@ -121,11 +125,13 @@ def on_a_system(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         try:
-            command(_load(**{name: arguments.pop(name) for name in shared}), **arguments)
+            system_arguments = {name: arguments.pop(name) for name in shared}
+            command(_load(**system_arguments), **arguments)
         except LsrError as error:
             typer.echo(f"Error: {error}", err=True)
             raise typer.Exit(BAD_INPUT) from None
 
+    # Typer makes the options from the signature, so the wrapper shows it the two joined.
     parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (*shared.values(), *own)]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

@@ -1,8 +1,6 @@
-"""Results as text and as JSON."""
+"""Each kind of result as lines of text."""
 
-import json
-import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from lsr_engine.model import design_verdicts, operation_verdicts, verdicts
 from lsr_engine.model.design_results import Improvement
@@ -15,16 +13,8 @@ from lsr_engine.model.set_results import LOWER, Bounds, MinimalSets
 
 LISTED_BLOCKS = 12
 LISTED_SETS = 20
-
-
-def show(result: Result, lines: list[str], as_json: bool) -> None:
-    if as_json:
-        print(json.dumps(result.to_dict(), allow_nan=False))
-        return
-    text = "\n".join([*lines, *(f"Warning: {warning}" for warning in result.warnings)])
-    # A console with a narrow encoding must not turn an answer into an error.
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.replace("−", "-").encode(encoding, "backslashreplace").decode(encoding))
+LISTED_ROWS = 20
+CELL_WIDTH = 16
 
 
 def structure_lines(result: Structure) -> list[str]:
@@ -73,7 +63,8 @@ def sets_lines(result: MinimalSets) -> list[str]:
 
 def bounds_lines(result: Bounds) -> list[str]:
     rows = {name: f"{'at least' if name in LOWER else 'at most'} {value:.8g}" for name, value in result.bounds.items()}
-    covers = f"{result.cover}{', proven cheapest' * result.optimal}; {result.order} order; {result.seconds:.2f} s"
+    proof = ", proven cheapest" if result.optimal else ""
+    covers = f"{result.cover}{proof}; {result.order} order; {result.seconds:.2f} s"
     hint = []
     if verdicts.has_only_a_lower_end(result.lower, result.upper):
         hint.append("No useful upper end is proven. lsr reliability gives an estimate.")
@@ -85,24 +76,15 @@ def bounds_lines(result: Bounds) -> list[str]:
 
 
 def importance_lines(result: Importance) -> list[str]:
-    ranked = verdicts.ranking(result, "criticality")[:LISTED_SETS]
-    cells = {
-        name: ["" if value is None else f"{value:.4g}" for value in result.sensors[name].values()] for name in ranked
-    }
-    rows: list[tuple[str, list[str]]] = [("", list(result.kinds)), ("", list(result.kinds.values())), *cells.items()]
-    width = max(map(len, ranked))
-    lines = [f"  {name:<{width}}{''.join(f'{cell:>16}' for cell in row)}" for name, row in rows]
-    return [
-        verdicts.importance_verdict(result),
-        "",
-        *lines,
-        *["  ... --json lists them all"] * (len(result.sensors) > len(ranked)),
-    ]
+    ranked = verdicts.ranking(result, "criticality")[:LISTED_ROWS]
+    cells = {name: [_cell(value, digits=4, unknown="") for value in result.sensors[name].values()] for name in ranked}
+    headings: list[list[str]] = [list(result.kinds), list(result.kinds.values())]
+    return [verdicts.importance_verdict(result), "", *_grid(headings, cells, len(result.sensors))]
 
 
 def lifetime_lines(result: Lifetime) -> list[str]:
     lines = [f"  {probability_text(each.probability):>9}  {', then '.join(each.sensors)}" for each in result.sequences]
-    heading = ["", f"{verdicts.sequences_heading(result)}:"] * bool(lines)
+    heading = ["", f"{verdicts.sequences_heading(result)}:"] if lines else []
     return [*verdicts.lifetime_verdict(result), *heading, *lines]
 
 
@@ -136,33 +118,45 @@ def diagnosis_lines(result: Diagnosis, costs: Mapping[str, float]) -> list[str]:
         "Seed": "" if result.seed is None else str(result.seed),
         **_run_rows(result),
     }
-    hint = ["", "Give the results so far with --failed and --working, for the next test."] * bool(result.first_test)
+    hint = ["", "Give the results so far with --failed and --working, for the next test."] if result.first_test else []
     return [operation_verdicts.advice(result, costs), operation_verdicts.cost_verdict(result), *_table(rows), *hint]
 
 
 def estimate_lines(result: Estimate) -> list[str]:
     columns = (result.variables, result.least_squares, result.standard_errors)
-    cells = [
-        (name, ["-" if column[name] is None else f"{column[name]:.6g}" for column in columns])
-        for name in list(result.variables)[:LISTED_SETS]
-    ]
-    width = max(len(name) for name, _ in cells)
-    cells.insert(0, ("", ["trimmed fit", "least squares", "its std. error"]))
+    cells = {
+        name: [_cell(column[name], digits=6, unknown="-") for column in columns]
+        for name in list(result.variables)[:LISTED_ROWS]
+    }
+    proof = ", proven optimal" if result.optimal else ""
     suspects = operation_verdicts.suspect_labels(result)
     rows = {
         "Suspects": listed([f"{label} (off by {result.residuals[name]:.4g})" for name, label in suspects.items()]),
         "No reading": listed(result.missing),
-        "Trimmed fit": f"on {result.h:,} readings{', proven optimal' * result.optimal}; {result.seconds:.2f} s",
+        "Trimmed fit": f"on {result.h:,} readings{proof}; {result.seconds:.2f} s",
         "Stopped": verdicts.STOPS.get(result.stop_reason, ""),
     }
     return [
         *operation_verdicts.suspects_verdict(result),
         operation_verdicts.breakdown_verdict(Breakdown(len(result.residuals), result.degree), result.degree_is_proven),
         "",
-        *(f"  {name:<{width}}{''.join(f'{cell:>16}' for cell in row)}" for name, row in cells),
-        *["  ... --json lists them all"] * (len(result.variables) > LISTED_SETS),
+        *_grid([["trimmed fit", "least squares", "its std. error"]], cells, len(result.variables)),
         *_table(rows),
     ]
+
+
+def _cell(value: float | None, digits: int, unknown: str) -> str:
+    return unknown if value is None else f"{value:.{digits}g}"
+
+
+def _grid(headings: list[list[str]], cells: dict[str, list[str]], row_count: int) -> list[str]:
+    """Columns of numbers under their headings. `cells` holds the first of `row_count` rows, by name."""
+    width = max(map(len, cells))
+    rows = [("", heading) for heading in headings] + list(cells.items())
+    lines = [f"  {name:<{width}}" + "".join(cell.rjust(CELL_WIDTH) for cell in row) for name, row in rows]
+    if row_count > len(cells):
+        lines.append("  ... --json lists them all")
+    return lines
 
 
 def _run_rows(result: Redundancy | Reliability | Diagnosis | Improvement) -> dict[str, str]:
@@ -173,6 +167,21 @@ def _run_rows(result: Redundancy | Reliability | Diagnosis | Improvement) -> dic
 
 
 def _table(rows: dict[str, str]) -> list[str]:
+    """Labels and values in two columns, after an empty line. A row without a value is left out."""
     filled = {label: value for label, value in rows.items() if value}
     width = max(map(len, filled))
     return ["", *(f"  {label:<{width}}  {value}" for label, value in filled.items())]
+
+
+LINES: dict[type[Result], Callable[..., list[str]]] = {
+    Structure: structure_lines,
+    Redundancy: redundancy_lines,
+    Reliability: reliability_lines,
+    MinimalSets: sets_lines,
+    Bounds: bounds_lines,
+    Importance: importance_lines,
+    Lifetime: lifetime_lines,
+    Improvement: improvement_lines,
+    Diagnosis: diagnosis_lines,
+    Estimate: estimate_lines,
+}

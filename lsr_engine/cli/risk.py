@@ -1,6 +1,6 @@
 """How likely is it to fail?"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,16 +8,17 @@ from lsr_engine import api
 from lsr_engine.analyses.bounds import methods as bounds
 from lsr_engine.analyses.reliability import methods as reliability
 from lsr_engine.analyses.reliability.methods import CUT_SOLVERS, HIGHS
-from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, MaxSize, Seed, TimeLimit, number, on_a_system, whole_number
-from lsr_engine.cli.terminal import watched
-from lsr_engine.model.system import System
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
+from lsr_engine.cli.terminal import show, watched
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
+
+if TYPE_CHECKING:
+    from lsr_engine.model.system import System
 
 
 @on_a_system
 def reliability_command(
-    system: System,
+    system: "System",
     method: Annotated[str, typer.Option(help=f"One of: {', '.join(reliability.METHODS)}.")] = "auto",
     samples: Annotated[int | None, typer.Option(parser=whole_number, metavar="N", help="Draw this many.")] = None,
     rel_error: Annotated[
@@ -50,12 +51,12 @@ def reliability_command(
         time_limit=time_limit,
         seed=seed,
     )
-    reports.show(result, reports.reliability_lines(result), as_json)
+    show(result, as_json)
 
 
 @on_a_system
 def bounds_command(
-    system: System,
+    system: "System",
     cover: Annotated[str, typer.Option(help=f"How set covers are solved: {', '.join(bounds.COVERS)}.")] = "exact",
     order: Annotated[str, typer.Option(help="best searches for a tighter order of the sets; given does not.")] = "best",
     max_size: MaxSize = None,
@@ -67,12 +68,12 @@ def bounds_command(
     result = watched(
         api.reliability_bounds, system, cover=cover, order=order, max_size=max_size, time_limit=time_limit, seed=seed
     )
-    reports.show(result, reports.bounds_lines(result), as_json)
+    show(result, as_json)
 
 
 @on_a_system
 def lifetime_command(
-    system: System,
+    system: "System",
     target: Annotated[
         float | None, typer.Option(parser=number, metavar="Q", help="Find when the failure probability exceeds this.")
     ] = None,
@@ -82,4 +83,4 @@ def lifetime_command(
 ) -> None:
     """The mean time to failure, and the failure probability over time."""
     result = watched(api.system_lifetime, system, target=target, time_limit=time_limit, seed=seed)
-    reports.show(result, reports.lifetime_lines(result), as_json)
+    show(result, as_json)

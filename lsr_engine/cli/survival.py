@@ -1,23 +1,23 @@
 """What can the system see and survive?"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lsr_engine import api
 from lsr_engine.analyses.redundancy import methods as redundancy
-from lsr_engine.cli import reports
 from lsr_engine.cli.options import Json, MaxSize, Seed, TimeLimit, on_a_system
-from lsr_engine.cli.terminal import watched
-from lsr_engine.model.system import System
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT
-from lsr_engine.systems.formats.set_export import check_name, sets_bytes
+from lsr_engine.cli.terminal import show, watched
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.systems.formats.text import write_file
+
+if TYPE_CHECKING:
+    from lsr_engine.model.system import System
 
 
 @on_a_system
 def structure_command(
-    system: System,
+    system: "System",
     as_json: Json = False,
     # Scripts pass the common options to every command. This one neither searches nor samples.
     time_limit: Annotated[float, typer.Option(hidden=True)] = DEFAULT_TIME_LIMIT,
@@ -25,12 +25,12 @@ def structure_command(
 ) -> None:
     """The rank, the unobservable variables and the blocks."""
     result = api.block_structure(system)
-    reports.show(result, reports.structure_lines(result), as_json)
+    show(result, as_json)
 
 
 @on_a_system
 def redundancy_command(
-    system: System,
+    system: "System",
     method: Annotated[str, typer.Option(help=f"One of: {', '.join(redundancy.METHODS)}.")] = "auto",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = None,
@@ -38,12 +38,12 @@ def redundancy_command(
 ) -> None:
     """How many sensor failures the system always survives, and a smallest cut."""
     result = watched(api.degree_of_redundancy, system, method=method, time_limit=time_limit, seed=seed)
-    reports.show(result, reports.redundancy_lines(result), as_json)
+    show(result, as_json)
 
 
 @on_a_system
 def cuts_command(
-    system: System,
+    system: "System",
     max_size: MaxSize = None,
     paths: Annotated[bool, typer.Option("--paths", help="List the path sets instead.")] = False,
     output: Annotated[
@@ -55,9 +55,11 @@ def cuts_command(
     as_json: Json = False,
 ) -> None:
     """The minimal cut sets, likeliest first."""
+    from lsr_engine.systems.formats.set_export import check_name, sets_bytes
+
     if output:
         check_name(output, "paths" if paths else "cuts")
     result = watched(api.minimal_sets, system, paths=paths, max_size=max_size, time_limit=time_limit)
     if output:
         write_file(output, sets_bytes(result, system, output))
-    reports.show(result, reports.sets_lines(result), as_json)
+    show(result, as_json)

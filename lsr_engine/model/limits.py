@@ -2,6 +2,9 @@
 
 from lsr_engine.model.errors import InputError
 
+# The seconds that an analysis may take, unless the user says otherwise.
+DEFAULT_TIME_LIMIT = 30.0
+
 MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 50 * MEGABYTE
 MAX_UNPACKED_BYTES = 500 * MEGABYTE

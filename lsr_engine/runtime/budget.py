@@ -9,11 +9,11 @@ from typing import Self
 import numpy as np
 
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress, StopReason
 from lsr_engine.runtime.compiled import StopFlag, is_compiling, working_clock
 from lsr_engine.runtime.settings import text_setting
 
-DEFAULT_TIME_LIMIT = 30.0
 WATCH_SECONDS = 0.02
 WATCHES_PER_REPORT = 10
 COMPILING = "Compiling the engine (first use only)"

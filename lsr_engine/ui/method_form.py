@@ -9,8 +9,9 @@ from lsr_engine.analyses.problem.methods import Methods
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.methods import CUT_SOLVERS
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.phrases import quoted
-from lsr_engine.runtime.budget import DEFAULT_TIME_LIMIT, Budget
+from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.formats.numbers import parse_number
 from lsr_engine.ui import prose
 from lsr_engine.ui.workspace import workspace
