@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from lsr_engine.model import set_verdicts
 from lsr_engine import api
 from lsr_engine.analyses.bounds.analysis import MOST_OF_THE_OTHER_KIND
 from lsr_engine.analyses.bounds.curves import bound_curves
@@ -44,7 +45,7 @@ if is_analysable():
                 outcome(space.job(api.system_reliability, {"method": method} | SAMPLER_OPTIONS), method)
         runs = space.results(api.system_reliability)
         with headline:
-            prose.lead(*verdicts.bounds_beside(result, best_known(runs)))
+            prose.lead(*set_verdicts.bounds_beside(result, best_known(runs)))
         look.show(bounds.intervals(result, runs), "intervals")
         prose.aside("An arrowhead is an end beyond the axis. Every run of the Reliability page shows here too.")
         if result.bounds:

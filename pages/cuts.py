@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from lsr_engine.model import set_verdicts
 from lsr_engine import api
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model import verdicts
@@ -26,7 +27,7 @@ if is_analysable():
     options = {"time_limit": SECONDS} | space.options.get(api.minimal_sets, {})
     with st.container():
         if result := outcome(space.job(api.minimal_sets, options), "sets"):
-            prose.lead(*verdicts.sets_verdict(result))
+            prose.lead(*set_verdicts.sets_verdict(result))
             show_warnings(caveats(result))
     choices = {"paths": ("List", {False: "Cut sets: all fail, and the system does", True: "Path sets: all work"})}
     options_form(api.minimal_sets, choices, {"max_size": "all", "time_limit": str(SECONDS)})

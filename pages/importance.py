@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from lsr_engine.model import sensor_verdicts
 from lsr_engine import api
 from lsr_engine.analyses.importance.measures import FORMULAS
 from lsr_engine.model import verdicts
@@ -23,7 +24,7 @@ st.title("Importance")
 if is_analysable():
     with st.container():
         if result := outcome(space.job(api.sensor_importance, space.options.get(api.sensor_importance, {})), "ranks"):
-            prose.lead(verdicts.importance_verdict(result))
+            prose.lead(sensor_verdicts.importance_verdict(result))
             show_warnings(result.warnings)
     options_form(api.sensor_importance, {}, {"time_limit": "30", "seed": "random"})
 
@@ -34,9 +35,9 @@ if is_analysable():
             + "\n".join(f"- **{title}**: {formula}" for title, formula in FORMULAS.values()),
         )  # fmt: skip
         title, formula = FORMULAS[measure]
-        prose.aside(f"{formula} These values are {verdicts.KIND_WORDS[result.kinds[measure]]}.")
+        prose.aside(f"{formula} These values are {sensor_verdicts.KIND_WORDS[result.kinds[measure]]}.")
         values = {name: row[measure] or 0.0 for name, row in result.sensors.items()}
-        ranked = verdicts.ranking(result, measure)
+        ranked = sensor_verdicts.ranking(result, measure)
         intervals = {name: result.intervals[name][measure] for name in ranked[:RANKED]} if result.intervals else {}
         look.show(sensor_risk.ranking({name: values[name] for name in ranked[:RANKED]}, intervals, title), "ranking")
         if space.system.variables and (structure := outcome(space.job(api.block_structure), "graph")):

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from lsr_engine.model import sensor_verdicts
 from lsr_engine import api
 from lsr_engine.analyses.lifetime.evaluator import against_common_q
 from lsr_engine.model import verdicts
@@ -36,7 +37,7 @@ if is_analysable():
         with headline:
             options = {"time_limit": SECONDS} | space.options.get(api.system_lifetime, {}) | {"target": target}
             if result := outcome(space.job(api.system_lifetime, options), "lifetime"):
-                prose.lead(*verdicts.lifetime_verdict(result))
+                prose.lead(*sensor_verdicts.lifetime_verdict(result))
                 show_warnings(result.warnings)
             if time is not None and (then := outcome(space.job(api.system_reliability, {"time": time}), "mission")):
                 prose.detail(f"By time {time:g}: {verdicts.reliability_verdict(then)} {verdicts.kind_verdict(then)}")
@@ -45,7 +46,7 @@ if is_analysable():
             points = [(point.lower, point.unreliability, point.upper) for point in result.curve]
             look.show(sensor_risk.curve([point.time for point in result.curve], points, "Time", target), "lifetime")
         if result and result.sequences:
-            prose.heading(verdicts.sequences_heading(result))
+            prose.heading(sensor_verdicts.sequences_heading(result))
             sequences: dict[str, list] = {
                 "In this order": [" → ".join(sequence.sensors) for sequence in result.sequences],
                 "Probability": [sequence.probability for sequence in result.sequences],

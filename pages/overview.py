@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from lsr_engine.model import sensor_verdicts
 from lsr_engine import api
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.redundancy.methods import METHODS as REDUNDANCY_METHODS
@@ -70,7 +71,7 @@ if structure or not has_matrix:
         with st.container(horizontal=True, vertical_alignment="center"):
             ranking = space.job(api.sensor_importance, space.options.get(api.sensor_importance, {}))
             if ranking.error is None and (importance := outcome(ranking, "ranks", "Finding the sensors that matter.")):
-                prose.detail(verdicts.importance_verdict(importance))
+                prose.detail(sensor_verdicts.importance_verdict(importance))
                 link_to("importance", "Importance")
         if structure and (options := candidates.options_for_adding()):
             rules = {"candidates": options["candidates"], "forbid": options["forbid"], "time_limit": 10}

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
+from lsr_engine.model import set_verdicts
+from lsr_engine.model import sensor_verdicts
 from lsr_engine.model import design_verdicts, operation_verdicts, verdicts
 from lsr_engine.model.design_results import Improvement
 from lsr_engine.model.diagnosis_results import Diagnosis
@@ -58,7 +60,7 @@ def sets_lines(result: MinimalSets) -> list[str]:
     if len(result.sets) > LISTED_SETS:
         lines.append(f"  ... {len(result.sets) - LISTED_SETS:,} more; --json and --output list them all")
     stop = [verdicts.STOPS[result.stop_reason]] if result.stop_reason in ("time-limit", "cancelled") else []
-    return [*filter(None, verdicts.sets_verdict(result)), *stop, "", *lines]
+    return [*filter(None, set_verdicts.sets_verdict(result)), *stop, "", *lines]
 
 
 def bounds_lines(result: Bounds) -> list[str]:
@@ -69,23 +71,23 @@ def bounds_lines(result: Bounds) -> list[str]:
     if verdicts.has_only_a_lower_end(result.lower, result.upper):
         hint.append("No useful upper end is proven. lsr reliability gives an estimate.")
     return [
-        *verdicts.bounds_verdict(result),
+        *set_verdicts.bounds_verdict(result),
         *hint,
         *_table(rows | {"Covers": covers, "Stopped": verdicts.STOPS.get(result.stop_reason, "")}),
     ]
 
 
 def importance_lines(result: Importance) -> list[str]:
-    ranked = verdicts.ranking(result, "criticality")[:LISTED_ROWS]
+    ranked = sensor_verdicts.ranking(result, "criticality")[:LISTED_ROWS]
     cells = {name: [_cell(value, digits=4, unknown="") for value in result.sensors[name].values()] for name in ranked}
     headings: list[list[str]] = [list(result.kinds), list(result.kinds.values())]
-    return [verdicts.importance_verdict(result), "", *_grid(headings, cells, len(result.sensors))]
+    return [sensor_verdicts.importance_verdict(result), "", *_grid(headings, cells, len(result.sensors))]
 
 
 def lifetime_lines(result: Lifetime) -> list[str]:
     lines = [f"  {probability_text(each.probability):>9}  {', then '.join(each.sensors)}" for each in result.sequences]
-    heading = ["", f"{verdicts.sequences_heading(result)}:"] if lines else []
-    return [*verdicts.lifetime_verdict(result), *heading, *lines]
+    heading = ["", f"{sensor_verdicts.sequences_heading(result)}:"] if lines else []
+    return [*sensor_verdicts.lifetime_verdict(result), *heading, *lines]
 
 
 def improvement_lines(result: Improvement, goal: str, removes: bool) -> list[str]:

@@ -1,4 +1,4 @@
-"""Results in plain words, the same on the command line and in the dashboard."""
+"""Structure, redundancy and reliability in plain words, the same on the command line and in the dashboard."""
 
 import math
 from dataclasses import replace
@@ -19,7 +19,6 @@ from lsr_engine.model.sensor_results import Importance, Lifetime
 from lsr_engine.model.set_results import Bounds, MinimalSets, tightest
 from lsr_engine.model.system import System
 
-KIND_WORDS = {"exact": "exact", "certified": "certified, within proven intervals", "estimate": "estimates"}
 NO_ANSWER = "No answer yet."
 # An interval's upper end is left unsaid if it is above the first of these, and the second times its lower end.
 USELESS_UPPER_END = 1e-3
@@ -29,14 +28,8 @@ NARROW_RATIO = 1.5
 # A failure probability between these is also given as "1 in N".
 SMALLEST_ODDS = 1e-9
 LARGEST_ODDS = 0.1
-BOUND_DIGITS = 5
 # A cut of more sensors gives only their number.
 MOST_SENSORS_NAMED = 6
-# The sensors that matter most are the first few by criticality, and those that reach TIE_RATIO of the last of them.
-# One with less than FAR_BEHIND_RATIO of the highest criticality is never among them.
-LEADING_SENSORS = 3
-TIE_RATIO = 0.999
-FAR_BEHIND_RATIO = 0.2
 SOLVER_WORDS = {"highs": "HiGHS", "search": "the search"}
 # These methods look for a cut only within some of the blocks.
 BLOCK_METHODS = ("rvr-co", "rvr-cir")
@@ -208,142 +201,6 @@ def method_label(method: str, cut_solver: str | None) -> str:
     if cut_solver is None:
         return method
     return f"{method} by {SOLVER_WORDS.get(cut_solver, cut_solver).removeprefix('the ')}"
-
-
-def sets_verdict(result: MinimalSets) -> tuple[str, str]:
-    """A headline on how many sets were found and whether that is all, and a detail on the likeliest."""
-    noun = "minimal cut set" if result.kind == "cuts" else "minimal path set"
-    count = counted(len(result.sets), noun)
-    if result.complete:
-        opening = f"It has {count}, and this list is complete."
-    elif result.complete_up_to and all(len(members) > result.complete_up_to for members in result.sets):
-        opening = f"Found {count}. None has fewer than {result.complete_up_to + 1:,} sensors. The list is partial."
-    elif result.complete_up_to:
-        opening = (
-            f"Found {count}, with every one of up to {counted(result.complete_up_to, 'sensor')}. The list is partial."
-        )
-    else:
-        opening = f"Found {count}. The list is partial."
-    if not result.sets:
-        return opening, ""
-    likeliest = "likeliest" if result.complete else "likeliest listed"
-    event = "failing" if result.kind == "cuts" else "working"
-    chance = probability_text(result.probabilities[0])
-    return opening, f"The {likeliest} is {listed(result.sets[0])}, {event} with probability {chance}."
-
-
-def bounds_verdict(result: Bounds) -> tuple[str, str]:
-    """A headline with the proven interval, and a detail on what proves it."""
-    if (result.lower, result.upper) == (0, 1):
-        return NO_ANSWER, "No set was listed and nothing else was proven in time. Allow more time."
-    if result.upper == 0:
-        return "It cannot fail.", bounds_sources(result)
-    return f"Fails with probability {_proven_span(result.lower, result.upper)}.", bounds_sources(result)
-
-
-def bounds_beside(result: Bounds, best: Reliability | None) -> tuple[str, str]:
-    """The headline and detail of the bounds, given the `best` run of any other method.
-
-    A tighter proof replaces the headline. An estimate is added to bounds that are wide, unless it is doubtful.
-    """
-    lead, detail = bounds_verdict(result)
-    if best is None or not is_sharp(best):
-        return lead, detail
-    if best.kind == "estimate":
-        is_outside = best.upper < result.lower or best.lower > result.upper
-        if is_narrow(result.lower, result.upper) or best.trusted is False or is_outside:
-            return lead, detail
-        estimate = probability_text(best.unreliability, best.reliability)
-        if lead == NO_ANSWER:
-            return reliability_verdict(best), f"{kind_verdict(best)} {detail}"
-        # A sound estimate can fall a little below a lower bound that is nearly tight.
-        remark = ", which agrees within its error" if best.unreliability < result.lower else ""
-        return f"{lead} The estimate is {estimate}{remark}.", f"{detail} {kind_verdict(best)}"
-    if best.kind == "exact" or width(best) < result.upper - result.lower:
-        return reliability_verdict(best), f"{kind_verdict(best)} {bounds_sources(replace(result, certified=None))}"
-    return lead, detail
-
-
-def bounds_sources(result: Bounds) -> str:
-    """What the sets alone prove, and what another method adds."""
-    counts = [(result.cut_count, "cut set"), (result.path_count, "path set")]
-    sets = listed([counted(count, noun) for count, noun in counts if count])
-    sentences = ["No sets were listed."]
-    if sets:
-        sentences = [f"The bounds from {sets} prove it to be {_proven_span(*tightest(result.bounds))}."]
-    if result.certified and result.certified != (0, 1):
-        low, high = ends_text(*result.certified, BOUND_DIGITS)
-        sentences.append(f"A certified method proves {low} to {high}.")
-    return " ".join(sentences)
-
-
-def _proven_span(lower: float, upper: float) -> str:
-    if upper == 0:
-        return "0"
-    if lower == 1:
-        # Bounds do not carry the reliability, so they cannot tell a certain failure from a nearly certain one.
-        return "1, up to rounding"
-    return span_text(lower, upper, ends_text(lower, upper, BOUND_DIGITS))
-
-
-def ranking(result: Importance, measure: str) -> list[str]:
-    """The sensors by one measure, highest first. Those that differ by rounding alone keep their order."""
-    values = {name: significant(measures[measure] or 0, 9) for name, measures in result.sensors.items()}
-    return sorted(values, key=lambda name: -values[name])
-
-
-def importance_verdict(result: Importance) -> str:
-    """Which sensors matter most by criticality, and how much a perfect first one would gain."""
-    if result.unreliability is None:
-        return "No ranking was found in time."
-    shares = {name: measures["criticality"] or 0.0 for name, measures in result.sensors.items()}
-    ranked = [name for name in ranking(result, "criticality") if shares[name]]
-    top = _leading(ranked, shares)
-    if not top:
-        return "No one sensor, made perfect, would lower the risk."
-    first = top[0]
-    are_all_tied = len(top) == len(shares) and shares[top[-1]] >= TIE_RATIO * shares[first]
-    if len(top) == 1:
-        who = f"{first} matters most."
-    elif are_all_tied:
-        who = "All sensors matter equally."
-    else:
-        who = f"{listed(top, 6)} matter most."
-    about = "" if result.kinds["criticality"] == "exact" else "about "
-    return f"{who} Making {first} perfect would remove {about}{100 * shares[first]:.3g}% of the risk."
-
-
-def _leading(ranked: list[str], shares: dict[str, float]) -> list[str]:
-    """The first few of the ranked sensors, with any that tie with the last of them, and without any far behind."""
-    if not ranked:
-        return []
-    leaders = ranked[:LEADING_SENSORS]
-    least_share = max(TIE_RATIO * shares[leaders[-1]], FAR_BEHIND_RATIO * shares[leaders[0]])
-    return [name for name in ranked if shares[name] >= least_share]
-
-
-def lifetime_verdict(result: Lifetime) -> tuple[str, str]:
-    """A headline with the mean time to failure, and a detail on the horizon and on how sure the figures are."""
-    if result.mttf is None or result.horizon is None:
-        low, high = result.mttf_interval or (0, math.inf)
-        # Rounding to three digits moves an end by up to 0.5%. Widening it first keeps the true value inside.
-        low_text = rounded_text(low * 0.994, 3)
-        high_text = rounded_text(high * 1.006, 3)
-        span = f"at least {low_text}" if high == math.inf else f"between {low_text} and {high_text}"
-        sure = "This is proven." if result.kind == "certified" else "This rests on estimates."
-        return f"The mean time to failure is {span}.", f"{sure} {STOPS[result.stop_reason]}"
-    if result.mttf == math.inf:
-        return "It never fails.", "Enough of its sensors have a failure rate of 0."
-    event = "Half of such systems have failed" if result.target_time is None else "The target is first missed"
-    digits = 4 if result.kind == "exact" else 3
-    return (
-        f"The mean time to failure is about {rounded_text(result.mttf, digits)}.",
-        f"{event} at about {rounded_text(result.horizon)}. The curve's points are {KIND_WORDS[result.kind]}.",
-    )
-
-
-def sequences_heading(result: Lifetime) -> str:
-    return f"The likeliest sequences of failures by time {rounded_text(result.horizon or 0)}"
 
 
 def interval_texts(result: Reliability, digits: int = 6) -> tuple[str, str]:

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.model import set_verdicts
 from lsr_engine.analyses.bounds import analysis as bounds
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.methods import METHODS
@@ -131,14 +132,14 @@ def test_both_ends_of_the_bounds_are_the_tightest_that_are_proven(monkeypatch):
 def test_bounds_with_one_useful_end_say_at_least_with_the_estimate_on_a_log_axis():
     one_sided = some_bounds(4.8e-5, 0.08, (4e-5, 0.08))
     estimate = estimated(4.85e-5, 4.95e-5)
-    lead, _ = verdicts.bounds_beside(one_sided, estimate)
+    lead, _ = set_verdicts.bounds_beside(one_sided, estimate)
     assert lead == "Fails with probability at least 4.8000e-5. The estimate is 4.90e-5."
-    lead, _ = verdicts.bounds_beside(one_sided, estimated(4.74e-5, 4.84e-5))
+    lead, _ = set_verdicts.bounds_beside(one_sided, estimated(4.74e-5, 4.84e-5))
     assert lead.endswith("The estimate is 4.79e-5, which agrees within its error.")
     assert bounds_charts.intervals(one_sided, [estimate]).layout.xaxis.type == "log"
-    lead, detail = verdicts.bounds_beside(one_sided, proven(4.900e-5, 4.901e-5))
+    lead, detail = set_verdicts.bounds_beside(one_sided, proven(4.900e-5, 4.901e-5))
     assert (lead.startswith("Fails with probability 4.90e-5"), "30 cut sets" in detail) == (True, True)
-    assert verdicts.bounds_verdict(some_bounds(0.0, 1.0))[0] == "No answer yet."
+    assert set_verdicts.bounds_verdict(some_bounds(0.0, 1.0))[0] == "No answer yet."
 
 
 @pytest.mark.parametrize(
@@ -146,7 +147,7 @@ def test_bounds_with_one_useful_end_say_at_least_with_the_estimate_on_a_log_axis
 )
 def test_a_doubtful_estimate_does_not_stand_beside_the_bounds(doubtful):
     wide = some_bounds(4.8e-5, 0.08)
-    assert verdicts.bounds_beside(wide, doubtful) == verdicts.bounds_verdict(wide)
+    assert set_verdicts.bounds_beside(wide, doubtful) == set_verdicts.bounds_verdict(wide)
 
 
 @pytest.mark.parametrize(
@@ -160,9 +161,9 @@ def test_a_doubtful_estimate_does_not_stand_beside_the_bounds(doubtful):
 def test_bounds_that_meet_at_0_or_1_claim_no_more_than_they_know(matrix, p, lead):
     system = lsr.load_system(matrix, p=p)
     result = lsr.reliability_bounds(system, time_limit=150)
-    alone = " ".join(verdicts.bounds_verdict(result))
+    alone = " ".join(set_verdicts.bounds_verdict(result))
     assert not any(words in alone for words in ("at least", "at most", "certain"))
-    assert verdicts.bounds_beside(result, lsr.system_reliability(system))[0] == lead
+    assert set_verdicts.bounds_beside(result, lsr.system_reliability(system))[0] == lead
 
 
 @pytest.mark.parametrize("decades", [0.01, 0.5, 0.95, 1.2, 1.6, 2.5, 3.4, 5, 22, 250])

@@ -11,7 +11,7 @@ import numpy as np
 from lsr_engine.analyses.importance.measures import FORMULAS
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
-from lsr_engine.model import phrases, verdicts
+from lsr_engine.model import phrases, sensor_verdicts, set_verdicts, verdicts
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
 from lsr_engine.model.sensor_results import Importance
@@ -78,6 +78,8 @@ def written(answers: Answers, budget: Budget) -> Report:
         **vars(answers),
         system=system,
         verdicts=verdicts,
+        set_verdicts=set_verdicts,
+        sensor_verdicts=sensor_verdicts,
         phrases=phrases,
         formulas=FORMULAS,
         verdict=verdict,

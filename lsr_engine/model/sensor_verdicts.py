@@ -1,0 +1,90 @@
+"""Importance and lifetime in plain words."""
+
+import math
+from dataclasses import replace
+
+from lsr_engine.model.best_answer import meets, width
+from lsr_engine.model.phrases import (
+    bounds_text,
+    counted,
+    ends_text,
+    listed,
+    percent_text,
+    probability_text,
+    rounded_text,
+    significant,
+)
+from lsr_engine.model.results import Redundancy, Reliability, Structure
+from lsr_engine.model.sensor_results import Importance, Lifetime
+from lsr_engine.model.set_results import Bounds, MinimalSets, tightest
+from lsr_engine.model.system import System
+from lsr_engine.model.verdicts import NO_ANSWER, STOPS, MOST_SENSORS_NAMED, is_narrow, is_sharp, kind_verdict, reliability_verdict, span_text
+
+KIND_WORDS = {"exact": "exact", "certified": "certified, within proven intervals", "estimate": "estimates"}
+# The sensors that matter most are the first few by criticality, and those that reach TIE_RATIO of the last of them.
+# One with less than FAR_BEHIND_RATIO of the highest criticality is never among them.
+LEADING_SENSORS = 3
+TIE_RATIO = 0.999
+FAR_BEHIND_RATIO = 0.2
+
+
+def ranking(result: Importance, measure: str) -> list[str]:
+    """The sensors by one measure, highest first. Those that differ by rounding alone keep their order."""
+    values = {name: significant(measures[measure] or 0, 9) for name, measures in result.sensors.items()}
+    return sorted(values, key=lambda name: -values[name])
+
+
+def importance_verdict(result: Importance) -> str:
+    """Which sensors matter most by criticality, and how much a perfect first one would gain."""
+    if result.unreliability is None:
+        return "No ranking was found in time."
+    shares = {name: measures["criticality"] or 0.0 for name, measures in result.sensors.items()}
+    ranked = [name for name in ranking(result, "criticality") if shares[name]]
+    top = _leading(ranked, shares)
+    if not top:
+        return "No one sensor, made perfect, would lower the risk."
+    first = top[0]
+    are_all_tied = len(top) == len(shares) and shares[top[-1]] >= TIE_RATIO * shares[first]
+    if len(top) == 1:
+        who = f"{first} matters most."
+    elif are_all_tied:
+        who = "All sensors matter equally."
+    else:
+        who = f"{listed(top, 6)} matter most."
+    about = "" if result.kinds["criticality"] == "exact" else "about "
+    return f"{who} Making {first} perfect would remove {about}{100 * shares[first]:.3g}% of the risk."
+
+
+def _leading(ranked: list[str], shares: dict[str, float]) -> list[str]:
+    """The first few of the ranked sensors, with any that tie with the last of them, and without any far behind."""
+    if not ranked:
+        return []
+    leaders = ranked[:LEADING_SENSORS]
+    least_share = max(TIE_RATIO * shares[leaders[-1]], FAR_BEHIND_RATIO * shares[leaders[0]])
+    return [name for name in ranked if shares[name] >= least_share]
+
+
+def lifetime_verdict(result: Lifetime) -> tuple[str, str]:
+    """A headline with the mean time to failure, and a detail on the horizon and on how sure the figures are."""
+    if result.mttf is None or result.horizon is None:
+        low, high = result.mttf_interval or (0, math.inf)
+        # Rounding to three digits moves an end by up to 0.5%. Widening it first keeps the true value inside.
+        low_text = rounded_text(low * 0.994, 3)
+        high_text = rounded_text(high * 1.006, 3)
+        span = f"at least {low_text}" if high == math.inf else f"between {low_text} and {high_text}"
+        sure = "This is proven." if result.kind == "certified" else "This rests on estimates."
+        return f"The mean time to failure is {span}.", f"{sure} {STOPS[result.stop_reason]}"
+    if result.mttf == math.inf:
+        return "It never fails.", "Enough of its sensors have a failure rate of 0."
+    event = "Half of such systems have failed" if result.target_time is None else "The target is first missed"
+    digits = 4 if result.kind == "exact" else 3
+    return (
+        f"The mean time to failure is about {rounded_text(result.mttf, digits)}.",
+        f"{event} at about {rounded_text(result.horizon)}. The curve's points are {KIND_WORDS[result.kind]}.",
+    )
+
+
+def sequences_heading(result: Lifetime) -> str:
+    return f"The likeliest sequences of failures by time {rounded_text(result.horizon or 0)}"
+
+
