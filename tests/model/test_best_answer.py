@@ -9,12 +9,11 @@ import plotly.graph_objects as go
 import pytest
 
 import lsr_engine as lsr
-from lsr_engine.model import set_verdicts
 from lsr_engine.analyses.bounds import analysis as bounds
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.cli import reports
-from lsr_engine.model import verdicts
+from lsr_engine.model import set_verdicts, verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.ui.charts import bounds as bounds_charts
 from lsr_engine.ui.charts import log_axes, probability, sensor_risk

@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 import lsr_engine as lsr
 from lsr_engine.analyses.importance import analysis as importance
 from lsr_engine.analyses.reliability import graphs, sweep
-from lsr_engine.model.verdicts import importance_verdict
+from lsr_engine.model.sensor_verdicts import importance_verdict
 from tests.analyses.cuts.test_sets import failure_probability, minimal, random_set_system
 from tests.cli.test_cli import run_json
 from tests.support import oracles, systems

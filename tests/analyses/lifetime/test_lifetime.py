@@ -8,7 +8,7 @@ from scipy import integrate
 import lsr_engine as lsr
 from lsr_engine.analyses.lifetime import analysis as lifetime
 from lsr_engine.analyses.lifetime import evaluator
-from lsr_engine.model.verdicts import lifetime_verdict
+from lsr_engine.model.sensor_verdicts import lifetime_verdict
 from tests.support import oracles, systems
 from tests.support.tolerance import approx
 from tests.ui.test_pages import field, open_page, settle, words
