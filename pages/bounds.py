@@ -2,13 +2,12 @@
 
 import streamlit as st
 
-from lsr_engine.model import set_verdicts
 from lsr_engine import api
 from lsr_engine.analyses.bounds.analysis import MOST_OF_THE_OTHER_KIND
 from lsr_engine.analyses.bounds.curves import bound_curves
 from lsr_engine.analyses.bounds.methods import COVERS
 from lsr_engine.analyses.reliability.methods import METHODS
-from lsr_engine.model import verdicts
+from lsr_engine.model import set_verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.set_results import LOWER
 from lsr_engine.ui import downloads, prose
@@ -82,5 +81,6 @@ if is_analysable():
         if result.evolution:
             prose.heading("The genetic algorithm on the largest cover")
             look.show(bounds.evolution(result), "evolution")
-        prose.aside(f"Covers: {result.cover}{', proven cheapest' * result.optimal}. {result.seconds:.2f} s.")
+        proof = ", proven cheapest" if result.optimal else ""
+        prose.aside(f"Covers: {result.cover}{proof}. {result.seconds:.2f} s.")
         downloads.json_button(result, "bounds")

@@ -5,10 +5,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from lsr_engine.model import set_verdicts
 from lsr_engine import api
 from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.model import verdicts
+from lsr_engine.model import set_verdicts
 from lsr_engine.model.phrases import listed
 from lsr_engine.systems.formats.set_export import sets_bytes
 from lsr_engine.ui import downloads, prose
@@ -35,7 +34,7 @@ if is_analysable():
     if result and result.sets:
         sets, sensors = st.columns([3, 2], gap="large")
         with sets:
-            prose.heading("Likeliest first" + f": the first {SHOWN:,}" * (len(result.sets) > SHOWN))
+            prose.heading(f"Likeliest first: the first {SHOWN:,}" if len(result.sets) > SHOWN else "Likeliest first")
             rows = {
                 "Probability": result.probabilities[:SHOWN],
                 "Size": [len(names) for names in result.sets[:SHOWN]],
@@ -49,12 +48,10 @@ if is_analysable():
                 },
             )
             with st.container(horizontal=True):
-                exports = {
-                    "Download CSV": "csv",
-                    f"As a .{result.kind} file": result.kind,
-                    "Fault tree (Open-PSA)": "xml",
-                }
-                for label, ending in list(exports.items())[: 3 if result.kind == "cuts" else 2]:
+                exports = {"Download CSV": "csv", f"As a .{result.kind} file": result.kind}
+                if result.kind == "cuts":
+                    exports["Fault tree (Open-PSA)"] = "xml"
+                for label, ending in exports.items():
                     name = f"{result.kind}.{ending}"
                     downloads.button(label, partial(sets_bytes, result, space.system, name), name)
         with sensors:

@@ -69,7 +69,7 @@ elif structure_if_analysable():
                 rivals = {group[0]: ", ".join(group[1:]) for group in result.groups}
                 instead = {"Or instead, one of": [rivals.get(name, "") for name in suspects]} if rivals else {}
                 downloads.table({"Sensor": suspects, **offsets, **instead}, "suspects", dict.fromkeys(offsets, "%.4g"))
-            proof = " and is proven optimal" * result.optimal
-            left_out = f" It leaves out {listed(result.trimmed)}." * bool(result.trimmed)
+            proof = " and is proven optimal" if result.optimal else ""
+            left_out = f" It leaves out {listed(result.trimmed)}." if result.trimmed else ""
             prose.aside(f"The trimmed fit rests on {result.h:,} readings{proof}.{left_out}")
             downloads.json_button(result, "estimate")

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from lsr_engine.model import sensor_verdicts
 from lsr_engine import api
 from lsr_engine.analyses.importance.measures import FORMULAS
-from lsr_engine.model import verdicts
+from lsr_engine.model import sensor_verdicts
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, sensor_risk
 from lsr_engine.ui.charts.scene import scene_of

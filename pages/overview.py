@@ -2,13 +2,12 @@
 
 import streamlit as st
 
-from lsr_engine.model import sensor_verdicts
 from lsr_engine import api
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.redundancy.methods import METHODS as REDUNDANCY_METHODS
 from lsr_engine.analyses.reliability.methods import METHODS as RELIABILITY_METHODS
 from lsr_engine.api.improving import best_single_sensor
-from lsr_engine.model import verdicts
+from lsr_engine.model import sensor_verdicts, verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.design_verdicts import single_verdict
 from lsr_engine.ui import figures, prose

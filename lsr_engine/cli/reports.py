@@ -2,9 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from lsr_engine.model import set_verdicts
-from lsr_engine.model import sensor_verdicts
-from lsr_engine.model import design_verdicts, operation_verdicts, verdicts
+from lsr_engine.model import design_verdicts, operation_verdicts, sensor_verdicts, set_verdicts, verdicts
 from lsr_engine.model.design_results import Improvement
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.estimation_results import Breakdown, Estimate

@@ -13,7 +13,10 @@ from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import FAILURE, WORKING
 from lsr_engine.model.system import System, attribute_column
 
-RATE, SHAPE, SCALE = LIFETIME_ATTRIBUTES = ("failure_rate", "weibull_shape", "weibull_scale")
+RATE = "failure_rate"
+SHAPE = "weibull_shape"
+SCALE = "weibull_scale"
+LIFETIME_ATTRIBUTES = (RATE, SHAPE, SCALE)
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,16 @@
 """Importance and lifetime in plain words."""
 
 import math
-from dataclasses import replace
 
-from lsr_engine.model.best_answer import meets, width
 from lsr_engine.model.phrases import (
-    bounds_text,
-    counted,
-    ends_text,
     listed,
-    percent_text,
-    probability_text,
     rounded_text,
     significant,
 )
-from lsr_engine.model.results import Redundancy, Reliability, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets, tightest
-from lsr_engine.model.system import System
-from lsr_engine.model.verdicts import NO_ANSWER, STOPS, MOST_SENSORS_NAMED, is_narrow, is_sharp, kind_verdict, reliability_verdict, span_text
+from lsr_engine.model.verdicts import (
+    STOPS,
+)
 
 KIND_WORDS = {"exact": "exact", "certified": "certified, within proven intervals", "estimate": "estimates"}
 # The sensors that matter most are the first few by criticality, and those that reach TIE_RATIO of the last of them.
@@ -86,5 +78,3 @@ def lifetime_verdict(result: Lifetime) -> tuple[str, str]:
 
 def sequences_heading(result: Lifetime) -> str:
     return f"The likeliest sequences of failures by time {rounded_text(result.horizon or 0)}"
-
-

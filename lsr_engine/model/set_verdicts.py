@@ -1,24 +1,24 @@
 """Lists of sets, and the bounds from them, in plain words."""
 
-import math
 from dataclasses import replace
 
-from lsr_engine.model.best_answer import meets, width
+from lsr_engine.model.best_answer import width
 from lsr_engine.model.phrases import (
-    bounds_text,
     counted,
     ends_text,
     listed,
-    percent_text,
     probability_text,
-    rounded_text,
-    significant,
 )
-from lsr_engine.model.results import Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
+from lsr_engine.model.results import Reliability
 from lsr_engine.model.set_results import Bounds, MinimalSets, tightest
-from lsr_engine.model.system import System
-from lsr_engine.model.verdicts import NO_ANSWER, STOPS, MOST_SENSORS_NAMED, is_narrow, is_sharp, kind_verdict, reliability_verdict, span_text
+from lsr_engine.model.verdicts import (
+    NO_ANSWER,
+    is_narrow,
+    is_sharp,
+    kind_verdict,
+    reliability_verdict,
+    span_text,
+)
 
 BOUND_DIGITS = 5
 
@@ -97,5 +97,3 @@ def _proven_span(lower: float, upper: float) -> str:
         # Bounds do not carry the reliability, so they cannot tell a certain failure from a nearly certain one.
         return "1, up to rounding"
     return span_text(lower, upper, ends_text(lower, upper, BOUND_DIGITS))
-
-

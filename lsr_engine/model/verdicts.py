@@ -1,22 +1,15 @@
 """Structure, redundancy and reliability in plain words, the same on the command line and in the dashboard."""
 
-import math
-from dataclasses import replace
-
-from lsr_engine.model.best_answer import meets, width
+from lsr_engine.model.best_answer import meets
 from lsr_engine.model.phrases import (
     bounds_text,
     counted,
-    ends_text,
     listed,
     percent_text,
     probability_text,
-    rounded_text,
     significant,
 )
 from lsr_engine.model.results import Redundancy, Reliability, Structure
-from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.set_results import Bounds, MinimalSets, tightest
 from lsr_engine.model.system import System
 
 NO_ANSWER = "No answer yet."

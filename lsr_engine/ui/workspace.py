@@ -95,8 +95,7 @@ class Workspace:
         """`made_from` is the system that the page showed, which another tab may have changed since."""
         if made_from not in (None, self.system):
             self.notices.append(STALE_TAB)
-        before, after = ((fingerprint(each), each.title, each.blueprint) for each in (self.system, system))
-        if before != after:
+        if _identity(system) != _identity(self.system):
             self.history = _newest([*self.history, self.system], _size, KEPT_SYSTEMS, KEPT_SYSTEM_BYTES)
             self._show(system, resets_widgets)
 
@@ -138,7 +137,8 @@ class Workspace:
 
     def run_again(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         """Start afresh with these options, in place of the analysis still running."""
-        self.options[function], same = options, self._request(function, options)
+        self.options[function] = options
+        same = self._request(function, options)
         # A page may add its own defaults to the options, and a cancelled run must not stand in for the new one.
         self.forget_jobs(
             lambda request, job: (
@@ -164,7 +164,9 @@ class Workspace:
         ]
 
     def _show(self, system: System, resets_widgets: bool) -> None:
-        self.system, self.revision = system, self.revision + resets_widgets
+        self.system = system
+        if resets_widgets:
+            self.revision += 1
         self.forget_jobs(lambda request, job: not job.ended.is_set() and not self._is_current(request))
 
     def _request(self, function: Callable[..., Any], options: dict[str, Any], system: System | None = None) -> Request:
@@ -193,6 +195,11 @@ def await_only(function: Callable[..., Any], job: Job[Any] | None) -> None:
     awaited[function] = job
     if former and former is not job and not former.ended.is_set():
         workspace().forget_jobs(lambda _, other: other is former)
+
+
+def _identity(system: System) -> tuple[str, str, Blueprint | None]:
+    """Equal for two systems between which there is nothing to undo."""
+    return fingerprint(system), system.title, system.blueprint
 
 
 def _size(system: System) -> int:

@@ -44,10 +44,7 @@ def intervals(result: Bounds, runs: Sequence[Reliability]) -> go.Figure:
     figure = look.blank_figure(110 + 46 * len(rows))
     for place, (_, low, value, high, colour) in enumerate(rows):
         hover = f"{low:.6g} to {high:.6g}"
-        symbols = [
-            "triangle-left" if end < left else "triangle-right" if end > right else "line-ns-open"
-            for end in (low, high)
-        ]
+        symbols = [_end_symbol(end, left, right) for end in (low, high)]
         figure.add_scatter(
             x=[min(right, max(left, end)) for end in (low, high)], y=[place, place], mode="lines+markers",
             line={"color": colour, "width": 3}, marker={"symbol": symbols, "size": 13},
@@ -112,3 +109,10 @@ def evolution(result: Bounds) -> go.Figure:
         mode = "lines" if len(children) > 1 else "markers"
         figure.add_scatter(x=children, y=costs, mode=mode, name=name, line={"color": look.BLOCK, "dash": dash})
     return figure.update_xaxes(title="Children").update_yaxes(title="Cost of the cover")
+
+
+def _end_symbol(end: float, left: float, right: float) -> str:
+    """A tick for an end on the axis, and an arrowhead for one beyond it."""
+    if end < left:
+        return "triangle-left"
+    return "triangle-right" if end > right else "line-ns-open"

@@ -16,9 +16,11 @@ def frontier(designs: Sequence[Design], plan: Design | None) -> go.Figure:
 
     A plan that has only a wide interval is drawn at its upper end.
     """
-    shown = [*designs, *[plan] * bool(plan)]
-    floor = min((_height(each) for each in shown if each and _height(each)), default=1) / 10
+    shown = [*designs, plan] if plan else designs
+    floor = min((_height(each) for each in shown if _height(each)), default=1) / 10
     degrees = [degree_text(design) for design in designs]
+    # Only the first design of each degree is labelled.
+    labels = [f"degree {own}" if own != last else "" for own, last in zip(degrees, ["", *degrees], strict=False)]
     figure = look.blank_figure(360)
     if plan:
         figure.add_scatter(
@@ -27,7 +29,7 @@ def frontier(designs: Sequence[Design], plan: Design | None) -> go.Figure:
         )  # fmt: skip
     figure.add_scatter(
         x=[design.cost for design in designs], y=[_height(design) or floor for design in designs], name="Plans",
-        text=[f"degree {own}" * (own != last) for own, last in zip(degrees, ["", *degrees], strict=False)],
+        text=labels,
         mode="lines+markers+text", textposition="top right", cliponaxis=False, line={"color": look.BLOCK, "width": 1},
         marker={"size": 10}, customdata=[[str(at)] for at in range(len(designs))], hoverinfo="text",
         hovertext=[

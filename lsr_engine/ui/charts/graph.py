@@ -66,7 +66,12 @@ def _add_edges(figure: go.Figure, scene: Scene, grouping: Grouping, layout: Layo
             seen = [at for at in scene.variables_of(sensor).tolist() if grouping.variable_groups[at] == home]
             paths = [_edge(place, layout.variables[at]) for at in seen if at in layout.variables]
             linked |= {(min(home, group), max(home, group)) for group in seen_groups if group != home}
-        (marked if scene.marked[sensor] else outer if home < 0 else inner).extend(paths)
+        if scene.marked[sensor]:
+            marked.extend(paths)
+        elif home < 0:
+            outer.extend(paths)
+        else:
+            inner.extend(paths)
     curves = [_curve(layout.boxes[first], layout.boxes[second]) for first, second in sorted(linked)]
     marks.add_lines(figure, inner, look.VARIABLE, 0.4)
     marks.add_lines(figure, outer, look.BORDER, 0.5 if len(outer) < 20 else 0.3)
@@ -87,7 +92,8 @@ def _anchor(box: Box, sensor: Place, layout: Layout) -> Point:
 
 def _curve(first: Box, second: Box) -> list[Point]:
     """A link between two boxes, through the gap between the rows. The `first` is not in a later row."""
-    start_x, end_x = ((box.left + box.right) / 2 for box in (first, second))
+    start_x = (first.left + first.right) / 2
+    end_x = (second.left + second.right) / 2
     if first.top != second.top:
         return [(start_x, first.bottom), (end_x, second.top)]
     edge, direction = (first.bottom, 1) if first.top == 0 else (first.top, -1)

@@ -78,6 +78,7 @@ def by_station(system: System) -> Grouping | None:
 
 def differ(first: Grouping, second: Grouping) -> bool:
     """Whether the two put other sensors together."""
-    first_groups, second_groups = (np.maximum(each.sensor_groups, BORDER) for each in (first, second))
+    first_groups = np.maximum(first.sensor_groups, BORDER)
+    second_groups = np.maximum(second.sensor_groups, BORDER)
     pairs = np.unique(np.column_stack([first_groups, second_groups]), axis=0)
     return not len(pairs) == len(np.unique(first_groups)) == len(np.unique(second_groups))

@@ -30,7 +30,8 @@ def heat_map(scene: Scene, *, reordered: bool) -> go.Figure:
     row_of = entry_rows(matrix)
     sizes = np.abs(matrix.data)
     shades = sizes / largest_by(row_of, sizes, len(rows))[row_of]
-    row_step, column_step = (math.ceil(side / MAX_SIDE) for side in matrix.shape)
+    row_step = math.ceil(matrix.shape[0] / MAX_SIDE)
+    column_step = math.ceil(matrix.shape[1] / MAX_SIDE)
     shape = (math.ceil(len(rows) / row_step), math.ceil(len(columns) / column_step))
     sensors = [scene.system.sensors[row] for row in rows]
     variables = [scene.system.variables[at] for at in columns]

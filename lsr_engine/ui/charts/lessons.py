@@ -82,9 +82,11 @@ def rvr_path(path: Sequence[Node]) -> go.Figure:
         for place, child in enumerate(node.children):
             is_taken = depth + 1 < len(path) and child is path[depth + 1]
             below = place - (len(node.children) - 1) / 2
-            taken += [(below, depth + 1)] * is_taken
             is_open = is_taken or node is path[-1]
-            colour = look.PROVEN if is_taken else look.BLOCK if is_open else look.faded(look.VARIABLE, 0.5)
+            colour = look.BLOCK if is_open else look.faded(look.VARIABLE, 0.5)
+            if is_taken:
+                taken.append((below, depth + 1))
+                colour = look.PROVEN
             figure.add_scatter(
                 x=[x, below],
                 y=[depth, depth + 1],
@@ -145,9 +147,10 @@ def bridge(true_means: Sequence[float], means: Sequence[float]) -> go.Figure:
         x, y = np.transpose(ends)
         figure.add_scatter(x=x, y=y, mode="lines", line={"color": look.ESTIMATE, "width": 1 + 12 * mean})
         side = float(np.sign(x.mean() - 1)) or 1.0
+        tilt = f" → {mean:.2f}" if mean != true else ""
         figure.add_annotation(
             x=x.mean(), y=y.mean(), showarrow=False, xanchor="left" if side > 0 else "right", xshift=14 * side,
-            yshift=24 * y.mean(), text=f"<b>{number}</b>: {true:.2f}" + f" → {mean:.2f}" * (mean != true),
+            yshift=24 * y.mean(), text=f"<b>{number}</b>: {true:.2f}{tilt}",
         )  # fmt: skip
     figure.add_scatter(
         x=[0, 1, 1, 2], y=[0, 1, -1, 0], mode="markers+text", marker={"color": look.VARIABLE, "size": 26},

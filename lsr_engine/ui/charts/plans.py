@@ -49,9 +49,10 @@ def decision_tree(tree: Sequence[TreeNode], depths: Mapping[int, int]) -> go.Fig
         (tests, "Test", "square", look.BLOCK, "top right"),
         (ends, "End: these have failed", "x", look.FAILED, "middle right"),
     ):
+        goes_on = {at for at in nodes if at in is_shortened or _is_open(tree[at], at in children)}
         figure.add_scatter(
             x=[depths[at] for at in nodes], y=[rows[at] for at in nodes], mode="markers+text", name=name,
-            text=[_label(tree[at]) + " …" * (at in is_shortened or _is_open(tree[at], at in children)) for at in nodes],
+            text=[_label(tree[at]) + (" …" if at in goes_on else "") for at in nodes],
             hovertext=[f"{_label(tree[at], 200)}<br>probability {tree[at].probability:.3g}" for at in nodes],
             hoverinfo="text", textposition=position, marker={"symbol": symbol, "color": colour, "size": 10},
             cliponaxis=False,

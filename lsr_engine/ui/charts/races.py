@@ -156,7 +156,9 @@ def _colour(method: str) -> str:
 
 
 def _symbol(run: Reliability, proven: Reliability | None) -> str:
-    return "x" if proven and not meets(run, proven) else "circle" if run.unreliability else "triangle-down"
+    if proven and not meets(run, proven):
+        return "x"
+    return "circle" if run.unreliability else "triangle-down"
 
 
 def _along(trace: Sequence[TracePoint], axis: str) -> list[float]:

@@ -135,7 +135,7 @@ def _add_names(figure: go.Figure, station: Station, cell: dict[str, int]) -> Non
         for spot in spots:
             names.setdefault((spot.x, spot.z), {})[look.literal(spot.name, 14)] = None
         # Several names in one place would overprint.
-        texts = [next(iter(own)) + f" +{len(own) - 1}" * (len(own) > 1) for own in names.values()]
+        texts = [f"{first} +{len(others)}" if others else first for first, *others in names.values()]
         figure.add_scatter(
             x=[x for x, _ in names], y=[z for _, z in names], text=texts,
             mode="markers+text", marker={"size": size, "opacity": 0}, textposition=position, textfont_size=11,

@@ -24,6 +24,7 @@ EXPLANATIONS = """
 """
 # Samples that differ by less than this share differ by rounding alone.
 ROUNDING = 1e-12
+YES_OR_NO = {True: "yes", False: "no"}
 FORMATS = {
     "Samples": "%,.0f",
     "Seconds": "%.3f",
@@ -37,7 +38,10 @@ FORMATS = {
 
 def table(race: EstimatorRace, name: str) -> None:
     rows = race.standings
-    labels = [method_label(row.method, row.cut_solver) + " (baseline)" * (row.method == race.baseline) for row in rows]
+    labels = [
+        method_label(row.method, row.cut_solver) + (" (baseline)" if row.method == race.baseline else "")
+        for row in rows
+    ]
     columns: dict[str, list] = {
         "Method": labels,
         "Samples": [row.samples for row in rows],
@@ -45,7 +49,7 @@ def table(race: EstimatorRace, name: str) -> None:
         "Proven cuts": ["" if row.optimal_share is None else percent_text(row.optimal_share) for row in rows],
         "Estimate": [row.unreliability for row in rows],
         "Variance": [row.variance for row in rows],
-        "Converged": [("yes" if row.converged else "no") if row.runs else "" for row in rows],
+        "Converged": [YES_OR_NO[row.converged] if row.runs else "" for row in rows],
         "Γ": [row.gamma for row in rows],
         "N_req": [row.samples_required for row in rows],
         "True error (%)": [None if row.true_error is None else 100 * row.true_error for row in rows],

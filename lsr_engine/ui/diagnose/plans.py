@@ -104,5 +104,5 @@ def _verdict(race: DiagnosisRace) -> str:
     if optimal := [name for name, run in race.runs.items() if run.optimal]:
         return f"The least expected cost is {rounded_text(race.floor)}, proven by {listed(optimal)}."
     best = min(costs, key=costs.__getitem__)
-    about = "about " * (race.runs[best].kind == "estimate")
+    about = "about " if race.runs[best].kind == "estimate" else ""
     return f"The cheapest plan is that of {best}, at {about}{rounded_text(costs[best], 3)}. None is proven optimal."

@@ -57,7 +57,9 @@ def options_for_removing() -> dict[str, Any]:
 def candidates_form(is_open: bool) -> None:
     chosen = shortlist()
     system = workspace().system
-    kinds = [*_kinds(system, fingerprint(system)), *[TABLE] * bool(chosen.table)]
+    kinds = list(_kinds(system, fingerprint(system)))
+    if chosen.table:
+        kinds.append(TABLE)
     with st.expander("Candidates and costs", icon=":material/shopping_cart:", expanded=is_open):
         left, right = st.columns(2, gap="large")
         with left:
@@ -143,11 +145,9 @@ def _uploaded() -> None:
         except InputError as error:
             chosen.problem = str(error)
         else:
-            chosen.table, chosen.kinds, chosen.revision = (
-                replace(table, sensors=offer.rows.sensors),
-                (TABLE,),
-                chosen.revision + 1,
-            )
+            chosen.table = replace(table, sensors=offer.rows.sensors)
+            chosen.kinds = (TABLE,)
+            chosen.revision += 1
 
 
 def _not_yet_added(table: System) -> tuple[System, ...]:

@@ -67,7 +67,8 @@ def picked(frontier: Frontier) -> Design:
 
 def frontier_view(frontier: Frontier, plan: Design | None, can_pick: bool) -> None:
     def clicked(point: list[str]) -> None:
-        st.session_state[_key(frontier)], st.session_state["goal"] = int(point[0]), next(iter(QUESTIONS))
+        st.session_state[_key(frontier)] = int(point[0])
+        st.session_state["goal"] = next(iter(QUESTIONS))
 
     look.show(designs.frontier(frontier.designs, plan), "frontier", clicked)
     found = "No plan fails less often at the same cost." if frontier.optimal else "These are the best plans found."

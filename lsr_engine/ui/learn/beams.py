@@ -90,8 +90,10 @@ def _equation(system: System, failed: Sequence[str]) -> str:
         " & ".join(entry(f"{value:g}", name) for value in row)
         for name, row in zip(system.sensors, system.matrix.toarray(), strict=True)
     ]
-    left, matrix, variables = (
-        r"\begin{pmatrix}" + r" \\ ".join(lines) + r"\end{pmatrix}"
-        for lines in (readings, rows, [rf"\text{{{name}}}" for name in system.variables])
-    )
-    return f"{left} = {matrix} {variables}"
+    variables = [rf"\text{{{name}}}" for name in system.variables]
+    return f"{_in_brackets(readings)} = {_in_brackets(rows)} {_in_brackets(variables)}"
+
+
+def _in_brackets(lines: list[str]) -> str:
+    """These rows as a LaTeX matrix."""
+    return r"\begin{pmatrix}" + r" \\ ".join(lines) + r"\end{pmatrix}"

@@ -53,8 +53,8 @@ def _account(step: Step, number: int) -> str:
     )
     if not step.meets:
         return f"{opening} No earlier cut shares a pump with it, so it counts in full."
-    earlier = f"cut{'s' * (len(step.meets) > 1)} {listed([str(other) for other in step.meets])}"
-    cover = f"pump{'s' * (len(step.cover) > 1)} {listed(step.cover)}"
+    earlier = ("cuts " if len(step.meets) > 1 else "cut ") + listed([str(other) for other in step.meets])
+    cover = ("pumps " if len(step.cover) > 1 else "pump ") + listed(step.cover)
     return (
         f"{opening} It shares pumps with {earlier}. Its smallest cover, {cover}, works with probability "
         f"{probability_text(step.cover_works)}, so it counts as {probability_text(step.all_fail * step.cover_works)}."

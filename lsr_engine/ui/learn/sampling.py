@@ -26,7 +26,8 @@ def rare_failures() -> None:
     options = {"methods": ("crude", "cut-sampling"), "seeds": (seed,), "samples": samples, "time_limit": SECONDS}
     race = computed(race_estimators, bowed_beam(q), **options)
     if race and race.proven and all(race.runs.values()):
-        (crude,), (tilted,), truth = *race.runs.values(), race.proven.unreliability
+        (crude,), (tilted,) = race.runs.values()
+        truth = race.proven.unreliability
         prose.lead(
             f"{round(crude.unreliability * (crude.samples or 0)):,} of {counted(crude.samples or 0, 'sample')} failed. "
             f"The {race.proven.kind} failure probability is {probability_text(truth)}.",

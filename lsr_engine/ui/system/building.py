@@ -40,9 +40,12 @@ def build_view() -> None:
         "voting": ("k-out-of-n", _k_out_of_n),
     }
     system = workspace().system
-    own = system.blueprint.kind if system.blueprint else "sets" if system.sets else None
+    own = "sets" if system.sets else None
+    if system.blueprint:
+        own = system.blueprint.kind
     if own in views and st.session_state.get("builder_for") != (own, system.title):
-        st.session_state["builder"], st.session_state["builder_for"] = own, (own, system.title)
+        st.session_state["builder"] = own
+        st.session_state["builder_for"] = (own, system.title)
     kind = st.radio(
         "Builder", list(views), 0, lambda kind: views[kind][0], "builder",
         horizontal=True, label_visibility="collapsed", persist_state="session",

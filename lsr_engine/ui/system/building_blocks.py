@@ -62,7 +62,7 @@ def _coefficients(draft: Draft) -> None:
         plan = blocks.plan_of(draft.blueprint)
     except InputError:
         return  # the preview says what is wrong
-    names = [*plan.sizes, *[BORDER] * bool(plan.border)]
+    names = [*plan.sizes, BORDER] if plan.border else list(plan.sizes)
     station = st.selectbox("Coefficients of", names, format_func=lambda name: name or "The border", width=320)
     _grid(draft, plan, station or None)
 

@@ -62,9 +62,9 @@ def line_builder() -> None:
 def _columns(table: str) -> dict[str, Any]:
     columns = {}
     for name in COLUMNS[table]:
-        label = (
-            table.removesuffix("s").capitalize() if name == "name" else name if name in (X, Z) else name.capitalize()
-        )
+        label = name if name in (X, Z) else name.capitalize()
+        if name == "name":
+            label = table.removesuffix("s").capitalize()
         explanation = HELP.get(table, {}).get(name)
         if options := CHOICES.get(table, {}).get(name):
             columns[name] = st.column_config.SelectboxColumn(label, options=options, help=explanation)

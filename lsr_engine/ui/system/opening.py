@@ -97,8 +97,13 @@ def _understanding(opened: _Opened) -> None:
     st.subheader("How it was read")
     if opened.reading and not opened.error:
         system = opened.reading.system
-        described = listed([name.replace("_", " ") for name in system.attributes] + ["station"] * bool(system.stations))
-        prose.detail(" ".join([*opened.reading.understood, *[f"Also read: {described}."] * bool(described)]))
+        attributes = [name.replace("_", " ") for name in system.attributes]
+        if system.stations:
+            attributes.append("station")
+        sentences = list(opened.reading.understood)
+        if attributes:
+            sentences.append(f"Also read: {listed(attributes)}.")
+        prose.detail(" ".join(sentences))
         prose.warnings(system.notices)
         _preview(system)
         if len(system.sensors) < len(system.variables) and not opened.options.transpose and not system.blueprint:
@@ -117,7 +122,9 @@ def _preview(system: System) -> None:
     columns = slice(PREVIEW_VARIABLES)
     numbers = [*system.matrix[rows, columns].toarray().T, *(values[rows] for values in system.attributes.values())]
     texts = [["" if pd.isna(value) else f"{value:.6g}" for value in column] for column in numbers]
-    cells = [system.sensors[rows], *texts, *[system.stations[rows]] * bool(system.stations)]
+    cells = [system.sensors[rows], *texts]
+    if system.stations:
+        cells.append(system.stations[rows])
     titles = ["Sensor", *system.variables[columns], *(f"({name})" for name in [*system.attributes, "station"])]
     config = {f"c{at}": title for at, title in enumerate(titles[: len(cells)])}
     downloads.grid(pd.DataFrame(dict(zip(config, cells, strict=True))), column_config=config)
@@ -196,7 +203,8 @@ def _read(opened: _Opened, options: ReadOptions) -> None:
         opened.reading = read_file(opened.content, opened.file_name, options)
         system = opened.reading.system
         _show(replace(system, title=system.title or "Untitled"), partial(read_system, opened.content, opened.file_name))
-        opened.system, opened.choices = workspace().system, opened.reading.choices
+        opened.system = workspace().system
+        opened.choices = opened.reading.choices
     except InputError as error:
         opened.error = str(error)
         opened.choices = error.choices if isinstance(error, ChoiceNeeded) else opened.choices

@@ -23,7 +23,7 @@ SETS_SHOWN = 20
 
 def preview(system: System) -> None:
     if system.sets:
-        first = f", of which the first {SETS_SHOWN} are" * (len(system.sets.sets) > SETS_SHOWN)
+        first = f", of which the first {SETS_SHOWN} are" if len(system.sets.sets) > SETS_SHOWN else ""
         prose.detail(f"{counted(len(system.sensors), 'sensor')} in {verdicts.extent(system)}{first}:")
         prose.warnings(system.notices)
         st.code(sets_text([system.sensors[at] for at in members] for members in system.sets.sets[:SETS_SHOWN]), None)
