@@ -13,7 +13,7 @@ from benchmarks.lines import assembly_line
 from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.analyses.redundancy.programs import CutProgram, cocircuit_form
 from lsr_engine.analyses.reliability.cut_problem import cut_costs
-from lsr_engine.analyses.reliability.cut_search import node_kernels, solver, tables
+from lsr_engine.analyses.reliability.cut_search import cut_lists, node_kernels, solver, tables
 from lsr_engine.matroid.blocks import BORDER, IDLE, Decomposition
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import analysable
@@ -66,7 +66,7 @@ def test_every_cut_on_a_way_through_the_tree_is_a_cut_and_a_proven_one_is_the_li
         matroid.decomposition = random_blocks(matroid.cleaned, random)
     effort = random.choice([1e-6, 1e-3, 1e6])
     # Half of these small systems get the lists of likely cuts that large ones have.
-    with mock.patch.multiple(tables, SMALL_RANK=8 * (seed % 2), NARROW_BORDER=10 * (seed % 2)):
+    with mock.patch.multiple(cut_lists, SMALL_RANK=8 * (seed % 2), NARROW_BORDER=10 * (seed % 2)):
         blocks = tables.blocks_of(matroid, 1 - q, q, NEVER)
     finder = tables.WholeSearch(tables.new_search(blocks, NEVER, effort))
     costs = cut_costs(q)

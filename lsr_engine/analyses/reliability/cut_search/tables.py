@@ -10,9 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lsr_engine.analyses.reliability.cut_problem import FREE, cut_costs
-from lsr_engine.matroid import small_cuts
+from lsr_engine.analyses.reliability.cut_search import cut_lists
+from lsr_engine.analyses.reliability.cut_search.cut_lists import (
+    likely_cuts,
+)
 from lsr_engine.matroid.dual import Dual
-from lsr_engine.matroid.sensor_matroid import Piece, SensorMatroid
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
 from lsr_engine.model.arrays import Floats, Ints, flattened
 from lsr_engine.runtime.compiled import StopFlag
@@ -26,13 +29,6 @@ BORDER = 1
 # Costs are whole numbers of this unit, so that their sums are exact and equal cuts tie.
 COST_UNIT = 2.0**-30
 NO_CUT = 2**61
-# Up to this rank, searching a block is quicker than listing its cuts.
-SMALL_RANK = 8
-# With more border sensors than this, many likely cuts meet several blocks, so the whole system's cuts are listed too.
-NARROW_BORDER = 10
-LISTED_CUTS = 256
-LISTING_WORK = 1e9
-MOST_BASES = 200
 MEMO_PLACES = 2**18
 MEMO_MEMBERS = 2**21
 
@@ -171,9 +167,9 @@ def blocks_of(matroid: SensorMatroid, p: Floats, q: Floats, stop: StopFlag) -> B
     places[matroid.decomposition.border] += matroid.size
     costs = _in_cost_units(q)
     plain_costs = costs.astype(np.float64) * COST_UNIT
-    lists = _likely_cuts(pieces, plain_costs, matroid.tolerance, stop)
-    if len(matroid.decomposition.border) > NARROW_BORDER:
-        lists += _likely_cuts([matroid.whole], plain_costs, matroid.tolerance, stop)
+    lists = likely_cuts(pieces, plain_costs, matroid.tolerance, stop)
+    if len(matroid.decomposition.border) > cut_lists.NARROW_BORDER:
+        lists += likely_cuts([matroid.whole], plain_costs, matroid.tolerance, stop)
     else:
         lists.append([])
     cut_starts, cut_members = flattened([cut for cuts in lists for cut in cuts])
@@ -241,28 +237,6 @@ def new_search(blocks: Blocks, stop: StopFlag, effort: float = 1.0) -> Search:
         stop,
     )
     return by_reference(search)
-
-
-def _likely_cuts(pieces: list[Piece], costs: Floats, tolerance: float, stop: StopFlag) -> list[list[Ints]]:
-    """For each piece that is hard to search, the likeliest of the cuts that quick means find."""
-    large = [piece for piece in pieces if len(piece.columns) > SMALL_RANK]
-    bases = small_cuts.affordable_bases(large, LISTING_WORK, MOST_BASES) if large else 0
-    random = np.random.default_rng(0)
-    lists: list[list[Ints]] = []
-    for piece in pieces:
-        if len(piece.columns) <= SMALL_RANK:
-            lists.append([])
-            continue
-        own_costs = costs[piece.sensors]
-        found = [
-            small_cuts.column_pair_cuts(piece, tolerance, stop),
-            *small_cuts.random_cuts(piece, tolerance, own_costs, bases, random, stop),
-        ]
-        cuts = np.concatenate(found)
-        cheapest_first = cuts[np.argsort((cuts * own_costs).sum(axis=1), kind="stable")]
-        distinct = list({cut.tobytes(): cut for cut in cheapest_first}.values())
-        lists.append([piece.sensors[cut] for cut in distinct[:LISTED_CUTS]])
-    return lists
 
 
 def _in_cost_units(chances: Floats) -> Ints:
