@@ -1,4 +1,11 @@
-"""The linear algebra on one state of the sweep."""
+"""The linear algebra on one state of the sweep. `sweep_kernels` defines the terms.
+
+These kernels change two scratch arrays in place:
+
+- `basis` has a column for each slot of the plan. Its first `dimension` rows are orthonormal, and span the hidden
+  directions. The other rows mean nothing. The column of a slot that is not in use is zero.
+- `readings` has a number for each row of the basis: what a sensor reads in that direction.
+"""
 
 import math
 
@@ -7,13 +14,18 @@ from lsr_engine.matroid.noise import NOISE
 from lsr_engine.model.arrays import Floats
 from lsr_engine.runtime.compiled import kernel
 
-# Subspaces whose two probes agree on this grid are one state. A missed merge costs only time.
+# The two numbers that identify a subspace are cut to multiples of 1 / GRID. Rounding can put equal subspaces on
+# different sides of a grid line. They then stay two states, which costs only time.
 GRID = 2.0**36
+# In a key, the dimension takes this many low bits, and the number of failures lies above them.
+DIMENSION_BITS = 20
+# An odd number with well-mixed bits.
+HASH_MULTIPLIER = 0x2545F4914F6CDD1D
 
 
 @kernel
 def read_sensor(plan: Plan, step: int, basis: Floats, dimension: int, readings: Floats) -> float:
-    """What the step's sensor reads in each hidden direction, and the length of all that."""
+    """Fill `readings` with what the step's sensor reads in each hidden direction, and return their Euclidean length."""
     squares = 0.0
     for row in range(dimension):
         reading = 0.0
@@ -26,7 +38,11 @@ def read_sensor(plan: Plan, step: int, basis: Floats, dimension: int, readings: 
 
 @kernel
 def rotate_into_last(basis: Floats, dimension: int, readings: Floats) -> None:
-    """Turn the basis, by Givens rotations, until only its last row has a reading."""
+    """Turn the basis, by Givens rotations, until only its last row has a reading.
+
+    The rows stay orthonormal and span the same subspace. So the rows before the last span the part that reads zero.
+    Of the `readings`, only the last is kept up to date.
+    """
     last = dimension - 1
     for row in range(last):
         if abs(readings[row]) > NOISE:
@@ -34,19 +50,27 @@ def rotate_into_last(basis: Floats, dimension: int, readings: Floats) -> None:
             cosine = readings[last] / length
             sine = readings[row] / length
             for slot in range(basis.shape[1]):
-                kept = basis[row, slot]
-                moved = basis[last, slot]
-                basis[row, slot] = cosine * kept - sine * moved
-                basis[last, slot] = sine * kept + cosine * moved
+                in_row = basis[row, slot]
+                in_last = basis[last, slot]
+                basis[row, slot] = cosine * in_row - sine * in_last
+                basis[last, slot] = sine * in_row + cosine * in_last
             readings[last] = length
 
 
 @kernel
 def close_slots(plan: Plan, step: int, basis: Floats, dimension: int, readings: Floats, tolerance: float) -> bool:
-    """Drop the step's closing slots. False if a hidden direction goes with them, which no later sensor sees."""
+    """Clear the slots that the step closes, and return whether the system can still reach full rank.
+
+    It cannot if some hidden direction has nothing left in the other slots, because no later sensor can then see it.
+    The basis is of no further use in that case. Otherwise it keeps its dimension.
+    """
+    if dimension == 0:
+        return True
     last = dimension - 1
     width = basis.shape[1]
-    for entry in range(plan.close_starts[step], plan.close_starts[step + 1] if dimension else 0):
+    running_sums = plan.close_terms.shape[1]
+    for entry in range(plan.close_starts[step], plan.close_starts[step + 1]):
+        # Turn the basis until only the last row uses the slot. Then only that row changes when the slot is cleared.
         closing = plan.close_slots[entry]
         for row in range(dimension):
             readings[row] = basis[row, closing]
@@ -54,11 +78,14 @@ def close_slots(plan: Plan, step: int, basis: Floats, dimension: int, readings: 
         value = basis[last, closing]
         for row in range(dimension):
             basis[row, closing] = 0.0
-        # Noise is cleared before a short remainder is scaled up to length 1 along with it.
         if abs(value) <= NOISE:
             continue
-        for slot in range(plan.close_terms.shape[1]):
+
+        # The border sensors have yet to read this variable, so its terms go into their running sums.
+        for slot in range(running_sums):
             basis[last, slot] += value * plan.close_terms[entry, slot]
+
+        # Keep the part of the last row that is orthogonal to the others (Gram-Schmidt).
         for row in range(last):
             overlap = 0.0
             for slot in range(width):
@@ -70,30 +97,39 @@ def close_slots(plan: Plan, step: int, basis: Floats, dimension: int, readings: 
             squares += basis[last, slot] ** 2
         if squares <= tolerance * tolerance:
             return False
+
+        # Scale it to length 1. Noise is cleared, as it would grow along with a short row.
         scale = 1 / math.sqrt(squares)
         for slot in range(width):
-            basis[last, slot] *= scale * (abs(basis[last, slot]) > NOISE)
+            cell = basis[last, slot]
+            basis[last, slot] = cell * scale if abs(cell) > NOISE else 0.0
     return True
 
 
 @kernel
 def state_key(basis: Floats, dimension: int, failures: int, probes: Floats) -> int:
-    """A hash of the subspace, whatever its basis: its projector applied between fixed random vectors."""
+    """Return a 64-bit hash of the state. States with equal keys are taken to be equal.
+
+    A subspace has many bases, but only one orthogonal projector P. With u and v as the two random `probes`, the key is
+    made from uᵀPv and uᵀPu - vᵀPv, and from the dimension and the number of failures.
+    """
     across = 0.0
     along = 0.0
     for row in range(dimension):
-        first = 0.0
-        second = 0.0
+        on_u = 0.0
+        on_v = 0.0
         for slot in range(basis.shape[1]):
-            first += basis[row, slot] * probes[0, slot]
-            second += basis[row, slot] * probes[1, slot]
-        across += first * second
-        along += first * first - second * second
-    key = _mixed(dimension + (failures << 20))
-    return _mixed(_mixed(key + int(across * GRID)) + int(along * GRID))
+            on_u += basis[row, slot] * probes[0, slot]
+            on_v += basis[row, slot] * probes[1, slot]
+        across += on_u * on_v
+        along += on_u * on_u - on_v * on_v
+    key = _mixed(dimension + (failures << DIMENSION_BITS))
+    key = _mixed(key + int(across * GRID))
+    return _mixed(key + int(along * GRID))
 
 
 @kernel
 def _mixed(key: int) -> int:
-    key *= 0x2545F4914F6CDD1D
+    """Scramble a key, and fold its high half into the low half, which chooses the place in the hash table."""
+    key *= HASH_MULTIPLIER
     return key ^ ((key >> 32) & 0xFFFFFFFF)

@@ -1,7 +1,18 @@
-"""One pass of the sweep.
+"""One pass of the sweep, which takes the sensors one at a time and follows both outcomes of each.
 
-A state is the subspace of the open variables that the working sensors so far leave hidden, held
-as orthonormal rows, with the number of failures if k needs it. Equal states merge.
+A *direction* is a change of the variables. It is *hidden* if no working sensor so far reads it. The system has full
+rank if no direction is hidden at the end. Later sensors read only the slots of the `Plan`, so they can tell two
+histories apart only by what the hidden directions hold in those slots.
+
+A *state* is that subspace of the slots, together with the number of failed sensors if k needs it. Histories that reach
+the same state merge, and their probabilities add. The states between two steps form a *generation*, held in three
+arrays that may be longer than needed:
+
+- `states` has FIELDS integers for each state, at the offsets that are named below.
+- `chances` has the probability of each state.
+- `cells` has the orthonormal bases of the states, one after another and row by row. A row has `plan.width` cells.
+
+`sweep_plan` decides the steps, and `sweep_basis_kernels` does the linear algebra on one state.
 """
 
 import math
@@ -15,19 +26,34 @@ from lsr_engine.analyses.reliability.sweep_basis_kernels import (
     rotate_into_last,
     state_key,
 )
-from lsr_engine.analyses.reliability.sweep_plan import Plan
+from lsr_engine.analyses.reliability.sweep_plan import NO_SENSOR, Plan
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.buffers import with_room
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
-BINS_PER_OCTAVE = 4
-BINS = 1100 * BINS_PER_OCTAVE
-STATE_COST = 150
+# The fields of a state: its hash, where its basis starts in `cells`, the rows of that basis, and the failed sensors.
 KEY = 0
 OFFSET = 1
 DIMENSION = 2
 FAILURES = 3
 FIELDS = 4
+
+# The fields of a node of the `StateGraph`: its step, and the next node if the step's sensor works and if it fails.
+LEVEL = 0
+IF_WORKS = 1
+IF_FAILS = 2
+NODE_FIELDS = 3
+
+# A place in the hash table that holds no state.
+EMPTY = -1
+
+# The work that is counted for one outcome of a state, and for each cell of its basis.
+STATE_COST = 150
+CELL_COST = 6
+
+# States are ranked by a histogram of -log2 of their chance. The smallest positive float is 2**-1074.
+BINS_PER_OCTAVE = 4
+BINS = 1100 * BINS_PER_OCTAVE
 
 
 @kernel
@@ -44,132 +70,217 @@ def sweep(
     stop: StopFlag,
     max_nodes: int,
 ) -> tuple[float, float, float, float, float, Ints]:
-    """Return the probability that fails, works, was dropped freely, was dropped for room; and the work.
+    """Run the steps of the plan once, and return how the probability divides between failing and working.
 
-    The least likely states are dropped: freely while their total stays within `allowance`, and
-    beyond that when there are too many. More than `spare` failures fail; below 0, none are counted.
-    Last come the nodes of its `StateGraph`, flattened; or none, if they are more than `max_nodes`.
+    The least likely states may be dropped on the way. Their probability stays undecided.
+
+    Parameters
+    ----------
+    plan
+        The steps, from `plan_sweep`.
+    p, q
+        By sensor, the probability that it works and that it fails.
+    spare
+        The system also fails if more than this many sensors fail. If it is negative, failures are not counted.
+    probes
+        Two random vectors, of shape (2, `plan.width`), from which the keys of states are made.
+    max_states
+        About how many states a step may follow. If many are almost equally likely, it follows up to twice as many.
+    max_cells
+        About how many cells the bases of one generation may take. Fewer states are followed if they would take more.
+    allowance
+        The total probability that may be dropped only to save work. It is released evenly over the steps.
+    tolerance
+        The rank tolerance. A reading or a length of up to this size counts as zero.
+    stop
+        Once this flag is set, all states that remain are dropped into `forced`.
+    max_nodes
+        The most nodes of the state graph to record. With 0, none are recorded.
+
+    Returns
+    -------
+    fails, works
+        The probability of the histories in which the system is known to fail, and known to work.
+    dropped
+        The probability that was dropped within the `allowance`.
+    forced
+        The probability that was dropped for lack of room, or after a stop. These four probabilities sum to 1.
+    work
+        An estimate of the arithmetic steps taken, which does not depend on the clock.
+    nodes
+        The `nodes` of a `StateGraph`, flattened, with one node for each state before each step. A dropped state leads
+        to UNDECIDED, and so does an outcome of probability 0 that does not fail at once. The array is empty if there
+        are more than `max_nodes` nodes.
     """
     width = plan.width
     steps = len(plan.sensors)
+    counts_failures = spare >= 0
+    unread_sensors = len(p)
+
+    # The present generation has `count` states, which take `used` cells. It starts as one state that hides nothing.
     states = np.zeros(FIELDS, np.int64)
     chances = np.ones(1)
     cells = np.empty(1)
+    count = 1
+    used = 0
+    # The next generation, and a hash table that gives the number of each of its states by key.
     next_states = np.empty(1, np.int64)
     next_chances = np.empty(1)
     next_cells = np.empty(1)
     table = np.empty(1, np.int64)
+    # Scratch for the state in hand.
     basis = np.zeros((width + 1, width))
     readings = np.empty(width + 1)
-    count = 1
-    used = 0
+    # State i of the present generation is node `first_node` + i of the graph.
+    nodes = np.empty(NODE_FIELDS, np.int64)
+    first_node = 0
+
     fails = 0.0
     dropped = 0.0
     forced = 0.0
     work = 0.0
-    unread = len(p)
-    nodes = np.empty(3, np.int64)
-    first = 0
     for step in range(steps):
         sensor = plan.sensors[step]
-        unread -= sensor >= 0
+        has_sensor = sensor != NO_SENSOR
+        if has_sensor:
+            unread_sensors -= 1
         opening = plan.open_slots[plan.open_starts[step] : plan.open_starts[step + 1]]
-        room = min(max_states, 1 + int(count * (max_cells / (2 * (used + count * len(opening) * width) + 1))))
-        free_floor, floor = _floors(chances[:count], allowance * (step + 1) / steps - dropped, room)
-        size = 1 << int(math.log2(4 * count) + 1)
-        table = with_room(table, size)
-        table[:size] = -1
+
+        # Decide which states to follow. Each can have two children, with one more row for each slot that opens.
+        most_next_cells = 2 * (used + count * len(opening) * width)
+        room = min(max_states, 1 + int(count * (max_cells / (most_next_cells + 1))))
+        allowance_left = allowance * (step + 1) / steps - dropped
+        free_floor, forced_floor = _floors(chances[:count], allowance_left, room)
+        followed = 0
+
+        # Start an empty next generation. The table's size is a power of two, and it stays less than half full.
+        table_size = 1 << int(math.log2(4 * count) + 1)
+        table = with_room(table, table_size)
+        table[:table_size] = EMPTY
         next_states = with_room(next_states, 2 * count * FIELDS)
         next_chances = with_room(next_chances, 2 * count)
         next_count = 0
         next_used = 0
-        kept = 0
-        is_recorded = first + count <= max_nodes
+        next_first_node = first_node + count
+        is_recorded = next_first_node <= max_nodes
         if is_recorded:
-            nodes = with_room(nodes, 3 * (first + count))
-            for node in range(first, first + count):
-                nodes[3 * node] = step
-                nodes[3 * node + 1] = UNDECIDED
-                nodes[3 * node + 2] = UNDECIDED
+            nodes = _with_undecided_nodes(nodes, first_node, next_first_node, step)
 
         for state in range(count):
             if chances[state] < free_floor:
                 dropped += chances[state]
                 continue
-            if chances[state] < floor or kept >= 2 * room or stop_requested(stop):
+            if chances[state] < forced_floor or followed >= 2 * room or stop_requested(stop):
                 forced += chances[state]
                 continue
-            kept += 1
+            followed += 1
+            record = state * FIELDS
+
+            # First the sensor works (0), then it fails (1). The short loops below are written out, because calls
+            # that pass arrays would make the sweep about a tenth slower.
             for has_failed in range(2):
-                dimension = states[state * FIELDS + DIMENSION]
-                offset = states[state * FIELDS + OFFSET]
-                failures = states[state * FIELDS + FAILURES] + has_failed
+                # 1. Copy the state. Add a unit row for each slot that opens, as no sensor has read its variable yet.
                 chance = chances[state]
+                dimension = states[record + DIMENSION]
+                failures = states[record + FAILURES]
+                offset = states[record + OFFSET]
                 for row in range(dimension):
                     for slot in range(width):
                         basis[row, slot] = cells[offset + row * width + slot]
-                for slot in opening:
-                    for other in range(width):
-                        basis[dimension, other] = other == slot
+                for opened in opening:
+                    for slot in range(width):
+                        basis[dimension, slot] = 0.0
+                    basis[dimension, opened] = 1.0
                     dimension += 1
-                work += STATE_COST + 6 * dimension * width
+                work += STATE_COST + CELL_COST * dimension * width
 
-                # A sensor that sees no hidden direction leaves one state, unless failures are counted.
-                sees = not has_failed and read_sensor(plan, step, basis, dimension, readings) > tolerance
-                splits = sensor >= 0 and (sees or has_failed or failures + 1 + unread > spare >= 0)
-                if splits:
-                    chance *= q[sensor] if has_failed else p[sensor]
-                if sees:
-                    rotate_into_last(basis, dimension, readings)
-                    dimension -= 1
-                failures = max(failures, spare - unread) if spare >= 0 else 0
-                child = UNDECIDED
-                if 0 <= spare < failures or not close_slots(plan, step, basis, dimension, readings, tolerance):
-                    fails = fails + chance
-                    child = FAILS
+                # 2. Apply the outcome. If the sensor sees no hidden direction, and its failure could not help to
+                # exceed `spare`, both outcomes lead to one child. That child then takes the whole chance.
+                if has_failed:
+                    outcomes_differ = True
+                    failures += 1
+                    chance *= q[sensor]
+                else:
+                    sees_hidden = read_sensor(plan, step, basis, dimension, readings) > tolerance
+                    failure_matters = counts_failures and failures + 1 + unread_sensors > spare
+                    outcomes_differ = has_sensor and (sees_hidden or failure_matters)
+                    if outcomes_differ:
+                        chance *= p[sensor]
+                    if sees_hidden:
+                        # The sensor reveals one direction, which leaves the basis.
+                        rotate_into_last(basis, dimension, readings)
+                        dimension -= 1
+                # All counts that can no longer exceed `spare` are raised to the same value, so that they merge.
+                failures = max(failures, spare - unread_sensors) if counts_failures else 0
+
+                # 3. Close the step's slots. The system has failed if a direction stays hidden for good.
+                too_many_failed = counts_failures and failures > spare
+                child_node = UNDECIDED
+                if too_many_failed or not close_slots(plan, step, basis, dimension, readings, tolerance):
+                    fails += chance
+                    child_node = FAILS
                 elif chance > 0:
+                    # 4. Add the chance to the same state of the next generation, which is created if it is new.
+                    # The search of the table ends at the state with this key, or at the empty place where it belongs.
                     key = state_key(basis, dimension, failures, probes)
-                    place = key & (size - 1)
-                    while table[place] >= 0 and next_states[table[place] * FIELDS + KEY] != key:
-                        place = (place + 1) & (size - 1)
-                    if table[place] < 0:
+                    place = key & (table_size - 1)
+                    while table[place] != EMPTY and next_states[table[place] * FIELDS + KEY] != key:
+                        place = (place + 1) & (table_size - 1)
+                    if table[place] == EMPTY:
                         table[place] = next_count
                         next_chances[next_count] = 0.0
-                        at = next_count * FIELDS
-                        next_states[at + KEY] = key
-                        next_states[at + OFFSET] = next_used
-                        next_states[at + DIMENSION] = dimension
-                        next_states[at + FAILURES] = failures
+                        next_record = next_count * FIELDS
+                        next_states[next_record + KEY] = key
+                        next_states[next_record + OFFSET] = next_used
+                        next_states[next_record + DIMENSION] = dimension
+                        next_states[next_record + FAILURES] = failures
                         if next_used + dimension * width > len(next_cells):
                             next_cells = with_room(next_cells, next_used + dimension * width)
                         for row in range(dimension):
                             for slot in range(width):
                                 next_cells[next_used + row * width + slot] = basis[row, slot]
-                        next_count = next_count + 1
-                        next_used = next_used + dimension * width
-                    next_chances[table[place]] += chance
-                    child = first + count + table[place] if step + 1 < steps else WORKS
+                        next_count += 1
+                        next_used += dimension * width
+                    child = table[place]
+                    next_chances[child] += chance
+                    child_node = next_first_node + child if step + 1 < steps else WORKS
+
+                # 5. Record the edge. The working outcome fills both edges, in case the failed one is skipped.
                 if is_recorded:
-                    nodes[3 * (first + state) + 1 + has_failed] = nodes[3 * (first + state) + 2] = child
-                if not splits:
+                    node_record = (first_node + state) * NODE_FIELDS
+                    nodes[node_record + IF_FAILS] = child_node
+                    if not has_failed:
+                        nodes[node_record + IF_WORKS] = child_node
+                if not outcomes_differ:
                     break
 
-        states, chances, cells, next_states, next_chances, next_cells = (
-            next_states, next_chances, next_cells, states, chances, cells,
-        )  # fmt: skip
-        first = first + count
+        # The next generation becomes the present one, whose arrays are used again.
+        states, next_states = next_states, states
+        chances, next_chances = next_chances, chances
+        cells, next_cells = next_cells, cells
         count = next_count
         used = next_used
+        first_node = next_first_node
         if count == 0:
             break
-    return fails, chances[:count].sum(), dropped, forced, work, nodes[: 3 * first * (first <= max_nodes)]
+
+    # Every slot is closed at the end, so a state that is left hides nothing.
+    works = chances[:count].sum()
+    node_count = first_node if first_node <= max_nodes else 0
+    return fails, works, dropped, forced, work, nodes[: node_count * NODE_FIELDS]
 
 
 @kernel
 def _floors(chances: Floats, allowance: float, room: int) -> tuple[float, float]:
-    """The chance below which states total no more than `allowance`, and that above which about `room` lie."""
+    """Return two limits on the chance of a state. A state below either is to be dropped.
+
+    The states below the first limit total no more than `allowance`. The second limit leaves at most `room` states,
+    except that it always spares the likeliest bin of the histogram. A limit that is not needed is 0.
+    """
     if allowance <= 0 and len(chances) <= room:
         return 0.0, 0.0
+
+    # Level 0 is the bin of the likeliest states. A histogram is quicker than sorting them.
     counts = np.zeros(BINS, np.int64)
     totals = np.zeros(BINS)
     deepest = 0
@@ -178,18 +289,31 @@ def _floors(chances: Floats, allowance: float, room: int) -> tuple[float, float]
         counts[level] += 1
         totals[level] += chance
         deepest = max(deepest, level)
+
+    # Give up whole bins, the least likely first.
     free_floor = 0.0
-    floor = 0.0
-    total = 0.0
-    left = len(chances)
+    forced_floor = 0.0
+    given_up = 0.0
+    states_left = len(chances)
     for level in range(deepest, -1, -1):
-        total = total + totals[level]
-        crowded = left > room
-        left = left - counts[level]
-        if total <= allowance:
+        was_crowded = states_left > room
+        given_up += totals[level]
+        states_left -= counts[level]
+        if given_up <= allowance:
             free_floor = 2.0 ** (-level / BINS_PER_OCTAVE)
-        elif crowded and left > 0:
-            floor = 2.0 ** (-level / BINS_PER_OCTAVE)
+        elif was_crowded and states_left > 0:
+            forced_floor = 2.0 ** (-level / BINS_PER_OCTAVE)
         else:
             break
-    return free_floor, floor
+    return free_floor, forced_floor
+
+
+@kernel
+def _with_undecided_nodes(nodes: Ints, start: int, end: int, step: int) -> Ints:
+    """Add the nodes from `start` up to `end` for this step, with both edges undecided. The array may be a new one."""
+    nodes = with_room(nodes, end * NODE_FIELDS)
+    for node in range(start, end):
+        nodes[node * NODE_FIELDS + LEVEL] = step
+        nodes[node * NODE_FIELDS + IF_WORKS] = UNDECIDED
+        nodes[node * NODE_FIELDS + IF_FAILS] = UNDECIDED
+    return nodes
