@@ -1,4 +1,9 @@
-"""RREF cuts along a path of the RVR tree. The form is updated on the way down and restored from a trail."""
+"""The cut finder of RVR_RREF, which takes each cut from the reduced row echelon form (RREF) of Aᵀ.
+
+The RREF has a column for each sensor, and the nonzeros of each of its rows are a cut (Vijayaraghavan 2020,
+section 2.4, Observation 1). The form is updated on the way down the RVR tree. Each change is noted on a *trail*, from
+which it is undone on the way back.
+"""
 
 from typing import NamedTuple
 
@@ -8,35 +13,49 @@ from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.buffers import with_room
 from lsr_engine.runtime.compiled import kernel
 
+# The place in `marks` that holds the present length of the trail.
+TRAIL_END = -1
+# The cost of a row that has given the cut of an ancestor, and so is no longer part of the form.
+USED_UP = np.inf
+
 
 class RrefFinder(NamedTuple):
-    """`cells` is the RREF row by row, and then each row's cost: infinite once the row is used up.
+    """The RREF at the present node of the RVR tree, and what is needed to return to the node's ancestors."""
 
-    By depth, `rows` holds the row that gave the cut, and `marks` the length of the trail.
-    """
-
+    # The RREF row by row, and then the cost of each row's free sensors, or USED_UP. One array holds both, so that one
+    # trail serves both. The columns of fixed sensors are not kept up to date.
     cells: Floats
+    # By sensor: -ln q, in whole units.
     costs: Floats
     tolerance: float
+    # By depth: the row that gave the cut. There are as many depths as rows.
     rows: Ints
+    # By depth: the length of the trail at that node. One more place follows, TRAIL_END.
     marks: Ints
+    # The trail: the place in `cells` of each change, and the value before it.
     trail_cells: Ints
     trail_values: Floats
 
 
 @kernel
 def find_cut(finder: RrefFinder, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> tuple[int, bool, RrefFinder]:
-    """The free sensors of the likeliest row. The arguments are those of `rvr_kernels.find_cut`."""
+    """Write the free sensors of the likeliest row into `cut`. That cut is never proven to be the likeliest of all.
+
+    The arguments and the result are those of `rvr_kernels.find_cut`.
+    """
     cells = finder.cells
     marks = finder.marks
     height = len(finder.rows)
     width = len(is_free)
-    if depth:
-        # The last mark is where the trail now ends.
-        for place in range(marks[-1] - 1, marks[depth - 1] - 1, -1):
+    if depth > 0:
+        # Undo the changes back to the parent, the latest first. Then step down to this node.
+        parent_mark = marks[depth - 1]
+        for place in range(marks[TRAIL_END] - 1, parent_mark - 1, -1):
             cells[finder.trail_cells[place]] = finder.trail_values[place]
-        marks[-1] = marks[depth - 1]
+        marks[TRAIL_END] = parent_mark
         finder = _fix(finder, finder.rows[depth - 1], fixed, is_free)
+    marks[depth] = marks[TRAIL_END]
+
     row_costs = cells[height * width :]
     best = 0
     lowest = np.inf
@@ -44,8 +63,10 @@ def find_cut(finder: RrefFinder, depth: int, fixed: Ints, is_free: Mask, cut: In
         if row_costs[row] < lowest:
             best = row
             lowest = row_costs[row]
-    finder.rows[depth], marks[depth], size = best, marks[-1], 0
+    finder.rows[depth] = best
+
     entries = cells[best * width : (best + 1) * width]
+    size = 0
     for sensor in range(width):
         if entries[sensor] != 0 and is_free[sensor]:
             cut[size] = sensor
@@ -56,44 +77,62 @@ def find_cut(finder: RrefFinder, depth: int, fixed: Ints, is_free: Mask, cut: In
 
 
 @kernel
-def _fix(finder: RrefFinder, top: int, fixed: Ints, is_free: Mask) -> RrefFinder:
-    """Delete the first sensors of row `top` and contract the next. The other rows stay an RREF."""
+def _fix(finder: RrefFinder, cut_row: int, fixed: Ints, is_free: Mask) -> RrefFinder:
+    """Update the form for the `fixed` sensors, which are the first of `cut_row`. The last works, and the others failed.
+
+    The working sensor's column is eliminated from the other rows, which stay an RREF, and `cut_row` is used up.
+    Return the finder, whose trail may have moved to longer arrays.
+    """
     cells, costs, tolerance, rows, marks, trail_cells, trail_values = finder
     height = len(rows)
     width = len(is_free)
-    sensor = fixed[-1]
-    size = marks[-1]
+    working = fixed[-1]
+    trail_size = marks[TRAIL_END]
     first_cost = height * width
-    # The pivot's column is zero in every other row.
-    for row in range(height if len(fixed) > 1 else 0):
-        cost = cells[first_cost + row]
-        start = row * width
-        if row == top or cost == np.inf:
-            continue
-        if size + width + 2 > len(trail_cells):
-            trail_cells = with_room(trail_cells, size + width + 2)
-            trail_values = with_room(trail_values, size + width + 2)
-        for gone in fixed:
-            cost -= costs[gone] * (cells[start + gone] != 0)
-        factor = cells[start + sensor] / cells[top * width + sensor]
-        for column in range(sensor + 1, width if factor else 0):
-            if cells[top * width + column] != 0 and is_free[column]:
-                old = cells[start + column]
-                new = old - factor * cells[top * width + column]
-                new = new if abs(new) > tolerance * abs(old) else 0.0
-                trail_cells[size] = start + column
-                trail_values[size] = old
-                cells[start + column] = new
-                cost = cost + costs[column] * (int(new != 0) - int(old != 0))
-                size = size + 1
-        if cost != cells[first_cost + row]:
-            trail_cells[size], trail_values[size] = first_cost + row, cells[first_cost + row]
-            cells[first_cost + row] = cost
-            size = size + 1
-    if size == len(trail_cells):
-        trail_cells = with_room(trail_cells, size + 1)
-        trail_values = with_room(trail_values, size + 1)
-    trail_cells[size], trail_values[size] = first_cost + top, cells[first_cost + top]
-    cells[first_cost + top] = np.inf
-    marks[-1] = size + 1
+    cut_start = cut_row * width
+
+    # A row's first sensor is its pivot, which is zero in every other row. If only that is fixed, they do not change.
+    if len(fixed) > 1:
+        for row in range(height):
+            cost_cell = first_cost + row
+            cost = cells[cost_cell]
+            if row == cut_row or cost == USED_UP:
+                continue
+            # Leave room for this row's entries and its cost, and for the cost of `cut_row`.
+            if trail_size + width + 2 > len(trail_cells):
+                trail_cells = with_room(trail_cells, trail_size + width + 2)
+                trail_values = with_room(trail_values, trail_size + width + 2)
+
+            # The fixed sensors leave the row's cut. Both loops below count with truth values, to save branches.
+            start = row * width
+            for sensor in fixed:
+                cost -= costs[sensor] * (cells[start + sensor] != 0)
+
+            # Subtract a multiple of `cut_row`. Its free sensors all come after the working one.
+            factor = cells[start + working] / cells[cut_start + working]
+            if factor != 0:
+                for column in range(working + 1, width):
+                    if cells[cut_start + column] != 0 and is_free[column]:
+                        old = cells[start + column]
+                        new = old - factor * cells[cut_start + column]
+                        new = new if abs(new) > tolerance * abs(old) else 0.0
+                        trail_cells[trail_size] = start + column
+                        trail_values[trail_size] = old
+                        trail_size += 1
+                        cells[start + column] = new
+                        cost += costs[column] * (int(new != 0) - int(old != 0))
+
+            if cost != cells[cost_cell]:
+                trail_cells[trail_size] = cost_cell
+                trail_values[trail_size] = cells[cost_cell]
+                trail_size += 1
+                cells[cost_cell] = cost
+
+    if trail_size == len(trail_cells):
+        trail_cells = with_room(trail_cells, trail_size + 1)
+        trail_values = with_room(trail_values, trail_size + 1)
+    trail_cells[trail_size] = first_cost + cut_row
+    trail_values[trail_size] = cells[first_cost + cut_row]
+    cells[first_cost + cut_row] = USED_UP
+    marks[TRAIL_END] = trail_size + 1
     return RrefFinder(cells, costs, tolerance, rows, marks, trail_cells, trail_values)
