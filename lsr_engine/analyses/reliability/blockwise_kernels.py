@@ -1,4 +1,8 @@
-"""The probability that one block loses rank, by factoring."""
+"""The probability that one block loses rank, by factoring: a split into the cases that a sensor works and fails.
+
+A direction of the variables is *hidden* if no working sensor so far reads it. To *contract* a working sensor is to
+write the other rows in coordinates of the directions that it leaves hidden, which are one fewer.
+"""
 
 import math
 
@@ -12,26 +16,35 @@ from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 def factor(
     rows: Floats, p: Floats, q: Floats, floor: float, tolerance: float, stop: StopFlag
 ) -> tuple[float, float, float]:
-    """The probability that the working rows lack full column rank, have it, or were left undecided.
+    """Return the probabilities that the working rows lack full column rank, that they have it, and that it is unknown.
 
-    Branch on the first working row that adds rank, contract it, and recurse on the rows after it.
-    Branches less likely than `floor` are left undecided.
+    `rows` is dense, and `p` and `q` give each row's probability to work and to fail. The search branches on which row
+    is the first to work among those that add rank. It contracts that row, and goes on with the rows after it.
+    A branch is left undecided if its probability is at most `floor`, or after a stop.
     """
     height, width = rows.shape
-    # Level d holds the rows still to decide, in coordinates of the width - d directions still hidden.
+    # The stack of the search. At depth d, d rows are contracted, and width - d directions are hidden.
+    # `levels[d]` has `counts[d]` rows that see a hidden direction, in its first width - d columns.
+    # `sensors[d]` gives the number of each of them in `rows`.
     levels = np.empty((width, height, width))
     sensors = np.empty((width, height), np.int64)
     counts = np.zeros(width, np.int64)
+    # By depth: how many of its rows have had their branch, and the probability to get there and find them all failed.
     tried = np.zeros(width, np.int64)
     chances = np.ones(width)
+    # Scratch for the normal vector of a reflection.
     mirror = np.empty(width)
+
+    # Depth 0 has all rows that are not zero. Any other is overwritten by the next row.
     for row in range(height):
         squares = 0.0
         for column in range(width):
             levels[0, counts[0], column] = rows[row, column]
             squares += rows[row, column] ** 2
         sensors[0, counts[0]] = row
-        counts[0] += squares > tolerance * tolerance
+        if squares > tolerance * tolerance:
+            counts[0] += 1
+
     fails = 0.0
     works = 0.0
     undecided = 0.0
@@ -40,32 +53,40 @@ def factor(
         place = tried[depth]
         hidden = width - depth
         chance = chances[depth]
-        if counts[depth] - place < hidden:
-            fails = fails + chance
-            depth = depth - 1
+        rows_left = counts[depth] - place
+        if rows_left < hidden:
+            fails += chance
+            depth -= 1
             continue
         if chance <= floor or stop_requested(stop):
-            undecided = undecided + chance
-            depth = depth - 1
+            undecided += chance
+            depth -= 1
             continue
+
+        # The case that the next row fails stays on the stack. The case that it works is followed below.
         sensor = sensors[depth, place]
-        tried[depth], chances[depth], chance = place + 1, chance * q[sensor], chance * p[sensor]
+        chance_if_failed = chance * q[sensor]
+        chance *= p[sensor]
+        chances[depth] = chance_if_failed
+        tried[depth] = place + 1
+
         if hidden == 1:
             works += chance
         elif hidden == 2:
-            # One direction is left, and the block fails if every later row that sees it does.
+            # The row (x, y) leaves only the direction (y, -x). The block fails if all later rows that see it fail.
             x = levels[depth, place, 0]
             y = levels[depth, place, 1]
-            zero = tolerance * math.sqrt(x * x + y * y)
+            largest_zero = tolerance * math.sqrt(x * x + y * y)
             rescued = 0.0
             for row in range(place + 1, counts[depth]):
-                if abs(levels[depth, row, 0] * y - levels[depth, row, 1] * x) > zero:
+                reading = levels[depth, row, 0] * y - levels[depth, row, 1] * x
+                if abs(reading) > largest_zero:
                     rescued += chance * p[sensors[depth, row]]
                     chance *= q[sensors[depth, row]]
-            fails = fails + chance
-            works = works + rescued
+            fails += chance
+            works += rescued
         elif chance > 0:
-            # A Householder reflection turns the contracted row onto the last coordinate, which is dropped.
+            # Contract the row. First find the Householder reflection that turns it onto the last coordinate.
             last = hidden - 1
             squares = 0.0
             for column in range(hidden):
@@ -74,6 +95,8 @@ def factor(
             length = math.copysign(math.sqrt(squares), mirror[last])
             mirror[last] += length
             scale = 1 / (length * mirror[last])
+
+            # Reflect the later rows into the next depth, without that coordinate.
             kept = 0
             for row in range(place + 1, counts[depth]):
                 overlap = 0.0
@@ -85,6 +108,7 @@ def factor(
                     levels[depth + 1, kept, column] = value
                     squares += value * value
                 sensors[depth + 1, kept] = sensors[depth, row]
+                # A row that has become zero is overwritten. The truth value is added, to save a branch in a hot loop.
                 kept += squares > tolerance * tolerance
             depth += 1
             counts[depth] = kept

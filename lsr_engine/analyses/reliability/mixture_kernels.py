@@ -1,4 +1,4 @@
-"""Draw states, test them through the dual, and weigh those that fail."""
+"""Importance sampling: draw states of the sensors from a `Mixture`, and weigh those that lose rank."""
 
 import numpy as np
 
@@ -21,10 +21,13 @@ def draw(
     states: Mask,
     stop: StopFlag,
 ) -> bool:
-    """Fill `values` with the weight of each drawn state that loses rank, and 0 for the others.
+    """Draw one state for each place of `values`, and write its value there. Return False if it was interrupted.
 
-    A state with more than `spare` failures gets `too_many_value`. The states go into the rows of
-    `states`, in rotation. Returns False if it was interrupted.
+    The value is `too_many_value` if more than `spare` sensors have failed. Otherwise it is the state's weight if the
+    state loses rank, and 0 if it does not.
+
+    `states` has a column for each sensor, and gets True where the sensor failed. Its rows are used in rotation. So a
+    caller passes a row for each sample to keep all states, or a single row as scratch.
     """
     sensor_count = len(mixture.q)
     failures = np.empty(sensor_count, np.int64)
@@ -34,11 +37,13 @@ def draw(
         if stop_requested(stop):
             return False
         failed = states[sample % len(states)]
+        # Draw every sensor with its true probability. Then draw the members of one component again, with theirs.
         for sensor in range(sensor_count):
             failed[sensor] = random.random() < mixture.q[sensor]
         component = _pick(mixture.cumulative_weights, random.random())
         for entry in range(mixture.member_starts[component], mixture.member_starts[component + 1]):
             failed[mixture.members[entry]] = random.random() < mixture.member_chances[entry]
+
         count = list_failures(failed, failures)
         if count > spare:
             values[sample] = too_many_value
@@ -50,17 +55,24 @@ def draw(
 
 @kernel
 def _pick(cumulative: Floats, uniform: float) -> int:
+    """Return the first component whose cumulative weight exceeds `uniform`, or else the last, by binary search."""
     low = 0
     high = len(cumulative) - 1
     while low < high:
         middle = (low + high) // 2
-        low, high = (low, middle) if uniform < cumulative[middle] else (middle + 1, high)
+        if uniform < cumulative[middle]:
+            high = middle
+        else:
+            low = middle + 1
     return low
 
 
 @kernel
 def _weight(mixture: Mixture, failures: Ints, ratios: Floats) -> float:
-    """The state's true probability over its probability under the whole mixture."""
+    """Return the true probability of the state with these `failures`, divided by its probability under the mixture.
+
+    `ratios` is scratch. It gets each component's term of the inverse of that quotient.
+    """
     for component in range(len(ratios)):
         ratios[component] = mixture.bases[component]
     for sensor in failures:
