@@ -8,17 +8,15 @@ import numpy as np
 from lsr_engine.analyses.placement import cross_entropy
 from lsr_engine.analyses.placement.aims import ROUNDING, TINY, Aim, ToTarget, WithinBudget
 from lsr_engine.analyses.placement.covering import OutOfReach
+from lsr_engine.analyses.placement.enumeration import all_plans
 from lsr_engine.analyses.placement.pool import Pool
-from lsr_engine.analyses.placement.scores import Score, score_for
+from lsr_engine.analyses.placement.scores import WORK_PER_SECOND, score_for
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.design_results import Generation, Rival
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import probability_text, rounded_text
 from lsr_engine.runtime.budget import Budget
 
-# Steps of a score for each second of the time limit: a third of what one core does.
-WORK_PER_SECOND = 1e8
-MOST_CELLS = 10_000_000
 ROUNDS = 6
 REL_ERROR = 0.02
 JUDGING_SHARE = 0.15
@@ -56,30 +54,6 @@ def cheapest_reaching(pool: Pool, target: float, budget: Budget) -> Choice:
     if search.score.is_exact and (least := search.score.value(pool.everything)) > target * (1 + ROUNDING):
         raise _out_of_reach(pool, target, probability_text(least))
     return search.run()
-
-
-def all_plans(pool: Pool, score: Score, budget: Budget, money: float = np.inf) -> tuple[Mask, Floats] | None:
-    """Those that cost no more than this, with their exact values, where they are few."""
-    most = (
-        min(MOST_CELLS / (len(pool.costs) + 1), WORK_PER_SECOND * budget.time_limit / score.work / 2) * score.is_exact
-    )
-    plans = pool.nothing[None]
-    costs = np.array([pool.fixed_cost])
-    values = []
-    for at, cost in enumerate(pool.costs):
-        can_add = costs + cost <= money * (1 + ROUNDING)
-        plans = np.vstack([plans, plans[can_add] | (np.arange(len(pool.costs)) == at)])
-        costs = np.append(costs, costs[can_add] + cost)
-        if len(plans) > most:
-            break
-    if len(plans) > max(most, score.is_exact and not len(pool.costs)):
-        return None
-    budget.report(f"Trying all {len(plans):,} plans")
-    for start in range(0, len(plans), 64):
-        if start and budget.spent:
-            return None
-        values.append(score.values(plans[start : start + 64]))
-    return plans, np.concatenate(values)
 
 
 class _Search:

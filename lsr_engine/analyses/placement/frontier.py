@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from lsr_engine.analyses.placement.aims import ROUNDING, WithinBudget, best_addition
-from lsr_engine.analyses.placement.by_probability import all_plans
 from lsr_engine.analyses.placement.covering import OutOfReach, cheapest_cover
+from lsr_engine.analyses.placement.enumeration import all_plans
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.scores import Score, score_for
 from lsr_engine.model.arrays import Floats, Mask

@@ -20,6 +20,8 @@ from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.budget import Budget
 
+# Steps of a score for each second of the time limit: a third of what one core does.
+WORK_PER_SECOND = 1e8
 MOST_NODES = 200_000
 MOST_STATES = 16_384
 MOST_COUNTING_NODES = 3_000_000

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 import lsr_engine as lsr
-from lsr_engine.analyses.placement import by_probability, cross_entropy, scores
+from lsr_engine.analyses.placement import cross_entropy, enumeration, scores
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.improving import best_single_sensor, design_frontier, offer_for
@@ -114,7 +114,7 @@ def test_budgets_and_targets_match_enumeration(search, seed):
     table = [(case.cost(rows), case.failure(rows)) for rows in case.choices]
     money, value = table[seed // 7 % len(table)]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(by_probability, "MOST_CELLS", by_probability.MOST_CELLS * (search == "enumeration"))
+        patch.setattr(enumeration, "MOST_CELLS", enumeration.MOST_CELLS * (search == "enumeration"))
         patch.setattr(scores, "MOST_NODES", 0 if search == "cut score" else scores.MOST_NODES)
         if not case.removes:
             result, rows = case.solved(budget=money)
