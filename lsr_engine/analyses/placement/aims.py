@@ -1,4 +1,4 @@
-"""The two goals in terms of a score: how good a plan is, and how to make one fit."""
+"""The goals of a budget and of a target, in terms of a score: how good a plan is, and how to make one meet the goal."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -10,109 +10,153 @@ from lsr_engine.analyses.placement.scores import Score
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.runtime.budget import Budget
 
+# Costs or probabilities that differ by less than this share count as equal.
 ROUNDING = 1e-12
+# A probability is raised to this before its logarithm is taken.
 TINY = 1e-300
 # The performance of a plan that misses its goal starts here, below that of all which meet it.
 MISSED = -1e3
-MOST_KICKS = 200
+# A round of the local search tries to remove each chosen sensor, and to add at most so many of the others.
+MOST_ADDITIONS_TRIED = 200
+# The local search takes a new plan only if its performance is higher by more than this.
+LEAST_GAIN = 1e-9
+# The weight of the failure probability in the performance of a plan that meets its target, and the decimals of that
+# performance which are due to the cost alone.
+TIE_BREAK = 1e-12
+COST_DECIMALS = 10
 
 
 @dataclass
 class Aim(ABC):
+    """A goal for the plans of a `pool`. The `limit` is the most that a plan may cost, or the most that it may score."""
+
     pool: Pool
     score: Score
     limit: float
 
     @abstractmethod
     def performance(self, costs: Floats, values: Floats) -> Floats:
-        """Higher is better."""
+        """How good the plans with these costs and failure probabilities are. Higher is better."""
 
     @abstractmethod
     def shown(self, performance: float) -> float | None:
-        """As the failure probability or the cost that it stands for; None for a miss."""
+        """The failure probability or the cost that a performance stands for, or None if it misses the goal."""
 
     @abstractmethod
-    def settled(self, plan: Mask, budget: Budget, held: int = -1) -> Mask:
-        """By greedy steps, a plan that meets the goal with nothing to spare. The `held` sensor is not switched."""
+    def settled(self, plan: Mask, budget: Budget, held: int | None = None) -> Mask:
+        """The plan after greedy steps towards meeting the goal with nothing to spare. They never switch `held`."""
 
-    def of(self, plans: Mask) -> Floats:
-        return self.performance(self.pool.fixed_cost + plans @ self.pool.costs, self.score.values(plans))
+    @property
+    def allowance(self) -> float:
+        """The limit, with room for rounding."""
+        return self.limit * (1 + ROUNDING)
+
+    def performance_of(self, plans: Mask) -> Floats:
+        """The performance of each row of `plans`."""
+        return self.performance(self.pool.costs_of(plans), self.score.values(plans))
 
     def polished(self, plan: Mask, budget: Budget) -> Mask:
-        """Local search: switch one sensor, let the others settle, and keep what is better."""
-        best = self.of(plan[None])[0]
-        is_better = True
-        while is_better and not budget.spent:
-            is_better = False
-            value, flips = self.score.flips(plan)
-            appeal = np.where(plan, np.inf, (value - flips) / _weights(self.pool))
-            for at in np.argsort(-appeal, kind="stable")[: MOST_KICKS + int(plan.sum())].tolist():
-                if not budget.spent:
-                    rival = self.settled(plan ^ (np.arange(len(plan)) == at), budget, at)
-                    if (performance := self.of(rival[None])[0]) > best + 1e-9:
-                        plan = rival
-                        best = performance
-                        is_better = True
+        """The plan after a local search, which switches one sensor, lets the others settle, and keeps any gain."""
+        best = self.performance_of(plan[None])[0]
+        has_improved = True
+        while has_improved and not budget.spent:
+            has_improved = False
+            for sensor in self._worth_switching(plan):
+                if budget.spent:
+                    break
+                rival = self.settled(plan ^ self.pool.only(sensor), budget, held=sensor)
+                performance = self.performance_of(rival[None])[0]
+                if performance > best + LEAST_GAIN:
+                    plan = rival
+                    best = performance
+                    has_improved = True
         return plan
+
+    def _worth_switching(self, plan: Mask) -> list[int]:
+        """The chosen sensors, followed by the others that gain most for their cost."""
+        value, flips = self.score.flips(plan)
+        appeal = np.where(plan, np.inf, (value - flips) / self.pool.relative_costs)
+        count = int(plan.sum()) + MOST_ADDITIONS_TRIED
+        return np.argsort(-appeal, kind="stable")[:count].tolist()
+
+    def _all_but(self, held: int | None) -> Mask:
+        return self.pool.everything if held is None else ~self.pool.only(held)
+
+    def _least_useful(self, among: Mask, value: float, flips: Floats) -> int:
+        """Of the marked sensors of a plan, the one whose removal loses least for the cost that it saves."""
+        losses = (flips - value) / self.pool.relative_costs
+        return int(np.argmin(np.where(among, losses, np.inf)))
 
 
 class WithinBudget(Aim):
+    """The lowest failure probability at a cost of at most `limit`. The performance is minus its logarithm."""
+
     def performance(self, costs: Floats, values: Floats) -> Floats:
-        excess = costs / (self.limit or 1) - bool(self.limit)
+        excess = costs / self.limit - 1 if self.limit else costs
         return np.where(excess > ROUNDING, MISSED - excess, -np.log(np.maximum(values, TINY)))
 
     def shown(self, performance: float) -> float | None:
         return min(1.0, float(np.exp(-performance))) if performance > MISSED else None
 
-    def settled(self, plan: Mask, budget: Budget, held: int = -1) -> Mask:
-        plan, free, room = plan.copy(), np.arange(len(plan)) != held, self.limit * (1 + ROUNDING)
-        while self.pool.cost(plan) > room and (plan & free).any():
+    def settled(self, plan: Mask, budget: Budget, held: int | None = None) -> Mask:
+        plan = plan.copy()
+        may_switch = self._all_but(held)
+        # Remove sensors until the plan is affordable.
+        while self.pool.cost(plan) > self.allowance and (plan & may_switch).any():
             value, flips = self.score.flips(plan)
-            plan[np.argmin(np.where(plan & free, (flips - value) / _weights(self.pool), np.inf))] = False
-        while (is_open := ~plan & free & (self.pool.costs <= room - self.pool.cost(plan))).any():
-            if (at := best_addition(self.pool, self.score, plan, is_open)) is None:
-                break
-            plan[at] = True
-        return plan
+            plan[self._least_useful(plan & may_switch, value, flips)] = False
+        # Then spend what is left.
+        while True:
+            money_left = self.allowance - self.pool.cost(plan)
+            can_add = ~plan & may_switch & (self.pool.costs <= money_left)
+            sensor = best_addition(self.pool, self.score, plan, can_add) if can_add.any() else None
+            if sensor is None:
+                return plan
+            plan[sensor] = True
 
 
 class ToTarget(Aim):
+    """The lowest cost at a score of at most `limit`. The performance is minus the cost, as a share of the pool's."""
+
     def performance(self, costs: Floats, values: Floats) -> Floats:
         excess = np.log(np.maximum(values, TINY) / self.limit)
+        cost_shares = costs / (self.pool.cost(self.pool.everything) or 1)
         # Between plans of one cost, the more reliable wins.
-        met = -costs / (self.pool.cost(self.pool.everything) or 1) - 1e-12 * np.exp(np.minimum(excess, 0))
-        return np.where(excess > ROUNDING, MISSED - excess, met)
+        if_met = -cost_shares - TIE_BREAK * np.exp(np.minimum(excess, 0))
+        return np.where(excess > ROUNDING, MISSED - excess, if_met)
 
     def shown(self, performance: float) -> float | None:
-        return round(-performance, 10) * self.pool.cost(self.pool.everything) if performance > MISSED else None
+        if performance > MISSED:
+            return round(-performance, COST_DECIMALS) * self.pool.cost(self.pool.everything)
+        return None
 
-    def settled(self, plan: Mask, budget: Budget, held: int = -1) -> Mask:
-        plan, free, room = plan.copy(), np.arange(len(plan)) != held, self.limit * (1 + ROUNDING)
+    def settled(self, plan: Mask, budget: Budget, held: int | None = None) -> Mask:
+        plan = plan.copy()
+        may_switch = self._all_but(held)
         value, flips = self.score.flips(plan)
-        while value > room and (is_open := ~plan & free).any():
+        while value > self.allowance and (~plan & may_switch).any():
             # What lies beyond the target is not worth paying for.
-            plan[np.argmax(np.where(is_open, (value - np.maximum(flips, room)) / _weights(self.pool), -np.inf))] = True
+            gains = (value - np.maximum(flips, self.allowance)) / self.pool.relative_costs
+            plan[np.argmax(np.where(~plan & may_switch, gains, -np.inf))] = True
             value, flips = self.score.flips(plan)
         return self.thinned(plan, len(plan), budget, held)
 
-    def thinned(self, plan: Mask, most: int, budget: Budget, held: int = -1) -> Mask:
-        """Without up to so many sensors, those least worth their cost first, while the target holds."""
-        plan, free = plan.copy(), np.arange(len(plan)) != held
+    def thinned(self, plan: Mask, most: int, budget: Budget, held: int | None = None) -> Mask:
+        """The plan without up to `most` sensors. Those least worth their cost go first, while the target holds."""
+        plan = plan.copy()
+        may_switch = self._all_but(held)
         for _ in range(most):
             value, flips = self.score.flips(plan)
-            if budget.spent or not (can_go := plan & free & (flips <= self.limit * (1 + ROUNDING))).any():
+            can_go = plan & may_switch & (flips <= self.allowance)
+            if budget.spent or not can_go.any():
                 break
-            plan[np.argmin(np.where(can_go, (flips - value) / _weights(self.pool), np.inf))] = False
+            plan[self._least_useful(can_go, value, flips)] = False
         return plan
 
 
 def best_addition(pool: Pool, score: Score, plan: Mask, among: Mask) -> int | None:
-    """The one that gains most for its cost, unless none gains anything."""
+    """Of the marked sensors, the one that lowers the plan's score most for its cost. None if none lowers it."""
     value, flips = score.flips(plan)
-    gains = np.where(among & (flips < value * (1 - ROUNDING)), (value - flips) / _weights(pool), 0)
+    helps = among & (flips < value * (1 - ROUNDING))
+    gains = np.where(helps, (value - flips) / pool.relative_costs, 0)
     return int(gains.argmax()) if gains.any() else None
-
-
-def _weights(pool: Pool) -> Floats:
-    """The costs, such that they can be divided by."""
-    return pool.costs / (pool.costs.max(initial=0) or 1) + 1e-12

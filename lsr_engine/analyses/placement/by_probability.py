@@ -1,4 +1,8 @@
-"""The best plan within a budget, or the cheapest that reaches a failure probability."""
+"""The best plan within a budget, or the cheapest that reaches a failure probability.
+
+Where the plans are few, all are tried. Otherwise three searches run on a cheap score: a greedy one, the cross-entropy
+optimiser, and a local search from the plans of both. A `Judge` then compares their three plans.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -7,29 +11,52 @@ import numpy as np
 
 from lsr_engine.analyses.placement import cross_entropy
 from lsr_engine.analyses.placement.aims import ROUNDING, TINY, Aim, ToTarget, WithinBudget
-from lsr_engine.analyses.placement.covering import OutOfReach
-from lsr_engine.analyses.placement.enumeration import all_plans
-from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.placement.enumeration import all_plans, can_work
+from lsr_engine.analyses.placement.judging import JUDGING_SHARE, Judge
+from lsr_engine.analyses.placement.pool import OutOfReach, Pool
 from lsr_engine.analyses.placement.scores import WORK_PER_SECOND, score_for
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.design_results import Generation, Rival
-from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import probability_text, rounded_text
 from lsr_engine.runtime.budget import Budget
 
-ROUNDS = 6
-REL_ERROR = 0.02
-JUDGING_SHARE = 0.15
-OPTIMISER_STREAM = 51
-STEP = 0.7
 GREEDY = "greedy"
 OPTIMISER = "cross-entropy"
 LOCAL = "local-search"
 
+# Shares of the time that is left when a search starts. The greedy search needs more if it thins out a full plan.
+GREEDY_SHARE = 0.45
+THINNING_SHARE = 0.8
+OPTIMISER_SHARE = 0.5
+# Thinning first tries to remove one in so many sensors at once. Learning from a trial takes a share of the time.
+THINNING_PARTS = 8
+TRIAL_SHARE = 0.3
+
+OPTIMISER_STREAM = 51
+OPTIMISER_STEP = 0.7
+HIGHEST_FIRST_CHANCE = 0.95
+# The number of plans that the optimiser draws in one iteration.
+DRAWS_PER_SENSOR = 20
+FEWEST_DRAWS = 100
+MOST_DRAWS = 4000
+
+# How often a search runs at most, while its plans prove a rough score wrong.
+ROUNDS = 6
+# Factors on the limit for a rough score: for each plan that missed the target, and at most for each enlargement.
+AFTER_A_MISS = 0.99
+FOR_ENLARGING = 0.9
+# If the limit rises by more than this factor, a cheaper plan may do.
+NOTABLE_RISE = 1.02
+
+# A rival is reported only if the ends of its interval lie within this factor.
+WIDEST_RATIO = 2
+# Performances that agree to so many decimals count as equal.
+PERFORMANCE_DECIMALS = 13
+
 
 @dataclass(frozen=True)
 class Choice:
-    """`exact_value` is the plan's failure probability, where the score gives it."""
+    """The plan that won, and how it was found. `exact_value` is its failure probability, if the score is exact."""
 
     plan: Mask
     method: str
@@ -41,175 +68,220 @@ class Choice:
 
 
 def best_within(pool: Pool, money: float, budget: Budget) -> Choice:
-    start = pool.completed(pool.nothing)
-    if pool.cost(start) > money * (1 + ROUNDING):
-        needs = "to make the system observable" if start.any() else "for the required sensors"
-        cause = f"a budget of {rounded_text(money)} is too small: it takes {rounded_text(pool.cost(start), 12)} {needs}"
+    """The plan with the lowest failure probability that was found among those that cost at most `money`."""
+    cheapest = pool.completed(pool.nothing)
+    least_cost = pool.cost(cheapest)
+    if least_cost > money * (1 + ROUNDING):
+        purpose = "to make the system observable" if cheapest.any() else "for the required sensors"
+        cause = f"a budget of {rounded_text(money)} is too small: it takes {rounded_text(least_cost, 12)} {purpose}"
         raise OutOfReach(cause, "Raise the budget.")
-    return _Search(WithinBudget(pool, score_for(pool, budget), money), start, budget).run()
+    aim = WithinBudget(pool, score_for(pool, budget), money)
+    return _Search(aim, cheapest, None, budget).run()
 
 
 def cheapest_reaching(pool: Pool, target: float, budget: Budget) -> Choice:
-    search = _Search(ToTarget(pool, score_for(pool, budget), target), pool.completed(pool.nothing), budget)
-    if search.score.is_exact and (least := search.score.value(pool.everything)) > target * (1 + ROUNDING):
-        raise _out_of_reach(pool, target, probability_text(least))
-    return search.run()
+    """The cheapest plan that was found among those with a failure probability of at most `target`."""
+    score = score_for(pool, budget)
+    cheapest = pool.completed(pool.nothing)
+    if score.is_exact:
+        least = score.value(pool.everything)
+        if least > target * (1 + ROUNDING):
+            raise _out_of_reach(pool, target, probability_text(least))
+    return _Search(ToTarget(pool, score, target), cheapest, target, budget).run()
 
 
 class _Search:
-    def __init__(self, aim: Aim, start: Mask, budget: Budget) -> None:
+    """The three searches for one `aim`. `cheapest` is the cheapest plan that works.
+
+    `target` is the user's, or None if the goal is a budget. The aim's limit starts there, but is moved to make up for
+    the error of a rough score.
+    """
+
+    def __init__(self, aim: Aim, cheapest: Mask, target: float | None, budget: Budget) -> None:
         self.aim = aim
         self.pool = aim.pool
         self.score = aim.score
-        self.start = start
+        self.cheapest = cheapest
+        self.target = target
         self.budget = budget
-        self.target = aim.limit if isinstance(aim, ToTarget) else None
+        self.judge = Judge(self.pool, self.score, target, budget)
         self._thins = self.pool.removes and not self.score.is_exact
-        self._judged: dict[bytes, tuple[float, float, float]] = {}
         self._is_cut_short = False
-        self._judging_seconds = 0.0
+        self._history: list[Generation] = []
 
     def run(self) -> Choice:
-        if listed := all_plans(self.pool, self.score, self.budget):
-            return self._best_of(*listed)
-        plans = {GREEDY: self._step(0.8 if self._thins else 0.45, self._greedy)}
-        history: list[Generation] = []
-        plans[OPTIMISER] = self._step(0.5, lambda part: self._optimised(plans[GREEDY], history, part))
-        plans[LOCAL] = self._step(1, lambda part: self._polished(list(plans.values()), part))
-        rivals = {name: Rival(self.pool.cost(plan), *self._judge(plan)) for name, plan in plans.items()}
-        name = min(rivals, key=lambda name: self._rank(rivals[name]))
-        if self.pool.removes and self._misses(plans[name]):
-            return Choice(self.pool.everything, name, False, None, self._is_cut_short, rivals, tuple(history))
-        money = rivals[name].cost if self.target else self.aim.limit
-        # Where time allowed no real judgement, the middle of the interval would mislead.
-        rivals = {each: rival for each, rival in rivals.items() if rival.upper <= 2 * rival.lower}
-        if not self.budget.spent and (listed := all_plans(self.pool, self.score, self.budget, money)):
-            return replace(self._best_of(*listed), rivals=rivals, convergence=tuple(history))
-        # Nothing costs less than the cheapest plan that works, and nothing fails less often than all there is.
-        is_optimal = money <= self.pool.cost(self.start) if self.target else bool(plans[name].all())
-        value = self.score.value(plans[name]) if self.score.is_exact else None
-        return Choice(plans[name], name, is_optimal, value, self._is_cut_short, rivals, tuple(history))
+        if enumerated := all_plans(self.pool, self.score, self.budget):
+            return self._best_of(*enumerated)
+        greedy = self._timed(THINNING_SHARE if self._thins else GREEDY_SHARE, self._greedy)
+        optimised = self._timed(OPTIMISER_SHARE, lambda part: self._optimised(greedy, part))
+        polished = self._timed(1, lambda part: self._polished([greedy, optimised], part))
+        return self._winner({GREEDY: greedy, OPTIMISER: optimised, LOCAL: polished})
 
-    def _best_of(self, plans: Mask, values: Floats) -> Choice:
-        costs = self.pool.fixed_cost + plans @ self.pool.costs
-        # Of equals, the cheapest and then the smallest.
-        ranks = np.lexsort((plans.sum(axis=1), costs, -self.aim.performance(costs, values).round(13)))
-        best = next(at for at in ranks if values[at] < 1 - ROUNDING or self.pool.matroid_of(plans[at]))
-        return Choice(plans[best], "enumeration", True, float(values[best]))
-
-    def _step(self, share: float, find: Callable[[Budget], Mask]) -> Mask:
-        left = self.budget.time_limit - self.budget.elapsed
-        with self.budget.part(share * (1 - JUDGING_SHARE), share * (left - 2 * self._judging_seconds)) as part:
-            plan = find(part)
+    def _timed(self, share: float, search: Callable[[Budget], Mask]) -> Mask:
+        """The plan of one search, which gets this share of the time that judging is not expected to need."""
+        seconds_left = self.budget.time_limit - self.budget.elapsed
+        most_seconds = share * (seconds_left - 2 * self.judge.longest_seconds)
+        with self.budget.part(share * (1 - JUDGING_SHARE), most_seconds) as part:
+            plan = search(part)
             self._is_cut_short |= part.spent
-        self._judge(plan)
+        # Judge it at once, before a later search can use up the time.
+        self.judge.verdict(plan)
         return plan
 
+    # Choosing the winner.
+
+    def _winner(self, plans: dict[str, Mask]) -> Choice:
+        """The best of the searches' plans, or the proven optimum if the plans up to its cost can be enumerated."""
+        rivals = {method: self.judge.verdict(plan) for method, plan in plans.items()}
+        method = min(rivals, key=lambda name: self._sort_key(rivals[name]))
+        plan = plans[method]
+        convergence = tuple(self._history)
+        if self.pool.removes and self.judge.misses(plan):
+            # Without a plan that is shown to meet the target, nothing is removed.
+            return Choice(self.pool.everything, method, False, None, self._is_cut_short, rivals, convergence)
+        money = self.aim.limit if self.target is None else rivals[method].cost
+        # Where time allowed no real judgement, the middle of the interval would mislead.
+        rivals = {name: rival for name, rival in rivals.items() if rival.upper <= WIDEST_RATIO * rival.lower}
+        enumerated = None if self.budget.spent else all_plans(self.pool, self.score, self.budget, money)
+        if enumerated:
+            return replace(self._best_of(*enumerated), rivals=rivals, convergence=convergence)
+        # No plan fails less often than the full one, and none costs less than the cheapest that works.
+        is_optimal = bool(plan.all()) if self.target is None else money <= self.pool.cost(self.cheapest)
+        exact_value = self.score.value(plan) if self.score.is_exact else None
+        return Choice(plan, method, is_optimal, exact_value, self._is_cut_short, rivals, convergence)
+
+    def _sort_key(self, rival: Rival) -> tuple[float, ...]:
+        """Puts the best rival first. Any that meets the goal comes before all that do not."""
+        if self.target is None:
+            is_too_dear = rival.cost > self.aim.allowance
+            return (is_too_dear, rival.upper, rival.cost)
+        # All that meet the target tie in the first place.
+        return (max(rival.upper, self.target * (1 + ROUNDING)), rival.cost, rival.upper)
+
+    def _best_of(self, plans: Mask, values: Floats) -> Choice:
+        """The best of the enumerated plans. Of equals it takes the cheapest, and then the one with fewest sensors."""
+        costs = self.pool.costs_of(plans)
+        performances = self.aim.performance(costs, values).round(PERFORMANCE_DECIMALS)
+        best_first = np.lexsort((plans.sum(axis=1), costs, -performances))
+        best = next(row for row in best_first if can_work(self.pool, plans[row], values[row]))
+        return Choice(plans[best], "enumeration", is_optimal=True, exact_value=float(values[best]))
+
+    # The three searches.
+
     def _greedy(self, budget: Budget) -> Mask:
+        """The plan that results from adding, or removing, the best sensor for its cost at each step."""
         budget.report("Choosing greedily")
-        first = self.pool.everything if self.pool.removes else self.start
+        first = self.pool.everything if self.pool.removes else self.cheapest
         self.score.learn(first, budget)
-        if self._thins and isinstance(self.aim, ToTarget) and not self._misses(first):
+        if self._thins and isinstance(self.aim, ToTarget) and not self.judge.misses(first):
             return self._thinned(self.aim, budget)
         return self._confirmed(lambda _: self.aim.settled(first, budget), first, budget)
 
     def _thinned(self, aim: ToTarget, budget: Budget) -> Mask:
-        """A few sensors at a time, since each removal brings cuts that the score has yet to learn."""
+        """The full plan, less the sensors that the target can spare.
+
+        They go a few at a time, since each removal brings cuts that the score has yet to learn.
+        """
         plan = self.pool.everything
-        step = max(1, len(self.pool.costs) // 8)
-        while step and not budget.spent:
-            self._recalibrated(plan, 0)
-            if not (gone := int(np.sum(plan & ~(trial := aim.thinned(plan, step, budget))))):
+        at_once = max(1, len(self.pool.costs) // THINNING_PARTS)
+        while at_once and not budget.spent:
+            self._recalibrate(plan, misses=0)
+            trial = aim.thinned(plan, at_once, budget)
+            removed_count = int(np.sum(plan & ~trial))
+            if not removed_count:
                 break
             budget.report(f"Trying without {int(np.sum(~trial)):,} sensors")
-            with budget.part(0.3) as part:
-                is_surprising = self.score.learn(trial, part)
-            if not self._misses(trial):
+            with budget.part(TRIAL_SHARE) as part:
+                was_underrated = self.score.learn(trial, part)
+            if not self.judge.misses(trial):
                 plan = trial
+            elif was_underrated:
+                # With what the score has learnt, it may choose a better sensor.
+                at_once = max(removed_count // 2, 1)
             else:
-                step = max(gone // 2, is_surprising)
+                at_once = removed_count // 2
         return plan
 
-    def _optimised(self, greedy: Mask, history: list[Generation], budget: Budget) -> Mask:
-        # From 0.5, as in the paper, hardly a sample would be within a small budget.
-        share = np.clip(self.pool.costs @ greedy / (self.pool.costs.sum() or 1), 1 / (len(greedy) + 2), 0.95)
-        affordable = WORK_PER_SECOND * self.budget.time_limit / self.score.work / 100
-        size = int(np.clip(min(20 * len(greedy), affordable), 100, 4000))
-        best = greedy
+    def _optimised(self, greedy: Mask, budget: Budget) -> Mask:
+        """The best plan that the cross-entropy optimiser draws. Its iterations are added to the history."""
+        size = len(greedy)
+        # Wang et al. start each chance at 0.5, where hardly a plan would be within a small budget.
+        greedy_share = self.pool.costs @ greedy / (self.pool.costs.sum() or 1)
+        first_chances = np.full(size, np.clip(greedy_share, 1 / (size + 2), HIGHEST_FIRST_CHANCE))
+        affordable_draws = WORK_PER_SECOND * self.budget.time_limit / self.score.work / cross_entropy.MOST_ITERATIONS
+        draws = int(np.clip(min(DRAWS_PER_SENSOR * size, affordable_draws), FEWEST_DRAWS, MOST_DRAWS))
         random = budget.random(OPTIMISER_STREAM)
-        for step in cross_entropy.maximise(self.aim.of, np.full(len(greedy), share), size, random, STEP):
-            best = step.best
-            history.append(Generation(self.aim.shown(step.level), self.aim.shown(step.performance), step.undecided))
-            budget.report(f"Cross-entropy, iteration {len(history)}")
+        best = greedy
+        for iteration in cross_entropy.maximise(self.aim.performance_of, first_chances, draws, random, OPTIMISER_STEP):
+            best = iteration.best
+            level = self.aim.shown(iteration.level)
+            self._history.append(Generation(level, self.aim.shown(iteration.performance), iteration.undecided))
+            budget.report(f"Cross-entropy, iteration {len(self._history)}")
             if budget.spent:
                 break
         return best
 
     def _polished(self, plans: list[Mask], budget: Budget) -> Mask:
+        """The best plan that a local search reaches from any of these."""
         budget.report("Searching around the best plans")
         for plan in plans:
             self.score.learn(plan, budget)
 
-        def find(last: Mask) -> Mask:
+        def search(last: Mask) -> Mask:
             starts = np.unique([self.aim.settled(plan, budget) for plan in [*plans, last]], axis=0)
             ends = np.array([self.aim.polished(plan, budget) for plan in starts])
-            return ends[self.aim.of(ends).argmax()]
+            return ends[self.aim.performance_of(ends).argmax()]
 
-        return self._confirmed(find, plans[0], budget)
+        return self._confirmed(search, plans[0], budget)
 
-    def _confirmed(self, find: Callable[[Mask], Mask], plan: Mask, budget: Budget) -> Mask:
-        """Search again while a closer look shows the score to be wrong about the plan."""
+    # Making up for a rough score.
+
+    def _confirmed(self, search: Callable[[Mask], Mask], plan: Mask, budget: Budget) -> Mask:
+        """The plan of a `search`, which is run again on its own result while a closer look proves the score wrong."""
         misses = 0
         for _ in range(ROUNDS):
-            plan = find(plan)
-            if budget.spent or not (self.score.learn(plan, budget) or self._recalibrated(plan, misses)):
+            plan = search(plan)
+            if budget.spent:
                 break
-            misses += self._misses(plan) if plan.tobytes() in self._judged else 0
-        if self._misses(plan) and (sure := self._cheapest_sure()) is not None and self.pool.removes:
-            return sure
-        while self.target and self._misses(plan) and not plan.all() and not self.budget.spent:
-            self.aim.limit = self.score.value(plan) * min(0.9, self.target / self._judge(plan)[2])
+            score_was_wrong = self.score.learn(plan, budget) or self._recalibrate(plan, misses)
+            if not score_was_wrong:
+                break
+            if self.judge.has_analysed(plan) and self.judge.misses(plan):
+                misses += 1
+        return plan if self.target is None else self._brought_to(self.target, plan, budget)
+
+    def _brought_to(self, target: float, plan: Mask, budget: Budget) -> Mask:
+        """The plan if it meets the target. Otherwise an earlier or a larger one that does, as far as time allows."""
+        if self.judge.misses(plan) and self.pool.removes:
+            sure = self.judge.cheapest_sure()
+            if sure is not None:
+                return sure
+        while self.judge.misses(plan) and not plan.all() and not self.budget.spent:
+            factor = min(FOR_ENLARGING, target / self.judge.verdict(plan).upper)
+            self.aim.limit = self.score.value(plan) * factor
             self.score.learn(plan, budget)
             larger = self.aim.settled(plan, budget) | plan
             plan = larger if larger.sum() > plan.sum() else self.pool.everything
-        if self.target and plan.all() and (judged := self._judge(plan))[1] > self.target:
-            raise _out_of_reach(self.pool, self.target, f"about {probability_text(judged[0])}")
+        if plan.all():
+            verdict = self.judge.verdict(plan)
+            if verdict.lower > target:
+                raise _out_of_reach(self.pool, target, f"about {probability_text(verdict.unreliability)}")
         return plan
 
-    def _cheapest_sure(self) -> Mask | None:
-        judged = (np.frombuffer(key, bool).copy() for key in list(self._judged))
-        return min((plan for plan in judged if not self._misses(plan)), key=self.pool.cost, default=None)
+    def _recalibrate(self, plan: Mask, misses: int) -> bool:
+        """Set the aim's limit to the target, times the ratio of the plan's score to its real value.
 
-    def _recalibrated(self, plan: Mask, misses: int) -> bool:
-        """Move the score's target by the ratio of the score to the real value, and say whether it moved much."""
-        if not self.target or self.score.is_exact or not 0 < (upper := self._judge(plan)[2]) < 1:
+        Returns whether that is a reason to search again: the plan misses the target, or the limit rose notably.
+        """
+        if self.target is None or self.score.is_exact:
             return False
-        former = self.aim.limit
-        self.aim.limit = max(TINY, self.score.value(plan) * self.target / upper * 0.99**misses)
-        return self._misses(plan) or self.aim.limit > 1.02 * former
-
-    def _misses(self, plan: Mask) -> bool:
-        return self.target is not None and self._judge(plan)[2] > self.target * (1 + ROUNDING)
-
-    def _judge(self, plan: Mask) -> tuple[float, float, float]:
-        """The failure probability and its interval, on other samples than the final figure's."""
-        if self.score.is_exact:
-            return (min(1.0, self.score.value(plan)),) * 3
-        if plan.tobytes() not in self._judged:
-            with self.budget.part(1, JUDGING_SHARE * self.budget.time_limit) as part:
-                part.seed += 1
-                result = self.pool.reliability(plan, part, REL_ERROR)
-            self._judging_seconds = max(self._judging_seconds, result.seconds)
-            self._judged[plan.tobytes()] = (result.unreliability, result.lower, result.upper)
-        return self._judged[plan.tobytes()]
-
-    def _rank(self, rival: Rival) -> tuple[float, ...]:
-        if self.target is None:
-            return (rival.cost > self.aim.limit * (1 + ROUNDING), rival.upper, rival.cost)
-        return (max(rival.upper, self.target * (1 + ROUNDING)), rival.cost, rival.upper)
+        upper = self.judge.verdict(plan).upper
+        if not 0 < upper < 1:
+            return False
+        former_limit = self.aim.limit
+        self.aim.limit = max(TINY, self.score.value(plan) * self.target / upper * AFTER_A_MISS**misses)
+        return self.judge.misses(plan) or self.aim.limit > NOTABLE_RISE * former_limit
 
 
-def _out_of_reach(pool: Pool, target: float, least: str) -> InputError:
-    who = "all the sensors that may stay give" if pool.removes else "all the candidates together give"
-    remedy = "Ask for less." if pool.removes else "Ask for less, or offer other candidates or more copies."
-    return OutOfReach(f"a failure probability of {probability_text(target)} is out of reach: {who} {least}", remedy)
+def _out_of_reach(pool: Pool, target: float, least: str) -> OutOfReach:
+    return pool.out_of_reach(f"a failure probability of {probability_text(target)}", least)

@@ -1,123 +1,184 @@
 """What each amount of money buys, and the best single sensor to add."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
 
 from lsr_engine.analyses.placement.aims import ROUNDING, WithinBudget, best_addition
-from lsr_engine.analyses.placement.covering import OutOfReach, cheapest_cover
-from lsr_engine.analyses.placement.enumeration import all_plans
-from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.placement.covering import cheapest_cover
+from lsr_engine.analyses.placement.enumeration import all_plans, can_work
+from lsr_engine.analyses.placement.pool import OutOfReach, Pool
 from lsr_engine.analyses.placement.scores import Score, score_for
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.design_results import Design, Frontier
 from lsr_engine.model.verdicts import is_sharp
 from lsr_engine.runtime.budget import Budget
 
-MOST_POINTS = 10
-MOST_EXACT_POINTS = 24
-DEGREES_AHEAD = 5
+# Shares of the time that is left when a step starts. Judging the plans gets the rest.
+BEFORE_SHARE = 0.15
+SEARCH_SHARE = 0.3
+DEGREES_SHARE = 0.2
+# The greedy path adds at most MOST_STEPS sensors, and at most MOST_POINTS plans are taken along it.
 MOST_STEPS = 300
+MOST_POINTS = 10
+# The most plans that are taken from an enumeration.
+MOST_EXACT_POINTS = 24
+# So many degrees above the present one each get their cheapest plan.
+DEGREES_AHEAD = 5
 REL_ERROR = 0.05
+# Single sensors tie if they leave the same share of the failure probability, to so many decimals.
+TIE_DECIMALS = 9
 
 
 def frontier(pool: Pool, budget: Budget) -> Frontier:
-    with budget.part(0.15) as part:
+    """The best designs found at several costs. They are proven the best if all plans could be enumerated."""
+    with budget.part(BEFORE_SHARE) as part:
         before = pool.before(part)
-    with budget.part(0.3) as part:
+    with budget.part(SEARCH_SHARE) as part:
         score = score_for(pool, part)
-        listed = all_plans(pool, score, part)
-        plans = _undominated(pool, *listed) if listed else _along_the_greedy_path(pool, score, part)
-        is_cut_short = part.spent
-    if not listed:
-        with budget.part(0.2) as part:
+        enumerated = all_plans(pool, score, part)
+        plans = _undominated(pool, *enumerated) if enumerated else _along_the_greedy_path(pool, score, part)
+        search_was_cut_short = part.spent
+    if not enumerated:
+        with budget.part(DEGREES_SHARE) as part:
             plans += _raising_the_degree(pool, before, part)
-    designs: list[Design] = []
-    plans = sorted({plan.tobytes(): plan for plan in plans}.values(), key=pool.cost)
-    longest = before.reliability.seconds
-    # The ends first, then the middle, and so on: if time runs out, the points judged still span the range.
-    for done, at in enumerate(
-        sorted(range(len(plans)), key=lambda at: -(at & -at) if 0 < at < len(plans) - 1 else -np.inf)
-    ):
-        if designs and (budget.spent or budget.time_limit - budget.elapsed < longest):
-            break
-        budget.report(f"Judging plan {done + 1} of {len(plans)}")
-        with budget.part(1, max(2 * (budget.time_limit - budget.elapsed) / (len(plans) - done), 4 * longest)) as part:
-            is_unchanged = pool.members(plans[at]).sum() == len(pool.present.sensors)
-            designs.append(
-                before if is_unchanged else pool.design(plans[at], part, None if score.is_exact else REL_ERROR)
-            )
-    is_cut_short |= len(designs) < len(plans) or not all(is_sharp(design.reliability) for design in designs)
+    distinct = {plan.tobytes(): plan for plan in plans}
+    plans = sorted(distinct.values(), key=pool.cost)
+    designs = _designs_of(pool, plans, before, None if score.is_exact else REL_ERROR, budget)
+    are_all_judged = len(designs) == len(plans) and all(is_sharp(design.reliability) for design in designs)
     return Frontier(
-        before=before, designs=_worth_their_cost(designs), optimal=bool(listed), warnings=pool.warnings,
-        stop_reason=budget.reason_of_parts(not is_cut_short), seconds=budget.elapsed,
-    )  # fmt: skip
+        before=before,
+        designs=_worth_their_cost(designs),
+        optimal=enumerated is not None,
+        warnings=pool.warnings,
+        stop_reason=budget.reason_of_parts(are_all_judged and not search_was_cut_short),
+        seconds=budget.elapsed,
+    )
 
 
 def best_single(pool: Pool, budget: Budget) -> Design | None:
-    """The one that lowers the failure probability most, whatever it costs."""
+    """The design with the one candidate that lowers the failure probability most, or None if none lowers it.
+
+    The cost matters only between candidates that do equally well.
+    """
     with budget.part(0.5) as part:
         score = score_for(pool, part)
         score.learn(pool.nothing, part)
     value, flips = score.flips(pool.nothing)
     if not len(flips) or flips.min() >= value:
         return None
-    best = np.lexsort((pool.costs, (flips / value).round(9)))[0]
-    return pool.design(np.arange(len(flips)) == best, budget, REL_ERROR / 2)
+    best_first = np.lexsort((pool.costs, (flips / value).round(TIE_DECIMALS)))
+    return pool.design(pool.only(best_first[0]), budget, REL_ERROR / 2)
 
 
 def _undominated(pool: Pool, plans: Mask, values: Floats) -> list[Mask]:
+    """An even selection from the plans that fail less often than every cheaper one."""
     kept = []
-    least = np.inf
-    for at in np.lexsort((plans.sum(axis=1), values, plans @ pool.costs)):
-        if values[at] < least * (1 - ROUNDING) and (values[at] < 1 - ROUNDING or pool.matroid_of(plans[at])):
-            kept.append(plans[at])
-            least = values[at]
-    return [kept[at] for at in np.unique(np.linspace(0, len(kept) - 1, MOST_EXACT_POINTS).round().astype(int))]
+    least = math.inf
+    cheapest_first = np.lexsort((plans.sum(axis=1), values, plans @ pool.costs))
+    for row in cheapest_first:
+        if values[row] < least * (1 - ROUNDING) and can_work(pool, plans[row], values[row]):
+            kept.append(plans[row])
+            least = values[row]
+    selected = np.unique(np.linspace(0, len(kept) - 1, MOST_EXACT_POINTS).round().astype(int))
+    return [kept[index] for index in selected]
 
 
 def _along_the_greedy_path(pool: Pool, score: Score, budget: Budget) -> list[Mask]:
-    """At ever longer steps, each plan then improved by local search at its own cost."""
+    """The cheapest plan that works, and plans made from it by ever more greedy additions.
+
+    Each of those is improved by local search at its own cost, before the additions go on.
+    """
     plan = pool.completed(pool.nothing)
     plans = [plan]
-    most = min(MOST_STEPS, int(np.sum(~plan)))
-    stops = np.unique(np.geomspace(1, most, MOST_POINTS).round().astype(int)) if most else np.zeros(0, int)
+    most_steps = min(MOST_STEPS, int(np.sum(~plan)))
+    if not most_steps:
+        return plans
+    stops = np.unique(np.geomspace(1, most_steps, MOST_POINTS).round().astype(int))
     for done, steps in enumerate(np.diff(stops, prepend=0)):
         budget.report(f"Finding plan {done + 1} of {len(stops)}")
-        with budget.part(1 / (len(stops) - done) if done else 0.5) as part:
+        # The first plan gets more time, since a rough score has most to learn then.
+        share = 1 / (len(stops) - done) if done else 0.5
+        with budget.part(share) as part:
             score.learn(plan, part)
-            plan = plan.copy()
-            for _ in range(steps):
-                if (at := best_addition(pool, score, plan, ~plan)) is not None:
-                    plan[at] = True
+            plan = _with_best_additions(pool, score, plan, steps)
             score.learn(plan, part)
             plan = WithinBudget(pool, score, pool.cost(plan)).polished(plan, part)
         plans.append(plan)
     return plans
 
 
+def _with_best_additions(pool: Pool, score: Score, plan: Mask, count: int) -> Mask:
+    """The plan with up to `count` more sensors, each the best for its cost when it is added."""
+    plan = plan.copy()
+    for _ in range(count):
+        sensor = best_addition(pool, score, plan, ~plan)
+        if sensor is None:
+            break
+        plan[sensor] = True
+    return plan
+
+
 def _raising_the_degree(pool: Pool, before: Design, budget: Budget) -> list[Mask]:
+    """The cheapest plan found for each of the next few degrees, as far as the candidates and the time reach."""
     first = before.redundancy.upper + 1 if before.redundancy else 1
     plans = []
     with suppress(OutOfReach):
-        for done in range(DEGREES_AHEAD):
+        for degree in range(first, first + DEGREES_AHEAD):
             with budget.part(0.5) as part:
-                cover = cheapest_cover(pool, first + done, part)
+                cover = cheapest_cover(pool, degree, part)
             if not cover.is_sure:
                 break
             plans.append(cover.plan)
     return plans
 
 
+def _designs_of(pool: Pool, plans: list[Mask], before: Design, rel_error: float | None, budget: Budget) -> list[Design]:
+    """The designs of as many `plans` as time allows, and at least one. The plans come sorted by cost."""
+    designs: list[Design] = []
+    # The time that the present system took is the forecast for each plan.
+    usual_seconds = before.reliability.seconds
+    for index in _coarse_to_fine(len(plans)):
+        seconds_left = budget.time_limit - budget.elapsed
+        if designs and (budget.spent or seconds_left < usual_seconds):
+            break
+        budget.report(f"Judging plan {len(designs) + 1} of {len(plans)}")
+        plan = plans[index]
+        if pool.members(plan).sum() == len(pool.present.sensors):
+            designs.append(before)
+            continue
+        even_seconds = seconds_left / (len(plans) - len(designs))
+        with budget.part(1, max(2 * even_seconds, 4 * usual_seconds)) as part:
+            designs.append(pool.design(plan, part, rel_error))
+    return designs
+
+
+def _coarse_to_fine(count: int) -> list[int]:
+    """The indices below `count`, in an order of which any first few span the range.
+
+    The two ends come first. The others follow by the largest power of two that divides them.
+
+    >>> _coarse_to_fine(9)
+    [0, 8, 4, 2, 6, 1, 3, 5, 7]
+    """
+
+    def coarseness(index: int) -> float:
+        return math.inf if index in (0, count - 1) else index & -index
+
+    return sorted(range(count), key=coarseness, reverse=True)
+
+
 def _worth_their_cost(designs: list[Design]) -> tuple[Design, ...]:
-    """Those that fail less often, or survive more failures, than every cheaper one."""
-    kept = list[Design]()
-    least = np.inf
-    highest = -1
+    """The cheapest design, and those with sharp figures that beat all before them in failure probability or degree."""
+    kept: list[Design] = []
+    least_unreliability = math.inf
+    highest_degree = -1
     for design in sorted(designs, key=lambda design: (design.cost, design.unreliability)):
         degree = design.redundancy.lower if design.redundancy else -1
-        if not kept or (is_sharp(design.reliability) and (design.unreliability < least or degree > highest)):
+        is_better = design.unreliability < least_unreliability or degree > highest_degree
+        if not kept or (is_sharp(design.reliability) and is_better):
             kept.append(design)
-            least = min(least, design.unreliability)
-            highest = max(highest, degree)
+            least_unreliability = min(least_unreliability, design.unreliability)
+            highest_degree = max(highest_degree, degree)
     return tuple(kept)
