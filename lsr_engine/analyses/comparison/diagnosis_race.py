@@ -17,16 +17,18 @@ from lsr_engine.model.system import System
 
 @dataclass(frozen=True, kw_only=True)
 class DiagnosisRace(Result):
-    """`runs` and the reasons for which others `declined`, by method."""
+    """By method, the result of each that ran, and the reason of each that `declined` the system."""
 
     runs: dict[str, Diagnosis]
     declined: dict[str, str]
 
     @property
     def floor(self) -> float:
-        """The optimum if a method proved it, and otherwise the best lower bound."""
+        """The least possible expected cost if a method proved it, and otherwise the best lower bound on it."""
         optima = [run.expected_cost or 0.0 for run in self.runs.values() if run.optimal]
-        return min(optima) if optima else max((run.lower_bound for run in self.runs.values()), default=0.0)
+        if optima:
+            return min(optima)
+        return max((run.lower_bound for run in self.runs.values()), default=0.0)
 
 
 def race_diagnosis(
@@ -37,19 +39,20 @@ def race_diagnosis(
     progress: Watcher | None = None,
     cancel: threading.Event | None = None,
 ) -> DiagnosisRace:
+    """Plan the diagnosis with each of the `methods`. Each has the whole `time_limit`."""
     METHODS.preload(methods)
     schedule = Schedule(len(methods), progress, cancel)
     runs = {}
     declined = {}
     for method in methods:
-        if not schedule.cancelled:
-            # With one seed, simulated plans meet the same failures.
-            with schedule.budget(method, time_limit, seed=0) as budget:
-                try:
-                    runs[method] = diagnosis.find_diagnosis(problem_of(source), method, model, (), (), budget)
-                except (TooLarge, Unsuited) as refusal:
-                    declined[method] = str(refusal)
+        if schedule.cancelled:
+            break
+        # With one seed, simulated plans meet the same failures.
+        with schedule.budget(method, time_limit, seed=0) as budget:
+            try:
+                runs[method] = diagnosis.find_diagnosis(problem_of(source), method, model, (), (), budget)
+            except (TooLarge, Unsuited) as refusal:
+                declined[method] = str(refusal)
     warnings = schedule.stop_warnings("the methods that had not started are left out")
-    return DiagnosisRace(
-        runs=runs, declined=declined, warnings=warnings, seconds=sum(run.seconds for run in runs.values())
-    )
+    seconds = sum(run.seconds for run in runs.values())
+    return DiagnosisRace(runs=runs, declined=declined, warnings=warnings, seconds=seconds)

@@ -14,6 +14,8 @@ from lsr_engine.runtime.budget import Budget
 
 @dataclass(frozen=True, kw_only=True)
 class RedundancyRace(Result):
+    """The result of each method that started, in the order in which they ran."""
+
     runs: tuple[Redundancy, ...]
 
 
@@ -24,19 +26,26 @@ def race_redundancy(
     progress: Watcher | None = None,
     cancel: threading.Event | None = None,
 ) -> RedundancyRace:
+    """Find the degree of redundancy with each of the `methods`. Each has the whole `time_limit`."""
     problem = prepared_problem(source)
     METHODS.preload(methods)
     schedule = Schedule(len(methods), progress, cancel)
     runs = []
     for method in methods:
-        if not schedule.cancelled:
-            with schedule.budget(method, time_limit) as budget:
-                runs.append(run_method(problem, method, budget))
-    warnings = schedule.stop_warnings("the methods that had not started are left out")
-    notes = (f"{run.method}: {warning}" for run in runs for warning in run.warnings if run.method != "two-stage-l1")
+        if schedule.cancelled:
+            break
+        with schedule.budget(method, time_limit) as budget:
+            runs.append(run_method(problem, method, budget))
+    stop_warnings = schedule.stop_warnings("the methods that had not started are left out")
+    # The heuristic two-stage-l1 warns as a rule that it gives only an upper bound, which its result shows anyway.
+    run_warnings = [
+        f"{run.method}: {warning}" for run in runs if run.method != "two-stage-l1" for warning in run.warnings
+    ]
     degree = min((run.upper for run in runs), default=0)
     with Budget(seed=0, cancel=cancel) as budget:
         doubts = rounding_warnings(problem, degree, budget)
     return RedundancyRace(
-        runs=tuple(runs), warnings=(*doubts, *notes, *warnings), seconds=sum(run.seconds for run in runs)
+        runs=tuple(runs),
+        warnings=(*doubts, *run_warnings, *stop_warnings),
+        seconds=sum(run.seconds for run in runs),
     )

@@ -13,13 +13,15 @@ Watcher = Callable[[Progress], None]
 
 
 def prepared_problem(system: System) -> Problem:
-    """Its matrix is balanced and cut into blocks beforehand, so that each run's time is its method's alone."""
+    """The system's problem, with its matrix already balanced and cut into blocks, so that no run is timed for that."""
     problem = problem_of(system)
     problem.matroid.pieces  # noqa: B018 - fills the cache
     return problem
 
 
 class Schedule:
+    """Hands out the budgets of a known number of `runs`, and reports their progress as one."""
+
     def __init__(self, runs: int, progress: Watcher | None, cancel: threading.Event | None) -> None:
         self._runs = runs
         self._started = 0
@@ -32,18 +34,21 @@ class Schedule:
         return self._cancel.is_set()
 
     def stop_warnings(self, consequence: str) -> tuple[str, ...]:
+        """A warning that says why the runs were stopped and with what `consequence`, or none if they were not."""
         if not self.cancelled:
             return ()
         cause = "Cancelled" if reason_of_signal(self._cancel) == "cancelled" else "Stopped at the server's time limit"
         return (f"{cause}; {consequence}.",)
 
     def budget(self, label: str, time_limit: float, seed: int | None = None) -> Budget:
+        """The budget of the next run. Its progress is reported under the `label`."""
         done = self._started
         self._started += 1
 
         def report(inner: Progress) -> None:
             so_far = f"{done} of {self._runs} runs finished"
-            self._progress(Progress(f"{label}: {inner.activity}", so_far, (done + inner.fraction) / self._runs))
+            fraction = (done + inner.fraction) / self._runs
+            self._progress(Progress(f"{label}: {inner.activity}", so_far, fraction))
 
         # A run that hit its limit has killed its solver, and the next should not pay for a new one.
         warm_up()
