@@ -1,4 +1,8 @@
-"""What are the variables, when some readings may be grossly wrong? (Dissertation, section 1.2.)"""
+"""What are the variables, when some readings may be grossly wrong?
+
+The estimate is by least trimmed squares, which fits only the h readings that agree best. The degree of redundancy says
+how many can safely be left out (Vijayaraghavan 2020, section 1.2).
+"""
 
 from dataclasses import dataclass, replace
 from numbers import Integral
@@ -18,13 +22,20 @@ from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.matroid.balancing import largest_by
 from lsr_engine.matroid.doubts import rank_doubts
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.arrays import NO_SENSORS, Floats
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.estimation_results import Breakdown, Estimate
 from lsr_engine.model.phrases import counted, listed, quoted
+from lsr_engine.model.results import Redundancy
 from lsr_engine.model.sensors import READING
 from lsr_engine.model.system import System, sensor_indices
 from lsr_engine.runtime.budget import Budget
+
+# Shares of the time that is left when a step starts.
+DEGREE_SHARE = 0.4
+TRIMMING_SHARE = 0.8
+FURTHER_TRIMMING_SHARE = 0.6
+PROOF_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -38,61 +49,56 @@ class _Trimming:
 
 
 def find_estimate(problem: Problem, h: int | None, budget: Budget) -> Estimate:
+    """The variables as fitted to the `h` readings that agree best, and the sensors that do not fit.
+
+    Without `h`, as many readings are kept as the degree and the gross errors allow.
+    """
     system = problem.system
-    matroid, readings, warnings = _reporting(problem)
+    matroid = _reporting_sensors(problem)
     names = matroid.system.sensors
-    size = matroid.size
+    reported = sensor_indices(system, names)
+    warnings = _input_warnings(problem.matroid, matroid)
     offsets, offset_warnings = offsets_of(system)
-    with budget.part(0.4) as part:
+    warnings += offset_warnings
+    with budget.part(DEGREE_SHARE) as part:
         degree = circuit_branching(matroid, part)
-    breakdown = Breakdown(size, degree.lower)
-    choices = sorted(set(breakdown.h_range), reverse=True) if h is None else [_checked_h(h, breakdown)]
+    breakdown = Breakdown(matroid.size, degree.lower)
+    h_choices = sorted(set(breakdown.h_range), reverse=True) if h is None else [_checked_h(h, breakdown)]
+
     rows, units = _scaled_columns(matroid)
     try:
-        whole = Fit(rows, readings, offsets[sensor_indices(system, names)], NO_SENSORS)
-        trimming = _least_trimmed(whole, matroid, choices, budget)
+        whole = Fit(rows, system.attributes[READING][reported], offsets[reported], NO_SENSORS)
+        trimming = _least_trimmed(whole, matroid, h_choices, budget)
     except Singular:
         raise InputError(
             "the readings cannot be fitted in floating point", "Give the sensors and readings units of similar size."
         ) from None
-    spread = trimming.spread if trimming.fit is whole else whole.spread(budget)
-    if h is None and spread:
-        trimming = _trimmed_further(trimming, whole, spread, matroid, budget)
+    whole_spread = trimming.spread if trimming.fit is whole else whole.spread(budget)
+    if h is None and whole_spread:
+        trimming = _trimmed_further(trimming, whole, whole_spread, matroid, budget)
     fit = trimming.fit
     scores, scale = suspects.scores_of(fit, trimming.spread)
-    groups, gross = suspect_groups(fit, trimming.spread, scores, scale, budget)
-    errors = np.full(matroid.rank, np.nan)
-    if spread and size > matroid.rank:
-        errors = np.sqrt(spread.of_variables * whole.squares / (size - matroid.rank))
+    groups, gross_groups = suspect_groups(fit, trimming.spread, scores, scale, budget)
 
-    chosen_trimming = None if h is None else len(fit.trimmed)
-    warnings += offset_warnings
-    warnings += doubts.degree_warnings(degree, chosen_trimming)
-    warnings += doubts.error_warnings(
-        len(gross),
-        doubts.errors_withstood(degree, chosen_trimming),
-        are_all_trimmed=not any(fit.kept[group[0]] for group in gross),
-        has_groups=any(len(group) > 1 and not fit.kept[group[0]] for group in gross),
-    )
-    if not trimming.is_optimal:
-        warnings.append("The trimmed fit is the best that was found, and not proven optimal.")
-    if spread is None or trimming.spread is None:
+    warnings += _fit_warnings(trimming, degree, gross_groups, is_h_given=h is not None)
+    has_spreads = whole_spread is not None and trimming.spread is not None
+    if not has_spreads:
         warnings.append("Time ran out before the standard errors were found, or the suspects told apart.")
-    is_finished = degree.degree is not None and not trimming.is_cut_short and bool(spread and trimming.spread)
+    is_finished = degree.degree is not None and not trimming.is_cut_short and has_spreads
     return Estimate(
         variables=_by_variable(matroid, fit.values / units),
         least_squares=_by_variable(matroid, whole.values / units),
-        standard_errors=_by_variable(matroid, errors / units),
+        standard_errors=_by_variable(matroid, _standard_errors(whole, whole_spread, matroid) / units),
         suspects=tuple(name for group in groups for name in matroid.sensor_names(group)),
         groups=tuple(matroid.sensor_names(group) for group in groups if len(group) > 1),
-        beyond_chance=tuple(name for group in gross for name in matroid.sensor_names(group)),
+        beyond_chance=tuple(name for group in gross_groups for name in matroid.sensor_names(group)),
         trimmed=matroid.sensor_names(fit.trimmed),
         missing=tuple(np.array(system.sensors, object)[np.isnan(system.attributes[READING])]),
         residuals=dict(zip(names, fit.residuals.tolist(), strict=True)),
         least_squares_residuals=dict(zip(names, whole.residuals.tolist(), strict=True)),
         scores=dict(zip(names, scores.tolist(), strict=True)),
         scale=scale,
-        h=size - len(fit.trimmed),
+        h=matroid.size - len(fit.trimmed),
         h_range=breakdown.h_range,
         degree=degree.lower,
         degree_is_proven=degree.degree is not None,
@@ -105,11 +111,11 @@ def find_estimate(problem: Problem, h: int | None, budget: Budget) -> Estimate:
     )
 
 
-def _least_trimmed(whole: Fit, matroid: SensorMatroid, choices: list[int], budget: Budget) -> _Trimming:
-    """For the first h among the `choices` whose fit keeps no gross error, or else the last."""
-    for kept in choices:
-        with budget.part(0.8) as part:
-            fit, is_optimal = trimmed_fit(whole, matroid, matroid.size - kept, part)
+def _least_trimmed(whole: Fit, matroid: SensorMatroid, h_choices: list[int], budget: Budget) -> _Trimming:
+    """The trimmed fit for the first h at which it keeps no gross error, or else for the last h."""
+    for h in h_choices:
+        with budget.part(TRIMMING_SHARE) as part:
+            fit, is_optimal = trimmed_fit(whole, matroid, matroid.size - h, part)
             is_cut_short = part.spent and not is_optimal
         budget.report("Finding the standard errors")
         spread = fit.spread(budget)
@@ -119,18 +125,19 @@ def _least_trimmed(whole: Fit, matroid: SensorMatroid, choices: list[int], budge
 
 
 def _trimmed_further(start: _Trimming, whole: Fit, spread: Spread, matroid: SensorMatroid, budget: Budget) -> _Trimming:
-    with budget.part(0.6) as part:
+    """`start`, or a fit that also leaves out gross errors beyond those that the degree promises to withstand."""
+    with budget.part(FURTHER_TRIMMING_SHARE) as part:
         fit = without_gross_errors(whole, spread, start.fit, matroid, part)
         is_cut_short = part.spent
     if fit is start.fit:
         return replace(start, is_cut_short=start.is_cut_short or is_cut_short)
-    with budget.part(0.5) as part:
+    with budget.part(PROOF_SHARE) as part:
         fit, is_optimal = proven_if_possible(whole, spread, fit, matroid, part)
     return _Trimming(fit, fit.spread(budget), is_optimal, is_cut_short)
 
 
-def _reporting(problem: Problem) -> tuple[SensorMatroid, Floats, list[str]]:
-    """The system of the sensors that have a reading. k plays no part in a fit."""
+def _reporting_sensors(problem: Problem) -> SensorMatroid:
+    """The matroid of the sensors that have a reading. It leaves out k, which plays no part in a fit."""
     problem.require(Ability.MATRIX)
     if not problem.offers(Ability.VARIABLES):
         raise InputError("a plain k-out-of-n system has no variables to estimate", "Give a design matrix.")
@@ -139,38 +146,76 @@ def _reporting(problem: Problem) -> tuple[SensorMatroid, Floats, list[str]]:
     if READING not in system.attributes:
         raise InputError("there are no readings", f"Give a table with the columns sensor and {READING} (--readings).")
     reported = np.flatnonzero(~np.isnan(system.attributes[READING]))
-    stations = tuple(system.stations[at] for at in reported) if system.stations else ()
-    matroid = SensorMatroid(
-        System(
-            full.cleaned[reported], full.sensor_names(reported), system.variables, {}, stations, None, full.tolerance
-        )
-    )
+    stations = tuple(system.stations[sensor] for sensor in reported) if system.stations else ()
+    names = full.sensor_names(reported)
+    reporting = System(full.cleaned[reported], names, system.variables, stations=stations, tolerance=full.tolerance)
+    matroid = SensorMatroid(reporting)
     if not matroid.rank:
         raise InputError("the sensors that reported see no variable", "Give the readings of others too.")
-    lost = matroid.variable_names(np.flatnonzero(matroid.unobservable & ~full.unobservable))
-    gaps = [f"Without the missing readings, {listed(lost)} cannot be determined."] * bool(lost)
-    return matroid, system.attributes[READING][reported], [*full.warnings, *rank_doubts(full), *gaps]
+    return matroid
+
+
+def _input_warnings(full: SensorMatroid, reporting: SensorMatroid) -> list[str]:
+    """Warnings on the matrix, and on the variables that the missing readings leave undetermined."""
+    warnings = [*full.warnings, *rank_doubts(full)]
+    lost = reporting.variable_names(np.flatnonzero(reporting.unobservable & ~full.unobservable))
+    if lost:
+        warnings.append(f"Without the missing readings, {listed(lost)} cannot be determined.")
+    return warnings
+
+
+def _fit_warnings(trimming: _Trimming, degree: Redundancy, gross_groups: list[Ints], is_h_given: bool) -> list[str]:
+    """Warnings on what the trimmed fit cannot promise. Each of the `gross_groups` starts with the reading it blames."""
+    fit = trimming.fit
+    chosen_trimming = len(fit.trimmed) if is_h_given else None
+    trimmed_groups = [group for group in gross_groups if not fit.kept[group[0]]]
+    warnings = doubts.degree_warnings(degree, chosen_trimming)
+    warnings += doubts.error_warnings(
+        len(gross_groups),
+        doubts.errors_withstood(degree, chosen_trimming),
+        are_all_trimmed=len(trimmed_groups) == len(gross_groups),
+        has_groups=any(len(group) > 1 for group in trimmed_groups),
+    )
+    if not trimming.is_optimal:
+        warnings.append("The trimmed fit is the best that was found, and not proven optimal.")
+    return warnings
 
 
 def _scaled_columns(matroid: SensorMatroid) -> tuple[sparse.csr_array, Floats]:
     """A basis of the columns, each with a largest entry of about 1, and what each was divided by."""
     rows = matroid.cleaned[:, matroid.columns]
-    units = 2.0 ** np.frexp(largest_by(rows.indices, np.abs(rows.data), matroid.rank))[1]
+    largest_entries = largest_by(rows.indices, np.abs(rows.data), matroid.rank)
+    # Dividing by a power of two loses no digits.
+    _, exponents = np.frexp(largest_entries)
+    units = 2.0**exponents
     return sparse.csr_array((rows.data / units[rows.indices], rows.indices, rows.indptr), rows.shape), units
 
 
+def _standard_errors(whole: Fit, spread: Spread | None, matroid: SensorMatroid) -> Floats:
+    """The standard errors of the fit to all readings. They are NaN without a `spread`, or with no reading to spare."""
+    degrees_of_freedom = matroid.size - matroid.rank
+    if spread is None or degrees_of_freedom <= 0:
+        return np.full(matroid.rank, np.nan)
+    return np.sqrt(spread.of_variables * whole.squares / degrees_of_freedom)
+
+
 def _checked_h(h: object, breakdown: Breakdown) -> int:
+    """The user's h. One that would leave out more readings than the degree is refused."""
     size = breakdown.sensor_count
-    if not isinstance(h, Integral) or not size - breakdown.degree <= int(h) <= size:
+    lowest = size - breakdown.degree
+    if not isinstance(h, Integral) or not lowest <= int(h) <= size:
         raise InputError(
             f"h cannot be {quoted(h)} with {counted(size, 'reading')} and a proven degree of {breakdown.degree}",
-            f"Give a whole number from {size - breakdown.degree:,} to {size:,}, or leave it out.",
+            f"Give a whole number from {lowest:,} to {size:,}, or leave it out.",
         )
     return int(h)
 
 
 def _by_variable(matroid: SensorMatroid, values: Floats) -> dict[str, float | None]:
-    column = np.full(len(matroid.system.variables), np.nan)
-    column[matroid.columns] = values + 0.0
-    known = np.isfinite(column) & ~matroid.unobservable
-    return {name: float(column[at]) if known[at] else None for at, name in enumerate(matroid.system.variables)}
+    """The `values` of the matroid's columns, by variable name. One that is unobservable or not finite is None."""
+    variables = matroid.system.variables
+    all_values = np.full(len(variables), np.nan)
+    # Adding zero turns -0.0 into 0.0.
+    all_values[matroid.columns] = values + 0.0
+    is_known = np.isfinite(all_values) & ~matroid.unobservable
+    return {name: float(all_values[index]) if is_known[index] else None for index, name in enumerate(variables)}
