@@ -28,10 +28,9 @@ SEARCH_HINT = "The search is a far quicker cut solver."
 def test_the_table_follows_from_runs_that_anyone_can_repeat():
     race = race_estimators(BY_HAND, ["crude", "rvr-rref"], range(40), 400, 30)
     truth = lsr.system_reliability(BY_HAND).unreliability
-    crude, rvr = (
-        [lsr.system_reliability(BY_HAND, method=method, samples=400, seed=seed) for seed in range(40)]
-        for method in race.runs
-    )
+    assert list(race.runs) == ["crude", "rvr-rref"]
+    crude = [lsr.system_reliability(BY_HAND, method="crude", samples=400, seed=seed) for seed in range(40)]
+    rvr = [lsr.system_reliability(BY_HAND, method="rvr-rref", samples=400, seed=seed) for seed in range(40)]
     row, baseline = race.standings
     variances = [np.mean([run.variance for run in runs]) for runs in (crude, rvr)]
     assert (race.baseline, baseline.gamma, baseline.samples_required) == ("rvr-rref", 1, 400)
@@ -80,7 +79,8 @@ def test_a_padded_cut_is_made_minimal(seed):
     random = np.random.default_rng(seed)
     matrix = systems.small_matrix(random)
     states = random.choice(3, len(matrix), p=[0.15, 0.1, 0.75])
-    failed, padded = np.flatnonzero(states == 1), np.flatnonzero(states == 2)
+    failed = np.flatnonzero(states == 1)
+    padded = np.flatnonzero(states == 2)
     if oracles.is_cut(matrix, failed) or not oracles.is_cut(matrix, [*failed, *padded]):
         return
     matroid = analysable(lsr.load_system(systems.in_other_units(random, matrix), observable_part=True))
@@ -92,7 +92,9 @@ def test_a_padded_cut_is_made_minimal(seed):
 
 @pytest.mark.parametrize("on_the_dual", [False, True])
 def test_a_stopped_solvers_cut_is_minimal_and_its_progress_lies_round_the_optimum(on_the_dual, monkeypatch):
-    system, cancel, solve = lsr.random_block_system("66x27", seed=1), threading.Event(), CutProgram.solve
+    system = lsr.random_block_system("66x27", seed=1)
+    cancel = threading.Event()
+    solve = CutProgram.solve
 
     def solve_until_a_cut(program, working, failed, watch):
         def stop_at_a_cut(chosen, bound):
@@ -104,7 +106,8 @@ def test_a_stopped_solvers_cut_is_minimal_and_its_progress_lies_round_the_optimu
 
     monkeypatch.setattr(CutProgram, "solve", solve_until_a_cut)
     run = solve_cut_program(system, on_the_dual=on_the_dual, time_limit=150, cancel=cancel)
-    matrix, cut = system.matrix.toarray().astype(int), [system.sensors.index(name) for name in run.cut.sensors]
+    matrix = system.matrix.toarray().astype(int)
+    cut = [system.sensors.index(name) for name in run.cut.sensors]
     assert not run.cut.is_proven
     assert oracles.is_cut(matrix, cut)
     assert not any(oracles.is_cut(matrix, set(cut) - {member}) for member in cut)

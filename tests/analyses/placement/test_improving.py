@@ -22,49 +22,68 @@ from tests.support.tolerance import approx
 
 
 def priced(matrix, q, costs, prefix, **options):
+    """A system with these install costs, whose sensors are named by the prefix and their row."""
     system = lsr.load_system(matrix, q=q, **options)
     names = tuple(f"{prefix}{row}" for row in range(len(matrix)))
     return replace(system, sensors=names, attributes={**system.attributes, "install_cost": costs})
 
 
 class Instance:
-    """Rows below `given` are present, and the others candidates; when removing, all are both."""
+    """A small random design problem, with `choices`: the rows of every allowed design that works.
+
+    The first `given` rows are present, and the others are candidates. When removing, all are present and may go.
+    """
 
     def __init__(self, seed, removes=False, most=9):
         random = np.random.default_rng(seed)
         matrix = random.permutation(systems.small_matrix(random, most))[:most]
-        self.matrix = matrix = matrix if seed % 7 else np.empty((len(matrix), 0), int)
-        size, self.removes = len(matrix), removes
-        assume(size > 1 and (not matrix.shape[1] or oracles.rank(matrix)))
+        size = len(matrix)
+        is_plain_k_out_of_n = seed % 7 == 0
+        if is_plain_k_out_of_n:
+            matrix = np.empty((size, 0), int)
+        has_variables = matrix.shape[1] > 0
+        assume(size > 1 and (not has_variables or oracles.rank(matrix)))
+        self.matrix = matrix
+        self.removes = removes
         self.given = 0 if removes else int(random.integers(max(1, size - 6), size))
         present = self.given or size
-        self.k = int(random.integers(1, present + 1)) if seed % 3 == 0 or not matrix.shape[1] else None
-        self.q = (
-            systems.failure_probabilities(random, size) if seed % 4 == 0 else random.uniform(0.01, 0.3, size).round(3)
-        )
+        self.k = int(random.integers(1, present + 1)) if seed % 3 == 0 or not has_variables else None
+        if seed % 4 == 0:
+            self.q = systems.failure_probabilities(random, size)
+        else:
+            self.q = random.uniform(0.01, 0.3, size).round(3)
         self.costs = random.integers(0, random.choice([2, 50]), size) * random.choice([1, 1e-9, 1e9])
         self.system = priced(
             matrix[:present], self.q[:present], self.costs[:present], "a", k=self.k, observable_part=True
         )
         self.names = [*self.system.sensors, *(f"c{row}" for row in range(size - present))]
-        marks = random.choice(3, size, p=[0.8, 0.1, 0.1]) * (np.arange(size) >= self.given)
-        self.required, self.forbidden = (set(np.flatnonzero(marks == mark).tolist()) for mark in (1, 2))
-        table = priced(matrix[present - removes :], self.q[present - removes :], self.costs[present - removes :], "c")
+
+        marks = random.choice(["free", "required", "forbidden"], size, p=[0.8, 0.1, 0.1])
+        self.required = {row for row in range(self.given, size) if marks[row] == "required"}
+        self.forbidden = {row for row in range(self.given, size) if marks[row] == "forbidden"}
         self.options = {
-            "require": [self.names[at] for at in self.required], "forbid": [self.names[at] for at in self.forbidden],
-            **({"remove": True} if removes else {"candidates": table}),
-        }  # fmt: skip
+            "require": [self.names[row] for row in self.required],
+            "forbid": [self.names[row] for row in self.forbidden],
+        }
+        if removes:
+            self.options["remove"] = True
+        else:
+            self.options["candidates"] = priced(matrix[present:], self.q[present:], self.costs[present:], "c")
+
         allowed = [row for row in range(size) if row not in self.forbidden]
         self.rank = oracles.rank(matrix, None if removes else allowed)
-        assume(self.rank or not matrix.shape[1])
-        free = [row for row in allowed if row >= self.given and row not in self.required]
+        assume(self.rank or not has_variables)
+        self.choices = [rows for rows in self._designs(allowed) if self._works(rows)]
+
+    def _designs(self, allowed):
         fixed = [*range(self.given), *self.required]
-        subsets = (
-            sorted([*fixed, *more]) for count in range(len(free) + 1) for more in itertools.combinations(free, count)
-        )
-        self.choices = [
-            rows for rows in subsets if len(rows) >= (self.k or 1) and oracles.rank(matrix, rows) == self.rank
-        ]
+        free = [row for row in allowed if row not in fixed]
+        for count in range(len(free) + 1):
+            for chosen in itertools.combinations(free, count):
+                yield sorted([*fixed, *chosen])
+
+    def _works(self, rows):
+        return len(rows) >= (self.k or 1) and oracles.rank(self.matrix, rows) == self.rank
 
     def cost(self, rows):
         return sum(self.costs[row] for row in rows if row >= self.given)
@@ -80,7 +99,8 @@ class Instance:
         result = lsr.improve_design(self.system, seed=1, **self.options, **goal)
         rows = sorted(map(self.names.index, result.system.sensors))
         assert rows in self.choices
-        assert result.saving + self.cost(rows) == approx(sum(self.costs), rel=1e-9, abs=0) or not self.removes
+        if self.removes:
+            assert result.saving + self.cost(rows) == approx(sum(self.costs), rel=1e-9, abs=0)
         assert result.cost == approx(0 if self.removes else self.cost(rows), rel=1e-9, abs=0)
         assert (result.degree, result.goal_met) == (self.degree(rows), True)
         assert result.unreliability == approx(self.failure(rows), rel=1e-3, abs=0)
@@ -109,19 +129,23 @@ def test_a_degree_is_reached_at_least_cost_or_refused(removes, seed):
 @settings(max_examples=30)
 @given(seed=systems.seeds)
 def test_budgets_and_targets_match_enumeration(search, seed):
-    case = Instance(seed, seed % 5 == 0, 6 if seed % 5 == 0 else 9)
+    removes = seed % 5 == 0
+    case = Instance(seed, removes, 6 if removes else 9)
     assume(case.choices)
     table = [(case.cost(rows), case.failure(rows)) for rows in case.choices]
     money, value = table[seed // 7 % len(table)]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(enumeration, "MOST_CELLS", enumeration.MOST_CELLS * (search == "enumeration"))
-        patch.setattr(scores, "MOST_NODES", 0 if search == "cut score" else scores.MOST_NODES)
+        if search != "enumeration":
+            patch.setattr(enumeration, "MOST_CELLS", 0)
+        if search == "cut score":
+            patch.setattr(scores, "MOST_NODES", 0)
         if not case.removes:
             result, rows = case.solved(budget=money)
             best = min(failure for cost, failure in table if cost <= money * (1 + 1e-12))
             assert result.cost <= money * (1 + 1e-9)
             assert case.failure(rows) <= best * (1 + 1e-9 if result.optimal or search != "cut score" else 1.25)
-        if 0 < (target := value * 1.001) < 1:
+        target = value * 1.001
+        if 0 < target < 1:
             result, rows = case.solved(target=target)
             assert case.failure(rows) <= target
             if result.optimal or search != "cut score":
@@ -129,7 +153,9 @@ def test_budgets_and_targets_match_enumeration(search, seed):
                     min(cost for cost, failure in table if failure <= target), rel=1e-9, abs=0
                 )
             assert result.optimal or search != "enumeration"
-            case.refuses(target=min(failure for _, failure in table) / 2) if all(each for _, each in table) else None
+            least_failure = min(failure for _, failure in table)
+            if least_failure > 0:
+                case.refuses(target=least_failure / 2)
 
 
 @settings(max_examples=25)
@@ -153,7 +179,8 @@ def test_the_frontier_and_the_best_single_sensor_match_enumeration(seed):
 @pytest.mark.parametrize("exact", [True, False])
 def test_a_score_gives_the_same_by_switching_as_afresh(exact):
     system = lsr.load_system("sample:by-hand", k=3)
-    pool, budget = Pool(problem_of(system), offer_for(system, [[1, 3], [2, -1], [0, 1]], 1), (), ()), Budget()
+    pool = Pool(problem_of(system), offer_for(system, [[1, 3], [2, -1], [0, 1]], 1), (), ())
+    budget = Budget()
     score = scores.score_for(pool, budget) if exact else scores.CutScore(pool)
     for plan in map(np.array, itertools.product([False, True], repeat=3)):
         score.learn(plan, budget)
