@@ -10,9 +10,9 @@ from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.set_keys import key_of, membership
 from lsr_engine.analyses.placement.weak_spots import hidden_direction, watchers_by_variable, watchers_of_hidden
 from lsr_engine.analyses.problem.problem import problem_of_matroid
-from lsr_engine.analyses.reliability import sweep, sweep_kernels
 from lsr_engine.analyses.reliability.cut_collection import CutCollection
 from lsr_engine.analyses.reliability.state_graph import FAILS, WORKS, StateGraph
+from lsr_engine.analyses.reliability.sweep import sweep_once
 from lsr_engine.analyses.reliability.sweep_plan import plan_sweep
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable
@@ -26,6 +26,7 @@ WORK_PER_SECOND = 1e8
 # The limits of a graph: its share of the time, its nodes, and the states of the sweep at one sensor.
 GRAPH_SHARE = 0.2
 MOST_NODES = 200_000
+FIRST_STATES = 1024
 MOST_STATES = 16_384
 MOST_COUNTING_NODES = 3_000_000
 # What one pass over a graph costs apart from its nodes, in steps.
@@ -246,20 +247,27 @@ def _likely_cuts(matroid: SensorMatroid, budget: Budget) -> list[Ints]:
 
 
 def _whole_graph(pool: Pool, budget: Budget) -> StateGraph | None:
-    if (plan := plan_sweep(pool.matroid, budget.flag)) is None:
-        return None
+    """The pool's state graph from a sweep that drops no state, or None if that is too large or takes too long."""
     matroid = pool.matroid
-    halves = np.full(pool.matroid.size, 0.5)
-    probes = np.random.default_rng(0).standard_normal((2, plan.width))
-    # A small pass first: once it drops most states, a larger one would too.
-    for most_states in (MOST_STATES // 16, MOST_STATES):
-        *_, nodes = sweep_kernels.sweep(
-            plan, halves, halves, matroid.size - matroid.k if matroid.k > matroid.rank else -1, probes,
-            most_states, sweep.MAX_CELLS, 0.0, matroid.tolerance, budget.flag, MOST_NODES,
-        )  # fmt: skip
-        if not len(nodes):
+    order = plan_sweep(matroid, budget.flag)
+    if order is None:
+        return None
+    # The graph must serve for every plan, so each sensor must be able both to work and to fail.
+    even = Chances.equal(matroid.size, q=0.5)
+    # A small pass comes first. If even its graph has too many nodes, the larger pass is spared.
+    for most_states in (FIRST_STATES, MOST_STATES):
+        graph = sweep_once(
+            order,
+            matroid,
+            even,
+            budget.flag,
+            counts_failures=matroid.k_binds,
+            max_states=most_states,
+            max_nodes=MOST_NODES,
+        ).graph
+        if graph is None:
             return None
-        if (graph := StateGraph(nodes.reshape(-1, 3), plan.sensors)).is_whole and not budget.flag[0]:
+        if graph.is_whole and not budget.flag[0]:
             return graph
     return None
 
