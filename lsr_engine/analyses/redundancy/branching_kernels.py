@@ -28,6 +28,7 @@ NODE_COST = 40
 LISTING_COST = 4
 # The search gives up rather than let the changed rows of one path pass 160 MB.
 MAX_POOL = 20_000_000
+# Tested by its sign: numba can then skip its handling of negative indices.
 NO_COLUMN = -1
 
 
@@ -111,8 +112,7 @@ def search(
         # Step 1: go back up if this node is finished. A cut with only one owner is a row, and has been seen.
         # So a new cut needs two more rows, and room in the limit for two more sensors.
         place = tried_count[depth]
-        rows_left = row_count[depth] - place
-        if place >= member_count[depth] or rows_left < 2 or spent[depth] + 2 * least_cost > limit:
+        if place >= member_count[depth] or place + 2 > row_count[depth] or spent[depth] + 2 * least_cost > limit:
             depth -= 1
             if depth >= 0:
                 column = failed_columns[depth]
@@ -129,7 +129,7 @@ def search(
         if spent[depth] + costs[member] + least_cost > limit:
             continue
         top = pool_top[depth]
-        if top + rows_left > len(pool):
+        if top + row_count[depth] - place > len(pool):
             return best[:best_size], False, work
 
         # Step 3: the member fails, and changes places with the free sensor that has the largest entry in its row.
@@ -141,8 +141,8 @@ def search(
             if abs(pool[pivot_row, candidate]) * free[candidate] > largest:
                 column = candidate
                 largest = abs(pool[pivot_row, candidate])
-        work += NODE_COST + width + LISTING_COST * rows_left
-        if column == NO_COLUMN:
+        work += NODE_COST + width + LISTING_COST * (row_count[depth] - place)
+        if column < 0:
             continue
         child = depth + 1
         spent[child] = spent[depth] + costs[member]
