@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.analyses.lifetime.evaluator import against_common_q
+from lsr_engine.analyses.lifetime.common_q import against_common_q
 from lsr_engine.model import sensor_verdicts, verdicts
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
 from lsr_engine.ui import downloads, prose

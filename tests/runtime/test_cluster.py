@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import lsr_engine as lsr
-from lsr_engine.analyses.lifetime.evaluator import against_common_q
+from lsr_engine.analyses.lifetime.common_q import against_common_q
 from lsr_engine.analyses.redundancy import searcher
 from lsr_engine.runtime import cluster
 from lsr_engine.runtime.budget import Budget
