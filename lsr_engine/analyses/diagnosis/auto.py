@@ -10,12 +10,15 @@ from lsr_engine.runtime.budget import Budget, Interrupted
 
 # About half of what dp does in a second.
 STATES_PER_SECOND = 3e7
+# If dp does not finish in this share of the time, the rest is left for lookahead.
+SHARE_FOR_DP = 0.8
 
 
 def auto(case: Case, budget: Budget) -> Plan:
+    """The plan of `dp` if it fits the time and the memory, and otherwise that of `lookahead`."""
     # Each sensor is untested, failed or working. The cap only keeps the power from overflowing.
     states = 3.0 ** min(len(case.untested), 99)
     if states <= STATES_PER_SECOND * budget.time_limit:
-        with suppress(TooLarge, Interrupted), budget.part(0.8) as part:
+        with suppress(TooLarge, Interrupted), budget.part(SHARE_FOR_DP) as part:
             return dp(case, part)
     return lookahead(case, budget)
