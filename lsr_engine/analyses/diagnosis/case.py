@@ -10,6 +10,7 @@ from lsr_engine.analyses.problem import down_kernels
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import TEST_COST
@@ -29,8 +30,9 @@ LARGEST_COST = 1e100
 class Case:
     """A problem whose system is down, with the results of the tests so far.
 
-    `problem` and its `chances` take those results into account. `prerequisites` holds, for each sensor, the untested
-    sensors that must be tested before it.
+    `problem` and its `chances` take those results into account. `failed`, `working` and `tested` mark sensors, and
+    `untested` lists the rest. A sensor's index in that list is called its place. `prerequisites` holds, for each
+    sensor, the untested sensors that must be tested before it.
     """
 
     def __init__(
@@ -43,39 +45,34 @@ class Case:
         self.spare = problem.size - problem.requirement.k
         self.model = _checked_model(problem, model)
         self.costs = costs_of_tests(system)
-        self.failed, self.working = (marked(system, names) for names in (failed, working))
-        for sensor in np.flatnonzero(self.failed & self.working).tolist():
-            raise InputError("it is given as both failed and working", "Keep one.", f"Sensor {self._name(sensor)}")
+        self.failed = marked(system, failed)
+        self.working = marked(system, working)
+        self._check_results_agree()
         self.tested: Mask = self.failed | self.working
         self.untested: Ints = np.flatnonzero(~self.tested)
         self.chances = problem.chances.given(working=self.working, failed=self.failed)
         self.problem = problem.with_chances(self.chances)
-        # Under wear, testing ends when either of these is used up.
+        # Under wear, so many of the untested sensors have failed and so many work. Finding all of either ends testing.
         self.failures_left = self.spare + 1 - int(self.failed.sum())
         self.workers_left = len(self.untested) - self.failures_left
-        self.prerequisites: list[list[int]] = [[] for _ in range(self.size)]
-        for before, after in sensor_indices(system, [at for rule in system.precedence for at in rule]).reshape(-1, 2):
-            if not self.tested[before] and not self.tested[after]:
-                self.prerequisites[after].append(int(before))
-        self.warnings = [*problem.requirement.warnings, *problem.components.warnings]
-        self.warnings += [
-            f"{self.names[sensor]} was given no chance of {'failing' if self.failed[sensor] else 'working'}, "
-            "yet tested so. The test is believed."
-            for sensor in np.flatnonzero(
-                (self.failed & (problem.chances.q == 0)) | (self.working & (problem.chances.p == 0))
-            )
-        ]
+        self.prerequisites = _prerequisites(system, self.tested)
+        self.warnings = [*problem.requirement.warnings, *problem.components.warnings, *self._surprises(problem.chances)]
         self._check_is_possible()
 
     def has_ended(self, failed: Mask, working: Mask) -> bool:
+        """Whether these results explain why the system is down, so that no more tests are needed."""
         if self.model == SHOCK:
             return self.problem.is_down(failed)
-        return bool(failed.sum() > self.spare or (~working).sum() == self.spare + 1)
+        found_all_failed = failed.sum() > self.spare
+        found_all_working = (~working).sum() == self.spare + 1
+        return bool(found_all_failed or found_all_working)
 
     def blamed(self, failed: Mask, working: Mask) -> tuple[str, ...]:
-        """At the end of testing. Only under wear can a failure be inferred."""
-        is_inferred = self.model == WEAR and failed.sum() <= self.spare
-        return tuple(self.names[sensor] for sensor in np.flatnonzero(~working if is_inferred else failed))
+        """The names of the sensors that are known to have failed, once testing has ended with these results."""
+        if self.model == WEAR and failed.sum() <= self.spare:
+            # All the working sensors were found, so the untested ones have failed too.
+            failed = ~working
+        return self.problem.components.named(np.flatnonzero(failed))
 
     @cached_property
     def rule(self) -> down_kernels.DownRule:
@@ -88,10 +85,24 @@ class Case:
         graph = {int(sensor): self.prerequisites[sensor] for sensor in self.untested}
         return list(graphlib.TopologicalSorter(graph).static_order())
 
-    def _name(self, sensor: int) -> str:
-        return quoted(self.names[sensor])
+    def _surprises(self, priors: Chances) -> list[str]:
+        """A warning for each result that had a probability of 0 before its test."""
+        is_surprise = (self.failed & (priors.q == 0)) | (self.working & (priors.p == 0))
+        warnings = []
+        for sensor in np.flatnonzero(is_surprise):
+            result = "failing" if self.failed[sensor] else "working"
+            name = self.names[sensor]
+            warnings.append(f"{name} was given no chance of {result}, yet tested so. The test is believed.")
+        return warnings
+
+    def _check_results_agree(self) -> None:
+        in_both = np.flatnonzero(self.failed & self.working)
+        if len(in_both):
+            name = quoted(self.names[in_both[0]])
+            raise InputError("it is given as both failed and working", "Keep one.", f"Sensor {name}")
 
     def _check_is_possible(self) -> None:
+        """Refuse results with which the system cannot have gone down."""
         if not self.problem.is_down(~self.working):
             raise InputError(
                 "the sensors found working are enough to run the system, so it cannot be down for lack of sensors",
@@ -102,18 +113,21 @@ class Case:
                 "the system could only be down through sensors whose failure probability is 0",
                 f"{RECHECK}, or give those sensors a failure probability.",
             )
-        if self.model == WEAR and (sure := int(np.sum(self.chances.p == 0))) > self.spare + 1:
+        sure_failures = int(np.sum(self.chances.p == 0))
+        if self.model == WEAR and sure_failures > self.spare + 1:
             raise InputError(
-                f"{counted(sure, 'sensor')} have failed or are certain to, but failing one by one, "
+                f"{counted(sure_failures, 'sensor')} have failed or are certain to, but failing one by one, "
                 f"the system would have stopped at {self.spare + 1:,}",
                 f"{RECHECK}, or allow for several failures at once with the model shock (--model).",
             )
 
 
 def costs_of_tests(system: System) -> Floats:
+    """Each sensor's test cost. A system that lacks one is refused."""
     costs = attribute_column(system, TEST_COST)
-    if len(missing := np.flatnonzero(np.isnan(costs))):
-        names = "every sensor" if len(missing) == len(costs) else listed([system.sensors[at] for at in missing], 5)
+    missing = [system.sensors[sensor] for sensor in np.flatnonzero(np.isnan(costs))]
+    if missing:
+        names = "every sensor" if len(missing) == len(costs) else listed(missing, 5)
         raise InputError(
             f"the test cost is missing for {names}",
             f"Give each sensor a {TEST_COST} of 0 or more, in its table or another (--sensors).",
@@ -127,10 +141,22 @@ def costs_by_name(system: System) -> dict[str, float]:
     return dict(zip(system.sensors, costs_of_tests(system).tolist(), strict=True))
 
 
+def _prerequisites(system: System, tested: Mask) -> list[list[int]]:
+    """For each sensor, those that a precedence rule puts before it. A rule is dropped once either sensor is tested."""
+    names = [name for rule in system.precedence for name in rule]
+    prerequisites: list[list[int]] = [[] for _ in tested]
+    for before, after in sensor_indices(system, names).reshape(-1, 2):
+        if not tested[before] and not tested[after]:
+            prerequisites[after].append(int(before))
+    return prerequisites
+
+
 def _checked_model(problem: Problem, model: str | None) -> str:
+    """The model that was asked for. The default is wear for a plain k-out-of-n system, and shock for any other."""
     is_plain = problem.offers(Ability.COUNT)
     if model is not None and model not in MODELS:
         raise InputError(f"there is no model {quoted(model)}", f"Choose from: {', '.join(MODELS)}.")
     if model == WEAR and not is_plain:
         raise InputError("the model wear is for plain k-out-of-n systems only", "Use the model shock.")
-    return model or (WEAR if is_plain else SHOCK)
+    default = WEAR if is_plain else SHOCK
+    return model or default

@@ -1,7 +1,7 @@
 """After a cut is found: would repairing it be enough, and which tests make sure?
 
-A tested sensor ends up working, repaired or not. So the results do not matter to the choice, and
-the cheapest tests are those that complete the tested sensors to a path set.
+A tested sensor ends up working, because it is repaired if it has failed. So the results do not affect which tests to
+make: the cheapest are those that complete the tested sensors to a path set.
 """
 
 import threading
@@ -18,7 +18,7 @@ from lsr_engine.analyses.reliability import analysis as reliability
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.set_families.covers import ExactCovers
 from lsr_engine.matroid.spanning import cheapest_path
-from lsr_engine.model.arrays import Ints, flattened
+from lsr_engine.model.arrays import NO_SENSORS, Ints, flattened
 from lsr_engine.model.results import Progress, Reliability, Result
 from lsr_engine.model.sensors import FAILURE, WORKING
 from lsr_engine.model.system import System
@@ -26,14 +26,18 @@ from lsr_engine.runtime.budget import Budget
 
 SECONDS = 10.0
 REL_ERROR = 0.05
+# This share of the largest cost is added to every test in a cover, so that no test is free.
+SURCHARGE = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
 class Restoring(Result):
-    """The `tests` that make sure, in order, and their cost; and the system's state if it were repaired without them."""
+    """How to make sure that the system works again."""
 
+    # The sensors to test, in order, and the cost of those tests.
     tests: tuple[str, ...]
     cost: float
+    # The system's reliability if only the sensors already found failed are repaired, without these tests.
     after_repair: Reliability
 
 
@@ -44,19 +48,27 @@ def plan_restoring(
     progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Restoring:
+    """Plan the tests that remain once the sensors found `failed` are repaired, and say how risky it is to skip them."""
     with Budget(SECONDS, seed=0, progress=progress, cancel=cancel) as budget:
         case = Case(problem_of(source), SHOCK, failed, working, budget)
-        complete_path = case.problem.choose({Ability.RANK: _completing_rank, Ability.SETS: _completing_sets})
-        needed = set(complete_path(case, budget).tolist())
-        for sensor in reversed(case.rule_order):
-            needed |= set(case.prerequisites[sensor] if sensor in needed else ())
-        tests = [sensor for sensor in cheapest_order(case).tolist() if sensor in needed]
+        tests = _tests_that_make_sure(case, budget)
         chances = case.chances.given(working=case.tested)
         repaired = replace(source, attributes={WORKING: chances.p, FAILURE: chances.q})
-        after = reliability.find_reliability(problem_of(repaired), "auto", Goal(REL_ERROR), budget)
+        after_repair = reliability.find_reliability(problem_of(repaired), "auto", Goal(REL_ERROR), budget)
     return Restoring(
-        tests=tuple(source.sensors[sensor] for sensor in tests), cost=float(case.costs[tests].sum()), after_repair=after
+        tests=case.problem.components.named(tests), cost=float(case.costs[tests].sum()), after_repair=after_repair
     )
+
+
+def _tests_that_make_sure(case: Case, budget: Budget) -> list[int]:
+    """The cheapest sensors that complete a path set, and their prerequisites, in the order in which to test them."""
+    complete_path = case.problem.choose({Ability.RANK: _completing_rank, Ability.SETS: _completing_sets})
+    needed = set(complete_path(case, budget).tolist())
+    # Going backwards also reaches the prerequisites of prerequisites.
+    for sensor in reversed(case.rule_order):
+        if sensor in needed:
+            needed.update(case.prerequisites[sensor])
+    return [sensor for sensor in cheapest_order(case).tolist() if sensor in needed]
 
 
 def _completing_rank(case: Case, budget: Budget) -> Ints:
@@ -70,8 +82,12 @@ def _completing_sets(case: Case, budget: Budget) -> Ints:
     family = case.problem.family
     sets = [np.array(members) for members in family.sets]
     if family.kind == "paths":
-        return min((path[~case.tested[path]] for path in sets), key=lambda rest: case.costs[rest].sum())
-    if not (cuts := [cut for cut in sets if not case.tested[cut].any()]):
-        return case.untested[:0]
-    covers = ExactCovers(case.costs + 1e-9 * (case.costs.max() or 1), budget)
-    return covers.cover(*flattened(cuts), np.arange(case.size))
+        rests = [path[~case.tested[path]] for path in sets]
+        return min(rests, key=lambda rest: case.costs[rest].sum())
+    untested_cuts = [cut for cut in sets if not case.tested[cut].any()]
+    if not untested_cuts:
+        return NO_SENSORS
+    surcharge = SURCHARGE * (case.costs.max() or 1)
+    covers = ExactCovers(case.costs + surcharge, budget)
+    starts, members = flattened(untested_cuts)
+    return covers.cover(starts, members, np.arange(case.size))

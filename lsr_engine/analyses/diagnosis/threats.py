@@ -1,6 +1,7 @@
-"""The likely reasons why a large system is down, and samples of its states that lean on them.
+"""The likely reasons why a large system is down, and samples of its states that favour those reasons.
 
-A threat is some sensors, and how many of them must fail: all of a cut, or more than a block can spare.
+A threat is a set of sensors and the number of them that must fail: all of a cut, or more than a block can spare. Its
+risk is the probability that this happens.
 """
 
 import math
@@ -12,6 +13,7 @@ from scipy.special import logsumexp
 
 from lsr_engine.analyses.diagnosis.case import Case
 from lsr_engine.analyses.diagnosis.counting import tilted
+from lsr_engine.analyses.diagnosis.run_kernels import LARGEST_LOG
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.down_kernels import are_down
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
@@ -20,7 +22,8 @@ from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, MEMBER_FAIL
 from lsr_engine.analyses.reliability.cut_sampling import run_pilots
 from lsr_engine.analyses.reliability.mixture import batch_size
 from lsr_engine.analyses.set_families.transversals import transversals
-from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget
 
@@ -28,10 +31,16 @@ from lsr_engine.runtime.budget import Budget
 LEFT_OUT = 1e-3
 MOST_MEMBERS = 20_000
 PILOT_SAMPLES = 1000
+# The share of the time for deriving cuts from given paths.
+TRANSVERSAL_SHARE = 0.3
+# Beside the threats' total weight of 1, plain sampling has at least this weight.
 PLAIN_SHARE = 0.05
+# A threat is drawn in proportion to its risk to this power, which gives the rarer ones more than their share.
 TEMPERING = 0.8
 # The logarithm of a ratio of 0, kept finite so that it can be multiplied by 0.
 NEVER = -1e6
+# Stands in for a chance of 0 under a logarithm.
+SMALLEST_CHANCE = 1e-300
 
 # Some sensors, and how many of them may fail.
 Group = tuple[Ints, int]
@@ -39,73 +48,83 @@ Group = tuple[Ints, int]
 
 @dataclass(frozen=True)
 class Threat:
-    """Of untested sensors only. `chances` are theirs while the threat is drawn."""
+    """The system is down if `needed` of these untested `sensors` have failed."""
 
     sensors: Ints
     needed: int
     log_risk: float
-    chances: Floats
+    # The failure probabilities of the sensors in the samples that are drawn for this threat.
+    raised_q: Floats
 
 
 def threats_of(case: Case, budget: Budget) -> list[Threat]:
+    """The likeliest cuts, and then the groups of sensors that can lose too many."""
     budget.report("Collecting likely cuts")
     collect = case.problem.choose({Ability.RANK: _causes_in_matrix, Ability.SETS: _causes_in_sets})
     cuts, groups = collect(case, budget)
-    distinct = {tuple(cut[~case.tested[cut]].tolist()) for cut in cuts if case.chances.q[cut].all()}
-    risks = {cut: float(np.log(case.chances.q[list(cut)]).sum()) for cut in distinct if cut}
-    ranked = sorted(risks, key=lambda cut: (-risks[cut], cut))
-    shares = np.cumsum([math.exp(risks[cut] - risks[ranked[0]]) for cut in ranked] or [0])
-    kept = min(
-        np.searchsorted(shares, (1 - LEFT_OUT) * shares[-1]),
-        np.searchsorted(np.cumsum([len(cut) for cut in ranked]), MOST_MEMBERS),
-    )
-    threats = [
-        Threat(
-            np.array(cut),
-            len(cut),
-            risks[cut],
-            np.maximum(case.chances.q[list(cut)], max(MEMBER_FAILS, 1 - 1 / len(cut))),
-        )
-        for cut in ranked[: kept + 1]
-    ]
-    return threats + [threat for group in groups if (threat := _overload(case, *group))]
+    threats = _threats_of_cuts(case, cuts)
+    for sensors, spare in groups:
+        threat = _threat_of_group(case, sensors, spare)
+        if threat is not None:
+            threats.append(threat)
+    return threats
 
 
 class DownStates:
-    """Importance sampling: a threat is drawn, its sensors fail more often, and the weight undoes that."""
+    """Draws states in which the system is down, by importance sampling from a mixture.
+
+    The mixture has a part for each threat, in which its sensors fail more often, and a last part for plain sampling.
+    A state's weight is its true probability over its probability in the mixture.
+    """
 
     def __init__(self, case: Case, threats: list[Threat]) -> None:
         self._case = case
         self._threats = threats
-        risks = np.array([threat.log_risk for threat in threats])
-        self._unit = min(0.0, float(logsumexp(risks))) if threats else 0.0
-        shares = np.exp(TEMPERING * (risks - risks.max(initial=-np.inf)))
-        # Where failure is common, plain sampling is hard to beat.
-        shares = np.append(shares / max(1, shares.sum()), PLAIN_SHARE + math.exp(self._unit))
-        self._shares = shares / shares.sum()
+        log_risks = np.array([threat.log_risk for threat in threats])
+        # The logarithm of a rough chance of being down. Weights are multiples of that chance, and so stay near 1.
+        self._log_unit = min(0.0, float(logsumexp(log_risks))) if threats else 0.0
+        self._shares = _mixture_shares(log_risks, math.exp(self._log_unit))
+        part_count = len(self._shares)
+
+        # These arrays have one entry for each member of each threat.
         owners = np.repeat(np.arange(len(threats)), [len(threat.sensors) for threat in threats])
-        sensors = np.concatenate([np.empty(0, np.int64), *(threat.sensors for threat in threats)])
-        chances = np.concatenate([[], *(threat.chances for threat in threats)])
+        sensors = np.concatenate([NO_SENSORS] + [threat.sensors for threat in threats])
+        raised_q = np.concatenate([np.empty(0)] + [threat.raised_q for threat in threats])
+        # A part's share, times how much likelier it makes a state, has a logarithm that is linear in the state. It is
+        # the part's base if all sensors work, and each failed sensor adds its slope.
         with np.errstate(divide="ignore", invalid="ignore"):
-            if_failed = np.nan_to_num(np.log(chances) - np.log(case.chances.q[sensors]), neginf=NEVER)
-            if_working = np.nan_to_num(np.log1p(-chances) - np.log(case.chances.p[sensors]), neginf=NEVER)
-            self._bases = np.log(self._shares) + np.bincount(owners, if_working, len(shares))
-        self._factors = sparse.csr_array((if_failed - if_working, (sensors, owners)), (case.size, len(shares)))
+            if_failed = np.nan_to_num(np.log(raised_q) - np.log(case.chances.q[sensors]), neginf=NEVER)
+            if_working = np.nan_to_num(np.log1p(-raised_q) - np.log(case.chances.p[sensors]), neginf=NEVER)
+            self._bases = np.log(self._shares) + np.bincount(owners, if_working, part_count)
+        self._slopes = sparse.csr_array((if_failed - if_working, (sensors, owners)), (case.size, part_count))
 
     def draw(self, random: np.random.Generator, size: int) -> tuple[Mask, Floats]:
-        """Those of `size` draws that are down, and their weights in an arbitrary unit."""
+        """Draw `size` states, and return those that are down with their weights, in an arbitrary unit."""
         states = random.random((size, self._case.size)) < self._case.chances.q
-        for state, number in zip(states, random.choice(len(self._shares), size, p=self._shares), strict=True):
-            if number < len(self._threats):
-                threat = self._threats[number]
-                state[threat.sensors] = random.random(len(threat.sensors)) < threat.chances
+        parts = random.choice(len(self._shares), size, p=self._shares)
+        for state, part in zip(states, parts, strict=True):
+            if part < len(self._threats):
+                threat = self._threats[part]
+                state[threat.sensors] = random.random(len(threat.sensors)) < threat.raised_q
         states = states[are_down(self._case.rule, states, self._case.budget.flag)]
-        logs = (sparse.csr_array(states) @ self._factors).toarray() + self._bases
-        return states, np.exp(np.minimum(300, -logsumexp(logs, axis=1) - self._unit)) if len(states) else np.zeros(0)
+        if not len(states):
+            return states, np.zeros(0)
+        log_ratios = (sparse.csr_array(states) @ self._slopes).toarray() + self._bases
+        log_weights = -logsumexp(log_ratios, axis=1) - self._log_unit
+        return states, np.exp(np.minimum(LARGEST_LOG, log_weights))
+
+
+def _mixture_shares(log_risks: Floats, total_risk: float) -> Floats:
+    """How often each threat is drawn, and in the last entry how often none is."""
+    tempered = np.exp(TEMPERING * (log_risks - log_risks.max(initial=-np.inf)))
+    threat_shares = tempered / max(1, tempered.sum())
+    # Where failure is common, plain sampling is hard to beat.
+    shares = np.append(threat_shares, PLAIN_SHARE + total_risk)
+    return shares / shares.sum()
 
 
 def _causes_in_matrix(case: Case, budget: Budget) -> tuple[list[Ints], list[Group]]:
-    """Likely cuts; and each block and the whole system, which fail when too few of their sensors are left."""
+    """Likely cuts, and groups that fail when too few of their sensors are left: each block, and the whole system."""
     matroid = case.problem.matroid
     cuts = _likely_cuts(case, budget) if matroid.rank else []
     groups = [(piece.sensors, len(piece.sensors) - piece.rows.shape[1]) for piece in matroid.pieces]
@@ -114,14 +133,17 @@ def _causes_in_matrix(case: Case, budget: Budget) -> tuple[list[Ints], list[Grou
 
 
 def _likely_cuts(case: Case, budget: Budget) -> list[Ints]:
+    """A small cut, and those that the reliability samplers find by exploring and in their pilot runs."""
     problem = case.problem
     can_fail = case.chances.q > 0
     collection = CutCollection(problem, case.size)
-    collection.add([sensor_indices(problem.system, quick_redundancy(problem, budget).cut)])
+    small_cut = quick_redundancy(problem, budget).cut
+    collection.add([sensor_indices(problem.system, small_cut)])
     if problem.matroid.rank_lost(np.flatnonzero(can_fail)):
         collection.add([collection.cut_within(can_fail)])
         collection.explore(budget)
-        run_pilots(collection, case.rule.dual, min(PILOT_SAMPLES, batch_size(case.rule.dual, case.chances.q)), budget)
+        pilot_size = min(PILOT_SAMPLES, batch_size(case.rule.dual, case.chances.q))
+        run_pilots(collection, case.rule.dual, pilot_size, budget)
     return collection.cuts
 
 
@@ -131,25 +153,54 @@ def _causes_in_sets(case: Case, budget: Budget) -> tuple[list[Ints], list[Group]
     if case.problem.family.kind == "paths":
         can_fail = (case.chances.q > 0).tolist()
         failed = case.failed.tolist()
-        left = [tuple(at for at in path if can_fail[at]) for path in sets if not any(failed[at] for at in path)]
-        with budget.part(0.3) as part:
-            sets = tuple(transversals(left, part, MAX_CUTS)[0])
+        # A cut must break each path that is not yet broken, with a sensor that can fail.
+        unbroken = [path for path in sets if not any(failed[sensor] for sensor in path)]
+        breakable = [tuple(sensor for sensor in path if can_fail[sensor]) for path in unbroken]
+        with budget.part(TRANSVERSAL_SHARE) as part:
+            sets = tuple(transversals(breakable, part, MAX_CUTS)[0])
     return [np.array(members) for members in sets], []
 
 
-def _overload(case: Case, group: Ints, spare: int) -> Threat | None:
+def _threats_of_cuts(case: Case, cuts: list[Ints]) -> list[Threat]:
+    """The untested members of the likeliest cuts, likeliest first."""
+    q = case.chances.q
+    possible_cuts = [cut for cut in cuts if q[cut].all()]
+    rests = {tuple(cut[~case.tested[cut]].tolist()) for cut in possible_cuts}
+    log_risks = {rest: float(np.log(q[list(rest)]).sum()) for rest in rests if rest}
+    if not log_risks:
+        return []
+    ranked = sorted(log_risks, key=lambda rest: (-log_risks[rest], rest))
+    highest = log_risks[ranked[0]]
+    risk_so_far = np.cumsum([math.exp(log_risks[rest] - highest) for rest in ranked])
+    members_so_far = np.cumsum([len(rest) for rest in ranked])
+    last_by_risk = np.searchsorted(risk_so_far, (1 - LEFT_OUT) * risk_so_far[-1])
+    last_by_members = np.searchsorted(members_so_far, MOST_MEMBERS)
+    threats = []
+    for rest in ranked[: min(last_by_risk, last_by_members) + 1]:
+        sensors = np.array(rest)
+        # The longer the cut, the more often each member must fail for all of them to fail together.
+        least_q = max(MEMBER_FAILS, 1 - 1 / len(rest))
+        threats.append(Threat(sensors, len(rest), log_risks[rest], np.maximum(q[sensors], least_q)))
+    return threats
+
+
+def _threat_of_group(case: Case, group: Ints, spare: int) -> Threat | None:
+    """The threat that more than `spare` of the group have failed. None if the results so far have settled that."""
     sensors = group[~case.tested[group] & (case.chances.q[group] > 0)]
     needed = spare + 1 - int(case.failed[group].sum())
-    p = case.chances.p[sensors]
-    q = case.chances.q[sensors]
     if not 0 < needed <= len(sensors):
         return None
-    chances = np.maximum(q, tilted(case.chances[sensors], needed).q)
-    if risk := more_failures_than(needed - 1, case.chances[sensors]).fails:
-        return Threat(sensors, needed, math.log(risk), chances)
-    # Chernoff's bound, where the risk itself underflows.
-    moved = chances > q
-    chance = chances[moved]
-    rest = np.maximum(1 - chances[moved], 1e-300)
-    divergence = chance * (np.log(chance) - np.log(q[moved])) + rest * np.log(rest / p[moved])
-    return Threat(sensors, needed, -float(divergence.sum()), chances)
+    chances = case.chances[sensors]
+    raised_q = np.maximum(chances.q, tilted(chances, needed).q)
+    risk = more_failures_than(needed - 1, chances).fails
+    log_risk = math.log(risk) if risk else _log_chernoff_bound(chances, raised_q)
+    return Threat(sensors, needed, log_risk, raised_q)
+
+
+def _log_chernoff_bound(chances: Chances, raised_q: Floats) -> float:
+    """The logarithm of Chernoff's bound on a risk that underflows: minus the divergence of the raised chances."""
+    is_raised = raised_q > chances.q
+    true = chances[is_raised]
+    raised = Chances(p=np.maximum(1 - raised_q[is_raised], SMALLEST_CHANCE), q=raised_q[is_raised])
+    divergences = raised.q * (np.log(raised.q) - np.log(true.q)) + raised.p * np.log(raised.p / true.p)
+    return -float(divergences.sum())

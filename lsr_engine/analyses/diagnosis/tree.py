@@ -2,7 +2,7 @@
 
 import heapq
 import itertools
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,32 +13,64 @@ from lsr_engine.model.diagnosis_results import TreeNode
 
 MOST_NODES = 4000
 MOST_SIMULATED_NODES = 200
-Branch = tuple[float, int, int | None, Literal["works", "failed"] | None, Mask, Ints]
+
+TestResult = Literal["works", "failed"]
+
+
+class Branch(NamedTuple):
+    """A node that is not yet in the tree. The first two fields order a heap: the likeliest first, then the oldest."""
+
+    negated_chance: float
+    serial: int
+    # The index of its parent in the tree, and the result of the parent's test. None at the root.
+    parent: int | None
+    result: TestResult | None
+    # The sensors that the plan has tested on the way here, and the rows of its states that fit their results.
+    tested: Mask
+    rows: Ints
 
 
 def tree_of(plan: Plan, case: Case) -> tuple[tuple[TreeNode, ...], bool]:
-    """The nodes, parents first, and whether that is all. A result that cannot occur has no branch."""
+    """The likeliest nodes of the plan's tree, parents first, and whether they are the whole tree.
+
+    A result that cannot occur has no branch.
+    """
     nodes: list[TreeNode] = []
-    serial = itertools.count(1)
-    most = MOST_NODES if plan.samples is None else MOST_SIMULATED_NODES
-    branches: list[Branch] = [(-1.0, 0, None, None, np.zeros(len(case.untested), bool), np.flatnonzero(plan.weights))]
-    while branches and len(nodes) < most:
-        chance, _, parent, result, tested, rows = heapq.heappop(branches)
-        test = plan.choose(tested, int(rows[0]) if len(rows) else 0)
+    most_nodes = MOST_SIMULATED_NODES if plan.is_simulated else MOST_NODES
+    serials = itertools.count()
+    none_tested = np.zeros(len(case.untested), bool)
+    root = Branch(-1.0, next(serials), parent=None, result=None, tested=none_tested, rows=np.flatnonzero(plan.weights))
+    waiting = [root]
+    while waiting and len(nodes) < most_nodes:
+        branch = heapq.heappop(waiting)
+        chance = -branch.negated_chance
+        # A plan that only names its first test has no states, and ignores the row.
+        row = int(branch.rows[0]) if len(branch.rows) else 0
+        test = plan.choose(branch.tested, row)
+        if test == UNRECORDED:
+            continue
         if test == ENDED:
-            failed = case.failed.copy()
-            working = case.working.copy()
-            state = plan.states[rows[0]]
-            failed[case.untested] = tested & state
-            working[case.untested] = tested & ~state
-            nodes.append(TreeNode(parent, result, -chance, failed=case.blamed(failed, working)))
-        elif test != UNRECORDED:
-            nodes.append(TreeNode(parent, result, -chance, case.names[case.untested[test]]))
-            fails = plan.states[rows, test]
-            tested = tested | (np.arange(len(tested)) == test)
-            for is_failed, part in ((False, rows[~fails]), (True, rows[fails])):
-                if len(part):
-                    share = min(1.0, float(plan.weights[part].sum()))
-                    branch = (-share, next(serial), len(nodes) - 1, "failed" if is_failed else "works", tested, part)
-                    heapq.heappush(branches, branch)  # type: ignore[misc]
-    return tuple(nodes), not branches and plan.samples is None and plan.cost is not None
+            blamed = _blamed(case, branch.tested, plan.states[row])
+            nodes.append(TreeNode(branch.parent, branch.result, chance, failed=blamed))
+            continue
+        parent = len(nodes)
+        nodes.append(TreeNode(branch.parent, branch.result, chance, test=case.names[case.untested[test]]))
+        tested = branch.tested.copy()
+        tested[test] = True
+        fails = plan.states[branch.rows, test]
+        rows_by_result: dict[TestResult, Ints] = {"works": branch.rows[~fails], "failed": branch.rows[fails]}
+        for result, rows in rows_by_result.items():
+            if len(rows):
+                child_chance = min(1.0, float(plan.weights[rows].sum()))
+                heapq.heappush(waiting, Branch(-child_chance, next(serials), parent, result, tested, rows))
+    is_whole = not waiting and not plan.is_simulated and plan.cost is not None
+    return tuple(nodes), is_whole
+
+
+def _blamed(case: Case, tested: Mask, state: Mask) -> tuple[str, ...]:
+    """The sensors to blame when these tests end the testing in this state. Both masks cover the untested sensors."""
+    failed = case.failed.copy()
+    working = case.working.copy()
+    failed[case.untested] = tested & state
+    working[case.untested] = tested & ~state
+    return case.blamed(failed, working)
