@@ -2,7 +2,6 @@
 
 import math
 
-from lsr_engine.analyses.cuts.listing import Lister
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import analysis as reliability
 from lsr_engine.analyses.reliability.bracket import Bracket
@@ -15,24 +14,27 @@ from lsr_engine.runtime.budget import Budget
 
 REL_ERROR = 0.03
 GRAPH_SECONDS = 1.0
+GRAPH_SHARE = 0.3
 
 
 class Evaluator:
-    """A whole state graph answers at once. Without one, each answer is a run of `auto`."""
+    """Finds a problem's reliability for any probabilities of its sensors.
+
+    It first tries to build a whole state graph, which then answers at once. If `graph` is None, each answer is a run of
+    the reliability method `auto`.
+    """
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem = problem
         self.budget = budget
-        self.lister = Lister(problem, budget)
         # With even chances no state is unlikely, so the sweep keeps as many as it can.
         even = problem.with_chances(Chances.equal(problem.size, 0.5))
-        with budget.part(0.3) as part:
+        with budget.part(GRAPH_SHARE) as part:
             graph = state_graph_of(even, part, GRAPH_SECONDS)
         self.graph = graph if graph and graph.is_whole else None
-        self.fewest_working = max(1, problem.requirement.k)
 
     def __call__(self, chances: Chances, share: float, most_seconds: float = math.inf) -> Reliability:
-        """A run may take this share of the time that is left."""
+        """The reliability with these chances. A run may take this share of the time left, up to `most_seconds`."""
         if self.graph:
             fails = self.graph.chance_of(FAILS, chances)
             works = self.graph.chance_of(WORKS, chances)
