@@ -24,6 +24,10 @@ def with_costs(system, costs, **changes):
     return replace(system, attributes={**system.attributes, "test_cost": np.array(costs, float)}, **changes)
 
 
+def names_of(system, sensors):
+    return [system.sensors[sensor] for sensor in sensors]
+
+
 def voting(q, costs, k):
     return with_costs(lsr.load_system(np.empty((len(q), 0)), q=q, k=k), costs)
 
@@ -40,30 +44,37 @@ def random_case(seed, kind, most=7):
         system, q, is_down = random_set_system(seed, most)
     else:
         matrix = systems.small_matrix(random, most) if kind == "matrix" else np.empty((random.integers(1, most + 1), 0))
-        k = int(random.integers(1, len(matrix) + 1)) if kind != "matrix" or seed % 3 == 0 else None
+        has_k = kind != "matrix" or seed % 3 == 0
+        k = int(random.integers(1, len(matrix) + 1)) if has_k else None
         q = systems.failure_probabilities(random, len(matrix)) if seed % 2 else random.uniform(0.02, 0.9, len(matrix))
         system = lsr.load_system(matrix, q=q, k=k, observable_part=True)
 
         def is_down(failed):
             return oracles.is_cut(matrix, failed, k or 0)
 
-    costs, order = random.integers(0, random.choice([3, 100]), len(q)), random.permutation(len(q))
-    rules = [pair for pair in itertools.combinations(order.tolist(), 2) if seed % 5 < 2 and random.random() < 0.25]
-    system = with_costs(system, costs, precedence=[[system.sensors[at] for at in rule] for rule in rules])
+    costs = random.integers(0, random.choice([3, 100]), len(q))
+    # Rules that all follow one order cannot form a circle.
+    order = random.permutation(len(q)).tolist()
+    rules = []
+    if seed % 5 < 2:
+        rules = [pair for pair in itertools.combinations(order, 2) if random.random() < 0.25]
+    system = with_costs(system, costs, precedence=[names_of(system, rule) for rule in rules])
     oracle = Oracle(q, costs, is_down, len(q) - k + 1 if kind == "wear" else None, rules)
     return system, "wear" if kind == "wear" else "shock", oracle
 
 
 def check_plan(result, system, oracle):
-    optimum, close = oracle.optimum(), {"rel": 1e-6, "abs": 1e-6}
+    """The plan's tree costs what the result says, and its bound, its claim to be optimal and its suspects are true."""
+    optimum = oracle.optimum()
+    close = {"rel": 1e-6, "abs": 1e-6}
     walked = oracle.mean(lambda outcome: oracle.walk(result.tree, system.sensors, outcome))
     assert (result.kind, result.tree_is_whole) == ("exact", True)
     assert result.expected_cost == approx(walked, **close)
     assert result.lower_bound <= optimum + 1e-6
     if result.optimal:
         assert result.expected_cost == approx(optimum, **close)
-    for at, name in enumerate(system.sensors):
-        assert result.suspects[name] == approx(oracle.mean(lambda outcome, at=at: at in outcome))
+    for sensor, name in enumerate(system.sensors):
+        assert result.suspects[name] == approx(oracle.mean(lambda outcome, sensor=sensor: sensor in outcome))
     assert sum(node.probability for node in result.tree if node.test is None) == approx(1)
 
 
@@ -121,10 +132,12 @@ def test_hybrid_is_cheapest_first_with_an_optimal_ending(seed):
 
 
 def test_dp_across_its_blocks_of_digits():
-    system, random = random_voting(9, 5), np.random.default_rng(1)
+    system = random_voting(9, 5)
+    random = np.random.default_rng(1)
     rules = [(8, 0), (1, 7), (7, 2)]
-    system = replace(system, precedence=[[system.sensors[at] for at in rule] for rule in rules])
-    q, costs = (system.attributes[name] for name in ("failure_probability", "test_cost"))
+    system = replace(system, precedence=[names_of(system, rule) for rule in rules])
+    q = system.attributes["failure_probability"]
+    costs = system.attributes["test_cost"]
     check_plan(lsr.diagnose_failure(system, method="dp"), system, Oracle(q, costs, None, 5, rules))
     matrix = systems.bordered(random, [(4, 2), (4, 2)], 1)
     system = with_costs(lsr.load_system(matrix, q=q), costs)
@@ -133,10 +146,9 @@ def test_dp_across_its_blocks_of_digits():
 
 
 def test_the_three_out_of_four_example_of_yavuz_et_al(reference):
-    best, plain = (
-        lsr.diagnose_failure(reference / "small" / "vote4.csv", k=3, method=method)
-        for method in ("dp", "cheapest-first")
-    )
+    example = reference / "small" / "vote4.csv"
+    best = lsr.diagnose_failure(example, k=3, method="dp")
+    plain = lsr.diagnose_failure(example, k=3, method="cheapest-first")
     assert (best.first_test, round(best.expected_cost, 3), round(plain.expected_cost, 3)) == ("s2", 46.399, 46.735)
     assert [round(bound, 3) for bound in best.lower_bounds.values()] == [40.858, 38.134]
 
@@ -146,10 +158,12 @@ def test_the_three_out_of_four_example_of_yavuz_et_al(reference):
 @given(seed=systems.seeds)
 def test_any_results_so_far_are_taken_up_or_refused(kind, seed):
     system, model, oracle = random_case(seed, kind)
-    oracle.rules, system = (), replace(system, precedence=())
-    marks = np.random.default_rng(seed).choice(3, oracle.size, p=[0.2, 0.2, 0.6])
-    failed, working = (frozenset(np.flatnonzero(marks == mark).tolist()) for mark in (0, 1))
-    results = {"failed": [system.sensors[at] for at in failed], "working": [system.sensors[at] for at in working]}
+    oracle.rules = ()
+    system = replace(system, precedence=())
+    marks = np.random.default_rng(seed).choice(["failed", "working", "untested"], oracle.size, p=[0.2, 0.2, 0.6])
+    failed = frozenset(np.flatnonzero(marks == "failed").tolist())
+    working = frozenset(np.flatnonzero(marks == "working").tolist())
+    results = {"failed": names_of(system, failed), "working": names_of(system, working)}
     if oracle.fitting(failed, working):
         result = lsr.diagnose_failure(system, model=model, **results)
         assert result.expected_cost == approx(oracle.optimum(failed, working), rel=1e-6, abs=1e-6)
@@ -170,10 +184,8 @@ def test_simulated_costs_and_bounds_hold_their_true_values(kind, seed):
         patch.setattr(lookahead, "MOST_WORK", 0)
         patch.setattr(heuristics, "MOST_OUTCOMES", 0)
         patch.setattr(simulation, "MOST_CELLS", 30_000)
-        plain, ahead = (
-            lsr.diagnose_failure(system, model=model, method=method, seed=seed)
-            for method in ("cheapest-first", "lookahead")
-        )
+        plain = lsr.diagnose_failure(system, model=model, method="cheapest-first", seed=seed)
+        ahead = lsr.diagnose_failure(system, model=model, method="lookahead", seed=seed)
     slack = 0.02 * max(oracle.costs) + 1e-9
     assert (plain.kind, ahead.kind, ahead.optimal) == ("estimate", "estimate", False)
     assert plain.expected_cost == approx(exact.expected_cost, abs=5 * plain.std_error + slack)
@@ -193,22 +205,19 @@ def test_simulated_costs_and_bounds_hold_their_true_values(kind, seed):
     assert ahead.expected_cost == approx(true_cost, abs=5 * ahead.std_error + slack + unmet * sum(oracle.costs))
 
 
-def test_lookahead_is_near_the_optimum_and_ahead_of_cheapest_first():
-    costs = np.array(
-        [
-            [
-                lsr.diagnose_failure(random_voting(12, k, seed), method=method).expected_cost
-                for method in ("dp", "lookahead", "cheapest-first")
-            ]
-            for seed, k in enumerate([3, 6, 7, 10])
-        ]
-    )
-    assert np.all(costs[:, 1] <= 1.05 * costs[:, 0])
-    assert np.all(costs[:, 1] < costs[:, 2])
+@pytest.mark.parametrize(("seed", "k"), list(enumerate([3, 6, 7, 10])))
+def test_lookahead_is_near_the_optimum_and_ahead_of_cheapest_first(seed, k):
+    def cost_by(method):
+        return lsr.diagnose_failure(random_voting(12, k, seed), method=method).expected_cost
+
+    cost = cost_by("lookahead")
+    assert cost <= 1.05 * cost_by("dp")
+    assert cost < cost_by("cheapest-first")
 
 
 def test_two_hundred_voters_get_exact_chances_and_a_repeatable_estimate():
-    first, again = (lsr.diagnose_failure(random_voting(200, 120), seed=3) for _ in range(2))
+    first = lsr.diagnose_failure(random_voting(200, 120), seed=3)
+    again = lsr.diagnose_failure(random_voting(200, 120), seed=3)
     assert (first.method, first.kind, first.suspects_kind) == ("lookahead", "estimate", "exact")
     assert sum(first.suspects.values()) == approx(81)
     assert (first.first_test, first.expected_cost) == (again.first_test, again.expected_cost)
@@ -221,12 +230,13 @@ def test_two_hundred_voters_get_exact_chances_and_a_repeatable_estimate():
 def test_restoring_takes_the_cheapest_tests_that_make_sure(kind, seed):
     system, _, oracle = random_case(seed, kind)
     assume(oracle.outcomes)
-    cut, everything = min(oracle.outcomes, key=len), frozenset(range(oracle.size))
-    plan = plan_restoring(replace(system, precedence=()), [system.sensors[at] for at in cut], [])
-    rest = everything - cut
-    subsets = (frozenset(each) for size in range(len(rest) + 1) for each in itertools.combinations(rest, size))
+    cut = min(oracle.outcomes, key=len)
+    plan = plan_restoring(replace(system, precedence=()), names_of(system, cut), [])
+    rest = frozenset(range(oracle.size)) - cut
+    subsets = (frozenset(tests) for size in range(len(rest) + 1) for tests in itertools.combinations(rest, size))
+    sure_subsets = [tests for tests in subsets if not oracle.is_down(rest - tests)]
     assert not oracle.is_down(rest - set(map(system.sensors.index, plan.tests)))
-    assert plan.cost == min(sum(oracle.costs[at] for at in each) for each in subsets if not oracle.is_down(rest - each))
+    assert plan.cost == min(sum(oracle.costs[sensor] for sensor in tests) for tests in sure_subsets)
 
 
 @pytest.mark.parametrize("method", [*EXACT, "hybrid"])
@@ -234,13 +244,15 @@ def test_a_method_that_cannot_hold_the_instance_names_one_that_can(method):
     for system in (random_voting(40, 20), "sample:assembly"):
         with pytest.raises(lsr.InputError, match="or auto") as refusal:
             lsr.diagnose_failure(system, method=method)
-        lsr.diagnose_failure(system, method=refusal.value.remedy.split()[1].strip(","), time_limit=0.2)
+        suggested = refusal.value.remedy.split()[1].strip(",")
+        lsr.diagnose_failure(system, method=suggested, time_limit=0.2)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_no_time_still_gives_a_test_and_no_false_claim(method):
     system = random_voting(7, 4)
-    result, best = lsr.diagnose_failure(system, method=method, time_limit=1e-9), lsr.diagnose_failure(system)
+    result = lsr.diagnose_failure(system, method=method, time_limit=1e-9)
+    best = lsr.diagnose_failure(system)
     assert result.first_test in system.sensors
     assert not result.optimal or result.expected_cost == approx(best.expected_cost)
     assert lsr.diagnose_failure("sample:assembly", time_limit=1e-9).to_dict()["first_test"]

@@ -1,3 +1,5 @@
+"""The curve, the mean life and the sequences against closed forms, brute force and simulation."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -16,15 +18,14 @@ from tests.ui.test_pages import field, open_page, settle, words
 
 def ageing(source, **attributes):
     system = lsr.load_system(source, observable_part=True)
-    return replace(
-        system, attributes={name: np.broadcast_to(at, len(system.sensors)) for name, at in attributes.items()}
-    )
+    columns = {name: np.broadcast_to(values, len(system.sensors)) for name, values in attributes.items()}
+    return replace(system, attributes=columns)
 
 
 @pytest.mark.parametrize(("k", "n"), [(1, 1), (2, 3), (1, 30), (150, 200)])
 def test_equal_exponential_sensors_follow_the_harmonic_sum(k, n):
     result = lsr.system_lifetime(ageing(lsr.k_out_of_n_system(k, n), failure_rate=1e-3))
-    assert (result.kind, result.mttf) == ("exact", approx(sum(1000 / at for at in range(k, n + 1)), rel=1e-4))
+    assert (result.kind, result.mttf) == ("exact", approx(sum(1000 / working for working in range(k, n + 1)), rel=1e-4))
 
 
 @settings(max_examples=15)
@@ -32,14 +33,17 @@ def test_equal_exponential_sensors_follow_the_harmonic_sum(k, n):
 def test_weibull_sensors_match_integrated_brute_force(seed):
     random = np.random.default_rng(seed)
     matrix = systems.small_matrix(random, most_sensors=5)
-    shapes, scales = random.uniform(0.6, 4, len(matrix)), 10 ** random.uniform(1, 3, len(matrix))
+    shapes = random.uniform(0.6, 4, len(matrix))
+    scales = 10 ** random.uniform(1, 3, len(matrix))
     system = ageing(matrix, weibull_shape=shapes, weibull_scale=scales)
 
     def fails(time):
         return float(oracles.failure_probability(matrix, -np.expm1(-((time / scales) ** shapes))))
 
-    result, logs = lsr.system_lifetime(system, target=1e-4), np.linspace(-12, 14, 400)
-    assert result.mttf == approx(integrate.trapezoid([(1 - fails(at)) * at for at in np.exp(logs)], logs), rel=1e-3)
+    result = lsr.system_lifetime(system, target=1e-4)
+    log_times = np.linspace(-12, 14, 400)
+    mean_life = integrate.trapezoid([(1 - fails(time)) * time for time in np.exp(log_times)], log_times)
+    assert result.mttf == approx(mean_life, rel=1e-3)
     assert fails(result.target_time) == approx(1e-4, rel=5e-3)
     assert lsr.system_reliability(system, time=20).unreliability == approx(fails(20))
 
@@ -57,8 +61,14 @@ def test_separate_runs_come_close_to_the_exact_curve(monkeypatch):
 @pytest.mark.parametrize("attributes", [{"failure_rate": 1e-3}, {"weibull_shape": 0.4, "weibull_scale": 70}])
 def test_too_few_points_give_an_interval_that_holds_the_mean(count, attributes, monkeypatch):
     system = ageing("sample:by-hand", **attributes)
-    exact, points = lsr.system_lifetime(system).mttf, lifetime._points
-    monkeypatch.setattr(lifetime, "_points", lambda *given: dict(list(points(*given).items())[90::30][:count]))
+    exact = lsr.system_lifetime(system).mttf
+    all_points = lifetime._points
+
+    def few_points(*arguments):
+        spread_out = list(all_points(*arguments).items())[90::30]
+        return dict(spread_out[:count])
+
+    monkeypatch.setattr(lifetime, "_points", few_points)
     result = lsr.system_lifetime(system)
     low, high = result.mttf_interval
     assert (result.to_dict()["mttf"], result.kind, result.stop_reason) == (None, "certified", "time-limit")
