@@ -1,5 +1,6 @@
 """A linear system's minimal cuts, size by size, so that a time limit leaves the small ones complete."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from lsr_engine.analyses.cuts import cocircuit_kernels
 from lsr_engine.analyses.redundancy.branching import circuit_branching
+from lsr_engine.analyses.set_families import subset_kernels
 from lsr_engine.matroid.rank import echelon, plain_arrays
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
-from lsr_engine.model.arrays import Ints
+from lsr_engine.model.arrays import Ints, flattened
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.set_family import Sets
@@ -18,6 +20,10 @@ from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget
 
 QUICK_WORK = 1e9
+# Once time is up, a search confirms no more than this many of its candidates.
+CUTS_AFTER_TIME_LIMIT = 100
+# A search that is repeated leaves room for this many times the candidates that were dropped so far.
+ROOM_PER_DROPPED = 8
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ def minimal_cuts(matroid: SensorMatroid, budget: Budget, most: int, max_size: in
         search = _Search(matroid, budget)
         while may_be_more and done < min(largest, too_many - (matroid.k > matroid.rank)):
             budget.report(f"Listing the cuts of {counted(done + 1, 'sensor')}", f"{counted(len(cuts), 'cut')} found")
-            found, is_finished, may_be_more = search.run(done + 1, done + 1, most - len(cuts))
+            found, is_finished, may_be_more = search.run(done + 1, done + 1, most - len(cuts), cuts)
             cuts += found
             if not is_finished:
                 raise _Unfinished
@@ -76,8 +82,9 @@ def unpacked(flat: Ints) -> Iterator[Ints]:
     """The kernel's cuts, each of which follows its size."""
     position = 0
     while position < len(flat):
-        yield flat[position + 1 : position + 1 + flat[position]]
-        position += 1 + flat[position]
+        end = position + 1 + int(flat[position])
+        yield flat[position + 1 : end]
+        position = end
 
 
 class _Unfinished(Exception):
@@ -92,20 +99,60 @@ class _Search:
         counts = np.bincount(matroid.rows.indices, minlength=matroid.rank).astype(np.int64)
         self._rows = (*plain_arrays(matroid.rows), counts)
 
-    def run(self, smallest: int, largest: int, most: int) -> tuple[list[tuple[int, ...]], bool, bool]:
-        start = self._tableau
-        tolerance = self.matroid.tolerance
-        flat, is_finished, is_held_back = cocircuit_kernels.cocircuits(
-            start.entries.toarray(order="C"), start.basis.copy(), start.others.astype(np.int64),
-            smallest, largest, most, tolerance, self.budget.flag,
-        )  # fmt: skip
+    def run(self, smallest: int, largest: int, most: int, listed: Sets) -> tuple[list[tuple[int, ...]], bool, bool]:
+        """Return the cuts of `smallest` to `largest` sensors that contain none of the smaller cuts already `listed`.
+
+        Also return whether the search was finished before it found more than `most`, and whether larger cuts may exist.
+
+        The kernel only proposes candidates. It judges zeros in a tableau whose basis differs from branch to branch, so
+        a dependence near the tolerance can count in one branch and not in another. A candidate may then be no cut by
+        the rank rule, or contain a smaller cut. Both kinds are dropped.
+        """
         cuts: list[tuple[int, ...]] = []
-        for cut in unpacked(flat):
-            if self.budget.spent and len(cuts) >= 100:
+        examined = 0
+        most_candidates = most
+        while True:
+            flat, is_finished, is_held_back = self._candidates(smallest, largest, most_candidates)
+            # A repeated search starts with the same candidates as the one before it.
+            candidates = list(unpacked(flat))[examined:]
+            examined += len(candidates)
+            confirmed, are_all_tested = self._confirmed(candidates)
+            cuts += _without_supersets(confirmed, listed, self.matroid.size)
+            if len(cuts) > most or not are_all_tested:
                 return cuts, False, True
-            if cocircuit_kernels.loses_rank(*self._rows, cut, tolerance):
-                cuts.append(tuple(sorted(cut.tolist())))
-        return cuts, is_finished, is_held_back
+            was_stopped_by_count = examined > most_candidates
+            if not was_stopped_by_count or self.budget.spent:
+                return cuts, is_finished, is_held_back
+            # Dropped candidates must not use up the limit, so the search is repeated with room for more of them.
+            dropped = examined - len(cuts)
+            most_candidates = most + ROOM_PER_DROPPED * dropped
+
+    def _confirmed(self, candidates: list[Ints]) -> tuple[list[tuple[int, ...]], bool]:
+        """Return the candidates that are cuts by the rank rule, and whether there was time to test them all."""
+        cuts: list[tuple[int, ...]] = []
+        for candidate in candidates:
+            if self.budget.spent and len(cuts) >= CUTS_AFTER_TIME_LIMIT:
+                return cuts, False
+            if cocircuit_kernels.loses_rank(*self._rows, candidate, self.matroid.tolerance):
+                cuts.append(tuple(sorted(candidate.tolist())))
+        return cuts, True
+
+    def _candidates(self, smallest: int, largest: int, most: int) -> tuple[Ints, bool, bool]:
+        """Run the kernel on a copy of the tableau, which it changes."""
+        entries = self._tableau.entries.toarray(order="C")
+        basis = self._tableau.basis.copy()
+        others = self._tableau.others.astype(np.int64)
+        return cocircuit_kernels.cocircuits(
+            entries, basis, others, smallest, largest, most, self.matroid.tolerance, self.budget.flag
+        )
+
+
+def _without_supersets(cuts: Sets, smaller: Sets, sensor_count: int) -> Sets:
+    """Return the `cuts` that contain none of the `smaller` ones."""
+    if not cuts or not smaller:
+        return cuts
+    is_superset = subset_kernels.contain_any(*flattened(cuts), *flattened(smaller), sensor_count)
+    return list(itertools.compress(cuts, ~is_superset))
 
 
 def _has_larger_cut(search: _Search, cuts: Sets, size: int, may_be_more: bool) -> bool:
@@ -113,7 +160,7 @@ def _has_larger_cut(search: _Search, cuts: Sets, size: int, may_be_more: bool) -
     matroid = search.matroid
     too_many = matroid.size - matroid.k + 1
     if may_be_more:
-        found, is_finished, _ = search.run(size + 1, too_many, 0)
+        found, is_finished, _ = search.run(size + 1, too_many, 0, cuts)
         if found or not is_finished:
             return True
     return matroid.k > matroid.rank and any(_sets_holding_none(cuts, matroid.size, too_many, search.budget))

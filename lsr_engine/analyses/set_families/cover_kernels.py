@@ -8,6 +8,9 @@ from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
 # Costs closer than this are equal.
 TIE = 1e-12
+# The cost of a cover that does not exist. It makes the set's term in the bound 0, which is right: a set that contains
+# an earlier one is never the first to occur. It is finite because infinity marks the sets that time did not reach.
+NO_COVER = 1e100
 
 
 @kernel
@@ -54,6 +57,15 @@ def instance(
 
 
 @kernel
+def has_empty_row(starts: Ints) -> bool:
+    """Return whether some row has no column, so that no cover exists."""
+    for row in range(len(starts) - 1):  # noqa: SIM110 - numba compiles no generator expression
+        if starts[row] == starts[row + 1]:
+            return True
+    return False
+
+
+@kernel
 def forced(starts: Ints, columns: Ints, width: int) -> tuple[Mask, Ints, Ints]:
     """The columns that are alone in some row, and the rows that they leave uncovered."""
     chosen = np.zeros(width, np.bool_)
@@ -90,13 +102,14 @@ def greedy(starts: Ints, columns: Ints, costs: Floats, chosen: Mask) -> Mask:
                 kept = kept + 1
                 for place in range(starts[row], starts[row + 1]):
                     gains[columns[place]] += 1
-        if not kept:
-            return pruned(starts, columns, costs, chosen)
         count = kept
         best = -1
         for column in range(len(costs)):
             if gains[column] and (best < 0 or costs[column] * gains[best] < costs[best] * gains[column]):
                 best = column
+        if best < 0:
+            # Every row is covered, or else has no column.
+            return pruned(starts, columns, costs, chosen)
         chosen[best] = True
 
 
@@ -218,13 +231,16 @@ def greedy_costs(
         if stop_requested(stop):
             break
         rows, columns, sensors = instance(number, starts, members, holder_starts, holders, seen, slots)
+        work += 100 + len(columns)
+        if has_empty_row(rows):
+            totals[number] = NO_COVER
+            continue
         own_costs = np.empty(len(sensors))
         for column in range(len(sensors)):
             own_costs[column] = costs[sensors[column]]
         chosen, rest_starts, rest = forced(rows, columns, len(sensors))
         totals[number] = cost_of(own_costs, chosen)
         totals[number] += cost_of(own_costs, greedy(rest_starts, rest, own_costs, np.zeros(len(sensors), np.bool_)))
-        work += 100 + len(columns)
     return totals, work
 
 

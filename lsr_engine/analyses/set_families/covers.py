@@ -29,6 +29,12 @@ class GreedyCovers:
         self.evolution: Floats | None = None
 
     def cover(self, starts: Ints, columns: Ints, sensors: Ints) -> Ints:
+        """Return the sensors of a cover. Column c stands for `sensors[c]`."""
+        if cover_kernels.has_empty_row(starts):
+            raise ValueError("a row has no column, so there is no cover")
+        return self._solve(starts, columns, sensors)
+
+    def _solve(self, starts: Ints, columns: Ints, sensors: Ints) -> Ints:
         chosen, starts, columns = cover_kernels.forced(starts, columns, len(sensors))
         return sensors[chosen | self._rest(starts, columns, sensors) if len(columns) else chosen]
 
@@ -74,7 +80,7 @@ class GeneticCovers(GreedyCovers):
         self._random = budget.random(GENETIC_STREAM)
         self._largest = 0
 
-    def cover(self, starts: Ints, columns: Ints, sensors: Ints) -> Ints:
+    def _solve(self, starts: Ints, columns: Ints, sensors: Ints) -> Ints:
         if not len(sensors):
             return sensors
         best, history = genetic_kernels.evolve(starts, columns, self.costs[sensors], self._random, self.budget.flag)

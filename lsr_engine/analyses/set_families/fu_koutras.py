@@ -58,22 +58,32 @@ def failure(kind: SetKind, log_of_none: Floats) -> Floats:
 
 
 def covers_in_order(family: Family, order: Ints, covers: GreedyCovers) -> Iterator[Ints]:
+    """Yield the sensors of each set's cover. No set may contain an earlier one."""
+    return (covers.cover(*instance) for instance in _instances(family, order))
+
+
+def _instances(family: Family, order: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """Yield the cover problem of each set, in this order."""
     arrays = family.arrays(order)
     seen = np.full(len(order), -1)
     slots = np.full(len(family.costs), -1)
-    return (covers.cover(*cover_kernels.instance(number, *arrays, seen, slots)) for number in range(len(order)))
+    return (cover_kernels.instance(number, *arrays, seen, slots) for number in range(len(order)))
 
 
 def cover_costs(family: Family, order: Ints, covers: GreedyCovers, budget: Budget) -> Floats:
     """The cost of each set's cover, in this order. Sets that time did not reach cost infinity, and so count as 0."""
-    found = covers_in_order(family, order, covers)
+    instances = _instances(family, order)
     costs = np.full(len(order), np.inf)
     for number in range(len(order)):
         if budget.spent:
             covers.is_optimal = False
             break
         budget.report(f"Solving set cover {number + 1:,} of {len(order):,}")
-        costs[number] = family.costs[next(found)].sum()
+        starts, columns, sensors = next(instances)
+        if cover_kernels.has_empty_row(starts):
+            costs[number] = cover_kernels.NO_COVER
+        else:
+            costs[number] = family.costs[covers.cover(starts, columns, sensors)].sum()
     return costs
 
 

@@ -19,11 +19,14 @@ def evolve(
 ) -> tuple[Mask, Floats]:
     """The best cover, and the best and mean cost at the start and after each child that is no duplicate."""
     width = len(costs)
+    if not width:
+        return np.zeros(0, np.bool_), np.zeros((0, 2))
     population = np.zeros((POPULATION, width), np.bool_)
     fitness = np.full(POPULATION, np.inf)
     for member in range(POPULATION):
         for row in range(len(starts) - 1):
-            population[member, columns[starts[row] + _below(random, starts[row + 1] - starts[row])]] = True
+            if starts[row] < starts[row + 1]:
+                population[member, columns[starts[row] + _below(random, starts[row + 1] - starts[row])]] = True
         fitness[member] = cost_of(costs, pruned(starts, columns, costs, population[member]))
         if stop_requested(stop):
             return population[0].copy(), np.zeros((0, 2))
@@ -71,7 +74,7 @@ def _mutated(starts: Ints, columns: Ints, costs: Floats, child: Mask, random: np
         for place in range(starts[row], starts[row + 1]):
             gains[columns[place]] += is_open[row]
     for row in range(len(is_open)):
-        if is_open[row]:
+        if is_open[row] and starts[row] < starts[row + 1]:
             best = columns[starts[row]]
             for column in columns[starts[row] : starts[row + 1]]:
                 if costs[column] * gains[best] < costs[best] * gains[column]:

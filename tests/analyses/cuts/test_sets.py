@@ -18,7 +18,9 @@ import lsr_engine as lsr
 from lsr_engine.analyses.cuts import analysis, cocircuits, listing
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.analyses.reliability import given_sets
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model import limits
+from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.systems.formats.set_export import sets_bytes
 from lsr_engine.systems.formats.set_notation import sets_text
@@ -221,3 +223,30 @@ def test_a_system_too_large_to_list_still_gives_a_minimal_cut(seed):
     for cut in map(systems.positions, result.sets):
         assert oracles.is_cut(matrix, cut, k)
         assert not any(oracles.is_cut(matrix, [at for at in cut if at != spared], k) for spared in cut)
+
+
+def nearly_dependent_system(seed):
+    """Small whole numbers, each off by about the rank tolerance. Many sets of rows are then only just dependent."""
+    random = np.random.default_rng(seed)
+    tolerance = [1e-9, 1e-3][seed % 2]
+    matrix = random.integers(-2, 3, (11, 4)).astype(float)
+    matrix += (matrix != 0) * random.normal(size=matrix.shape) * tolerance
+    return lsr.load_system(matrix, tolerance=tolerance, observable_part=True)
+
+
+@pytest.mark.parametrize("options", [{}, {"max_size": 7}, {"k": 5}, {"paths": True}])
+@pytest.mark.parametrize("seed", range(8))
+def test_near_the_tolerance_no_listed_set_contains_another(seed, options):
+    result = lsr.minimal_sets(nearly_dependent_system(seed), **options)
+    assert result.sets
+    assert not any(first <= second for first, second in itertools.permutations(map(set, result.sets), 2))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_candidates_that_are_dropped_do_not_count_towards_the_limit(seed):
+    matroid = SensorMatroid(nearly_dependent_system(seed))
+    with Budget() as budget:
+        whole = cocircuits.minimal_cuts(matroid, budget, 1000, None).sets
+        for most in range(1, len(whole) + 1):
+            part = cocircuits.minimal_cuts(matroid, budget, most, None)
+            assert (part.sets, part.is_complete) == (whole[:most], most == len(whole))
