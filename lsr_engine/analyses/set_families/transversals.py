@@ -1,4 +1,7 @@
-"""The minimal sets that meet every given set. Those of the cuts are the paths, and those of the paths the cuts."""
+"""Minimal transversals: the minimal sets of sensors that share a sensor with every given set.
+
+The minimal transversals of the cuts are the minimal paths, and those of the paths are the minimal cuts.
+"""
 
 from collections.abc import Iterator
 
@@ -9,7 +12,12 @@ from lsr_engine.runtime.budget import Budget
 def transversals(
     sets: Sets, budget: Budget, most: int, max_size: int | None = None
 ) -> tuple[list[tuple[int, ...]], bool]:
-    """At most `most` of them, and whether that is all there are. This is MMCS (Murakami and Uno 2014)."""
+    """Return at most `most` minimal transversals of up to `max_size` sensors, and whether there are no others.
+
+    This is the depth-first search MMCS of Murakami and Uno (2014). A group of the `sets` is held as the bits of one
+    number. The critical sets of a chosen sensor are those that no other chosen sensor meets. A choice is minimal
+    exactly if each of its sensors has a critical set.
+    """
     sets = sorted(sets, key=len)
     holding = memberships(sets)
     is_complete = True
@@ -17,29 +25,36 @@ def transversals(
     chosen: list[int] = []
     barred: set[int] = set()
 
-    def branches(unmet: int, sole: list[int]) -> Iterator[tuple[int, list[int]]]:
-        """`sole` holds, for each chosen sensor, the sets that it alone meets. Without any, it could be spared."""
-        candidates = [sensor for sensor in sets[(unmet & -unmet).bit_length() - 1] if sensor not in barred]
+    def branches(unmet: int, critical: list[int]) -> Iterator[tuple[int, list[int]]]:
+        """Add each member of the smallest unmet set to `chosen` in turn, and yield the new `unmet` and `critical`."""
+        lowest_bit = unmet & -unmet
+        smallest_unmet = sets[lowest_bit.bit_length() - 1]
+        candidates = [sensor for sensor in smallest_unmet if sensor not in barred]
+        # A branch may not use the candidates of later branches, so that no transversal is found twice.
         barred.update(candidates)
         for sensor in candidates:
-            others = ~holding[sensor]
-            if all(left := [met & others for met in sole]):
+            not_holding = ~holding[sensor]
+            still_critical = [own_sets & not_holding for own_sets in critical]
+            if all(still_critical):
                 chosen.append(sensor)
-                yield unmet & others, [*left, unmet & holding[sensor]]
+                yield unmet & not_holding, [*still_critical, unmet & holding[sensor]]
                 chosen.pop()
             barred.remove(sensor)
 
-    stack = [branches((1 << len(sets)) - 1, [])]
+    all_sets = (1 << len(sets)) - 1
+    stack = [branches(all_sets, [])]
     while stack:
         if budget.spent or len(found) > most:
             return found[:most], False
-        node = next(stack[-1], None)
-        if node is None:
+        branch = next(stack[-1], None)
+        if branch is None:
             stack.pop()
-        elif not node[0]:
+            continue
+        unmet, critical = branch
+        if not unmet:
             found.append(tuple(sorted(chosen)))
         elif len(chosen) == max_size:
             is_complete = False
         else:
-            stack.append(branches(*node))
+            stack.append(branches(unmet, critical))
     return found, is_complete
