@@ -1,4 +1,12 @@
-"""List cocircuits by circuit branching. The tableau is pivoted in place, and its changed rows restored."""
+"""List cocircuits, which are the minimal sets of sensors whose failure lowers the rank, by circuit branching.
+
+The search works on a dense tableau (see `matroid.tableau`). `entries[i, j]` is the share of sensor `basis[i]` in
+sensor `others[j]`. A column and the basis sensors of its nonzeros form a circuit, which is a minimal dependent set.
+
+A sensor that is taken to fail is pivoted out of the basis. No cocircuit shares exactly one sensor with a circuit, so
+another member of that sensor's circuit must fail too. The search takes the shortest such circuit, and branches on
+which of its members is the first to fail. The earlier members work, so that no set is found twice.
+"""
 
 import numpy as np
 
@@ -8,137 +16,192 @@ from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.buffers import with_room
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
+# The search gives up when its saved rows take more numbers than this.
 MAX_SAVED = 20_000_000
+# A saved row consists of its number, its zero limit, and then its entries.
+SAVED_ROW = 0
+SAVED_ZERO_LIMIT = 1
+SAVED_ENTRIES = 2
+NO_COLUMN = -1
 
 
 @kernel
 def cocircuits(
     entries: Floats, basis: Ints, others: Ints, smallest: int, largest: int, most: int, tolerance: float, stop: StopFlag
 ) -> tuple[Ints, bool, bool]:
-    """The cocircuits of `smallest` to `largest` sensors, each as its size and then its members.
+    """Return the cocircuits of `smallest` to `largest` sensors in one array, each as its size and then its members.
 
-    Also whether the search was completed before it found more than `most`, and whether `largest` held it back.
-    Failed sensors stay outside the basis. A cut that holds them meets each one's circuit again, so the
-    search branches on which member of the shortest is the first to fail. The earlier ones work.
+    Also return whether the search was finished before it found more than `most`, and whether larger cocircuits may
+    exist. The tableau is changed in place. Near the tolerance, a set may be no cut by the rank rule, or not minimal.
     """
     height, width = entries.shape
-    members = np.empty((largest, height), np.int64)
-    counts = np.zeros(largest, np.int64)
+    # For each depth of the search: the rows that it branches on, their number, and how many it has tried; the column
+    # of the sensor that fails there; and the size of `saved` before that sensor was pivoted out.
+    branch_rows = np.empty((largest, height), np.int64)
+    branch_counts = np.zeros(largest, np.int64)
     tried = np.zeros(largest, np.int64)
-    failed = np.zeros(largest, np.int64)
-    marks = np.zeros(largest, np.int64)
-    is_live = np.ones(height, np.bool_)
-    is_free = np.ones(width, np.bool_)
-    zeros = np.empty(height)
+    failed_columns = np.zeros(largest, np.int64)
+    saved_before = np.zeros(largest, np.int64)
+    # Whether the sensor of each row may still fail, and whether the sensor of each column has not failed.
+    may_fail = np.ones(height, np.bool_)
+    has_not_failed = np.ones(width, np.bool_)
+    # For each row, the size up to which an entry counts as zero.
+    zero_limits = np.empty(height)
+    # A stack of the rows that pivots have changed, as they were before.
     saved = np.empty(1024)
     saved_size = 0
     found = np.empty(1024, np.int64)
     found_size = 0
     found_count = 0
+    may_be_larger = False
+
+    # Every cut holds a sensor of the basis, so the first level branches on all rows.
     for row in range(height):
-        members[0, row], zeros[row] = row, _zero(entries[row], tolerance)
+        branch_rows[0, row] = row
+        zero_limits[row] = _zero_limit(entries[row], tolerance)
+    branch_counts[0] = height
     depth = 0
-    counts[0] = height
-    is_held_back = False
     while depth >= 0:
         if stop_requested(stop) or found_count > most or saved_size > MAX_SAVED:
             return found[:found_size], False, True
         if tried[depth]:
-            is_live[members[depth, tried[depth] - 1]] = False
-        if tried[depth] == counts[depth]:
-            for row in members[depth, : counts[depth]]:
-                is_live[row] = True
+            # The sensor of the last branch works in all later ones.
+            may_fail[branch_rows[depth, tried[depth] - 1]] = False
+
+        if tried[depth] == branch_counts[depth]:
+            # This level is done. Release its sensors, go up, and undo the pivot that led here.
+            for row in branch_rows[depth, : branch_counts[depth]]:
+                may_fail[row] = True
             depth -= 1
             if depth >= 0:
-                while saved_size > marks[depth]:
-                    saved_size -= width + 2
-                    row = int(saved[saved_size])
-                    zeros_before = saved[saved_size + 1]
-                    zeros[row] = zeros_before
+                while saved_size > saved_before[depth]:
+                    saved_size -= SAVED_ENTRIES + width
+                    row = int(saved[saved_size + SAVED_ROW])
+                    zero_limits[row] = saved[saved_size + SAVED_ZERO_LIMIT]
                     for column in range(width):
-                        entries[row, column] = saved[saved_size + 2 + column]
-                row = members[depth, tried[depth] - 1]
-                column = failed[depth]
-                basis[row], others[column], is_free[column] = others[column], basis[row], True
+                        entries[row, column] = saved[saved_size + SAVED_ENTRIES + column]
+                row = branch_rows[depth, tried[depth] - 1]
+                column = failed_columns[depth]
+                basis[row], others[column] = others[column], basis[row]
+                has_not_failed[column] = True
             continue
-        top = members[depth, tried[depth]]
+
+        # Let the sensor of the next row fail. Its replacement is the sensor with the largest entry that has not failed.
+        pivot_row = branch_rows[depth, tried[depth]]
         tried[depth] += 1
-        pivot = -1
-        size = zeros[top]
+        cut_size = depth + 1
+        pivot_column = NO_COLUMN
+        pivot_size = zero_limits[pivot_row]
         for column in range(width):
-            if is_free[column] and abs(entries[top, column]) > size:
-                pivot = column
-                size = abs(entries[top, column])
-        if pivot < 0:
-            # No working sensor stands in, so the row is a cut. It is this branch's own if it needs all that failed.
+            if has_not_failed[column] and abs(entries[pivot_row, column]) > pivot_size:
+                pivot_column = column
+                pivot_size = abs(entries[pivot_row, column])
+
+        if pivot_column == NO_COLUMN:
+            # There is no replacement, so the failed sensors are a cut. It is minimal if the row has all of them.
             needed = 0
-            for column in failed[:depth]:
-                needed += abs(entries[top, column]) > zeros[top]
-            if needed == depth and depth + 1 >= smallest:
-                found = with_room(found, found_size + depth + 2)
-                found[found_size], found[found_size + 1] = depth + 1, basis[top]
+            for column in failed_columns[:depth]:
+                if abs(entries[pivot_row, column]) > zero_limits[pivot_row]:
+                    needed += 1
+            if needed == depth and cut_size >= smallest:
+                found = with_room(found, found_size + 1 + cut_size)
+                found[found_size] = cut_size
+                found[found_size + 1] = basis[pivot_row]
+                found_size += 2
                 for place in range(depth):
-                    found[found_size + 2 + place] = others[failed[place]]
-                found_size = found_size + depth + 2
-                found_count = found_count + 1
+                    found[found_size + place] = others[failed_columns[place]]
+                found_size += depth
+                found_count += 1
             continue
-        if depth + 1 == largest:
-            is_held_back = True
+        if cut_size == largest:
+            may_be_larger = True
             continue
-        marks[depth] = saved_size
-        failed[depth] = pivot
-        saved, saved_size = _pivot(entries, zeros, is_live, top, pivot, tolerance, saved, saved_size)
-        basis[top], others[pivot], is_free[pivot] = others[pivot], basis[top], False
+
+        # Pivot the failed sensor out of the basis, and go down a level.
+        saved_before[depth] = saved_size
+        failed_columns[depth] = pivot_column
+        saved, saved_size = _pivot(
+            entries, zero_limits, may_fail, pivot_row, pivot_column, tolerance, saved, saved_size
+        )
+        basis[pivot_row], others[pivot_column] = others[pivot_column], basis[pivot_row]
+        has_not_failed[pivot_column] = False
         depth += 1
-        tried[depth], counts[depth] = 0, _shortest_circuit(entries, zeros, is_live, failed[:depth], members[depth])
-    return found[:found_size], True, is_held_back
+        tried[depth] = 0
+        branch_counts[depth] = _shortest_circuit(
+            entries, zero_limits, may_fail, failed_columns[:depth], branch_rows[depth]
+        )
+    return found[:found_size], True, may_be_larger
 
 
 @kernel
 def _pivot(
-    entries: Floats, zeros: Floats, is_live: Mask, top: int, pivot: int, tolerance: float, saved: Floats, size: int
+    entries: Floats,
+    zero_limits: Floats,
+    may_fail: Mask,
+    pivot_row: int,
+    pivot_column: int,
+    tolerance: float,
+    saved: Floats,
+    saved_size: int,
 ) -> tuple[Floats, int]:
+    """Pivot the tableau in place, and push each row that changes onto `saved`. Return that stack and its new size.
+
+    The rows of sensors that must work are skipped, because the search below this point never reads them.
+    """
     height, width = entries.shape
-    source = entries[top]
-    scale = 1.0 / entries[top, pivot]
-    # Row `top` comes last, as the others read it.
+    source = entries[pivot_row]
+    scale = 1.0 / entries[pivot_row, pivot_column]
+    # The pivot row comes last, because the others read it.
     for step in range(1, height + 1):
-        row = (top + step) % height
+        row = (pivot_row + step) % height
         target = entries[row]
-        if is_live[row] and abs(target[pivot]) > NOISE:
-            saved = with_room(saved, size + width + 2)
-            saved[size], saved[size + 1] = row, zeros[row]
-            keep, factor = (0.0, scale) if row == top else (1.0, -target[pivot] * scale)
+        if may_fail[row] and abs(target[pivot_column]) > NOISE:
+            saved = with_room(saved, saved_size + SAVED_ENTRIES + width)
+            saved[saved_size + SAVED_ROW] = row
+            saved[saved_size + SAVED_ZERO_LIMIT] = zero_limits[row]
+            # The pivot row is only scaled. Each other row has a multiple of it added.
+            if row == pivot_row:
+                keep = 0.0
+                factor = scale
+            else:
+                keep = 1.0
+                factor = -target[pivot_column] * scale
             for column in range(width):
-                saved[size + 2 + column] = target[column]
+                saved[saved_size + SAVED_ENTRIES + column] = target[column]
                 target[column] = keep * target[column] + factor * source[column]
-            target[pivot] = factor
-            size = size + width + 2
-            zeros[row] = _zero(target, tolerance)
-    return saved, size
+            target[pivot_column] = factor
+            saved_size += SAVED_ENTRIES + width
+            zero_limits[row] = _zero_limit(target, tolerance)
+    return saved, saved_size
 
 
 @kernel
-def _shortest_circuit(entries: Floats, zeros: Floats, is_live: Mask, failed: Ints, members: Ints) -> int:
+def _shortest_circuit(entries: Floats, zero_limits: Floats, may_fail: Mask, failed_columns: Ints, rows: Ints) -> int:
+    """Write the rows of a failed sensor's circuit that may still fail into `rows`, and return their number.
+
+    Of all failed sensors, this takes the one with the fewest such rows.
+    """
     shortest = len(entries) + 1
-    chosen = 0
-    for column in failed:
+    shortest_column = 0
+    for column in failed_columns:
         length = 0
         for row in range(len(entries)):
-            length += is_live[row] and abs(entries[row, column]) > zeros[row]
+            # A sum of truth values in place of a branch, because this loop is hot.
+            length += may_fail[row] and abs(entries[row, column]) > zero_limits[row]
         if length < shortest:
             shortest = length
-            chosen = column
+            shortest_column = column
     count = 0
     for row in range(len(entries)):
-        if is_live[row] and abs(entries[row, chosen]) > zeros[row]:
-            members[count] = row
+        if may_fail[row] and abs(entries[row, shortest_column]) > zero_limits[row]:
+            rows[count] = row
             count += 1
     return count
 
 
 @kernel
-def _zero(row: Floats, tolerance: float) -> float:
+def _zero_limit(row: Floats, tolerance: float) -> float:
+    """Return the tolerance times the row's largest entry. The row's own basis sensor counts as an entry of 1."""
     largest = 1.0
     for column in range(len(row)):
         largest = max(largest, abs(row[column]))
@@ -147,13 +210,18 @@ def _zero(row: Floats, tolerance: float) -> float:
 
 @kernel
 def loses_rank(starts: Ints, columns: Ints, values: Floats, column_counts: Ints, cut: Ints, tolerance: float) -> bool:
-    """The rank rule itself, without its Python."""
+    """Return whether the rows outside `cut` have less than full rank, by the rule of `matroid.rank`.
+
+    The first three arrays are the balanced rows in CSR form. `column_counts` holds the nonzeros of each column.
+    """
     works = np.ones(len(starts) - 1, np.bool_)
-    order = np.empty(len(starts) - 1, np.int64)
-    count = 0
     for sensor in cut:
         works[sensor] = False
+    working = np.empty(len(works), np.int64)
+    count = 0
     for sensor in range(len(works)):
-        order[count] = sensor
-        count += works[sensor]
-    return len(eliminate(starts, columns, values, column_counts, order[:count], tolerance)[0]) < len(column_counts)
+        if works[sensor]:
+            working[count] = sensor
+            count += 1
+    basis = eliminate(starts, columns, values, column_counts, working[:count], tolerance)[0]
+    return len(basis) < len(column_counts)

@@ -1,4 +1,8 @@
-"""A linear system's minimal cuts, size by size, so that a time limit leaves the small ones complete."""
+"""List the minimal cuts of a linear system, size by size, so that a time limit leaves the small ones complete.
+
+A system fails when its rank falls, or when fewer than k sensors work. The minimal sets whose failure lowers the rank
+are the cocircuits. If k is above the rank, any n - k + 1 sensors that contain no cocircuit are a minimal cut too.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -19,6 +23,7 @@ from lsr_engine.model.set_family import Sets
 from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget
 
+# The work allowed for a first search for the smallest cut, which tells the listing at what size to start.
 QUICK_WORK = 1e9
 # Once time is up, a search confirms no more than this many of its candidates.
 CUTS_AFTER_TIME_LIMIT = 100
@@ -28,7 +33,10 @@ ROOM_PER_DROPPED = 8
 
 @dataclass(frozen=True)
 class Listing:
-    """Minimal sets. Every one of up to `complete_up_to` sensors is among them."""
+    """A list of minimal sets, which includes every one of up to `complete_up_to` sensors.
+
+    `is_too_large` says that the system's tableau does not fit in memory, so that at most one cut is listed.
+    """
 
     sets: Sets
     is_complete: bool
@@ -37,39 +45,54 @@ class Listing:
 
 
 def minimal_cuts(matroid: SensorMatroid, budget: Budget, most: int, max_size: int | None) -> Listing:
-    """With k above the rank, the largest are the sets that leave k - 1 sensors and hold no cocircuit."""
-    too_many = matroid.size - matroid.k + 1
+    """Return at most `most` minimal cuts of up to `max_size` sensors, smallest first. None contains another."""
+    too_many = _too_many_failures(matroid)
     largest = min(too_many, max_size or too_many)
     if matroid.rank * (matroid.size - matroid.rank) > MAX_CELLS:
         redundancy = circuit_branching(matroid, budget)
-        return Listing(_known_cut(matroid, redundancy, largest), False, min(redundancy.lower, largest), True)
+        known = _known_cut(matroid, redundancy, largest)
+        return Listing(known, is_complete=False, complete_up_to=min(redundancy.lower, largest), is_too_large=True)
+
     redundancy = circuit_branching(matroid, budget, QUICK_WORK)
+    complete_up_to = min(redundancy.lower, largest)
+    # If k matters, all cuts of `too_many` sensors are found by counting, so the search stops one size earlier.
+    k_matters = matroid.k > matroid.rank
+    largest_searched = min(largest, too_many - 1) if k_matters else largest
     cuts: list[tuple[int, ...]] = []
-    done = min(redundancy.lower, largest)
-    may_be_more = bool(matroid.rank)
+    may_be_larger = matroid.rank > 0
     try:
         search = _Search(matroid, budget)
-        while may_be_more and done < min(largest, too_many - (matroid.k > matroid.rank)):
-            budget.report(f"Listing the cuts of {counted(done + 1, 'sensor')}", f"{counted(len(cuts), 'cut')} found")
-            found, is_finished, may_be_more = search.run(done + 1, done + 1, most - len(cuts), cuts)
-            cuts += found
+        while may_be_larger and complete_up_to < largest_searched:
+            size = complete_up_to + 1
+            budget.report(f"Listing the cuts of {counted(size, 'sensor')}", f"{counted(len(cuts), 'cut')} found")
+            new_cuts, is_finished, may_be_larger = search.run(size, size, most - len(cuts), cuts)
+            cuts += new_cuts
             if not is_finished:
                 raise _Unfinished
-            done += 1
-        if matroid.k > matroid.rank and largest == too_many:
-            for cut in _sets_holding_none(cuts.copy(), matroid.size, too_many, budget):
+            complete_up_to = size
+        if k_matters and largest == too_many:
+            for cut in _sets_containing_none(cuts.copy(), matroid.size, too_many, budget):
                 cuts.append(cut)
                 if len(cuts) > most:
                     raise _Unfinished
-        elif largest < too_many and _has_larger_cut(search, cuts, largest, may_be_more):
-            return Listing(cuts, False, largest)
+        elif largest < too_many and _has_larger_cut(search, cuts, largest, may_be_larger):
+            return Listing(cuts, is_complete=False, complete_up_to=largest)
     except (_Unfinished, TableauUnavailable):
-        return Listing(cuts[:most] or _known_cut(matroid, redundancy, largest), False, done)
-    return Listing(cuts, True, too_many)
+        known = cuts[:most] or _known_cut(matroid, redundancy, largest)
+        return Listing(known, is_complete=False, complete_up_to=complete_up_to)
+    return Listing(cuts, is_complete=True, complete_up_to=too_many)
+
+
+def _too_many_failures(matroid: SensorMatroid) -> int:
+    """Return the number of failures that leaves fewer than k sensors. No minimal cut is larger."""
+    return matroid.size - matroid.k + 1
 
 
 def _known_cut(matroid: SensorMatroid, redundancy: Redundancy, largest: int) -> Sets:
-    """The search's cut, if it is minimal: a smallest one, or one that hides a single direction which all of it sees."""
+    """Return a list with the cut of `redundancy` if that is minimal and has up to `largest` sensors, else no cuts.
+
+    A cut that is proven smallest is minimal. So is one that hides a single direction, which all its sensors see.
+    """
     cut = np.sort(sensor_indices(matroid.system, redundancy.cut))
     if redundancy.degree is None:
         working = echelon(matroid.rows, matroid.tolerance, without=cut)
@@ -79,7 +102,7 @@ def _known_cut(matroid: SensorMatroid, redundancy: Redundancy, largest: int) -> 
 
 
 def unpacked(flat: Ints) -> Iterator[Ints]:
-    """The kernel's cuts, each of which follows its size."""
+    """Yield the cuts in the kernel's array, which holds each as its size and then its members."""
     position = 0
     while position < len(flat):
         end = position + 1 + int(flat[position])
@@ -88,16 +111,18 @@ def unpacked(flat: Ints) -> Iterator[Ints]:
 
 
 class _Unfinished(Exception):
-    pass
+    """The listing has reached a limit on its time, its length or its memory."""
 
 
 class _Search:
+    """The search for the cocircuits of one system. All its runs start from the same tableau."""
+
     def __init__(self, matroid: SensorMatroid, budget: Budget) -> None:
         self.matroid = matroid
         self.budget = budget
         self._tableau = tableau(matroid.rows, matroid.tolerance, budget.flag)
-        counts = np.bincount(matroid.rows.indices, minlength=matroid.rank).astype(np.int64)
-        self._rows = (*plain_arrays(matroid.rows), counts)
+        column_counts = np.bincount(matroid.rows.indices, minlength=matroid.rank).astype(np.int64)
+        self._rows = (*plain_arrays(matroid.rows), column_counts)
 
     def run(self, smallest: int, largest: int, most: int, listed: Sets) -> tuple[list[tuple[int, ...]], bool, bool]:
         """Return the cuts of `smallest` to `largest` sensors that contain none of the smaller cuts already `listed`.
@@ -112,7 +137,7 @@ class _Search:
         examined = 0
         most_candidates = most
         while True:
-            flat, is_finished, is_held_back = self._candidates(smallest, largest, most_candidates)
+            flat, is_finished, may_be_larger = self._candidates(smallest, largest, most_candidates)
             # A repeated search starts with the same candidates as the one before it.
             candidates = list(unpacked(flat))[examined:]
             examined += len(candidates)
@@ -122,7 +147,7 @@ class _Search:
                 return cuts, False, True
             was_stopped_by_count = examined > most_candidates
             if not was_stopped_by_count or self.budget.spent:
-                return cuts, is_finished, is_held_back
+                return cuts, is_finished, may_be_larger
             # Dropped candidates must not use up the limit, so the search is repeated with room for more of them.
             dropped = examined - len(cuts)
             most_candidates = most + ROOM_PER_DROPPED * dropped
@@ -155,32 +180,41 @@ def _without_supersets(cuts: Sets, smaller: Sets, sensor_count: int) -> Sets:
     return list(itertools.compress(cuts, ~is_superset))
 
 
-def _has_larger_cut(search: _Search, cuts: Sets, size: int, may_be_more: bool) -> bool:
-    """True also where the budget does not reach an answer."""
+def _has_larger_cut(search: _Search, cuts: Sets, size: int, may_be_larger: bool) -> bool:
+    """Return whether some minimal cut has more than `size` sensors, given all `cuts` up to that size.
+
+    If time runs out first, the answer is True or `_Unfinished` is raised.
+    """
     matroid = search.matroid
-    too_many = matroid.size - matroid.k + 1
-    if may_be_more:
-        found, is_finished, _ = search.run(size + 1, too_many, 0, cuts)
-        if found or not is_finished:
+    too_many = _too_many_failures(matroid)
+    if may_be_larger:
+        larger_cuts, is_finished, _ = search.run(size + 1, too_many, 0, cuts)
+        if larger_cuts or not is_finished:
             return True
-    return matroid.k > matroid.rank and any(_sets_holding_none(cuts, matroid.size, too_many, search.budget))
+    return matroid.k > matroid.rank and any(_sets_containing_none(cuts, matroid.size, too_many, search.budget))
 
 
-def _sets_holding_none(cuts: Sets, count: int, size: int, budget: Budget) -> Iterator[tuple[int, ...]]:
-    ending_at: dict[int, list[int]] = {}
+def _sets_containing_none(cuts: Sets, sensor_count: int, size: int, budget: Budget) -> Iterator[tuple[int, ...]]:
+    """Yield every set of `size` sensors that contains none of the `cuts`, by a depth-first search."""
+    # Sensors are added in rising order, so a sensor can complete only those cuts in which it is the last.
+    cut_bits_ending_at: dict[int, list[int]] = {}
     for cut in cuts:
-        ending_at.setdefault(cut[-1], []).append(sum(1 << sensor for sensor in cut))
+        cut_bits_ending_at.setdefault(cut[-1], []).append(sum(1 << sensor for sensor in cut))
     chosen: list[int] = []
-    sensor = bits = 0
-    while chosen or sensor + size <= count:
+    chosen_bits = 0
+    sensor = 0
+    while chosen or sensor + size <= sensor_count:
         if budget.spent:
             raise _Unfinished
-        if len(chosen) == size:
+        missing = size - len(chosen)
+        if not missing:
             yield tuple(chosen)
-        if len(chosen) == size or sensor + size - len(chosen) > count:
+        if not missing or sensor + missing > sensor_count:
             sensor = chosen.pop()
-            bits ^= 1 << sensor
-        elif not any(cut & (bits | 1 << sensor) == cut for cut in ending_at.get(sensor, ())):
-            chosen.append(sensor)
-            bits |= 1 << sensor
+            chosen_bits ^= 1 << sensor
+        else:
+            extended_bits = chosen_bits | (1 << sensor)
+            if not any(bits & extended_bits == bits for bits in cut_bits_ending_at.get(sensor, ())):
+                chosen.append(sensor)
+                chosen_bits = extended_bits
         sensor += 1
