@@ -68,7 +68,7 @@ def test_exact_covers_are_the_cheapest_and_on_small_systems_so_are_genetic_ones(
     q = random.uniform(0.1, 0.6, len(system.sensors))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(covers, "BRANCHING_WORK", branching)
-        patch.setattr(lsr.bounds, "MOST_OF_THE_OTHER_KIND", 1)
+        patch.setattr("lsr_engine.analyses.bounds.analysis.MOST_OF_THE_OTHER_KIND", 1)
         result = lsr.reliability_bounds(system, q=q, cover=cover, order="given", seed=seed)
     assert result.bounds["fu-koutras-cuts"] == approx(cheapest_bound(system, q), rel=1e-9)
     assert result.optimal == (cover == "exact")
