@@ -1,17 +1,21 @@
-"""What an estimate cannot promise, as warnings."""
+"""Warnings about what an estimate cannot promise."""
 
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 
 
 def degree_warnings(degree: Redundancy, chosen_trimming: int | None) -> list[str]:
-    """`chosen_trimming` is the number of readings that the user's h leaves out, if h was given."""
+    """Return the warnings that follow from the degree of redundancy.
+
+    `chosen_trimming` is the number of readings that the user's h leaves out, if h was given.
+    """
     warnings = []
     if degree.degree is None:
         warnings.append(f"The degree lies between {degree.lower} and {degree.upper}. The lower end was used.")
     if not degree.lower:
         warnings.append(f"Nothing checks some readings, such as that of {degree.cut[0]}: an error there goes unseen.")
-    if (withstood := errors_withstood(degree, chosen_trimming)) < degree.lower // 2:
+    withstood = errors_withstood(degree, chosen_trimming)
+    if withstood < degree.lower // 2:
         warnings.append(
             f"With the h chosen, this fit withstands {counted(withstood, 'gross error')}, not {degree.lower // 2}."
         )
@@ -19,12 +23,18 @@ def degree_warnings(degree: Redundancy, chosen_trimming: int | None) -> list[str
 
 
 def errors_withstood(degree: Redundancy, chosen_trimming: int | None) -> int:
-    """Wherever in the system they are."""
-    return degree.lower // 2 if chosen_trimming is None else min(chosen_trimming, degree.lower - chosen_trimming)
+    """Return how many gross errors the fit is sure to withstand, wherever in the system they are.
+
+    With the best h, this is half the degree, rounded down. One more error reaches the maximum breakdown point
+    (Mili and Coakley, as given in Vijayaraghavan 2020, section 1.2).
+    """
+    if chosen_trimming is None:
+        return degree.lower // 2
+    return min(chosen_trimming, degree.lower - chosen_trimming)
 
 
 def error_warnings(errors: int, withstood: int, are_all_trimmed: bool, has_groups: bool) -> list[str]:
-    """On the gross `errors` found, where a group of readings counts as one."""
+    """Return the warnings about the gross `errors` that were found. A group of readings counts as one error."""
     warnings = []
     sure = f"only {withstood:,}" if withstood else "none"
     if errors > withstood and not are_all_trimmed:

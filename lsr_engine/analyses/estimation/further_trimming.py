@@ -1,10 +1,12 @@
 """Trim the gross errors that the degree of redundancy does not promise to withstand.
 
-The degree is that of the weakest spot, and most of a system can bear far more. So one more reading
-is trimmed at each step, never so that a variable is lost, and the last step that lowers the sum of
-squares by more than chance is taken. The walk goes on past steps that do not, since several errors
-can hide each other (Rosner 1983). Each step chooses its latest readings afresh: errors that agree
-with each other can make sound readings look worse than they do themselves.
+The degree describes the weakest spot of a system, and most of the system can bear far more errors. So each step trims
+one more reading, but never so that a variable is lost. The result is the last step that lowered the sum of squares by
+more than chance would. The search goes on past steps that do not, because several errors can hide each other
+(Rosner 1983). Each step chooses its latest readings afresh, because errors that agree with each other can make sound
+readings look like the wrong ones.
+
+This goes beyond the range of h in Vijayaraghavan (2020, section 1.2).
 """
 
 from contextlib import suppress
@@ -23,30 +25,36 @@ from lsr_engine.runtime.budget import Budget
 # How many of the latest trimmed readings a step may exchange, and how many sets it tries.
 WINDOW = 10
 SETS_PER_STEP = 3e5
-# Over the number of readings, how many steps in a row may find nothing.
+# This number, divided by the number of readings, is how many steps in a row may find nothing.
 PATIENCE = 10_000
 # With no more spare readings than this, even a gross error can fail a test against chance.
 FEW_SPARE = 6
 
 
 def without_gross_errors(whole: Fit, spread: Spread, start: Fit, matroid: SensorMatroid, budget: Budget) -> Fit:
-    """`start`, or a fit that leaves out more. `spread` is that of the `whole` fit."""
+    """Return `start`, or a fit that trims more. `whole` is the fit of all readings, and `spread` is its spread."""
     # Beyond half the spare readings, the trimmed ones could outvote the rest.
-    most = min((whole.spare + 1) // 2, whole.spare - 1)
-    accepted = fit = start
+    most_trimmed = min((whole.spare + 1) // 2, whole.spare - 1)
+    accepted = start
+    fit = start
     order = start.trimmed
     with suppress(Singular):
-        while len(fit.trimmed) < most and not budget.spent:
+        while len(fit.trimmed) < most_trimmed and not budget.spent:
             budget.report(f"Looking for gross error number {len(fit.trimmed) + 1}")
             scores, _ = suspects.scores_of(fit, whole.spread_after(spread, fit.trimmed))
-            worst = int(np.argmax(np.abs(scores) * fit.kept))
-            is_calm = abs(scores[worst]) <= suspects.chance_limit(fit)
-            has_waited = len(fit.trimmed) - len(accepted.trimmed) > PATIENCE // len(scores)
-            if fit.is_perfect or not (fit.kept[worst] and scores[worst]) or (is_calm and has_waited):
+            worst = int(np.argmax(np.where(fit.kept, np.abs(scores), 0)))
+            if fit.is_perfect or not fit.kept[worst] or not scores[worst]:
+                break
+            is_within_chance = abs(scores[worst]) <= suspects.chance_limit(fit)
+            fruitless_steps = len(fit.trimmed) - len(accepted.trimmed)
+            if is_within_chance and fruitless_steps > PATIENCE // len(scores):
                 break
             following, order = _step(whole, np.append(order, worst), budget)
-            is_gross = suspects.gains_beyond_chance(fit, following, len(following.trimmed) - len(accepted.trimmed))
-            if is_gross or (whole.spare <= FEW_SPARE and _is_outvoted(whole, spread, following, matroid, budget)):
+            tries = len(following.trimmed) - len(accepted.trimmed)
+            is_gross = suspects.gains_beyond_chance(fit, following, tries)
+            if not is_gross and whole.spare <= FEW_SPARE:
+                is_gross = _is_outvoted(whole, spread, following, matroid, budget)
+            if is_gross:
                 if matroid.rank_lost(following.trimmed):
                     break
                 accepted = following
@@ -57,7 +65,7 @@ def without_gross_errors(whole: Fit, spread: Spread, start: Fit, matroid: Sensor
 def proven_if_possible(
     whole: Fit, spread: Spread, fit: Fit, matroid: SensorMatroid, budget: Budget
 ) -> tuple[Fit, bool]:
-    """This fit or a better one on as many readings, and whether all that keep the rank were tried."""
+    """Return `fit` or a better one that trims as many readings, and whether no fit that keeps the rank is better."""
     eligible = spread.is_checked
     unchecked = np.flatnonzero(~eligible)
     if not is_within_reach(int(eligible.sum()), len(fit.trimmed), budget):
@@ -73,7 +81,10 @@ def proven_if_possible(
 
 
 def _is_outvoted(whole: Fit, spread: Spread, fit: Fit, matroid: SensorMatroid, budget: Budget) -> bool:
-    """Whether all trimmed readings are suspects, in a part that would have so many trimmed if it stood alone."""
+    """Return whether all trimmed readings are suspects, and lie in a part of the system that can outvote them.
+
+    Such a part has a degree of redundancy of at least twice their number.
+    """
     scores, _ = suspects.scores_of(fit, whole.spread_after(spread, fit.trimmed))
     if np.abs(scores[fit.trimmed]).min() <= suspects.THRESHOLD:
         return False
@@ -89,11 +100,15 @@ def _is_outvoted(whole: Fit, spread: Spread, fit: Fit, matroid: SensorMatroid, b
 
 
 def _step(whole: Fit, order: Ints, budget: Budget) -> tuple[Fit, Ints]:
-    """The best fit found that trims as many as `order` does, and its trimmed readings from the earliest on."""
+    """Return the best fit found that trims as many readings as `order` has, and those readings, the earliest first.
+
+    `order` holds the readings in the order in which they were trimmed. Only the last WINDOW may be exchanged.
+    """
     fit = whole.without(order)
     if len(order) > 1:
         settled = order[:-WINDOW]
         with suppress(Singular):
-            fit = improved(whole.without(settled) if len(settled) else whole, fit, SETS_PER_STEP, budget)
+            base = whole.without(settled) if len(settled) else whole
+            fit = improved(base, fit, SETS_PER_STEP, budget)
     still_trimmed = order[np.isin(order, fit.trimmed)]
     return fit, np.append(still_trimmed, np.setdiff1d(fit.trimmed, order))

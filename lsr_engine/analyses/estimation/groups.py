@@ -18,7 +18,7 @@ SAME = 1 - 1e-6
 def suspect_groups(
     fit: Fit, spread: Spread | None, scores: Floats, scale: float, budget: Budget
 ) -> tuple[list[Ints], list[Ints]]:
-    """All groups, worst first, and those of them that lie beyond chance.
+    """Return all groups of suspects, worst first, and those of them whose scores lie beyond chance.
 
     A group is a suspect, followed by the readings that could be wrong in its place. No reading is in two.
     """
@@ -31,23 +31,30 @@ def suspect_groups(
             continue
         rivals = np.zeros_like(is_placed)
         if spread and not budget.spent:
-            # A mild outlier has many rivals by chance alone, so it gets only its exact ones.
-            margin = (THRESHOLD * scale) ** 2 if is_gross[suspect] else 0.0
-            rivals = _twins(fit, spread, suspect) if fit.kept[suspect] else _stand_ins(fit, spread, suspect, margin)
+            if fit.kept[suspect]:
+                rivals = _twins(fit, spread, suspect)
+            else:
+                # A mild outlier has many rivals by chance alone, so it gets only its exact ones.
+                margin = (THRESHOLD * scale) ** 2 if is_gross[suspect] else 0.0
+                rivals = _stand_ins(fit, spread, suspect, margin)
         is_placed[suspect] = True
-        groups.append(np.append(suspect, np.flatnonzero(rivals & fit.kept & ~is_placed)))
-        is_placed[groups[-1]] = True
+        group = np.append(suspect, np.flatnonzero(rivals & fit.kept & ~is_placed))
+        is_placed[group] = True
+        groups.append(group)
     return groups, [group for group in groups if is_gross[group[0]]]
 
 
 def _twins(fit: Fit, spread: Spread, kept: int) -> Mask:
-    """The readings whose residuals move as one with that of a kept reading."""
+    """Return the readings whose residuals move as one with that of the `kept` reading."""
     variances = spread.of_residuals
     return spread.is_checked & (fit.couplings(kept) ** 2 >= SAME * variances * variances[kept])
 
 
 def _stand_ins(fit: Fit, spread: Spread, trimmed: int, margin: float) -> Mask:
-    """The readings that could be trimmed in its place, for a rise in the sum of squares of less than `margin`."""
+    """Return the readings that could be trimmed in place of the `trimmed` one.
+
+    The exchange must raise the sum of squares by less than `margin`, unless only the trimmed reading checks the other.
+    """
     couplings = fit.couplings(trimmed)
     is_unchecked = ~spread.is_checked
     variances = np.where(is_unchecked, 0.0, spread.of_residuals)
@@ -55,5 +62,7 @@ def _stand_ins(fit: Fit, spread: Spread, trimmed: int, margin: float) -> Mask:
     own_variance = spread.of_residuals[trimmed]
     # Trim the other reading, then put this one back: two updates of least squares, over one denominator.
     rise = error**2 * variances + 2 * error * couplings * fit.residuals - own_variance * fit.residuals**2
-    is_as_good = (margin > 0) & (rise < margin * (own_variance * variances + couplings**2))
-    return (couplings**2 > UNCHECKED * own_variance) & (is_unchecked | is_as_good)
+    denominator = own_variance * variances + couplings**2
+    is_as_good = (margin > 0) & (rise < margin * denominator)
+    is_coupled = couplings**2 > UNCHECKED * own_variance
+    return is_coupled & (is_unchecked | is_as_good)

@@ -1,4 +1,4 @@
-"""What sensors read while every variable is 0. In a grid, phase shifters make that more than nothing."""
+"""Offsets: what sensors read while every variable is 0. They are 0 except in a grid with phase shifters."""
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +11,7 @@ from lsr_engine.systems.formats.grid import GRID, grid_meters, meter_offsets
 
 
 def offsets_of(system: System) -> tuple[Floats, list[str]]:
-    """Each sensor's offset, and a warning on those that are not the grid's own meters.
+    """Return each sensor's offset, and a warning about the sensors that match none of the grid's own meters.
 
     Sensors may have been renamed or copied, so they are known by their coefficients. The name
     decides between parallel branches, which can differ in their shift alone.
@@ -37,7 +37,7 @@ def offsets_of(system: System) -> tuple[Floats, list[str]]:
 
 
 def _offsets_by_row(system: System) -> dict[bytes, dict[str, float]]:
-    """Empty where no meter has an offset."""
+    """Return the offsets of the grid's meters by `_row_key` and then by name, or nothing if all offsets are 0."""
     if not system.blueprint or system.blueprint.kind != GRID:
         return {}
     try:
@@ -54,5 +54,6 @@ def _offsets_by_row(system: System) -> dict[bytes, dict[str, float]]:
 
 
 def _row_key(matrix: sparse.csr_array, row: int) -> bytes:
+    """Return a key that is the same for rows with the same coefficients."""
     entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
     return matrix.indices[entries].astype(np.int64).tobytes() + matrix.data[entries].tobytes()

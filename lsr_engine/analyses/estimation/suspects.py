@@ -1,4 +1,4 @@
-"""How far a residual lies out, in robust standard deviations."""
+"""Scores and tests for suspect readings. A score says how far a residual lies out, in robust standard deviations."""
 
 from decimal import Decimal
 from itertools import compress
@@ -9,42 +9,56 @@ from scipy.special import ndtri, stdtrit
 from lsr_engine.analyses.estimation.least_squares import UNCHECKED, Fit, Spread
 from lsr_engine.model.arrays import Floats, Mask
 
+# A reading whose score is beyond this is a suspect.
 THRESHOLD = 2.5
+# The accepted chance that noise alone makes some reading look like a gross error.
 FALSE_ALARMS = 0.01
 # A median needs this many spare readings to be steady. It then caps the scale, at twice its own.
 FEWEST_FOR_MEDIAN = 20
+# The least scale, as a share of the fit's `largest_size`; and the least of all, so that no score divides by 0.
 ARITHMETIC = 1e-10
+SMALLEST_SCALE = 1e-200
+# With fewer significant digits than this, readings such as 100 and 20 are not taken to be rounded to those digits.
+FEWEST_DIGITS = 3
 # How many random roundings show what rounding does to each residual.
 PROBES = 16
 
 
 def scores_of(fit: Fit, spread: Spread | None) -> tuple[Floats, float]:
-    """Each residual over its own standard deviation, and the noise of one reading."""
+    """Return each residual divided by its own standard deviation, and the standard deviation of one reading."""
     variances = spread.of_residuals if spread else np.ones(len(fit.residuals))
     checked = variances > UNCHECKED
     standardised = np.where(checked, fit.residuals, 0) / np.sqrt(np.maximum(variances, UNCHECKED))
     spare = fit.spare
-    scale = np.sqrt(fit.squares / spare / _variance_left(spare / (spare + len(fit.trimmed)))) if spare else 0.0
+    scale = 0.0
+    if spare:
+        # Trimming removes the largest residuals, so the sum of squares alone would make the noise look too small.
+        kept_share = spare / (spare + len(fit.trimmed))
+        scale = np.sqrt(fit.squares / spare / _variance_left(kept_share))
     if spread and spare >= FEWEST_FOR_MEDIAN and checked.any():
         # More errors than were trimmed would inflate the sum of squares, and so hide themselves.
         scale = min(scale, 2 * np.median(np.abs(standardised[checked])) / ndtri(0.75))
     scales = np.maximum(scale, _least_scales(fit))
-    return standardised / scales, float(np.median(scales[checked] if checked.any() else scales))
+    typical_scale = np.median(scales[checked] if checked.any() else scales)
+    return standardised / scales, float(typical_scale)
 
 
 def keeps_a_gross_error(fit: Fit, spread: Spread | None) -> bool:
-    """An error inflates the scale that it is judged by. So the worst kept reading is judged by the others alone."""
+    """Return whether some kept reading lies further out than chance allows.
+
+    An error inflates the scale that it is judged by. So each reading is judged by the scale of the others alone.
+    """
     spare = fit.spare - 1
     if spread is None or spare < 1:
         return False
     is_judged = fit.kept & spread.is_checked
-    own = fit.residuals[is_judged] ** 2 / spread.of_residuals[is_judged]
-    others = np.maximum((fit.squares - own) / spare, _least_scales(fit)[is_judged] ** 2)
-    return bool(np.any(own > chance_limit(fit, without=1) ** 2 * others))
+    own_squares = fit.residuals[is_judged] ** 2 / spread.of_residuals[is_judged]
+    variances_of_others = np.maximum((fit.squares - own_squares) / spare, _least_scales(fit)[is_judged] ** 2)
+    return bool(np.any(own_squares > chance_limit(fit, without=1) ** 2 * variances_of_others))
 
 
 def gains_beyond_chance(before: Fit, after: Fit, tries: int) -> bool:
-    """Whether trimming one more reading lowers the sum of squares by more than noise alone would.
+    """Return whether trimming one more reading lowers the sum of squares by more than noise alone would.
 
     Each of the `tries` in a row is a further chance of a false alarm, so the later ones must gain more.
     """
@@ -54,45 +68,59 @@ def gains_beyond_chance(before: Fit, after: Fit, tries: int) -> bool:
 
 
 def chance_limit(fit: Fit, false_alarms: float = FALSE_ALARMS, without: int = 0) -> float:
-    """The score that noise alone rarely gives to any of the sensors (Bonferroni, on Student's t)."""
+    """Return the score that noise alone gives to some sensor with a chance of at most `false_alarms`.
+
+    This is Bonferroni's bound on Student's t. `without` is the number of kept readings that the scale leaves out.
+    """
     spare = max(1, fit.spare - without)
     return float(-stdtrit(spare, false_alarms / 2 / len(fit.kept)))
 
 
 def rounding_steps(readings: Floats, trusted: Mask) -> Floats:
-    """The coarsest place that each may have been rounded to, by the decimals or digits of the trusted ones.
+    """Return the largest step to which each reading may have been rounded.
+
+    The `trusted` readings show how many decimals, or else how many significant digits, were written down.
 
     >>> [rounding_steps(np.array(each), np.ones(2, bool)).tolist() for each in ([100.0, 20.0], [0.001234, 56.78])]
     [[1.0, 1.0], [1e-06, 0.01]]
     """
     numbers = [Decimal(repr(value)).normalize() for value in readings.tolist()]
-    if not (forms := [number.as_tuple() for number in compress(numbers, trusted) if number]):
+    forms = [number.as_tuple() for number in compress(numbers, trusted) if number]
+    if not forms:
         return np.zeros(len(readings))
-    digits = max(len(form.digits) for form in forms)
-    place = min(0, *(int(form.exponent) for form in forms))
-    # Readings such as 100 and 20 are not taken for rounded to one digit.
-    places = [max(place, number.adjusted() - digits + 1) if number and digits >= 3 else place for number in numbers]
-    return np.array([float(f"1e{each}") for each in places])
+    most_digits = max(len(form.digits) for form in forms)
+    finest_exponent = min(int(form.exponent) for form in forms)
+    steps = []
+    for number in numbers:
+        exponent = min(0, finest_exponent)
+        if number and most_digits >= FEWEST_DIGITS:
+            exponent = max(exponent, number.adjusted() - most_digits + 1)
+        steps.append(float(f"1e{exponent}"))
+    return np.array(steps)
 
 
 def _least_scales(fit: Fit) -> Floats:
-    """What rounding alone does to each standardised residual, in the readings and in the arithmetic.
+    """Return how large each standardised residual can be from rounding alone, in the readings and the arithmetic.
 
     A coarse reading, such as a pressure of 101300, must not excuse the errors of sensors that it hardly touches.
     """
-    halves = rounding_steps(fit.readings, fit.kept) / 2
-    coarsest = halves[fit.kept].max()
-    if coarsest > halves.min():
-        probes = np.random.default_rng(0).normal(size=(len(halves), PROBES))
-        rounded = np.linalg.norm(fit.residuals_of(probes * np.minimum(halves, coarsest)[:, None]), axis=1)
-        plain = np.linalg.norm(fit.residuals_of(probes), axis=1)
-        # Twice, as so few probes can fall short by that much.
-        halves = np.maximum(halves, np.minimum(2 * rounded / np.maximum(plain, UNCHECKED), coarsest))
-    sizes = (abs(fit.rows) @ np.abs(fit.values))[fit.kept]
-    return np.maximum(halves, max(ARITHMETIC * sizes.max(), 1e-200))
+    half_steps = rounding_steps(fit.readings, fit.kept) / 2
+    coarsest = half_steps[fit.kept].max()
+    if coarsest > half_steps.min():
+        # Random errors of these sizes show how much of the other readings' rounding reaches each residual.
+        probes = np.random.default_rng(0).normal(size=(len(half_steps), PROBES))
+        rounding_errors = probes * np.minimum(half_steps, coarsest)[:, None]
+        from_rounding = np.linalg.norm(fit.residuals_of(rounding_errors), axis=1)
+        from_unit_errors = np.linalg.norm(fit.residuals_of(probes), axis=1)
+        # It is doubled, because so few probes can fall short by that much.
+        passed_on = 2 * from_rounding / np.maximum(from_unit_errors, UNCHECKED)
+        half_steps = np.maximum(half_steps, np.minimum(passed_on, coarsest))
+    return np.maximum(half_steps, max(ARITHMETIC * fit.largest_size, SMALLEST_SCALE))
 
 
 def _variance_left(share: float) -> float:
-    """Of a standard normal variable, when only this central share is kept."""
+    """Return the variance of a standard normal variable when only this central share of it is kept."""
+    if share == 1:
+        return 1.0
     edge = ndtri((1 + share) / 2)
-    return 1.0 if share == 1 else float(1 - edge * np.exp(-(edge**2) / 2) * np.sqrt(2 / np.pi) / share)
+    return float(1 - edge * np.exp(-(edge**2) / 2) * np.sqrt(2 / np.pi) / share)

@@ -1,7 +1,8 @@
 """Try every set of readings that could be trimmed.
 
-Leaving out a set T lowers the sum of squares by r_T' (I − H)_TT⁻¹ r_T. Sets that begin alike share
-the rows of a Cholesky factor, so each costs a few operations.
+Leaving out a set T lowers the sum of squares by r_T' (I − H)_TT⁻¹ r_T, where r holds the residuals and H is the hat
+matrix. This is called the gain of T. The sets are visited depth first. Those that begin alike share the rows of a
+Cholesky factor of (I − H)_TT, so each costs only a few operations.
 """
 
 import numpy as np
@@ -17,58 +18,76 @@ SMALLEST_PIVOT = 1e-7
 def best_trimming(
     influence: Floats, residuals: Floats, size: int, rival_gain: float, stop: StopFlag
 ) -> tuple[Ints, Mask, bool]:
-    """The set of `size` that gains most, what all sets that gain `rival_gain` share, and whether all were tried."""
+    """Return the set of `size` candidates with the highest gain, those that all rivals share, and if all were tried.
+
+    `influence` is the candidates' block of I − H, and `residuals` are theirs. A rival is a set that gains at least
+    `rival_gain`. Not all sets are tried if time runs out, or if some would leave a variable nearly undetermined.
+    """
     count = len(residuals)
-    factor = np.empty((size, count))
+    # Level i of these arrays describes the fit without `chosen[:i]`: the variance of each candidate's residual, that
+    # residual, and the gain so far. Row i of `factor` is the Cholesky row of `chosen[i]`.
     pivots = np.empty((size, count))
     rests = np.empty((size, count))
+    gains = np.zeros(size)
+    factor = np.empty((size, count))
     for sensor in range(count):
-        pivots[0, sensor], rests[0, sensor] = influence[sensor, sensor], residuals[sensor]
+        pivots[0, sensor] = influence[sensor, sensor]
+        rests[0, sensor] = residuals[sensor]
+    # The current set, in rising order. Each level goes on from the candidate after its entry.
     chosen = np.full(size, -1)
     best = np.arange(size)
-    gains = np.zeros(size)
-    memberships = np.zeros(count, np.int64)
+    highest_gain = -1.0
     rivals = 0
-    highest = -1.0
+    rivals_holding = np.zeros(count, np.int64)
     level = 0
-    is_whole = True
+    were_all_tried = True
     while level >= 0:
         if stop_requested(stop):
-            is_whole = False
+            were_all_tried = False
             break
         if level == size - 1:
+            # The last member. Nearly all time is spent here, so a test without a division rules out most sets.
             pivot_of = pivots[level]
             rest_of = rests[level]
             so_far = gains[level]
             for sensor in range(chosen[level] + 1, count):
                 if pivot_of[sensor] < SMALLEST_PIVOT:
-                    is_whole = False
-                elif rest_of[sensor] ** 2 >= (min(highest, rival_gain) - so_far) * pivot_of[sensor]:
-                    chosen[level], gain = sensor, so_far + rest_of[sensor] ** 2 / pivot_of[sensor]
-                    rivals += gain >= rival_gain
-                    for place in range(size):
-                        memberships[chosen[place]] += gain >= rival_gain
-                        best[place] = chosen[place] if gain > highest else best[place]
-                    highest = max(highest, gain)
+                    were_all_tried = False
+                elif rest_of[sensor] ** 2 >= (min(highest_gain, rival_gain) - so_far) * pivot_of[sensor]:
+                    chosen[level] = sensor
+                    gain = so_far + rest_of[sensor] ** 2 / pivot_of[sensor]
+                    if gain >= rival_gain:
+                        rivals += 1
+                        for place in range(size):
+                            rivals_holding[chosen[place]] += 1
+                    if gain > highest_gain:
+                        highest_gain = gain
+                        for place in range(size):
+                            best[place] = chosen[place]
             level -= 1
             continue
         chosen[level] += 1
         sensor = chosen[level]
         if sensor > count - (size - level):
+            # Too few candidates are left to fill the set.
             level -= 1
         elif pivots[level, sensor] < SMALLEST_PIVOT:
-            is_whole = False
+            were_all_tried = False
         else:
             _leave_out(influence, factor, pivots, rests, level, sensor)
             gains[level + 1] = gains[level] + rests[level, sensor] ** 2 / pivots[level, sensor]
             level += 1
             chosen[level] = sensor
-    return best, memberships == max(1, rivals), is_whole
+    # Without any rival, no candidate counts as shared.
+    return best, rivals_holding == max(1, rivals), were_all_tried
 
 
 @kernel
 def _leave_out(influence: Floats, factor: Floats, pivots: Floats, rests: Floats, level: int, sensor: int) -> None:
-    """Fill the next level, for the sensors after this one."""
+    """Leave out `sensor`: fill this level of `factor`, and the next level of `pivots` and `rests`.
+
+    The arrays are those of `best_trimming`. Only the entries of later sensors are needed, so only those are filled.
+    """
     after = sensor + 1
     root = np.sqrt(pivots[level, sensor])
     row = factor[level, after:]
@@ -80,6 +99,7 @@ def _leave_out(influence: Floats, factor: Floats, pivots: Floats, rests: Floats,
         known = factor[earlier, after:]
         for other in range(len(row)):
             row[other] -= share * known[other]
+    # With that row of the factor, one step of elimination gives the next level.
     step = rests[level, sensor] / root
     pivot_of = pivots[level, after:]
     rest_of = rests[level, after:]
