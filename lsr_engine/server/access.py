@@ -1,4 +1,4 @@
-"""Who may come in."""
+"""Who may use the server, by its settings and a visitor's login."""
 
 import hashlib
 import ipaddress
@@ -18,7 +18,10 @@ OPEN_REMEDY = (
 
 @dataclass(frozen=True)
 class Access:
-    """`allowed` holds addresses, and domains with their @. A server that `is_open` needs no login from anywhere."""
+    """The server's rules of access.
+
+    `allowed` holds email addresses, and domains with a leading @. A server that `is_open` needs no login from anywhere.
+    """
 
     has_login: bool
     allowed: frozenset[str]
@@ -28,10 +31,11 @@ class Access:
     def from_settings(cls, has_login: bool) -> "Access":
         entries = text_setting("LSR_ALLOW").lower().replace(",", " ").replace(";", " ").split()
         allowed = frozenset(entry.removeprefix("*") if "@" in entry else f"@{entry}" for entry in entries)
-        return cls(has_login, allowed, text_setting("LSR_NO_LOGIN").lower() in ("1", "true", "yes"))
+        is_open = text_setting("LSR_NO_LOGIN").lower() in ("1", "true", "yes")
+        return cls(has_login, allowed, is_open)
 
     def check(self, address: str | None) -> None:
-        """Before a server starts to listen there. None is every interface."""
+        """Raise an InputError unless a server may listen on this address. None means every interface."""
         if self.has_login and not self.allowed:
             remedy = "List addresses or domains in LSR_ALLOW, such as ann@example.org, @example.com."
             raise InputError("login is set up, but nobody is allowed in", remedy)
@@ -44,16 +48,22 @@ class Access:
             )
 
     def serves(self, host: str) -> bool:
+        """Return whether the server may be used at this host name or address."""
         return self.has_login or self.is_open or is_loopback(host)
 
     def admits(self, claims: Mapping[str, Any]) -> bool:
-        name, at, domain = str(claims.get("email") or "").lower().rpartition("@")
-        return bool(name) and _is_verified(claims) and not self.allowed.isdisjoint({name + at + domain, at + domain})
+        """Return whether the claims of a login's ID token name somebody who is allowed in."""
+        email = str(claims.get("email") or "").lower()
+        name, _, domain = email.rpartition("@")
+        if not name or not _is_verified(claims):
+            return False
+        return email in self.allowed or f"@{domain}" in self.allowed
 
 
 def refusal_of(claims: Mapping[str, Any]) -> str:
-    """Why a login that is not admitted was turned away."""
-    if not (email := claims.get("email")):
+    """Return the message that tells a visitor why their login was not admitted."""
+    email = claims.get("email")
+    if not email:
         return (
             "The login worked, but the provider's ID token holds no email address, so LSR cannot tell who you are. "
             "Whoever runs this server must have the provider put 'email' in the ID token; UserInfo is not read."
@@ -64,7 +74,7 @@ def refusal_of(claims: Mapping[str, Any]) -> str:
 
 
 def _is_verified(claims: Mapping[str, Any]) -> bool:
-    """Some providers do not say. One that says no is believed."""
+    """Return whether the email address counts as verified. Some providers do not say, and then it does."""
     return str(claims.get("email_verified", True)).lower() == "true"
 
 
@@ -76,5 +86,5 @@ def is_loopback(host: str) -> bool:
 
 
 def owner_key(kind: str, identity: str) -> str:
-    """A digest, so that the store holds no cookie that would let its reader in."""
+    """Return the key of a person's projects. It is a digest, so that the store holds no cookie to log in with."""
     return hashlib.sha256(ascii((kind, identity)).encode()).hexdigest()

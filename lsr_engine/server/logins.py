@@ -10,13 +10,16 @@ MOST_LOGINS = 100_000
 
 
 def login_key(cookies: Mapping[str, str]) -> str | None:
-    """The same for all tabs of one login, and None without one."""
+    """Return a key that is the same for all tabs of one login, or None if there is no login."""
     parts = sorted((name, value) for name, value in cookies.items() if name.startswith(LOGIN_COOKIE))
     return hashlib.sha256(ascii(parts).encode()).hexdigest() if parts else None
 
 
 class Logins:
-    """By their `login_key`. Only a login that a page has admitted is ever stored, and the longest unseen go first."""
+    """Remembers whether each login is open or has ended, by its `login_key`.
+
+    Only a login that a page has admitted is stored. Beyond MOST_LOGINS, the one that was seen longest ago is forgotten.
+    """
 
     def __init__(self) -> None:
         self._is_open: dict[str | None, bool] = {}
@@ -25,9 +28,11 @@ class Logins:
     def admit(self, key: str | None) -> None:
         with self._lock:
             if key:
+                # This moves the login to the end of the order. One that has ended stays ended.
                 self._is_open[key] = self._is_open.pop(key, True)
             if len(self._is_open) > MOST_LOGINS:
-                del self._is_open[next(iter(self._is_open))]
+                oldest = next(iter(self._is_open))
+                del self._is_open[oldest]
 
     def end(self, key: str | None) -> None:
         with self._lock:

@@ -20,7 +20,9 @@ from lsr_engine.systems.formats.project import project_text, read_project
 STORE_VERSION = 1
 MOST_PROJECTS = 100
 DAY = 86_400
-# No project can have this name.
+# How long to wait for another writer.
+LOCK_SECONDS = 30
+# The name under which the autosave is stored. No project can have it.
 AUTOSAVE = ""
 
 
@@ -30,6 +32,8 @@ class StoreError(LsrError):
 
 @dataclass(frozen=True)
 class Entry:
+    """A saved project in a list. `saved_at` is in seconds since the epoch."""
+
     name: str
     sensor_count: int
     saved_at: float
@@ -37,6 +41,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Store:
+    """The database in `folder`. An autosave is deleted after `autosave_days` without use."""
+
     folder: Path
     autosave_days: float = 30
 
@@ -46,26 +52,28 @@ class Store:
         return cls(folder.resolve(), number_setting("LSR_AUTOSAVE_DAYS", cls.autosave_days))
 
     def save(self, owner: str, name: str, system: System) -> None:
-        content = gzip.compress(project_text(system).encode(), 1)
+        """Store the system under this name, in place of any project of the same name."""
+        content = gzip.compress(project_text(system).encode(), compresslevel=1)
         with self._database() as database:
-            others = "SELECT count(*) FROM projects WHERE owner = ? AND name NOT IN (?, ?)"
-            if name != AUTOSAVE and database.execute(others, (owner, name, AUTOSAVE)).fetchone()[0] >= MOST_PROJECTS:
+            if name != AUTOSAVE and _count_other_projects(database, owner, name) >= MOST_PROJECTS:
                 raise InputError(f"the server keeps {MOST_PROJECTS} projects for each person", "Delete one first.")
             row = (owner, name, len(system.sensors), time.time(), content)
             database.execute("INSERT OR REPLACE INTO projects VALUES (?, ?, ?, ?, ?)", row)
 
     def open(self, owner: str, name: str) -> System | None:
+        """Return the project of this name, or None if there is none."""
+        query = "SELECT content FROM projects WHERE owner = ? AND name = ?"
         with self._database() as database:
-            row = database.execute(
-                "SELECT content FROM projects WHERE owner = ? AND name = ?", (owner, name)
-            ).fetchone()
+            row = database.execute(query, (owner, name)).fetchone()
+        if row is None:
+            return None
         try:
-            return row and read_project(gzip.decompress(row[0]).decode())
+            return read_project(gzip.decompress(row[0]).decode())
         except (OSError, EOFError, zlib.error, UnicodeError):
             raise InputError(f"the saved project {quoted(name)} is damaged", "Restore it from a backup.") from None
 
     def restored(self, owner: str) -> System | None:
-        """The autosave, whose days then start again. One that cannot be opened is set aside, not written over."""
+        """Return the autosave, and restart its days. One that cannot be opened is set aside, not written over."""
         try:
             system = self.open(owner, AUTOSAVE)
         except InputError as error:
@@ -83,6 +91,7 @@ class Store:
             database.execute("UPDATE projects SET name = ? WHERE owner = ? AND name = ?", (name, owner, AUTOSAVE))
 
     def entries(self, owner: str) -> list[Entry]:
+        """Return this person's projects, the newest first and without the autosave."""
         query = "SELECT name, sensor_count, saved_at FROM projects WHERE owner = ? AND name != ? ORDER BY saved_at DESC"
         with self._database() as database:
             return [Entry(*row) for row in database.execute(query, (owner, AUTOSAVE))]
@@ -93,19 +102,13 @@ class Store:
 
     @contextmanager
     def _database(self) -> Iterator[sqlite3.Connection]:
-        """One transaction, which first drops the expired autosaves."""
+        """Open the database for one transaction, which first drops the expired autosaves."""
         try:
             self.folder.mkdir(0o700, parents=True, exist_ok=True)
-            (path := self.folder / "projects.sqlite3").touch(0o600)
-            with closing(sqlite3.connect(path, timeout=30)) as database, database:
-                if (version := database.execute("PRAGMA user_version").fetchone()[0]) > STORE_VERSION:
-                    raise StoreError("A newer LSR made the data folder. Upgrade LSR, or set LSR_DATA to another.")
-                if not version:
-                    database.executescript(
-                        "CREATE TABLE IF NOT EXISTS projects (owner TEXT, name TEXT, sensor_count INTEGER, "
-                        "saved_at REAL, content BLOB, PRIMARY KEY (owner, name));"
-                        f"PRAGMA user_version = {STORE_VERSION}"
-                    )
+            path = self.folder / "projects.sqlite3"
+            path.touch(0o600)
+            with closing(sqlite3.connect(path, timeout=LOCK_SECONDS)) as database, database:
+                _prepare(database)
                 oldest = time.time() - self.autosave_days * DAY
                 database.execute("DELETE FROM projects WHERE name = ? AND saved_at < ?", (AUTOSAVE, oldest))
                 yield database
@@ -114,3 +117,23 @@ class Store:
             raise StoreError(
                 f"The server's data folder cannot be used ({reason}). Download your project, and check LSR_DATA."
             ) from None
+
+
+def _prepare(database: sqlite3.Connection) -> None:
+    """Create the table in a new database, and refuse a database of a newer version."""
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    if version > STORE_VERSION:
+        raise StoreError("A newer LSR made the data folder. Upgrade LSR, or set LSR_DATA to another.")
+    if not version:
+        database.executescript(
+            "CREATE TABLE IF NOT EXISTS projects (owner TEXT, name TEXT, sensor_count INTEGER, "
+            "saved_at REAL, content BLOB, PRIMARY KEY (owner, name));"
+            f"PRAGMA user_version = {STORE_VERSION}"
+        )
+
+
+def _count_other_projects(database: sqlite3.Connection, owner: str, name: str) -> int:
+    """Return how many projects this person has besides `name` and the autosave."""
+    query = "SELECT count(*) FROM projects WHERE owner = ? AND name NOT IN (?, ?)"
+    (count,) = database.execute(query, (owner, name, AUTOSAVE)).fetchone()
+    return count

@@ -22,10 +22,12 @@ class Trial:
 
 @dataclass(eq=False)
 class Job(Generic[Outcome]):
-    """Once `ended` is set, it has a `result` or an `error`.
+    """A call of an analysis function. Once `ended` is set, the job has a `result` or an `error`.
 
-    `function` is a public analysis function. If it takes `progress` and `cancel`, it gets them.
-    `size` is the result's, in bytes. A `trial` is the answer to Cancel until the second run has passed it.
+    `function` is a public analysis function. If it takes `progress` and `cancel`, it gets them. `serial` gives the
+    order of submission, and `size` is that of the pickled result in bytes. A job `is_long` once it has outlasted its
+    trial (see `fair_queue`). If it must start again, `trial` holds what it had found. Cancelling returns that, until
+    the second run has got further.
     """
 
     function: Callable[..., Outcome]
@@ -42,6 +44,7 @@ class Job(Generic[Outcome]):
     cancelled: threading.Event = field(default_factory=threading.Event)
 
     def end(self, result: Outcome | None = None, error: str | None = None) -> None:
+        """End the job, and release the data that only a run needs."""
         self.result = result
         self.error = error
         self.arguments = {}
@@ -49,5 +52,6 @@ class Job(Generic[Outcome]):
         self.ended.set()
 
     def hand_in(self, pickled: bytes) -> None:
+        """End the job with this pickled result."""
         self.size = len(pickled)
         self.end(result=pickle.loads(pickled))

@@ -21,18 +21,22 @@ from lsr_engine.runtime import memory
 from lsr_engine.runtime.budget import StopSignal
 from lsr_engine.runtime.compiled import NotCompiled, without_compiling, working_clock
 
+# What the parent sends: a job, or a signal to stop that comes from the user or from the server's time limit.
 RUN = "run"
 CANCEL = "cancel"
 AT_LIMIT = "at limit"
+# What the worker replies. PAUSED comes with seconds spent compiling, and RESULT with the pickled result.
 READY = "ready"
 PAUSED = "paused"
 PROGRESS = "progress"
 RESULT = "result"
 ERROR = "error"
+# How often time spent compiling is reported.
 PAUSE_SECONDS = 0.1
 
 
 def main(megabytes: float, niceness: int) -> None:
+    """Run one job after another, within this much memory and at this much lower priority."""
     # Ctrl-C reaches the whole process group; the parent decides what ends.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     memory.allow(megabytes)
@@ -72,23 +76,25 @@ def can_be_cancelled(function: Callable[..., Any]) -> bool:
 
 
 def _load_kernels() -> None:
-    """Those of the overview, if they have been compiled. If not, a job does that, and says so."""
+    """Load the kernels of the overview, if they have been compiled. If not, the first job compiles them and says so."""
     with suppress(NotCompiled, LsrError), without_compiling():
         api.degree_of_redundancy("sample:assembly")
         api.system_reliability("sample:assembly")
 
 
 def _report_pauses(reply: Callable[[str, object], None]) -> None:
-    """Compiling counts towards no limit."""
+    """Tell the parent how long kernels have been compiling, because that time counts towards no limit."""
     reported = time.perf_counter() - working_clock()
     while True:
         time.sleep(PAUSE_SECONDS)
-        if (paused := time.perf_counter() - working_clock()) > reported + PAUSE_SECONDS / 2:
+        paused = time.perf_counter() - working_clock()
+        if paused > reported + PAUSE_SECONDS / 2:
             reply(PAUSED, paused - reported)
             reported = paused
 
 
 def _listen(source: BinaryIO, requests: queue.SimpleQueue[Any]) -> None:
+    """Queue the jobs and pass on the signals to stop. When the pipe closes, end this process and its solvers."""
     cancel = StopSignal()
     try:
         while True:
