@@ -22,11 +22,16 @@ POLL_SECONDS = 0.02
 
 
 class Child:
-    """`replies` holds what it sends as (kind, content), and (DIED, None) at its end."""
+    """A Python process, started with these command-line arguments.
+
+    `replies` holds what it sends, each as (kind, content), and then (DIED, None) when it has ended.
+    """
 
     def __init__(self, *arguments: str) -> None:
         # The child must import this very package, installed or not, and nothing from the current folder.
-        paths = [str(Path(__file__).resolve().parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
+        paths = [str(Path(__file__).resolve().parents[2])]
+        if os.environ.get("PYTHONPATH"):
+            paths.append(os.environ["PYTHONPATH"])
         self._process = subprocess.Popen(
             [sys.executable, "-P", *arguments],
             stdin=subprocess.PIPE,
@@ -41,18 +46,19 @@ class Child:
         return self._process.poll() is None
 
     def send(self, *message: object) -> None:
-        # A dead child shows in its replies.
+        """Send the arguments as one tuple. If the child has died, that shows in its replies and not here."""
         with suppress(OSError):
             if self._process.stdin:
                 self._process.stdin.write(pickle.dumps(message))
                 self._process.stdin.flush()
 
     def kill(self) -> None:
-        """With the programs that it has started."""
-        with suppress(psutil.Error):
-            for program in psutil.Process(self._process.pid).children(recursive=True) if self.is_alive else ():
-                with suppress(psutil.Error):
-                    program.kill()
+        """Kill the child and the programs that it has started."""
+        if self.is_alive:
+            with suppress(psutil.Error):
+                for program in psutil.Process(self._process.pid).children(recursive=True):
+                    with suppress(psutil.Error):
+                        program.kill()
         self._process.kill()
         self._process.wait()
         if self._process.stdin:
@@ -60,6 +66,7 @@ class Child:
                 self._process.stdin.close()
 
     def _drain(self) -> None:
+        """Move the child's replies into the queue until its pipe closes."""
         if self._process.stdout:
             with self._process.stdout as replies, suppress(EOFError, pickle.UnpicklingError, OSError):
                 while True:
@@ -71,9 +78,11 @@ Process = TypeVar("Process", bound=Child)
 
 
 def live_child(idle: queue.LifoQueue[Process]) -> Process | None:
+    """Take an idle child that is still alive, and drop the dead ones before it. Return None if there is none."""
     with suppress(queue.Empty):
         while True:
-            if (child := idle.get_nowait()).is_alive:
+            child = idle.get_nowait()
+            if child.is_alive:
                 return child
     return None
 
@@ -86,11 +95,12 @@ class Script:
         self._idle: queue.LifoQueue[Child] = queue.LifoQueue()
 
     def ask(self, request: object, gives_up: Callable[[], bool]) -> Any:
-        """The answer; None if the script has none, died, or was given up on."""
+        """Return the script's answer, or None if it has none, if it died, or if `gives_up` turned true first."""
         # Run by path, since importing this package takes longer than most requests do.
         child = live_child(self._idle) or Child(str(self._path))
         child.send(request)
-        kind = answer = None
+        kind = None
+        answer = None
         try:
             while kind is None and not gives_up():
                 with suppress(queue.Empty):

@@ -20,7 +20,10 @@ from lsr_engine.runtime.threads import Outcome, Task, map_in_order
 
 CONNECT_SECONDS = 3
 POLL_SECONDS = 0.05
+# While an outcome is awaited, the cluster is asked this often whether it still has workers.
 ROLL_CALL_SECONDS = 1.0
+# So many tasks are sent ahead for each thread of the cluster.
+TASKS_PER_THREAD = 4
 _clients: dict[str, Any] = {}
 # On a worker: the work at hand, by its key.
 _held: dict[str, tuple[Callable[[Any], Any], Budget]] = {}
@@ -28,7 +31,7 @@ _lock = threading.Lock()
 
 
 def connected(address: str) -> Any:
-    """A client of a scheduler whose workers have this version of LSR."""
+    """Return a client of the scheduler. Raise an InputError unless it has workers, all with this version of LSR."""
     try:
         import distributed
     except ImportError:
@@ -55,7 +58,10 @@ def connected(address: str) -> Any:
 def map_on_cluster(
     work: Callable[[Task], Outcome], tasks: Iterable[Task], budget: Budget
 ) -> Generator[Outcome, None, None]:
-    """Dask gives a lost worker's tasks to another. What is left if the time or the cluster ends is done here."""
+    """Yield the outcomes in order, like `map`, from the budget's cluster.
+
+    Dask gives a lost worker's tasks to another. If time runs out or the cluster is lost, the rest is done locally.
+    """
     tasks = iter(tasks)
     unfinished: deque[Task] = deque()
     try:
@@ -75,7 +81,7 @@ def map_on_cluster(
 def _outcomes(
     client: Any, work: Callable[[Task], Outcome], tasks: Iterator[Task], unfinished: deque[Task], budget: Budget
 ) -> Generator[Outcome, None, None]:
-    """A task is in `unfinished` from when it is drawn until its outcome is given."""
+    """Yield the outcomes from the cluster. A task is in `unfinished` from when it is drawn until it is yielded."""
     import cloudpickle
 
     key = uuid.uuid4().hex
@@ -83,7 +89,7 @@ def _outcomes(
     with _while_connected(client), warnings.catch_warnings(action="ignore"):
         # A task's result can be made again if its worker dies, which scattered data cannot.
         packed = client.submit(bytes, cloudpickle.dumps((work, budget)), key=f"work-{key}")
-        ahead = 4 * _threads(client) or 1
+        ahead = max(1, TASKS_PER_THREAD * _threads(client))
     try:
         while True:
             for task in itertools.islice(tasks, ahead - len(unfinished)):
@@ -105,7 +111,7 @@ def _outcomes(
 
 @contextmanager
 def _while_connected(client: Any) -> Iterator[None]:
-    """A client that has lost its scheduler may raise anything."""
+    """Turn any error into `_Unavailable` if the client has lost its scheduler, since it may then raise anything."""
     try:
         yield
     except Exception:
@@ -119,12 +125,15 @@ class _Unavailable(Exception):
 
 
 def _outcome(future: Any, client: Any, budget: Budget) -> Any:
+    """Wait for the outcome of one task. Raise `_Unavailable` if time runs out or no worker can do it."""
     import distributed
 
     roll_call = time.monotonic() + ROLL_CALL_SECONDS
     while not budget.spent or future.status == "finished":
+        # A finished outcome still needs time to travel here.
+        timeout = CONNECT_SECONDS if future.status == "finished" else POLL_SECONDS
         try:
-            return future.result(POLL_SECONDS if future.status != "finished" else CONNECT_SECONDS)
+            return future.result(timeout)
         except (distributed.KilledWorker, distributed.CancelledError):
             break
         except TimeoutError:
@@ -136,22 +145,33 @@ def _outcome(future: Any, client: Any, budget: Budget) -> Any:
 
 
 def _threads(client: Any) -> int:
+    """Return how many threads the cluster's workers have, which is 0 if the scheduler is lost."""
     return sum(client.nthreads().values()) if client.status == "running" else 0
 
 
 def _run(key: str, packed: bytes, task: Any) -> Any:
+    """On a worker: do one task. The first task of some work unpacks that work, and starts its budget."""
     with _lock:
         if key not in _held:
-            # A client that died has released nothing.
-            for stale in [other for other, (_, budget) in _held.items() if budget.spent]:
-                _held.pop(stale)[1].__exit__()
-            _held[key] = pickle.loads(packed)
-            _held[key][1].__enter__()
-        work = _held[key][0]
+            # A client that died has not released its work.
+            stale_keys = [other for other, (_, budget) in _held.items() if budget.spent]
+            for stale_key in stale_keys:
+                _drop(stale_key)
+            work, budget = pickle.loads(packed)
+            _held[key] = (work, budget)
+            budget.__enter__()
+        work, _ = _held[key]
     return work(task)
 
 
 def _release(key: str) -> None:
+    """On a worker: forget this work, if it is held."""
     with _lock:
         if key in _held:
-            _held.pop(key)[1].__exit__()
+            _drop(key)
+
+
+def _drop(key: str) -> None:
+    """Forget this work and end its budget, which stops its running tasks. The caller holds the lock."""
+    _, budget = _held.pop(key)
+    budget.__exit__()

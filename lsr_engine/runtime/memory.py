@@ -18,11 +18,12 @@ def allow(megabytes: float) -> None:
 
 
 def memory_limit() -> float:
+    """Return the bytes that this process may use."""
     return min(_allowance, machine_memory())
 
 
 def machine_memory() -> float:
-    """The bytes of the machine or of its container."""
+    """Return the bytes of memory that the machine has, or its container if that has fewer."""
     limits = [psutil.virtual_memory().total]
     for path in CONTAINER_LIMITS:
         with suppress(ValueError, OSError):

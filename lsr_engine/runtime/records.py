@@ -30,7 +30,7 @@ structref.define_boxing(RecordType, Record)
 
 @kernel
 def by_reference(table: Table) -> Table:
-    """The named tuple as a record. A kernel reads the same fields from it, and shares its arrays."""
+    """Return the named tuple as a record. A kernel reads the same fields from it, and shares its arrays."""
     return _as_record(table)
 
 
@@ -53,12 +53,13 @@ def _compiled_as_record(table: Any) -> Any:
 
 @intrinsic
 def _copy_fields(typing_context: Any, table: Any, record: Any) -> Any:
-    """`record.name = table.name` for every field, which compiled Python cannot write as a loop."""
+    """Do `record.name = table.name` for every field, which compiled Python cannot write as a loop."""
 
     def copy(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        table_value, record_value = arguments
         for place, (name, field_type) in enumerate(zip(table.fields, table.types, strict=True)):
             assign = context.get_setattr(name, signature(types.void, record, field_type))
-            assign(builder, (arguments[1], builder.extract_value(arguments[0], place)))
+            assign(builder, (record_value, builder.extract_value(table_value, place)))
         return context.get_dummy_value()
 
     return types.void(table, record), copy

@@ -8,11 +8,14 @@ from lsr_engine.model.phrases import quoted
 
 
 def text_setting(name: str) -> str:
+    """Return the value of an environment variable, which is empty if it is not set."""
     return os.environ.get(name, "").strip()
 
 
 def number_setting(name: str, default: float, least: float = 1) -> float:
-    if not (text := text_setting(name)):
+    """Return the finite number in an environment variable, or `default` if it is not set."""
+    text = text_setting(name)
+    if not text:
         return default
     try:
         value = float(text)

@@ -11,15 +11,17 @@ Outcome = TypeVar("Outcome")
 
 
 def thread_count() -> int:
-    """The cores this process may use, unless LSR_THREADS says otherwise."""
+    """Return the number in LSR_THREADS, or else the number of cores that this process may use."""
     setting = os.environ.get("LSR_THREADS", "")
     if setting.isdecimal() and int(setting) > 0:
         return int(setting)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def map_in_order(work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Generator[Outcome, None, None]:
-    """Like `map`, on threads. It draws few tasks ahead, so `tasks` may be endless."""
+    """Yield the outcomes in order, like `map`, from threads. It draws few tasks ahead, so `tasks` may be endless."""
     threads = thread_count()
     pool = ThreadPoolExecutor(threads)
     running: deque[Future[Outcome]] = deque()

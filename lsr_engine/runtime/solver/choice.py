@@ -10,11 +10,11 @@ from lsr_engine.runtime.solver.named import NamedSolverModel
 
 
 def name() -> str:
-    """The solver in use: "highs", or PuLP's name for another."""
+    """Return the name of the solver in use: "highs", or PuLP's name for another."""
     setting = os.environ.get("LSR_SOLVER", "").strip()
     return "highs" if setting.lower() in ("", "highs") else setting
 
 
 def prepared(problem: pulp.LpProblem) -> Model:
-    """The minimisation `problem`, ready to be solved many times under other bounds."""
+    """Return the minimisation `problem` as a model, ready to be solved many times under other bounds."""
     return HighsModel(problem) if name() == "highs" else NamedSolverModel(problem, name())

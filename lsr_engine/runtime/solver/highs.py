@@ -24,10 +24,12 @@ _model_numbers = itertools.count()
 
 
 class _Process(Child):
+    """A process that runs HiGHS. `loaded` is the number of the model that it holds, if any."""
+
     def __init__(self) -> None:
         # Run by path, since importing this package would take longer than most models do.
         super().__init__(str(Path(__file__).with_name("highs_process.py")))
-        self.loaded = -1
+        self.loaded: int | None = None
 
 
 _idle: queue.LifoQueue[_Process] = queue.LifoQueue()
@@ -42,6 +44,8 @@ def warm_up() -> None:
 
 
 class HighsModel(Model):
+    """A model as the arrays that HiGHS takes. The constraints are the rows of a matrix in CSR form."""
+
     def __init__(self, problem: pulp.LpProblem) -> None:
         super().__init__(problem)
         self._number = next(_model_numbers)
@@ -68,7 +72,9 @@ class HighsModel(Model):
         if budget.spent:
             return solution
         process = live_child(_idle) or _Process()
-        process.send(None if process.loaded == self._number else self._arrays, dict(fixed or {}), start)
+        # A process that holds this model already is not sent it again.
+        arrays = None if process.loaded == self._number else self._arrays
+        process.send(arrays, dict(fixed or {}), start)
         process.loaded = self._number
         try:
             while not solution.finished and not budget.spent:
@@ -91,4 +97,5 @@ class HighsModel(Model):
 
 
 def _limits(values: list[float | None], missing: float) -> Floats:
+    """Return PuLP's limits as an array, with `missing` where there is no limit."""
     return np.array([missing if value is None else value for value in values], dtype=float)

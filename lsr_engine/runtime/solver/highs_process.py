@@ -1,4 +1,8 @@
-"""The script that runs HiGHS. It reports every better point and bound at once, as it may be killed."""
+"""The script that runs HiGHS. It reports every better point and bound at once, as it may be killed.
+
+A request is (the model's arrays or None to keep the last model, the fixed values, a starting point or None). The
+replies "point", "bound" and "result" hold fields of a `Solution`. The reply "failed" holds the status from HiGHS.
+"""
 
 import math
 import os
@@ -27,15 +31,19 @@ OPTIONS = {
     "mip_pool_soft_limit": 1,
     "mip_pscost_minreliable": 0,
 }
+# A bound is reported once it has risen by this much.
+BOUND_STEP = 1e-3
 
 
 def main() -> None:
+    # Ctrl-C reaches the whole process group; the parent decides what ends.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    os.dup2(2, 1)  # what HiGHS prints must not get into the replies
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
+        """Queue the requests, and end the process as soon as the parent closes the pipe."""
         try:
             while True:
                 requests.put(pickle.load(sys.stdin.buffer))
@@ -54,6 +62,8 @@ def main() -> None:
 
 
 class _Session:
+    """One instance of HiGHS, with the last model that it was given."""
+
     def __init__(self, reply: Callable[[str, object], None]) -> None:
         self.reply = reply
         self.highs = highspy.Highs()
@@ -70,7 +80,9 @@ class _Session:
         self.bound = -math.inf
         lower = self.model["lower"].copy()
         upper = self.model["upper"].copy()
-        lower[list(fixed)] = upper[list(fixed)] = list(fixed.values())
+        for place, value in fixed.items():
+            lower[place] = value
+            upper[place] = value
         is_mip = self.model["integer"].any()
         # A linear program goes on from its last basis. A MIP starts afresh, so that ties break alike in any process.
         if model or is_mip:
@@ -97,19 +109,34 @@ class _Session:
             self.reply("failed", highs.modelStatusToString(status))
 
     def _load(self, lower: Any, upper: Any) -> None:
+        """Pass the model to HiGHS afresh, with these limits on its variables."""
         model = self.model
+        column_count = len(lower)
+        row_count = len(model["row_lower"])
+        nonzero_count = len(model["values"])
         self.highs.passModel(
-            len(lower), len(model["row_lower"]), len(model["values"]),
-            int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), model["offset"],
-            model["costs"], lower, upper, model["row_lower"], model["row_upper"],
-            model["starts"], model["columns"], model["values"], model["integer"],
-        )  # fmt: skip
+            column_count,
+            row_count,
+            nonzero_count,
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            model["offset"],
+            model["costs"],
+            lower,
+            upper,
+            model["row_lower"],
+            model["row_upper"],
+            model["starts"],
+            model["columns"],
+            model["values"],
+            model["integer"],
+        )
 
     def _on_point(self, event: Any) -> None:
         self.reply("point", {"values": np.array(event.data_out.mip_solution)})
 
     def _on_bound(self, event: Any) -> None:
-        if event.data_out.mip_dual_bound > self.bound + 1e-3:
+        if event.data_out.mip_dual_bound > self.bound + BOUND_STEP:
             self.bound = event.data_out.mip_dual_bound
             self.reply("bound", {"bound": self.bound})
 

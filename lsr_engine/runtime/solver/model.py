@@ -13,6 +13,7 @@ from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.errors import LsrError
 from lsr_engine.runtime.budget import Budget
 
+# The values of the variables that are held fixed, by their places.
 Fixed: TypeAlias = Mapping[int, float]
 
 
@@ -36,7 +37,7 @@ Watch: TypeAlias = Callable[[Solution], None]
 
 
 class Model(ABC):
-    """Variables go by their place in `values`, which `places` gives."""
+    """A minimisation problem that has been prepared for one solver."""
 
     def __init__(self, problem: pulp.LpProblem) -> None:
         self.problem = problem
@@ -44,6 +45,7 @@ class Model(ABC):
         self._places = {variable.name: place for place, variable in enumerate(self.variables)}
 
     def places(self, variables: Iterable[pulp.LpVariable]) -> Ints:
+        """Return where these variables are in a solution's `values`, in `start` and in `fixed`."""
         return np.array([self._places[variable.name] for variable in variables], dtype=np.int64)
 
     @abstractmethod

@@ -31,6 +31,8 @@ _SOLVER = Script(Path(__file__).with_name("named_process.py"))
 
 
 class NamedSolverModel(Model):
+    """A model for the solver that has this `name` in PuLP. It reports nothing on its way, so `watch` is unused."""
+
     def __init__(self, problem: pulp.LpProblem, name: str) -> None:
         super().__init__(problem)
         _check_works(name)
@@ -66,7 +68,7 @@ class NamedSolverModel(Model):
 
 
 def _ask(request: dict[str, Any], seconds: int, budget: Budget) -> dict[str, Any]:
-    """The answer of `named_process`, with a status and the seconds even where it has none."""
+    """Return the answer of `named_process`, with a status and the seconds even where it has none."""
     began = time.monotonic()
 
     def gives_up() -> bool:
@@ -78,7 +80,9 @@ def _ask(request: dict[str, Any], seconds: int, budget: Budget) -> dict[str, Any
 
 
 def _check_works(name: str) -> None:
-    if fault := _fault_of(name):
+    """Raise an InputError, which lists the solvers that work, if this one does not."""
+    fault = _fault_of(name)
+    if fault:
         working = [other for other in dict.fromkeys(pulp.listSolvers()) if other == "HiGHS" or not _fault_of(other)]
         raise InputError(
             f"the solver {quoted(name)} {fault}",
@@ -89,7 +93,10 @@ def _check_works(name: str) -> None:
 
 @cache
 def _fault_of(name: str) -> str | None:
-    """Why this solver cannot be used, judged by a tiny MIP whose optimum is 2 and whose relaxation gives 1.5."""
+    """Return why this solver cannot be used, or None if it can.
+
+    It is tried on a tiny MIP whose optimum is 2 and whose relaxation gives 1.5.
+    """
     if name not in pulp.listSolvers():
         return "is not installed"
     problem = pulp.LpProblem("trial")

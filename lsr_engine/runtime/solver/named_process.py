@@ -24,7 +24,9 @@ GLPK = "GLPK_CMD"
 LOGGED = ("CPLEX_CMD", "GUROBI_CMD")
 _STOPPED_EARLY = re.compile(r"limit (exceeded|reached)|Aborted|Solve interrupted|Out of memory", re.IGNORECASE)
 _PROVED_INFEASIBLE = re.compile(r"- (Integer )?infeasible|Model is infeasible|Infeasible model", re.IGNORECASE)
+# How far a point may miss a constraint, in proportion to its terms, or a whole number.
 FEASIBILITY = 1e-4
+LONGEST_ERROR = 200
 
 
 def main() -> None:
@@ -40,7 +42,8 @@ def main() -> None:
         try:
             answer = _solved(**request)
         except Exception as error:
-            answer = {"error": " ".join(str(error).split())[:200] or type(error).__name__}
+            one_line = " ".join(str(error).split())
+            answer = {"error": one_line[:LONGEST_ERROR] or type(error).__name__}
         replies.write(pickle.dumps(("answer", answer)))
         replies.flush()
 
@@ -48,12 +51,13 @@ def main() -> None:
 def _solved(
     name: str, model: Any, fixed: dict[str, float], start: dict[str, float], seconds: int, folder: str
 ) -> dict[str, Any]:
-    """The solver's claim, its point by the variables' names, the objective there, and the time that it took."""
+    """Return the solver's status and time and, if it has a feasible point, that point by name and its objective."""
     variables, problem = pulp.LpProblem.fromDict(model)
-    for variable, value in fixed.items():
-        variables[variable].lowBound = variables[variable].upBound = value
-    for variable, value in start.items():
-        variables[variable].varValue = value
+    for variable_name, value in fixed.items():
+        variables[variable_name].lowBound = value
+        variables[variable_name].upBound = value
+    for variable_name, value in start.items():
+        variables[variable_name].varValue = value
     log = Path(folder, "solver.log")
     solver = _solver(name, seconds, bool(start), log)
     solver.tmpDir = folder
@@ -65,20 +69,24 @@ def _solved(
         if name not in LOGGED:
             raise
     used = time.monotonic() - began
-    status = _status(problem, log.read_text(errors="replace") if log.exists() else "")
+    log_text = log.read_text(errors="replace") if log.exists() else ""
+    status = _status(problem, log_text)
     if status not in (OPTIMAL, FEASIBLE):
         return {"status": status, "seconds": used}
-    for each in variables.values():
-        each.varValue = each.varValue or 0.0
+    for variable in variables.values():
+        variable.varValue = variable.varValue or 0.0
     if not _is_feasible(problem):
         return {"status": UNKNOWN, "seconds": used}
-    values = {variable: each.varValue for variable, each in variables.items()}
+    values = {variable_name: variable.varValue for variable_name, variable in variables.items()}
     return {"status": status, "seconds": used, "values": values, "objective": pulp.value(problem.objective) or 0.0}
 
 
 @cache
 def _settings_taken(name: str) -> frozenset[str]:
-    """Asked once, since the test of whether a solver is there can start its program."""
+    """Return the names of the settings that this solver takes, or raise a RuntimeError if it cannot be used.
+
+    The answer is cached, because the test of whether a solver is installed can start its program.
+    """
     plain = pulp.getSolver(name, msg=False)
     if not plain.available():
         raise RuntimeError("it is not installed, or has no licence")
@@ -89,7 +97,7 @@ def _settings_taken(name: str) -> frozenset[str]:
 
 
 def _solver(name: str, seconds: int, has_start: bool, log: Path) -> Any:
-    """With those of the settings that it takes."""
+    """Return PuLP's solver of this name, with those of our settings that it takes."""
     taken = _settings_taken(name)
     settings: dict[str, Any] = {"gapRel": 0, "timeLimit": seconds, "warmStart": has_start}
     if name in LOGGED:
@@ -101,7 +109,10 @@ def _solver(name: str, seconds: int, has_start: bool, log: Path) -> Any:
 
 
 def _is_feasible(problem: Any) -> bool:
-    """Solvers print their points to a few digits, so each constraint's slack is in proportion to its terms."""
+    """Return whether the variables' values meet all constraints, and are whole where they must be.
+
+    Solvers print their points to a few digits, so each constraint may be missed in proportion to its terms.
+    """
     for constraint in problem.constraints():
         size = sum(abs(coefficient * variable.varValue) for variable, coefficient in constraint.items())
         if not constraint.valid(FEASIBILITY * (1 + size)):
@@ -111,6 +122,7 @@ def _is_feasible(problem: Any) -> bool:
 
 
 def _status(problem: Any, log: str) -> str:
+    """Return what the solver has shown, judged by PuLP's status and by the solver's `log` if there is one."""
     # `problem.status` reads "Optimal" for any point.
     if problem.sol_status == pulp.LpSolutionOptimal:
         return FEASIBLE if _STOPPED_EARLY.search(log) else OPTIMAL
