@@ -32,6 +32,16 @@ def run_commands(block):
             assert (program, outcome.exit_code) == ("lsr", 0), (line, outcome.stderr)
 
 
+def check_tree(block):
+    """It shows every package and every analysis, and no folder that is not there."""
+    shown = set(re.findall(r"(\w+)/", block))
+    package = ROOT / "lsr_engine"
+    packages = [*package.glob("*/__init__.py"), *package.glob("analyses/*/__init__.py")]
+    assert {path.parent.name for path in packages} <= shown
+    folders = {path.name for top in ("lsr_engine", "tests", "pages") for path in (ROOT / top).glob("**")}
+    assert shown <= folders
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if "```" in text_of(page)], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -50,6 +60,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
             assert not lsr.load_system("example.csv").notices
         elif language == "toml":
             assert tomllib.loads(block)
+        elif language == "text":
+            check_tree(block)
         else:
             assert language == "nginx", "an example that nothing runs"
 
