@@ -38,3 +38,7 @@ class InputError(LsrError, ValueError):
         # A subclass may carry further attributes.
         placed.__dict__ = self.__dict__ | placed.__dict__
         return placed
+
+
+class SolverError(LsrError):
+    """The MIP solver stopped without an answer, and not because time was up."""

@@ -11,9 +11,9 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Ints
+from lsr_engine.model.errors import SolverError
 from lsr_engine.model.results import Redundancy
 from lsr_engine.runtime.budget import Budget, Interrupted
-from lsr_engine.runtime.solver import SolverError
 
 
 class Findings:

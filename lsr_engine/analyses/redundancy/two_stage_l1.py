@@ -14,6 +14,7 @@ from lsr_engine.analyses.redundancy.programs import row_terms
 from lsr_engine.matroid.balancing import unit_rows
 from lsr_engine.matroid.tableau import tableau
 from lsr_engine.model.arrays import NO_SENSORS, Ints
+from lsr_engine.model.errors import SolverError
 from lsr_engine.model.phrases import counted
 from lsr_engine.runtime import solver
 from lsr_engine.runtime.budget import Interrupted
@@ -89,7 +90,7 @@ class _Programs:
             fixed |= {self._positive[zero]: 0.0, self._negative[zero]: 0.0}
         try:
             solution = self._model.solve(findings.budget, fixed)
-        except solver.SolverError:
+        except SolverError:
             self.unsolved += 1
             return NO_SENSORS
         if not solution.finished:

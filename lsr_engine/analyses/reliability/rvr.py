@@ -20,9 +20,9 @@ from lsr_engine.analyses.reliability.rref_kernels import RrefFinder
 from lsr_engine.analyses.reliability.sampling import FIRST_BATCH, Sampler, run_sampler
 from lsr_engine.analyses.reliability.tally import Tally
 from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.errors import SolverError
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget, Interrupted
-from lsr_engine.runtime.solver import SolverError
 
 CELLS_PER_BATCH = 1e8
 

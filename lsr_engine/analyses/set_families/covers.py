@@ -5,14 +5,12 @@ and `columns` describe a problem.
 """
 
 import itertools
-from collections.abc import Callable
 
 import numpy as np
 import pulp
 
 from lsr_engine.analyses.set_families import cover_kernels, genetic_kernels
 from lsr_engine.model.arrays import Floats, Ints, Mask
-from lsr_engine.model.methods import Method
 from lsr_engine.runtime import solver
 from lsr_engine.runtime.budget import Budget
 
@@ -114,13 +112,6 @@ class GeneticCovers(GreedyCovers):
             self._most_entries = len(columns)
             self.evolution = history
         return sensors[best]
-
-
-COVERS: dict[str, Method[Callable[[Floats, Budget], GreedyCovers]]] = {
-    "exact": Method(ExactCovers, "The cheapest covers, by branch and bound."),
-    "greedy": Method(GreedyCovers, "The quickest, and seldom far off."),
-    "genetic": Method(GeneticCovers, "The genetic algorithm of Koutras et al."),
-}
 
 
 def _by_solver(starts: Ints, columns: Ints, costs: Floats, best: Mask, budget: Budget) -> tuple[Mask, bool]:

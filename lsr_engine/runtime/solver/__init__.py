@@ -1,6 +1,6 @@
 """The one way to solve a PuLP model: by HiGHS, or by the solver that LSR_SOLVER names."""
 
-from lsr_engine.runtime.solver.choice import name, prepared
-from lsr_engine.runtime.solver.model import Model, Solution, SolverError
+import lazy_loader
 
-__all__ = ["Model", "Solution", "SolverError", "name", "prepared"]
+# The names are listed in __init__.pyi. Each is imported when it is first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

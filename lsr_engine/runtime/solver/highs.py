@@ -15,9 +15,10 @@ import numpy as np
 import pulp
 
 from lsr_engine.model.arrays import Floats
+from lsr_engine.model.errors import SolverError
 from lsr_engine.runtime.budget import WATCH_SECONDS, Budget
 from lsr_engine.runtime.child import DIED, Child, live_child
-from lsr_engine.runtime.solver.model import Fixed, Model, Solution, SolverError, Watch
+from lsr_engine.runtime.solver.model import Fixed, Model, Solution, Watch
 from lsr_engine.runtime.threads import thread_count
 
 _model_numbers = itertools.count()

@@ -10,15 +10,10 @@ import numpy as np
 import pulp
 
 from lsr_engine.model.arrays import Floats, Ints
-from lsr_engine.model.errors import LsrError
 from lsr_engine.runtime.budget import Budget
 
 # The values of the variables that are held fixed, by their places.
 Fixed: TypeAlias = Mapping[int, float]
-
-
-class SolverError(LsrError):
-    """The solver stopped without an answer, and not because time was up."""
 
 
 @dataclass(frozen=True)

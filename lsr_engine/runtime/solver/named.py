@@ -14,11 +14,11 @@ import numpy as np
 import pulp
 
 from lsr_engine.model.arrays import Floats
-from lsr_engine.model.errors import InputError
+from lsr_engine.model.errors import InputError, SolverError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.child import Script
-from lsr_engine.runtime.solver.model import Fixed, Model, Solution, SolverError, Watch
+from lsr_engine.runtime.solver.model import Fixed, Model, Solution, Watch
 from lsr_engine.runtime.solver.named_process import INFEASIBLE, OPTIMAL, UNKNOWN
 
 # A solver's clock starts later than ours, and it may stop a little ahead of its limit.

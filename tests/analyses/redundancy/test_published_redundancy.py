@@ -11,7 +11,7 @@ import lsr_engine as lsr
 from lsr_engine.analyses.redundancy import programs
 from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.matroid.sensor_matroid import analysable
-from lsr_engine.runtime import solver
+from lsr_engine.model.errors import SolverError
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.solver import highs
 from tests.analyses.redundancy.test_redundancy import check
@@ -167,7 +167,7 @@ def test_linear_programs_on_entries_of_very_unequal_size(method, matrix):
 @pytest.mark.parametrize("method", [name for name in PUBLISHED if name != "bdnew"])
 def test_a_solver_that_gives_up_leaves_bounds_and_a_warning(method, monkeypatch):
     def give_up(*_):
-        raise solver.SolverError("The solver gave up.")
+        raise SolverError("The solver gave up.")
 
     monkeypatch.setattr(highs.HighsModel, "solve", give_up)
     result = lsr.degree_of_redundancy(TRIANGLES, method=method)
