@@ -18,6 +18,7 @@ from scipy import sparse
 from lsr_engine.matroid.balancing import entry_rows, with_entries
 from lsr_engine.matroid.communities import canonical_order, nested_communities
 from lsr_engine.model.arrays import Ints
+from lsr_engine.runtime.compiled import off_the_clock
 
 # In place of a block number: a sensor that sees several blocks, and one that sees nothing.
 BORDER = -1
@@ -105,7 +106,8 @@ def _score(pattern: sparse.csr_array, labels: Ints) -> float:
 def _components(pattern: sparse.csr_array) -> Ints:
     """Label the variables by connected component, where a sensor connects all the variables that it sees."""
     # Imported here, since many small analyses never look for blocks.
-    from scipy.sparse.csgraph import connected_components
+    with off_the_clock():
+        from scipy.sparse.csgraph import connected_components
 
     graph = sparse.block_array([[None, pattern], [pattern.T, None]])
     _, node_labels = connected_components(graph, directed=False)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.model.arrays import Ints
+from lsr_engine.runtime.compiled import off_the_clock
 
 MAX_EDGES = 200_000
 MAX_MERGED_GROUPS = 200
@@ -38,7 +39,8 @@ def _scrambled(colours: np.ndarray) -> np.ndarray:
 def nested_communities(pattern: sparse.csr_array) -> Iterator[Ints]:
     """Yield a label for each variable: by Louvain communities first, and again after each merge of the closest two."""
     # Imported here, since it is slow to load and many analyses never get this far.
-    import networkx as nx
+    with off_the_clock():
+        import networkx as nx
 
     affinity = _affinity(pattern)
     labels = np.zeros(pattern.shape[1], dtype=np.int64)

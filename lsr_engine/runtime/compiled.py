@@ -163,5 +163,15 @@ def working_clock() -> float:
     return _loading_or_compiling.time_outside()
 
 
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """Stop the working clock for an import in the middle of an analysis, which is no more its work than compiling."""
+    _loading_or_compiling.on_start(None)
+    try:
+        yield
+    finally:
+        _loading_or_compiling.on_end(None)
+
+
 def is_compiling() -> bool:
     return _compiling.open_events > 0 or _loading_or_compiling.open_seconds() > LONGEST_LOADING

@@ -65,7 +65,7 @@ def test_the_tree_and_the_race():
     assert "The plan starts with s1" in words(app)
     table = view(app, "Methods compared").dataframe[0].value.set_index("Method")
     assert table["Above the optimum"]["mdp-lp"] == approx(0, abs=1e-4)
-    assert "ip-leaf is for plain k-out-of-n" in words(app)
+    assert "ip-leaf needs a plain k-out-of-n system" in words(app)
 
 
 @pytest.mark.parametrize("size", [1, 5, 12, 30])

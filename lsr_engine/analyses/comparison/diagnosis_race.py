@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from lsr_engine.analyses.comparison.schedule import Schedule, Watcher
 from lsr_engine.analyses.diagnosis import analysis as diagnosis
-from lsr_engine.analyses.diagnosis.methods import METHODS
 from lsr_engine.analyses.diagnosis.plan import TooLarge
 from lsr_engine.analyses.problem.methods import Unsuited
 from lsr_engine.analyses.problem.problem import problem_of
@@ -40,7 +39,6 @@ def race_diagnosis(
     cancel: threading.Event | None = None,
 ) -> DiagnosisRace:
     """Plan the diagnosis with each of the `methods`. Each has the whole `time_limit`."""
-    METHODS.preload(methods)
     schedule = Schedule(len(methods), progress, cancel)
     runs = {}
     declined = {}

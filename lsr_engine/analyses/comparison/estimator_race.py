@@ -12,7 +12,7 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import analysis as reliability
 from lsr_engine.analyses.reliability.doubts import probability_doubts
 from lsr_engine.analyses.reliability.goal import MAX_SAMPLES, Goal
-from lsr_engine.analyses.reliability.methods import HIGHS, METHODS, SEARCH
+from lsr_engine.analyses.reliability.methods import HIGHS, SEARCH
 from lsr_engine.analyses.reliability.rvr import rare_sample_value
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.best_answer import meets
@@ -98,7 +98,6 @@ def race_estimators(
     proof_runs = PROOF_RUNS if needs_proof else 0
     schedule = Schedule(proof_runs + len(methods) * len(seeds), progress, cancel)
     problem = prepared_problem(source)
-    METHODS.preload(methods)
     goal = Goal(samples=samples or MAX_SAMPLES, cut_solver=cut_solver)
     proven = _proof(problem, schedule) if needs_proof else None
     runs, failures = _run_all(problem, methods, seeds, goal, time_limit, schedule)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from lsr_engine.analyses.comparison.schedule import Schedule, Watcher, prepared_problem
 from lsr_engine.analyses.redundancy.analysis import rounding_warnings, run_method
-from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.model.results import Redundancy, Result
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
@@ -28,7 +27,6 @@ def race_redundancy(
 ) -> RedundancyRace:
     """Find the degree of redundancy with each of the `methods`. Each has the whole `time_limit`."""
     problem = prepared_problem(source)
-    METHODS.preload(methods)
     schedule = Schedule(len(methods), progress, cancel)
     runs = []
     for method in methods:

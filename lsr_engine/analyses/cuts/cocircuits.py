@@ -12,6 +12,7 @@ import numpy as np
 
 from lsr_engine.analyses.cuts import cocircuit_kernels
 from lsr_engine.analyses.redundancy.branching import circuit_branching
+from lsr_engine.analyses.redundancy.quick import QUICK_WORK
 from lsr_engine.analyses.set_families import subset_kernels
 from lsr_engine.matroid.rank import echelon, plain_arrays
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
@@ -23,8 +24,6 @@ from lsr_engine.model.set_family import Sets
 from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget
 
-# The work allowed for a first search for the smallest cut, which tells the listing at what size to start.
-QUICK_WORK = 1e9
 # Once time is up, a search confirms no more than this many of its candidates.
 CUTS_AFTER_TIME_LIMIT = 100
 # A search that is repeated leaves room for this many times the candidates that were dropped so far.

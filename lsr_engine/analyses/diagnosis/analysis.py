@@ -8,7 +8,7 @@ from lsr_engine.analyses.cuts.doubts import cut_doubts
 from lsr_engine.analyses.diagnosis import heuristics
 from lsr_engine.analyses.diagnosis.case import WEAR, Case
 from lsr_engine.analyses.diagnosis.methods import METHODS
-from lsr_engine.analyses.diagnosis.plan import Plan
+from lsr_engine.analyses.diagnosis.plan import Plan, method_advice
 from lsr_engine.analyses.diagnosis.simulators import exact_count
 from lsr_engine.analyses.diagnosis.tree import tree_of
 from lsr_engine.analyses.problem.problem import Problem
@@ -37,7 +37,7 @@ def find_diagnosis(
     case.warnings += cut_doubts(problem, budget)
     if case.has_ended(case.failed, case.working):
         return _ended(case, method, budget)
-    make_plan = METHODS.function_for(method, problem)
+    make_plan = METHODS.function_for(method, problem, method_advice(case))
     try:
         plan = make_plan(case, budget)
     except (Interrupted, TableauUnavailable):

@@ -9,7 +9,7 @@ from scipy.special import expit
 from lsr_engine.analyses.diagnosis.rollout_kernels import entropy
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.chances import Chances
-from lsr_engine.runtime.compiled import kernel
+from lsr_engine.runtime.compiled import kernel, off_the_clock
 
 # Only an infinite shift makes the fewest or the most possible failures expected, so the aim stays this far from both.
 MARGIN = 0.3
@@ -23,7 +23,8 @@ def tilted(chances: Chances, count: float) -> Chances:
     The factor cancels from any probability given the number of failures. It keeps the recursion from underflowing.
     """
     # SciPy's optimizers are slow to import, and small systems never come here.
-    from scipy.optimize import brentq
+    with off_the_clock():
+        from scipy.optimize import brentq
 
     with np.errstate(divide="ignore"):
         log_odds = np.log(chances.q) - np.log(chances.p)

@@ -59,16 +59,16 @@ class TooLarge(InputError):
 
 def require_wear(case: Case, method: str) -> None:
     if case.model != WEAR:
-        raise TooLarge(f"the method {method} is for plain k-out-of-n systems under the model wear", _instead(case))
+        raise TooLarge(f"the method {method} is for plain k-out-of-n systems under the model wear", method_advice(case))
 
 
 def require_at_most(case: Case, method: str, most: int) -> None:
     count = len(case.untested)
     if count > most:
-        raise TooLarge(f"the method {method} holds up to {most} untested sensors, not {count:,}", _instead(case))
+        raise TooLarge(f"the method {method} holds up to {most} untested sensors, not {count:,}", method_advice(case))
 
 
-def _instead(case: Case) -> str:
+def method_advice(case: Case) -> str:
     """The remedy for a refusal, which names a method that takes the case."""
     method = "dp" if len(case.untested) <= MOST_FOR_DP else "lookahead"
     return f"Use {method}, or auto."

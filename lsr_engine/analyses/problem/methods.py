@@ -4,7 +4,7 @@ An entry names its function and does not import it. So the command can list the 
 method's libraries load only when it runs.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Generic, TypeVar
@@ -66,27 +66,30 @@ class Methods(Mapping[str, Method], Generic[Function]):
         """The methods that take this problem."""
         return {name: method for name, method in self.items() if method.takes(problem)}
 
-    def function_for(self, name: str, problem: "Problem") -> Function:
-        """The named method's function for this problem. If it has none, the refusal names the methods that do."""
+    def function_for(self, name: str, problem: "Problem", remedy: str = "") -> Function:
+        """The named method's function for this problem.
+
+        If it has none, the refusal names the methods that do, unless the caller knows a better `remedy`.
+        """
         method = self.named(name)
         if method.takes(problem):
             return self.load(problem.choose(method.functions))
         needed = " or ".join(map(in_words, method.functions))
         cause = f"the method {name} needs {needed}, and the system is {problem.requirement.description}"
-        others = list(self.taking(problem))
-        if not others:
-            raise Unsuited(cause, problem.requirement.remedy)
-        if len(others) == 1:
-            raise Unsuited(cause, f"Use the method {others[0]}.")
-        raise Unsuited(cause, f"Use one of: {', '.join(others)}.")
-
-    def preload(self, names: Iterable[str]) -> None:
-        """Import these methods ahead of their use, where the time of a first run would otherwise include that."""
-        for name in names:
-            for address in self.named(name).functions.values():
-                self.load(address)
+        raise Unsuited(cause, remedy or self._instead(problem))
 
     def load(self, address: str) -> Function:
         """The function at ``".module:function"``."""
+        from lsr_engine.runtime.compiled import off_the_clock
+
         module, function = address.split(":")
-        return getattr(import_module(module, self._package), function)
+        with off_the_clock():
+            return getattr(import_module(module, self._package), function)
+
+    def _instead(self, problem: "Problem") -> str:
+        others = list(self.taking(problem))
+        if not others:
+            return problem.requirement.remedy
+        if len(others) == 1:
+            return f"Use the method {others[0]}."
+        return f"Use one of: {', '.join(others)}."

@@ -51,6 +51,7 @@ def main(megabytes: float, niceness: int) -> None:
             replies.write(pickle.dumps((kind, content)))
             replies.flush()
 
+    _load_analyses()
     _load_kernels()
     if hasattr(os, "nice"):
         os.nice(niceness)
@@ -75,9 +76,16 @@ def can_be_cancelled(function: Callable[..., Any]) -> bool:
     return "cancel" in inspect.signature(function).parameters
 
 
+def _load_analyses() -> None:
+    """Import them all now, so that no visitor waits for that."""
+    for name in api.__all__:
+        getattr(api, name)
+
+
 def _load_kernels() -> None:
     """Load the kernels of the overview, if they have been compiled. If not, the first job compiles them and says so."""
     with suppress(NotCompiled, LsrError), without_compiling():
+        api.block_structure("sample:assembly")
         api.degree_of_redundancy("sample:assembly")
         api.system_reliability("sample:assembly")
 

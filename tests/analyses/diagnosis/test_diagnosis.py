@@ -241,26 +241,11 @@ def test_restoring_takes_the_cheapest_tests_that_make_sure(kind, seed):
 
 @pytest.mark.parametrize("method", [*EXACT, "hybrid"])
 def test_a_method_that_cannot_hold_the_instance_names_one_that_can(method):
-    system = random_voting(40, 20)
-    with pytest.raises(lsr.InputError, match="Use lookahead, or auto"):
-        lsr.diagnose_failure(system, method=method)
-    assert lsr.diagnose_failure(system, method="lookahead", time_limit=0.2).first_test
-
-
-@pytest.mark.parametrize(
-    ("method", "message"),
-    [
-        ("dp", "Use lookahead, or auto"),
-        ("mdp-lp", "Use lookahead, or auto"),
-        ("ip-leaf", "needs a plain k-out-of-n system.*Use one of: auto, .*lookahead"),
-        ("ip-node", "needs a plain k-out-of-n system.*Use one of: auto, .*lookahead"),
-        ("hybrid", "needs a plain k-out-of-n system.*Use one of: auto, .*lookahead"),
-    ],
-)
-def test_a_method_that_cannot_take_a_large_matrix_names_one_that_can(method, message):
-    with pytest.raises(lsr.InputError, match=message):
-        lsr.diagnose_failure("sample:assembly", method=method)
-    assert lsr.diagnose_failure("sample:assembly", method="lookahead", time_limit=0.2).first_test
+    for system in (random_voting(40, 20), "sample:assembly"):
+        with pytest.raises(lsr.InputError, match="or auto") as refusal:
+            lsr.diagnose_failure(system, method=method)
+        suggested = refusal.value.remedy.split()[1].strip(",")
+        assert lsr.diagnose_failure(system, method=suggested, time_limit=0.2).first_test
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -1,7 +1,10 @@
 """The registries name real functions, and say truly which problems each method takes."""
 
 import inspect
+import re
+import time
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -12,6 +15,7 @@ from lsr_engine.analyses.diagnosis import methods as diagnosis
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.redundancy import methods as redundancy
 from lsr_engine.analyses.reliability import methods as reliability
+from lsr_engine.runtime.compiled import working_clock
 
 # Each registry, with the arguments that its functions are called with.
 REGISTRIES = {
@@ -54,4 +58,19 @@ def test_a_method_runs_just_on_the_problems_it_declares_and_a_refusal_names_thos
         else:
             with pytest.raises(lsr.InputError, match=f"The method {name} needs") as refusal:
                 FUNCTIONS[analysis](system, method=name)
-            assert refusal.value.remedy.endswith(f" {', '.join(fitting)}.")
+            suggested = set(re.findall(r"[\w-]+", refusal.value.remedy)) & set(methods)
+            assert {"auto"} <= suggested <= set(fitting)
+
+
+def test_importing_a_method_counts_towards_no_time_limit(monkeypatch):
+    readings = []
+
+    def slow_import(module, package):
+        readings.append(working_clock())
+        time.sleep(0.01)
+        readings.append(working_clock())
+        return import_module(module, package)
+
+    monkeypatch.setattr("lsr_engine.analyses.problem.methods.import_module", slow_import)
+    lsr.degree_of_redundancy(SYSTEMS["count"])
+    assert readings[0] == readings[1]
