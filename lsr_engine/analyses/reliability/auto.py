@@ -23,37 +23,40 @@ from lsr_engine.model.results import Reliability
 from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget
 
-# Up to here the sweep goes first, as it may well be exact.
+# Up to this many sensors the sweep goes first, as it may well be exact.
 SMALL_SYSTEM = 40
+# A network of up to this many sensors is swept in less time than its blocks take to find.
 SMALL_NETWORK = 500
 # About this many arithmetic steps of sweeping for each second of the time limit: a third of it, or less.
 SWEEP_WORK_PER_SECOND = 7e8
+# The same for the branches of the blockwise method.
 BRANCHES_PER_SECOND = 1e7
+# A time limit of more seconds than this allows no more work on a proof.
 LONGEST_PLANNED = 600.0
 
 
 def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    """Try the proving methods in turn, and sample if together they miss the goal.
+
+    The answer is named after the last method that tightened the bounds. A goal with a number of samples asks for
+    sampling, so no proof is tried.
+    """
     if goal.samples:
         return cut_sampling(problem, goal, budget)
     if not problem.matroid.rank:
         return too_few_work(problem).result("counting")
-    seconds = min(budget.time_limit, LONGEST_PLANNED)
+
     known = Bracket()
     method = "counting"
     for step in _steps(problem.matroid):
-        before = known
-        if step == "sweep":
-            known = sweep_bracket(problem, goal, budget, known, SWEEP_WORK_PER_SECOND * seconds)
-        elif step == "counting":
-            known &= _from_disjoint_bases(problem, budget)
-            if known.width > goal.width:
-                known &= _from_redundancy(problem, budget)
-        elif blockwise.branch_count(problem) <= BRANCHES_PER_SECOND * seconds:
-            budget.report("Factoring the blocks")
-            known &= blockwise.blockwise_bracket(problem, budget)[0]
-        method = step if known.undecided < before.undecided else method
-        if known.width <= goal.width or budget.spent:
-            return known.result(method, budget.reason(known.width <= goal.width))
+        tightened = _tightened_by(step, known, problem, goal, budget)
+        if tightened.undecided < known.undecided:
+            method = step
+        known = tightened
+        meets_goal = known.width <= goal.width
+        if meets_goal or budget.spent:
+            return known.result(method, budget.reason(meets_goal))
+
     budget.report("No proof is within reach", known.describe())
     try:
         estimate = cut_sampling(problem, goal, budget)
@@ -63,56 +66,93 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
 
 
 def _steps(matroid: SensorMatroid) -> tuple[str, ...]:
+    """The proving methods, in the order that suits this system."""
     if matroid.size <= SMALL_SYSTEM:
         return "sweep", "blockwise", "counting"
-    # A small network is swept in less time than its blocks take to find.
     if matroid.size <= SMALL_NETWORK and matroid.is_network:
         return "counting", "sweep", "blockwise"
     return "blockwise", "counting", "sweep"
 
 
+def _tightened_by(step: str, known: Bracket, problem: Problem, goal: Goal, budget: Budget) -> Bracket:
+    """The `known` bounds, with what one proving method adds within the work that the time limit allows."""
+    seconds = min(budget.time_limit, LONGEST_PLANNED)
+    if step == "sweep":
+        return sweep_bracket(problem, goal, budget, known, SWEEP_WORK_PER_SECOND * seconds)
+    if step == "counting":
+        known &= _from_disjoint_bases(problem, budget)
+        if known.width > goal.width:
+            known &= _from_redundancy(problem, budget)
+        return known
+    if blockwise.branch_count(problem) > BRANCHES_PER_SECOND * seconds:
+        return known
+    budget.report("Factoring the blocks")
+    factored, _ = blockwise.blockwise_bracket(problem, budget)
+    return known & factored
+
+
 def _from_disjoint_bases(problem: Problem, budget: Budget) -> Bracket:
-    """Rank is kept while any one basis is whole, and disjoint bases break independently."""
-    broken = 1.0
-    whole = 0.0
+    """Bounds from bases that share no sensor. Rank is kept while any one is whole, and they break independently."""
+    all_broken = 1.0
+    some_whole = 0.0
     for basis in disjoint_bases(problem.matroid, budget.flag):
-        outcome = more_failures_than(0, problem.chances[basis])
-        broken, whole = broken * outcome.fails, whole + broken * outcome.works
-    return with_k(problem, Bracket(0.0, whole, max(broken, SMALLEST_PROBABILITY / 10)))
+        breaking = more_failures_than(0, problem.chances[basis])
+        some_whole += all_broken * breaking.works
+        all_broken *= breaking.fails
+    # A product that underflows to 0 must not make the answer look exact.
+    undecided = max(all_broken, SMALLEST_PROBABILITY / 10)
+    return with_k(problem, Bracket(0.0, some_whole, undecided))
 
 
 def _from_redundancy(problem: Problem, budget: Budget) -> Bracket:
-    """No fewer failures than the smallest cut can stop the system, and that cut does."""
+    """Bounds from the degree of redundancy.
+
+    The system fails if all of the smallest cut found has failed. It works if no more sensors have failed than its
+    proven degree.
+    """
     redundancy = quick_redundancy(problem, budget)
     if redundancy.lower >= problem.matroid.spare:
         return too_few_work(problem)
     cut = sensor_indices(problem.matroid.system, redundancy.cut)
-    sure = more_failures_than(len(cut) - 1, problem.chances[cut])
-    possible = more_failures_than(redundancy.lower, problem.chances)
-    bounds = Bracket.between(sure.fails, possible.fails, possible.works, sure.works)
+    whole_cut = more_failures_than(len(cut) - 1, problem.chances[cut])
+    beyond_degree = more_failures_than(redundancy.lower, problem.chances)
+    bounds = Bracket.between(whole_cut.fails, beyond_degree.fails, beyond_degree.works, whole_cut.works)
     too_few = too_few_work(problem)
-    return bounds & Bracket(too_few.fails, 0.0, too_few.works) if bounds.undecided else Bracket()
+    if not bounds.undecided:
+        # The two ends may have met only by rounding, which must not pass for an exact answer.
+        return Bracket()
+    return bounds & Bracket(too_few.fails, 0.0, too_few.works)
 
 
 def _better_of(certified: Reliability, estimate: Reliability) -> Reliability:
-    """The proof, unless the estimate is much tighter; then the estimate, held within the proof."""
+    """The estimate, held within the proof, if it met the goal or is much tighter. Otherwise the proof."""
+    # The sampler may have found the answer without sampling, or have had no time for a sample.
+    if estimate.kind == "exact":
+        return estimate
     if estimate.kind != "estimate":
-        return estimate if estimate.kind == "exact" else certified
+        return certified
     if width(certified) <= PROOF_ADVANTAGE * width(estimate) and estimate.stop_reason != "finished":
         return certified
-    failing = (certified.lower, certified.upper)
-    working = (certified.reliability_lower, certified.reliability_upper)
-    held = {
-        name: float(np.clip(getattr(estimate, name), *(working if name.startswith("reliability") else failing)))
-        for name in (
-            "unreliability",
-            "lower",
-            "upper",
-            "reliability",
-            "reliability_lower",
-            "reliability_upper",
-        )
-    }
-    result = replace(estimate, **held)  # type: ignore[arg-type]
+    held = _held_within(certified, estimate)
     # An estimate whose whole interval lies outside the proof is simply wrong.
-    return result if width(result) > 0 else replace(certified, stop_reason="method-limit")
+    return held if width(held) > 0 else replace(certified, stop_reason="method-limit")
+
+
+def _held_within(certified: Reliability, estimate: Reliability) -> Reliability:
+    """The estimate, with each of its figures moved into the proven interval."""
+
+    def failing(value: float) -> float:
+        return float(np.clip(value, certified.lower, certified.upper))
+
+    def working(value: float) -> float:
+        return float(np.clip(value, certified.reliability_lower, certified.reliability_upper))
+
+    return replace(
+        estimate,
+        unreliability=failing(estimate.unreliability),
+        lower=failing(estimate.lower),
+        upper=failing(estimate.upper),
+        reliability=working(estimate.reliability),
+        reliability_lower=working(estimate.reliability_lower),
+        reliability_upper=working(estimate.reliability_upper),
+    )

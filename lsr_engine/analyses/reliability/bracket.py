@@ -14,7 +14,7 @@ SMALLEST_PROBABILITY = 1e-290
 class Bracket:
     """Probability split three ways: known to fail, known to work, and undecided.
 
-    All three are summed directly, so each keeps its digits however small it is.
+    All three are summed directly, so each keeps its digits however small it is. ``Bracket()`` knows nothing.
     """
 
     fails: float = 0.0
@@ -23,33 +23,44 @@ class Bracket:
 
     @classmethod
     def exactly(cls, fails: float, works: float) -> "Bracket":
+        """The bracket of a probability that is known exactly."""
         return cls(fails, works, 0.0)
 
     @classmethod
     def between(cls, fails: float, may_fail: float, works: float, may_work: float) -> "Bracket":
-        """From bounds on both probabilities, of which the smaller pair has the better difference."""
-        return cls(fails, works, max(0.0, may_fail - fails if may_fail < may_work else may_work - works))
+        """The bracket of a lower and an upper bound on failing, and the same on working."""
+        # Both pairs differ by the same amount, but the smaller pair keeps more of its digits.
+        undecided = may_fail - fails if may_fail < may_work else may_work - works
+        return cls(fails, works, max(0.0, undecided))
 
     @property
     def may_fail(self) -> float:
+        """The upper bound on the failure probability."""
         return min(1.0, self.fails + self.undecided)
 
     @property
     def may_work(self) -> float:
+        """The upper bound on the reliability."""
         return min(1.0, self.works + self.undecided)
 
     @property
     def width(self) -> float:
-        """The interval's width, relative to the smaller of reliability and unreliability."""
+        """The interval's width, relative to the smaller of reliability and unreliability.
+
+        It is 0 if one of them is too small to compute, since no further work could narrow the interval.
+        """
         if self.undecided == 0 or min(self.may_fail, self.may_work) < SMALLEST_PROBABILITY:
             return 0.0
         smaller = min(self.fails, self.works)
-        return self.undecided / smaller if smaller > 1e-300 * self.undecided else math.inf
+        quotient_fits = smaller > 1e-300 * self.undecided
+        return self.undecided / smaller if quotient_fits else math.inf
 
     def __and__(self, other: "Bracket") -> "Bracket":
-        """What two brackets of one probability say together."""
-        if min(self.undecided, other.undecided) == 0:
-            return self if self.undecided == 0 else other
+        """The tighter bracket that follows from two brackets of the same probability."""
+        if self.undecided == 0:
+            return self
+        if other.undecided == 0:
+            return other
         both = Bracket.between(
             max(self.fails, other.fails),
             min(self.may_fail, other.may_fail),
@@ -71,28 +82,37 @@ class Bracket:
             self.works * other.works,
             min(self.may_work, other.may_work),
         )
+        if both.undecided:
+            return both
+        # Where one risk is far below the other, the gap between the bounds rounds to 0. That is no exact answer.
         lost_to_rounding = min(self.may_fail, other.may_fail) * both.may_work
-        return both if both.undecided else Bracket(both.fails, both.works, lost_to_rounding)
+        return Bracket(both.fails, both.works, lost_to_rounding)
 
     def describe(self) -> str:
+        """The bounds in words, for a progress report."""
         low, high = bounds_text((self.fails, self.may_fail), (self.works, self.may_work))
         return f"Failure probability from {low} to {high} (certified)"
 
     def result(self, method: str, stop_reason: StopReason = "finished") -> Reliability:
-        # Rounding adds up in a sum near 1, so that one is taken from the small one.
-        failing = (self.fails, self.may_fail)
-        working = (self.works, self.may_work)
-        if self.may_fail < 0.5:
-            working = (1 - self.may_fail, 1 - self.fails)
-        elif self.may_work < 0.5:
-            failing = (1 - self.may_work, 1 - self.works)
+        """The bounds as the answer of a method. Its values are the middles of the intervals."""
+        fails = self.fails
+        may_fail = self.may_fail
+        works = self.works
+        may_work = self.may_work
+        # Rounding errors add up in a sum near 1, so the large probability is taken from the small one.
+        if may_fail < 0.5:
+            works = 1 - may_fail
+            may_work = 1 - fails
+        elif may_work < 0.5:
+            fails = 1 - may_work
+            may_fail = 1 - works
         return Reliability(
-            unreliability=sum(failing) / 2,
-            lower=failing[0],
-            upper=failing[1],
-            reliability=sum(working) / 2,
-            reliability_lower=working[0],
-            reliability_upper=working[1],
+            unreliability=(fails + may_fail) / 2,
+            lower=fails,
+            upper=may_fail,
+            reliability=(works + may_work) / 2,
+            reliability_lower=works,
+            reliability_upper=may_work,
             kind="certified" if self.undecided else "exact",
             method=method,
             stop_reason=stop_reason,

@@ -14,7 +14,9 @@ NEGLIGIBLE = 1e-305
 
 def more_failures_than(count: int, chances: Chances) -> Bracket:
     """The exact probability that more than `count` sensors fail."""
-    return Bracket.exactly(*_tail_and_rest(count, np.array(chances.p), np.array(chances.q)))
+    # Copies are always writable and contiguous, so one compiled version of the kernel serves every caller.
+    tail, rest = _tail_and_rest(count, np.array(chances.p), np.array(chances.q))
+    return Bracket.exactly(tail, rest)
 
 
 def too_few_work(problem: Problem) -> Bracket:
@@ -40,22 +42,27 @@ def certain_outcome(problem: Problem) -> Bracket | None:
 
 @kernel
 def _tail_and_rest(count: int, p: Floats, q: Floats) -> tuple[float, float]:
+    """The probability that more than `count` sensors fail, and that no more do. Each is summed directly."""
+    # exactly[j] is the probability that j of the sensors so far have failed. It is 0 outside `low` to `high`.
+    # The last place takes what passes `count` in one step, which then moves to the tail.
     exactly = np.zeros(count + 2)
     exactly[0] = 1.0
     tail = 0.0
     low = 0
     high = 0
     for sensor in range(len(p)):
+        # Downwards, so that each place still reads the old value below it.
         for failed in range(high + 1, low, -1):
             exactly[failed] = exactly[failed] * p[sensor] + exactly[failed - 1] * q[sensor]
         exactly[low] *= p[sensor]
-        tail = tail + exactly[count + 1]
+        tail += exactly[count + 1]
         exactly[count + 1] = 0.0
         high = min(high + 1, count)
+
         while high > low and exactly[high] < NEGLIGIBLE:
             exactly[high] = 0.0
-            high = high - 1
+            high -= 1
         while low < high and exactly[low] < NEGLIGIBLE:
             exactly[low] = 0.0
-            low = low + 1
+            low += 1
     return tail, exactly.sum()

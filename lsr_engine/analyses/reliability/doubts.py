@@ -1,4 +1,7 @@
-"""Does the failure probability rest on rounding or on noise? It can, even where the degree does not."""
+"""Check whether the failure probability rests on rounding or on noise in the matrix.
+
+It can, even where the degree of redundancy does not.
+"""
 
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem, problem_of_matroid
@@ -32,6 +35,7 @@ def probability_doubts(problem: Problem, budget: Budget) -> tuple[str, ...]:
         return ()
 
     def compare(other: SensorMatroid) -> str | None:
+        """What changes in the other reading: a higher probability, UNCHECKED if that stays open, or None."""
         budget.report("Checking whether rounding hides cuts")
         own = _quick_answer(problem, budget)
         second = _quick_answer(problem_of_matroid(other).with_chances(problem.chances), budget)
@@ -44,16 +48,19 @@ def probability_doubts(problem: Problem, budget: Budget) -> tuple[str, ...]:
 
 
 def _quick_answer(problem: Problem, budget: Budget) -> Reliability:
-    if certain := certain_outcome(problem):
+    """The failure probability, as well as a small share of the time can find it."""
+    certain = certain_outcome(problem)
+    if certain is not None:
         return certain.result("counting")
     with budget.part(TIME_SHARE, MOST_SECONDS) as part:
         try:
-            return auto(problem, Goal(REL_ERROR), part)
+            return auto(problem, Goal(rel_error=REL_ERROR), part)
         except (TableauUnavailable, Interrupted):
             return Bracket().result("auto", part.reason(False))
 
 
 def _figure(result: Reliability) -> str:
+    """The failure probability in two digits, with a word on how well it is known."""
     if not is_sharp(result):
         return f"at least {probability_text(result.lower, result.reliability_upper, 2)}"
     figure = probability_text(result.unreliability, result.reliability, 2)

@@ -9,6 +9,8 @@ from lsr_engine.analyses.reliability.methods import CUT_SOLVERS, HIGHS
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 
+# The default goals: the width of a proven interval, and half that of an estimate's. Both are relative to the smaller of
+# the failure probability and the reliability.
 CERTIFIED_WIDTH = 1e-3
 ESTIMATE_HALF_WIDTH = 1e-2
 MAX_SAMPLES = 10**12
@@ -16,7 +18,7 @@ MAX_SAMPLES = 10**12
 
 @dataclass(frozen=True)
 class Goal:
-    """A relative error, a number of samples, or whichever of the two comes first.
+    """A method stops at a relative error, at a number of samples, or at whichever of the two comes first.
 
     `cut_solver` is for the methods that ask for the likeliest cut at each step.
     """
@@ -30,16 +32,12 @@ class Goal:
             raise InputError(
                 f"there is no cut solver {quoted(self.cut_solver)}", f"Choose from: {', '.join(CUT_SOLVERS)}."
             )
-        if self.rel_error is not None and not (
-            isinstance(self.rel_error, int | float | np.floating) and 0 < self.rel_error < 1
-        ):
+        if self.rel_error is not None and not _is_relative_error(self.rel_error):
             raise InputError(
                 f"the relative error {self.rel_error} is not valid",
                 "Give a number between 0 and 1, such as 0.01.",
             )
-        if self.samples is not None and not (
-            isinstance(self.samples, int | np.integer) and 2 <= self.samples <= MAX_SAMPLES
-        ):
+        if self.samples is not None and not _is_sample_count(self.samples):
             raise InputError(
                 f"{self.samples} is not a valid number of samples",
                 f"Give a whole number from 2 to {MAX_SAMPLES:,}.",
@@ -53,4 +51,17 @@ class Goal:
     @property
     def half_width(self) -> float:
         """How wide half an estimate's interval may be. A number of samples alone sets no such goal."""
-        return self.rel_error or (-math.inf if self.samples else ESTIMATE_HALF_WIDTH)
+        if self.rel_error:
+            return self.rel_error
+        if self.samples:
+            # No interval is narrow enough, so the run draws all its samples.
+            return -math.inf
+        return ESTIMATE_HALF_WIDTH
+
+
+def _is_relative_error(value: float) -> bool:
+    return isinstance(value, int | float | np.floating) and 0 < value < 1
+
+
+def _is_sample_count(value: int) -> bool:
+    return isinstance(value, int | np.integer) and 2 <= value <= MAX_SAMPLES

@@ -20,14 +20,13 @@ ROUNDING = 1e-9
 
 
 def assert_holds(result, truth):
-    for low, value, high in (
-        (result.lower, float(truth), result.upper),
-        (result.reliability_lower, float(1 - truth), result.reliability_upper),
-    ):
-        assert low * (1 - ROUNDING) <= value <= high * (1 + ROUNDING)
+    """One interval holds the true failure probability, and the other its complement, up to rounding."""
+    assert result.lower * (1 - ROUNDING) <= float(truth) <= result.upper * (1 + ROUNDING)
+    assert result.reliability_lower * (1 - ROUNDING) <= float(1 - truth) <= result.reliability_upper * (1 + ROUNDING)
 
 
 def random_case(seed):
+    """A random system and its exact failure probability."""
     random = np.random.default_rng(seed)
     matrix = systems.small_matrix(random, most_sensors=12)
     q = systems.failure_probabilities(random, len(matrix))
@@ -88,7 +87,8 @@ def test_sweep_and_blockwise_agree_beyond_brute_force(seed):
     random = np.random.default_rng(seed)
     matrix = systems.bordered(random, [(8, 3)] * 7, 2)
     system = lsr.load_system(matrix, q=random.choice([0.001, 0.01], len(matrix)), observable_part=True)
-    swept, factored = (lsr.system_reliability(system, method=method) for method in ("sweep", "blockwise"))
+    swept = lsr.system_reliability(system, method="sweep")
+    factored = lsr.system_reliability(system, method="blockwise")
     assert swept.upper - swept.lower <= 1e-3 * swept.lower
     assert max(swept.lower, factored.lower) <= min(swept.upper, factored.upper) * (1 + ROUNDING)
 
@@ -111,7 +111,8 @@ def test_a_dense_system_whose_cuts_exceed_the_spare_sensors_is_k_out_of_n():
 
 
 def test_a_long_ring_matches_its_formula():
-    count, q = 2000, 1e-4
+    count = 2000
+    q = 1e-4
     ring = (np.eye(count) - np.roll(np.eye(count), 1, axis=1))[:, 1:]
     truth = 1 - (1 - Fraction(q)) ** count - count * Fraction(q) * (1 - Fraction(q)) ** (count - 1)
     assert_holds(lsr.system_reliability(ring, q=q), truth)
@@ -121,11 +122,9 @@ def test_a_long_ring_matches_its_formula():
 @pytest.mark.parametrize(("p", "unreliability"), [(1, 0), (0, 1)])
 def test_certain_sensors_give_certain_answers(method, p, unreliability):
     result = lsr.system_reliability([[1, 0], [0, 1], [1, 1]], p=p, method=method)
-    assert (result.kind, result.unreliability, result.reliability) == (
-        "exact",
-        unreliability,
-        1 - unreliability,
-    )
+    assert result.kind == "exact"
+    assert result.unreliability == unreliability
+    assert result.reliability == 1 - unreliability
 
 
 @pytest.mark.parametrize("method", PROVING)
