@@ -2,28 +2,35 @@
 
 import numpy as np
 
+# Every interval of this method needs it. It loads with the method, so that a race does not time its import.
+import scipy.special  # noqa: F401
+
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import mixture_kernels
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.mixture import batch_size, plain_mixture
 from lsr_engine.analyses.reliability.sampling import Sampler, run_sampler
 from lsr_engine.analyses.reliability.tally import Tally
-from lsr_engine.matroid.dual import dual_of
-from lsr_engine.matroid.tableau import tableau
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget
 
+# A state with more failures than the system can spare counts as a failure, like one that loses rank.
+TOO_MANY_FAILED = 1.0
+
 
 def crude(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
-    matroid = problem.matroid
-    dual = dual_of(tableau(matroid.rows, matroid.tolerance, budget.flag), matroid.tolerance)
+    """The method "crude". Each sample is 1 if the system fails, and otherwise 0."""
+    rule = problem.requirement.compiled(budget.flag)
     mixture = plain_mixture(problem.chances)
 
     def draw(random: np.random.Generator, size: int) -> Tally | None:
         values = np.empty(size)
-        state = np.empty((1, matroid.size), dtype=bool)
-        if not mixture_kernels.draw(mixture, dual, problem.matroid.spare, 1.0, random, values, state, budget.flag):
+        state = np.empty((1, problem.size), dtype=bool)
+        if not mixture_kernels.draw(
+            mixture, rule.dual, rule.spare, TOO_MANY_FAILED, random, values, state, budget.flag
+        ):
             return None
         return Tally.of(values, 1 - values, np.ones(size))
 
-    return run_sampler(Sampler("crude", draw, batch_size(dual, problem.chances.q), binary=True), goal, budget)
+    sampler = Sampler("crude", draw, batch_size(rule.dual, problem.chances.q), binary=True)
+    return run_sampler(sampler, goal, budget)

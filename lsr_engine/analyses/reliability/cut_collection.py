@@ -1,9 +1,13 @@
-"""The likely ways to fail, as the components of cut sampling's mixture."""
+"""Collect the likely ways to fail, and make them the components of cut sampling's mixture.
+
+The mixture has three kinds of component: plain sampling, each collected cut, and groups of sensors that fail so many
+members that too few are left for their variables.
+"""
 
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +16,9 @@ from lsr_engine.analyses.reliability.counting import more_failures_than
 from lsr_engine.analyses.reliability.mixture import Mixture, mixture_of
 from lsr_engine.matroid import small_cuts
 from lsr_engine.matroid.rank import echelon
+from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import TableauUnavailable, tableau
-from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
 
@@ -24,9 +29,12 @@ MAX_MEMBERS = 60_000
 MEMBER_FAILS = 0.85
 # Larger cuts are drawn this much more often per member than they occur, since more of them are unknown.
 SIZE_BOOST = 2.0
-# Weights beside the cuts' total of 1: the least, and what is added when that kind of failure dominates.
+# No member of a drawn group fails with more than this chance.
+MOST_GROUP_CHANCE = 0.95
+# The cuts' weights add up to 1. Beside that, plain sampling and the groups get at least these shares.
 PLAIN_SHARE = 0.05
 GROUP_SHARE = 0.15
+# Each of the two gets up to this much more, where its kind of failure dominates.
 TAKEOVER = 4.0
 RANDOM_BASIS_WORK = 2e9
 MAX_RANDOM_BASES = 400
@@ -34,11 +42,28 @@ MAX_RANDOM_BASES = 400
 FEWEST_BASES = 12
 SPARSE_BASIS_CELLS = 50_000_000
 BASIS_STREAM = 2
+# In the search of dense bases, this stands for the infinite cost of a sensor that cannot fail.
+LARGEST_COST = 1e3
+# Keeps a sum of weights or risks above 0, so that it can divide.
 TINY = 1e-300
 
 
+class _Groups(NamedTuple):
+    """Sets of sensors that lose rank whenever too many members fail. Those cuts are too many to list."""
+
+    members: list[Ints]
+    # The chance with which a member fails when its group is drawn.
+    member_chances: list[float]
+    # The true probability that too many members fail.
+    risks: Floats
+
+
 class CutCollection:
-    """The likeliest cuts found so far. A set that is no true cut costs efficiency, never correctness."""
+    """The likeliest cuts found so far, of at most `spare` sensors each.
+
+    A cut's cost is the sum of its members' costs, and cheaper cuts are likelier. A set that is no true cut makes the
+    sampling less efficient, but never wrong.
+    """
 
     def __init__(self, problem: Problem, spare: int) -> None:
         self.matroid = problem.matroid
@@ -46,6 +71,7 @@ class CutCollection:
         self.spare = spare
         with np.errstate(divide="ignore"):
             self._costs = -np.log(np.minimum(1, SIZE_BOOST * self.chances.q))
+        # Each cut's cost, cheapest first. The key is the bytes of its sorted members.
         self._cuts: dict[bytes, float] = {}
         # Once the collection is full, a cut must cost less than one that found no room.
         self._turned_away = math.inf
@@ -53,54 +79,41 @@ class CutCollection:
 
     @property
     def cuts(self) -> list[Ints]:
+        """The cuts, cheapest first."""
         return [np.frombuffer(key, dtype=np.int64) for key in self._cuts]
 
     def add(self, cuts: Iterable[Ints]) -> None:
+        """Take in these cuts, and keep the cheapest that there is room for."""
         offered = [cut for cut in cuts if 0 < len(cut) <= self.spare]
         if not offered:
             return
         starts = np.cumsum([0, *map(len, offered[:-1])])
         costs = np.add.reduceat(self._costs[np.concatenate(offered)], starts)
-        for at in np.flatnonzero(costs < self._turned_away).tolist():
-            self._cuts[np.sort(offered[at]).astype(np.int64).tobytes()] = float(costs[at])
-        ranked = sorted(self._cuts.items(), key=itemgetter(1, 0))
-        members = np.cumsum([len(key) // np.dtype(np.int64).itemsize for key, _ in ranked])
-        kept = min(MAX_CUTS, 1 + int(np.searchsorted(members, MAX_MEMBERS)))
-        self._cuts = dict(ranked[:kept])
-        if kept < len(ranked):
-            self._turned_away = min(self._turned_away, ranked[kept][1])
+        for number in np.flatnonzero(costs < self._turned_away).tolist():
+            key = np.sort(offered[number]).astype(np.int64).tobytes()
+            self._cuts[key] = float(costs[number])
+        self._keep_cheapest()
 
     def explore(self, budget: Budget, effort: float = 1.0) -> None:
-        """Add the cuts that sparse columns and random bases show."""
+        """Add the cuts that sparse columns and random bases show. `effort` scales the work on dense bases."""
         pieces = self.matroid.pieces
-        tolerance = self.matroid.tolerance
         work = effort * RANDOM_BASIS_WORK
-        each = small_cuts.affordable_bases(pieces, work, MAX_RANDOM_BASES)
-        tasks = [(piece, each) for piece in pieces]
+        bases_per_block = small_cuts.affordable_bases(pieces, work, MAX_RANDOM_BASES)
+        tasks = [(piece, bases_per_block) for piece in pieces]
         # Cuts that span blocks show only in bases of the whole system.
         whole = self.matroid.merged(pieces)
         whole_bases = small_cuts.affordable_bases([whole], work, MAX_RANDOM_BASES // 4)
         if len(pieces) > 1 and whole_bases:
             tasks.append((whole, whole_bases))
 
-        def cuts_of(index: int) -> list[Ints]:
-            piece, bases = tasks[index]
-            random = budget.random(BASIS_STREAM, index)
-            costs = np.minimum(self._costs[piece.sensors], 1e3)
-            found = small_cuts.column_pair_cuts(piece, tolerance, budget.flag)
-            for chunk in small_cuts.random_cuts(piece, tolerance, costs, bases, random, budget.flag):
-                found = _cheapest_distinct(np.concatenate([found, chunk]), costs)
-            return [piece.sensors[members] for members in found]
+        def cuts_of_task(number: int) -> list[Ints]:
+            piece, bases = tasks[number]
+            return self._cuts_of_piece(piece, bases, budget.random(BASIS_STREAM, number), budget)
 
         self.add(small_cuts.column_cuts(self.matroid.rows))
-        for cuts in spread(cuts_of, range(len(tasks)), budget, stays_here=True):
+        for cuts in spread(cuts_of_task, range(len(tasks)), budget, stays_here=True):
             self.add(cuts)
-        sparse_bases = min(FEWEST_BASES - whole_bases, SPARSE_BASIS_CELLS // (self.matroid.size * self.matroid.rank))
-        random = budget.random(BASIS_STREAM, len(tasks))
-        with suppress(TableauUnavailable):
-            for order in small_cuts.random_orders(self._costs, max(0, sparse_bases), random):
-                if not budget.spent:
-                    self.add(tableau(self.matroid.rows, tolerance, budget.flag, order).cuts(tolerance))
+        self._add_from_sparse_bases(FEWEST_BASES - whole_bases, budget.random(BASIS_STREAM, len(tasks)), budget)
 
     def cut_within(self, failed: Mask) -> Ints:
         """A cut among the failed sensors: those that see one direction which the working ones miss."""
@@ -112,33 +125,84 @@ class CutCollection:
         cuts = self.cuts
         costs = np.array(list(self._cuts.values()))
         cut_weights = np.exp(costs.min(initial=math.inf) - costs)
+        cut_weights /= max(TINY, cut_weights.sum())
         cut_chances = [max(MEMBER_FAILS, 1 - 1 / len(cut)) for cut in cuts]
         cut_risk = sum(float(np.prod(self.chances.q[cut])) for cut in cuts)
-        groups, group_chances, group_risks = self._groups
-        risk = cut_risk + group_risks.sum()
-        group_share = GROUP_SHARE + TAKEOVER * (group_risks.sum() / risk) ** 2
-        group_weights = group_share * np.sqrt(group_risks) / np.sqrt(group_risks).sum()
+
+        groups = self._groups
+        risk = cut_risk + groups.risks.sum()
+        group_share = GROUP_SHARE + TAKEOVER * (groups.risks.sum() / risk) ** 2
+        group_weights = group_share * np.sqrt(groups.risks) / np.sqrt(groups.risks).sum()
+
         # Where failure is common, plain sampling is hard to beat.
-        plain = PLAIN_SHARE + TAKEOVER * min(1.0, risk) ** 2
-        weights = np.concatenate([[plain], group_weights, cut_weights / max(TINY, cut_weights.sum())])
-        sets = [np.empty(0, dtype=np.int64), *groups, *cuts]
-        chances = [0.0, *group_chances, *cut_chances]
-        return mixture_of(sets, np.array(chances), weights, self.chances), weights.sum() / plain
+        plain_weight = PLAIN_SHARE + TAKEOVER * min(1.0, risk) ** 2
 
-    def _overloaded_groups(self) -> tuple[list[Ints], list[float], Floats]:
-        """Each block, and the whole system, failing just so many sensors that too few are left.
+        sets = [NO_SENSORS, *groups.members, *cuts]
+        member_chances = np.array([0.0, *groups.member_chances, *cut_chances])
+        weights = np.concatenate([[plain_weight], group_weights, cut_weights])
+        # The plain component alone draws each state with its share of the true probability.
+        largest_weight = weights.sum() / plain_weight
+        return mixture_of(sets, member_chances, weights, self.chances), largest_weight
 
-        Those cuts are too many to list. Returns the groups, their members' chances, and their risks.
-        """
-        groups = [(piece.sensors, len(piece.sensors) - piece.rows.shape[1]) for piece in self.matroid.pieces]
-        groups.append((np.arange(self.matroid.size), self.matroid.size - self.matroid.rank))
-        risks = [more_failures_than(spare, self.chances[group]).fails for group, spare in groups]
-        chances = [min(spare + 1, self.spare, 0.95 * len(group)) / len(group) for group, spare in groups]
-        return [group for group, _ in groups], chances, np.array(risks) + TINY
+    def _keep_cheapest(self) -> None:
+        """Sort the cuts by cost, and drop those beyond the caps on their number and total size."""
+        ranked = sorted((cost, key) for key, cost in self._cuts.items())
+        sizes = [len(key) // np.dtype(np.int64).itemsize for _, key in ranked]
+        kept = min(MAX_CUTS, _count_within_member_cap(sizes))
+        self._cuts = {key: cost for cost, key in ranked[:kept]}
+        if kept < len(ranked):
+            cheapest_dropped, _ = ranked[kept]
+            self._turned_away = min(self._turned_away, cheapest_dropped)
+
+    def _cuts_of_piece(self, piece: Piece, bases: int, random: np.random.Generator, budget: Budget) -> list[Ints]:
+        """The cheapest cuts that pairs of the piece's columns show, and this many random bases of it."""
+        tolerance = self.matroid.tolerance
+        costs = np.minimum(self._costs[piece.sensors], LARGEST_COST)
+        cuts = small_cuts.column_pair_cuts(piece, tolerance, budget.flag)
+        for chunk in small_cuts.random_cuts(piece, tolerance, costs, bases, random, budget.flag):
+            cuts = _cheapest_distinct(np.concatenate([cuts, chunk]), costs)
+        return [piece.sensors[is_member] for is_member in cuts]
+
+    def _add_from_sparse_bases(self, wanted: int, random: np.random.Generator, budget: Budget) -> None:
+        """Add the cuts of up to `wanted` random bases of the whole system, each from a sparse tableau."""
+        matroid = self.matroid
+        affordable = SPARSE_BASIS_CELLS // (matroid.size * matroid.rank)
+        bases = max(0, min(wanted, affordable))
+        with suppress(TableauUnavailable):
+            for order in small_cuts.random_orders(self._costs, bases, random):
+                if not budget.spent:
+                    self.add(tableau(matroid.rows, matroid.tolerance, budget.flag, order).cuts(matroid.tolerance))
+
+    def _overloaded_groups(self) -> _Groups:
+        """A group for each block, and one for the whole system."""
+        matroid = self.matroid
+        sensors_and_ranks = [(piece.sensors, piece.rows.shape[1]) for piece in matroid.pieces]
+        sensors_and_ranks.append((np.arange(matroid.size), matroid.rank))
+        members = []
+        member_chances = []
+        risks = []
+        for sensors, rank in sensors_and_ranks:
+            spare_in_group = len(sensors) - rank
+            # On average, a draw fails just one sensor more than the group can spare.
+            mean_failures = min(spare_in_group + 1, self.spare, MOST_GROUP_CHANCE * len(sensors))
+            members.append(sensors)
+            member_chances.append(mean_failures / len(sensors))
+            risks.append(more_failures_than(spare_in_group, self.chances[sensors]).fails)
+        return _Groups(members, member_chances, np.array(risks) + TINY)
+
+
+def _count_within_member_cap(sizes: list[int] | Ints) -> int:
+    """How many cuts of these sizes to keep: up to and including the first that brings the total to `MAX_MEMBERS`."""
+    return 1 + int(np.searchsorted(np.cumsum(sizes), MAX_MEMBERS))
 
 
 def _cheapest_distinct(cuts: Mask, costs: Floats) -> Mask:
-    packed = np.packbits(cuts, axis=1)
-    _, first = np.unique(np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel(), return_index=True)
-    cheapest = cuts[first[np.argsort(np.einsum("ij,j->i", cuts[first], costs), kind="stable")[:MAX_CUTS]]]
-    return cheapest[: 1 + np.searchsorted(np.cumsum(cheapest.sum(axis=1)), MAX_MEMBERS)]
+    """The cheapest different rows of `cuts`, as many as a collection has room for. A row marks a cut's members."""
+    # With each row packed into one opaque value, finding the distinct ones is quick.
+    packed = np.ascontiguousarray(np.packbits(cuts, axis=1))
+    keys = packed.view(f"V{packed.shape[1]}").ravel()
+    _, distinct = np.unique(keys, return_index=True)
+    cut_costs = np.einsum("ij,j->i", cuts[distinct], costs)
+    by_cost = distinct[np.argsort(cut_costs, kind="stable")]
+    cheapest = cuts[by_cost[:MAX_CUTS]]
+    return cheapest[: _count_within_member_cap(cheapest.sum(axis=1))]

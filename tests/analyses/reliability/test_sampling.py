@@ -28,14 +28,14 @@ def test_estimates_are_unbiased_for_any_k_and_unequal_sensors(method, seed):
 @pytest.mark.parametrize("method", SOLVING)
 @settings(max_examples=25)
 @given(systems.seeds)
-def test_so_are_those_that_call_a_solver(method, seed):
+def test_estimates_whose_cuts_come_from_a_solver_are_unbiased(method, seed):
     check_unbiased(method, seed, samples=3000)
 
 
 @pytest.mark.parametrize("method", ["rvr-mip", "rvr-co"])
 @settings(max_examples=60)
 @given(systems.seeds)
-def test_so_are_those_that_search_for_their_cuts(method, seed):
+def test_estimates_whose_cuts_come_from_the_search_are_unbiased(method, seed):
     check_unbiased(method, seed, samples=20_000, cut_solver="search")
 
 
@@ -82,7 +82,8 @@ def test_cut_sampling_finds_rare_failures_of_very_unequal_sensors_within_and_acr
 
 def test_cut_sampling_interval_holds_the_truth_in_90_of_100_seeds(reference):
     """benchmarks/intervals.py counts the same on larger systems."""
-    system, truth = lsr.load_system(reference / "bbd" / "bbd-01.mtx", p=0.95), 2.424979944272545e-06
+    system = lsr.load_system(reference / "bbd" / "bbd-01.mtx", p=0.95)
+    truth = 2.424979944272545e-06
     results = [lsr.system_reliability(system, method="cut-sampling", seed=seed) for seed in range(100)]
     assert all(result.upper - result.lower <= 0.0201 * result.unreliability for result in results)
     assert sum(result.lower <= truth <= result.upper for result in results) >= 90
@@ -117,9 +118,8 @@ def test_the_trace_follows_the_samples_to_the_result(method):
     assert counts == sorted(set(counts))
     assert len(counts) > 10
     last = result.trace[-1]
-    assert (last.samples, last.unreliability, last.upper, last.variance) == (
-        50_000, result.unreliability, result.upper, result.variance,
-    )  # fmt: skip
+    assert last.samples == 50_000
+    assert (last.unreliability, last.upper, last.variance) == (result.unreliability, result.upper, result.variance)
     again = lsr.system_reliability("sample:by-hand", method=method, samples=50_000, seed=result.seed)
     assert again.unreliability == result.unreliability
 
@@ -136,12 +136,15 @@ def test_auto_samples_where_no_proof_is_in_reach(monkeypatch):
 @given(systems.seeds)
 def test_tallies_add_up_to_the_tally_of_all_samples(scale, seed):
     random = np.random.default_rng(seed)
-    values, repeats, split = random.random(30), random.integers(1, 5, 30), random.integers(0, 31)
+    values = random.random(30)
+    repeats = random.integers(1, 5, 30)
+    split = random.integers(0, 31)
     parts = [
         Tally.of(scale * values[part], 1 - scale * values[part], repeats[part])
         for part in np.split(np.arange(30), [split])
     ]
-    total, every = parts[0] + parts[1], np.repeat(values, repeats)
-    assert (total.samples, total.mean / scale, total.deviation / scale) == approx(
-        (len(every), every.mean(), every.std(ddof=1))
-    )
+    total = parts[0] + parts[1]
+    samples = np.repeat(values, repeats)
+    assert total.samples == len(samples)
+    assert total.mean / scale == approx(samples.mean())
+    assert total.deviation / scale == approx(samples.std(ddof=1))
