@@ -4,11 +4,14 @@ import numpy as np
 
 from lsr_engine.model.arrays import Floats
 
+# At a node of the RVR tree, a sensor is not yet decided, or is in the papers' set W, or in their set F.
 FREE = 0
 WORKS = 1
 FAILED = 2
+# A sensor that cannot fail is costed as if it failed this often, so that its cost is large but finite.
+LEAST_CHANCE = 1e-300
 
 
 def cut_costs(q: Floats) -> Floats:
-    """-ln q, so that the cheapest cut is the likeliest. A sensor that cannot fail costs much, but not infinitely."""
-    return np.abs(np.log(np.maximum(q, 1e-300)))
+    """The cost -ln q of each sensor. A cut costs the sum over its members, so the cheapest cut is the likeliest."""
+    return np.abs(np.log(np.maximum(q, LEAST_CHANCE)))

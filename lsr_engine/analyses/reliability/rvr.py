@@ -1,7 +1,10 @@
-"""Recursive variance reduction: the one recursion of all five RVR methods, with the cut finder plugged in.
+"""Recursive variance reduction (RVR): the one recursion of all five RVR methods, with the cut finder plugged in.
 
-The papers track the reliability. This tracks the failure probability beside it, so that 1e-20
-survives. Each batch is one call of their procedure P.
+At each node, RVR takes a cut and counts the chance that all of it fails exactly. It then draws which member is the
+first to work, and goes on with those sensors fixed (Vijayaraghavan 2020, equations 2.17 to 2.20). Each batch is one
+call of procedure P in section 6.1 there. The methods differ only in its step 6, which finds the cut.
+
+The papers track the reliability. This tracks the failure probability beside it, so that a value of 1e-20 survives.
 """
 
 from collections.abc import Callable
@@ -25,9 +28,13 @@ from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 CELLS_PER_BATCH = 1e8
+SMALLEST_BATCH = 16
+LARGEST_BATCH = 100_000
 
 
 class CutFinder(Protocol):
+    """A cut finder that is written in Python, and not compiled."""
+
     def find_cut(self, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> tuple[int, bool]:
         """See `rvr_kernels.find_cut`."""
 
@@ -36,13 +43,17 @@ AnyFinder: TypeAlias = RrefFinder | WholeSearch | BlockSearch | CutFinder
 
 
 def rare_sample_value(q: Floats) -> float:
-    """A path on which all but one member of a cut have failed is worth that member's failure probability."""
+    """The value that one rare sample may have.
+
+    A path on which all but one member of a cut have failed is worth that member's failure probability.
+    """
     return float(q[q < 1].max())
 
 
 def compiled_batch_size(problem: Problem) -> int:
     """The largest batch of a compiled finder. It takes about a tenth of a second."""
-    return int(np.clip(CELLS_PER_BATCH / (problem.matroid.size * problem.matroid.k), 16, 100_000))
+    cells_per_sample = problem.matroid.size * problem.matroid.k
+    return int(np.clip(CELLS_PER_BATCH / cells_per_sample, SMALLEST_BATCH, LARGEST_BATCH))
 
 
 def run_rvr(
@@ -56,7 +67,10 @@ def run_rvr(
     shares_state: bool = False,
     proves_cuts: bool = False,
 ) -> Reliability:
-    """`lend_finder` gives a cut finder for the time of one batch. The last four arguments are those of `Sampler`."""
+    """Estimate the failure probability by RVR.
+
+    `lend_finder` gives a cut finder for the time of one batch. The last four arguments are those of `Sampler`.
+    """
     matroid = problem.matroid
     by_risk = np.argsort(-problem.chances.q, kind="stable")
     costs = cut_costs(problem.chances.q)
@@ -67,7 +81,7 @@ def run_rvr(
             is_compiled = type(finder) in rvr_kernels.COMPILED_FINDERS
             walk = rvr_kernels.walk if is_compiled else rvr_kernels.walk.py_func  # type: ignore[attr-defined]
             try:
-                leaves, sizes, proven, ending = walk(
+                leaves, size_counts, proven_cuts, ending = walk(
                     finder,
                     matroid.rank,
                     matroid.k,
@@ -88,8 +102,7 @@ def run_rvr(
                 "The solver found no cut where there must be one, so the matrix is too close to losing rank "
                 "for it. Use the auto method, or a larger tolerance."
             )
-        met = {size: int(sizes[size]) for size in np.flatnonzero(sizes).tolist() if size}
-        return replace(Tally.of(*leaves.reshape(-1, 3).T), cut_sizes=met, proven_cuts=proven)
+        return _tally_of_walk(leaves, size_counts, proven_cuts)
 
     sampler = Sampler(
         name,
@@ -101,3 +114,12 @@ def run_rvr(
         proves_cuts=proves_cuts,
     )
     return run_sampler(sampler, goal, budget)
+
+
+def _tally_of_walk(leaves: Floats, size_counts: Ints, proven_cuts: int) -> Tally:
+    """The tally of one batch, from what `rvr_kernels.walk` returns."""
+    failure_values, working_values, repeats = leaves.reshape(-1, 3).T
+    # Size 0 stands for a node at which the system has already failed, which is no cut.
+    cut_sizes = {size: int(size_counts[size]) for size in np.flatnonzero(size_counts).tolist() if size > 0}
+    tally = Tally.of(failure_values, working_values, repeats)
+    return replace(tally, cut_sizes=cut_sizes, proven_cuts=proven_cuts)

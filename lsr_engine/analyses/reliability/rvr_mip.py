@@ -1,9 +1,10 @@
 """RVR with the likeliest cut, which the papers find by a MIP.
 
-RVR_MIP and RVR_DMIP (Vijayaraghavan, Kianfar, Ding and Parsaei) pose that problem on the whole
-matrix and on its dual. RVR_CO and RVR_CIR (Vijayaraghavan 2020, chapter 6) pose it on a few random
-blocks. A MIP solver is given each method's own model. The search needs no model, and the two of a
-pair ask for the same cut, so with the search they run alike.
+RVR_MIP and RVR_DMIP (Vijayaraghavan, Kianfar, Ding and Parsaei, section III) pose that problem on the whole matrix and
+on its dual. RVR_CO and RVR_CIR (Vijayaraghavan 2020, chapter 6) pose it on a few random blocks.
+
+A MIP solver is given each method's own model. The compiled search needs no model, so with it RVR_DMIP runs as RVR_MIP
+does, and RVR_CIR as RVR_CO.
 """
 
 from contextlib import nullcontext
@@ -24,41 +25,48 @@ LARGEST_MIP_BATCH = 256
 
 
 def rvr_mip(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    """RVR_MIP: each cut comes from the program (11) to (14) on the whole matrix."""
     return _run("rvr-mip", cocircuit_form, problem, goal, budget, draws_blocks=False)
 
 
 def rvr_dmip(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    """RVR_DMIP: each cut comes from the program (17) to (20) on the dual of the whole matrix."""
     return _run("rvr-dmip", circuit_form, problem, goal, budget, draws_blocks=False)
 
 
 def rvr_co(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    """RVR_CO (section 6.1): each cut comes from MIP_CO on a few random blocks."""
     return _run("rvr-co", cocircuit_form, problem, goal, budget, draws_blocks=True)
 
 
 def rvr_cir(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    """RVR_CIR (section 6.2): each cut comes from MIP_CIR on the dual of a few random blocks."""
     return _run("rvr-cir", circuit_form, problem, goal, budget, draws_blocks=True)
 
 
 def _run(
     name: str, formulation: Formulation, problem: Problem, goal: Goal, budget: Budget, *, draws_blocks: bool
 ) -> Reliability:
+    """Run RVR with the cut solver that the goal names."""
     if goal.cut_solver == SEARCH:
         budget.report(f"Searching for the cuts of the first samples ({name})")
         pool = SearchPool.of(problem, draws_blocks, budget.flag)
         largest_batch = compiled_batch_size(problem)
-        return run_rvr(name, pool.finder, problem, goal, budget, largest_batch, FIRST_BATCH, proves_cuts=True)
+        return run_rvr(
+            name, pool.finder, problem, goal, budget, largest_batch, first_batch=FIRST_BATCH, proves_cuts=True
+        )
 
     budget.report(f"Solving the MIPs of the first samples ({name})")
-    solved = Subproblems(problem, formulation, budget)
-    finder = BlockFinder if draws_blocks else WholeFinder
+    subproblems = Subproblems(problem, formulation, budget)
+    new_finder = BlockFinder if draws_blocks else WholeFinder
     return run_rvr(
         name,
-        lambda random: nullcontext(finder(solved, random)),
+        lambda random: nullcontext(new_finder(subproblems, random)),
         problem,
         goal,
         budget,
-        LARGEST_MIP_BATCH,
-        FIRST_BATCH,
+        largest_batch=LARGEST_MIP_BATCH,
+        first_batch=FIRST_BATCH,
         shares_state=True,
         proves_cuts=True,
     )

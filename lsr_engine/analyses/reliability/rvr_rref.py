@@ -1,4 +1,7 @@
-"""RVR_RREF of Yang and Chen (Vijayaraghavan 2020, section 2.4): each cut is the likeliest row of the RREF."""
+"""RVR_RREF of Yang and Chen (Vijayaraghavan 2020, section 2.4).
+
+The nonzeros in a row of the reduced row echelon form (RREF) of Aᵀ are a cut. Each node takes the likeliest row.
+"""
 
 from contextlib import nullcontext
 
@@ -18,9 +21,12 @@ from lsr_engine.runtime.compiled import StopFlag
 
 # Costs are whole numbers of this unit, so that their running sums are exact and equal rows tie.
 COST_UNIT = 2.0**-20
+# The trail of changes to the RREF starts with this many places, and grows as needed.
+FIRST_TRAIL = 1024
 
 
 def rvr_rref(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
+    """The method "rvr-rref". A batch changes the RREF as it goes, so each gets a copy of its own."""
     matroid = problem.matroid
     rref = clean_rref(matroid.rows, matroid.tolerance, budget.flag)
     root = finder_of(rref, problem.chances.q, matroid.tolerance)
@@ -30,18 +36,26 @@ def rvr_rref(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
 def clean_rref(rows: sparse.csr_array, tolerance: float, stop: StopFlag) -> Floats:
     """The RREF of Aᵀ, with exact zeros wherever the rank rule sees none."""
     rref = reduced_row_echelon_form(rows, tolerance, stop)
-    size = np.abs(rref)
-    rref[size <= tolerance * np.minimum(size.max(axis=1, keepdims=True), 0.5 / tolerance)] = 0
+    sizes = np.abs(rref)
+    # An entry is judged against the largest in its row. The cap keeps the row's pivot, which is 1, from being cleared.
+    row_scales = np.minimum(sizes.max(axis=1, keepdims=True), 0.5 / tolerance)
+    rref[sizes <= tolerance * row_scales] = 0
     return rref
 
 
 def finder_of(rref: Floats, q: Floats, tolerance: float) -> RrefFinder:
+    """The cut finder at the root of the tree, where no sensor is fixed yet."""
     costs = np.round(cut_costs(q) / COST_UNIT)
-    height = len(rref)
-    cells = np.concatenate([rref.ravel(), [costs[row != 0].sum() for row in rref]])
-    rows = np.zeros(height, np.int64)
-    marks = np.zeros(height + 1, np.int64)
-    return RrefFinder(cells, costs, tolerance, rows, marks, np.empty(1024, np.int64), np.empty(1024))
+    row_costs = [costs[row != 0].sum() for row in rref]
+    return RrefFinder(
+        cells=np.concatenate([rref.ravel(), row_costs]),
+        costs=costs,
+        tolerance=tolerance,
+        rows=np.zeros(len(rref), np.int64),
+        marks=np.zeros(len(rref) + 1, np.int64),
+        trail_cells=np.empty(FIRST_TRAIL, np.int64),
+        trail_values=np.empty(FIRST_TRAIL),
+    )
 
 
 def _copy(finder: RrefFinder) -> RrefFinder:

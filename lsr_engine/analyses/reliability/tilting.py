@@ -1,4 +1,8 @@
-"""The cross-entropy method for rare events on independent exponential times (Wang et al. 2009, Algorithm 1)."""
+"""The cross-entropy method for rare events on independent exponential times (Wang et al. 2009, Algorithm 1).
+
+To tilt the times is to draw them with other means, under which the event is common. Tuning finds those means in
+iterations. Each moves them towards its elite: the samples whose score reaches that iteration's level.
+"""
 
 import math
 from collections.abc import Callable
@@ -13,6 +17,7 @@ from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.results import Level, Reliability
 from lsr_engine.runtime.budget import Budget, Interrupted
 
+# The share of the samples that form the elite, which the paper calls rho.
 ELITE_SHARE = 0.1
 # With many cuts, no one set of means lifts a tenth of the samples to the goal. So a level that rises by
 # less than this factor halves the elite, as far as it can be spared.
@@ -22,14 +27,19 @@ SMALLEST_ELITE = 40
 SMOOTHING = 0.7
 MAX_ITERATIONS = 30
 CELLS_PER_BATCH = 2_000_000
+SMALLEST_BATCH = 16
+LARGEST_BATCH = 50_000
+# The exponential of a much larger number overflows.
+LARGEST_EXPONENT = 700
 TUNING_STREAM = 7
 
 
 @dataclass(frozen=True)
 class RareEvent:
-    """Times with these `means` have a `score` of `level` or more. `occurs` says just that, perhaps more quickly.
+    """The event that times with these `means` have a `score` of `level` or more (equation 13).
 
-    Both take a sample a row, and may raise `Interrupted`.
+    `occurs` tests just that, perhaps more quickly than the score. Both functions take an array with one sample in each
+    row, and may raise `Interrupted`.
     """
 
     means: Floats
@@ -39,6 +49,7 @@ class RareEvent:
 
 
 def estimate_by_tilting(event: RareEvent, tuning_samples: int, goal: Goal, budget: Budget) -> Reliability:
+    """Estimate the event's probability: tune the means with `tuning_samples` an iteration, and then sample (step 6)."""
     levels = _tune(event, tuning_samples, budget)
     tilted = np.array(levels[-1].means)
 
@@ -52,10 +63,8 @@ def estimate_by_tilting(event: RareEvent, tuning_samples: int, goal: Goal, budge
         values[hits] = np.exp(_log_weights(times[hits], event.means, tilted))
         return Tally.of(values, 1 - values, np.ones(size))
 
-    largest_batch = int(np.clip(CELLS_PER_BATCH // len(tilted), 16, 50_000))
-    # The mean weight of an untilted sample: about what a failure that the tilt has overlooked is worth.
-    ratios = np.maximum(1, tilted / event.means)
-    surprise = math.exp(min(700, np.log(ratios**2 / (2 * ratios - 1)).sum()))
+    largest_batch = int(np.clip(CELLS_PER_BATCH // len(tilted), SMALLEST_BATCH, LARGEST_BATCH))
+    surprise = _overlooked_weight(event.means, tilted)
     sampler = Sampler("cross-entropy", draw, largest_batch, ceiling=math.inf, surprise=surprise)
     result = run_sampler(sampler, goal, budget)
     if levels[-1].level < event.level and result.samples:
@@ -68,37 +77,58 @@ def estimate_by_tilting(event: RareEvent, tuning_samples: int, goal: Goal, budge
 
 
 def _tune(event: RareEvent, samples: int, budget: Budget) -> list[Level]:
-    """Steps 1 to 5. The first entry holds the true means."""
+    """The level and the means of each iteration, by steps 1 to 5. The first entry holds the true means."""
+    # Step 1.
     tilted = event.means
+    level = 0.0
+    levels = [Level(level, tuple(tilted.tolist()))]
+    elite_share = ELITE_SHARE
     random = budget.random(TUNING_STREAM)
-    levels = [Level(0.0, tuple(tilted.tolist()))]
-    share = ELITE_SHARE
-    while levels[-1].level < event.level and len(levels) <= MAX_ITERATIONS:
+
+    # Step 5: repeat until the level is that of the event.
+    while level < event.level and len(levels) <= MAX_ITERATIONS:
+        # Half of the time is kept for the estimate.
         if budget.spent or budget.elapsed > budget.time_limit / 2:
-            break  # the estimate needs time too
-        budget.report(f"Tilting the means: level {levels[-1].level:.3g} of {event.level:g}")
+            break
+        budget.report(f"Tilting the means: level {level:.3g} of {event.level:g}")
+
+        # Step 2: draw with the present means.
         times = _times(random, tilted, samples)
         try:
             scores = event.score(times)
         except Interrupted:
             break
-        level = min(event.level, float(np.sort(scores)[math.ceil((1 - share) * samples) - 1]))
-        if level < LEAST_RISE * levels[-1].level and share * samples >= 2 * SMALLEST_ELITE:
-            share /= 2
+
+        # Step 3: the new level is a quantile of the scores.
+        last_level = level
+        quantile = np.sort(scores)[math.ceil((1 - elite_share) * samples) - 1]
+        level = min(event.level, float(quantile))
+        if level < LEAST_RISE * last_level and elite_share * samples >= 2 * SMALLEST_ELITE:
+            elite_share /= 2
+
+        # Step 4, which is equation 17: the weighted means of the elite. The smoothing is not in the paper.
         elite = times[scores >= level]
         log_weights = _log_weights(elite, event.means, tilted)
-        update = np.average(elite, axis=0, weights=np.exp(log_weights - log_weights.max()))
-        tilted = SMOOTHING * update + (1 - SMOOTHING) * tilted
+        elite_means = np.average(elite, axis=0, weights=np.exp(log_weights - log_weights.max()))
+        tilted = SMOOTHING * elite_means + (1 - SMOOTHING) * tilted
         levels.append(Level(level, tuple(tilted.tolist())))
     return levels
 
 
 def _times(random: np.random.Generator, means: Floats, samples: int) -> Floats:
+    """Exponential times with these means, with one sample in each row."""
     times = random.standard_exponential((samples, len(means)))
     times *= means
     return times
 
 
 def _log_weights(times: Floats, means: Floats, tilted: Floats) -> Floats:
-    """ln W: the true density of each sample over the tilted one."""
+    """For each sample, the logarithm of W in equation 16: its true density divided by its tilted one."""
     return np.log(tilted / means).sum() - np.einsum("ij,j->i", times, 1 / means - 1 / tilted)
+
+
+def _overlooked_weight(means: Floats, tilted: Floats) -> float:
+    """About the weight of a failure that the tilt has overlooked: the mean of W over samples with the true means."""
+    ratios = np.maximum(1, tilted / means)
+    log_mean_weight = np.log(ratios**2 / (2 * ratios - 1)).sum()
+    return math.exp(min(LARGEST_EXPONENT, log_mean_weight))

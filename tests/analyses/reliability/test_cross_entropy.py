@@ -26,8 +26,9 @@ def test_the_score_is_the_time_at_which_the_system_first_works(seed):
     matrix = systems.small_matrix(random)
     k = int(random.integers(1, len(matrix) + 1))
     problem = problem_of(lsr.load_system(matrix, q=0.5, k=k, observable_part=True))
-    times, repairs = random.exponential(size=(5, len(matrix))), cross_entropy._Repairs(problem, Budget())
-    expected = [min(at for at in row if not oracles.is_cut(matrix, np.flatnonzero(row > at), k)) for row in times]
+    times = random.exponential(size=(5, len(matrix)))
+    repairs = cross_entropy._Repairs(problem, Budget())
+    expected = [min(time for time in row if not oracles.is_cut(matrix, np.flatnonzero(row > time), k)) for row in times]
     assert repairs.first_working(times).tolist() == expected
     assert repairs.is_down(times).tolist() == [score > 1 for score in expected]
 

@@ -17,18 +17,21 @@ from lsr_engine.analyses.reliability.cut_search.tables import (
     blocks_of,
     new_search,
 )
-from lsr_engine.matroid.dual import Dual, dual_of
-from lsr_engine.matroid.tableau import tableau
+from lsr_engine.matroid.dual import Dual
 from lsr_engine.model.arrays import Ints
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.compiled import StopFlag
 
+# At a single node, each new search may do this many times the work of the last, up to this multiple of the first.
 EFFORT_GROWTH = 8
 MOST_EFFORT = 1e12
 
 
 class SearchPool:
-    """One search for each batch that is running. A later batch takes one over, with all that it remembers."""
+    """Lends a search to each batch that is running. A later batch takes one over, with all that it remembers.
+
+    Only a search in random blocks needs the `dual`, to test whether the system has already failed.
+    """
 
     def __init__(self, blocks: Blocks, dual: Dual | None, stop: StopFlag) -> None:
         self._blocks = blocks
@@ -38,18 +41,18 @@ class SearchPool:
 
     @classmethod
     def of(cls, problem: Problem, draws_blocks: bool, stop: StopFlag) -> "SearchPool":
-        """If it `draws_blocks`, a cut is sought in a few random blocks, and otherwise in the whole system."""
-        matroid = problem.matroid
+        """The pool for a problem. If it `draws_blocks`, cuts are sought in a few random blocks, and else in all."""
         blocks = blocks_of(problem.matroid, problem.chances.p, problem.chances.q, stop)
-        dual = dual_of(tableau(matroid.rows, matroid.tolerance, stop), matroid.tolerance) if draws_blocks else None
+        dual = problem.requirement.compiled(stop).dual if draws_blocks else None
         return cls(blocks, dual, stop)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A cluster's worker makes searches of its own."""
+        """Pickle the pool without its searches. A cluster's worker makes its own."""
         return SearchPool, (self._blocks, self._dual, self._stop)
 
     @contextmanager
     def finder(self, random: np.random.Generator) -> Iterator[WholeSearch | BlockSearch]:
+        """Lend a cut finder for one batch, which draws its blocks with `random`."""
         try:
             search = self._idle.get_nowait()
         except queue.Empty:
@@ -57,8 +60,10 @@ class SearchPool:
         if self._dual is None:
             yield WholeSearch(search)
         else:
-            first_t = np.ones(self._blocks.ranks.sum() + 1, dtype=np.int64)
-            yield BlockSearch(search, self._dual, random, first_t, np.arange(len(self._blocks.ranks)))
+            depths = self._blocks.ranks.sum() + 1
+            first_t = np.ones(depths, dtype=np.int64)
+            block_order = np.arange(len(self._blocks.ranks))
+            yield BlockSearch(search, self._dual, random, first_t, block_order)
         self._idle.put(search)
 
 
@@ -68,7 +73,7 @@ def cut_at_node(problem: Problem, working: Ints, failed: Ints, budget: Budget) -
     The search starts again with more work until it has a proof, or the budget is spent.
     """
     blocks = blocks_of(problem.matroid, problem.chances.p, problem.chances.q, budget.flag)
-    found: list[Ints] = []
+    cuts: list[Ints] = []
     effort = 1.0
     while True:
         budget.report("Searching for the likeliest cut")
@@ -76,7 +81,11 @@ def cut_at_node(problem: Problem, working: Ints, failed: Ints, budget: Budget) -
         path_kernels.fix_for_good(search, working, failed)
         cut = np.empty(problem.size, dtype=np.int64)
         size, is_proven = node_kernels.likeliest_cut(search, np.arange(len(blocks.ranks)), cut)
-        found.append(cut[: max(size, 0)])
+        # The size is negative if no cut was found.
+        cuts.append(cut[: max(size, 0)])
         effort *= EFFORT_GROWTH
         if is_proven or budget.spent or effort > MOST_EFFORT:
-            return min(reversed(found), key=lambda cut: blocks.costs[cut].sum()), is_proven
+            break
+    # Among equal cuts the latest wins, since only that one can be proven.
+    likeliest = min(reversed(cuts), key=lambda members: blocks.costs[members].sum())
+    return likeliest, is_proven
