@@ -1,6 +1,10 @@
-"""Which sensors matter? All of them are measured in one forward and backward pass, or from one set of samples."""
+"""Measure how much each sensor matters.
+
+All sensors are measured at once: in one backward and forward pass over the state graph, or from one set of samples.
+"""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +15,15 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability.graphs import state_graph_of
-from lsr_engine.analyses.reliability.state_graph import DIFFERENCE, FAILS, IF_FAILED, IF_WORKS, UNDECIDED, StateGraph
+from lsr_engine.analyses.reliability.state_graph import (
+    DIFFERENCE,
+    FAILS,
+    IF_FAILED,
+    IF_WORKS,
+    UNDECIDED,
+    WHOLE_SYSTEM,
+    StateGraph,
+)
 from lsr_engine.analyses.set_families.diagram import diagram_of
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Floats
@@ -21,28 +33,41 @@ from lsr_engine.model.results import Kind
 from lsr_engine.model.sensor_results import Importance
 from lsr_engine.runtime.budget import Budget, Interrupted
 
-# Up to here, all the cuts are sought for Fussell-Vesely; beyond, those of the two smallest sizes.
+# Shares of the time that is left: for the state graph, for sampling if there is no graph, and for listing the cuts.
+GRAPH_SHARE = 0.5
+SAMPLING_SHARE = 0.8
+LISTING_SHARE = 0.5
+# Up to this many sensors, all the cuts are sought for Fussell-Vesely. Beyond, only those of the two smallest sizes are.
 SMALL_SYSTEM = 30
 MOST_CUTS = 10_000
 # The list is smallest first, and the rest of a partial one adds little for its cost.
 CUTS_OF_A_PARTIAL_LIST = 500
+
+# Every figure has three rows: the lower end of its interval, its value, and the upper end.
+LOWER = 0
+VALUE = 1
+UPPER = 2
+# By the name of a measure, its three rows with a column for each sensor.
 Figures = dict[str, Floats]
 
 
+class _Measured(NamedTuple):
+    """The system's failure probability as a figure, and all the measures but Fussell-Vesely."""
+
+    kind: Kind
+    unreliability: Floats
+    figures: Figures
+
+
 def find_importance(problem: Problem, budget: Budget) -> Importance:
+    """Each sensor's Birnbaum, criticality, risk achievement worth, risk reduction worth and Fussell-Vesely measures.
+
+    `FORMULAS` defines them. A value that could not be found is None.
+    """
     names = problem.components.names
     lister = Lister(problem, budget)
-    with budget.part(0.5) as part:
-        graph = state_graph_of(problem, part, part.time_limit)
-    try:
-        if graph:
-            kind, whole, figures = _from_graph(graph, problem)
-        elif problem.offers(Ability.RANK):
-            with budget.part(0.8) as part:
-                kind, whole, figures = _from_samples(problem, part)
-        else:
-            raise Interrupted
-    except (Interrupted, TableauUnavailable):
+    measured = _measure(problem, budget)
+    if measured is None:
         return Importance(
             sensors={name: dict.fromkeys(FORMULAS) for name in names},
             kinds=dict.fromkeys(FORMULAS, "estimate"),
@@ -50,99 +75,158 @@ def find_importance(problem: Problem, budget: Budget) -> Importance:
             warnings=(*lister.warnings, "The system is too large to rank its sensors in this time. Allow more."),
             seconds=budget.elapsed,
         )
-    kinds = dict.fromkeys(figures, kind)
-    figures["fussell_vesely"], is_complete = _fussell_vesely(lister, problem, whole, figures, budget)
-    kinds["fussell_vesely"] = "certified" if kind == "exact" and not is_complete else kind
-    partial = ["Fussell-Vesely counts only the cuts that were listed, so its values are lower ends."] * (
-        not is_complete
-    )
 
-    if unknown := [names[at] for at in np.flatnonzero(np.isnan(figures["birnbaum"][1]))]:
-        partial.append(f"Some values of {listed(unknown)} cannot be sampled, as their probability is 0 or 1.")
+    cut_chances, has_all_cuts = _chances_of_own_cuts(lister, problem, budget)
+    figures = measured.figures | {"fussell_vesely": _fussell_vesely(cut_chances, has_all_cuts, measured, problem)}
+    kinds = dict.fromkeys(figures, measured.kind)
+    warnings = [*lister.warnings, *problem.components.warnings]
+    if not has_all_cuts:
+        warnings.append("Fussell-Vesely counts only the cuts that were listed, so its values are lower ends.")
+        if measured.kind == "exact":
+            kinds["fussell_vesely"] = "certified"
+    unsampled = problem.components.named(np.flatnonzero(np.isnan(figures["birnbaum"][VALUE])))
+    if unsampled:
+        warnings.append(f"Some values of {listed(unsampled)} cannot be sampled, as their probability is 0 or 1.")
 
-    def by_sensor(pick: int | slice) -> dict:
-        rows = {name: np.where(np.isnan(rows), np.array(None), rows)[pick].T.tolist() for name, rows in figures.items()}
-        return {sensor: {name: rows[name][at] for name in rows} for at, sensor in enumerate(names)}
-
+    is_exact = set(kinds.values()) == {"exact"}
     return Importance(
-        sensors=by_sensor(1),
-        intervals=None if set(kinds.values()) == {"exact"} else by_sensor(slice(0, 3, 2)),
+        sensors=_by_sensor(names, figures, VALUE),
+        intervals=None if is_exact else _by_sensor(names, figures, [LOWER, UPPER]),
         kinds=kinds,
-        unreliability=float(whole[1]),
-        seed=budget.seed if kind == "estimate" else None,
-        warnings=(*lister.warnings, *problem.components.warnings, *partial),
+        unreliability=float(measured.unreliability[VALUE]),
+        seed=budget.seed if measured.kind == "estimate" else None,
+        warnings=tuple(warnings),
         seconds=budget.elapsed,
     )
 
 
-def _from_graph(graph: StateGraph, problem: Problem) -> tuple[Kind, Floats, Figures]:
-    """Each figure has three rows: its lower end, its value and its upper end."""
+def _measure(problem: Problem, budget: Budget) -> _Measured | None:
+    """Measure from the state graph if there is one, or else from samples. None if neither is within reach."""
+    with budget.part(GRAPH_SHARE) as part:
+        graph = state_graph_of(problem, part, part.time_limit)
+    try:
+        if graph is not None:
+            return _from_graph(graph, problem)
+        if not problem.offers(Ability.RANK):
+            return None
+        with budget.part(SAMPLING_SHARE) as part:
+            return _from_samples(problem, part)
+    except (Interrupted, TableauUnavailable):
+        return None
+
+
+def _from_graph(graph: StateGraph, problem: Problem) -> _Measured:
+    """The measures with proven intervals, which allow for the undecided states to go either way."""
+    low, high = _bounds_on_conditionals(graph, problem)
+    middle = (low + high) / 2
     q = problem.chances.q
+    lower_ends = measures(low, high, q)
+    values = measures(middle, middle, q)
+    upper_ends = measures(high, low, q)
+    return _Measured(
+        kind="exact" if graph.is_whole else "certified",
+        unreliability=np.array([table[WHOLE_SYSTEM, IF_WORKS] for table in (low, middle, high)]),
+        figures={name: np.array([lower_ends[name], values[name], upper_ends[name]]) for name in values},
+    )
+
+
+def _bounds_on_conditionals(graph: StateGraph, problem: Problem) -> tuple[Floats, Floats]:
+    """A lower and an upper bound on each entry in the table of conditional failure probabilities."""
     low = graph.conditionals(FAILS, problem.chances)
     undecided = graph.conditionals(UNDECIDED, problem.chances)
     high = low + undecided
+    # The difference is largest if the undecided states fail only where the sensor has failed, and smallest if they fail
+    # only where it works.
     high[:, DIFFERENCE] = low[:, DIFFERENCE] + undecided[:, IF_FAILED]
     low[:, DIFFERENCE] -= undecided[:, IF_WORKS]
-    _check_can_fail(high[-1, IF_WORKS])
-    for sensor in np.flatnonzero((low[:-1, IF_WORKS] == 0) & (high[:-1, IF_WORKS] > 0)):
-        # The dropped states must not hide that a sensor is in every cut.
+    _check_can_fail(high[WHOLE_SYSTEM, IF_WORKS])
+
+    # If a sensor is in every cut, the system cannot fail while it works. The undecided states must not hide that.
+    may_be_in_every_cut = (low[:, IF_WORKS] == 0) & (high[:, IF_WORKS] > 0)
+    for sensor in np.flatnonzero(may_be_in_every_cut[: problem.size]):
         is_perfect = np.arange(problem.size) == sensor
         if not problem.with_chances(problem.chances.given(working=is_perfect)).can_fail:
             high[sensor, IF_WORKS] = 0
-    middle = (low + high) / 2
-    ends = [measures(low, high, q), measures(middle, middle, q), measures(high, low, q)]
-    figures = {name: np.array([end[name] for end in ends]) for name in ends[0]}
-    return (
-        "exact" if graph.is_whole else "certified",
-        np.array([at[-1, IF_WORKS] for at in (low, middle, high)]),
-        figures,
-    )
+    return low, high
 
 
-def _from_samples(problem: Problem, budget: Budget) -> tuple[Kind, Floats, Figures]:
-    """The intervals are by the jackknife."""
+def _from_samples(problem: Problem, budget: Budget) -> _Measured:
+    """The measures with 95% intervals. Most are ratios, so the intervals come from the jackknife over the groups."""
+    q = problem.chances.q
     tables = sampled_tables(problem, budget)
     mean = tables.mean(axis=0)
-    _check_can_fail(mean[-1, IF_WORKS])
-    without_each = [measures(table, table, problem.chances.q) for table in (GROUPS * mean - tables) / (GROUPS - 1)]
+    unreliability = mean[WHOLE_SYSTEM, IF_WORKS]
+    _check_can_fail(unreliability)
+
+    # The jackknife computes the measures again without each group in turn.
+    means_without_a_group = (GROUPS * mean - tables) / (GROUPS - 1)
+    replicates = [measures(table, table, q) for table in means_without_a_group]
     figures = {}
-    for name, values in measures(mean, mean, problem.chances.q).items():
+    for name, values in measures(mean, mean, q).items():
+        # An infinite value has no deviation, and gets a margin of 0.
         with np.errstate(invalid="ignore"):
-            margin = np.nan_to_num(T_95 * math.sqrt(GROUPS - 1) * np.std([at[name] for at in without_each], axis=0))
-        figures[name] = np.array([np.maximum(0, values - margin), values, values + margin])
-    margin = T_95 * tables[:, -1, IF_WORKS].std(ddof=1) / math.sqrt(GROUPS)
-    return "estimate", mean[-1, IF_WORKS] + np.array([-margin, 0, margin]), figures
+            deviations = np.std([replicate[name] for replicate in replicates], axis=0)
+            margins = np.nan_to_num(T_95 * math.sqrt(GROUPS - 1) * deviations)
+        figures[name] = np.array([np.maximum(0, values - margins), values, values + margins])
+
+    margin = T_95 * tables[:, WHOLE_SYSTEM, IF_WORKS].std(ddof=1) / math.sqrt(GROUPS)
+    return _Measured("estimate", unreliability + np.array([-margin, 0, margin]), figures)
 
 
-def _fussell_vesely(
-    lister: Lister, problem: Problem, whole: Floats, figures: Figures, budget: Budget
-) -> tuple[Floats, bool]:
-    """It is at least the criticality, and at most the chance that the sensor has failed, given that the system has."""
-    p = problem.chances.p
-    q = problem.chances.q
-    max_size = (
-        quick_redundancy(problem, budget).upper + 2 if problem.offers(Ability.RANK) and len(q) > SMALL_SYSTEM else None
-    )
-    with budget.part(0.5) as part:
+def _chances_of_own_cuts(lister: Lister, problem: Problem, budget: Budget) -> tuple[Floats, bool]:
+    """For each sensor, the chance that a minimal cut that holds it has failed; and whether every cut was counted."""
+    max_size = None
+    if problem.offers(Ability.RANK) and problem.size > SMALL_SYSTEM:
+        smallest_size = quick_redundancy(problem, budget).upper + 1
+        max_size = smallest_size + 1
+    with budget.part(LISTING_SHARE) as part:
         listing = lister.listing("cuts", MOST_CUTS, max_size, part)
-    holding: dict[int, list[tuple[int, ...]]] = {}
-    for cut in listing.sets if listing.is_complete else listing.sets[:CUTS_OF_A_PARTIAL_LIST]:
+    cuts = listing.sets if listing.is_complete else listing.sets[:CUTS_OF_A_PARTIAL_LIST]
+
+    cuts_by_sensor: dict[int, list[tuple[int, ...]]] = {}
+    for cut in cuts:
         for sensor in cut:
-            holding.setdefault(sensor, []).append(cut)
-    chances = np.zeros(len(q))
-    is_complete = listing.is_complete
-    for sensor, cuts in holding.items():
-        diagram = None if budget.spent else diagram_of(cuts, budget)
-        chances[sensor], is_complete = diagram.chances(q, p)[0] if diagram else 0.0, is_complete and bool(diagram)
+            cuts_by_sensor.setdefault(sensor, []).append(cut)
+
+    chances = np.zeros(problem.size)
+    has_all_cuts = listing.is_complete
+    for sensor, own_cuts in cuts_by_sensor.items():
+        diagram = None if budget.spent else diagram_of(own_cuts, budget)
+        if diagram is None:
+            has_all_cuts = False
+        else:
+            chances[sensor], _ = diagram.chances(problem.chances.q, problem.chances.p)
+    return chances, has_all_cuts
+
+
+def _fussell_vesely(cut_chances: Floats, has_all_cuts: bool, measured: _Measured, problem: Problem) -> Floats:
+    """The figure of Fussell-Vesely: the chance of each sensor's own cuts, as a share of the failure probability."""
+    # The lower end of a share comes from the upper end of the failure probability.
+    denominators = np.maximum(0, measured.unreliability[[UPPER, VALUE, LOWER], None])
     with np.errstate(divide="ignore", invalid="ignore"):
-        shares = np.minimum(1, chances / np.maximum(0, whole[::-1, None]))
-        if not is_complete:
-            shares[:2] = np.fmax(shares[:2], figures["criticality"][:2])
-            shares[2] = np.fmax(shares[1], np.fmin(1, q * figures["raw"][2]))
-    return shares, is_complete
+        shares = np.minimum(1, cut_chances / denominators)
+        if not has_all_cuts:
+            # The measure is at least the criticality. It is at most the chance that the sensor has failed, given that
+            # the system has, which is q times the risk achievement worth.
+            for row in (LOWER, VALUE):
+                shares[row] = np.fmax(shares[row], measured.figures["criticality"][row])
+            failed_given_down = np.fmin(1, problem.chances.q * measured.figures["raw"][UPPER])
+            shares[UPPER] = np.fmax(shares[VALUE], failed_given_down)
+    return shares
+
+
+def _by_sensor(names: tuple[str, ...], figures: Figures, rows: int | list[int]) -> dict[str, dict[str, Any]]:
+    """These rows of the figures as plain numbers, by sensor and then by measure. NaN becomes None."""
+    by_sensor: dict[str, dict[str, Any]] = {name: {} for name in names}
+    for measure, figure in figures.items():
+        with_none = np.where(np.isnan(figure), np.array(None), figure)
+        for name, entry in zip(names, with_none[rows].T.tolist(), strict=True):
+            by_sensor[name][measure] = entry
+    return by_sensor
 
 
 def _check_can_fail(probability: float) -> None:
+    """Refuse a failure probability of 0, since the measures divide by it."""
     if not probability:
         raise InputError(
             "the system's failure probability is 0, or too small to compute, so no sensor has a share in it",

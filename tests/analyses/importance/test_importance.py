@@ -15,34 +15,37 @@ from tests.support.tolerance import approx
 
 
 def brute_force(q, is_down):
-    states = {frozenset(at for at in range(len(q)) if bits >> at & 1) for bits in range(2 ** len(q))}
+    """A row for each sensor, with its five measures in the order of the results."""
+    count = len(q)
+    states = {frozenset(sensor for sensor in range(count) if bits >> sensor & 1) for bits in range(2**count)}
     down = set(filter(is_down, states))
-    whole, cuts, rows = failure_probability(q, lambda failed: frozenset(failed) in down), minimal(len(q), is_down), []
-    assume(whole > 1e-200)
-    for sensor, chance in enumerate(q):
-        failed = failure_probability(q, lambda state, at=sensor: frozenset(state | {at}) in down)
-        works = failure_probability(q, lambda state, at=sensor: frozenset(state - {at}) in down)
-        own = [set(cut) for cut in cuts if sensor in cut]
-        share = failure_probability(q, lambda state, own=own: any(map(state.issuperset, own)))
-        rrw = whole / works if works else math.inf
-        rows.append(
-            [
-                float(at)
-                for at in (failed - works, (failed - works) * chance / whole, failed / whole, rrw, share / whole)
-            ]
-        )
-    return np.array(rows)
+    cuts = minimal(count, is_down)
+    unreliability = failure_probability(q, lambda failed: frozenset(failed) in down)
+    assume(unreliability > 1e-200)
+
+    def measures_of(sensor):
+        if_failed = failure_probability(q, lambda failed: frozenset(failed | {sensor}) in down)
+        if_works = failure_probability(q, lambda failed: frozenset(failed - {sensor}) in down)
+        own_cuts = [set(cut) for cut in cuts if sensor in cut]
+        own_cut_fails = failure_probability(q, lambda failed: any(map(failed.issuperset, own_cuts)))
+        birnbaum = if_failed - if_works
+        criticality = birnbaum * q[sensor] / unreliability
+        raw = if_failed / unreliability
+        rrw = unreliability / if_works if if_works else math.inf
+        fussell_vesely = own_cut_fails / unreliability
+        return [float(value) for value in (birnbaum, criticality, raw, rrw, fussell_vesely)]
+
+    return np.array([measures_of(sensor) for sensor in range(count)])
 
 
 def linear_case(seed, palette=(0, 1, 1e-6, 0.05, 0.05, 0.3, 0.3, 0.6)):
+    """A random system, its failure probabilities, and an independent test of whether it is down."""
     random = np.random.default_rng(seed)
     matrix = systems.small_matrix(random, most_sensors=7)
-    q, k = random.choice(palette, len(matrix)), int(random.integers(1, len(matrix) + 1)) if seed % 2 else None
-    return (
-        lsr.load_system(matrix, q=q, k=k, observable_part=True),
-        q,
-        lambda failed: oracles.is_cut(matrix, failed, k or 0),
-    )
+    q = random.choice(palette, len(matrix))
+    k = int(random.integers(1, len(matrix) + 1)) if seed % 2 else None
+    system = lsr.load_system(matrix, q=q, k=k, observable_part=True)
+    return system, q, lambda failed: oracles.is_cut(matrix, failed, k or 0)
 
 
 @pytest.mark.parametrize("case", [linear_case, lambda seed: random_set_system(seed, most=6)], ids=["matrix", "sets"])
@@ -56,6 +59,7 @@ def test_all_five_measures_match_brute_force(case, seed):
 
 
 def ends(result):
+    """The lower and the upper ends of the intervals, each by sensor and measure."""
     return np.array([list(row.values()) for row in result.intervals.values()], dtype=float).transpose(2, 0, 1)
 
 
@@ -65,12 +69,9 @@ def test_certified_intervals_hold_with_states_dropped_and_cuts_left_out(seed):
     system, q, is_down = linear_case(seed, (0.01, 0.05, 0.3))
     expected = brute_force(q, is_down)
     with pytest.MonkeyPatch.context() as patch:
-        for module, name, value in (
-            (sweep, "TRIVIAL_WORK", 0),
-            (sweep, "FIRST_STATES", 1),
-            (graphs, "CERTIFIED_WIDTH", 0.5),
-        ):
-            patch.setattr(module, name, value)
+        patch.setattr(sweep, "TRIVIAL_WORK", 0)
+        patch.setattr(sweep, "FIRST_STATES", 1)
+        patch.setattr(graphs, "CERTIFIED_WIDTH", 0.5)
         patch.setattr(importance, "MOST_CUTS", 1)
         result = lsr.sensor_importance(system)
     assume(result.intervals)
@@ -108,7 +109,8 @@ def test_the_verdict_names_neither_ties_nor_stragglers(cuts, opening):
 
 def test_a_time_limit_leaves_the_values_open():
     result = lsr.sensor_importance(systems.hard_matrix(), time_limit=1e-6)
-    assert (result.sensors["s1"]["birnbaum"], "too large" in result.warnings[-1]) == (None, True)
+    assert result.sensors["s1"]["birnbaum"] is None
+    assert "too large" in result.warnings[-1]
 
 
 def test_infinity_is_a_string_in_json(tmp_path):
