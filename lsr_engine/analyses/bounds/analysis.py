@@ -1,4 +1,13 @@
-"""Bounds on the failure probability from cut sets and path sets: Esary-Proschan and Fu-Koutras."""
+"""Bounds on the failure probability from cut sets and path sets. Equations and steps are from Koutras et al. (2003).
+
+A cut set occurs when all its members have failed, and a path set when all its members work. Each bound is a product
+with one factor for each set, and stands for the chance that no set occurs.
+
+- Esary-Proschan, (1.3) for cuts and (1.4) for paths, treats the sets as independent. It needs all the minimal sets.
+- Fu-Koutras, (1.5), bounds the same chance from the other side, and holds for any part of the sets.
+
+The paper bounds the reliability, so its lower bounds are upper bounds here.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -32,79 +41,90 @@ from lsr_engine.runtime.budget import Budget
 # The covers' work grows with the square of the number of sets.
 MOST_CUTS = 10_000
 MOST_OF_THE_OTHER_KIND = 2000
+# Each step gets this share of the time that is left when it starts.
+OWN_KIND_SHARE = 0.4
 OTHER_KIND_SHARE = 0.04
+PROOF_SHARE = 0.5
+ORDER_SHARE = 0.4
+COVER_SHARE = 0.8
+# The methods that may prove an interval, each with its share of the time that is left for the proof.
+PROVING_METHODS = (("blockwise", 0.4), ("sweep", 1.0))
+# The most points in the curve of a bound against the number of sets that it uses.
 GROWTH_POINTS = 200
 
 
 @dataclass(frozen=True)
-class _Side:
-    """`log_none` is, set by set, the running logarithm of the Fu-Koutras product.
+class _Product:
+    """The Fu-Koutras product of one kind of sets, in one order."""
 
-    Unless it `is_whole`, time ran out and greedy covers stood in.
-    """
-
-    log_none: Floats
+    # The logarithm of the product of the first factor, of the first two, and so on.
+    running_logs: Floats
     covers: GreedyCovers
-    is_whole: bool
+    # False if time ran out, so that greedy covers stood in for some of those that were asked for.
+    is_finished: bool
+
+    @property
+    def log(self) -> Floats:
+        """The logarithm of the whole product."""
+        return self.running_logs[-1]
 
 
 def find_bounds(problem: Problem, cover: str, order: str, max_size: int | None, budget: Budget) -> Bounds:
+    """All the bounds that the problem's sets of up to `max_size` members give, and the tightest interval.
+
+    `cover` names the way to solve the set covers of Fu-Koutras. `order` says whether to search for a better order of
+    the sets. If no list of sets is complete, another method is asked for a proven interval too.
+    """
     new_covers = COVERS.function_for(cover, problem)
     if order not in ORDERS:
         raise InputError(f"there is no order {quoted(order)}", f"Choose from: {', '.join(ORDERS)}.")
     listings, lister = listings_of(problem, max_size, budget)
-    warnings = list(lister.warnings)
+    own_listing = listings[lister.own_kind]
     is_complete = any(listing.is_complete for listing in listings.values())
-    certified = None if is_complete else _certified(problem, budget)
-    bounds: dict[str, float] = {}
-    sides: dict[SetKind, _Side] = {}
-    for kind, listing in listings.items():
-        family = Family(listing.sets, *occurring_first(kind, problem.chances))
-        if listing.is_complete:
-            bounds[f"esary-proschan-{kind}"] = float(failure(kind, log_none(family.log_chances).sum()))
-        if listing.sets:
-            sides[kind] = _fu_koutras(family, new_covers(family.costs, budget), order, budget)
-            bounds[f"fu-koutras-{kind}"] = float(failure(kind, sides[kind].log_none[-1]))
-    lower, upper = tightest(bounds)
-    if certified:
-        lower = max(lower, certified[0])
-        upper = min(upper, certified[1])
-    own = listings[lister.own_kind]
-    # An upper bound of 0 must not come from a probability that underflowed.
-    if upper or not own.is_complete or problem.can_fail:
-        upper = max(upper, SMALLEST_PROBABILITY)
-    is_listed = (
-        own.is_complete or own.is_too_large or len(own.sets) >= MOST_CUTS or own.complete_up_to >= (max_size or np.inf)
-    )
+    warnings = list(lister.warnings)
+    certified = None
     if not is_complete:
         warnings.append("The lists of sets are partial, so the Esary-Proschan bounds do not hold and are left out.")
-    evolution = next((side.covers.evolution for side in sides.values()), None)
+        certified = _certified(problem, budget)
+
+    bounds: dict[str, float] = {}
+    products: dict[SetKind, _Product] = {}
+    for kind, listing in listings.items():
+        occurs, does_not = occurring_first(kind, problem.chances)
+        family = Family(listing.sets, occurs, does_not)
+        if listing.is_complete:
+            # Step 3 of section 3.
+            log_product = log_none(family.log_chances).sum()
+            bounds[f"esary-proschan-{kind}"] = float(failure(kind, log_product))
+        if listing.sets:
+            products[kind] = _fu_koutras(family, new_covers(family.costs, budget), order, budget)
+            bounds[f"fu-koutras-{kind}"] = float(failure(kind, products[kind].log))
+
+    lower, upper = _interval(bounds, certified, problem, own_listing)
+    is_finished = _is_listed(own_listing, max_size) and all(product.is_finished for product in products.values())
     return Bounds(
         bounds=bounds,
-        # Two bounds that are both exact may cross by rounding.
-        lower=min(lower, upper),
+        lower=lower,
         upper=upper,
         complete=is_complete,
         cut_count=len(listings["cuts"].sets) if "cuts" in listings else 0,
         path_count=len(listings["paths"].sets) if "paths" in listings else 0,
         cover=cover,
         order=order,
-        optimal=bool(sides) and all(side.covers.is_optimal for side in sides.values()),
-        growth={kind: _growth(kind, side.log_none) for kind, side in sides.items()},
+        optimal=bool(products) and all(product.covers.is_optimal for product in products.values()),
+        growth={kind: _growth(kind, product) for kind, product in products.items()},
         certified=certified,
-        evolution=None
-        if evolution is None
-        else tuple((at, best, mean) for at, (best, mean) in enumerate(evolution.tolist())),
+        evolution=_evolution(list(products.values())),
         seed=budget.seed,
-        stop_reason=budget.reason_of_parts(is_listed and all(side.is_whole for side in sides.values())),
+        stop_reason=budget.reason_of_parts(is_finished),
         warnings=(*warnings, *problem.components.warnings),
         seconds=budget.elapsed,
     )
 
 
 def listings_of(problem: Problem, max_size: int | None, budget: Budget) -> tuple[dict[SetKind, Listing], Lister]:
-    """The problem's own kind of sets and, where they are few, all of the other kind."""
-    with budget.part(0.4) as part:
+    """List the problem's own kind of sets and, where they are few, all of the other kind. Also return their lister."""
+    with budget.part(OWN_KIND_SHARE) as part:
         lister = Lister(problem, part)
         own = lister.listing(lister.own_kind, MOST_CUTS, max_size, part)
     # Sets that the user gave keep their order, which is the order "given".
@@ -112,44 +132,92 @@ def listings_of(problem: Problem, max_size: int | None, budget: Budget) -> tuple
         own = replace(own, sets=likeliest_first(own.sets, problem.chances.q))
     listings = {lister.own_kind: own}
     if own.is_complete:
-        kind: SetKind = "paths" if lister.own_kind == "cuts" else "cuts"
+        other_kind: SetKind = "paths" if lister.own_kind == "cuts" else "cuts"
         with budget.part(OTHER_KIND_SHARE) as part:
-            other = lister.listing(kind, MOST_OF_THE_OTHER_KIND, None, part)
+            other = lister.listing(other_kind, MOST_OF_THE_OTHER_KIND, None, part)
         if other.is_complete:
-            member_chances, _ = occurring_first(kind, problem.chances)
-            listings[kind] = Listing(likeliest_first(other.sets, member_chances), True, 0)
+            member_chances, _ = occurring_first(other_kind, problem.chances)
+            sets = likeliest_first(other.sets, member_chances)
+            listings[other_kind] = Listing(sets, is_complete=True, complete_up_to=0)
     return listings, lister
 
 
-def _fu_koutras(family: Family, covers: GreedyCovers, order: str, budget: Budget) -> _Side:
-    """The given order is always solved too, so that the search can only gain."""
-    given = np.arange(len(family.sets))
-    sides = [_side(family, given, covers, budget)]
-    if order == "best" and sides[0].is_whole:
-        with budget.part(0.4) as part:
-            found = better_order(family, part)
-        if np.any(found != given):
-            sides.append(_side(family, found, covers, budget))
-    return replace(min(sides, key=lambda side: side.log_none[-1]), is_whole=sides[-1].is_whole)
+def _is_listed(listing: Listing, max_size: int | None) -> bool:
+    """Whether the listing ended for another reason than lack of time."""
+    has_reached_max_size = max_size is not None and listing.complete_up_to >= max_size
+    return listing.is_complete or listing.is_too_large or len(listing.sets) >= MOST_CUTS or has_reached_max_size
 
 
-def _side(family: Family, order: Ints, covers: GreedyCovers, budget: Budget) -> _Side:
-    with budget.part(0.8) as covers.budget:
-        costs = cover_costs(family, order, covers, covers.budget)
-    if (unreached := np.isinf(costs)).any():
-        costs[unreached] = greedy_costs(family, order, budget)[0][unreached]
-    return _Side(np.cumsum(log_none(family.log_chances[order] - costs)), covers, not unreached.any())
+def _interval(
+    bounds: dict[str, float], certified: tuple[float, float] | None, problem: Problem, own_listing: Listing
+) -> tuple[float, float]:
+    """The tightest interval that the bounds and the certified interval give together."""
+    lower, upper = tightest(bounds)
+    if certified is not None:
+        certified_lower, certified_upper = certified
+        lower = max(lower, certified_lower)
+        upper = min(upper, certified_upper)
+    # An upper bound of 0 must not come from a probability that underflowed.
+    never_fails = upper == 0 and own_listing.is_complete and not problem.can_fail
+    if not never_fails:
+        upper = max(upper, SMALLEST_PROBABILITY)
+    # Two bounds that are both exact may cross by rounding.
+    return min(lower, upper), upper
 
 
-def _growth(kind: SetKind, running: Floats) -> tuple[tuple[int, float], ...]:
-    counts = np.unique(np.geomspace(1, len(running), GROWTH_POINTS).round().astype(int))
-    return tuple(zip(counts.tolist(), failure(kind, running[counts - 1]).tolist(), strict=True))
+def _fu_koutras(family: Family, covers: GreedyCovers, order: str, budget: Budget) -> _Product:
+    """The Fu-Koutras product of the sets. The given order is always solved, so that a search can only gain."""
+    given_order = np.arange(len(family.sets))
+    as_given = _product_in_order(family, given_order, covers, budget)
+    if order != "best" or not as_given.is_finished:
+        return as_given
+    with budget.part(ORDER_SHARE) as part:
+        new_order = better_order(family, part)
+    if np.array_equal(new_order, given_order):
+        return as_given
+    reordered = _product_in_order(family, new_order, covers, budget)
+    # The product is an upper bound on the chance that no set occurs, so the smaller is the tighter.
+    tighter = reordered if reordered.log < as_given.log else as_given
+    return replace(tighter, is_finished=reordered.is_finished)
+
+
+def _product_in_order(family: Family, order: Ints, covers: GreedyCovers, budget: Budget) -> _Product:
+    """The Fu-Koutras product with the sets in this order, by steps 4 to 6 of section 3."""
+    # Steps 4 and 5. The cost of a set's cover is the sum (2.1).
+    with budget.part(COVER_SHARE) as part:
+        covers.budget = part
+        costs = cover_costs(family, order, covers, part)
+    is_unreached = np.isinf(costs)
+    if is_unreached.any():
+        quick_costs, _ = greedy_costs(family, order, budget)
+        costs[is_unreached] = quick_costs[is_unreached]
+    # Step 6. A set's factor is 1 minus the chance that it occurs while no sensor of its cover does.
+    log_factors = log_none(family.log_chances[order] - costs)
+    return _Product(np.cumsum(log_factors), covers, is_finished=not is_unreached.any())
+
+
+def _growth(kind: SetKind, product: _Product) -> tuple[tuple[int, float], ...]:
+    """Points (a number of sets, the bound from that many), evenly spaced on a log axis."""
+    spaced = np.geomspace(1, len(product.running_logs), GROWTH_POINTS)
+    counts = np.unique(spaced.round().astype(int))
+    bounds = failure(kind, product.running_logs[counts - 1])
+    return tuple(zip(counts.tolist(), bounds.tolist(), strict=True))
+
+
+def _evolution(products: list[_Product]) -> tuple[tuple[int, float, float], ...] | None:
+    """The genetic algorithm's progress on the first kind of sets, as (children, best cost, mean cost), if it ran."""
+    if not products:
+        return None
+    evolution = products[0].covers.evolution
+    if evolution is None:
+        return None
+    return tuple((children, best, mean) for children, (best, mean) in enumerate(evolution.tolist()))
 
 
 def _certified(problem: Problem, budget: Budget) -> tuple[float, float] | None:
     """A proven interval that needs no complete list of sets, if one is found in time."""
     prove = problem.choose({Ability.RANK: _proven_by_factoring, Ability.SETS: _proven_by_diagram})
-    with budget.part(0.5) as part:
+    with budget.part(PROOF_SHARE) as part:
         return prove(problem, part)
 
 
@@ -159,12 +227,15 @@ def _proven_by_diagram(problem: Problem, budget: Budget) -> tuple[float, float] 
 
 
 def _proven_by_factoring(problem: Problem, budget: Budget) -> tuple[float, float] | None:
+    """The interval that the proving methods give together. They run in turn until one meets the usual goal."""
     results = []
-    for method, share in (("blockwise", 0.4), ("sweep", 1)):
+    for method, share in PROVING_METHODS:
         with budget.part(share) as part:
-            results.append(reliability.run_method(problem, method, Goal(), part))
-        if results[-1].stop_reason == "finished":
+            result = reliability.run_method(problem, method, Goal(), part)
+        results.append(result)
+        if result.stop_reason == "finished":
             break
+    lower = max(result.lower for result in results)
     upper = min(result.upper for result in results)
     # Two intervals that are both exact may cross by rounding.
-    return min(upper, max(result.lower for result in results)), upper
+    return min(upper, lower), upper
