@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 
 import lsr_engine as lsr
 from lsr_engine.analyses.importance import analysis as importance
@@ -50,12 +50,19 @@ def linear_case(seed, palette=(0, 1, 1e-6, 0.05, 0.05, 0.3, 0.3, 0.6)):
 
 @pytest.mark.parametrize("case", [linear_case, lambda seed: random_set_system(seed, most=6)], ids=["matrix", "sets"])
 @settings(max_examples=50)
-@given(systems.seeds)
+@given(seed=systems.seeds)
+@example(seed=226)
+@example(seed=84790)
 def test_all_five_measures_match_brute_force(case, seed):
     system, q, is_down = case(seed)
     expected, result = brute_force(q, is_down), lsr.sensor_importance(system)
     assert set(result.kinds.values()) == {"exact"}
-    np.testing.assert_allclose([list(row.values()) for row in result.sensors.values()], expected, rtol=1e-8)
+    found = np.array([list(row.values()) for row in result.sensors.values()])
+    np.testing.assert_allclose(found[:, 2:], expected[:, 2:], rtol=1e-8)
+    # Birnbaum is Q(sensor failed) less Q(sensor works), so it carries the rounding of the first. Criticality follows.
+    rounding = 1e-14 * expected[:, 2] * result.unreliability
+    allowed = 1e-8 * expected[:, :2] + np.column_stack([rounding, rounding * q / result.unreliability])
+    assert np.all(np.abs(found[:, :2] - expected[:, :2]) <= allowed)
 
 
 def ends(result):
