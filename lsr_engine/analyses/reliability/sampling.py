@@ -13,6 +13,7 @@ from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Reliability, TracePoint
 from lsr_engine.model.verdicts import interval_texts
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.compiled import off_the_clock
 from lsr_engine.runtime.executor import spread
 
 # A 95% interval leaves this much out on each side. A normal one reaches this many standard errors.
@@ -150,7 +151,8 @@ def _margins(sampler: Sampler, tally: Tally) -> tuple[float, float]:
 def _clopper_pearson(hits: int, trials: int) -> tuple[float, float]:
     """The exact 95% interval for the probability of a hit."""
     # Slow to import, and most runs never come here.
-    from scipy.special import betaincinv
+    with off_the_clock():
+        from scipy.special import betaincinv
 
     low = betaincinv(hits, trials - hits + 1, TAIL_95) if hits else 0.0
     high = betaincinv(hits + 1, trials - hits, 1 - TAIL_95) if hits < trials else 1.0

@@ -22,18 +22,28 @@ class Diagram:
     nodes: list[tuple[int, int, int]]
 
     def chances(self, occurs: Floats, does_not: Floats) -> tuple[Any, Any]:
-        """That some set occurs, and that none does, each summed directly. The sensors' chances may be rows."""
+        """The chance that some set occurs, and the chance that none does. Each is summed directly.
+
+        `occurs` and `does_not` go by sensor. With a row of chances for each sensor, the two results are rows too.
+        """
         return self._sum(occurs, does_not, [0.0, 1.0]), self._sum(occurs, does_not, [1.0, 0.0])
 
     def _sum(self, occurs: Any, does_not: Any, values: list[Any]) -> Any:
-        occurs, does_not = (each.tolist() if each.ndim == 1 else each for each in (occurs, does_not))
+        """The value of the root, given `values` for the two ends."""
+        if occurs.ndim == 1:
+            # Python's own floats are quicker than NumPy's, one at a time.
+            occurs = occurs.tolist()
+            does_not = does_not.tolist()
         for sensor, high, low in self.nodes:
             values.append(occurs[sensor] * values[high] + does_not[sensor] * values[low])
         return values[-1]
 
 
 def diagram_of(sets: Sets, budget: Budget) -> Diagram | None:
-    """None if it outgrows its memory or the time. Sensors are tested in the order in which the sets bring them in."""
+    """The diagram of these sets, or None if it outgrows its memory or the time.
+
+    Sensors are tested in the order in which the sets bring them in.
+    """
     budget.report("Building the decision diagram")
     nodes = None if budget.spent else _BUILDER.ask(list(sets), lambda: budget.spent)
     return Diagram(nodes) if nodes else None

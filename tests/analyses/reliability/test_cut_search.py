@@ -17,6 +17,7 @@ from lsr_engine.analyses.reliability.cut_search import cut_lists, node_kernels, 
 from lsr_engine.matroid.blocks import BORDER, IDLE, Decomposition
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import analysable
+from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.budget import Budget
 from tests.analyses.reliability.test_rvr import SOLVING
 from tests.cli.test_cli import run, run_json
@@ -67,7 +68,7 @@ def test_every_cut_on_a_way_through_the_tree_is_a_cut_and_a_proven_one_is_the_li
     effort = random.choice([1e-6, 1e-3, 1e6])
     # Half of these small systems get the lists of likely cuts that large ones have.
     with mock.patch.multiple(cut_lists, SMALL_RANK=8 * (seed % 2), NARROW_BORDER=10 * (seed % 2)):
-        blocks = tables.blocks_of(matroid, 1 - q, q, NEVER)
+        blocks = tables.blocks_of(matroid, Chances(1 - q, q), NEVER)
     finder = tables.WholeSearch(tables.new_search(blocks, NEVER, effort))
     costs = cut_costs(q)
 

@@ -42,7 +42,7 @@ class SearchPool:
     @classmethod
     def of(cls, problem: Problem, draws_blocks: bool, stop: StopFlag) -> "SearchPool":
         """The pool for a problem. If it `draws_blocks`, cuts are sought in a few random blocks, and else in all."""
-        blocks = blocks_of(problem.matroid, problem.chances.p, problem.chances.q, stop)
+        blocks = blocks_of(problem.matroid, problem.chances, stop)
         dual = problem.requirement.compiled(stop).dual if draws_blocks else None
         return cls(blocks, dual, stop)
 
@@ -72,7 +72,7 @@ def cut_at_node(problem: Problem, working: Ints, failed: Ints, budget: Budget) -
 
     The search starts again with more work until it has a proof, or the budget is spent.
     """
-    blocks = blocks_of(problem.matroid, problem.chances.p, problem.chances.q, budget.flag)
+    blocks = blocks_of(problem.matroid, problem.chances, budget.flag)
     cuts: list[Ints] = []
     effort = 1.0
     while True:

@@ -20,6 +20,7 @@ from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
 from lsr_engine.model.arrays import Floats, Ints, flattened
+from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.compiled import StopFlag
 from lsr_engine.runtime.records import by_reference
 
@@ -177,7 +178,7 @@ class BlockSearch(NamedTuple):
     order: Ints
 
 
-def blocks_of(matroid: SensorMatroid, p: Floats, q: Floats, stop: StopFlag) -> Blocks:
+def blocks_of(matroid: SensorMatroid, chances: Chances, stop: StopFlag) -> Blocks:
     """Lay out the system for the search. Raise `TableauUnavailable` if its tableaux are too large or cannot be made."""
     pieces = matroid.pieces
     border = matroid.decomposition.border
@@ -202,12 +203,12 @@ def blocks_of(matroid: SensorMatroid, p: Floats, q: Floats, stop: StopFlag) -> B
 
     places = np.arange(matroid.size)
     places[border] += matroid.size
-    costs = _in_cost_units(q)
+    costs = _in_cost_units(chances.q)
     lists = likely_cuts(matroid, costs.astype(np.float64) * COST_UNIT, stop)
     cut_starts, cut_members = flattened([cut for cuts in lists for cut in cuts])
     return Blocks(
         costs=costs,
-        working_costs=_in_cost_units(p),
+        working_costs=_in_cost_units(chances.p),
         places=places,
         border=border,
         ranks=ranks,
