@@ -43,12 +43,16 @@ def kernel(function: Function) -> Function:
 
 
 def _key_on_all_sources(compiled: Any) -> None:
-    """numba discards a kernel's cache when this stamp changes. It has no public way to extend the stamp."""
+    """Make numba discard the kernel's cache whenever any kernel's source changes. It has no public way to do that.
+
+    The digest joins the cache's version, which numba compares before it unpickles anything else. Its stamp of the
+    source would come too late: an older cache names the types of its arguments, whose modules may have moved since.
+    """
     try:
         index = compiled._cache._cache_file
-        index._source_stamp = (index._source_stamp, sources_digest())
+        index._version = (index._version, sources_digest())
     except AttributeError:
-        # This numba keeps the stamp elsewhere. Compiling at each start is slow, but never stale.
+        # This numba keeps the version elsewhere. Compiling at each start is slow, but never stale.
         compiled._cache = NullCache()
 
 

@@ -5,16 +5,24 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from lsr_engine.runtime.kernel_sources import PACKAGE, kernel_sources
 from tests.support.example_jobs import PATIENCE
 
 KERNEL = "from lsr_engine.runtime.compiled import kernel\n"
 
 
-def test_an_upgrade_of_a_called_kernel_or_a_constant_reaches_the_caller(tmp_path):
-    package = tmp_path / "lsr_engine"
+def bare_package(folder):
+    """A copy of the package with nothing but what compiles kernels."""
+    package = folder / "lsr_engine"
     shutil.copytree(PACKAGE / "runtime", package / "runtime", ignore=shutil.ignore_patterns("__pycache__"))
     (package / "__init__.py").touch()
+    return package
+
+
+def test_an_upgrade_of_a_called_kernel_or_a_constant_reaches_the_caller(tmp_path):
+    package = bare_package(tmp_path)
     imports = "from lsr_engine.inner import inner\nfrom lsr_engine.constants import FACTOR\n"
     (package / "outer.py").write_text(f"{KERNEL}{imports}@kernel\ndef outer(x): return FACTOR * inner(x)\n")
 
@@ -28,6 +36,25 @@ def test_an_upgrade_of_a_called_kernel_or_a_constant_reaches_the_caller(tmp_path
     assert after_installing(step=1, factor=2) == ["4", "1"]
     assert after_installing(step=2, factor=2) == ["6", "0"]
     assert after_installing(step=2, factor=3) == ["9", "0"]
+
+
+@pytest.mark.parametrize(("module", "name"), [("moved", "Pair"), ("pairs", "Renamed")])
+def test_an_upgrade_may_move_or_rename_a_type_that_the_old_cache_names(module, name, tmp_path):
+    package = bare_package(tmp_path)
+    (package / "generic.py").write_text(f"{KERNEL}@kernel\ndef first(pair): return pair[0]\n")
+
+    def after_installing(module, name):
+        (package / "pairs.py").unlink(missing_ok=True)
+        (package / f"{module}.py").write_text(f"import collections\n{name} = collections.namedtuple('{name}', 'a b')\n")
+        (package / "caller.py").write_text(
+            f"{KERNEL}from lsr_engine.generic import first\nfrom lsr_engine.{module} import {name}\n"
+            f"@kernel\ndef call(): return first({name}(7, 8))\n"
+        )
+        script = "from lsr_engine.caller import call; print(call())"
+        return subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, text=True)
+
+    assert after_installing("pairs", "Pair") == "7\n"
+    assert after_installing(module, name) == "7\n"
 
 
 def test_all_that_kernel_files_import_is_defined_in_the_keyed_sources():
