@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 import subprocess
 import sys
 
@@ -40,7 +41,7 @@ def test_the_help_loads_no_numerical_library(arguments):
 )
 def test_a_small_analysis_loads_no_other_and_no_library_that_it_does_not_use(command, analyses):
     modules = modules_loaded_by(command, "sample:by-hand")
-    assert {name.split(".")[-2] for name in modules if name.endswith(".analysis")} == analyses
+    assert set(re.findall(r"lsr_engine\.analyses\.(\w+)\.analysis", " ".join(modules))) == analyses
     assert not modules & (SLOW_LIBRARIES | SLOW_PARTS_OF_SCIPY)
 
 
