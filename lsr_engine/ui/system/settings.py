@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, RATE
 from lsr_engine.model.errors import InputError
@@ -30,8 +31,9 @@ def settings_view() -> None:
         _probability_settings()
     with right:
         st.subheader("What counts as working")
-        if family := workspace().system.sets:
-            prose.aside(f"Its {family.noun}s alone say when this system works.")
+        problem = workspace().problem
+        if problem.offers(Ability.SETS):
+            prose.aside(f"Its {problem.family.noun}s alone say when this system works.")
         else:
             _requirement_settings()
 
