@@ -1,5 +1,7 @@
 """The commands, grouped as the pages are. Each is a thin call of a public function."""
 
+import atexit
+import gc
 import os
 import subprocess
 import sys
@@ -11,6 +13,7 @@ import typer
 from lsr_engine.cli import changes, faults, files, risk, survival
 from lsr_engine.runtime.app_files import APP_FOLDER
 
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 QUESTIONS: dict[str, list[Callable[..., None]]] = {
     "What can it see and survive?": [survival.structure_command, survival.redundancy_command, survival.cuts_command],
     "How likely is it to fail?": [risk.reliability_command, risk.bounds_command, risk.lifetime_command],
@@ -62,4 +65,8 @@ for question, commands in QUESTIONS.items():
 
 
 def main() -> None:
+    # Importing numba and SciPy makes a great many objects that live to the end. Searching them for garbage, again and
+    # again and once more at exit, would take a quarter of a small command's time.
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     app(prog_name="lsr")

@@ -10,7 +10,6 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
-_DEFINES_KERNELS = re.compile(rb"(?m)^@kernel\b")
 _IMPORT = re.compile(rb"(?m)^from lsr_engine\.([\w.]+) import ")
 
 
@@ -19,7 +18,7 @@ def kernel_sources() -> list[Path]:
     sources = set()
     for path in PACKAGE.rglob("*.py"):
         code = path.read_bytes()
-        if _DEFINES_KERNELS.search(code):
+        if b"\n@kernel" in code:
             sources.add(path)
             sources.update(PACKAGE / f"{module.decode().replace('.', '/')}.py" for module in _IMPORT.findall(code))
     return sorted(path for path in sources if path.is_file())
