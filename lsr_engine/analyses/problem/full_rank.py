@@ -28,6 +28,9 @@ class FullRank(Requirement):
         else:
             self.abilities = Ability.MATRIX | Ability.RANK | Ability.COUNT
             self.description = "a plain k-out-of-n system"
+        if matroid is not None and not matroid.rank:
+            # Rows of zeros have no rank to lose, as in a part of a system whose sensors see nothing.
+            self.abilities |= Ability.COUNT
 
     @property
     def matroid(self) -> SensorMatroid:

@@ -264,3 +264,8 @@ def test_a_large_round_reading_excuses_no_error_elsewhere(barometers, pressure):
     readings = [10, 10.1, 9.9, 10, 10.2, 9.8, 55] + [pressure] * len(barometers)
     result = lsr.estimate_variables([[1, 0]] * 7 + barometers, readings=readings)
     assert (result.beyond_chance, result.variables["x1"]) == (("s7",), approx(10, abs=0.1))
+
+
+def test_sensors_that_see_nothing_can_be_suspects():
+    fit = lsr.estimate_variables([[1], [0], [0], [0], [0]], readings=[3, 0.01, -0.02, 0.01, 0.07], seed=1)
+    assert (fit.variables["x1"], fit.suspects) == (approx(3), ("s5",))

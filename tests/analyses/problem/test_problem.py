@@ -22,8 +22,10 @@ from lsr_engine.analyses.problem.down_kernels import are_down, rule_of_sets
 from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.analyses.problem.requirement import Requirement
 from lsr_engine.analyses.redundancy.analysis import find_redundancy
+from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.analyses.reliability.analysis import find_reliability
 from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.chances import Chances
 from lsr_engine.model.set_family import SetFamily
 from lsr_engine.runtime.budget import Budget
@@ -108,6 +110,14 @@ def test_a_problem_that_cannot_be_analysed_still_says_what_it_offers():
     assert not problem.offers(Ability.MATRIX | Ability.SETS)
     with pytest.raises(lsr.InputError, match="cannot determine"):
         problem.is_down(np.zeros(2, bool))
+
+
+@pytest.mark.parametrize("variables", [0, 1, 3])
+@pytest.mark.parametrize("k", [1, 3, 4])
+def test_rows_of_zeros_leave_only_the_count_whatever_their_width(variables, k):
+    matroid = SensorMatroid(lsr.System(np.zeros((4, variables)), k=k))
+    with Budget() as budget:
+        assert circuit_branching(matroid, budget).degree == 4 - k
 
 
 class NoTwoNeighbours(Requirement):
