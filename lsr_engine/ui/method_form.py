@@ -53,8 +53,9 @@ def chosen_options(function: Callable[..., Any], methods: Methods[Any]) -> dict[
     fitting = methods.taking(workspace().problem)
     if len(fitting) <= 1:
         return {}
-    chosen = dict(workspace().options.get(function, {}))
+    chosen = workspace().options.get(function, {})
     if chosen.get("method") not in fitting:
+        # The form forgets a choice that it no longer lists, so this must be forgotten for good too.
         chosen.pop("method", None)
     return chosen
 

@@ -60,6 +60,17 @@ def test_wear_infers_the_last_failure_and_shock_does_not():
     assert "Test s2 next" in words(press(app, "Run"))
 
 
+def test_a_method_that_another_system_cannot_take_is_forgotten_by_the_form_and_the_plan_alike():
+    voters = voting([0.1, 0.2, 0.3], [1, 5, 2], k=2)
+    app = open_page("diagnose", voters)
+    app.selectbox(key="diagnose_failure_method").set_value("hybrid")
+    assert "Method hybrid" in words(press(app, "Run"))
+    for system in (PAIRS, voters):
+        app.session_state["workspace"].change(system)
+        assert "Method dp" in words(settle(app))
+        assert app.selectbox(key="diagnose_failure_method").value == "auto"
+
+
 def test_the_tree_and_the_race():
     app = view(open_page("diagnose", PAIRS), "Decision tree")
     assert "The plan starts with s1" in words(app)
