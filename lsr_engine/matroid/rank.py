@@ -90,6 +90,7 @@ def echelon(
 def minimal_cut(rows: sparse.csr_array, tolerance: float, cut: Ints, stop: StopFlag, failed: Ints = NO_SENSORS) -> Ints:
     """Shrink a `cut` to a minimal one, given that the sensors in `failed` are gone too. The rows must have full rank.
 
+    This is for any rows, such as those of one block. A whole system has `Problem.minimal_cut_within`.
     If a stop is requested, the result is still a cut, but may not be minimal.
     """
     for sensor in cut:

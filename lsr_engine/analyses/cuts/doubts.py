@@ -23,7 +23,7 @@ LARGER = 2
 
 def cut_doubts(problem: Problem, budget: Budget) -> tuple[str, ...]:
     """Warn if another reading of the matrix has small cuts that this one survives."""
-    if not problem.offers(Ability.MATRIX):
+    if not problem.offers(Ability.RANK):
         return ()
     return second_look(problem.matroid, lambda other: _further_cut(problem.matroid, other, budget))
 

@@ -30,4 +30,7 @@ def rounding_warnings(problem: Problem, degree: int, budget: Budget) -> tuple[st
     """Warnings that this degree may rest on rounding or noise in the matrix, if there is one."""
     if not problem.offers(Ability.MATRIX):
         return ()
-    return (*borderline_warnings(problem.matroid, budget.flag), *degree_doubts(problem.matroid, degree, budget))
+    warnings = borderline_warnings(problem.matroid, budget.flag)
+    if problem.offers(Ability.RANK):
+        warnings += degree_doubts(problem.matroid, degree, budget)
+    return warnings

@@ -36,11 +36,12 @@ def run_method(problem: Problem, method: str, goal: Goal, budget: Budget) -> Rel
     try:
         if certain is None:
             result = _with_floor(run(problem, goal, budget))
-        elif problem.offers(Ability.RANK):
-            # These methods assume that both outcomes are possible. A sampler would wait for ever for the other.
-            result = certain.result("counting" if method == "auto" else method)
-        else:
+        elif problem.offers(Ability.SETS):
+            # The decision diagram is exact here too.
             result = run(problem, goal, budget)
+        else:
+            # The methods assume that both outcomes are possible. A sampler would wait for ever for the other.
+            result = certain.result("counting" if method == "auto" else method)
     except (TableauUnavailable, Interrupted):
         too_large = f"The system is too large for {method} within the time and memory it may use."
         result = replace(Bracket().result(method, budget.reason(False)), warnings=(too_large,))

@@ -2,9 +2,6 @@
 
 import numpy as np
 
-# Every interval of this method needs it. It loads with the method, so that a race does not time its import.
-import scipy.special  # noqa: F401
-
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import mixture_kernels
 from lsr_engine.analyses.reliability.goal import Goal

@@ -33,6 +33,10 @@ def probability_doubts(problem: Problem, budget: Budget) -> tuple[str, ...]:
     """
     if not problem.offers(Ability.MATRIX):
         return ()
+    borderline = borderline_warnings(problem.matroid, budget.flag)
+    if not problem.offers(Ability.RANK):
+        # The other reading is judged by its rank alone, which would be no fair comparison.
+        return borderline
 
     def compare(other: SensorMatroid) -> str | None:
         """What changes in the other reading: a higher probability, UNCHECKED if that stays open, or None."""
@@ -44,7 +48,7 @@ def probability_doubts(problem: Problem, budget: Budget) -> tuple[str, ...]:
         is_settled = second.upper <= NOTICEABLE * own.lower or (is_sharp(own) and is_sharp(second))
         return None if is_settled else UNCHECKED
 
-    return (*borderline_warnings(problem.matroid, budget.flag), *second_look(problem.matroid, compare))
+    return (*borderline, *second_look(problem.matroid, compare))
 
 
 def _quick_answer(problem: Problem, budget: Budget) -> Reliability:
