@@ -6,12 +6,14 @@ from hypothesis import given, settings
 
 import lsr_engine as lsr
 from lsr_engine.analyses.set_families import cover_kernels, fu_koutras, genetic_kernels
-from lsr_engine.analyses.set_families.covers import COVERS
+from lsr_engine.analyses.set_families.covers import ExactCovers, GeneticCovers, GreedyCovers
 from lsr_engine.model.arrays import flattened
 from lsr_engine.runtime.budget import Budget
 from tests.analyses.bounds.test_bounds import assert_all_hold
 from tests.analyses.cuts.test_sets import failure_probability, indices, nearly_dependent_system
 from tests.support import systems
+
+COVERS = {"exact": ExactCovers, "greedy": GreedyCovers, "genetic": GeneticCovers}
 
 
 @pytest.mark.parametrize("cost", [1.0, 0.0, -1.0, np.inf, np.nan])
@@ -28,7 +30,7 @@ def test_every_kernel_ends_and_covers_the_rows_that_have_a_column(rows, cost):
 
 @pytest.mark.parametrize("cover", COVERS)
 def test_a_cover_that_does_not_exist_is_not_made_up(cover):
-    covers = COVERS[cover].run(np.ones(2), Budget())
+    covers = COVERS[cover](np.ones(2), Budget())
     with pytest.raises(ValueError, match="no column"):
         covers.cover(*flattened([[0, 1], []]), np.arange(2))
 
@@ -45,7 +47,7 @@ def test_the_bound_holds_for_sets_that_repeat_or_contain_each_other(cover, seed)
     family = fu_koutras.Family(sets, q, 1 - q)
     with Budget(seed=seed) as budget:
         for order in (np.arange(len(sets)), fu_koutras.better_order(family, budget)):
-            solved = fu_koutras.cover_costs(family, order, COVERS[cover].run(family.costs, budget), budget)
+            solved = fu_koutras.cover_costs(family, order, COVERS[cover](family.costs, budget), budget)
             greedy, _ = fu_koutras.greedy_costs(family, order, budget)
             for costs in (solved, greedy):
                 assert np.isfinite(costs).all()
