@@ -12,7 +12,7 @@ from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.set_results import LOWER
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import bounds, look
-from lsr_engine.ui.method_form import options_form
+from lsr_engine.ui.method_form import method_labels, options_form
 from lsr_engine.ui.running import caveats, is_analysable, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
 
@@ -20,7 +20,7 @@ SECONDS = 15
 SAMPLERS = ("crude", "rvr-rref", "cut-sampling")
 SAMPLER_OPTIONS = {"samples": 20_000, "seed": 1, "time_limit": 5}
 CHOICES = {
-    "cover": ("Set covers", {name: f"{name}: {method.summary}" for name, method in COVERS.items()}),
+    "cover": ("Set covers", method_labels(COVERS)),
     "order": ("Order of the sets", {"best": "Search for a tighter one", "given": "As given"}),
 }
 

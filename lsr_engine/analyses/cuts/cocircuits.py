@@ -54,9 +54,8 @@ def minimal_cuts(matroid: SensorMatroid, budget: Budget, most: int, max_size: in
 
     redundancy = circuit_branching(matroid, budget, QUICK_WORK)
     complete_up_to = min(redundancy.lower, largest)
-    # If k matters, all cuts of `too_many` sensors are found by counting, so the search stops one size earlier.
-    k_matters = matroid.k > matroid.rank
-    largest_searched = min(largest, too_many - 1) if k_matters else largest
+    # If k binds, all cuts of `too_many` sensors are found by counting, so the search stops one size earlier.
+    largest_searched = min(largest, too_many - 1) if matroid.k_binds else largest
     cuts: list[tuple[int, ...]] = []
     may_be_larger = matroid.rank > 0
     try:
@@ -69,7 +68,7 @@ def minimal_cuts(matroid: SensorMatroid, budget: Budget, most: int, max_size: in
             if not is_finished:
                 raise _Unfinished
             complete_up_to = size
-        if k_matters and largest == too_many:
+        if matroid.k_binds and largest == too_many:
             for cut in _sets_containing_none(cuts.copy(), matroid.size, too_many, budget):
                 cuts.append(cut)
                 if len(cuts) > most:
@@ -84,7 +83,7 @@ def minimal_cuts(matroid: SensorMatroid, budget: Budget, most: int, max_size: in
 
 def _too_many_failures(matroid: SensorMatroid) -> int:
     """Return the number of failures that leaves fewer than k sensors. No minimal cut is larger."""
-    return matroid.size - matroid.k + 1
+    return matroid.spare + 1
 
 
 def _known_cut(matroid: SensorMatroid, redundancy: Redundancy, largest: int) -> Sets:
@@ -190,7 +189,7 @@ def _has_larger_cut(search: _Search, cuts: Sets, size: int, may_be_larger: bool)
         larger_cuts, is_finished, _ = search.run(size + 1, too_many, 0, cuts)
         if larger_cuts or not is_finished:
             return True
-    return matroid.k > matroid.rank and any(_sets_containing_none(cuts, matroid.size, too_many, search.budget))
+    return matroid.k_binds and any(_sets_containing_none(cuts, matroid.size, too_many, search.budget))
 
 
 def _sets_containing_none(cuts: Sets, sensor_count: int, size: int, budget: Budget) -> Iterator[tuple[int, ...]]:

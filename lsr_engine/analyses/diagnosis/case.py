@@ -42,7 +42,7 @@ class Case:
         self.names = problem.components.names
         self.budget = budget
         self.size = problem.size
-        self.spare = problem.size - problem.requirement.k
+        self.spare = problem.spare
         self.model = _checked_model(problem, model)
         self.costs = costs_of_tests(system)
         self.failed = marked(system, failed)

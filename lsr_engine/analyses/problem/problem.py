@@ -44,6 +44,11 @@ class Problem:
         return len(self.components)
 
     @property
+    def spare(self) -> int:
+        """How many components may fail before fewer than k are left."""
+        return self.size - self.requirement.k
+
+    @property
     def chances(self) -> Chances:
         return self.components.chances
 

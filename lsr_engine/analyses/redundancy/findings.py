@@ -27,7 +27,7 @@ class Findings:
         self.budget = budget
         # Any n - k + 1 sensors form a cut; name the least reliable.
         least_reliable_first = np.argsort(-problem.chances.q, kind="stable")
-        self.best = least_reliable_first[: problem.size - problem.requirement.k + 1]
+        self.best = least_reliable_first[: problem.spare + 1]
         self.smallest_possible = len(self.best) if problem.offers(Ability.COUNT) else 1
         self.warnings: list[str] = []
         self.details: dict[str, Any] = {}
