@@ -9,9 +9,9 @@ from numbers import Integral
 import numpy as np
 from scipy import sparse
 
-from lsr_engine.analyses.problem.components import components_of
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, aged
 from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.components import components_of
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import counted, listed, quoted

@@ -6,13 +6,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lsr_engine.analyses.problem.abilities import Ability, in_words
-from lsr_engine.analyses.problem.components import Components, components_of
 from lsr_engine.analyses.problem.full_rank import FullRank
 from lsr_engine.analyses.problem.given_sets import GivenSets
 from lsr_engine.analyses.problem.requirement import Requirement
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.chances import Chances
+from lsr_engine.model.components import Components, components_of
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.set_family import SetFamily
 from lsr_engine.model.system import System

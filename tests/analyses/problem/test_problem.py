@@ -17,7 +17,6 @@ from lsr_engine.analyses.importance.analysis import find_importance
 from lsr_engine.analyses.lifetime.analysis import find_lifetime
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.components import components_of
 from lsr_engine.analyses.problem.down_kernels import are_down, rule_of_sets
 from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.analyses.problem.requirement import Requirement
@@ -27,6 +26,7 @@ from lsr_engine.analyses.reliability.analysis import find_reliability
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.chances import Chances
+from lsr_engine.model.components import components_of
 from lsr_engine.model.set_family import SetFamily
 from lsr_engine.runtime.budget import Budget
 from tests.conftest import ROOT
