@@ -13,7 +13,7 @@ from lsr_engine.matroid.rank import DEFAULT_TOLERANCE, echelon
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.system import System
+from lsr_engine.model.system import System, constraint_rows, notices_of
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,13 @@ class SensorMatroid:
         self.size = len(system.sensors)
         self.tolerance = float(system.tolerance or DEFAULT_TOLERANCE)
         self.cleaned, self.residue_warnings = without_residue(system)
-        self.warnings = (*system.notices, *self.residue_warnings)
+        self.warnings = (*notices_of(system), *self.residue_warnings)
         self.balanced = balanced(self.cleaned)
         reduced = echelon(self.balanced, self.tolerance)
         self.rank = reduced.rank
         self.smallest_pivot = reduced.smallest_pivot
-        self.k = max(system.k or 0, self.rank)
+        # The rows that must work. Constraints always do, and the system's own k does not count them.
+        self.k = max(system.k + sum(system.constraints) if system.k else 0, self.rank)
         self.unobservable: Mask = reduced.hidden_columns()
         self.columns = np.sort(reduced.pivot_columns)
         self.rows = self.balanced
@@ -63,6 +64,13 @@ class SensorMatroid:
     def spare(self) -> int:
         """How many sensors may fail before fewer than k are left."""
         return self.size - self.k
+
+    @cached_property
+    def sensors_needed(self) -> int:
+        """How many sensors must work, beside the constraints: the system's k, or more if the rank needs more."""
+        if not self.system.constraints:
+            return self.k
+        return max(self.system.k or 0, self.rank_lost(np.flatnonzero(~constraint_rows(self.system))))
 
     @property
     def k_binds(self) -> bool:
@@ -159,6 +167,12 @@ def analysable(system: System) -> SensorMatroid:
             f"Only the observable part is analysed ({finding}): failure is any further loss of rank. "
             f"Never observable: {names}.",
         )
-    if system.k is not None and system.k < matroid.rank:
-        matroid.warnings += (f"k = {system.k} has no effect: rank {matroid.rank} needs {matroid.rank} sensors.",)
+    needed = matroid.sensors_needed
+    if not needed:
+        raise InputError(
+            "the constraints alone determine every variable, so no sensor is needed and none can stop the system",
+            "Check which rows are marked as constraints.",
+        )
+    if system.k is not None and system.k < needed:
+        matroid.warnings += (f"k = {system.k} has no effect: rank {matroid.rank} needs {needed} sensors.",)
     return matroid

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.sensors import DEFAULT_WORKING_PROBABILITY, complement
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +43,10 @@ class Chances:
             p[failed] = 0.0
             q[failed] = 1.0
         return Chances(p, q)
+
+
+def chances_with_default(p: Floats, q: Floats) -> Chances:
+    """These probabilities, with the default in place of each NaN."""
+    default = np.array([DEFAULT_WORKING_PROBABILITY])
+    is_missing = np.isnan(p)
+    return Chances(np.where(is_missing, default, p), np.where(is_missing, complement(default), q))

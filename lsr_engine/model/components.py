@@ -1,41 +1,263 @@
-"""What can fail, and how likely that is."""
+"""What can fail in a system, how likely that is, and which rows go with it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, TypeAlias
 
-from lsr_engine.model.chances import Chances
-from lsr_engine.model.phrases import counted
-from lsr_engine.model.sensors import DEFAULT_WORKING_PROBABILITY
-from lsr_engine.model.system import System, chances_of, lacks_probability
+import numpy as np
+
+from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.chances import Chances, chances_with_default
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import MAX_NONZEROS
+from lsr_engine.model.phrases import counted, listed, quoted
+from lsr_engine.model.sensors import (
+    COMPONENT_ATTRIBUTES,
+    DEFAULT_WORKING_PROBABILITY,
+    FAILURE,
+    WORKING,
+    places_among,
+)
+from lsr_engine.model.system import (
+    System,
+    chances_of,
+    check_equipment_is_known,
+    constraint_rows,
+    lacks_probability,
+)
+from lsr_engine.model.wiring import Wiring
+
+ComponentKind: TypeAlias = Literal["device", "equipment", "common cause"]
+COMMON_CAUSE = "common cause"
 
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """The parts of a system that fail, independently of each other. Analyses refer to them by their index here."""
+    """The parts of a system that fail, independently of each other. Analyses refer to them by their index here.
+
+    The devices come first, in the order of their first rows. A sensor without a device is one, under its own name.
+    Then comes the equipment, and last an event for each common-cause group of two or more devices.
+    """
 
     names: tuple[str, ...]
     chances: Chances
-    # How many of them have no probability of their own, and were given the default.
-    assumed_count: int = 0
+    wiring: Wiring
+    # The values that the system gives, by component. They are NaN for the events, and have not lost anything to them.
+    attributes: Mapping[str, Floats]
+    device_count: int
+    equipment_count: int = 0
+    # For each event, the devices of its group.
+    groups: tuple[Ints, ...] = ()
+    beta: float = 0.0
+    # What one of them is called in a sentence: "sensor", "device" or "component".
+    noun: str = "sensor"
+    # What an answer that uses the probabilities must say about them.
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.names)
 
+    @property
+    def part_count(self) -> int:
+        """The number of devices and pieces of equipment. Only these count towards the degree, and can be tested."""
+        return self.device_count + self.equipment_count
+
+    @property
+    def assumed_count(self) -> int:
+        """How many devices have no probability of their own, and were given the default."""
+        return int(np.isnan(self.attribute(WORKING)[: self.device_count]).sum())
+
+    @cached_property
+    def are_rows(self) -> bool:
+        """Whether component i is just row i, as in the papers."""
+        return self.device_count == len(self) and self.wiring.is_one_to_one
+
+    def kind_of(self, component: int) -> ComponentKind:
+        if component < self.device_count:
+            return "device"
+        return "equipment" if component < self.part_count else "common cause"
+
     def named(self, indices: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.names[index] for index in indices)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What an answer that uses the probabilities must say about them."""
-        if not self.assumed_count:
-            return ()
-        if self.assumed_count == len(self):
-            which = "every sensor"
-        else:
-            which = f"{counted(self.assumed_count, 'sensor')} without one"
-        return (f"Assumed a working probability of {DEFAULT_WORKING_PROBABILITY} for {which}.",)
+    def indices(self, names: Sequence[str]) -> Ints:
+        """The components of these names. An unknown name is refused."""
+        return np.array(places_among(self.names, names, self.noun), dtype=np.int64)
+
+    def attribute(self, name: str) -> Floats:
+        """Each component's value of an attribute, and NaN where it has none."""
+        return self.attributes.get(name, np.full(len(self), np.nan))
+
+    def without_common_cause(self) -> "Components":
+        """Only the devices and the equipment, under the same indices. The devices keep their reduced probabilities."""
+        return self._first(self.part_count)
+
+    def devices_alone(self) -> "Components":
+        """Only the devices, as if the equipment never failed and there were no common cause."""
+        return self._first(self.device_count)
+
+    def _first(self, count: int) -> "Components":
+        if count == len(self):
+            return self
+        kept = np.arange(count)
+        are_sensors = self.wiring.sizes[: self.device_count].max() == 1
+        return Components(
+            names=self.names[:count],
+            chances=self.chances[kept],
+            wiring=Wiring.of_incidence(self.wiring.incidence[:count]),
+            attributes={name: values[kept] for name, values in self.attributes.items()},
+            device_count=self.device_count,
+            equipment_count=count - self.device_count,
+            noun=_noun(are_sensors, has_others=count > self.device_count),
+            warnings=self.warnings,
+        )
 
 
 def components_of(system: System) -> Components:
-    """Each sensor is one component."""
-    return Components(system.sensors, chances_of(system), int(lacks_probability(system).sum()))
+    """The system's devices, its equipment and its common-cause events."""
+    check_equipment_is_known(system)
+    if not (system.devices or system.constraints or system.equipment or system.beta or system.common_cause_groups):
+        return rows_as_components(system)
+    device_rows = _rows_by_device(system)
+    first_rows = np.array([rows[0] for rows in device_rows.values()])
+    groups = _common_cause_groups(system, first_rows)
+    rows = [*device_rows.values(), *_equipment_rows(system)]
+    rows += [[row for device in devices for row in rows[device]] for devices in groups.values()]
+    names = (*device_rows, *system.equipment.names, *groups)
+    _check_events_have_own_names(names, len(groups))
+
+    attributes = _attributes(system, first_rows, len(groups))
+    unknown = np.full(len(names), np.nan)
+    given = chances_with_default(attributes.get(WORKING, unknown), attributes.get(FAILURE, unknown))
+    are_sensors = all(len(rows) == 1 for rows in device_rows.values())
+    components = Components(
+        names=names,
+        chances=_with_common_cause(given, list(groups.values()), system.beta or 0.0),
+        wiring=Wiring.of(rows, len(system.sensors)),
+        attributes=attributes,
+        device_count=len(device_rows),
+        equipment_count=len(system.equipment),
+        groups=tuple(groups.values()),
+        beta=system.beta or 0.0,
+        noun=_noun(are_sensors, has_others=len(names) > len(device_rows)),
+    )
+    return replace(components, warnings=_warnings(system, components, _noun(are_sensors, has_others=False)))
+
+
+def rows_as_components(system: System) -> Components:
+    """Each row as a component of its own, whatever the system says about failing together."""
+    size = len(system.sensors)
+    warnings = _assumption(int(lacks_probability(system).sum()), size, "sensor")
+    return Components(
+        system.sensors, chances_of(system), Wiring.one_to_one(size), system.attributes, size, warnings=warnings
+    )
+
+
+def _noun(are_sensors: bool, has_others: bool) -> str:
+    if has_others:
+        return "component"
+    return "sensor" if are_sensors else "device"
+
+
+def _rows_by_device(system: System) -> dict[str, list[int]]:
+    """The rows of every device, including the sensors that are a device by themselves."""
+    devices = system.devices or ("",) * len(system.sensors)
+    rows: dict[str, list[int]] = {}
+    for row in np.flatnonzero(~constraint_rows(system)).tolist():
+        rows.setdefault(devices[row] or system.sensors[row], []).append(row)
+    return rows
+
+
+def _equipment_rows(system: System) -> list[list[int]]:
+    """For each piece of equipment, the rows that need it, directly or through other equipment."""
+    equipment = system.equipment
+    rows: dict[str, set[int]] = {name: set() for name in equipment.names}
+    for row, needs in enumerate(system.depends_on):
+        for name in needs:
+            rows[name].add(row)
+    total = 0
+    # In this order, a piece has all its rows before it hands them on to those that it needs.
+    for piece in reversed(equipment.in_order()):
+        own_rows = rows[equipment.names[piece]]
+        total += len(own_rows)
+        if total > MAX_NONZEROS:
+            raise InputError(
+                f"the sensors depend on equipment in over {MAX_NONZEROS:,} ways, directly or indirectly",
+                "Merge pieces of equipment that follow each other in a chain.",
+            )
+        for name in equipment.depends_on[piece]:
+            rows[name] |= own_rows
+    return [list(rows[name]) for name in equipment.names]
+
+
+def _common_cause_groups(system: System, first_rows: Ints) -> dict[str, Ints]:
+    """The devices of each group, by the name of its event. A single device has nothing in common with another."""
+    if not system.beta:
+        return {}
+    members: dict[str, list[int]] = {}
+    for device, row in enumerate(first_rows):
+        if not system.common_cause_groups:
+            members.setdefault(COMMON_CAUSE, []).append(device)
+        elif system.common_cause_groups[row]:
+            members.setdefault(f"{COMMON_CAUSE}: {system.common_cause_groups[row]}", []).append(device)
+    return {event: np.array(devices) for event, devices in members.items() if len(devices) > 1}
+
+
+def _check_events_have_own_names(names: tuple[str, ...], event_count: int) -> None:
+    first_event = len(names) - event_count
+    taken = set(names[:first_event])
+    for name in names[first_event:]:
+        if name in taken:
+            raise InputError(
+                f"{quoted(name)} is the name of a common-cause event, and also of a device or equipment",
+                "Rename the device or the equipment.",
+            )
+
+
+def _attributes(system: System, first_rows: Ints, event_count: int) -> dict[str, Floats]:
+    """The attributes of the devices, of the equipment and of the events, joined."""
+    attributes = {}
+    for name in COMPONENT_ATTRIBUTES:
+        if name in system.attributes or name in system.equipment.attributes:
+            of_rows = system.attributes.get(name, np.full(len(system.sensors), np.nan))
+            of_equipment = system.equipment.attributes.get(name, np.full(len(system.equipment), np.nan))
+            attributes[name] = np.concatenate([of_rows[first_rows], of_equipment, np.full(event_count, np.nan)])
+    return attributes
+
+
+def _with_common_cause(given: Chances, groups: list[Ints], beta: float) -> Chances:
+    """The β-factor model: a group's event has β times the group's least q, and each member's own q loses that much."""
+    p = given.p.copy()
+    q = given.q.copy()
+    for event, devices in enumerate(groups, len(q) - len(groups)):
+        best = devices[np.argmin(given.q[devices])]
+        q[event] = beta * given.q[best]
+        p[event] = given.p[best] + (1 - beta) * given.q[best]
+        q[devices] -= q[event]
+        p[devices] = np.where(q[devices] > 0, np.minimum(1, p[devices] + q[event]), 1.0)
+    return Chances(p, q)
+
+
+def _warnings(system: System, components: Components, device_noun: str) -> tuple[str, ...]:
+    is_assumed = np.isnan(components.attribute(WORKING))
+    devices = components.device_count
+    warnings = list(_assumption(components.assumed_count, devices, device_noun))
+    equipment = components.named(devices + np.flatnonzero(is_assumed[devices : components.part_count]))
+    if equipment:
+        warnings.append(
+            f"Assumed a working probability of {DEFAULT_WORKING_PROBABILITY} for the equipment {listed(equipment)}."
+        )
+    if system.common_cause_groups and not system.beta:
+        warnings.append("The common-cause groups have no effect, because no β is given.")
+    if system.beta and not components.groups:
+        warnings.append("β has no effect, because no common-cause group has two devices.")
+    return tuple(warnings)
+
+
+def _assumption(assumed_count: int, count: int, noun: str) -> tuple[str, ...]:
+    """The warning that so many of `count` things were given the default probability, if any were."""
+    if not assumed_count:
+        return ()
+    which = f"every {noun}" if assumed_count == count else f"{counted(assumed_count, noun)} without one"
+    return (f"Assumed a working probability of {DEFAULT_WORKING_PROBABILITY} for {which}.",)

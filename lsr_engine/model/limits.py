@@ -12,6 +12,7 @@ MAX_SENSORS = 50_000
 MAX_VARIABLES = 20_000
 MAX_NONZEROS = 5_000_000
 MAX_SETS = 200_000
+MAX_EQUIPMENT = 20_000
 
 
 def check_size(sensors: int = 0, variables: int = 0, nonzeros: int = 0, *, at_least: bool = False) -> None:

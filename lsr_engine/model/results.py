@@ -79,14 +79,15 @@ class Structure(Result):
 class Redundancy(Result):
     """Proven bounds on the degree of redundancy, from `degree_of_redundancy`.
 
-    The degree is the largest number of sensor failures that the system always survives.
+    The degree is the largest number of failures that the system always survives. It counts sensors, or else devices
+    and equipment if the system has those. Common-cause events do not count.
 
     Attributes
     ----------
     lower, upper : int
         The proven bounds. Once they are equal, `degree` gives their value.
     cut : tuple of str
-        The smallest set found whose failure stops the system. It has ``upper + 1`` sensors.
+        The smallest set found whose failure stops the system. It has ``upper + 1`` members.
     hidden : tuple of str
         The variables that cannot be determined once the cut has failed. It is empty if the cut only leaves fewer than
         `k` sensors.
@@ -102,6 +103,12 @@ class Redundancy(Result):
         For a decomposing method, the number of subproblems solved.
     stages : tuple of int, or None
         For the method "two-stage-l1", the upper bound after each stage.
+    counts : str or None
+        What the degree counts, if not single sensors: "device", or "component" for devices and equipment.
+    single_points : tuple of str, or None
+        With devices or equipment, all those whose failure alone stops the system.
+    among_devices : Redundancy or None
+        With equipment, the answer if only devices fail.
     warnings : tuple of str
         What the user should know about this answer, in sentences.
     seconds : float
@@ -118,6 +125,9 @@ class Redundancy(Result):
     t: int | None = None
     subproblems: int | None = None
     stages: tuple[int, ...] | None = None
+    counts: str | None = None
+    single_points: tuple[str, ...] | None = None
+    among_devices: "Redundancy | None" = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.lower <= self.upper == len(self.cut) - 1:
@@ -130,7 +140,10 @@ class Redundancy(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that ``lsr redundancy --json`` prints. `degree` is among them even if it is None."""
-        return {"degree": self.degree} | super().to_dict()
+        fields = {"degree": self.degree} | super().to_dict()
+        if self.among_devices:
+            fields["among_devices"] = self.among_devices.to_dict()
+        return fields
 
 
 @dataclass(frozen=True)

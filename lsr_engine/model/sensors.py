@@ -14,12 +14,19 @@ from lsr_engine.model.phrases import quoted
 WORKING = "working_probability"
 FAILURE = "failure_probability"
 STATION = "station"
+# The columns that say how sensors fail together.
+DEVICE = "device"
+DEPENDS_ON = "depends_on"
+CONSTRAINT = "constraint"
+COMMON_CAUSE_GROUP = "common_cause_group"
 # The attributes that must be above 0.
 POSITIVE = ("weibull_shape", "weibull_scale")
 TEST_COST = "test_cost"
 INSTALL_COST = "install_cost"
 READING = "reading"
 NUMERIC_ATTRIBUTES = (WORKING, FAILURE, "failure_rate", *POSITIVE, TEST_COST, INSTALL_COST, READING)
+# Those that describe a whole device, or a piece of equipment. Only the reading belongs to one row.
+COMPONENT_ATTRIBUTES = tuple(name for name in NUMERIC_ATTRIBUTES if name != READING)
 DEFAULT_WORKING_PROBABILITY = 0.95
 # How far a sensor's two probabilities, if both are given, may be from adding up to 1.
 SUM_TOLERANCE = 1e-9
@@ -55,8 +62,13 @@ def check_attribute(attribute: str, value: float, place: str = "") -> None:
         raise InputError(f"the {attribute.replace('_', ' ')} cannot be {value:.15g}", f"Give {rule}.", place)
 
 
-def checked_attributes(attributes: Mapping[str, Floats], sensors: Sequence[str]) -> dict[str, Floats]:
-    """Read-only attribute columns, NaN where not given, with each probability beside its complement."""
+def checked_attributes(
+    attributes: Mapping[str, Floats], sensors: Sequence[str], noun: str = "sensor"
+) -> dict[str, Floats]:
+    """Read-only attribute columns, NaN where not given, with each probability beside its complement.
+
+    `noun` is what an error calls one of the `sensors`.
+    """
     columns = {name: np.array(values, dtype=float) for name, values in attributes.items()}
     for name, values in columns.items():
         if name not in NUMERIC_ATTRIBUTES:
@@ -69,16 +81,16 @@ def checked_attributes(attributes: Mapping[str, Floats], sensors: Sequence[str])
         distinct, first_sensors = np.unique(values, return_index=True)
         for value, first in zip(distinct, first_sensors, strict=True):
             if not np.isnan(value):
-                check_attribute(name, value, f"sensor {quoted(sensors[first])}")
+                check_attribute(name, value, f"{noun} {quoted(sensors[first])}")
     if WORKING in columns or FAILURE in columns:
         unknown = np.full(len(sensors), np.nan)
-        columns |= _paired(columns.get(WORKING, unknown), columns.get(FAILURE, unknown), sensors)
+        columns |= _paired(columns.get(WORKING, unknown), columns.get(FAILURE, unknown), sensors, noun)
     for values in columns.values():
         values.flags.writeable = False
     return {name: columns[name] for name in NUMERIC_ATTRIBUTES if name in columns and not np.isnan(columns[name]).all()}
 
 
-def _paired(working: Floats, failure: Floats, sensors: Sequence[str]) -> dict[str, Floats]:
+def _paired(working: Floats, failure: Floats, sensors: Sequence[str], noun: str) -> dict[str, Floats]:
     """The columns of both probabilities, with each one's gaps filled from the other."""
     mismatched = np.flatnonzero(np.abs(working + failure - 1) > SUM_TOLERANCE)
     if len(mismatched):
@@ -86,7 +98,7 @@ def _paired(working: Floats, failure: Floats, sensors: Sequence[str]) -> dict[st
         raise InputError(
             f"working probability {working[index]:g} and failure probability {failure[index]:g} do not add up to 1",
             "Give only one of the two.",
-            f"sensor {quoted(sensors[index])}",
+            f"{noun} {quoted(sensors[index])}",
         )
     return {
         WORKING: np.where(np.isnan(working), complement(failure), working),
@@ -94,7 +106,7 @@ def _paired(working: Floats, failure: Floats, sensors: Sequence[str]) -> dict[st
     }
 
 
-def places_among(sensors: Sequence[str], names: Sequence[str]) -> list[int]:
+def places_among(sensors: Sequence[str], names: Sequence[str], noun: str = "sensor") -> list[int]:
     """The index in `sensors` of each of the names. An unknown name is refused.
 
     Names match in any Unicode form, since an accent may be written apart from its letter in one file, and joined to
@@ -110,7 +122,7 @@ def places_among(sensors: Sequence[str], names: Sequence[str]) -> list[int]:
             place = normalised.get(unicodedata.normalize("NFC", str(name)))
             if place is None:
                 raise InputError(
-                    f"the system has no sensor named {quoted(name)}",
+                    f"the system has no {noun} named {quoted(name)}",
                     f"Use the system's own names, such as {quoted(sensors[0])}.",
                 )
             position[name] = place

@@ -1,8 +1,6 @@
 """A linear sensor system, checked once and never changed."""
 
 import hashlib
-import re
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,18 +12,19 @@ from scipy import sparse
 
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.blueprint import Blueprint
-from lsr_engine.model.chances import Chances
+from lsr_engine.model.chances import Chances, chances_with_default
+from lsr_engine.model.devices import checked_dependence, dependence_notices
+from lsr_engine.model.equipment import Equipment, Needs
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
+from lsr_engine.model.names import check_names, is_one_line
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.precedence import Rules, carried_over, checked_rules
 from lsr_engine.model.sensors import (
-    DEFAULT_WORKING_PROBABILITY,
     FAILURE,
     WORKING,
     check_attribute,
     checked_attributes,
-    complement,
     places_among,
 )
 from lsr_engine.model.set_family import SetFamily
@@ -70,6 +69,19 @@ class System:
         In each pair, the first sensor must be tested before the second.
     mission_time : float or None
         The time at which the probabilities were taken, if they came from lifetimes.
+    devices : tuple of str
+        Each sensor's device, or nothing if there are no devices. The sensors of one device fail together, and share
+        all attributes but the reading. A sensor with an empty name here is a device by itself.
+    depends_on : tuple of tuples of str
+        For each sensor, the equipment that its device needs, or nothing if none needs any.
+    constraints : tuple of bool
+        For each row, whether it is a known relation, which never fails; or nothing if none is.
+    common_cause_groups : tuple of str
+        Each sensor's common-cause group. If there are none, all devices form one group.
+    equipment : Equipment
+        The supplies, hubs and the like that `depends_on` names.
+    beta : float or None
+        The share of a device's failure probability that it has in common with its group.
     """
 
     matrix: sparse.csr_array
@@ -86,6 +98,12 @@ class System:
     sets: SetFamily | None = None
     precedence: Rules = ()
     mission_time: float | None = None
+    devices: tuple[str, ...] = ()
+    depends_on: Needs = ()
+    constraints: tuple[bool, ...] = ()
+    common_cause_groups: tuple[str, ...] = ()
+    equipment: Equipment = field(default_factory=Equipment)
+    beta: float | None = None
 
     def __post_init__(self) -> None:
         matrix = _checked_matrix(self.matrix)
@@ -93,7 +111,7 @@ class System:
         variables = _checked_names(self.variables, matrix.shape[1], "variable", "x")
         _check_stations(self.stations, len(sensors))
         _check_finite(matrix, sensors, variables)
-        _check_settings(self.k, self.tolerance, len(sensors))
+        _check_settings(self.k, self.tolerance, len(sensors) - int(np.count_nonzero(self.constraints)))
         if self.sets and (self.k is not None or variables):
             raise InputError(
                 f"the {self.sets.noun}s alone say when this system works", "Leave out k and any variables."
@@ -104,10 +122,15 @@ class System:
             ("variables", variables),
             ("attributes", checked_attributes(self.attributes, sensors)),
             ("stations", tuple(self.stations) if any(self.stations) else ()),
-            ("precedence", checked_rules(self.precedence, sensors)),
             ("k", None if self.k is None else int(self.k)),
         ):
             object.__setattr__(self, name, value)
+        for name, value in checked_dependence(self).items():
+            object.__setattr__(self, name, value)
+        if self.sets and self.constraints:
+            raise InputError("a system that is given by its sets has no constraints", "Mark no row as a constraint.")
+        testable = (*sensors, *filter(None, self.devices), *self.equipment.names)
+        object.__setattr__(self, "precedence", checked_rules(self.precedence, testable))
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.sensors), 'sensor')}, {counted(len(self.variables), 'variable')}"
@@ -121,13 +144,18 @@ class System:
             digest.update(array.tobytes())
         settings = (self.k, self.tolerance, self.observable_part, self.sets)
         digest.update(ascii((self.sensors, self.variables, self.stations, settings, self.notices)).encode())
+        equipment = (self.equipment.names, self.equipment.depends_on)
+        common_cause = (self.common_cause_groups, self.beta is None)
+        digest.update(ascii((self.devices, self.depends_on, self.constraints, equipment, common_cause)).encode())
         return digest.hexdigest()
 
     @cached_property
     def _details_key(self) -> str:
-        digest = hashlib.sha256(ascii((self.precedence, self.blueprint, self.mission_time)).encode())
+        digest = hashlib.sha256(ascii((self.precedence, self.blueprint, self.mission_time, self.beta)).encode())
         for name in sorted(self.attributes):
             digest.update(name.encode() + self.attributes[name].tobytes())
+        for name in sorted(self.equipment.attributes):
+            digest.update(b"equipment " + name.encode() + self.equipment.attributes[name].tobytes())
         return digest.hexdigest()
 
 
@@ -156,22 +184,41 @@ def attribute_column(system: System, name: str) -> Floats:
     return system.attributes.get(name, np.full(len(system.sensors), np.nan))
 
 
+def constraint_rows(system: System) -> Mask:
+    """The rows that are known relations, and not sensors."""
+    if not system.constraints:
+        return np.zeros(len(system.sensors), dtype=bool)
+    return np.array(system.constraints)
+
+
+def unknown_equipment(system: System) -> list[str]:
+    """The equipment that sensors depend on, but that the system lacks. No analysis takes it until there is none."""
+    return system.equipment.lacks(name for needs in system.depends_on for name in needs)
+
+
+def check_equipment_is_known(system: System) -> None:
+    """Refuse a system with `unknown_equipment`. A `System` itself allows it, since that table may be read later."""
+    system.equipment.check_has(unknown_equipment(system))
+
+
+def notices_of(system: System) -> tuple[str, ...]:
+    """The system's own notices, and those that hold for as long as its devices and equipment look like a slip."""
+    return (*system.notices, *dependence_notices(system))
+
+
 def lacks_probability(system: System) -> Mask:
-    """The sensors for which the system gives no probability."""
-    return np.isnan(attribute_column(system, WORKING))
+    """The sensors for which the system gives no probability. A constraint needs none."""
+    return np.isnan(attribute_column(system, WORKING)) & ~constraint_rows(system)
 
 
 def chances_of(system: System) -> Chances:
-    """The sensors' probabilities, with the default where there is none. Analyses take them from their `Problem`."""
-    default = np.array([DEFAULT_WORKING_PROBABILITY])
-    is_missing = lacks_probability(system)
-    p = np.where(is_missing, default, attribute_column(system, WORKING))
-    q = np.where(is_missing, complement(default), attribute_column(system, FAILURE))
-    return Chances(p, q)
+    """The probabilities of the rows, with the default where there is none. Analyses take them from their `Problem`."""
+    chances = chances_with_default(attribute_column(system, WORKING), attribute_column(system, FAILURE))
+    return chances.given(working=constraint_rows(system))
 
 
 def with_probability(system: System, attribute: str, values: Any) -> System:
-    """The system with one working or failure probability for all sensors, or one for each."""
+    """The system with one working or failure probability for all sensors, or one for each. Equipment keeps its own."""
     try:
         column = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
@@ -180,27 +227,39 @@ def with_probability(system: System, attribute: str, values: Any) -> System:
         ) from None
     if column.ndim == 0:
         check_attribute(attribute, float(column))
-        column = np.full(len(system.sensors), column)
+        column = np.where(constraint_rows(system), np.nan, column)
     others = {name: kept for name, kept in system.attributes.items() if name not in (WORKING, FAILURE)}
     return replace(system, attributes=others | {attribute: column})
 
 
 def with_only(system: System, rows: Ints) -> System:
-    """The system with only these sensors, in this order."""
-    sensors = tuple(system.sensors[row] for row in rows)
+    """The system with only these sensors, in this order. It keeps all its equipment."""
+
+    def kept(column: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(column[row] for row in rows) if column else ()
+
+    sensors = kept(system.sensors)
+    devices = kept(system.devices)
     return replace(
         system,
         matrix=system.matrix[rows],
         sensors=sensors,
-        stations=tuple(system.stations[row] for row in rows) if system.stations else (),
+        stations=kept(system.stations),
         attributes={name: values[rows] for name, values in system.attributes.items()},
-        precedence=carried_over(system.precedence, {name: name for name in sensors}),
+        precedence=carried_over(
+            system.precedence, {name: name for name in (*sensors, *devices, *system.equipment.names)}
+        ),
+        devices=devices,
+        depends_on=kept(system.depends_on),
+        constraints=kept(system.constraints),
+        common_cause_groups=kept(system.common_cause_groups),
     )
 
 
 def transposed(system: System) -> System:
     """The system of the transposed matrix, for a file whose columns are the sensors."""
-    if system.attributes or system.blueprint or system.sets or system.sensors[0] != "s1":
+    columns = (system.attributes, system.devices, system.depends_on, system.constraints, system.common_cause_groups)
+    if any(columns) or system.equipment or system.beta or system.blueprint or system.sets or system.sensors[0] != "s1":
         raise InputError("this file says which are its sensors, so it cannot be transposed", "Leave out --transpose.")
     return System(system.matrix.T, notices=system.notices)
 
@@ -240,22 +299,13 @@ def _checked_names(names: Sequence[str], count: int, noun: str, prefix: str) -> 
         return tuple(f"{prefix}{number}" for number in range(1, count + 1))
     if len(names) != count:
         raise InputError(f"{len(names)} names were given for {counted(count, noun)}", "Give one for each.")
-    for name in names:
-        if not _is_one_line(name) or not name.strip():
-            raise InputError(f"{quoted(name)} is no name for a {noun}", "Give each one line of text as its name.")
-    name, uses = Counter(names).most_common(1)[0]
-    if uses > 1:
-        raise InputError(f"{uses} {noun}s are named {quoted(name)}", f"Give each {noun} its own name.")
+    check_names(names, noun, f"{noun}s")
     return tuple(names)
 
 
 def _check_stations(stations: Sequence[str], count: int) -> None:
-    if stations and (len(stations) != count or not all(map(_is_one_line, stations))):
+    if stations and (len(stations) != count or not all(map(is_one_line, stations))):
         raise InputError("the stations do not fit the sensors", "Give each sensor one line of text, or an empty one.")
-
-
-def _is_one_line(text: Any) -> bool:
-    return isinstance(text, str) and not re.search(r"[\x00-\x1f\ud800-\udfff]", text)
 
 
 def _check_finite(matrix: sparse.csr_array, sensors: Sequence[str], variables: Sequence[str]) -> None:

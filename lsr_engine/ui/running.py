@@ -48,7 +48,7 @@ def has_matrix() -> bool:
     problem = workspace().problem
     if problem.offers(Ability.MATRIX):
         return True
-    prose.lead(f"This page needs a design matrix, and the system is {problem.requirement.description}.")
+    prose.lead(f"This page needs a design matrix, and the system is {problem.description}.")
     link_to("cuts", "See its cuts")
     return False
 

@@ -77,7 +77,7 @@ class Case:
     @cached_property
     def rule(self) -> down_kernels.DownRule:
         """The test of whether the system is down, laid out for kernels."""
-        return self.problem.requirement.compiled(self.budget.flag)
+        return self.problem.compiled(self.budget.flag)
 
     @cached_property
     def rule_order(self) -> list[int]:

@@ -65,7 +65,7 @@ def find_lifetime(problem: Problem, target: float | None, budget: Budget) -> Lif
     """
     if target is not None and not (isinstance(target, Real) and SMALLEST_TARGET < target < 1):
         raise InputError(f"the target {quoted(target)} is not valid", "Give a failure probability between 0 and 1.")
-    ageing = ageing_of(problem.system)
+    ageing = ageing_of(problem.components)
     lister = Lister(problem, budget)
     evaluate = Evaluator(problem, budget)
     if _lasts_for_ever(evaluate, ageing):

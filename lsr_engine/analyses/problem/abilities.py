@@ -1,5 +1,6 @@
 """What a problem can offer to a method. This module is light, so that the registries load without NumPy."""
 
+from collections.abc import Iterable
 from enum import Flag, auto
 
 
@@ -12,7 +13,10 @@ class Ability(Flag):
     MATRIX = auto()
     # That matrix has at least one variable.
     VARIABLES = auto()
-    # Component i is row i, and the system works just while the working rows keep the rank and k of them work.
+    # The system works just while the working rows keep the rank and k of them work. `Problem.wiring` says which rows
+    # each component takes down.
+    WIRED = auto()
+    # The same, and component i is row i, as in the papers.
     RANK = auto()
     # Only the number of working components matters: a plain k-out-of-n system.
     COUNT = auto()
@@ -20,11 +24,15 @@ class Ability(Flag):
     SETS = auto()
 
 
+# These hold only where each component is one row.
+ROW_BY_ROW = Ability.RANK | Ability.COUNT
+
 # Each completes "this needs ...".
 _IN_WORDS = {
     Ability.MATRIX: "a design matrix",
     Ability.VARIABLES: "variables",
-    Ability.RANK: "a design matrix with one row for each sensor",
+    Ability.WIRED: "a design matrix",
+    Ability.RANK: "a design matrix whose rows fail one by one",
     Ability.COUNT: "a plain k-out-of-n system",
     Ability.SETS: "a list of cut or path sets",
 }
@@ -37,3 +45,15 @@ def in_words(needs: Ability) -> str:
     'a design matrix and variables'
     """
     return " and ".join(_IN_WORDS[ability] for ability in needs)
+
+
+def any_in_words(ways: Iterable[Ability]) -> str:
+    """What would serve, for a message. A special case of another way is left out.
+
+    >>> any_in_words([Ability.RANK, Ability.WIRED, Ability.SETS])
+    'a design matrix or a list of cut or path sets'
+    """
+    ways = list(ways)
+    if Ability.WIRED in ways:
+        ways = [way for way in ways if way != Ability.RANK]
+    return " or ".join(map(in_words, ways))

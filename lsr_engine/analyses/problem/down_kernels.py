@@ -8,20 +8,40 @@ from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.dual_kernels import loses_rank, new_workspace
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask, flattened
 from lsr_engine.model.set_family import SetFamily
+from lsr_engine.model.wiring import Wiring
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
 
 class DownRule(NamedTuple):
-    """A requirement, laid out for kernels. The system is down as soon as one of its three parts says so."""
+    """A problem's test, laid out for kernels. The system is down as soon as one of its parts says so.
 
-    # The failed sensors lose rank.
+    Callers speak of failed components. Unless the rule `is_wired`, component i is row i.
+    """
+
+    # The rows that are down lose rank.
     dual: Dual
-    # More than this many sensors have failed.
+    # More than this many components have failed.
     spare: int
-    # A cut set has failed, or no path set works. Set i is members[starts[i] : starts[i + 1]].
+    # A cut set of rows is down, or no path set works. Set i is members[starts[i] : starts[i + 1]].
     starts: Ints
     members: Ints
     are_paths: bool
+    # If wired, component c takes down rows[row_starts[c] : row_starts[c + 1]], and at most `spare_rows` may be down.
+    is_wired: bool = False
+    row_starts: Ints = NO_SENSORS
+    rows: Ints = NO_SENSORS
+    spare_rows: int = 0
+
+
+def wired(rule: DownRule, wiring: Wiring) -> DownRule:
+    """The `rule` of single rows, for components that take down rows by this wiring."""
+    return rule._replace(
+        spare=wiring.component_count,
+        is_wired=True,
+        row_starts=wiring.row_starts,
+        rows=wiring.rows,
+        spare_rows=rule.spare,
+    )
 
 
 def rule_of_rank(dual: Dual, spare: int) -> DownRule:
@@ -48,7 +68,7 @@ def _dual_without_rank(size: int) -> Dual:
 
 @kernel
 def are_down(rule: DownRule, states: Mask, stop: StopFlag) -> Mask:
-    """For each row of `states`, which marks the failed sensors, whether the system is down.
+    """For each row of `states`, which marks the failed components, whether the system is down.
 
     Once `stop` is raised, the remaining rows are left False.
     """
@@ -60,7 +80,9 @@ def are_down(rule: DownRule, states: Mask, stop: StopFlag) -> Mask:
             break
         failed = states[row]
         count = list_failures(failed, failures)
-        if count > rule.spare or _sets_say_down(rule, failed):
+        if rule.is_wired:
+            down[row], scratch = wired_is_down(rule, failures[:count], slots, touched, scratch)
+        elif count > rule.spare or _sets_say_down(rule, failed):
             down[row] = True
         else:
             down[row], scratch = loses_rank(rule.dual, failed, failures[:count], slots, touched, scratch)
@@ -69,11 +91,11 @@ def are_down(rule: DownRule, states: Mask, stop: StopFlag) -> Mask:
 
 @kernel
 def holds_cut(rule: DownRule, failed: Mask, among: Ints, work: tuple[Ints, Ints, Floats]) -> bool:
-    """Whether the `failed` sensors stop the system by rank or by the sets. Their number is left to the caller.
+    """Whether the `failed` components stop the system. Comparing their number with `rule.spare` is left to the caller.
 
-    Every failed sensor is `among` these, so only those are looked at. `work` comes from `new_workspace`.
+    Every failed component is `among` these, so only those are looked at. `work` comes from `new_workspace`.
     """
-    if _sets_say_down(rule, failed):
+    if not rule.is_wired and _sets_say_down(rule, failed):
         return True
     failures = np.empty(len(among), np.int64)
     count = 0
@@ -81,8 +103,30 @@ def holds_cut(rule: DownRule, failed: Mask, among: Ints, work: tuple[Ints, Ints,
         failures[count] = sensor
         count += failed[sensor]
     slots, touched, scratch = work
-    is_lost, _ = loses_rank(rule.dual, failed, failures[:count], slots, touched, scratch)
+    if rule.is_wired:
+        is_lost, _ = wired_is_down(rule, failures[:count], slots, touched, scratch)
+    else:
+        is_lost, _ = loses_rank(rule.dual, failed, failures[:count], slots, touched, scratch)
     return is_lost
+
+
+@kernel
+def wired_is_down(rule: DownRule, failures: Ints, slots: Ints, touched: Ints, scratch: Floats) -> tuple[bool, Floats]:
+    """Whether these failed components stop the system of a wired rule. The rest is as in `loses_rank`."""
+    row_count = len(rule.dual.row_of)
+    is_row_down = np.zeros(row_count, np.bool_)
+    rows_down = np.empty(row_count, np.int64)
+    count = 0
+    for component in failures:
+        for entry in range(rule.row_starts[component], rule.row_starts[component + 1]):
+            row = rule.rows[entry]
+            if not is_row_down[row]:
+                is_row_down[row] = True
+                rows_down[count] = row
+                count += 1
+    if count > rule.spare_rows or _sets_say_down(rule, is_row_down):
+        return True, scratch
+    return loses_rank(rule.dual, is_row_down, rows_down[:count], slots, touched, scratch)
 
 
 @kernel

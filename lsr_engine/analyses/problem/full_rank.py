@@ -23,10 +23,10 @@ class FullRank(Requirement):
         self._system = system
         self._matroid = matroid
         if system.variables:
-            self.abilities = Ability.MATRIX | Ability.RANK | Ability.VARIABLES
+            self.abilities = Ability.MATRIX | Ability.WIRED | Ability.RANK | Ability.VARIABLES
             self.description = "given by a matrix with variables"
         else:
-            self.abilities = Ability.MATRIX | Ability.RANK | Ability.COUNT
+            self.abilities = Ability.MATRIX | Ability.WIRED | Ability.RANK | Ability.COUNT
             self.description = "a plain k-out-of-n system"
         if matroid is not None and not matroid.rank:
             # Rows of zeros have no rank to lose, as in a part of a system whose sensors see nothing.
@@ -45,7 +45,7 @@ class FullRank(Requirement):
 
     @property
     def k(self) -> int:
-        return self.matroid.k
+        return self.matroid.sensors_needed
 
     def is_down(self, failed: Mask) -> bool:
         failures = np.flatnonzero(failed)

@@ -10,7 +10,7 @@ from lsr_engine.analyses.problem.down_kernels import DownRule, rule_of_sets
 from lsr_engine.analyses.problem.requirement import Requirement
 from lsr_engine.model.arrays import Mask, flattened
 from lsr_engine.model.set_family import SetFamily
-from lsr_engine.model.system import System
+from lsr_engine.model.system import System, notices_of
 from lsr_engine.runtime.compiled import StopFlag
 
 
@@ -31,7 +31,7 @@ class GivenSets(Requirement):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._system.notices
+        return notices_of(self._system)
 
     def is_down(self, failed: Mask) -> bool:
         # The product of booleans says, for each set, whether it has a marked member.

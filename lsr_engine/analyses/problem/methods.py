@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Generic, TypeVar
 
-from lsr_engine.analyses.problem.abilities import Ability, in_words
+from lsr_engine.analyses.problem.abilities import Ability, any_in_words
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 
@@ -74,8 +74,8 @@ class Methods(Mapping[str, Method], Generic[Function]):
         method = self.named(name)
         if method.takes(problem):
             return self.load(problem.choose(method.functions))
-        needed = " or ".join(map(in_words, method.functions))
-        cause = f"the method {name} needs {needed}, and the system is {problem.requirement.description}"
+        needed = any_in_words(method.functions)
+        cause = f"the method {name} needs {needed}, and the system is {problem.description}"
         raise Unsuited(cause, remedy or self._instead(problem))
 
     def load(self, address: str) -> Function:

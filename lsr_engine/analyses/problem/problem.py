@@ -1,21 +1,26 @@
 """The problem that every analysis starts from."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from lsr_engine.analyses.problem.abilities import Ability, in_words
+from lsr_engine.analyses.problem.abilities import ROW_BY_ROW, Ability, any_in_words
+from lsr_engine.analyses.problem.down_kernels import DownRule, wired
 from lsr_engine.analyses.problem.full_rank import FullRank
 from lsr_engine.analyses.problem.given_sets import GivenSets
 from lsr_engine.analyses.problem.requirement import Requirement
+from lsr_engine.analyses.problem.wired_sets import family_of_components
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.chances import Chances
-from lsr_engine.model.components import Components, components_of
+from lsr_engine.model.components import Components, components_of, rows_as_components
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import listed
 from lsr_engine.model.set_family import SetFamily
 from lsr_engine.model.system import System
+from lsr_engine.model.wiring import Wiring
 from lsr_engine.runtime.compiled import StopFlag
 
 Value = TypeVar("Value")
@@ -37,6 +42,7 @@ class Problem:
         self.components = components
         self.requirement = requirement
         self._remembered: dict[str, Any] = {}
+        self._family: SetFamily | None = None
 
     @property
     def size(self) -> int:
@@ -45,8 +51,26 @@ class Problem:
 
     @property
     def spare(self) -> int:
-        """How many components may fail before fewer than k are left."""
-        return self.size - self.requirement.k
+        """More failed components than this always stop the system. It says nothing unless they are single rows."""
+        return self.size - self.requirement.k if self.components.are_rows else self.size
+
+    @property
+    def wiring(self) -> Wiring:
+        return self.components.wiring
+
+    @property
+    def description(self) -> str:
+        """Completes "the system is ...", where something is refused."""
+        if self.components.are_rows or not self.offers(Ability.WIRED):
+            return self.requirement.description
+        components = self.components
+        features = {
+            "devices of several rows": components.wiring.sizes[: components.device_count].max() > 1,
+            "shared equipment": components.equipment_count,
+            "common cause": components.groups,
+            "constraints": self.system.constraints,
+        }
+        return f"one with {listed([feature for feature, is_present in features.items() if is_present])}"
 
     @property
     def chances(self) -> Chances:
@@ -54,7 +78,17 @@ class Problem:
 
     def with_chances(self, chances: Chances) -> "Problem":
         """The same problem with other probabilities. It shares all that the requirement has prepared."""
-        return Problem(self.system, Components(self.components.names, chances), self.requirement)
+        problem = self.with_components(replace(self.components, chances=chances, warnings=()))
+        problem._family = self._family
+        return problem
+
+    def with_components(self, components: Components) -> "Problem":
+        """The same requirement where only these components can fail, such as the `devices_alone`."""
+        return self if components is self.components else Problem(self.system, components, self.requirement)
+
+    def with_matroid(self, matroid: SensorMatroid) -> "Problem":
+        """The same components, which must keep the rank of another reading of the matrix."""
+        return Problem(matroid.system, self.components, FullRank(matroid.system, matroid))
 
     def remembered(self, name: str, compute: Callable[[], Value]) -> Value:
         """What `compute` gave when this problem was first asked for `name`. For work that several steps need."""
@@ -66,7 +100,17 @@ class Problem:
 
     def is_down(self, failed: Mask) -> bool:
         """Whether the system is down while the marked components have failed."""
-        return self.requirement.is_down(failed)
+        return self.requirement.is_down(self.wiring.rows_down(failed))
+
+    def compiled(self, stop: StopFlag) -> DownRule:
+        """The same test, laid out for kernels."""
+        rule = self.requirement.compiled(stop)
+        return rule if self.components.are_rows else wired(rule, self.wiring)
+
+    def hidden_by(self, cut: Ints) -> tuple[str, ...]:
+        """The variables that can no longer be determined once these components have failed."""
+        failed = np.isin(np.arange(self.size), cut)
+        return self.requirement.hidden_by(np.flatnonzero(self.wiring.rows_down(failed)))
 
     def minimal_cut_within(self, cut: Ints, stop: StopFlag) -> Ints:
         """The `cut` without the members that it can spare. If `stop` is raised, it is a cut but may not be minimal."""
@@ -93,6 +137,8 @@ class Problem:
     # What only some can.
 
     def offers(self, needs: Ability) -> bool:
+        if needs & ROW_BY_ROW and not self.components.are_rows:
+            return False
         return needs in self.requirement.abilities
 
     def choose(self, ways: Mapping[Ability, Value]) -> Value:
@@ -100,9 +146,8 @@ class Problem:
         for needs, way in ways.items():
             if self.offers(needs):
                 return way
-        needed = " or ".join(map(in_words, ways))
-        requirement = self.requirement
-        raise InputError(f"this needs {needed}, and the system is {requirement.description}", requirement.remedy)
+        cause = f"this needs {any_in_words(ways)}, and the system is {self.description}"
+        raise InputError(cause, self.requirement.remedy)
 
     def require(self, needs: Ability) -> None:
         """Refuse the analysis unless the problem offers this."""
@@ -116,9 +161,12 @@ class Problem:
 
     @property
     def family(self) -> SetFamily:
-        """The sets that the system is given by."""
+        """The sets that the system is given by, as sets of components."""
         self.require(Ability.SETS)
-        return self.requirement.family
+        if self._family is None:
+            family = self.requirement.family
+            self._family = family if self.components.are_rows else family_of_components(family, self.wiring)
+        return self._family
 
 
 def problem_of(system: System) -> Problem:
@@ -128,6 +176,6 @@ def problem_of(system: System) -> Problem:
 
 
 def problem_of_matroid(matroid: SensorMatroid) -> Problem:
-    """The problem of keeping the rank and k of a matroid that is already made."""
+    """The problem of keeping the rank and k of a matroid that is already made, if each of its rows fails alone."""
     system = matroid.system
-    return Problem(system, components_of(system), FullRank(system, matroid))
+    return Problem(system, rows_as_components(system), FullRank(system, matroid))

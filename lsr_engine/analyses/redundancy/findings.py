@@ -81,7 +81,7 @@ class Findings:
             lower=min(self.smallest_possible, len(cut)) - 1,
             upper=len(cut) - 1,
             cut=self.problem.components.named(cut),
-            hidden=self.problem.requirement.hidden_by(cut),
+            hidden=self.problem.hidden_by(cut),
             k=self.problem.requirement.k,
             method=method,
             stop_reason=self.budget.reason(self.is_proven),

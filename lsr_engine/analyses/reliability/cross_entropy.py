@@ -78,7 +78,7 @@ class _Repairs:
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         chances = problem.chances
-        self._rule = problem.requirement.compiled(budget.flag)
+        self._rule = problem.compiled(budget.flag)
         self._stop = budget.flag
         self._is_uncertain = (chances.p > 0) & (chances.q > 0)
         self._certain_times = np.where(chances.p > 0, 0.0, np.inf)

@@ -17,7 +17,7 @@ TOO_MANY_FAILED = 1.0
 
 def crude(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     """The method "crude". Each sample is 1 if the system fails, and otherwise 0."""
-    rule = problem.requirement.compiled(budget.flag)
+    rule = problem.compiled(budget.flag)
     mixture = plain_mixture(problem.chances)
 
     def draw(random: np.random.Generator, size: int) -> Tally | None:

@@ -72,7 +72,7 @@ def test_the_plain_and_the_compiled_test_agree_with_exact_arithmetic_in_every_st
     states = all_states(problem.size)
     expected = [is_cut(np.flatnonzero(state).tolist()) for state in states]
     assert [problem.is_down(state) for state in states] == expected
-    assert are_down(problem.requirement.compiled(NEVER), states, NEVER).tolist() == expected
+    assert are_down(problem.compiled(NEVER), states, NEVER).tolist() == expected
 
 
 @given(systems.seeds)

@@ -43,7 +43,7 @@ class SearchPool:
     def of(cls, problem: Problem, draws_blocks: bool, stop: StopFlag) -> "SearchPool":
         """The pool for a problem. If it `draws_blocks`, cuts are sought in a few random blocks, and else in all."""
         blocks = blocks_of(problem.matroid, problem.chances, stop)
-        dual = problem.requirement.compiled(stop).dual if draws_blocks else None
+        dual = problem.compiled(stop).dual if draws_blocks else None
         return cls(blocks, dual, stop)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,0 +1,45 @@
+"""Checks on the names of sensors, variables, devices and equipment."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import quoted
+
+
+def is_one_line(text: Any) -> bool:
+    return isinstance(text, str) and not re.search(r"[\x00-\x1f\ud800-\udfff]", text)
+
+
+def check_names(names: Sequence[str], noun: str, plural: str) -> None:
+    """Refuse a name that is blank, is not one line of text, or is used twice."""
+    for name in names:
+        if not is_one_line(name) or not name.strip():
+            raise InputError(f"{quoted(name)} is no name for a {noun}", "Give each one line of text as its name.")
+    for name, uses in Counter(names).items():
+        if uses > 1:
+            raise InputError(f"{uses} {plural} are named {quoted(name)}", f"Give each {noun} its own name.")
+
+
+def loosely(name: str) -> str:
+    """The name without its letter case and spacing.
+
+    >>> loosely("Hub  A") == loosely("hub_a") == loosely("HubA")
+    True
+    """
+    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name)).casefold()
+
+
+def lookalikes(names: Iterable[str]) -> list[list[str]]:
+    """The groups of names that differ only in letter case or spacing.
+
+    >>> lookalikes(["probe 1", "probe 2", "Probe1", "probe 2"])
+    [['probe 1', 'Probe1']]
+    """
+    spellings: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        spellings.setdefault(loosely(name), []).append(name)
+    return [group for group in spellings.values() if len(group) > 1]
