@@ -1,0 +1,87 @@
+"""Shortcuts that say which sensors fail together, such as one device a measuring point or one supply a station."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from lsr_engine.model.limits import MAX_EQUIPMENT
+from lsr_engine.model.system import System, constraint_rows
+from lsr_engine.systems.builders import places
+from lsr_engine.systems.builders.merging import MERGING_RULE, with_merged_rows
+from lsr_engine.systems.builders.supplies import NEW_EQUIPMENT_Q, with_supplies
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """A shortcut that gives each place one device, or one piece of equipment.
+
+    `name` is the kind of place, and `place_of_rows` gives each row's place, or an empty name where it has none.
+    """
+
+    name: str
+    label: str
+    makes: Literal["devices", "equipment"]
+    explanation: str
+    place_of_rows: Callable[[System], Sequence[str]]
+
+    def apply(self, system: System) -> System:
+        """The system with this grouping. Constraints, and rows that are grouped already, stay as they are."""
+        if self.makes == "devices":
+            return with_merged_rows(system, self.open_places(system))
+        return with_supplies(system, self.open_places(system))
+
+    def fits(self, system: System) -> bool:
+        """Whether it would make some rows fail together that do not yet."""
+        sizes = Counter(filter(None, self.open_places(system)))
+        if self.makes == "equipment":
+            return 0 < len(sizes) <= MAX_EQUIPMENT - len(system.equipment)
+        devices = set(system.devices)
+        return any(size > 1 or place in devices for place, size in sizes.items())
+
+    def places(self, system: System) -> list[str]:
+        """Each row's place. A constraint has none."""
+        rows = zip(self.place_of_rows(system), constraint_rows(system).tolist(), strict=True)
+        return ["" if is_constraint else place for place, is_constraint in rows]
+
+    def open_places(self, system: System) -> list[str]:
+        """The places of the rows that have no device yet, or that depend on no equipment yet."""
+        taken = system.devices if self.makes == "devices" else system.depends_on
+        return ["" if taken and taken[row] else place for row, place in enumerate(self.places(system))]
+
+
+BY_POINT = Grouping(
+    "point",
+    "One device a measuring point",
+    "devices",
+    f"One head gives all the directions of a point. {MERGING_RULE}",
+    places.points,
+)
+BY_BUS = Grouping(
+    "bus",
+    "One device a bus",
+    "devices",
+    f"One unit carries a bus's injection meter, and the flow meters of the branches that start there. {MERGING_RULE}",
+    places.buses,
+)
+BY_NODE = Grouping(
+    "node",
+    "One device a node",
+    "devices",
+    f"One instrument measures all the links that start at a node. {MERGING_RULE}",
+    places.nodes,
+)
+BY_STATION = Grouping(
+    "station",
+    "One supply a station",
+    "equipment",
+    f"All the sensors of a station stop when its supply fails. A new supply fails with probability {NEW_EQUIPMENT_Q}, "
+    "until you give your own figure.",
+    places.stations,
+)
+GROUPINGS = (BY_POINT, BY_BUS, BY_NODE, BY_STATION)
+
+
+def groupings(system: System) -> list[Grouping]:
+    """The shortcuts that fit the system. Those that make devices come first."""
+    return [grouping for grouping in GROUPINGS if grouping.fits(system)]

@@ -1,0 +1,124 @@
+"""The shortcuts that make devices and supplies."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import lsr_engine as lsr
+from lsr_engine.model.components import components_of
+from lsr_engine.model.equipment import Equipment
+from lsr_engine.systems.builders.grouping import BY_BUS, BY_NODE, BY_POINT, BY_STATION, groupings
+
+NAN = math.nan
+
+
+def named(*sensors, **fields):
+    return lsr.System(np.ones((len(sensors), 1)), sensors, **fields)
+
+
+def offered(system):
+    return [grouping.name for grouping in groupings(system)]
+
+
+@pytest.mark.parametrize(
+    ("sample", "names"),
+    [
+        ("assembly", ["point", "station"]),
+        ("gap-gauges", ["point", "station"]),
+        ("grid", ["bus"]),
+        ("clusters", ["node"]),
+        ("by-hand", []),
+        ("long-line", []),
+        ("pipeline", []),
+    ],
+)
+def test_a_shortcut_is_offered_where_it_fits_and_only_until_it_is_taken(sample, names):
+    system = lsr.load_system(f"sample:{sample}")
+    assert offered(system) == names
+    for grouping in groupings(system):
+        system = grouping.apply(system)
+    assert offered(system) == []
+
+
+def test_the_opening_sample_gets_a_head_for_each_point_and_costs_as_much():
+    plain = lsr.load_system("sample:assembly")
+    system = BY_POINT.apply(plain)
+    assert system.devices == tuple(f"M{number}" for number in range(1, 14) for _ in "xz")
+    assert components_of(system).attribute("install_cost").sum() == plain.attributes["install_cost"].sum()
+    assert system.notices == plain.notices
+
+
+def test_points_go_by_the_names_and_the_stations():
+    system = named("a_X", "a_Y", "P1x", "P1z", "flux", "b x", "b z", stations=("", "", "", "", "", "one", "two"))
+    assert BY_POINT.apply(system).devices == ("a", "a", "P1", "P1", "", "b at one", "b at two")
+
+
+def test_a_flow_belongs_to_the_bus_where_it_starts_and_a_constraint_to_none():
+    meters = ("flow 1-2", "flow 1-2 #2", "flow 2-1", "injection 1", "injection 2")
+    system = named(*meters, constraints=(False, False, False, False, True))
+    assert BY_BUS.apply(system).devices == ("bus 1", "bus 1", "bus 2", "bus 1", "")
+
+
+def test_nodes_may_have_hyphens_in_their_names():
+    system = lsr.network_system([("a-1", "a-2"), ("a-1", "b"), ("b", "a-2"), ("a-1", "b")])
+    assert BY_NODE.apply(system).devices == ("node a-1", "node a-1", "node b", "node a-1")
+
+
+def test_rows_that_differ_give_their_device_the_worst_of_each_and_a_notice():
+    attributes = {
+        "failure_probability": [0.1, 0.2, NAN, 0.3],
+        "failure_rate": [0.01, NAN, NAN, NAN],
+        # The mean life is 120, though the scale is below the other row's mean life of 100.
+        "weibull_shape": [NAN, 0.5, NAN, NAN],
+        "weibull_scale": [NAN, 60, NAN, NAN],
+        "test_cost": [5, 3, 2, 2],
+        "install_cost": [10, 20, NAN, NAN],
+        "reading": [1, 2, 3, 4],
+    }
+    plain = named(
+        "a x", "a z", "b x", "b z", attributes=attributes, equipment=Equipment(("u", "v")),
+        depends_on=(("u",), ("v",), (), ()), common_cause_groups=("g", "h", "", "h"),
+    )  # fmt: skip
+    system = BY_POINT.apply(plain)
+    np.testing.assert_equal(
+        dict(system.attributes),
+        {
+            "working_probability": [0.8, 0.8, 0.7, 0.7],
+            "failure_probability": [0.2, 0.2, 0.3, 0.3],
+            "failure_rate": [0.01, 0.01, NAN, NAN],
+            "test_cost": [8, 8, 4, 4],
+            "install_cost": [30, 30, NAN, NAN],
+            "reading": [1, 2, 3, 4],
+        },
+    )
+    assert system.depends_on == (("u", "v"), ("u", "v"), (), ())
+    assert system.common_cause_groups == ("g", "g", "h", "h")
+    assert len(system.notices) == 4
+    assert all("the rows of 'a' differed" in notice for notice in system.notices)
+
+
+def test_only_loose_rows_are_grouped_and_no_name_is_used_twice():
+    system = named(
+        "a x", "a y", "a z", "b x", "b z", "c x", "c z", "c", devices=("own", "", "", "b", "", "", "", ""),
+        attributes={"install_cost": [1, 2, 4, 8, 16, 32, 64, 128]},
+    )  # fmt: skip
+    grouped = BY_POINT.apply(system)
+    assert grouped.devices == ("own", "a", "a", "b", "b", "c #2", "c #2", "")
+    assert grouped.attributes["install_cost"].tolist() == [1, 6, 6, 24, 24, 96, 96, 128]
+
+
+def test_each_station_gets_a_supply_with_a_probability_that_is_said_to_be_assumed():
+    plain = named(
+        "a", "b", "c", "d", "e", stations=("one", "t;o", "one", "", "three"), devices=("box", "box", "", "", ""),
+        depends_on=((), (), (), (), ("hub",)), equipment=Equipment(("hub",), {"working_probability": [0.9]}),
+    )  # fmt: skip
+    system = BY_STATION.apply(plain)
+    both = ("one supply", "t,o supply")
+    assert system.depends_on == (both, both, ("one supply",), (), ("hub",))
+    assert system.equipment.attributes["failure_probability"].tolist() == [0.1, 0.001, 0.001]
+    assert system.notices == (
+        "Assumed a failure probability of 0.001 for the equipment 'one supply' and 't,o supply'.",
+    )
+    assert BY_STATION.apply(replace(system, depends_on=())).equipment.names == ("hub", *both, "three supply")
