@@ -7,13 +7,14 @@ from typing import Any, TypedDict, Unpack
 from lsr_engine.model.ageing import aged
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import FAILURE, WORKING
-from lsr_engine.model.system import System, transposed, with_probability
+from lsr_engine.model.system import System, check_equipment_is_known, transposed, with_probability
+from lsr_engine.systems.formats.equipment_table import with_equipment
 from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.systems.formats.files import read_system
-from lsr_engine.systems.formats.frames import is_frame, read_frame
+from lsr_engine.systems.formats.frames import frame_table, is_frame, read_frame
 from lsr_engine.systems.formats.reading import SAMPLE_PREFIX, ReadOptions
 from lsr_engine.systems.formats.samples import read_sample
-from lsr_engine.systems.formats.sensor_table import with_sensor_table
+from lsr_engine.systems.formats.sensor_table import with_sensor_file, with_sensor_table
 from lsr_engine.systems.formats.text import file_content, write_file
 
 
@@ -32,6 +33,8 @@ class SystemOptions(TypedDict, total=False):
     name_column: int | None
     transpose: bool
     meters: str
+    equipment: Any
+    beta: float | None
 
 
 def load_system(
@@ -49,6 +52,8 @@ def load_system(
     name_column: int | None = None,
     transpose: bool = False,
     meters: str = "all",
+    equipment: Any = None,
+    beta: float | None = None,
 ) -> System:
     """Make a system from a file, a sample, a matrix or a table, or change the settings of one.
 
@@ -69,7 +74,8 @@ def load_system(
     k : int, optional
         How many sensors must work, besides keeping the rank.
     sensors : path or DataFrame, optional
-        A table of attributes, such as probabilities and costs. Its rows are matched by name.
+        A table of attributes, such as probabilities, costs and devices. Its rows are matched by name, to sensors or
+        to devices.
     tolerance : float, optional
         The relative tolerance of the rank test. The default is the source's own, or else 1e-9.
     observable_part : bool, default False
@@ -84,6 +90,12 @@ def load_system(
         Take the columns as the sensors.
     meters : {"all", "flows"}, default "all"
         The meters of a MATPOWER case: flows and injections, or flows alone.
+    equipment : path or DataFrame, optional
+        A table of the equipment that ``depends_on`` names. It has the column ``equipment``, the attributes of a sensor,
+        and its own ``depends_on``. It replaces all the source's equipment. `p` and `q` leave equipment alone.
+    beta : float, optional
+        The common-cause factor β, from 0 to 1. The devices of a group fail together with β times the least of their
+        failure probabilities. The default is the source's own, and 0 removes that.
 
     Returns
     -------
@@ -104,15 +116,15 @@ def load_system(
     """
     system = _read(source, ReadOptions(name, header, name_column, transpose, meters))
     if sensors is not None:
-        table = _read(sensors, ReadOptions())
-        try:
-            system = with_sensor_table(system, table)
-        except InputError as error:
-            raise error.within(str(sensors) if isinstance(sensors, str | os.PathLike) else "") from None
+        system = _with_sensors(system, sensors)
+    if equipment is not None:
+        system = with_equipment(system, equipment)
     system = _with_probabilities(system, p, q, time)
-    settings = {"k": k, "tolerance": tolerance, "observable_part": observable_part or None}
+    settings = {"k": k, "tolerance": tolerance, "observable_part": observable_part or None, "beta": beta}
     changes: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
-    return replace(system, **changes) if changes else system
+    system = replace(system, **changes) if changes else system
+    check_equipment_is_known(system)
+    return system
 
 
 def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[SystemOptions]) -> None:
@@ -151,6 +163,15 @@ def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[Sys
     2
     """
     write_file(path, file_bytes(load_system(source, **options), os.path.basename(path)))
+
+
+def _with_sensors(system: System, source: Any) -> System:
+    """The system with what a second table says about its sensors."""
+    if is_frame(source):
+        return with_sensor_table(system, frame_table(source, ReadOptions(), describes_only=True))
+    if isinstance(source, str | os.PathLike) and not str(source).startswith(SAMPLE_PREFIX):
+        return with_sensor_file(system, file_content(source), str(source))
+    return with_sensor_table(system, _read(source, ReadOptions()))
 
 
 def _with_probabilities(system: System, p: Any, q: Any, time: float | None) -> System:

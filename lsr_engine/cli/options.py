@@ -79,6 +79,13 @@ def _load(
     sensors: Annotated[
         str | None, _system_option("--sensors", "Sensor attributes, matched by name.", metavar="TABLE")
     ] = None,
+    equipment: Annotated[
+        str | None, _system_option("--equipment", "The supplies and hubs that depends_on names.", metavar="TABLE")
+    ] = None,
+    beta: Annotated[
+        float | None,
+        _system_option("--beta", "The share of failures that have a common cause.", parser=number, metavar="B"),
+    ] = None,
     tolerance: Annotated[
         float | None, _system_option("--tolerance", "The relative rank tolerance.", show_default="1e-9")
     ] = None,
@@ -114,6 +121,8 @@ def _load(
         name_column=name_column,
         transpose=transpose,
         meters=meters,
+        equipment=equipment,
+        beta=beta,
     )
 
 

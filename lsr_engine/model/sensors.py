@@ -19,6 +19,7 @@ DEVICE = "device"
 DEPENDS_ON = "depends_on"
 CONSTRAINT = "constraint"
 COMMON_CAUSE_GROUP = "common_cause_group"
+DEPENDENCE_COLUMNS = (DEVICE, DEPENDS_ON, CONSTRAINT, COMMON_CAUSE_GROUP)
 # The attributes that must be above 0.
 POSITIVE = ("weibull_shape", "weibull_scale")
 TEST_COST = "test_cost"
@@ -35,7 +36,7 @@ SUM_TOLERANCE = 1e-9
 def attribute_named(header: str) -> str | None:
     """The attribute that a column header stands for, in any letter case and spacing."""
     key = re.sub(r"[\s_-]+", "_", header.strip().lower())
-    return key if key in (*NUMERIC_ATTRIBUTES, STATION) else None
+    return key if key in (*NUMERIC_ATTRIBUTES, STATION, *DEPENDENCE_COLUMNS) else None
 
 
 def complement(probabilities: Floats) -> Floats:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lsr_engine.model.limits import MAX_SENSORS, MAX_VARIABLES, check_size
+from lsr_engine.model.phrases import quoted
 from lsr_engine.systems.formats.numbers import looks_numeric
 
 # Room for the names, the attributes, the header and titles.
@@ -17,6 +18,7 @@ RUN = 64
 # A row's filler is judged from about this many of its cells. A row of up to SHORT_ROW cells has the blank as filler.
 FILLER_SAMPLE = 16
 SHORT_ROW = 8
+_BOOLEANS = (bool, np.bool_)
 _PADDING = " \t\u00a0\u200b"
 
 
@@ -85,6 +87,7 @@ class Cells:
     `words` say what the source calls a row and a column; "letter" means a column that goes by letters, as in Excel.
     `separator` is empty for a workbook or a DataFrame, whose numbers always have a decimal point. Then `texts` are the
     cells with a point or a comma that came as text, and `also_numbers` those of them that also came as a number.
+    `has_booleans` is true if a 1 or a 0 came as True or False.
     """
 
     rows: list[Row]
@@ -94,6 +97,7 @@ class Cells:
     notices: tuple[str, ...] = ()
     texts: frozenset[str] = frozenset()
     also_numbers: frozenset[str] = frozenset()
+    has_booleans: bool = False
 
     def row_place(self, row: Row) -> str:
         """Return where the row is, for a message: "line 3"."""
@@ -102,6 +106,11 @@ class Cells:
     def column_place(self, column: int) -> str:
         """Return where the column is, for a message: "column 3" or "column C"."""
         return _numbered(self.words[1], self.columns[column])
+
+    def cell_place(self, row: Row, column: int, title: str) -> str:
+        """Return where a cell is, for a message: "line 3, column 2 ('tilt')". `title` is the column's header."""
+        heading = f" ({quoted(title)})" if title else ""
+        return f"{self.row_place(row)}, {self.column_place(column)}{heading}"
 
     def column(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
@@ -127,6 +136,7 @@ class CellWriter:
     def __init__(self) -> None:
         self._texts: set[str] = set()
         self._numbers: set[str] = set()
+        self._has_booleans = False
 
     def cell(self, value: Any) -> str:
         text = cell_text(value)
@@ -136,16 +146,19 @@ class CellWriter:
         elif text[-4:-3] == ".":
             # As a text, a number with three decimals could mean thousands.
             self._numbers.add(text)
+        elif type(value) in _BOOLEANS:
+            self._has_booleans = True
         return text
 
     def noted_in(self, cells: Cells) -> Cells:
         """Return the cells, with the record of which of them came as text."""
-        return replace(cells, texts=frozenset(self._texts), also_numbers=frozenset(self._texts & self._numbers))
+        also_numbers = frozenset(self._texts & self._numbers)
+        return replace(cells, texts=frozenset(self._texts), also_numbers=also_numbers, has_booleans=self._has_booleans)
 
 
 def cell_text(value: Any) -> str:
     """Return a value as the text of a cell. True and False become 1 and 0."""
-    return str(int(value)) if isinstance(value, bool | np.bool_) else str(value).strip()
+    return str(int(value)) if isinstance(value, _BOOLEANS) else str(value).strip()
 
 
 def column_letters(number: int) -> str:

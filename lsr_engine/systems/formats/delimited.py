@@ -7,14 +7,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from lsr_engine.model.errors import InputError
-from lsr_engine.systems.formats.cells import Cells, Row, collected
+from lsr_engine.systems.formats.cells import MARGIN, Cells, Row, collected
 from lsr_engine.systems.formats.file_format import (
     Format,
     Source,
 )
+from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER, is_keyword
 from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import Reading, ReadOptions
-from lsr_engine.systems.formats.table import read_table
+from lsr_engine.systems.formats.table import table_of
 from lsr_engine.systems.formats.table_bounds import framed
 from lsr_engine.systems.formats.text import CHUNK_BYTES, lines_of
 
@@ -41,7 +42,12 @@ def _read_text(source: Source) -> Reading:
 
 
 def _read_lines(lines: Iterator[str], options: ReadOptions) -> Reading:
-    return read_table(split_cells(lines, options), options)
+    return table_of(split_cells(lines, options), options).reading()
+
+
+def cells_of(source: Source) -> Cells:
+    """Return the cells of a whole text."""
+    return split_cells(lines_of(source.text), source.options)
 
 
 def _may_list_sets(text: str) -> bool:
@@ -62,7 +68,7 @@ def split_cells(lines: Iterator[str], options: ReadOptions) -> Cells:
         # Our own exports begin so, and their names may hold any separator.
         separator = ","
     else:
-        separator = _separator(sample)
+        separator = _separator_of_header(sample) or _separator(sample)
     _refuse_displays("".join(line[:SAMPLE_CHARACTERS].rstrip() + "\n" for line in sample))
     comments: dict[int, str] = {}
     rows = collected(_records(itertools.chain(sample, lines), separator, comments), options.transpose)
@@ -128,6 +134,21 @@ def _records(
             line = reader.line_num + 1
     except csv.Error:
         raise InputError("a cell never ends", "Close or remove the quotation mark.", f"line {line}") from None
+
+
+def _separator_of_header(sample: list[str]) -> str | None:
+    """Return the mark that sets a keyword apart in one of the first lines, if there is such a header.
+
+    The numbers cannot decide for a table that has none, or whose cells list equipment with semicolons.
+    """
+    for line in sample[:MARGIN]:
+        if _COMMENT.match(line):
+            continue
+        for mark in SEPARATORS[:-1]:
+            titles = [title.strip('" \t\n') for title in line.split(mark)] if mark in line else []
+            if any(is_keyword(title) or title.lower() == EQUIPMENT_HEADER for title in titles if title[:1].isalpha()):
+                return mark
+    return None
 
 
 def _separator(sample: list[str]) -> str:

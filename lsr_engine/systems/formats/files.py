@@ -23,7 +23,7 @@ def read_system(content: bytes, file_name: str, options: ReadOptions = AS_FOUND)
 
 def read_file(content: bytes, file_name: str, options: ReadOptions = AS_FOUND) -> Reading:
     """Return the system that a file holds, with its format and how it was understood. The file may be gzipped."""
-    name = PurePath(_EXTRA_SUFFIXES.sub("", file_name) or "system")
+    name = _bare_name(file_name)
     suffix = name.suffix.lower()
     try:
         file_format, reading = _read_line_by_line(content, suffix, options) or _read_whole(content, suffix, options)
@@ -37,6 +37,15 @@ def read_file(content: bytes, file_name: str, options: ReadOptions = AS_FOUND) -
 def format_of(source: Source) -> Format:
     """Return the first format that recognises the file."""
     return next(file_format for file_format in registry.READERS if file_format.recognises(source))
+
+
+def source_of(content: bytes, file_name: str) -> Source:
+    """Return a file that is read without options, such as a table that adds to a system."""
+    return Source(unpacked(content), _bare_name(file_name).suffix.lower(), AS_FOUND)
+
+
+def _bare_name(file_name: str) -> PurePath:
+    return PurePath(_EXTRA_SUFFIXES.sub("", file_name) or "system")
 
 
 def _read_line_by_line(content: bytes, suffix: str, options: ReadOptions) -> tuple[Format, Reading] | None:

@@ -55,3 +55,8 @@ def _chunks(archive: zipfile.ZipFile, part_of_name: str) -> Iterator[bytes]:
                 while chunk := part.read(CHUNK_BYTES):
                     yield tail + chunk
                     tail = chunk[-OVERLAP:]
+
+
+def was_never_computed(cell: str) -> bool:
+    """Whether the cell is the text that stands in for a formula without a value."""
+    return cell.startswith(NEVER_COMPUTED) and cell.endswith("never computed")

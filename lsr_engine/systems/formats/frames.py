@@ -6,11 +6,12 @@ from typing import Any
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
+from lsr_engine.model.sensors import DEVICE, attribute_named
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import Cells, CellWriter, Row, collected
 from lsr_engine.systems.formats.headers import NAME_HEADERS, is_identifier_header, is_index_header
 from lsr_engine.systems.formats.reading import ReadOptions
-from lsr_engine.systems.formats.table import read_table
+from lsr_engine.systems.formats.table import Table, table_of
 
 
 def is_frame(source: Any) -> bool:
@@ -20,9 +21,15 @@ def is_frame(source: Any) -> bool:
 
 def read_frame(frame: Any, options: ReadOptions) -> System:
     """Return the system that a DataFrame holds. An index that is named, or not of integers, names the sensors."""
+    return frame_table(frame, options).reading().system
+
+
+def frame_table(frame: Any, options: ReadOptions, *, describes_only: bool = False) -> Table:
+    """Return what a DataFrame holds. `describes_only` is that of `table_of`."""
     if frame.shape == (0, 0):
         raise InputError("the table is empty", "Give a row for each sensor.")
     check_size(sensors=len(frame))
+    frame = _with_devices_as_column(frame)
     unlabelled = list(frame.columns) == list(range(frame.shape[1]))
     header = [f"x{title + 1}" if unlabelled else str(title).strip() for title in frame.columns]
     writer = CellWriter()
@@ -42,7 +49,31 @@ def read_frame(frame: Any, options: ReadOptions) -> System:
     if name_column is None and not has_names and _holds_only_values(frame, header[0]):
         name_column = 1 if index_has_names else 0
     table_options = ReadOptions(header=1, name_column=name_column, transpose=options.transpose)
-    return read_table(writer.noted_in(cells), table_options).system
+    return table_of(writer.noted_in(cells), table_options, describes_only=describes_only)
+
+
+def named_cells(frame: Any, name_header: str) -> Cells:
+    """Return the cells of a DataFrame whose rows are named under `name_header`, or else by its index."""
+    has_names = any(str(title).strip().lower() == name_header for title in frame.columns)
+    if not has_names and (frame.index.name is not None or frame.index.dtype.kind not in "iu"):
+        frame = frame.reset_index(drop=True).assign(**{name_header: list(frame.index)})
+    header = [str(title).strip() for title in frame.columns]
+    writer = CellWriter()
+    rows = collected(enumerate(_texts(frame, writer), 1))
+    return writer.noted_in(Cells([Row.of(0, header), *rows], range(1, len(header) + 1), ("row", "column")))
+
+
+def _with_devices_as_column(frame: Any) -> Any:
+    """Return the frame with a column of devices, if its index holds them and does not just name the rows."""
+    levels = [level for level in frame.index.names if attribute_named(str(level)) == DEVICE]
+    titles = [str(title).strip().lower() for title in frame.columns]
+    if not levels or DEVICE in titles:
+        return frame
+    if frame.index.nlevels > 1:
+        return frame.assign(**{DEVICE: list(frame.index.get_level_values(levels[0]))})
+    if frame.index.is_unique and not set(titles) & set(NAME_HEADERS):
+        return frame
+    return frame.reset_index(drop=True).assign(**{DEVICE: list(frame.index)})
 
 
 def _holds_only_values(frame: Any, first_title: str) -> bool:

@@ -5,6 +5,7 @@ import re
 from lsr_engine.model.sensors import attribute_named
 
 NAME_HEADERS = ("sensor", "name")
+EQUIPMENT_HEADER = "equipment"
 _INDEX_HEADER = re.compile(
     r"((sensor|row)[ _-]?)?(id|no\.?|nr\.?|#|number|index|idx|row)|unnamed: 0(\.\d+)?|level_0|row[ ._-]?names?",
     re.IGNORECASE,

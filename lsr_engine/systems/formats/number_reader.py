@@ -13,6 +13,7 @@ from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.sensors import READING, attribute_named, check_attribute
 from lsr_engine.systems.formats import formulas
 from lsr_engine.systems.formats.cells import Cells, Row
+from lsr_engine.systems.formats.dependence_doubts import header_hint
 from lsr_engine.systems.formats.headers import NAME_HEADERS
 from lsr_engine.systems.formats.numbers import (
     ambiguous_commas,
@@ -131,11 +132,11 @@ class NumberReader:
         if attribute_named(self.header[column]):
             return "Write a plain number, such as 1200.5, with no unit."
         if not any(map(looks_numeric, self.body.column(column))):
-            return "Remove this column: besides the names and the station, all columns hold numbers."
+            hint = header_hint(self.header[column])
+            return hint or "Remove this column: besides the names and the station, all columns hold numbers."
         if attribute_named(row[0]):
             return "If the sensors are the columns, transpose the table (--transpose)."
         return remedy
 
     def _place(self, row: Row, column: int) -> str:
-        title = f" ({quoted(self.header[column])})" if self.header[column] else ""
-        return f"{self.body.row_place(row)}, {self.body.column_place(column)}{title}"
+        return self.body.cell_place(row, column, self.header[column])

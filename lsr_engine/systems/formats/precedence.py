@@ -12,13 +12,13 @@ from lsr_engine.model.limits import check_unpacked_size
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.precedence import Rules
 from lsr_engine.systems.formats.cells import cell_text
-from lsr_engine.systems.formats.excel import XLS_SIGNATURE
 from lsr_engine.systems.formats.file_format import (
     ZIP_SIGNATURE,
 )
 from lsr_engine.systems.formats.frames import is_frame
 from lsr_engine.systems.formats.headers import unescaped
 from lsr_engine.systems.formats.text import damaged_as, decoded, file_content, lines_of, unpacked
+from lsr_engine.systems.formats.workbooks import XLS_SIGNATURE
 
 COLUMNS = ("before", "after")
 REMEDY = "Head two columns 'before' and 'after', and name a sensor in each on every row."

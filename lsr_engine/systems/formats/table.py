@@ -1,15 +1,28 @@
 """Make a system from a table, in which each row is a sensor and each column a variable or a sensor attribute."""
 
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
+from scipy import sparse
+
+from lsr_engine.model.arrays import Floats
+from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import STATION, attribute_named
+from lsr_engine.model.sensors import CONSTRAINT, DEPENDENCE_COLUMNS, DEVICE, STATION, attribute_named
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.column_doubts import column_doubts, sum_doubts
+from lsr_engine.systems.formats.dependence_columns import Dependence, read_dependence
+from lsr_engine.systems.formats.dependence_doubts import (
+    header_hint,
+    holds_coefficients,
+    merged_cell_doubts,
+    number_doubts,
+    read_as_variable,
+)
 from lsr_engine.systems.formats.formulas import NEVER_COMPUTED
 from lsr_engine.systems.formats.headers import is_keyword, unescaped
 from lsr_engine.systems.formats.number_reader import NumberReader
@@ -22,8 +35,66 @@ from lsr_engine.systems.formats.units import without_currency_signs, without_uni
 NOTES = ("note", "remark", "comment", "description")
 
 
-def read_table(cells: Cells, options: ReadOptions) -> Reading:
-    """Return the system that the cells hold, and say where its names were found."""
+@dataclass(frozen=True)
+class Table:
+    """What a table holds. Unlike a `System`, it need not make sense by itself, since it may only add to one.
+
+    `sensors` is empty if the rows have no names. `hints` are those of the `notices` that matter to such an addition
+    too. `place` names the table within its file, and `body` has its cells below the header.
+    """
+
+    matrix: sparse.csr_array
+    sensors: tuple[str, ...]
+    variables: tuple[str, ...]
+    attributes: Mapping[str, Floats]
+    stations: tuple[str, ...]
+    dependence: Dependence
+    equipment: Equipment = field(default_factory=Equipment)
+    notices: tuple[str, ...] = ()
+    hints: tuple[str, ...] = ()
+    understood: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()
+    place: str = ""
+    body: Cells | None = None
+
+    @classmethod
+    def of(cls, system: System) -> "Table":
+        """Return a system's columns as a table."""
+        given = Dependence(system.devices, system.depends_on, system.constraints, system.common_cause_groups)
+        return cls(
+            system.matrix, system.sensors, system.variables, system.attributes, system.stations, given, system.equipment
+        )
+
+    def row_place(self, row: int) -> str:
+        """Return where a sensor's row is, for a message, or nothing if that is not known."""
+        return self.body.row_place(self.body.rows[row]) if self.body else ""
+
+    def reading(self) -> Reading:
+        """Return the system that the table describes, and how it was read."""
+        try:
+            system = System(
+                self.matrix,
+                sensors=self.sensors,
+                variables=self.variables,
+                attributes=self.attributes,
+                stations=self.stations,
+                notices=self.notices,
+                devices=self.dependence.devices,
+                depends_on=self.dependence.depends_on,
+                constraints=tuple(map(bool, self.dependence.constraints)),
+                common_cause_groups=self.dependence.common_cause_groups,
+                equipment=self.equipment,
+            )
+        except InputError as error:
+            raise error.within(self.place) from None
+        return Reading(system, self.understood, self.choices)
+
+
+def table_of(cells: Cells, options: ReadOptions, *, describes_only: bool = False) -> Table:
+    """Return what the cells hold.
+
+    A table that `describes_only` adds to a system from elsewhere, so none of its columns is meant as a variable.
+    """
     if starts_with_header(cells, options) and not options.transpose:
         cells = without_units_row(cells)
     layout = layout_of(cells, options)
@@ -31,10 +102,10 @@ def read_table(cells: Cells, options: ReadOptions) -> Reading:
         cells, layout = _turned(cells, layout)
     if layout.has_header:
         cells = without_currency_signs(cells)
-    return Reading(_system(cells, layout, options), _understood(cells, layout))
+    return _table(cells, layout, options, describes_only)
 
 
-def _system(cells: Cells, layout: Layout, options: ReadOptions) -> System:
+def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: bool) -> Table:
     top_place = cells.row_place(cells.rows[0])
     if layout.has_header:
         header = list(cells.rows[0])
@@ -46,27 +117,74 @@ def _system(cells: Cells, layout: Layout, options: ReadOptions) -> System:
         raise InputError("the table is empty below its header", "Give a row for each sensor.", top_place)
 
     label_columns = (layout.name_column, *layout.index_columns)
-    attribute_columns = _attribute_columns(header, label_columns, top_place)
-    variable_columns, skipped = _variable_columns(body, header, taken={*label_columns, *attribute_columns.values()})
+    columns = attribute_columns(header, label_columns, top_place)
+    about_numbers: list[str] = []
+    if not describes_only:
+        columns, about_numbers = _without_variables(body, header, columns)
+    variable_columns, skipped = _variable_columns(body, header, taken={*label_columns, *columns.values()})
     check_size(len(body.rows), len(variable_columns))
     if not variable_columns and not any(map(is_keyword, header)):
         raise InputError("the table holds no numbers", "Give a row of coefficients for each sensor.", top_place)
-    station_column = attribute_columns.pop(STATION, None)
+    station_column = columns.pop(STATION, None)
+    dependence_columns = {name: columns.pop(name) for name in DEPENDENCE_COLUMNS if name in columns}
+    dependence = read_dependence(body, header, dependence_columns)
 
-    reader = NumberReader(body, header, {*variable_columns, *attribute_columns.values()})
+    reader = NumberReader(body, header, {*variable_columns, *columns.values()})
     matrix = reader.coefficients(variable_columns)
     variables = tuple(unescaped(header[column]) or f"x{number}" for number, column in enumerate(variable_columns, 1))
-    sensors = () if layout.name_column is None else _sensor_names(body, layout.name_column)
+    sensors = () if layout.name_column is None else _sensor_names(body, header, layout.name_column)
+    attributes = {name: reader.attribute(name, column) for name, column in columns.items()}
+
     may_hold_names = not sensors and options.name_column is None and not layout.doubts_first_column
     doubts = (*column_doubts(matrix, variables, may_hold_names), *sum_doubts(sensors, variables))
-    return System(
+    left_out = [
+        f"Left out the column {quoted(title)}, which holds text." for title in skipped if not header_hint(title)
+    ]
+    numbered = [column for column in variable_columns if describes_only or _may_number_devices(body, header, column)]
+    hints = (*_header_hints(skipped, [header[column] for column in numbered]), *merged_cell_doubts(dependence))
+    return Table(
         matrix,
-        sensors=sensors,
-        variables=variables,
-        attributes={name: reader.attribute(name, column) for name, column in attribute_columns.items()},
+        sensors,
+        variables,
+        attributes,
         stations=() if station_column is None else tuple(map(unescaped, body.column(station_column))),
-        notices=(*cells.notices, *layout.notices, *skipped, *reader.notices(), *doubts),
+        dependence=dependence,
+        notices=(*cells.notices, *layout.notices, *left_out, *about_numbers, *hints, *reader.notices(), *doubts),
+        hints=hints,
+        understood=_understood(cells, layout),
+        body=body,
     )
+
+
+def _without_variables(body: Cells, header: list[str], columns: dict[str, int]) -> tuple[dict[str, int], list[str]]:
+    """Return the `columns` without those that hold a variable named "device" or the like, and notices of the doubt."""
+    kept = dict(columns)
+    notices = []
+    for name, column in columns.items():
+        if name not in DEPENDENCE_COLUMNS:
+            continue
+        cells = body.column(column)
+        if holds_coefficients(name, cells):
+            del kept[name]
+            notices.append(read_as_variable(name, header[column]))
+        elif not (name == CONSTRAINT and body.has_booleans):
+            notices += number_doubts(name, header[column], cells)
+    return kept, notices
+
+
+def _may_number_devices(body: Cells, header: list[str], column: int) -> bool:
+    """Whether a variable is headed like "device_id", and has numbers that could be names."""
+    title = header[column]
+    if attribute_named(title) or not title.lower().startswith(DEVICE) or title[-1].isdigit():
+        return False
+    return not holds_coefficients(DEVICE, body.column(column))
+
+
+def _header_hints(skipped: list[str], numeric: list[str]) -> list[str]:
+    """Return a notice for each `skipped` or `numeric` column whose title may be meant as "device" or the like."""
+    causes = {title: f"Left out the column {quoted(title)}, which holds text." for title in skipped}
+    causes |= {title: f"The column {quoted(title)} does not describe the sensors." for title in numeric}
+    return [f"{cause} {header_hint(title)}" for title, cause in causes.items() if header_hint(title)]
 
 
 def _understood(cells: Cells, layout: Layout) -> tuple[str, str]:
@@ -91,20 +209,20 @@ def _turned(cells: Cells, layout: Layout) -> tuple[Cells, Layout]:
 
 
 def _variable_columns(body: Cells, header: list[str], taken: set[int | None]) -> tuple[list[int], list[str]]:
-    """Return the columns of coefficients among those not `taken`, and a notice for each column of notes."""
+    """Return the columns of coefficients among those not `taken`, and the titles of the columns of notes."""
     filled = _filled_columns(body)
     with_words = {column for row in body.rows for column, cell in row.others.items() if cell[:1].isalpha()}
     columns = []
-    notices = []
+    skipped = []
     for column, title in enumerate(header):
         if column in taken or not (title or column in filled):
             continue
         # Words in the first column are never notes, because they may be names.
         if column > 0 and title and _holds_notes(body, column, title, column in with_words):
-            notices.append(f"Left out the column {quoted(title)}, which holds text.")
+            skipped.append(title)
         else:
             columns.append(column)
-    return columns, notices
+    return columns, skipped
 
 
 def _filled_columns(body: Cells) -> set[int]:
@@ -136,7 +254,7 @@ def _is_word(cell: str) -> bool:
     return cell[:2].isalpha() and not looks_numeric(cell) and not cell.startswith(("the date ", NEVER_COMPUTED))
 
 
-def _attribute_columns(header: list[str], labels: tuple[int | None, ...], place: str) -> dict[str, int]:
+def attribute_columns(header: list[str], labels: tuple[int | None, ...], place: str) -> dict[str, int]:
     """Return the column of each sensor attribute that the header names, outside the columns of `labels`."""
     columns: dict[str, int] = {}
     for column, title in enumerate(header):
@@ -149,10 +267,16 @@ def _attribute_columns(header: list[str], labels: tuple[int | None, ...], place:
     return columns
 
 
-def _sensor_names(body: Cells, column: int) -> tuple[str, ...]:
+def _sensor_names(body: Cells, header: list[str], column: int) -> tuple[str, ...]:
     names = tuple(unescaped(cell) or f"s{number}" for number, cell in enumerate(body.column(column), 1))
-    name, uses = Counter(names).most_common(1)[0]
-    if uses > 1:
-        places = [body.row_place(row) for row, other in zip(body.rows, names, strict=True) if other == name]
-        raise InputError(f"{uses} sensors are named {quoted(name)}", "Give each its own name.", listed(places, 3))
+    check_names_differ(body, names, "sensors", header_hint(header[column]))
     return names
+
+
+def check_names_differ(body: Cells, names: Sequence[str], plural: str, hint: str = "") -> None:
+    """Refuse a name that stands on several rows, and say on which. The `hint` adds to the remedy."""
+    for name, uses in Counter(names).most_common(1):
+        if uses > 1:
+            places = [body.row_place(row) for row, other in zip(body.rows, names, strict=True) if other == name]
+            remedy = f"Give each its own name. {hint}".strip()
+            raise InputError(f"{uses} {plural} are named {quoted(name)}", remedy, listed(places, 3))

@@ -1,17 +1,30 @@
 """Write a system as a table, in CSV or in an Excel workbook."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from lsr_engine.model import limits
+from lsr_engine.model.arrays import Floats
+from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.sensors import FAILURE, STATION, WORKING, complement
+from lsr_engine.model.sensors import (
+    COMMON_CAUSE_GROUP,
+    CONSTRAINT,
+    DEPENDS_ON,
+    DEVICE,
+    FAILURE,
+    STATION,
+    WORKING,
+    complement,
+)
 from lsr_engine.model.system import System
+from lsr_engine.systems.formats.dependence_columns import label_cell, needs_cell
+from lsr_engine.systems.formats.excel import EQUIPMENT_SHEET
 from lsr_engine.systems.formats.file_format import Writer, estimated_bytes
-from lsr_engine.systems.formats.headers import escaped
+from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER, escaped
 
 EXCEL_COLUMNS = 16_384
 # Beyond this many cells, a workbook leaves its zeros blank.
@@ -26,10 +39,19 @@ class _Number(str):
 
 
 def _csv(system: System) -> bytes:
+    return _csv_of(_table(system, _Number("0"), formulas=True))
+
+
+def equipment_csv(equipment: Equipment) -> bytes:
+    """Return the table of equipment as a CSV file."""
+    return _csv_of(_equipment_table(equipment, formulas=True))
+
+
+def _csv_of(rows: Iterable[list[str]]) -> bytes:
     content = io.BytesIO()
     # The byte-order mark tells Excel the encoding.
     text = io.TextIOWrapper(content, "utf-8-sig", newline="")
-    for row in _table(system, _Number("0"), formulas=True):
+    for row in rows:
         # Every name is quoted, so that none reads as a comment or splits at another separator.
         text.write(",".join(cell if type(cell) is _Number else _in_quotes(cell) for cell in row) + "\r\n")
     text.detach()
@@ -42,14 +64,24 @@ def _in_quotes(cell: str) -> str:
 
 def _excel(system: System) -> bytes:
     from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
 
     book = Workbook(write_only=True)
+    zero = _Number("0" if len(system.sensors) * len(system.variables) <= EXCEL_ZEROS else "")
+    _add_sheet(book, "System", _table(system, zero, formulas=False), ("sensor", *system.sensors))
+    if equipment := system.equipment:
+        rows = _equipment_table(equipment, formulas=False)
+        _add_sheet(book, EQUIPMENT_SHEET, rows, (EQUIPMENT_HEADER, *equipment.names))
     content = io.BytesIO()
-    sheet = book.create_sheet("System")
+    book.save(content)
+    return content.getvalue()
+
+
+def _add_sheet(book: Any, title: str, rows: Iterable[list[str]], first_column: Sequence[str]) -> None:
+    from openpyxl.cell import WriteOnlyCell
+
+    sheet = book.create_sheet(title)
     sheet.freeze_panes = "B2"
-    longest_name = max(map(len, ("sensor", *system.sensors)))
-    sheet.column_dimensions["A"].width = min(WIDEST_NAME_COLUMN, longest_name + NAME_PADDING)
+    sheet.column_dimensions["A"].width = min(WIDEST_NAME_COLUMN, max(map(len, first_column)) + NAME_PADDING)
 
     def cell(text: str) -> Any:
         # Stating the type keeps =A1 as text, and a number's 17th digit, which openpyxl would round off.
@@ -61,37 +93,55 @@ def _excel(system: System) -> bytes:
             written.quotePrefix = True
         return written
 
-    zero = _Number("0" if len(system.sensors) * len(system.variables) <= EXCEL_ZEROS else "")
-    for row in _table(system, zero, formulas=False):
+    for row in rows:
         sheet.append([cell(text) if text else None for text in row])
-    book.save(content)
-    return content.getvalue()
 
 
 def _table(system: System, zero: str, formulas: bool) -> Iterator[list[str]]:
     """Yield the header and each sensor's row. With `formulas`, names that look like formulas are escaped too."""
-    attributes = _needed_attributes(system)
+    columns = _attribute_columns(system.attributes) | _text_columns(system, formulas)
     matrix = system.matrix
     variables = [escaped(name, formulas=formulas) for name in system.variables]
-    header = ["sensor", *variables, *attributes]
-    if system.stations:
-        header.append(STATION)
-    yield header
+    yield ["sensor", *variables, *columns]
     for index, name in enumerate(system.sensors):
         coefficients = [zero] * len(variables)
         entries = slice(matrix.indptr[index], matrix.indptr[index + 1])
         for column, value in zip(matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True):
             coefficients[column] = _number(value)
-        row = [escaped(name, formulas=formulas), *coefficients]
-        row += [_number(system.attributes[attribute][index]) for attribute in attributes]
-        if system.stations:
-            row.append(escaped(system.stations[index], formulas=formulas))
-        yield row
+        yield [escaped(name, formulas=formulas), *coefficients, *(cells[index] for cells in columns.values())]
 
 
-def _needed_attributes(system: System) -> list[str]:
+def _equipment_table(equipment: Equipment, formulas: bool) -> Iterator[list[str]]:
+    """Yield the header and each piece's row."""
+    columns = {
+        EQUIPMENT_HEADER: [label_cell(name, formulas=formulas) for name in equipment.names],
+        **_attribute_columns(equipment.attributes),
+        DEPENDS_ON: [needs_cell(needs, formulas=formulas) for needs in equipment.depends_on],
+    }
+    yield list(columns)
+    yield from map(list, zip(*columns.values(), strict=True))
+
+
+def _text_columns(system: System, formulas: bool) -> dict[str, list[str]]:
+    """Return the cells of each column of text that the system uses, by header."""
+    # The equipment is read back only beside a column depends_on, so that is written even if it is empty.
+    depends_on = system.depends_on or ((),) * (len(system.sensors) if system.equipment else 0)
+    columns = {
+        STATION: [escaped(name, formulas=formulas) for name in system.stations],
+        DEVICE: [label_cell(name, formulas=formulas) for name in system.devices],
+        DEPENDS_ON: [needs_cell(needs, formulas=formulas) for needs in depends_on],
+        CONSTRAINT: ["yes" if is_constraint else "" for is_constraint in system.constraints],
+        COMMON_CAUSE_GROUP: [label_cell(name, formulas=formulas) for name in system.common_cause_groups],
+    }
+    return {title: cells for title, cells in columns.items() if cells}
+
+
+def _attribute_columns(attributes: Mapping[str, Floats]) -> dict[str, list[str]]:
+    return {name: list(map(_number, attributes[name])) for name in _needed_attributes(attributes)}
+
+
+def _needed_attributes(given: Mapping[str, Floats]) -> list[str]:
     """Return the attributes to write. A probability is left out if it follows from the other to the last digit."""
-    given = system.attributes
     for kept, left_out in ((FAILURE, WORKING), (WORKING, FAILURE)):
         if kept in given and np.array_equal(complement(given[kept]), given[left_out], equal_nan=True):
             return [name for name in given if name != left_out]
@@ -113,8 +163,8 @@ def _check_csv_size(system: System) -> None:
 
 
 def _check_excel_width(system: System) -> None:
-    # Two more columns hold the names and the stations.
-    if len(system.variables) + len(system.attributes) + 2 > EXCEL_COLUMNS:
+    # One more column holds the names.
+    if len(system.variables) + len(system.attributes) + len(_text_columns(system, formulas=False)) + 1 > EXCEL_COLUMNS:
         raise InputError(f"a sheet holds at most {EXCEL_COLUMNS:,} columns", "Save a project instead.")
 
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
-from lsr_engine.model.sensors import attribute_named
+from lsr_engine.model.sensors import CONSTRAINT, DEPENDENCE_COLUMNS, DEVICE, attribute_named
 from lsr_engine.systems.formats.cells import Cells
+from lsr_engine.systems.formats.dependence_columns import is_answer, is_blank
 from lsr_engine.systems.formats.headers import (
     NAME_HEADERS,
     is_identifier_header,
@@ -75,7 +76,9 @@ def _has_header(cells: Cells) -> bool:
     A row with both numbers and words is data with a typing error, unless a keyword or its first cell shows otherwise.
     """
     corner, *titles = cells.rows[0]
-    if any(map(is_keyword, [corner, *titles])) or (is_index_header(corner) and len(cells.rows) > 1):
+    # Beside numbers, a word such as "constraint" is the name of a row.
+    starts_with_keyword = is_keyword(corner) and attribute_named(corner) not in DEPENDENCE_COLUMNS
+    if starts_with_keyword or any(map(is_keyword, titles)) or (is_index_header(corner) and len(cells.rows) > 1):
         return True
     # "Sensor" can head a table with numbered columns, but "sensor 1" is a name.
     if is_label_header(corner) and not re.search(r"\d", corner) and _number_the_columns(titles):
@@ -119,12 +122,24 @@ def _evident_name_column(cells: Cells, header: list[str], has_header: bool) -> i
     first = _below_header(cells, 0, has_header)
     # pandas and R leave the cell above their row names empty.
     is_corner = has_header and not header[0] and any(first)
-    return 0 if is_corner or (_are_words(first) and not attribute_named(header[0])) else None
+    return 0 if is_corner or _are_names(header[0], first) else None
+
+
+def _are_names(title: str, cells: Sequence[str]) -> bool:
+    """Whether a column of words can name the rows. Under "device" or "constraint" it can, if they all differ."""
+    attribute = attribute_named(title)
+    if attribute is None:
+        return _are_words(cells)
+    if attribute not in (DEVICE, CONSTRAINT) or not _are_words(cells):
+        return False
+    if any(map(is_blank, cells)) or len(set(cells)) < len(cells):
+        return False
+    return attribute == DEVICE or not any(map(is_answer, cells))
 
 
 def _has_numbers_then_names(cells: Cells, header: list[str], has_header: bool, index_columns: set[int]) -> bool:
     """Whether the first column numbers the rows, and the second holds their names."""
-    if len(header) < 2 or attribute_named(header[1]) or not _are_words(_below_header(cells, 1, has_header)):
+    if len(header) < 2 or not _are_names(header[1], _below_header(cells, 1, has_header)):
         return False
     return 0 in index_columns or (not has_header and _counts_up(_whole_numbers(cells.column(0)), 2))
 
@@ -175,7 +190,7 @@ def _header_doubts(cells: Cells, options: ReadOptions, has_header: bool, name_co
 
 def _name_doubts(cells: Cells, options: ReadOptions, has_header: bool, may_have_header: bool) -> list[str]:
     """Return a notice if the first column is read as coefficients but counts up like names."""
-    if options.name_column is not None or attribute_named(cells.rows[0][0]) or len(cells.columns) < 2:
+    if options.name_column is not None or (has_header and attribute_named(cells.rows[0][0])) or len(cells.columns) < 2:
         return []
     first = _below_header(cells, 0, has_header)
     # Under a header of numbers, the first cell may be the corner.

@@ -14,8 +14,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.sensors import DEFAULT_WORKING_PROBABILITY, FAILURE, WORKING, check_attribute
 from lsr_engine.model.system import System, attribute_column, with_probability
-from lsr_engine.systems.formats.files import read_system
-from lsr_engine.systems.formats.sensor_table import with_sensor_table
+from lsr_engine.systems.formats.sensor_table import with_sensor_file
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.editing import sensor_sheet
@@ -127,7 +126,7 @@ def upload_setting(key: str, label: str, changed: Callable[[System, bytes, str],
 
 
 def with_table_file(system: System, content: bytes, file_name: str) -> System:
-    return with_sensor_table(system, read_system(content, file_name))
+    return with_sensor_file(system, content, file_name)
 
 
 def number_field(label: str, placeholder: str) -> float | None:
