@@ -119,28 +119,28 @@ def components_of(system: System) -> Components:
     check_equipment_is_known(system)
     if not (system.devices or system.constraints or system.equipment or system.beta or system.common_cause_groups):
         return rows_as_components(system)
-    device_rows = _rows_by_device(system)
-    first_rows = np.array([rows[0] for rows in device_rows.values()])
+    rows_by_name = device_rows(system)
+    first_rows = np.array([rows[0] for rows in rows_by_name.values()])
     groups = _common_cause_groups(system, first_rows)
-    rows = [*device_rows.values(), *_equipment_rows(system)]
+    rows = [*rows_by_name.values(), *_equipment_rows(system)]
     rows += [[row for device in devices for row in rows[device]] for devices in groups.values()]
-    names = (*device_rows, *system.equipment.names, *groups)
+    names = (*rows_by_name, *system.equipment.names, *groups)
     _check_events_have_own_names(names, len(groups))
 
     attributes = _attributes(system, first_rows, len(groups))
     unknown = np.full(len(names), np.nan)
     given = chances_with_default(attributes.get(WORKING, unknown), attributes.get(FAILURE, unknown))
-    are_sensors = all(len(rows) == 1 for rows in device_rows.values())
+    are_sensors = all(len(rows) == 1 for rows in rows_by_name.values())
     components = Components(
         names=names,
         chances=_with_common_cause(given, list(groups.values()), system.beta or 0.0),
         wiring=Wiring.of(rows, len(system.sensors)),
         attributes=attributes,
-        device_count=len(device_rows),
+        device_count=len(rows_by_name),
         equipment_count=len(system.equipment),
         groups=tuple(groups.values()),
         beta=system.beta or 0.0,
-        noun=_noun(are_sensors, has_others=len(names) > len(device_rows)),
+        noun=_noun(are_sensors, has_others=len(names) > len(rows_by_name)),
     )
     return replace(components, warnings=_warnings(system, components, _noun(are_sensors, has_others=False)))
 
@@ -160,8 +160,8 @@ def _noun(are_sensors: bool, has_others: bool) -> str:
     return "sensor" if are_sensors else "device"
 
 
-def _rows_by_device(system: System) -> dict[str, list[int]]:
-    """The rows of every device, including the sensors that are a device by themselves."""
+def device_rows(system: System) -> dict[str, list[int]]:
+    """The rows of every device, in the order of `Components`. A sensor that is part of none is one by itself."""
     devices = system.devices or ("",) * len(system.sensors)
     rows: dict[str, list[int]] = {}
     for row in np.flatnonzero(~constraint_rows(system)).tolist():
