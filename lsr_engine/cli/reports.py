@@ -35,7 +35,7 @@ def redundancy_lines(result: Redundancy) -> list[str]:
         "Work": verdicts.work_verdict(result),
         **_run_rows(result),
     }
-    return [verdicts.redundancy_verdict(result), verdicts.cut_verdict(result), *_table(rows)]
+    return [*verdicts.redundancy_sentences(result), *_table(rows)]
 
 
 def reliability_lines(result: Reliability) -> list[str]:

@@ -64,16 +64,48 @@ def blocks_verdict(structure: Structure) -> str:
     return f"They form {len(structure.blocks):,} blocks, tied by {counted(len(structure.border), 'border sensor')}."
 
 
+def redundancy_sentences(result: Redundancy) -> list[str]:
+    """The whole verdict: single points of failure or else the degree, the cut, and the degree among the devices."""
+    sentences = [redundancy_verdict(result), cut_verdict(result)]
+    if result.among_devices:
+        sentences.append(among_devices_verdict(result.among_devices))
+    return sentences
+
+
 def redundancy_verdict(result: Redundancy) -> str:
-    """How many sensor failures the system survives, as far as that is proven."""
+    """The single points of failure if they are known, or else how many failures the system is proven to survive."""
+    if result.single_points:
+        names = listed(result.single_points, MOST_SENSORS_NAMED)
+        if len(result.single_points) == 1:
+            return f"{names} is a single point of failure."
+        return f"{names} are single points of failure."
+    return _degree_verdict(result)
+
+
+def among_devices_verdict(alone: Redundancy) -> str:
+    """The degree if only devices fail, from a result's `among_devices`."""
+    verdict = _degree_verdict(alone)
+    subject = "" if alone.degree == 0 else "it "
+    return f"While the equipment works, {subject}{verdict[0].lower()}{verdict[1:]}"
+
+
+def _degree_verdict(result: Redundancy) -> str:
+    """How many failures the system survives, as far as that is proven."""
     if result.degree == 0:
-        return "One sensor failure can stop the system."
+        return f"{_failures(1, result).capitalize()} can stop the system."
     if result.lower == 0:
-        return f"May survive as many as {result.upper:,} sensor failures."
-    failures = "one sensor failure" if result.lower == 1 else f"{result.lower:,} sensor failures"
+        return f"May survive as many as {_failures(result.upper, result)}."
     if result.degree is None:
-        return f"Survives any {failures}, and perhaps as many as {result.upper:,}."
-    return f"Survives any {failures}."
+        return f"Survives any {_failures(result.lower, result)}, and perhaps as many as {result.upper:,}."
+    return f"Survives any {_failures(result.lower, result)}."
+
+
+def _failures(count: int, result: Redundancy) -> str:
+    """So many failures of what the result counts."""
+    if result.counts == "component":
+        return "one failure of a device or equipment" if count == 1 else f"{count:,} failures of devices or equipment"
+    noun = result.counts or "sensor"
+    return f"one {noun} failure" if count == 1 else f"{count:,} {noun} failures"
 
 
 def redundancy_kind(result: Redundancy) -> str:
@@ -95,18 +127,20 @@ def work_verdict(result: Redundancy) -> str:
 
 
 def cut_verdict(result: Redundancy) -> str:
-    """Which sensors form the smallest cut found, and what their failure does."""
+    """What the smallest cut found consists of, and what its failure does."""
     size = len(result.cut)
     if not result.k:
         # The system is given by its sets, so it has no variables to hide.
         together = " together" if size > 1 else ""
         return f"Losing {listed(result.cut)}{together} stops it."
+    if not result.hidden and result.counts:
+        return f"Losing {listed(result.cut, 5)} leaves fewer than k = {result.k:,} sensors working."
     if not result.hidden:
         example = listed(result.cut, 5)
         return f"Any {counted(size, 'failure')}, such as {example}, would leave fewer than k = {result.k:,} working."
     if size == 1:
         return f"Losing {result.cut[0]} hides {listed(result.hidden, 5)}."
-    sensors = listed(result.cut) if size <= MOST_SENSORS_NAMED else f"{size:,} particular sensors"
+    sensors = listed(result.cut) if size <= MOST_SENSORS_NAMED else f"{size:,} particular {result.counts or 'sensor'}s"
     return f"Losing {sensors} together hides {listed(result.hidden, 5)}."
 
 

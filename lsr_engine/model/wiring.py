@@ -82,6 +82,12 @@ class Wiring(NamedTuple):
         is_down[self.rows[np.repeat(failed, self.sizes)]] = True
         return is_down
 
+    def rows_down_by(self, components: Ints) -> Mask:
+        """The same for a list of components."""
+        failed = np.zeros(self.component_count, dtype=bool)
+        failed[components] = True
+        return self.rows_down(failed)
+
     def needed_by(self, is_marked: Mask) -> Mask:
         """Mark the components that the marked rows need."""
         is_needed = np.zeros(self.component_count, dtype=bool)

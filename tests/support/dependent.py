@@ -176,3 +176,13 @@ def _with_dependence(random, matrix, most_devices, common_cause):
     if sensor_count and (not matrix.shape[1] or random.random() < 0.3):
         case.k = int(random.integers(1, sensor_count + 1))
     return case
+
+
+def random_blocks(random, most_devices=9):
+    """A system of several blocks and a border, whose devices mostly keep to one block, or join two neighbours."""
+    while True:
+        widths = random.integers(1, 3, random.integers(2, 4))
+        shapes = [(width + random.integers(0, 4), width) for width in widths]
+        matrix = systems.bordered(random, shapes, random.integers(0, 3), largest=random.choice([1, 9]))
+        if matrix.any():
+            return random_dependent(random, most_devices, matrix)

@@ -102,6 +102,10 @@ class Problem:
         """Whether the system is down while the marked components have failed."""
         return self.requirement.is_down(self.wiring.rows_down(failed))
 
+    def is_cut(self, components: Ints) -> bool:
+        """Whether the failure of these components stops the system."""
+        return self.requirement.is_down(self.wiring.rows_down_by(components))
+
     def compiled(self, stop: StopFlag) -> DownRule:
         """The same test, laid out for kernels."""
         rule = self.requirement.compiled(stop)
@@ -109,8 +113,7 @@ class Problem:
 
     def hidden_by(self, cut: Ints) -> tuple[str, ...]:
         """The variables that can no longer be determined once these components have failed."""
-        failed = np.isin(np.arange(self.size), cut)
-        return self.requirement.hidden_by(np.flatnonzero(self.wiring.rows_down(failed)))
+        return self.requirement.hidden_by(np.flatnonzero(self.wiring.rows_down_by(cut)))
 
     def minimal_cut_within(self, cut: Ints, stop: StopFlag) -> Ints:
         """The `cut` without the members that it can spare. If `stop` is raised, it is a cut but may not be minimal."""

@@ -3,15 +3,18 @@
 The search runs in rounds, each for larger cuts than the last, so the lower bound is always proven. A round searches
 each piece, which is a block with its part of the border. A cut that meets several blocks holds a cut of each of them
 without the border (Vijayaraghavan 2020, Lemmas 5 and 9). So only blocks whose own cuts are small are ever searched
-together. The search of one piece is in `branching_kernels.py`.
+together. The search of one piece is in `branching_kernels.py`, or for devices and equipment in `component_kernels.py`.
 """
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from lsr_engine.analyses.problem.problem import problem_of_matroid
+from lsr_engine.analyses.problem.problem import Problem, problem_of_matroid
+from lsr_engine.analyses.redundancy.covers import greedy_overload
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.analyses.redundancy.searcher import Searcher
 from lsr_engine.analyses.redundancy.subsystems import Subsystems
@@ -19,7 +22,8 @@ from lsr_engine.matroid import small_cuts
 from lsr_engine.matroid.packing import disjoint_bases
 from lsr_engine.matroid.sensor_matroid import Piece, SensorMatroid
 from lsr_engine.matroid.tableau import tableau
-from lsr_engine.model.arrays import NO_SENSORS, Ints, Mask
+from lsr_engine.model.arrays import NO_SENSORS, Ints, Mask, flattened
+from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.runtime.budget import Budget, Interrupted
 
@@ -39,8 +43,13 @@ FINEST_TOLERANCE = 1e-14
 
 
 def circuit_branching(matroid: SensorMatroid, budget: Budget, max_work: float = math.inf) -> Redundancy:
-    """Prove the degree, or as much of it as the budget and `max_work` arithmetic steps allow."""
-    return Findings(problem_of_matroid(matroid), budget).after("auto", lambda findings: branch(findings, max_work))
+    """`smallest_cut` for a matroid whose rows fail one by one."""
+    return smallest_cut(problem_of_matroid(matroid), budget, max_work)
+
+
+def smallest_cut(problem: Problem, budget: Budget, max_work: float = math.inf) -> Redundancy:
+    """Prove the degree among all the components, or as much of it as the budget and `max_work` steps allow."""
+    return Findings(problem, budget).after("auto", lambda findings: branch(findings, max_work))
 
 
 def branch(findings: Findings, max_work: float = math.inf) -> None:
@@ -60,12 +69,37 @@ class _Search:
         self.matroid = findings.matroid
         self.budget = findings.budget
         self.searcher = Searcher(findings, max_work)
+        self.wiring = findings.problem.wiring
+        # With single rows, the findings start from the smallest cut that leaves fewer than k.
+        self.searches_overloads = self.matroid.k_binds and not self.searcher.has_single_rows
         self.pieces: list[Piece] = []
         self._subsystems: dict[bytes, Subsystems] = {}
 
     def run(self) -> None:
         # Quick cuts come first, since every round searches only for cuts below the best.
-        self.findings.offer(small_cuts.column_cuts(self.matroid.rows))
+        if self.searches_overloads:
+            self.findings.offer([greedy_overload(self.wiring, self.matroid.spare)])
+        if self.matroid.rank:
+            self._try_quick_cuts_and_choose_pieces()
+
+        tried_random_bases = False
+        while not self.findings.is_proven:
+            if self.pieces and self.searcher.is_hard and not tried_random_bases:
+                # The next round will be costly, so first try to move both bounds by cheaper means.
+                tried_random_bases = True
+                self._try_random_bases()
+                self._try_disjoint_bases()
+                continue
+            limit = self._next_limit()
+            self.findings.report(f"Searching all cuts of up to {counted(limit, self.findings.problem.components.noun)}")
+            try:
+                self._search_up_to(limit)
+                self.findings.rule_out_below(limit + 1)
+            except _FalseCut:
+                self._tighten_tolerance()
+
+    def _try_quick_cuts_and_choose_pieces(self) -> None:
+        self.findings.offer_rows(small_cuts.column_cuts(self.matroid.rows))
         is_small = self.matroid.size * self.matroid.rank <= BRIEF_CELLS
         if is_small and BRIEF_CUT < len(self.findings.best) <= SPARSE_COLUMN:
             self._try_one_tableau()
@@ -74,27 +108,12 @@ class _Search:
         if not has_brief_cut:
             self._try_column_pairs()
 
-        tried_random_bases = False
-        while not self.findings.is_proven:
-            if self.searcher.is_hard and not tried_random_bases:
-                # The next round will be costly, so first try to move both bounds by cheaper means.
-                tried_random_bases = True
-                self._try_random_bases()
-                bases = disjoint_bases(self.matroid, self.budget.flag)
-                self.findings.rule_out_below(len(bases))
-                continue
-            limit = self._next_limit()
-            self.findings.report(f"Searching all cuts of up to {limit} sensors")
-            try:
-                self._search_up_to(limit)
-                self.findings.rule_out_below(limit + 1)
-            except _FalseCut:
-                self._tighten_tolerance()
-
     def _next_limit(self) -> int:
         """The largest size of cut for the next round: the next open size, or more if the search tree stays small."""
-        sensor_count, rank = np.max([piece.rows.shape for piece in self.pieces], axis=0).tolist()
         limit = self.findings.smallest_possible
+        if not self.pieces:
+            return limit
+        sensor_count, rank = np.max([piece.rows.shape for piece in self.pieces], axis=0).tolist()
         while limit + 1 < len(self.findings.best):
             most_nodes = math.comb(limit + rank, rank - 1)
             if most_nodes * sensor_count * rank > SMALL_TREE:
@@ -103,14 +122,16 @@ class _Search:
         return limit
 
     def _search_up_to(self, limit: int) -> None:
-        """Find the smallest cut, if it has at most `limit` sensors.
+        """Find the smallest cut, if it has at most `limit` members.
 
         A cut that hides variables of only some blocks is a cut of those blocks with their part of the border, as in
         Lemma 6 of Vijayaraghavan (2020). So single pieces are searched first, and then the weak ones together.
         """
+        if self.searches_overloads:
+            self._accept([self.searcher.smallest_overload(self.findings.smallest_possible, limit)])
         self._accept(self._smallest_cuts(self.pieces, limit, self.findings.smallest_possible))
         limit = min(limit, len(self.findings.best) - 1)
-        if len(self.pieces) == 1 or limit < self.findings.smallest_possible:
+        if len(self.pieces) <= 1 or limit < self.findings.smallest_possible:
             return
         weak = self._weak_pieces(limit)
         if len(weak) > 1:
@@ -121,18 +142,37 @@ class _Search:
 
         Such a cut meets two or more blocks. By Lemma 5 of Vijayaraghavan (2020), it is at least as large as their
         smallest own cuts together. This is the test of Theorem 2(b), with the limit in place of the theorem's bound.
+        A component with rows in both blocks may count in both own cuts, so the test allows for those.
         """
+        limit_for_two = limit + self._most_shared
         # A block's own cut, with the border, is a cut of its piece, as in Lemma 4. That bounds it without a search.
         widest_border = max(len(piece.sensors) - piece.own_count for piece in self.pieces)
         least_own_size = limit + 1 - widest_border
-        if 2 * least_own_size > limit:
+        if 2 * least_own_size > limit_for_two and self._border_can_fail:
             return []
         # Of two own cuts that fit in the limit together, one is within half of it.
-        weakest = min(self._own_cut_sizes(limit // 2))
-        if 2 * weakest > limit:
+        half = min(limit, limit_for_two // 2)
+        weakest = min(self._own_cut_sizes(half))
+        if weakest > half:
             return []
-        sizes = self._own_cut_sizes(limit - weakest)
-        return [piece for piece, size in zip(self.pieces, sizes, strict=True) if size + weakest <= limit]
+        largest = min(limit, limit_for_two - weakest)
+        sizes = self._own_cut_sizes(largest)
+        return [piece for piece, size in zip(self.pieces, sizes, strict=True) if size <= largest]
+
+    @cached_property
+    def _most_shared(self) -> int:
+        """The most components that two blocks have in common, among those that the search tries."""
+        if self.searcher.has_single_rows:
+            return 0
+        starts, rows = flattened([piece.sensors[: piece.own_count] for piece in self.pieces])
+        own_rows = sparse.csr_array((np.ones(len(rows), bool), rows, starts), (len(self.pieces), self.matroid.size))
+        by_block = (own_rows @ self.wiring.incidence[np.flatnonzero(self.searcher.may_fail)].T).astype(np.int64)
+        return int(sparse.triu(by_block @ by_block.T, k=1).data.max(initial=0))
+
+    @property
+    def _border_can_fail(self) -> bool:
+        """Whether the border is free of constraints."""
+        return bool(np.diff(self.wiring.need_starts)[self.matroid.decomposition.border].all())
 
     def _own_cut_sizes(self, limit: int) -> list[int]:
         """The size of each block's smallest cut without the border.
@@ -159,7 +199,8 @@ class _Search:
 
     def _is_ruled_out(self, piece: Piece, limit: int) -> bool:
         """Whether the piece's subsystems prove that it has no cut within the limit. Only a hard search asks them."""
-        return self.searcher.is_hard and self._subsystems_of(piece).rule_out(limit)
+        # Their proof counts rows, which says too little about components.
+        return self.searcher.is_hard and self.searcher.has_single_rows and self._subsystems_of(piece).rule_out(limit)
 
     def _subsystems_of(self, piece: Piece) -> Subsystems:
         if piece.key not in self._subsystems:
@@ -168,7 +209,7 @@ class _Search:
 
     def _try_one_tableau(self) -> None:
         tolerance = self.matroid.tolerance
-        self.findings.offer(tableau(self.matroid.rows, tolerance, self.budget.flag).cuts(tolerance))
+        self.findings.offer_rows(tableau(self.matroid.rows, tolerance, self.budget.flag).cuts(tolerance))
 
     def _try_column_pairs(self) -> None:
         self._offer_from_pieces(
@@ -189,6 +230,12 @@ class _Search:
             )
         )
 
+    def _try_disjoint_bases(self) -> None:
+        """Raise the lower bound: a cut takes down a row of each of some disjoint bases, or more than the spare rows."""
+        bases = disjoint_bases(self.matroid, self.budget.flag)
+        fewest_rows = min(len(bases), self.matroid.spare + 1)
+        self.findings.rule_out_below(math.ceil(fewest_rows / self.wiring.sizes.max()))
+
     def _offer_from_pieces(self, batches: Iterable[tuple[Piece, Mask]]) -> None:
         """Offer the smallest cut of each batch. Each row of a batch marks a cut among its piece's sensors."""
         smallest_cuts = []
@@ -196,7 +243,7 @@ class _Search:
             if len(cuts):
                 smallest = cuts[cuts.sum(axis=1).argmin()]
                 smallest_cuts.append(piece.sensors[smallest])
-        self.findings.offer(smallest_cuts)
+        self.findings.offer_rows(smallest_cuts)
 
     def _accept(self, cuts: list[Ints]) -> None:
         """Offer the search's cuts, and raise _FalseCut if the rank rule rejects one that is below the best.

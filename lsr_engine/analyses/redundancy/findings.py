@@ -8,12 +8,16 @@ import numpy as np
 
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.redundancy.covers import greedy_cover
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.errors import SolverError
 from lsr_engine.model.results import Redundancy
 from lsr_engine.runtime.budget import Budget, Interrupted
+
+# Of many cuts of rows, only this many are turned into cuts of components.
+MOST_COVERED = 200
 
 
 class Findings:
@@ -41,18 +45,22 @@ class Findings:
         return self.smallest_possible >= len(self.best)
 
     def offer(self, cuts: Iterable[Ints | None]) -> None:
-        """Keep the smallest of these that the rank rule confirms, if it is no larger than the best."""
+        """Keep the smallest of these sets of components that is a true cut, if it is no larger than the best."""
         small_enough = [cut for cut in cuts if cut is not None and 0 < len(cut) <= len(self.best)]
         for cut in sorted(small_enough, key=len):
-            rank_lost = self.matroid.rank_lost(cut)
-            if rank_lost > 0:
-                self.best = cut if rank_lost == 1 else self.problem.minimal_cut_within(cut, self.budget.flag)
-                return
-            if self.budget.spent:
+            if self._keeps(cut) or self.budget.spent:
                 return
 
+    def offer_rows(self, cuts: Iterable[Ints]) -> None:
+        """The same for sets of rows. Each stands for a few components that would take it down."""
+        if self.problem.offers(Ability.RANK):
+            self.offer(cuts)
+        else:
+            shortest = sorted(cuts, key=len)[:MOST_COVERED]
+            self.offer(greedy_cover(self.problem.wiring, rows) for rows in shortest)
+
     def rule_out_below(self, size: int) -> None:
-        """Note a proof that no cut has fewer sensors than this."""
+        """Note a proof that no cut has fewer members than this."""
         self.smallest_possible = max(self.smallest_possible, size)
 
     def report(self, activity: str) -> None:
@@ -74,6 +82,18 @@ class Findings:
             if not self.budget.spent:
                 self.warnings.append("The largest block is too large to search, so the lower bound stops here.")
         return self._result(method)
+
+    def _keeps(self, cut: Ints) -> bool:
+        """Make this the best cut if the rank rule confirms it, and say whether it does."""
+        if not self.problem.offers(Ability.RANK):
+            is_cut = self.problem.is_cut(cut)
+            if is_cut:
+                self.best = cut
+            return is_cut
+        rank_lost = self.matroid.rank_lost(cut)
+        if rank_lost > 0:
+            self.best = cut if rank_lost == 1 else self.problem.minimal_cut_within(cut, self.budget.flag)
+        return rank_lost > 0
 
     def _result(self, method: str) -> Redundancy:
         cut = np.sort(self.best)

@@ -10,13 +10,14 @@ if TYPE_CHECKING:
     from lsr_engine.analyses.redundancy.findings import Findings
 
 RANK = Ability.RANK
+WIRED = Ability.WIRED
 SETS = Ability.SETS
 
 METHODS: "Methods[Callable[[Findings], None]]" = Methods(
     __package__,
     {
         "auto": Method(
-            {RANK: ".branching:branch", SETS: ".given_sets:smallest_cut"},
+            {WIRED: ".branching:branch", SETS: ".given_sets:smallest_cut"},
             "Circuit branching, block by block. Proves the degree or an interval.",
         ),
         "mip-co": Method({RANK: ".whole_mip:mip_co"}, "One MIP for the smallest cocircuit (Kianfar et al.)."),

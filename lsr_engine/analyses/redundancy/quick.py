@@ -1,7 +1,7 @@
 """A brief search for the smallest cut, which several steps of other analyses share."""
 
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.redundancy.branching import circuit_branching
+from lsr_engine.analyses.redundancy.branching import smallest_cut
 from lsr_engine.model.results import Redundancy
 from lsr_engine.runtime.budget import Budget
 
@@ -10,5 +10,5 @@ QUICK_WORK = 1e9
 
 
 def quick_redundancy(problem: Problem, budget: Budget) -> Redundancy:
-    """As much of the degree as circuit branching proves quickly. It is sought once for each problem."""
-    return problem.remembered("quick redundancy", lambda: circuit_branching(problem.matroid, budget, QUICK_WORK))
+    """The smallest cut of all the components, as far as circuit branching proves it quickly. It is sought only once."""
+    return problem.remembered("quick redundancy", lambda: smallest_cut(problem, budget, QUICK_WORK))
