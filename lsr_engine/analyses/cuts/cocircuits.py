@@ -4,30 +4,24 @@ A system fails when its rank falls, or when fewer than k sensors work. The minim
 are the cocircuits. If k is above the rank, any n - k + 1 sensors that contain no cocircuit are a minimal cut too.
 """
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from lsr_engine.analyses.cuts import cocircuit_kernels
+from lsr_engine.analyses.cuts.confirmed_search import ConfirmedSearch, unpacked
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.analyses.redundancy.quick import QUICK_WORK
-from lsr_engine.analyses.set_families import subset_kernels
-from lsr_engine.matroid.rank import echelon, plain_arrays
+from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
-from lsr_engine.model.arrays import Ints, flattened
+from lsr_engine.model.arrays import Ints
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.set_family import Sets
 from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget
-
-# Once time is up, a search confirms no more than this many of its candidates.
-CUTS_AFTER_TIME_LIMIT = 100
-# A search that is repeated leaves room for this many times the candidates that were dropped so far.
-ROOM_PER_DROPPED = 8
 
 
 @dataclass(frozen=True)
@@ -99,83 +93,29 @@ def _known_cut(matroid: SensorMatroid, redundancy: Redundancy, largest: int) -> 
     return [tuple(cut.tolist())] if len(cut) <= largest else []
 
 
-def unpacked(flat: Ints) -> Iterator[Ints]:
-    """Yield the cuts in the kernel's array, which holds each as its size and then its members."""
-    position = 0
-    while position < len(flat):
-        end = position + 1 + int(flat[position])
-        yield flat[position + 1 : end]
-        position = end
-
-
 class _Unfinished(Exception):
     """The listing has reached a limit on its time, its length or its memory."""
 
 
-class _Search:
+class _Search(ConfirmedSearch):
     """The search for the cocircuits of one system. All its runs start from the same tableau."""
 
     def __init__(self, matroid: SensorMatroid, budget: Budget) -> None:
-        self.matroid = matroid
-        self.budget = budget
+        super().__init__(matroid, matroid.size, budget)
         self._tableau = tableau(matroid.rows, matroid.tolerance, budget.flag)
-        column_counts = np.bincount(matroid.rows.indices, minlength=matroid.rank).astype(np.int64)
-        self._rows = (*plain_arrays(matroid.rows), column_counts)
 
-    def run(self, smallest: int, largest: int, most: int, listed: Sets) -> tuple[list[tuple[int, ...]], bool, bool]:
-        """Return the cuts of `smallest` to `largest` sensors that contain none of the smaller cuts already `listed`.
-
-        Also return whether the search was finished before it found more than `most`, and whether larger cuts may exist.
-
-        The kernel only proposes candidates. It judges zeros in a tableau whose basis differs from branch to branch, so
-        a dependence near the tolerance can count in one branch and not in another. A candidate may then be no cut by
-        the rank rule, or contain a smaller cut. Both kinds are dropped.
-        """
-        cuts: list[tuple[int, ...]] = []
-        examined = 0
-        most_candidates = most
-        while True:
-            flat, is_finished, may_be_larger = self._candidates(smallest, largest, most_candidates)
-            # A repeated search starts with the same candidates as the one before it.
-            candidates = list(unpacked(flat))[examined:]
-            examined += len(candidates)
-            confirmed, are_all_tested = self._confirmed(candidates)
-            cuts += _without_supersets(confirmed, listed, self.matroid.size)
-            if len(cuts) > most or not are_all_tested:
-                return cuts, False, True
-            was_stopped_by_count = examined > most_candidates
-            if not was_stopped_by_count or self.budget.spent:
-                return cuts, is_finished, may_be_larger
-            # Dropped candidates must not use up the limit, so the search is repeated with room for more of them.
-            dropped = examined - len(cuts)
-            most_candidates = most + ROOM_PER_DROPPED * dropped
-
-    def _confirmed(self, candidates: list[Ints]) -> tuple[list[tuple[int, ...]], bool]:
-        """Return the candidates that are cuts by the rank rule, and whether there was time to test them all."""
-        cuts: list[tuple[int, ...]] = []
-        for candidate in candidates:
-            if self.budget.spent and len(cuts) >= CUTS_AFTER_TIME_LIMIT:
-                return cuts, False
-            if cocircuit_kernels.loses_rank(*self._rows, candidate, self.matroid.tolerance):
-                cuts.append(tuple(sorted(candidate.tolist())))
-        return cuts, True
-
-    def _candidates(self, smallest: int, largest: int, most: int) -> tuple[Ints, bool, bool]:
-        """Run the kernel on a copy of the tableau, which it changes."""
+    def candidates(self, smallest: int, largest: int, most: int) -> tuple[list[Ints], bool, bool]:
+        # The kernel changes the tableau, so it gets a copy.
         entries = self._tableau.entries.toarray(order="C")
         basis = self._tableau.basis.copy()
         others = self._tableau.others.astype(np.int64)
-        return cocircuit_kernels.cocircuits(
+        flat, is_finished, may_be_larger = cocircuit_kernels.cocircuits(
             entries, basis, others, smallest, largest, most, self.matroid.tolerance, self.budget.flag
         )
+        return list(unpacked(flat)), is_finished, may_be_larger
 
-
-def _without_supersets(cuts: Sets, smaller: Sets, sensor_count: int) -> Sets:
-    """Return the `cuts` that contain none of the `smaller` ones."""
-    if not cuts or not smaller:
-        return cuts
-    is_superset = subset_kernels.contain_any(*flattened(cuts), *flattened(smaller), sensor_count)
-    return list(itertools.compress(cuts, ~is_superset))
+    def is_cut(self, candidate: Ints) -> bool:
+        return self.loses_rank(candidate)
 
 
 def _has_larger_cut(search: _Search, cuts: Sets, size: int, may_be_larger: bool) -> bool:

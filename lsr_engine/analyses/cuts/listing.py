@@ -5,8 +5,9 @@ from numbers import Integral
 
 import numpy as np
 
-from lsr_engine.analyses.cuts.cocircuits import Listing, minimal_cuts
+from lsr_engine.analyses.cuts.cocircuits import Listing
 from lsr_engine.analyses.cuts.doubts import cut_doubts
+from lsr_engine.analyses.cuts.searching import searched_cuts
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.set_families.transversals import transversals
@@ -28,7 +29,7 @@ class Lister:
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem = problem
-        self._list_own = problem.choose({Ability.SETS: _given_sets, Ability.RANK: _searched_cuts})
+        self._list_own = problem.choose({Ability.SETS: _given_sets, Ability.WIRED: searched_cuts})
         self._complete_listing: Listing | None = None
         self.own_kind: SetKind = problem.family.kind if problem.offers(Ability.SETS) else "cuts"
         self.warnings = list(problem.requirement.warnings)
@@ -66,10 +67,6 @@ class Lister:
 
 def _given_sets(problem: Problem, most: int, max_size: int | None, budget: Budget) -> Listing:
     return Listing(problem.family.sets, is_complete=True, complete_up_to=problem.size)
-
-
-def _searched_cuts(problem: Problem, most: int, max_size: int | None, budget: Budget) -> Listing:
-    return minimal_cuts(problem.matroid, budget, most, max_size)
 
 
 def log_chances(sets: Sets, chances: Floats) -> Floats:

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from hypothesis import given
 
-from lsr_engine.analyses.cuts.cocircuits import unpacked
+from lsr_engine.analyses.cuts.confirmed_search import unpacked
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.redundancy.component_kernels import ONLY_THE_CHEAPEST, ROWS_NOT_COUNTED, search
 from lsr_engine.matroid.tableau import tableau

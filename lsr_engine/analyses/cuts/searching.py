@@ -1,0 +1,23 @@
+"""The search for minimal cuts that suits a problem with a matrix."""
+
+from lsr_engine.analyses.cuts.cocircuits import Listing, minimal_cuts
+from lsr_engine.analyses.cuts.component_cuts import minimal_component_cuts
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.redundancy.quick import quick_redundancy
+from lsr_engine.runtime.budget import Budget
+
+
+def searched_cuts(problem: Problem, most: int, max_size: int | None, budget: Budget) -> Listing:
+    """At most `most` minimal cuts of up to `max_size` components, smallest first."""
+    if problem.offers(Ability.RANK):
+        return minimal_cuts(problem.matroid, budget, most, max_size)
+    return minimal_component_cuts(problem, budget, most, max_size)
+
+
+def smallest_device_cut_size(problem: Problem, budget: Budget) -> int:
+    """The size of the smallest cut of devices alone that is found quickly.
+
+    It is the measure for how far to list cuts, since a supply or a common cause can be a cut of one in any system.
+    """
+    return len(quick_redundancy(problem.with_components(problem.components.devices_alone()), budget).cut)
