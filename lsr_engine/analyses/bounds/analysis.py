@@ -216,7 +216,7 @@ def _evolution(products: list[_Product]) -> tuple[tuple[int, float, float], ...]
 
 def _certified(problem: Problem, budget: Budget) -> tuple[float, float] | None:
     """A proven interval that needs no complete list of sets, if one is found in time."""
-    prove = problem.choose({Ability.RANK: _proven_by_factoring, Ability.SETS: _proven_by_diagram})
+    prove = problem.choose({Ability.WIRED: _proven_by_factoring, Ability.SETS: _proven_by_diagram})
     with budget.part(PROOF_SHARE) as part:
         return prove(problem, part)
 

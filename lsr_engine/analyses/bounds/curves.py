@@ -42,7 +42,7 @@ def bound_curves(
     progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> BoundCurves:
-    """The bounds of a system if all its sensors had the same working probability, over a range of that probability.
+    """The bounds of a system if all its components had the same working probability, over a range of it.
 
     Only sets of up to `max_size` members are used. It takes at most `SECONDS`, whatever the time limit.
     """
@@ -50,19 +50,19 @@ def bound_curves(
     from scipy.special import expit
 
     points = Chances(expit(LOG_ODDS), expit(-LOG_ODDS))
-    sensor_count = len(source.sensors)
+    problem = problem_of(source)
     curves: dict[str, Floats] = {}
     with Budget(min(time_limit, SECONDS), progress=progress, cancel=cancel) as budget:
-        listings, _ = listings_of(problem_of(source), max_size, budget)
+        listings, _ = listings_of(problem, max_size, budget)
         for kind, listing in listings.items():
             if not listing.sets:
                 continue
-            curves[f"fu-koutras-{kind}"] = _fu_koutras_curve(kind, listing.sets, sensor_count, points, budget)
+            curves[f"fu-koutras-{kind}"] = _fu_koutras_curve(kind, listing.sets, problem.size, points, budget)
             if not listing.is_complete:
                 continue
             curves[f"esary-proschan-{kind}"] = _esary_proschan_curve(kind, listing.sets, points)
             if "exact" not in curves:
-                exact = _exact_curve(kind, listing.sets, sensor_count, points, budget)
+                exact = _exact_curve(kind, listing.sets, problem.size, points, budget)
                 if exact is not None:
                     curves["exact"] = exact
         values = {name: tuple(curve.tolist()) for name, curve in curves.items()}

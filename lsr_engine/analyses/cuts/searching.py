@@ -20,4 +20,5 @@ def smallest_device_cut_size(problem: Problem, budget: Budget) -> int:
 
     It is the measure for how far to list cuts, since a supply or a common cause can be a cut of one in any system.
     """
-    return len(quick_redundancy(problem.with_components(problem.components.devices_alone()), budget).cut)
+    devices_alone = problem.with_components(problem.components.devices_alone())
+    return len(quick_redundancy(devices_alone, budget).cut)

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lsr_engine.analyses.cuts.listing import Lister
+from lsr_engine.analyses.cuts.searching import smallest_device_cut_size
 from lsr_engine.analyses.importance.measures import FORMULAS, measures
 from lsr_engine.analyses.importance.sampled import GROUPS, T_95, sampled_tables
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability.graphs import state_graph_of
 from lsr_engine.analyses.reliability.state_graph import (
     DIFFERENCE,
@@ -107,7 +107,7 @@ def _measure(problem: Problem, budget: Budget) -> _Measured | None:
     try:
         if graph is not None:
             return _from_graph(graph, problem)
-        if not problem.offers(Ability.RANK):
+        if not problem.offers(Ability.WIRED):
             return None
         with budget.part(SAMPLING_SHARE) as part:
             return _from_samples(problem, part)
@@ -176,9 +176,8 @@ def _from_samples(problem: Problem, budget: Budget) -> _Measured:
 def _chances_of_own_cuts(lister: Lister, problem: Problem, budget: Budget) -> tuple[Floats, bool]:
     """For each sensor, the chance that a minimal cut that holds it has failed; and whether every cut was counted."""
     max_size = None
-    if problem.offers(Ability.RANK) and problem.size > SMALL_SYSTEM:
-        smallest_size = quick_redundancy(problem, budget).upper + 1
-        max_size = smallest_size + 1
+    if problem.offers(Ability.WIRED) and problem.size > SMALL_SYSTEM:
+        max_size = smallest_device_cut_size(problem, budget) + 1
     with budget.part(LISTING_SHARE) as part:
         listing = lister.listing("cuts", MOST_CUTS, max_size, part)
     cuts = listing.sets if listing.is_complete else listing.sets[:CUTS_OF_A_PARTIAL_LIST]

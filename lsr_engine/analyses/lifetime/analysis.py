@@ -83,7 +83,8 @@ def find_lifetime(problem: Problem, target: float | None, budget: Budget) -> Lif
     seed = budget.seed if kind == "estimate" else None
     heights = _usable_heights(points)
     if len(heights) < FEWEST_POINTS:
-        fewest_working = max(1, problem.requirement.k)
+        largest_device = problem.wiring.sizes[: problem.components.device_count].max()
+        fewest_working = max(1, math.ceil(problem.requirement.k / largest_device))
         return Lifetime(
             mttf=None,
             mttf_interval=mean_life_between(ageing, points, fewest_working),

@@ -12,12 +12,13 @@ from lsr_engine.analyses.placement.weak_spots import hidden_direction, watchers_
 from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.analyses.reliability.cut_collection import CutCollection
 from lsr_engine.analyses.reliability.state_graph import FAILS, WORKS, StateGraph
-from lsr_engine.analyses.reliability.sweep import sweep_once
+from lsr_engine.analyses.reliability.sweep_pass import sweep_once
 from lsr_engine.analyses.reliability.sweep_plan import plan_sweep
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.chances import Chances
+from lsr_engine.model.wiring import Wiring
 from lsr_engine.runtime.budget import Budget
 
 # Steps of a score for each second of the time limit: a third of what one core does.
@@ -249,7 +250,7 @@ def _likely_cuts(matroid: SensorMatroid, budget: Budget) -> list[Ints]:
 def _whole_graph(pool: Pool, budget: Budget) -> StateGraph | None:
     """The pool's state graph from a sweep that drops no state, or None if that is too large or takes too long."""
     matroid = pool.matroid
-    order = plan_sweep(matroid, budget.flag)
+    order = plan_sweep(matroid, Wiring.one_to_one(matroid.size), budget.flag)
     if order is None:
         return None
     # The graph must serve for every plan, so each sensor must be able both to work and to fail.

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability import blockwise
@@ -20,7 +21,6 @@ from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.best_answer import PROOF_ADVANTAGE, width
 from lsr_engine.model.results import Reliability
-from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget
 
 # Up to this many sensors the sweep goes first, as it may well be exact.
@@ -43,7 +43,7 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     """
     if goal.samples:
         return cut_sampling(problem, goal, budget)
-    if not problem.matroid.rank:
+    if not problem.matroid.rank and not too_few_work(problem).undecided:
         return too_few_work(problem).result("counting")
 
     known = Bracket()
@@ -80,7 +80,8 @@ def _tightened_by(step: str, known: Bracket, problem: Problem, goal: Goal, budge
     if step == "sweep":
         return sweep_bracket(problem, goal, budget, known, SWEEP_WORK_PER_SECOND * seconds)
     if step == "counting":
-        known &= _from_disjoint_bases(problem, budget)
+        if problem.offers(Ability.RANK):
+            known &= _from_disjoint_bases(problem, budget)
         if known.width > goal.width:
             known &= _from_redundancy(problem, budget)
         return known
@@ -107,21 +108,24 @@ def _from_disjoint_bases(problem: Problem, budget: Budget) -> Bracket:
 def _from_redundancy(problem: Problem, budget: Budget) -> Bracket:
     """Bounds from the degree of redundancy.
 
-    The system fails if all of the smallest cut found has failed. It works if no more sensors have failed than its
-    proven degree.
+    The system fails if all of the smallest cut found has failed. It works if no more components have failed than
+    its proven degree.
     """
     redundancy = quick_redundancy(problem, budget)
-    if redundancy.lower >= problem.matroid.spare:
+    if redundancy.lower >= problem.spare:
         return too_few_work(problem)
-    cut = sensor_indices(problem.matroid.system, redundancy.cut)
+    cut = problem.components.indices(redundancy.cut)
     whole_cut = more_failures_than(len(cut) - 1, problem.chances[cut])
     beyond_degree = more_failures_than(redundancy.lower, problem.chances)
     bounds = Bracket.between(whole_cut.fails, beyond_degree.fails, beyond_degree.works, whole_cut.works)
-    too_few = too_few_work(problem)
     if not bounds.undecided:
         # The two ends may have met only by rounding, which must not pass for an exact answer.
         return Bracket()
-    return bounds & Bracket(too_few.fails, 0.0, too_few.works)
+    if not (problem.offers(Ability.RANK) or problem.matroid.k_binds):
+        # Counting rows that fail together takes a sweep of its own, and adds little where the rank decides.
+        return bounds
+    too_few = too_few_work(problem)
+    return bounds & Bracket(too_few.fails, 0.0, too_few.may_work)
 
 
 def _better_of(certified: Reliability, estimate: Reliability) -> Reliability:

@@ -1,30 +1,30 @@
 """Certified reliability, block by block.
 
-Given which border sensors work, the blocks are independent. The system fails if some block lacks
-rank even with the border to itself. It works if no block does and at most one needs the border.
-What is left, two or more blocks that need it, is undecided; on reliable systems that is tiny.
+Given which border sensors work, and which equipment, the blocks are independent. The system fails if some block lacks
+rank even with the border to itself. It works if no block does and at most one needs the border. What is left, two or
+more blocks that need it, is undecided; on reliable systems that is tiny.
 """
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import blockwise_kernels
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.counting import with_k
 from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.matroid.sensor_matroid import Piece
+from lsr_engine.analyses.reliability.shared_states import MAX_STATES, Sharing, Stage, States, Transition, distinct_rows
 from lsr_engine.matroid.tableau import MAX_CELLS
-from lsr_engine.model.arrays import Floats, Mask
-from lsr_engine.model.chances import Chances
+from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.results import Reliability
+from lsr_engine.model.wiring import Wiring
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
 
-# A border state says which border sensors work. Only this many of the likeliest are examined.
-MAX_BORDER_STATES = 1024
 # Up to this many branches, blocks are factored in full at once.
 MAX_FULL_BRANCHES = 3e8
 # Beyond that, branches less likely than a floor stay undecided. Each pass lowers the floor by this factor or more.
@@ -36,8 +36,20 @@ STARTING_COST = 500
 # Far beyond any time limit. Larger counts are cut to this.
 COUNTLESS = 10**30
 # An outcome is three probabilities: that a block fails, works, or is undecided.
+_FAILS = 0
 _UNDECIDED = 2
 _ALL_UNDECIDED = (0.0, 0.0, 1.0)
+
+
+class _Factored(NamedTuple):
+    """A block's outcomes, with a column for each state: `alone` without the border, and `helped` with it."""
+
+    transition: Transition | None
+    alone: Floats
+    helped: Floats
+    # By state: whether some border row that sees the block works.
+    has_border: Mask
+    below_floor: float
 
 
 def blockwise(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
@@ -58,120 +70,121 @@ def blockwise(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
 
 
 def branch_count(problem: Problem) -> float:
-    """At most how many branches it takes to factor every block in every border state.
+    """About how many branches it takes, at most, to factor every block in every state of the shared components.
 
     It is infinite if the border has too many states, or a block needs too much memory.
     """
-    border_size = len(problem.matroid.decomposition.border)
-    if 2 ** min(border_size, 64) > MAX_BORDER_STATES:
+    sharing = _sharing(problem)
+    border_size = int(sharing.is_in_border.sum())
+    if 2 ** min(border_size, 64) > MAX_STATES:
         return math.inf
     count = 0
     for piece in problem.matroid.pieces:
-        sensors = piece.own_count
         variables = piece.rows.shape[1]
-        if sensors * variables**2 > MAX_CELLS:
+        if piece.own_count * variables**2 > MAX_CELLS:
             return math.inf
-        for working_in_border in range(border_size + 1):
-            border_states = math.comb(border_size, working_in_border)
-            branches = math.comb(sensors + 1, max(1, variables - working_in_border - 1))
-            count += border_states * min(COUNTLESS, branches + STARTING_COST)
+        if problem.offers(Ability.RANK):
+            for working_in_border in range(border_size + 1):
+                branches = math.comb(piece.own_count + 1, max(1, variables - working_in_border - 1))
+                count += math.comb(border_size, working_in_border) * min(COUNTLESS, branches + STARTING_COST)
+        else:
+            _, components = problem.wiring.among(piece.sensors)
+            shared = int(sharing.is_shared[components].sum())
+            devices = len(components) - shared
+            # A branch is a set of working devices that lacks rank, so it has fewer members than there are variables.
+            branches = sum(math.comb(devices, working) for working in range(min(devices + 1, variables, 100)))
+            count += min(2**shared, MAX_STATES) * min(COUNTLESS, branches + STARTING_COST)
     return count
 
 
 def blockwise_bracket(problem: Problem, budget: Budget, floor: float = 0.0) -> tuple[Bracket, float]:
     """The bounds of one pass, and about how much probability a lower `floor` could still decide."""
-    matroid = problem.matroid
-    border = matroid.decomposition.border
-    states, state_chances, left_out = _likeliest_states(problem.chances[border])
-    # A row for each state marks its working border sensors. An extra first row marks none: it tells whether a block
-    # needs the border.
-    working = np.zeros((len(states) + 1, matroid.size), dtype=bool)
-    working[1:, border] = states
+    sharing = _sharing(problem)
+    is_shared = sharing.is_shared
 
-    def factor(piece: Piece) -> Floats:
-        return _factored(problem, piece, working, floor, budget)
+    def factor(stage: Stage) -> _Factored:
+        return _factored(problem, stage, is_shared, floor, budget)
 
-    by_block = list(spread(factor, matroid.pieces, budget))
-    outcomes = np.array(by_block).reshape(-1, len(working), 3)
-    by_state = _combined(alone=outcomes[:, 0], helped=outcomes[:, 1:], has_border=states.sum(axis=1) > 0)
-    fails, works, undecided = by_state @ state_chances
-    bracket = with_k(problem, Bracket(float(fails), float(works), float(undecided + left_out)))
-
-    # A block that is wholly undecided was not factored at all, and a lower floor would not change that.
-    left_open = outcomes[:, :, _UNDECIDED]
-    return bracket, float(left_open[left_open < 1].sum())
-
-
-def _likeliest_states(border: Chances) -> tuple[Mask, Floats, float]:
-    """The likeliest border states, their probabilities, and that of all other states.
-
-    Each state is a row that marks the working sensors.
-    """
-    states = np.zeros((1, 0), dtype=bool)
-    chances = np.ones(1)
+    # By state, three cases for the blocks so far. All work, and none needs the border. All work, and just one needs
+    # it. It is not known whether they work.
+    cases = np.array([[1.0], [0.0], [0.0]])
+    fails = 0.0
     left_out = 0.0
-    for works, fails in zip(border.p, border.q, strict=True):
-        # Each state so far splits in two: this sensor works, or it has failed.
-        new_column = np.repeat([True, False], len(states))
-        states = np.column_stack([np.tile(states, (2, 1)), new_column])
-        chances = np.concatenate([chances * works, chances * fails])
-
-        possible = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances)]
-        left_out += chances[possible[MAX_BORDER_STATES:]].sum()
-        kept = possible[:MAX_BORDER_STATES]
-        states = states[kept]
-        chances = chances[kept]
-    return states, chances, left_out
+    below_floor = 0.0
+    for block in spread(factor, sharing.stages(), budget):
+        if block.transition:
+            cases, lost = block.transition.moved(cases)
+            left_out += lost
+        fails += float(np.sum(cases * block.helped[_FAILS]))
+        cases = _with_block(cases, block)
+        below_floor += block.below_floor
+    none_needs, one_needs, unknown = cases.sum(axis=1).tolist()
+    return with_k(problem, Bracket(fails, none_needs + one_needs, unknown + left_out)), below_floor
 
 
-def _factored(problem: Problem, piece: Piece, working: Mask, floor: float, budget: Budget) -> Floats:
-    """The outcome of one block in each border state. A row of `working` marks the border sensors that work."""
-    sensors, variables = piece.rows.shape
-    if sensors * variables**2 > MAX_CELLS:
-        return np.tile(_ALL_UNDECIDED, (len(working), 1))
-    rows = piece.rows.toarray()
-    own = np.arange(piece.own_count)
-    # States that differ only in border sensors that do not see this block have the same outcome.
-    patterns, pattern_of = np.unique(working[:, piece.sensors], axis=0, return_inverse=True)
-    outcomes = []
-    for pattern in patterns:
-        # Working border sensors go first, as sensors that cannot fail.
-        order = np.concatenate([np.flatnonzero(pattern), own])
-        chances = problem.chances[piece.sensors].given(working=pattern)[order]
-        outcomes.append(
-            blockwise_kernels.factor(rows[order], chances.p, chances.q, floor, problem.matroid.tolerance, budget.flag)
-        )
-    return np.array(outcomes)[pattern_of.ravel()]
+def _sharing(problem: Problem) -> Sharing:
+    return problem.remembered("sharing", lambda: Sharing(problem))
 
 
-def _combined(alone: Floats, helped: Floats, has_border: Mask) -> Floats:
-    """The system's outcome in each border state, as three rows: fails, works and undecided.
+def _factored(problem: Problem, stage: Stage, is_shared: Mask, floor: float, budget: Budget) -> _Factored:
+    """Factor one block in each of its states, with the border and without."""
+    piece = stage.piece
+    wiring, components = problem.wiring.among(piece.sensors)
+    working = _rows_left(wiring, components, stage.states)
+    is_own = np.arange(len(piece.sensors)) < piece.own_count
+    # States that leave the block the same rows have the same outcome.
+    patterns, pattern_of = distinct_rows(np.concatenate([working & is_own, working]))
 
-    `alone` has each block's outcome without the border, and `helped` its outcome in each border state. `has_border`
-    marks the states in which some border sensor works.
-    """
-    state_count = len(has_border)
-    # Four cases for the blocks so far. All work, and none needs the border. All work, and just one needs it.
-    none_needs = np.ones(state_count)
-    one_needs = np.zeros(state_count)
-    # It is not known whether they work. Some block fails.
-    unknown = np.zeros(state_count)
-    fails = np.zeros(state_count)
-    for (alone_fails, alone_works, alone_open), block in zip(alone, helped, strict=True):
-        block_fails, block_works, block_open = block.T
-        needs_no_border = np.where(has_border, np.minimum(alone_works, block_works), block_works)
-        # What the border adds to the chance of working. Of two ways to write it, take the one between small numbers.
-        if alone_works < 0.5:
-            gain = block_works - needs_no_border
-        else:
-            gain = alone_fails + alone_open - block_fails - block_open
-        needs_border = np.where(has_border, np.maximum(0, gain), 0)
+    # A row's first need is its device. Rows without a private one work for sure in a pattern. They go first, as the
+    # rows of an added device that cannot fail.
+    first_needs = np.append(wiring.needs, 0)[wiring.need_starts[:-1]]
+    has_private_device = (np.diff(wiring.need_starts) > 0) & ~np.append(is_shared[components], True)[first_needs]
+    devices = np.where(has_private_device, 1 + first_needs, 0)
+    p = np.append(1.0, problem.chances.p[components])
+    q = np.append(0.0, problem.chances.q[components])
+    by_device = np.argsort(devices, kind="stable")
 
-        # Each line uses the old values of those below it.
-        fails = fails + (none_needs + one_needs + unknown) * block_fails
-        unknown = (
-            unknown * (block_works + block_open) + (none_needs + one_needs) * block_open + one_needs * needs_border
-        )
-        one_needs = one_needs * needs_no_border + none_needs * needs_border
-        none_needs = none_needs * needs_no_border
-    return np.array([fails, none_needs + one_needs, unknown])
+    outcomes = np.tile(_ALL_UNDECIDED, (len(patterns), 1))
+    if len(piece.sensors) * piece.rows.shape[1] ** 2 <= MAX_CELLS:
+        rows = piece.rows.toarray()
+        tolerance = problem.matroid.tolerance
+        for number, pattern in enumerate(patterns):
+            order = by_device[pattern[by_device]]
+            outcomes[number] = blockwise_kernels.factor(
+                rows[order], devices[order], p, q, floor, tolerance, budget.flag
+            )
+    alone, helped = np.split(outcomes[pattern_of].T, 2, axis=1)
+    # A block that is wholly undecided was not factored at all, and a lower floor would not change that.
+    left_open = outcomes[:, _UNDECIDED]
+    has_border = working[:, piece.own_count :].sum(axis=1) > 0
+    return _Factored(stage.transition, alone, helped, has_border, float(left_open[left_open < 1].sum()))
+
+
+def _rows_left(wiring: Wiring, components: Ints, states: States) -> Mask:
+    """For each state, mark the rows of a block that no failed shared component takes down."""
+    working = np.ones((len(states.chances), wiring.row_count), dtype=bool)
+    places = np.searchsorted(components, states.components)
+    for column, place in enumerate(places.tolist()):
+        if place < len(components) and components[place] == states.components[column]:
+            working[:, wiring.rows_of(place)] &= ~states.failed[:, [column]]
+    return working
+
+
+def _with_block(cases: Floats, block: _Factored) -> Floats:
+    """The three cases of `blockwise_bracket` after one more block. What is missing from their sum has failed."""
+    none_needs, one_needs, unknown = cases
+    alone_fails, alone_works, alone_open = block.alone
+    block_fails, block_works, block_open = block.helped
+    needs_no_border = np.minimum(alone_works, block_works)
+    # What the border adds to the chance of working. Of two ways to write it, take the one between small numbers.
+    gain = np.where(
+        alone_works < 0.5, block_works - needs_no_border, alone_fails + alone_open - block_fails - block_open
+    )
+    needs_border = np.where(block.has_border, np.maximum(0, gain), 0)
+    return np.array(
+        [
+            none_needs * needs_no_border,
+            one_needs * needs_no_border + none_needs * needs_border,
+            unknown * (block_works + block_open) + (none_needs + one_needs) * block_open + one_needs * needs_border,
+        ]
+    )

@@ -8,27 +8,31 @@ import math
 
 import numpy as np
 
-from lsr_engine.model.arrays import Floats
+from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
+
+NO_DEVICE = -1
 
 
 @kernel
 def factor(
-    rows: Floats, p: Floats, q: Floats, floor: float, tolerance: float, stop: StopFlag
+    rows: Floats, devices: Ints, p: Floats, q: Floats, floor: float, tolerance: float, stop: StopFlag
 ) -> tuple[float, float, float]:
     """Return the probabilities that the working rows lack full column rank, that they have it, and that it is unknown.
 
-    `rows` is dense, and `p` and `q` give each row's probability to work and to fail. The search branches on which row
-    is the first to work among those that add rank. It contracts that row, and goes on with the rows after it.
+    `rows` is dense, and `devices` gives each row's device, whose rows must follow each other. `p` and `q` give each
+    device's probability to work and to fail. The search branches on which row is the first to work among those that
+    add rank. It contracts that row, and goes on with the rows after it. Those of the same device then work for sure.
     A branch is left undecided if its probability is at most `floor`, or after a stop.
     """
     height, width = rows.shape
     # The stack of the search. At depth d, d rows are contracted, and width - d directions are hidden.
     # `levels[d]` has `counts[d]` rows that see a hidden direction, in its first width - d columns.
-    # `sensors[d]` gives the number of each of them in `rows`.
+    # `owners[d]` gives the device of each of them, and `last_working[d]` that of the row contracted last.
     levels = np.empty((width, height, width))
-    sensors = np.empty((width, height), np.int64)
+    owners = np.empty((width, height), np.int64)
     counts = np.zeros(width, np.int64)
+    last_working = np.full(width, NO_DEVICE, np.int64)
     # By depth: how many of its rows have had their branch, and the probability to get there and find them all failed.
     tried = np.zeros(width, np.int64)
     chances = np.ones(width)
@@ -41,7 +45,7 @@ def factor(
         for column in range(width):
             levels[0, counts[0], column] = rows[row, column]
             squares += rows[row, column] ** 2
-        sensors[0, counts[0]] = row
+        owners[0, counts[0]] = devices[row]
         if squares > tolerance * tolerance:
             counts[0] += 1
 
@@ -64,11 +68,16 @@ def factor(
             continue
 
         # The case that the next row fails stays on the stack. The case that it works is followed below.
-        sensor = sensors[depth, place]
-        chance_if_failed = chance * q[sensor]
-        chance *= p[sensor]
-        chances[depth] = chance_if_failed
-        tried[depth] = place + 1
+        device = owners[depth, place]
+        if device == last_working[depth]:
+            chances[depth] = 0.0
+        else:
+            chances[depth] = chance * q[device]
+            chance *= p[device]
+        next_place = place + 1
+        while next_place < counts[depth] and owners[depth, next_place] == device:
+            next_place += 1
+        tried[depth] = next_place
 
         if hidden == 1:
             works += chance
@@ -78,11 +87,16 @@ def factor(
             y = levels[depth, place, 1]
             largest_zero = tolerance * math.sqrt(x * x + y * y)
             rescued = 0.0
-            for row in range(place + 1, counts[depth]):
+            for row in range(place + 1, next_place):
+                if abs(levels[depth, row, 0] * y - levels[depth, row, 1] * x) > largest_zero:
+                    rescued += chance
+                    chance = 0.0
+            for row in range(next_place, counts[depth]):
                 reading = levels[depth, row, 0] * y - levels[depth, row, 1] * x
-                if abs(reading) > largest_zero:
-                    rescued += chance * p[sensors[depth, row]]
-                    chance *= q[sensors[depth, row]]
+                if abs(reading) > largest_zero and owners[depth, row] != device:
+                    device = owners[depth, row]
+                    rescued += chance * p[device]
+                    chance *= q[device]
             fails += chance
             works += rescued
         elif chance > 0:
@@ -107,11 +121,12 @@ def factor(
                     value = levels[depth, row, column] - scale * overlap * mirror[column]
                     levels[depth + 1, kept, column] = value
                     squares += value * value
-                sensors[depth + 1, kept] = sensors[depth, row]
+                owners[depth + 1, kept] = owners[depth, row]
                 # A row that has become zero is overwritten. The truth value is added, to save a branch in a hot loop.
                 kept += squares > tolerance * tolerance
             depth += 1
             counts[depth] = kept
+            last_working[depth] = device
             tried[depth] = 0
             chances[depth] = chance
     return fails, works, undecided

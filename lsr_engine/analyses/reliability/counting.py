@@ -2,14 +2,19 @@
 
 import numpy as np
 
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.bracket import Bracket
+from lsr_engine.analyses.reliability.sweep_pass import sweep_once
+from lsr_engine.analyses.reliability.sweep_plan import plan_counting
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.compiled import kernel
 
 # Arithmetic on subnormal numbers is very slow, and what they hold is below anything reported.
 NEGLIGIBLE = 1e-305
+# The states that a counting sweep may follow in all its steps together, which takes about half a second.
+COUNTING_STATES = 5_000_000
 
 
 def more_failures_than(count: int, chances: Chances) -> Bracket:
@@ -20,8 +25,14 @@ def more_failures_than(count: int, chances: Chances) -> Bracket:
 
 
 def too_few_work(problem: Problem) -> Bracket:
-    """The exact probability that fewer than k sensors work."""
-    return problem.remembered("too few work", lambda: more_failures_than(problem.matroid.spare, problem.chances))
+    """The probability that fewer than k sensors work. It is exact, unless very many rows fail together in many ways."""
+
+    def compute() -> Bracket:
+        if problem.offers(Ability.RANK):
+            return more_failures_than(problem.matroid.spare, problem.chances)
+        return _too_many_rows_down(problem)
+
+    return problem.remembered("too few work", compute)
 
 
 def with_k(problem: Problem, rank_failure: Bracket) -> Bracket:
@@ -38,6 +49,17 @@ def certain_outcome(problem: Problem) -> Bracket | None:
     if not problem.can_fail:
         return Bracket.exactly(0.0, 1.0)
     return None
+
+
+def _too_many_rows_down(problem: Problem) -> Bracket:
+    """Count the rows that go down with the components, by a sweep without variables."""
+    plan = plan_counting(problem.wiring)
+    if plan is None:
+        return Bracket()
+    never_stop = np.zeros(1, np.uint8)
+    max_states = COUNTING_STATES // len(plan.rows)
+    swept = sweep_once(plan, problem.matroid, problem.chances, never_stop, counts_failures=True, max_states=max_states)
+    return Bracket(swept.fails, swept.works, swept.undecided)
 
 
 @kernel

@@ -4,7 +4,7 @@ It can, even where the degree of redundancy does not.
 """
 
 from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.problem import Problem, problem_of_matroid
+from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.auto import auto
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.counting import certain_outcome
@@ -34,7 +34,7 @@ def probability_doubts(problem: Problem, budget: Budget) -> tuple[str, ...]:
     if not problem.offers(Ability.MATRIX):
         return ()
     borderline = borderline_warnings(problem.matroid, budget.flag)
-    if not problem.offers(Ability.RANK):
+    if not problem.offers(Ability.WIRED):
         # The other reading is judged by its rank alone, which would be no fair comparison.
         return borderline
 
@@ -42,7 +42,7 @@ def probability_doubts(problem: Problem, budget: Budget) -> tuple[str, ...]:
         """What changes in the other reading: a higher probability, UNCHECKED if that stays open, or None."""
         budget.report("Checking whether rounding hides cuts")
         own = _quick_answer(problem, budget)
-        second = _quick_answer(problem_of_matroid(other).with_chances(problem.chances), budget)
+        second = _quick_answer(problem.with_matroid(other), budget)
         if second.lower > NOTICEABLE * own.upper:
             return f"the failure probability is {_figure(second)}"
         is_settled = second.upper <= NOTICEABLE * own.lower or (is_sharp(own) and is_sharp(second))

@@ -7,6 +7,7 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import sweep
 from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH
 from lsr_engine.analyses.reliability.state_graph import FAILS, WORKS, StateGraph
+from lsr_engine.analyses.reliability.sweep_pass import sweep_once
 from lsr_engine.analyses.reliability.sweep_plan import plan_sweep
 from lsr_engine.analyses.set_families.diagram import diagram_of
 from lsr_engine.model.chances import Chances
@@ -21,7 +22,7 @@ LEAST_SWEPT = 1e-3
 
 def state_graph_of(problem: Problem, budget: Budget, seconds: float) -> StateGraph | None:
     """The problem's state graph, or None if it is too large. A sweep is tried only if it fits into `seconds`."""
-    build = problem.choose({Ability.RANK: swept_graph, Ability.SETS: _graph_of_sets})
+    build = problem.choose({Ability.WIRED: swept_graph, Ability.SETS: _graph_of_sets})
     return build(problem, budget, seconds)
 
 
@@ -57,7 +58,7 @@ def swept_graph(problem: Problem, budget: Budget, seconds: float) -> StateGraph 
     It is whole where that is cheap. Otherwise it leaves no more undecided than the usual certified width.
     """
     matroid = problem.matroid
-    plan = plan_sweep(matroid, budget.flag)
+    plan = plan_sweep(matroid, problem.wiring, budget.flag)
     if plan is None:
         return None
     chances = _without_certainty(problem.chances)
@@ -66,7 +67,7 @@ def swept_graph(problem: Problem, budget: Budget, seconds: float) -> StateGraph 
     room = 0.0
     while not budget.spent and sweep.GROWTH * work <= WORK_PER_SECOND * seconds:
         budget.report(f"Sweeping with up to {max_states:,} states")
-        swept = sweep.sweep_once(
+        swept = sweep_once(
             plan,
             matroid,
             chances,

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lsr_engine.runtime.budget import Budget
 
 RANK = Ability.RANK
+WIRED = Ability.WIRED
 SETS = Ability.SETS
 
 HIGHS = "highs"
@@ -26,14 +27,14 @@ METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
     __package__,
     {
         "auto": Method(
-            {RANK: ".auto:auto", SETS: ".given_sets:from_sets"},
+            {WIRED: ".auto:auto", SETS: ".given_sets:from_sets"},
             "A proof by sweep or blockwise where one is in reach, else cut sampling.",
         ),
         "sweep": Method(
-            {RANK: ".sweep:sweep"}, "Exact or certified. Best where few variables are tied together at a time."
+            {WIRED: ".sweep:sweep"}, "Exact or certified. Best where few variables are tied together at a time."
         ),
         "blockwise": Method(
-            {RANK: ".blockwise:blockwise"}, "Certified. Best for many small blocks and a small border."
+            {WIRED: ".blockwise:blockwise"}, "Certified. Best for many small blocks and a small border."
         ),
         "cut-sampling": Method(
             {RANK: ".cut_sampling:cut_sampling"}, "An estimate that draws failures near small cuts.", draws_samples=True

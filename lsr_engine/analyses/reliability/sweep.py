@@ -6,29 +6,20 @@ states that it drops count as undecided. Each pass may keep more states than the
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
-
-import numpy as np
 
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.reliability import sweep_kernels
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.counting import too_few_work, with_k
 from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH, Goal
-from lsr_engine.analyses.reliability.state_graph import StateGraph
-from lsr_engine.analyses.reliability.sweep_plan import Plan, plan_sweep
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.chances import Chances
+from lsr_engine.analyses.reliability.sweep_pass import sweep_once
+from lsr_engine.analyses.reliability.sweep_plan import plan_sweep
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget
-from lsr_engine.runtime.compiled import StopFlag
 
 # The states that the first pass may keep at each step, the factor from one pass to the next, and the limit.
 FIRST_STATES = 64
 GROWTH = 4
 MAX_STATES = 2**20
-# 130 MB of bases for each of two generations.
-MAX_CELLS = 2**24
 # While passes take less work than this, nothing is dropped freely: the answer may come out exact.
 TRIVIAL_WORK = 3e6
 # A pass this cheap is worth trying whatever the forecast.
@@ -40,54 +31,6 @@ FORECAST_OPTIMISM = 1.3
 # These two keep the forecast finite.
 LEAST_FORECAST_GAIN = 1.01
 MOST_FORECAST_PASSES = 50
-# The kernel takes this in place of the number of spare sensors, if it should not count failures.
-_FAILURES_NOT_COUNTED = -1
-
-
-class SweepPass(NamedTuple):
-    """What one pass found. The four probabilities add up to 1."""
-
-    fails: float
-    works: float
-    # The states that were dropped freely, within the allowance.
-    dropped: float
-    # The states that had to be dropped, for lack of room or of time.
-    forced: float
-    # About the number of arithmetic steps that the pass took.
-    work: float
-    # None if the graph has more nodes than the pass was allowed to record.
-    graph: StateGraph | None
-
-    @property
-    def undecided(self) -> float:
-        return self.dropped + self.forced
-
-
-def sweep_once(
-    plan: Plan,
-    matroid: SensorMatroid,
-    chances: Chances,
-    stop: StopFlag,
-    *,
-    counts_failures: bool,
-    max_states: int,
-    allowance: float = 0.0,
-    max_nodes: int = 0,
-) -> SweepPass:
-    """Run one pass of the matroid's `plan`, which keeps about `max_states` states at each step.
-
-    The system fails when it loses rank. If the pass `counts_failures`, it also fails when fewer than k sensors work.
-    The least likely states are dropped freely while their total probability stays within `allowance`. The state graph
-    is recorded if it has at most `max_nodes` nodes.
-    """
-    spare = matroid.spare if counts_failures else _FAILURES_NOT_COUNTED
-    # The kernel recognises equal states by two random vectors. They are fixed, so a sweep does not depend on the seed.
-    probes = np.random.default_rng(0).standard_normal((2, plan.width))
-    fails, works, dropped, forced, work, nodes = sweep_kernels.sweep(
-        plan, chances.p, chances.q, spare, probes, max_states, MAX_CELLS, allowance, matroid.tolerance, stop, max_nodes
-    )
-    graph = StateGraph(nodes.reshape(-1, 3), plan.sensors) if len(nodes) else None
-    return SweepPass(fails, works, dropped, forced, work, graph)
 
 
 def sweep(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
@@ -105,7 +48,7 @@ def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, 
     Where sampling could meet the goal instead, give up as soon as the forecast for the last pass is more than that.
     """
     budget.report("Ordering the sensors for the sweep")
-    plan = plan_sweep(problem.matroid, budget.flag)
+    plan = plan_sweep(problem.matroid, problem.wiring, budget.flag)
     if plan is None:
         return known
     sampling_could_meet_goal = goal.width >= CERTIFIED_WIDTH
@@ -116,7 +59,7 @@ def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, 
         budget.report(f"Sweeping with up to {max_states:,} states", known.describe())
         room = 0.0 if work < TRIVIAL_WORK else _may_stay_undecided(known, goal)
         # Counting failures multiplies the states, so it is left out of the first pass, and while k hardly matters.
-        k_matters = problem.matroid.k_binds and too_few_work(problem).fails >= room / 10
+        k_matters = problem.matroid.k_binds and too_few_work(problem).may_fail >= room / 10
         is_first_pass = work == 0 and room == 0
         counts_failures = k_matters and not is_first_pass
         swept = sweep_once(

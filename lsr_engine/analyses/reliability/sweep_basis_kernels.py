@@ -107,11 +107,11 @@ def close_slots(plan: Plan, step: int, basis: Floats, dimension: int, readings: 
 
 
 @kernel
-def state_key(basis: Floats, dimension: int, failures: int, probes: Floats) -> int:
+def state_key(basis: Floats, dimension: int, failures: int, failed_bits: int, probes: Floats) -> int:
     """Return a 64-bit hash of the state. States with equal keys are taken to be equal.
 
     A subspace has many bases, but only one orthogonal projector P. With u and v as the two random `probes`, the key is
-    made from uᵀPv and uᵀPu - vᵀPv, and from the dimension and the number of failures.
+    made from uᵀPv and uᵀPu - vᵀPv, and from the dimension, the number of failures and the failed components.
     """
     across = 0.0
     along = 0.0
@@ -124,6 +124,8 @@ def state_key(basis: Floats, dimension: int, failures: int, probes: Floats) -> i
         across += on_u * on_v
         along += on_u * on_u - on_v * on_v
     key = _mixed(dimension + (failures << DIMENSION_BITS))
+    if failed_bits:
+        key = _mixed(key + _mixed(failed_bits))
     key = _mixed(key + int(across * GRID))
     return _mixed(key + int(along * GRID))
 

@@ -1,12 +1,12 @@
-"""One pass of the sweep, which takes the sensors one at a time and follows both outcomes of each.
+"""One pass of the sweep, which takes the rows one at a time and follows both outcomes of each component.
 
 A *direction* is a change of the variables. It is *hidden* if no working sensor so far reads it. The system has full
 rank if no direction is hidden at the end. Later sensors read only the slots of the `Plan`, so they can tell two
 histories apart only by what the hidden directions hold in those slots.
 
-A *state* is that subspace of the slots, together with the number of failed sensors if k needs it. Histories that reach
-the same state merge, and their probabilities add. The states between two steps form a *generation*, held in three
-arrays that may be longer than needed:
+A *state* is that subspace of the slots, together with the open components that have failed, and the number of rows
+that are down if k needs it. Histories that reach the same state merge, and their probabilities add. The states between
+two steps form a *generation*, held in three arrays that may be longer than needed:
 
 - `states` has FIELDS integers for each state, at the offsets that are named below.
 - `chances` has the probability of each state.
@@ -26,19 +26,21 @@ from lsr_engine.analyses.reliability.sweep_basis_kernels import (
     rotate_into_last,
     state_key,
 )
-from lsr_engine.analyses.reliability.sweep_plan import NO_SENSOR, Plan
+from lsr_engine.analyses.reliability.sweep_plan import NO_COMPONENT, NO_ROW, Plan
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.buffers import with_room
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
-# The fields of a state: its hash, where its basis starts in `cells`, the rows of that basis, and the failed sensors.
+# The fields of a state: its hash, where its basis starts in `cells`, the rows of that basis, the number of rows that
+# are down, and the bits of the failed components.
 KEY = 0
 OFFSET = 1
 DIMENSION = 2
 FAILURES = 3
-FIELDS = 4
+FAILED_BITS = 4
+FIELDS = 5
 
-# The fields of a node of the `StateGraph`: its step, and the next node if the step's sensor works and if it fails.
+# The fields of a node of the `StateGraph`: its step, and the next node if the step's component works and if it fails.
 LEVEL = 0
 IF_WORKS = 1
 IF_FAILS = 2
@@ -79,9 +81,9 @@ def sweep(
     plan
         The steps, from `plan_sweep`.
     p, q
-        By sensor, the probability that it works and that it fails.
+        By component, the probability that it works and that it fails.
     spare
-        The system also fails if more than this many sensors fail. If it is negative, failures are not counted.
+        The system also fails if more than this many rows are down. If it is negative, failures are not counted.
     probes
         Two random vectors, of shape (2, `plan.width`), from which the keys of states are made.
     max_states
@@ -113,9 +115,11 @@ def sweep(
         are more than `max_nodes` nodes.
     """
     width = plan.width
-    steps = len(plan.sensors)
+    steps = len(plan.rows)
     counts_failures = spare >= 0
-    unread_sensors = len(p)
+    unread_rows = 0
+    for row in plan.rows:
+        unread_rows += row != NO_ROW
 
     # The present generation has `count` states, which take `used` cells. It starts as one state that hides nothing.
     states = np.zeros(FIELDS, np.int64)
@@ -140,10 +144,14 @@ def sweep(
     forced = 0.0
     work = 0.0
     for step in range(steps):
-        sensor = plan.sensors[step]
-        has_sensor = sensor != NO_SENSOR
-        if has_sensor:
-            unread_sensors -= 1
+        component = plan.components[step]
+        own_bit = plan.own_bits[step]
+        moot_bits = plan.moot_bits[step]
+        needed_bits = plan.needed_bits[step]
+        kept_bits = plan.kept_bits[step]
+        has_row = plan.rows[step] != NO_ROW
+        if has_row:
+            unread_rows -= 1
         opening = plan.open_slots[plan.open_starts[step] : plan.open_starts[step + 1]]
 
         # Decide which states to follow. Each can have two children, with one more row for each slot that opens.
@@ -176,13 +184,14 @@ def sweep(
             followed += 1
             record = state * FIELDS
 
-            # First the sensor works (0), then it fails (1). The short loops below are written out, because calls
-            # that pass arrays would make the sweep about a tenth slower.
+            # First the component works (0), then it fails (1). The short loops below are written out, because
+            # calls that pass arrays would make the sweep about a tenth slower.
             for has_failed in range(2):
                 # 1. Copy the state. Add a unit row for each slot that opens, as no sensor has read its variable yet.
                 chance = chances[state]
                 dimension = states[record + DIMENSION]
                 failures = states[record + FAILURES]
+                failed_bits = states[record + FAILED_BITS]
                 offset = states[record + OFFSET]
                 for row in range(dimension):
                     for slot in range(width):
@@ -194,24 +203,31 @@ def sweep(
                     dimension += 1
                 work += STATE_COST + CELL_COST * dimension * width
 
-                # 2. Apply the outcome. If the sensor sees no hidden direction, and its failure could not help to
-                # exceed `spare`, both outcomes lead to one child. That child then takes the whole chance.
+                # 2. Apply the outcome. Both lead to one child if no later row asks for the component, and its row
+                # neither sees a hidden direction nor could help to exceed `spare`. That child takes the whole chance.
                 if has_failed:
                     outcomes_differ = True
-                    failures += 1
-                    chance *= q[sensor]
+                    failures += has_row
+                    failed_bits |= own_bit
+                    chance *= q[component]
                 else:
-                    sees_hidden = read_sensor(plan, step, basis, dimension, readings) > tolerance
-                    failure_matters = counts_failures and failures + 1 + unread_sensors > spare
-                    outcomes_differ = has_sensor and (sees_hidden or failure_matters)
-                    if outcomes_differ:
-                        chance *= p[sensor]
-                    if sees_hidden:
-                        # The sensor reveals one direction, which leaves the basis.
+                    row_matters = False
+                    if failed_bits & needed_bits:
+                        failures += 1
+                    elif read_sensor(plan, step, basis, dimension, readings) > tolerance:
+                        # The row reveals one direction, which leaves the basis.
                         rotate_into_last(basis, dimension, readings)
                         dimension -= 1
+                        row_matters = True
+                    elif counts_failures:
+                        row_matters = failures + 1 + unread_rows > spare
+                    is_undecided = component != NO_COMPONENT and not failed_bits & moot_bits
+                    outcomes_differ = is_undecided and (row_matters or own_bit != 0)
+                    if outcomes_differ:
+                        chance *= p[component]
+                failed_bits &= kept_bits
                 # All counts that can no longer exceed `spare` are raised to the same value, so that they merge.
-                failures = max(failures, spare - unread_sensors) if counts_failures else 0
+                failures = max(failures, spare - unread_rows) if counts_failures else 0
 
                 # 3. Close the step's slots. The system has failed if a direction stays hidden for good.
                 too_many_failed = counts_failures and failures > spare
@@ -222,7 +238,7 @@ def sweep(
                 elif chance > 0:
                     # 4. Add the chance to the same state of the next generation, which is created if it is new.
                     # The search of the table ends at the state with this key, or at the empty place where it belongs.
-                    key = state_key(basis, dimension, failures, probes)
+                    key = state_key(basis, dimension, failures, failed_bits, probes)
                     place = key & (table_size - 1)
                     while table[place] != EMPTY and next_states[table[place] * FIELDS + KEY] != key:
                         place = (place + 1) & (table_size - 1)
@@ -234,6 +250,7 @@ def sweep(
                         next_states[next_record + OFFSET] = next_used
                         next_states[next_record + DIMENSION] = dimension
                         next_states[next_record + FAILURES] = failures
+                        next_states[next_record + FAILED_BITS] = failed_bits
                         if next_used + dimension * width > len(next_cells):
                             next_cells = with_room(next_cells, next_used + dimension * width)
                         for row in range(dimension):

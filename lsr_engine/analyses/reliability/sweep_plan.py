@@ -1,49 +1,47 @@
-"""Plan the steps of the sweep, in an order that keeps few variables open at once.
+"""Plan the steps of the sweep, which takes the rows in the order of `sweep_order`."""
 
-A variable is *open* from the first sensor that reads it to the last. The number of states grows quickly with the
-number of open variables.
-
-A border sensor reads variables of many blocks, and would keep them all open. So it can get a *running sum* instead:
-each variable adds its term to that sum as it closes, and the sensor reads the sum at the end.
-"""
-
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from lsr_engine.analyses.reliability import sweep_order_kernels
-from lsr_engine.matroid.communities import canonical_order
-from lsr_engine.matroid.rank import plain_arrays
+from lsr_engine.analyses.reliability.sweep_order import MAX_OPEN_COMPONENTS, Order, best_order, counting_order
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Floats, Ints, flattened
+from lsr_engine.model.wiring import Wiring
 from lsr_engine.runtime.compiled import StopFlag
 
-# An order is given up if it keeps more variables open than this.
-MAX_WIDTH = 400
-# A larger border gets no running sums.
-MAX_RUNNING_SUMS = 32
-# The greedy order is tried from several first variables: at most MAX_STARTS, and so few that their number times the
-# nonzeros of the matrix stays within ORDERING_WORK.
-MAX_STARTS = 48
-ORDERING_WORK = 2e6
-# In place of a sensor, for a step that only opens and closes a variable.
-NO_SENSOR = -1
+# In place of a row, for a step that only decides a piece of equipment, or only opens and closes a variable.
+NO_ROW = -1
+# In place of a component, for a step that decides none.
+NO_COMPONENT = -1
 
 
 class Plan(NamedTuple):
-    """The steps of a sweep. Each step opens slots, reads one sensor's row, and closes slots.
+    """The steps of a sweep. Each opens slots, decides whether a component works, reads a row, and closes slots.
 
     A *slot* is a coordinate of the state. The first slots hold the running sums, one for each border sensor. Each of
     the others is lent to a variable while it is open, and is then used again.
+
+    A device is decided at its first row, and any other component in a step of its own before its first row. If later
+    rows need the component, it is lent a *bit* of the state, which is set if it has failed.
 
     The lists of all steps are joined. For example, step s opens `open_slots[open_starts[s] : open_starts[s + 1]]`.
     """
 
     # The number of slots.
     width: int
-    # By step: its sensor, or NO_SENSOR. Every sensor has exactly one step.
-    sensors: Ints
+    # By step: its row of the system, or NO_ROW. Every row has exactly one step.
+    rows: Ints
+    # By step: the component that it decides, or NO_COMPONENT; that component's bit, or 0; and the bits of others whose
+    # failure takes down all its rows anyway.
+    components: Ints
+    own_bits: Ints
+    moot_bits: Ints
+    # By step: the bits of the earlier components that its row needs, and the bits that stay in use after it.
+    needed_bits: Ints
+    kept_bits: Ints
     # The row that each step reads, as slots and their coefficients.
     row_starts: Ints
     row_slots: Ints
@@ -56,14 +54,6 @@ class Plan(NamedTuple):
     close_slots: Ints
     # A row for each entry of `close_slots`: the coefficient of the closing variable in each running sum.
     close_terms: Floats
-
-
-class _Order(NamedTuple):
-    """An order of the `inner` sensors, which are those outside the `border`. An infinite cost means none was found."""
-
-    cost: float
-    inner: Ints
-    border: Ints
 
 
 class _Row(NamedTuple):
@@ -85,45 +75,35 @@ class _Step(NamedTuple):
     close_terms: list[Floats]
 
 
-def plan_sweep(matroid: SensorMatroid, stop: StopFlag) -> Plan | None:
-    """Return the cheapest plan found, with running sums or without.
+class _Decision(NamedTuple):
+    """One step's entry in each of the `Plan`'s lists about components."""
 
-    Return None if every order keeps too many variables open, or if the stop flag is set before one is found.
+    component: int
+    own_bit: int
+    moot_bits: int
+    needed_bits: int
+    kept_bits: int
+
+
+def plan_sweep(matroid: SensorMatroid, wiring: Wiring, stop: StopFlag) -> Plan | None:
+    """Return the cheapest plan found.
+
+    Return None if every order keeps too much open, or if the stop flag is set before one is found.
     """
-    borders = [np.empty(0, dtype=np.int64)]
-    # A link of a network keeps one variable open, which is no more than its running sum would take.
-    if not matroid.is_network and 0 < len(matroid.decomposition.border) <= MAX_RUNNING_SUMS:
-        borders.append(matroid.decomposition.border)
-    orders = [_best_order(matroid.rows, border, stop) for border in borders]
-    best = min(orders, key=lambda order: order.cost)
-    if not np.isfinite(best.cost):
+    return _plan(matroid.rows, wiring, best_order(matroid, wiring, stop))
+
+
+def plan_counting(wiring: Wiring) -> Plan | None:
+    """The same for a sweep that only counts the rows that are down."""
+    return _plan(sparse.csr_array((wiring.row_count, 0)), wiring, counting_order(wiring))
+
+
+def _plan(rows: sparse.csr_array, wiring: Wiring, order: Order) -> Plan | None:
+    if not np.isfinite(order.cost):
         return None
-    steps, width = _steps(matroid.rows, best)
-    return _as_plan(steps, width, running_sums=len(best.border))
-
-
-def _best_order(rows: sparse.csr_array, border: Ints, stop: StopFlag) -> _Order:
-    """Return the cheapest of several greedy orders of the sensors outside the `border`."""
-    inner = np.setdiff1d(np.arange(rows.shape[0]), border)
-    if not rows[inner].nnz:
-        return _Order(0.0, inner, border)
-
-    # The greedy order breaks ties by position, which should not depend on how the user's file was sorted.
-    row_order, column_order = canonical_order(rows[inner].astype(bool))
-    inner = inner[row_order]
-    pattern = rows[inner][:, column_order]
-    row_starts, row_columns, _ = plain_arrays(pattern)
-    column_starts, column_rows, _ = plain_arrays(pattern.T.tocsr())
-
-    start_count = int(np.clip(ORDERING_WORK // pattern.nnz, 1, MAX_STARTS))
-    first_columns = np.unique(np.linspace(0, pattern.shape[1] - 1, start_count).astype(np.int64))
-    orders = []
-    for first in first_columns:
-        cost, positions = sweep_order_kernels.greedy_order(
-            row_starts, row_columns, column_starts, column_rows, first, len(border), MAX_WIDTH, stop
-        )
-        orders.append(_Order(cost, inner[positions], border))
-    return min(orders, key=lambda order: order.cost)
+    steps, width = _steps(rows, order)
+    steps, decisions = _with_decisions(steps, wiring)
+    return _as_plan(steps, decisions, width, running_sums=len(order.border))
 
 
 def _inner_rows(rows: sparse.csr_array, inner: Ints) -> list[_Row]:
@@ -135,10 +115,10 @@ def _inner_rows(rows: sparse.csr_array, inner: Ints) -> list[_Row]:
     ]
     # A variable that only the border sees must still reach the running sums. It gets a step without a sensor.
     border_only = np.setdiff1d(np.arange(rows.shape[1]), ordered.indices)
-    return inner_rows + [_Row(NO_SENSOR, [variable], [0.0]) for variable in border_only]
+    return inner_rows + [_Row(NO_ROW, [variable], [0.0]) for variable in border_only]
 
 
-def _steps(rows: sparse.csr_array, order: _Order) -> tuple[list[_Step], int]:
+def _steps(rows: sparse.csr_array, order: Order) -> tuple[list[_Step], int]:
     """Lend a slot to each variable while it is open. Return the steps, and the number of slots that they need."""
     inner_rows = _inner_rows(rows, order.inner)
     last_step = {variable: step for step, row in enumerate(inner_rows) for variable in row.variables}
@@ -180,15 +160,65 @@ def _steps(rows: sparse.csr_array, order: _Order) -> tuple[list[_Step], int]:
     return steps, width
 
 
-def _as_plan(steps: list[_Step], width: int, running_sums: int) -> Plan:
+def _with_decisions(steps: list[_Step], wiring: Wiring) -> tuple[list[_Step], list[_Decision]]:
+    """Lend a bit to each component while it is open. Return the steps with those for equipment, and their decisions."""
+    sizes = wiring.sizes.tolist()
+    rows_left = list(sizes)
+    needs = [part.tolist() for part in np.split(wiring.needs, wiring.need_starts[1:-1])]
+    bit_of: dict[int, int] = {}
+    idle_bits = [1 << place for place in range(MAX_OPEN_COMPONENTS)]
+
+    def bits(components: Iterable[int]) -> int:
+        return sum(bit_of.get(component, 0) for component in components)
+
+    def decide(component: int, has_bit: bool) -> _Decision:
+        covering = set(bit_of)
+        for row in wiring.rows_of(component).tolist() if covering else ():
+            covering.intersection_update(needs[row])
+        if has_bit:
+            bit_of[component] = idle_bits.pop()
+        return _Decision(component, bits([component]), bits(covering), needed_bits=0, kept_bits=bits(bit_of))
+
+    all_steps = []
+    decisions = []
+    for step in steps:
+        row_needs = [] if step.sensor == NO_ROW else needs[step.sensor]
+        needed_bits = 0
+        decision = _Decision(NO_COMPONENT, 0, 0, 0, 0)
+        if row_needs:
+            device, *others = row_needs
+            # The widest go first, so that their failure can make the others moot.
+            for component in sorted(others, key=lambda component: -sizes[component]):
+                if component not in bit_of:
+                    all_steps.append(_Step(NO_ROW, [], [], [], [], []))
+                    decisions.append(decide(component, has_bit=True))
+            needed_bits = bits(row_needs)
+            if device not in bit_of:
+                decision = decide(device, has_bit=sizes[device] > 1)
+        for component in row_needs:
+            rows_left[component] -= 1
+            if not rows_left[component] and component in bit_of:
+                idle_bits.append(bit_of.pop(component))
+        all_steps.append(step)
+        decisions.append(decision._replace(needed_bits=needed_bits, kept_bits=bits(bit_of)))
+    return all_steps, decisions
+
+
+def _as_plan(steps: list[_Step], decisions: list[_Decision], width: int, running_sums: int) -> Plan:
     """Join the lists of the steps into the arrays that a kernel can read."""
     row_starts, row_slots = flattened([step.row_slots for step in steps])
     open_starts, open_slots = flattened([step.open_slots for step in steps])
     close_starts, close_slots = flattened([step.close_slots for step in steps])
     close_terms = [terms for step in steps for terms in step.close_terms]
+    components, own_bits, moot_bits, needed_bits, kept_bits = np.array(decisions, dtype=np.int64).T.copy()
     return Plan(
         width=width,
-        sensors=np.array([step.sensor for step in steps], dtype=np.int64),
+        rows=np.array([step.sensor for step in steps], dtype=np.int64),
+        components=components,
+        own_bits=own_bits,
+        moot_bits=moot_bits,
+        needed_bits=needed_bits,
+        kept_bits=kept_bits,
         row_starts=row_starts,
         row_slots=row_slots,
         row_values=np.array([value for step in steps for value in step.row_values], dtype=float),

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lsr_engine as lsr
-from lsr_engine.analyses.reliability import blockwise, sweep
+from lsr_engine.analyses.reliability import blockwise, shared_states, sweep
 from lsr_engine.analyses.reliability.methods import METHODS
 from tests.support import oracles, systems
 from tests.support.tolerance import approx
@@ -64,7 +64,7 @@ def test_blockwise_with_a_floor_and_few_border_states_still_holds_the_exact_valu
     system, truth = random_case(seed)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(blockwise, "MAX_FULL_BRANCHES", 0)
-        patch.setattr(blockwise, "MAX_BORDER_STATES", 1 + seed % 4)
+        patch.setattr(shared_states, "MAX_STATES", 1 + seed % 4)
         assert_holds(lsr.system_reliability(system, method="blockwise", rel_error=0.5), truth)
 
 

@@ -1,0 +1,63 @@
+"""One pass of the sweep: the driver of `sweep_kernels.sweep`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lsr_engine.analyses.reliability import sweep_kernels
+from lsr_engine.analyses.reliability.state_graph import StateGraph
+from lsr_engine.analyses.reliability.sweep_plan import Plan
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.model.chances import Chances
+from lsr_engine.runtime.compiled import StopFlag
+
+# 130 MB of bases for each of two generations.
+MAX_CELLS = 2**24
+# The kernel takes this in place of the number of spare sensors, if it should not count failures.
+_FAILURES_NOT_COUNTED = -1
+
+
+class SweepPass(NamedTuple):
+    """What one pass found. The four probabilities add up to 1."""
+
+    fails: float
+    works: float
+    # The states that were dropped freely, within the allowance.
+    dropped: float
+    # The states that had to be dropped, for lack of room or of time.
+    forced: float
+    # About the number of arithmetic steps that the pass took.
+    work: float
+    # None if the graph has more nodes than the pass was allowed to record.
+    graph: StateGraph | None
+
+    @property
+    def undecided(self) -> float:
+        return self.dropped + self.forced
+
+
+def sweep_once(
+    plan: Plan,
+    matroid: SensorMatroid,
+    chances: Chances,
+    stop: StopFlag,
+    *,
+    counts_failures: bool,
+    max_states: int,
+    allowance: float = 0.0,
+    max_nodes: int = 0,
+) -> SweepPass:
+    """Run one pass of the matroid's `plan`, which keeps about `max_states` states at each step.
+
+    The system fails when it loses rank. If the pass `counts_failures`, it also fails when fewer than k sensors work.
+    The least likely states are dropped freely while their total probability stays within `allowance`. The state graph
+    is recorded if it has at most `max_nodes` nodes.
+    """
+    spare = matroid.spare if counts_failures else _FAILURES_NOT_COUNTED
+    # The kernel recognises equal states by two random vectors. They are fixed, so a sweep does not depend on the seed.
+    probes = np.random.default_rng(0).standard_normal((2, plan.width))
+    fails, works, dropped, forced, work, nodes = sweep_kernels.sweep(
+        plan, chances.p, chances.q, spare, probes, max_states, MAX_CELLS, allowance, matroid.tolerance, stop, max_nodes
+    )
+    graph = StateGraph(nodes.reshape(-1, 3), plan.components) if len(nodes) else None
+    return SweepPass(fails, works, dropped, forced, work, graph)
