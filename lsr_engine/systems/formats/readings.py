@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.sensors import READING
-from lsr_engine.model.system import System, sensor_indices
+from lsr_engine.model.system import System, attribute_column, constraint_rows, sensor_indices
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.systems.formats.frames import is_frame, read_frame
 from lsr_engine.systems.formats.reading import ReadOptions
@@ -20,6 +21,7 @@ from lsr_engine.systems.formats.text import file_content
 def with_readings(system: System, source: Any) -> System:
     """Return the system with these readings in place of its own. A sensor that they leave out has not reported.
 
+    A constraint that they leave out keeps its reading, which is the right-hand side of its relation.
     `source` is a path, a DataFrame, a mapping or Series by name, or a sequence in the order of the sensors.
     """
     if isinstance(source, str | os.PathLike):
@@ -31,8 +33,11 @@ def with_readings(system: System, source: Any) -> System:
         names, given = zip(*source.items(), strict=True)
         return _with_values(system, tuple(map(str, names)), _numbers(given))
     values = _numbers(source)
+    sensors = tuple(compress(system.sensors, ~constraint_rows(system)))
+    if len(values) == len(sensors):
+        return _with_values(system, sensors, values)
     if len(values) != len(system.sensors):
-        cause = f"there are {counted(len(values), 'reading')} for {counted(len(system.sensors), 'sensor')}"
+        cause = f"there are {counted(len(values), 'reading')} for {counted(len(sensors), 'sensor')}"
         raise InputError(cause, "Give one for each sensor, with None or NaN for a gap; or give them by name.")
     return _with_values(system, system.sensors, values)
 
@@ -62,6 +67,7 @@ def _with_values(system: System, names: tuple[str, ...], values: Floats) -> Syst
         raise InputError("a sensor has several readings", "Give one for each, such as their mean.")
     column = np.full(len(system.sensors), np.nan)
     column[sensor_indices(system, names)] = values
+    column = np.where(np.isnan(column) & constraint_rows(system), attribute_column(system, READING), column)
     return replace(system, attributes={**system.attributes, READING: column})
 
 
