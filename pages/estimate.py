@@ -1,12 +1,15 @@
 """The variables from readings of which some may be grossly wrong."""
 
+from itertools import compress
+from typing import Any
+
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.analyses.estimation.equations import has_readings
 from lsr_engine.analyses.estimation.suspects import THRESHOLD
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model import operation_verdicts
-from lsr_engine.model.estimation_results import Breakdown
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.sensors import READING
 from lsr_engine.systems.formats.readings import with_readings_file
@@ -21,17 +24,16 @@ from lsr_engine.ui.workspace import workspace
 space = workspace()
 st.title("Estimate")
 
-if space.problem.offers(Ability.COUNT):
+if space.problem.offers(Ability.MATRIX) and not space.problem.offers(Ability.VARIABLES):
     prose.lead("A plain k-out-of-n system has no variables to estimate.")
 elif structure_if_analysable():
     result = None
     with st.container():
-        if READING not in space.system.attributes:
+        if not has_readings(space.system):
             prose.lead("There are no readings yet.", "Type, paste or upload them below. Gaps are allowed.")
         elif result := outcome(space.job(api.estimate_variables), "estimate"):
             prose.lead(*operation_verdicts.suspects_verdict(result))
-            breakdown = Breakdown(len(result.residuals), result.degree)
-            prose.detail(operation_verdicts.breakdown_verdict(breakdown, result.degree_is_proven))
+            prose.detail(operation_verdicts.robustness_verdict(result))
             show_warnings(caveats(result))
             trimmed, plain = st.columns(2, gap="large")
             with trimmed:
@@ -46,6 +48,12 @@ elif structure_if_analysable():
     inputs, fits = st.columns([2, 3], gap="large")
     with inputs:
         st.subheader("Readings")
+        if space.system.constraints:
+            constraints = listed(list(compress(space.system.sensors, space.system.constraints)), 5)
+            prose.aside(
+                f"Both fits meet the constraints exactly: {constraints}. The reading of a constraint is its right-hand "
+                "side, and is 0 if left empty."
+            )
         attribute_sheet("readings", READING, "Reading")
         upload_setting("reading_table", "Or upload them, in a table like the download", with_readings_file)
     if result:
@@ -68,7 +76,10 @@ elif structure_if_analysable():
                 }
                 rivals = {group[0]: ", ".join(group[1:]) for group in result.groups}
                 instead = {"Or instead, one of": [rivals.get(name, "") for name in suspects]} if rivals else {}
-                downloads.table({"Sensor": suspects, **offsets, **instead}, "suspects", dict.fromkeys(offsets, "%.4g"))
+                device_of = result.suspect_devices
+                devices = {"Device": [device_of.get(name, "") for name in suspects]} if device_of else {}
+                table: dict[str, list[Any]] = {"Sensor": suspects, **devices, **offsets, **instead}
+                downloads.table(table, "suspects", dict.fromkeys(offsets, "%.4g"))
             proof = " and is proven optimal" if result.optimal else ""
             left_out = f" It leaves out {listed(result.trimmed)}." if result.trimmed else ""
             prose.aside(f"The trimmed fit rests on {result.h:,} readings{proof}.{left_out}")

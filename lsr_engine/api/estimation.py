@@ -30,13 +30,16 @@ def estimate_variables(
     Least trimmed squares fits the `h` readings that agree best, so a few wrong ones cannot pull it away. The readings
     that lie far from that fit are the suspects. Plain least squares is given beside it.
 
+    Constraints hold exactly in both fits. The reading of a constraint is its right-hand side, and is 0 if it has none.
+    The fit trims single readings, also where several come from one device.
+
     Parameters
     ----------
     source : System, path, str, array or DataFrame
         The system, or anything else that `load_system` takes.
     readings : table, mapping or list, optional
         A table with the columns sensor and reading, a mapping by name, or one number for each sensor, with None or
-        NaN for a gap. The default is the system's own readings.
+        NaN for a gap. The default is the system's own readings. A constraint that is left out keeps its own.
     h : int, optional
         How many readings the trimmed fit keeps. The default withstands the most gross errors.
     time_limit : float, default 30
@@ -58,7 +61,7 @@ def estimate_variables(
     Raises
     ------
     InputError
-        If there are no readings, or the system has no variables.
+        If there are no readings, the system has no variables, or its constraints contradict each other.
 
     Examples
     --------

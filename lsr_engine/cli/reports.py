@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from lsr_engine.model import design_verdicts, operation_verdicts, sensor_verdicts, set_verdicts, verdicts
 from lsr_engine.model.design_results import Improvement
 from lsr_engine.model.diagnosis_results import Diagnosis
-from lsr_engine.model.estimation_results import Breakdown, Estimate
+from lsr_engine.model.estimation_results import Estimate
 from lsr_engine.model.phrases import counted, listed, percent_text, probability_text, rounded_text
 from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
@@ -138,7 +138,7 @@ def estimate_lines(result: Estimate) -> list[str]:
     }
     return [
         *operation_verdicts.suspects_verdict(result),
-        operation_verdicts.breakdown_verdict(Breakdown(len(result.residuals), result.degree), result.degree_is_proven),
+        operation_verdicts.robustness_verdict(result),
         "",
         *_grid([["trimmed fit", "least squares", "its std. error"]], cells, len(result.variables)),
         *_table(rows),

@@ -41,12 +41,12 @@ def balanced(matrix: sparse.csr_array) -> sparse.csr_array:
     if not matrix.nnz:
         return matrix.copy()
     rows = entry_rows(matrix)
-    column_exponents = _column_exponents(matrix[_distinct_rows(matrix)])[matrix.indices]
+    of_columns = column_exponents(matrix)[matrix.indices]
     # Whole powers of two are applied apart from the rest, so that no factor can overflow.
     mantissas, exponents = np.frexp(matrix.data)
-    exponents = exponents + np.floor(column_exponents)
+    exponents = exponents + np.floor(of_columns)
     exponents -= largest_by(rows, exponents, matrix.shape[0])[rows]
-    entries = np.ldexp(mantissas * np.exp2(column_exponents % 1), exponents.astype(np.int32))
+    entries = np.ldexp(mantissas * np.exp2(of_columns % 1), exponents.astype(np.int32))
     return unit_rows(with_entries(matrix, entries))
 
 
@@ -70,8 +70,9 @@ def _distinct_rows(matrix: sparse.csr_array) -> Ints:
     return np.array(sorted(distinct.values()))
 
 
-def _column_exponents(matrix: sparse.csr_array) -> Floats:
-    """The c that, with some r, minimises the sum of (log2 |a_ij| + r_i + c_j)² over the nonzeros."""
+def column_exponents(matrix: sparse.csr_array) -> Floats:
+    """The c that, with some r, minimises the sum of (log2 |a_ij| + r_i + c_j)² over the nonzeros of distinct rows."""
+    matrix = matrix[_distinct_rows(matrix)]
     pattern = with_entries(matrix, np.ones(matrix.nnz))
     logs = with_entries(matrix, np.log2(np.abs(matrix.data)))
     # Solve the normal equations for r and c together, by conjugate gradients.

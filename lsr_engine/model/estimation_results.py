@@ -38,7 +38,8 @@ class Breakdown:
 class Estimate(Result):
     """The variables as fitted to the readings, and the readings that do not fit, from `estimate_variables`.
 
-    The trimmed fit, by least trimmed squares, uses only the `h` readings that agree best.
+    The trimmed fit, by least trimmed squares, uses only the `h` readings that agree best. Both fits meet the
+    constraints exactly. A constraint is no reading, so it is in none of the counts and lists here.
 
     Attributes
     ----------
@@ -58,6 +59,8 @@ class Estimate(Result):
         The sensors whose readings the trimmed fit leaves out.
     beyond_chance : tuple of str
         The suspects that lie so far out that noise alone would put no sensor there in 99 of 100 sets of readings.
+    suspect_devices : dict of str to str or None
+        The device of each suspect that is part of one. It is None in a system without devices.
     missing : tuple of str
         The sensors without a reading.
     residuals : dict of str to float
@@ -73,11 +76,15 @@ class Estimate(Result):
     h_range : (int, int)
         The least and the largest h that reach `breakdown_point`.
     degree : int
-        The degree of redundancy of the sensors that have a reading. It is a lower bound unless `degree_is_proven`.
+        The degree of redundancy of the sensors that have a reading. It counts readings, and never devices. It is a
+        lower bound unless `degree_is_proven`.
     degree_is_proven : bool
         Whether `degree` is exact.
     breakdown_point : float
         The smallest share of gross errors that can ruin any regression estimator, at this degree.
+    devices_withstood : int or None
+        How many devices may have all their readings wrong, whichever they are, without ruining the trimmed fit. It is
+        None unless some device has several readings.
     optimal : bool
         Whether it is proven that no other choice of h readings fits better.
     seed : int
@@ -97,6 +104,7 @@ class Estimate(Result):
     groups: tuple[tuple[str, ...], ...] = ()
     trimmed: tuple[str, ...]
     beyond_chance: tuple[str, ...]
+    suspect_devices: dict[str, str] | None = None
     missing: tuple[str, ...]
     residuals: dict[str, float]
     least_squares_residuals: dict[str, float]
@@ -107,6 +115,7 @@ class Estimate(Result):
     degree: int
     degree_is_proven: bool
     breakdown_point: float
+    devices_withstood: int | None = None
     optimal: bool
     seed: int
     stop_reason: StopReason = "finished"

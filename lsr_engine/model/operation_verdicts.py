@@ -1,6 +1,6 @@
 """Diagnoses and estimates in plain words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.estimation_results import Breakdown, Estimate
@@ -71,12 +71,22 @@ def suspects_verdict(result: Estimate) -> tuple[str, str]:
     # A group's label starts the sentence with a capital. A sensor's name stays as it is.
     if any(group[0] == result.suspects[0] for group in result.groups):
         names = names[0].upper() + names[1:]
+    devices = _their_devices(result, result.beyond_chance or result.suspects)
     if not clear:
-        return f"{names} may read wrong.", f"That could be chance: {by_chance}"
+        return f"{names} may read wrong.", f"That could be chance: {by_chance} {devices}".strip()
     detail = f"So may {listed(doubtful, 5)}, but {by_chance}" if doubtful else "Noise alone would not explain that."
     if any(group[0] in result.beyond_chance for group in result.groups):
         detail = f"{detail} The readings cannot tell the sensors in brackets apart."
-    return f"{names} {'reads' if len(clear) == 1 else 'read'} wrong.", detail
+    return f"{names} {'reads' if len(clear) == 1 else 'read'} wrong.", f"{detail} {devices}".strip()
+
+
+def _their_devices(result: Estimate, suspects: Sequence[str]) -> str:
+    """A sentence that names the devices of these suspects, or nothing if none is part of a device."""
+    device_of = result.suspect_devices or {}
+    devices = list(dict.fromkeys(device_of[name] for name in suspects if name in device_of))
+    if not devices:
+        return ""
+    return f"Check the {'device' if len(devices) == 1 else 'devices'} {listed(devices, 5)}."
 
 
 def suspect_labels(result: Estimate) -> dict[str, str]:
@@ -99,6 +109,17 @@ def breakdown_verdict(breakdown: Breakdown, is_proven: bool = True) -> str:
         f"{least}{breakdown.errors_withstood + 1}/{breakdown.sensor_count} ({100 * breakdown.point:.3g}%); "
         f"least trimmed squares reaches that with h = {best_h}."
     )
+
+
+def robustness_verdict(result: Estimate) -> str:
+    """How many gross errors the fit withstands, and how many faulty devices that makes."""
+    verdict = breakdown_verdict(Breakdown(len(result.residuals), result.degree), result.degree_is_proven)
+    if result.devices_withstood is None:
+        return verdict
+    promise = "this fit is not sure to withstand even one"
+    if result.devices_withstood:
+        promise = f"this fit is sure to withstand only {counted(result.devices_withstood, 'such device')}"
+    return f"{verdict} These figures count readings. A faulty device can spoil all its readings at once, and {promise}."
 
 
 def repair_verdict(after_repair: Reliability) -> str:

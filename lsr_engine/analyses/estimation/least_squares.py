@@ -92,7 +92,7 @@ class Fit:
     @cached_property
     def largest_size(self) -> float:
         """The largest sum of absolute terms in a kept row's fitted reading. Rounding errors grow with it."""
-        sizes = abs(self.rows) @ np.abs(self.values)
+        sizes = abs(self.rows) @ np.abs(self.values) + np.abs(self.offsets)
         return float(sizes[self.kept].max())
 
     @cached_property
@@ -138,11 +138,25 @@ class Fit:
         for chunk in self._chunks(np.arange(len(self.values))):
             if chunk[0] > 0 and budget.spent:
                 return None
-            covariances = self._inverse_columns(self._kept_count + chunk)[self._kept_count :] / -WEIGHT
+            covariances = self._covariances(chunk)
             variables[chunk] = covariances[chunk, np.arange(len(chunk))]
             leverages += by_column[:, chunk].multiply(self.rows @ covariances).sum(axis=1)
         of_residuals = np.where(self.kept, 1 - leverages, 1 + leverages)
         return Spread(np.maximum(variables, 0), np.maximum(of_residuals, 0))
+
+    def variances_of(self, sums: sparse.csr_array, budget: Budget) -> Floats | None:
+        """Return the variance of each entry of ``sums @ values``. The unit and the limit on time are as in `spread`."""
+        variances = np.zeros(sums.shape[0])
+        by_column = sums.tocsc()
+        for chunk in self._chunks(np.arange(len(self.values))):
+            if chunk[0] > 0 and budget.spent:
+                return None
+            variances += by_column[:, chunk].multiply(sums @ self._covariances(chunk)).sum(axis=1)
+        return np.maximum(variances, 0)
+
+    def _covariances(self, variables: Ints) -> Floats:
+        """Return these columns of (AᵀA)⁻¹."""
+        return self._inverse_columns(self._kept_count + variables)[self._kept_count :] / -WEIGHT
 
     def _chunks(self, places: Ints) -> list[Ints]:
         """Split `places` so that each solve for their columns stays within CELLS_PER_SOLVE."""
