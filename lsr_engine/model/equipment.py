@@ -56,20 +56,25 @@ class Equipment:
         known = set(self.names)
         return [name for name in dict.fromkeys(names) if name not in known]
 
-    def check_has(self, names: Iterable[str]) -> None:
-        """Refuse the names that are not in the table."""
+    def check_has(self, names: Iterable[str], place: str = "") -> None:
+        """Refuse the names that are not in the table. `place` says where they stand."""
         unknown = self.lacks(names)
         if not unknown:
             return
         cause = f"{DEPENDS_ON} names {listed([quoted(name) for name in unknown])}"
         if not self.names:
-            raise InputError(f"{cause}, but the system has no equipment", "Give a table of equipment (--equipment).")
+            remedy = "Give a table of equipment (--equipment)."
+            if all(name.isdigit() for name in unknown):
+                remedy += f" If {DEPENDS_ON} is a variable, rename it, or put an apostrophe before its header."
+            raise InputError(f"{cause}, but the system has no equipment", remedy, place)
         remedy = "Add what is missing to that table, or correct the name."
         known = {loosely(name): name for name in self.names}
         near = [quoted(known[loosely(name)]) for name in unknown if loosely(name) in known]
         if near:
             remedy += f" Letter case and spacing count, and the table has {listed(near)}."
-        raise InputError(f"{cause}, which the table of equipment lacks", remedy)
+        if any("," in name for name in unknown):
+            remedy += f" Separate several names with '{SEPARATOR}'."
+        raise InputError(f"{cause}, which the table of equipment lacks", remedy, place)
 
     def in_order(self) -> list[int]:
         """The pieces by index, each after all those that it needs. A loop of dependence is refused."""

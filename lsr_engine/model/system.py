@@ -198,7 +198,10 @@ def unknown_equipment(system: System) -> list[str]:
 
 def check_equipment_is_known(system: System) -> None:
     """Refuse a system with `unknown_equipment`. A `System` itself allows it, since that table may be read later."""
-    system.equipment.check_has(unknown_equipment(system))
+    unknown = unknown_equipment(system)
+    if unknown:
+        first = next(row for row, needs in enumerate(system.depends_on) if unknown[0] in needs)
+        system.equipment.check_has(unknown, f"First at sensor {quoted(system.sensors[first])}")
 
 
 def notices_of(system: System) -> tuple[str, ...]:
