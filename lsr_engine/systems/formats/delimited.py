@@ -45,9 +45,9 @@ def _read_lines(lines: Iterator[str], options: ReadOptions) -> Reading:
     return table_of(split_cells(lines, options), options).reading()
 
 
-def cells_of(source: Source) -> Cells:
-    """Return the cells of a whole text."""
-    return split_cells(lines_of(source.text), source.options)
+def cells_of(source: Source, separator: str = "") -> Cells:
+    """Return the cells of a whole text. The `separator` is found, unless it is given."""
+    return split_cells(lines_of(source.text), source.options, separator)
 
 
 def _may_list_sets(text: str) -> bool:
@@ -57,7 +57,7 @@ def _may_list_sets(text: str) -> bool:
     return len(last_words) >= 2 and not any(map(looks_numeric, last_words))
 
 
-def split_cells(lines: Iterator[str], options: ReadOptions) -> Cells:
+def split_cells(lines: Iterator[str], options: ReadOptions, separator: str = "") -> Cells:
     """Return the table that these lines hold, without comments and titles."""
     sample = list(itertools.islice(lines, SAMPLE_LINES))
     # Excel lets the first line state the separator.
@@ -67,7 +67,7 @@ def split_cells(lines: Iterator[str], options: ReadOptions) -> Cells:
     elif re.match('"sensor"[,\n]', sample[0]):
         # Our own exports begin so, and their names may hold any separator.
         separator = ","
-    else:
+    elif not separator:
         separator = _separator_of_header(sample) or _separator(sample)
     _refuse_displays("".join(line[:SAMPLE_CHARACTERS].rstrip() + "\n" for line in sample))
     comments: dict[int, str] = {}
@@ -137,18 +137,27 @@ def _records(
 
 
 def _separator_of_header(sample: list[str]) -> str | None:
-    """Return the mark that sets a keyword apart in one of the first lines, if there is such a header.
+    """Return the mark that splits one of the first lines into a header with a keyword, and the last line to match.
 
     The numbers cannot decide for a table that has none, or whose cells list equipment with semicolons.
     """
-    for line in sample[:MARGIN]:
-        if _COMMENT.match(line):
-            continue
+    lines = [line for line in sample if line.strip() and not _COMMENT.match(line)]
+    for line in lines[:MARGIN]:
         for mark in SEPARATORS[:-1]:
-            titles = [title.strip('" \t\n') for title in line.split(mark)] if mark in line else []
-            if any(is_keyword(title) or title.lower() == EQUIPMENT_HEADER for title in titles if title[:1].isalpha()):
+            titles = _split(line, mark) if mark in line else []
+            words = (title.strip() for title in titles if title[:1].isalpha())
+            has_keyword = any(is_keyword(word) or word.lower() == EQUIPMENT_HEADER for word in words)
+            if has_keyword and len(_split(lines[-1], mark)) == len(titles):
                 return mark
     return None
+
+
+def _split(line: str, separator: str) -> list[str]:
+    """Return the cells of one line, or none if it cannot be split."""
+    try:
+        return next(_records([line], separator))[1]
+    except InputError:
+        return []
 
 
 def _separator(sample: list[str]) -> str:

@@ -4,8 +4,17 @@ import re
 from collections.abc import Sequence
 
 from lsr_engine.model.phrases import quoted
-from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, CONSTRAINT, DEPENDS_ON, DEVICE
+from lsr_engine.model.sensors import (
+    COMMON_CAUSE_GROUP,
+    CONSTRAINT,
+    DEPENDENCE_COLUMNS,
+    DEPENDS_ON,
+    DEVICE,
+    attribute_named,
+)
+from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.dependence_columns import Dependence, is_blank
+from lsr_engine.systems.formats.headers import unescaped
 from lsr_engine.systems.formats.numbers import looks_numeric, parse_number
 
 # What each column does, to complete "If it ...".
@@ -25,6 +34,10 @@ _SIMILAR = {
     CONSTRAINT: re.compile(r"(is)?(constraints?|constrained|contraints?)"),
     COMMON_CAUSE_GROUP: re.compile(r"(common(cause|mode)|ccf|ccg|ccgroup|betagroup)\w*"),
 }
+# Those of them that a variable would hardly have.
+_NO_VARIABLE = re.compile(
+    r"(device|depend|equipment|(is.?)?constrain|common|ccf)\D*|\D+[ _-](id|no|nr)\.?", re.IGNORECASE
+)
 
 
 def holds_coefficients(name: str, cells: Sequence[str]) -> bool:
@@ -48,21 +61,53 @@ def holds_coefficients(name: str, cells: Sequence[str]) -> bool:
     return not all(number is not None and number >= 0 and number.is_integer() for number in numbers)
 
 
-def read_as_variable(name: str, title: str) -> str:
-    """Return the notice for a column that `holds_coefficients`."""
-    remedy = "write yes or no" if name == CONSTRAINT else "begin each name with a letter"
-    return f"Read the column {quoted(title)} as a variable, because of its numbers. If it {_PURPOSES[name]}, {remedy}."
+def without_variables(body: Cells, header: list[str], columns: dict[str, int]) -> tuple[dict[str, int], list[str]]:
+    """Return the `columns` without those that hold a variable named "device" or the like.
+
+    Numbers under such a header leave a doubt, so the notices say how each such column was read.
+    """
+    kept = dict(columns)
+    notices = []
+    for name, column in columns.items():
+        if name not in DEPENDENCE_COLUMNS:
+            continue
+        cells = body.column(column)
+        title = quoted(header[column])
+        if holds_coefficients(name, cells):
+            del kept[name]
+            remedy = "write yes or no" if name == CONSTRAINT else "begin each name with a letter"
+            notices.append(
+                f"Read the column {title} as a variable, because of its numbers. If it {_PURPOSES[name]}, {remedy}."
+            )
+        elif _are_mostly_numbers(cells) and not (name == CONSTRAINT and body.has_booleans):
+            notices.append(
+                f"The column {title} holds numbers, and is read as the one that {_PURPOSES[name]}. If it is a "
+                "variable, rename it, or put an apostrophe before its header (in Excel, type two)."
+            )
+    return kept, notices
 
 
-def number_doubts(name: str, title: str, cells: Sequence[str]) -> list[str]:
-    """Return a notice if a column is read by its header, although it mostly holds numbers."""
-    filled = [cell for cell in cells if not is_blank(cell)]
-    if 2 * sum(map(looks_numeric, filled)) <= len(filled):
-        return []
-    return [
-        f"The column {quoted(title)} holds numbers, and is read as the one that {_PURPOSES[name]}. If it is a "
-        "variable, rename it, or put an apostrophe before its header (in Excel, type two)."
-    ]
+def text_notice(title: str) -> str:
+    """Return the notice for a column of text that is left out, with the hint on its header if there is one."""
+    return f"Left out the column {quoted(title)}, which holds text. {header_hint(title)}".strip()
+
+
+def variable_hints(body: Cells, header: list[str], columns: list[int], describes_only: bool) -> list[str]:
+    """Return a notice for each of these columns of numbers that may be meant as one on failing together.
+
+    A table that `describes_only` has no variables. In any other, "supply" or "head" is an ordinary name for one.
+    """
+    hints = []
+    for column in columns:
+        title = header[column]
+        name = _meant_by(title)
+        if name is None or attribute_named(unescaped(title)):
+            continue
+        if describes_only:
+            hints.append(f"The column {quoted(title)} is not used. {header_hint(title)}")
+        elif _NO_VARIABLE.fullmatch(title) and not holds_coefficients(name, body.column(column)):
+            hints.append(f"Read the column {quoted(title)} as a variable. {header_hint(title)}")
+    return hints
 
 
 def header_hint(title: str) -> str:
@@ -71,11 +116,8 @@ def header_hint(title: str) -> str:
     >>> header_hint("Device ID")
     "If it names each row's device, head it 'device'."
     """
-    letters = re.sub(r"[\W\d_]+", "", title.lower())
-    for name, similar in _SIMILAR.items():
-        if similar.fullmatch(letters):
-            return f"If it {_PURPOSES[name]}, head it {quoted(name)}."
-    return ""
+    name = _meant_by(title)
+    return f"If it {_PURPOSES[name]}, head it {quoted(name)}." if name else ""
 
 
 def merged_cell_doubts(dependence: Dependence) -> list[str]:
@@ -92,3 +134,13 @@ def merged_cell_doubts(dependence: Dependence) -> list[str]:
         f"The device {quoted(devices[above_empty[0]])} has only one row, like every other. If the rows below a "
         "device's name belong to it, as with merged cells, write the name on each of them."
     ]
+
+
+def _meant_by(title: str) -> str | None:
+    letters = re.sub(r"[\W\d_]+", "", title.lower())
+    return next((name for name, similar in _SIMILAR.items() if similar.fullmatch(letters)), None)
+
+
+def _are_mostly_numbers(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if not is_blank(cell)]
+    return 2 * sum(map(looks_numeric, filled)) > len(filled)

@@ -77,8 +77,5 @@ def _check_needs_are_listed(
     """Refuse the first cell of depends_on that names equipment which is not `listed`."""
     unknown = set(listed.lacks(name for needs in depends_on for name in needs))
     for row, needs in zip(body.rows, depends_on, strict=True):
-        try:
-            if unknown.intersection(needs):
-                listed.check_has(needs)
-        except InputError as error:
-            raise error.within(body.cell_place(row, column, header[column])) from None
+        if unknown.intersection(needs):
+            listed.check_has(needs, body.cell_place(row, column, header[column]))

@@ -1,6 +1,7 @@
 """A system's equipment from a table of its own: a file or a DataFrame."""
 
 import os
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,9 @@ from lsr_engine.systems.formats.files import format_of, source_of
 from lsr_engine.systems.formats.frames import is_frame, named_cells
 from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER
 from lsr_engine.systems.formats.text import file_content
+
+# The start of a list that has nothing but names, and must not be split at their spaces.
+_ONLY_NAMES = re.compile(rf'"?{EQUIPMENT_HEADER}"?\n(?!\s*"?{EQUIPMENT_HEADER}"?\s*[,;|\t])')
 
 
 def with_equipment(system: System, source: Any) -> System:
@@ -38,7 +42,8 @@ def read_equipment(content: bytes, file_name: str) -> tuple[Equipment, tuple[str
         source = source_of(content, file_name)
         file_format = format_of(source)
         if file_format is delimited.TABLE:
-            equipment, notices = equipment_in(delimited.cells_of(source))
+            separator = "," if _ONLY_NAMES.match(source.opening) else ""
+            equipment, notices = equipment_in(delimited.cells_of(source, separator))
             return equipment, (*source.encoding_notices, *notices)
         if file_format.is_table:
             return excel.equipment_of(source)

@@ -11,17 +11,17 @@ from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import CONSTRAINT, DEPENDENCE_COLUMNS, DEVICE, STATION, attribute_named
+from lsr_engine.model.sensors import DEPENDENCE_COLUMNS, STATION, attribute_named
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.column_doubts import column_doubts, sum_doubts
 from lsr_engine.systems.formats.dependence_columns import Dependence, read_dependence
 from lsr_engine.systems.formats.dependence_doubts import (
     header_hint,
-    holds_coefficients,
     merged_cell_doubts,
-    number_doubts,
-    read_as_variable,
+    text_notice,
+    variable_hints,
+    without_variables,
 )
 from lsr_engine.systems.formats.formulas import NEVER_COMPUTED
 from lsr_engine.systems.formats.headers import is_keyword, unescaped
@@ -120,7 +120,7 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
     columns = attribute_columns(header, label_columns, top_place)
     about_numbers: list[str] = []
     if not describes_only:
-        columns, about_numbers = _without_variables(body, header, columns)
+        columns, about_numbers = without_variables(body, header, columns)
     variable_columns, skipped = _variable_columns(body, header, taken={*label_columns, *columns.values()})
     check_size(len(body.rows), len(variable_columns))
     if not variable_columns and not any(map(is_keyword, header)):
@@ -137,11 +137,12 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
 
     may_hold_names = not sensors and options.name_column is None and not layout.doubts_first_column
     doubts = (*column_doubts(matrix, variables, may_hold_names), *sum_doubts(sensors, variables))
-    left_out = [
-        f"Left out the column {quoted(title)}, which holds text." for title in skipped if not header_hint(title)
-    ]
-    numbered = [column for column in variable_columns if describes_only or _may_number_devices(body, header, column)]
-    hints = (*_header_hints(skipped, [header[column] for column in numbered]), *merged_cell_doubts(dependence))
+    left_out = [text_notice(title) for title in skipped if not header_hint(title)]
+    hints = (
+        *(text_notice(title) for title in skipped if header_hint(title)),
+        *variable_hints(body, header, variable_columns, describes_only),
+        *merged_cell_doubts(dependence),
+    )
     return Table(
         matrix,
         sensors,
@@ -154,37 +155,6 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
         understood=_understood(cells, layout),
         body=body,
     )
-
-
-def _without_variables(body: Cells, header: list[str], columns: dict[str, int]) -> tuple[dict[str, int], list[str]]:
-    """Return the `columns` without those that hold a variable named "device" or the like, and notices of the doubt."""
-    kept = dict(columns)
-    notices = []
-    for name, column in columns.items():
-        if name not in DEPENDENCE_COLUMNS:
-            continue
-        cells = body.column(column)
-        if holds_coefficients(name, cells):
-            del kept[name]
-            notices.append(read_as_variable(name, header[column]))
-        elif not (name == CONSTRAINT and body.has_booleans):
-            notices += number_doubts(name, header[column], cells)
-    return kept, notices
-
-
-def _may_number_devices(body: Cells, header: list[str], column: int) -> bool:
-    """Whether a variable is headed like "device_id", and has numbers that could be names."""
-    title = header[column]
-    if attribute_named(title) or not title.lower().startswith(DEVICE) or title[-1].isdigit():
-        return False
-    return not holds_coefficients(DEVICE, body.column(column))
-
-
-def _header_hints(skipped: list[str], numeric: list[str]) -> list[str]:
-    """Return a notice for each `skipped` or `numeric` column whose title may be meant as "device" or the like."""
-    causes = {title: f"Left out the column {quoted(title)}, which holds text." for title in skipped}
-    causes |= {title: f"The column {quoted(title)} does not describe the sensors." for title in numeric}
-    return [f"{cause} {header_hint(title)}" for title, cause in causes.items() if header_hint(title)]
 
 
 def _understood(cells: Cells, layout: Layout) -> tuple[str, str]:
