@@ -1,21 +1,24 @@
 """Minimal cut sets as a fault tree in the Open-PSA Model Exchange Format."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from xml.etree import ElementTree as xml
 
+from lsr_engine.model.components import Components
 
-def fault_tree(cuts: Sequence[Sequence[str]], failure_probabilities: Mapping[str, float], is_complete: bool) -> bytes:
-    """Return the XML of a tree whose top event is an OR over the cuts, each an AND over its sensors' failures.
 
-    The format restricts names, so each event is numbered and has its sensor's name as its label.
+def fault_tree(cuts: Sequence[Sequence[str]], components: Components, is_complete: bool) -> bytes:
+    """Return the XML of a tree whose top event is an OR over the cuts, each an AND over its components' failures.
+
+    The format restricts names, so each event goes by its kind and a number, and has its own name as its label.
     """
     used = {name for cut in cuts for name in cut}
-    ids = {name: f"sensor-{number}" for number, name in enumerate(failure_probabilities, 1) if name in used}
+    ids = {name: _identifier(components, index) for index, name in enumerate(components.names) if name in used}
+    failure_probabilities = dict(zip(components.names, components.chances.q, strict=True))
     model = xml.Element("opsa-mef")
     tree = xml.SubElement(model, "define-fault-tree", name="system")
     top = xml.SubElement(tree, "define-gate", name="system-fails")
     note = "" if is_complete else " The list of cuts is partial, so this understates the probability."
-    xml.SubElement(top, "label").text = f"Every sensor of some cut has failed.{note}"
+    xml.SubElement(top, "label").text = f"Every {components.noun} of some cut has failed.{note}"
     # A connective needs two arguments or more.
     any_cut = xml.SubElement(top, "or") if len(cuts) > 1 else top
     for number, cut in enumerate(cuts, 1):
@@ -33,3 +36,9 @@ def fault_tree(cuts: Sequence[Sequence[str]], failure_probabilities: Mapping[str
         xml.SubElement(event, "float", value=repr(float(failure_probabilities[name])))
     xml.indent(model, " ")
     return xml.tostring(model, "utf-8", xml_declaration=True) + b"\n"
+
+
+def _identifier(components: Components, index: int) -> str:
+    """Return a name such as "sensor-3", "equipment-14" or "common-cause-17"."""
+    kind = "sensor" if components.noun == "sensor" else components.kind_of(index)
+    return f"{kind.replace(' ', '-')}-{index + 1}"

@@ -4,15 +4,16 @@ import csv
 import io
 from collections.abc import Callable
 
+from lsr_engine.model.components import Components, components_of
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.set_results import MinimalSets
-from lsr_engine.model.system import System, chances_of
+from lsr_engine.model.system import System
 from lsr_engine.systems.formats.fault_tree import fault_tree
 from lsr_engine.systems.formats.headers import escaped
 from lsr_engine.systems.formats.set_notation import sets_text
 
-_SetWriter = Callable[[MinimalSets, System], bytes]
+_SetWriter = Callable[[MinimalSets, Components], bytes]
 
 
 def check_name(file_name: str, kind: str) -> None:
@@ -25,7 +26,7 @@ def sets_bytes(result: MinimalSets, system: System, file_name: str) -> bytes:
     write = _writer_for(file_name, result.kind)
     if not result.sets:
         raise InputError("no set was found, so there is nothing to write", "Allow larger sets, or more time.")
-    return write(result, system)
+    return write(result, components_of(system))
 
 
 def _writer_for(file_name: str, kind: str) -> _SetWriter:
@@ -36,24 +37,29 @@ def _writer_for(file_name: str, kind: str) -> _SetWriter:
     raise InputError(f"{quoted(file_name)} names no format for {kind}", f"End it with one of: {', '.join(writers)}.")
 
 
-def _as_table(result: MinimalSets, system: System) -> bytes:
+def _as_table(result: MinimalSets, components: Components) -> bytes:
     text = io.StringIO()
     width = max(map(len, result.sets))
     writer = csv.writer(text)
-    writer.writerow(["probability", "size", *(f"sensor {number + 1}" for number in range(width))])
+    writer.writerow(["probability", "size", *(f"{components.noun} {number + 1}" for number in range(width))])
     for names, probability in zip(result.sets, result.probabilities, strict=True):
         padding = [""] * (width - len(names))
         writer.writerow([f"{probability:.12g}", len(names), *map(escaped, names), *padding])
     return text.getvalue().encode("utf-8-sig")
 
 
-def _as_list(result: MinimalSets, system: System) -> bytes:
-    comment = "" if result.complete else "# This list is partial.\n"
-    return (comment + sets_text(result.sets)).encode()
+def _as_list(result: MinimalSets, components: Components) -> bytes:
+    comments = [] if result.complete else ["This list is partial."]
+    equipment = components.names[components.device_count : components.part_count]
+    events = components.names[components.part_count :]
+    for kind, names in (("Equipment", equipment), ("Common-cause events", events)):
+        if names:
+            comments.append(f"{kind}: {', '.join(names)}")
+    return ("".join(f"# {comment}\n" for comment in comments) + sets_text(result.sets)).encode()
 
 
-def _as_fault_tree(result: MinimalSets, system: System) -> bytes:
-    return fault_tree(result.sets, dict(zip(system.sensors, chances_of(system).q, strict=True)), result.complete)
+def _as_fault_tree(result: MinimalSets, components: Components) -> bytes:
+    return fault_tree(result.sets, components, result.complete)
 
 
 # For each kind of sets, the writers by ending.
