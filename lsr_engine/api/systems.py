@@ -1,6 +1,7 @@
 """Load and save systems."""
 
 import os
+import warnings
 from dataclasses import replace
 from typing import Any, TypedDict, Unpack
 
@@ -9,7 +10,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import FAILURE, WORKING
 from lsr_engine.model.system import System, check_equipment_is_known, transposed, with_probability
 from lsr_engine.systems.formats.equipment_table import with_equipment
-from lsr_engine.systems.formats.export import file_bytes
+from lsr_engine.systems.formats.export import file_bytes, loss_warnings
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.systems.formats.frames import frame_table, is_frame, read_frame
 from lsr_engine.systems.formats.reading import SAMPLE_PREFIX, ReadOptions
@@ -130,8 +131,8 @@ def load_system(
 def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[SystemOptions]) -> None:
     """Write a system to a file.
 
-    A project keeps the whole system. CSV and Excel keep the matrix, the names and the attributes. Matrix Market keeps
-    only the matrix.
+    A project keeps the whole system. CSV and Excel keep the matrix, the names, the attributes, the devices and the
+    constraints, and Excel the equipment too. Matrix Market keeps only the matrix.
 
     Parameters
     ----------
@@ -153,6 +154,11 @@ def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[Sys
     InputError
         If the format cannot hold the system, or the file cannot be written.
 
+    Warns
+    -----
+    UserWarning
+        If the format leaves out the system's devices, constraints, equipment or common cause.
+
     Examples
     --------
     >>> import pathlib, tempfile
@@ -162,7 +168,11 @@ def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[Sys
     ...     load_system(path).k
     2
     """
-    write_file(path, file_bytes(load_system(source, **options), os.path.basename(path)))
+    system = load_system(source, **options)
+    file_name = os.path.basename(path)
+    write_file(path, file_bytes(system, file_name))
+    for loss in loss_warnings(system, file_name):
+        warnings.warn(loss, stacklevel=2)
 
 
 def _with_sensors(system: System, source: Any) -> System:

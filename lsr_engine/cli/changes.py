@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lsr_engine import api
+from lsr_engine.cli.files import save
 from lsr_engine.cli.options import Json, Seed, TimeLimit, number, on_a_system, whole_number
 from lsr_engine.cli.terminal import show, watched
 from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
@@ -68,4 +69,4 @@ def improve_command(
     goal = next(name for name, value in goals.items() if value is not None)
     show(result, as_json, goal=goal, removes=remove)
     if output:
-        api.save_system(result.system, output)
+        save(result.system, output)

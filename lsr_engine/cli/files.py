@@ -1,5 +1,6 @@
 """Reports, exports and samples."""
 
+import warnings
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -41,9 +42,20 @@ def export_command(
     ],
 ) -> None:
     """Save the system as a project, or in another format."""
-    api.save_system(system, output)
-    for notice in system.notices:
+    from lsr_engine.model.system import notices_of
+
+    save(system, output)
+    for notice in notices_of(system):
         typer.echo(f"Warning: {notice}", err=True)
+
+
+def save(system: "System", path: str) -> None:
+    """Write the system to a file, and say what its format leaves out."""
+    with warnings.catch_warnings(record=True) as losses:
+        warnings.simplefilter("always", UserWarning)
+        api.save_system(system, path)
+    for loss in losses:
+        typer.echo(f"Warning: {loss.message}", err=True)
 
 
 def samples_command() -> None:

@@ -4,12 +4,20 @@ import gzip
 
 from lsr_engine.model import limits
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import quoted
+from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats import registry
 from lsr_engine.systems.formats.file_format import Writer
 
 GZIP_LEVEL = 6
+# How a sentence names each field that a `Writer` may lose.
+_LOSSES = {
+    "devices": "the devices",
+    "constraints": "which rows are constraints",
+    "equipment": "the table of equipment",
+    "common_cause_groups": "the common-cause groups",
+    "beta": "the common-cause factor β",
+}
 
 
 def file_bytes(system: System, file_name: str) -> bytes:
@@ -41,6 +49,13 @@ def check_fits(system: System, ending: str) -> None:
         )
     if writer.check_limits:
         writer.check_limits(system)
+
+
+def loss_warnings(system: System, ending: str) -> list[str]:
+    """Return a warning if a file with this ending would lose some of what says how the sensors fail together."""
+    writer = writer_for(ending)
+    lost = [_LOSSES[name] for name in writer.loses if getattr(system, name)]
+    return [f"The {writer.name} file leaves out {listed(lost)}. A project file keeps everything."] if lost else []
 
 
 def needs_packing(system: System, ending: str) -> bool:

@@ -106,6 +106,8 @@ class Writer:
     check_limits: Callable[[System], None] | None = None
     # It can hold a system that is defined by its cut or path sets.
     holds_sets: bool = False
+    # The fields of `System` on failing together that it loses, such as "beta". The user is told of these.
+    loses: tuple[str, ...] = ()
 
 
 def refused(name: str, recognises: Callable[[Source], bool], cause: str, remedy: str) -> Format:
@@ -131,4 +133,10 @@ def estimated_bytes(system: System, bytes_per_label: int = 0) -> int:
     """
     bytes_per_number = 32
     bytes_per_sensor = 300
-    return (bytes_per_number + bytes_per_label) * system.matrix.nnz + bytes_per_sensor * len(system.sensors)
+    bytes_per_key = 30
+    needs = [name for names in system.depends_on for name in names]
+    label_bytes = sum(
+        len(label.encode()) + bytes_per_key for label in (*system.devices, *system.common_cause_groups, *needs)
+    )
+    row_bytes = bytes_per_sensor * (len(system.sensors) + len(system.equipment))
+    return (bytes_per_number + bytes_per_label) * system.matrix.nnz + row_bytes + label_bytes

@@ -3,16 +3,27 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 
+from lsr_engine.model.arrays import Floats
 from lsr_engine.model.blueprint import Blueprint
+from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import MAX_NONZEROS, MAX_SENSORS, check_size
 from lsr_engine.model.phrases import quoted
-from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES
+from lsr_engine.model.sensors import (
+    COMMON_CAUSE_GROUP,
+    COMPONENT_ATTRIBUTES,
+    CONSTRAINT,
+    DEPENDS_ON,
+    DEVICE,
+    NUMERIC_ATTRIBUTES,
+    STATION,
+)
 from lsr_engine.model.set_family import SetFamily
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.file_format import (
@@ -26,16 +37,16 @@ from lsr_engine.systems.formats.reading import Reading
 from lsr_engine.systems.formats.set_files import system_of_sets
 
 if TYPE_CHECKING:
-    from lsr_engine.systems.formats.project_schema import Project
+    from lsr_engine.systems.formats.project_schema import Part, Project
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # An upper bound on a sensor's keys beside its coefficients.
 OTHER_KEYS_PER_SENSOR = 20
 RESTORE = "Correct it, or save the project again from LSR."
 
 
 def project_text(system: System) -> str:
-    """Return the project file of a system. It has a line for each sensor, and for each row of a builder's tables."""
+    """Return the project file of a system. Each sensor, piece of equipment and row of a builder has a line."""
     fields: dict[str, Any] = {
         "format": "lsr-project",
         "format_version": FORMAT_VERSION,
@@ -43,10 +54,13 @@ def project_text(system: System) -> str:
         "k": system.k,
         "tolerance": None if system.tolerance is None else float(system.tolerance),
         "observable_part": bool(system.observable_part),
+        "beta": system.beta,
         "notices": system.notices,
         "variables": system.variables,
         "sensors": [_sensor_fields(system, index) for index in range(len(system.sensors))],
     }
+    if system.equipment:
+        fields["equipment"] = [_equipment_fields(system.equipment, piece) for piece in range(len(system.equipment))]
     if system.sets:
         fields[system.sets.kind] = [[system.sensors[sensor] for sensor in members] for members in system.sets.sets]
     if system.precedence:
@@ -70,12 +84,11 @@ def read_project(text: str) -> System:
     project = validated(fields, RESTORE)
     sensors = project.sensors
     blueprint = project.blueprint
-    columns = {name: [getattr(sensor, name) for sensor in sensors] for name in NUMERIC_ATTRIBUTES}
     return System(
         _matrix(project),
         sensors=tuple(sensor.name for sensor in sensors),
         variables=tuple(project.variables),
-        attributes={name: np.array(values, dtype=float) for name, values in columns.items()},
+        attributes=_attributes(sensors, NUMERIC_ATTRIBUTES),
         stations=tuple(sensor.station for sensor in sensors),
         k=project.k,
         tolerance=project.tolerance,
@@ -85,22 +98,52 @@ def read_project(text: str) -> System:
         blueprint=Blueprint(blueprint.kind, blueprint.settings, blueprint.tables) if blueprint else None,
         sets=_sets(project),
         precedence=tuple(project.precedence),
+        devices=tuple(sensor.device for sensor in sensors),
+        depends_on=tuple(tuple(sensor.depends_on) for sensor in sensors),
+        constraints=tuple(sensor.constraint for sensor in sensors),
+        common_cause_groups=tuple(sensor.common_cause_group for sensor in sensors),
+        equipment=Equipment(
+            names=tuple(piece.name for piece in project.equipment),
+            attributes=_attributes(project.equipment, COMPONENT_ATTRIBUTES),
+            depends_on=tuple(tuple(piece.depends_on) for piece in project.equipment),
+        ),
+        beta=project.beta,
     )
+
+
+def _attributes(parts: Sequence["Part"], names: Sequence[str]) -> dict[str, Floats]:
+    """Return a column for each of these attributes, with NaN where a sensor or a piece of equipment has no value."""
+    return {name: np.array([getattr(part, name) for part in parts], dtype=float) for name in names}
 
 
 def _sensor_fields(system: System, index: int) -> dict[str, Any]:
     """Return one sensor's entry, without the attributes that it lacks."""
     fields: dict[str, Any] = {"name": system.sensors[index]}
-    if system.stations and system.stations[index]:
-        fields["station"] = system.stations[index]
-    for name, values in system.attributes.items():
-        if not np.isnan(values[index]):
-            fields[name] = float(values[index])
+    columns: dict[str, Sequence[Any]] = {
+        STATION: system.stations,
+        DEVICE: system.devices,
+        DEPENDS_ON: system.depends_on,
+        CONSTRAINT: system.constraints,
+        COMMON_CAUSE_GROUP: system.common_cause_groups,
+    }
+    fields |= {name: column[index] for name, column in columns.items() if column and column[index]}
+    fields |= _given_values(system.attributes, index)
     matrix = system.matrix
     entries = slice(matrix.indptr[index], matrix.indptr[index + 1])
     variables = [system.variables[column] for column in matrix.indices[entries]]
     fields["coefficients"] = dict(zip(variables, matrix.data[entries].tolist(), strict=True))
     return fields
+
+
+def _equipment_fields(equipment: Equipment, piece: int) -> dict[str, Any]:
+    fields: dict[str, Any] = {"name": equipment.names[piece]}
+    if equipment.depends_on[piece]:
+        fields[DEPENDS_ON] = equipment.depends_on[piece]
+    return fields | _given_values(equipment.attributes, piece)
+
+
+def _given_values(attributes: Mapping[str, Floats], index: int) -> dict[str, float]:
+    return {name: float(values[index]) for name, values in attributes.items() if not np.isnan(values[index])}
 
 
 def _laid_out(value: Any, indent: str) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, StrictBool, StrictFloat, ValidationError
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
@@ -16,9 +16,11 @@ class _Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class _Sensor(_Strict):
+class Part(_Strict):
+    """A piece of equipment, and what a sensor has in common with one."""
+
     name: str
-    station: str = ""
+    depends_on: list[str] = []
     working_probability: float | None = None
     failure_probability: float | None = None
     failure_rate: float | None = None
@@ -26,6 +28,13 @@ class _Sensor(_Strict):
     weibull_scale: float | None = None
     test_cost: float | None = None
     install_cost: float | None = None
+
+
+class _Sensor(Part):
+    station: str = ""
+    device: str = ""
+    constraint: StrictBool = False
+    common_cause_group: str = ""
     reading: float | None = None
     coefficients: dict[str, float]
 
@@ -43,9 +52,11 @@ class Project(_Strict):
     k: int | None = None
     tolerance: float | None = None
     observable_part: bool = False
+    beta: StrictFloat | None = None
     notices: list[str] = []
     variables: list[str]
     sensors: list[_Sensor]
+    equipment: list[Part] = []
     cuts: list[list[str]] | None = None
     paths: list[list[str]] | None = None
     precedence: list[tuple[str, str]] = []

@@ -171,10 +171,11 @@ def _check_excel_width(system: System) -> None:
 CSV_WRITER = Writer(
     ending=".csv",
     name="CSV",
-    holds="The same table, as text.",
+    holds="The table of the sensors, as text.",
     write=_csv,
     most_bytes=_most_csv_bytes,
     check_limits=_check_csv_size,
+    loses=("equipment", "beta"),
 )
 XLSX_WRITER = Writer(
     ending=".xlsx",
@@ -183,4 +184,5 @@ XLSX_WRITER = Writer(
     write=_excel,
     most_bytes=None,
     check_limits=_check_excel_width,
+    loses=("beta",),
 )

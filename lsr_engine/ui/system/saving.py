@@ -9,7 +9,7 @@ import streamlit as st
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats import project
-from lsr_engine.systems.formats.export import check_fits, file_bytes, needs_packing
+from lsr_engine.systems.formats.export import check_fits, file_bytes, loss_warnings, needs_packing
 from lsr_engine.systems.formats.registry import WRITERS
 from lsr_engine.systems.formats.table_export import XLSX_WRITER
 from lsr_engine.ui import downloads, prose
@@ -52,6 +52,7 @@ def _download(system: System, ending: str, label: str, is_primary: bool = False)
     except InputError as error:
         prose.warnings([str(error)])
         return
+    prose.warnings(loss_warnings(system, ending))
     name = (
         (re.sub(r"\W+", "-", system.title).strip("-")[:80] or "system") + ending + ".gz" * needs_packing(system, ending)
     )

@@ -10,21 +10,28 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import lsr_engine as lsr
-from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES
+from lsr_engine.model.equipment import Equipment
+from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, FAILURE, NUMERIC_ATTRIBUTES
 from lsr_engine.model.system import fingerprint
+from lsr_engine.server.store import AUTOSAVE, Store
 from lsr_engine.systems.builders.registry import build
-from lsr_engine.systems.formats.export import file_bytes
+from lsr_engine.systems.formats.equipment_table import with_equipment_file
+from lsr_engine.systems.formats.export import file_bytes, loss_warnings
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.systems.formats.project import FORMAT_VERSION
 from lsr_engine.systems.formats.samples import samples
+from lsr_engine.systems.formats.table_export import equipment_csv
 from tests.cli.test_cli import run, run_json
 from tests.conftest import ROOT
 from tests.support.tolerance import approx
 
+SAVED = ROOT / "tests" / "saved"
 AWKWARD = [
     "=A1", "'=A1", "-1", "+", "@x", "007", "1e5", "# a", "% b", "a;b;c", 'say "a, b"',
     "sensor", "Station", "'name", "test cost", "TRUE", "#N/A", "nan", "<b>x*y*z</b>", "温度", "sep=;",
     "[1 2]", "A = [1]", "id", "mpc.bus = [", "{}",
+    "device", "Depends on", "constraint", "'common_cause_group", "equipment", "1.0", "'1", "0", "1", "-",
+    "none", "#REF!",
 ]  # fmt: skip
 names = st.sampled_from(AWKWARD) | st.text("ab1 '\",;=|[#.", min_size=1, max_size=5).map(str.strip).filter(bool)
 values = st.just(0.0) | st.sampled_from([1.125, 1.25, 1e-300, 1 / 3]) | st.floats(allow_nan=False, allow_infinity=False)
@@ -55,6 +62,38 @@ def any_system(draw):
     )
 
 
+@st.composite
+def any_dependent_system(draw):
+    """A system with any of the fields on failing together, and awkward names in them."""
+    system = draw(any_system())
+    free_names = draw(st.lists(names.filter(lambda name: name not in system.sensors), max_size=6, unique=True))
+    pieces = [name for name in free_names[::2] if ";" not in name]
+
+    def some_of(choices):
+        return tuple(piece for piece in choices if draw(st.booleans()))
+
+    constraints = (False, *(draw(st.integers(0, 4)) == 0 for _ in system.sensors[1:]))
+    devices = ["" if is_known else draw(st.sampled_from(["", *free_names[1::2]])) for is_known in constraints]
+    # Only the first row of a device gets values, so that no two disagree.
+    is_first = [not device or device not in devices[:row] for row, device in enumerate(devices)]
+    has_values = np.array(is_first) & ~np.array(constraints)
+    return replace(
+        system,
+        k=None,
+        attributes={name: np.where(has_values, column, np.nan) for name, column in system.attributes.items()},
+        devices=tuple(devices),
+        constraints=constraints,
+        depends_on=tuple(some_of(pieces) if is_given else () for is_given in has_values),
+        common_cause_groups=tuple(draw(st.just("") | names) if is_given else "" for is_given in has_values),
+        equipment=Equipment(
+            tuple(pieces),
+            {name: [draw(st.just(np.nan) | st.floats(0, 1)) for _ in pieces] for name in (FAILURE, "test_cost")},
+            tuple(some_of(pieces[:number]) for number in range(len(pieces))),
+        ),
+        beta=draw(st.none() | st.floats(0, 1)),
+    )
+
+
 def reopened(system, file_name):
     return read_system(file_bytes(system, file_name), file_name)
 
@@ -76,6 +115,36 @@ def test_a_table_keeps_every_name_and_digit(file_name, system):
     assert (back.sensors, back.variables, back.stations) == (system.sensors, system.variables, system.stations)
     np.testing.assert_array_equal(back.matrix.toarray(), system.matrix.toarray())
     np.testing.assert_equal(back.attributes, system.attributes)
+
+
+@settings(max_examples=30)
+@given(any_dependent_system())
+def test_each_format_keeps_what_it_says_of_failing_together(system):
+    assert_identical(reopened(system, "a.lsr.json"), system)
+    assert not loss_warnings(system, "a.lsr.json")
+
+    def as_table(read):
+        return replace(read, notices=(), tolerance=None, observable_part=False, beta=None)
+
+    assert fingerprint(as_table(reopened(system, "a.xlsx"))) == fingerprint(as_table(system))
+    both_files = with_equipment_file(reopened(system, "a.csv"), equipment_csv(system.equipment), "b.csv")
+    assert fingerprint(as_table(both_files)) == fingerprint(as_table(system))
+
+
+@pytest.mark.parametrize(
+    ("name", "lost"),
+    [
+        ("a.xlsx", "the common-cause factor β"),
+        ("a.csv.gz", "the table of equipment and the common-cause factor β"),
+        ("a.mtx", "the devices, the table of equipment, the common-cause groups and the common-cause factor β"),
+    ],
+)
+def test_what_a_format_loses_is_said(name, lost, tmp_path):
+    source = SAVED / "version-2.lsr.json"
+    with pytest.warns(UserWarning, match=f"leaves out {lost}[.]"):
+        lsr.save_system(source, tmp_path / name)
+    assert f"leaves out {lost}." in run("export", source, "-o", tmp_path / name).stderr
+    assert not run("export", "sample:by-hand", "-o", tmp_path / name).stderr
 
 
 @settings(max_examples=50)
@@ -108,7 +177,7 @@ def test_samples_and_built_systems_reopen_with_what_they_were_built_from(system)
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_saved_file_of_each_version_opens_whole(version):
-    system = lsr.load_system(ROOT / "tests" / "saved" / f"version-{version}.lsr.json")
+    system = lsr.load_system(SAVED / f"version-{version}.lsr.json")
     assert (system.title, system.k, system.tolerance, system.observable_part) == ("Tür", 3, 1e-7, True)
     assert (system.sensors, system.variables) == (("=M1 x", "=M1 z", "M2 z"), ("P1 x", "P1 z", "P2 z"))
     assert system.matrix.toarray().tolist() == [[1, 0.5, -0.5], [0, 0.75, 0.25], [0, 0, 1]]
@@ -120,10 +189,52 @@ def test_a_saved_file_of_each_version_opens_whole(version):
     assert not (build(system.blueprint).matrix != system.matrix).nnz
 
 
+def test_saved_files_of_version_2_say_how_sensors_fail_together():
+    system = lsr.load_system(SAVED / "version-2.lsr.json")
+    assert (system.devices, system.common_cause_groups, system.beta) == (("=M1", "=M1", ""), ("optical",) * 3, 0.05)
+    assert system.depends_on == (("hub", "supply"), ("hub", "supply"), ())
+    assert (system.equipment.names, system.equipment.depends_on) == (("hub", "supply"), (("supply",), ()))
+    given = {name: np.nansum(column) for name, column in system.equipment.attributes.items()}
+    assert given == dict(zip(COMPONENT_ATTRIBUTES, [0.999, 0.001, 1e-6, 2, 5e4, 5, 80], strict=True))
+    assert lsr.load_system(SAVED / "version-2-constraint.lsr.json").constraints == (False, False, True)
+
+
+@pytest.mark.parametrize("file_name", ["a.lsr.json", "a.csv", "a.xlsx"])
+def test_a_variable_of_version_1_with_the_name_of_a_column_stays_a_variable(file_name):
+    saved = lsr.load_system(SAVED / "version-1-names.lsr.json")
+    for system in (saved, reopened(saved, file_name)):
+        assert system.variables == ("device", "constraint", "Depends on", "common_cause_group")
+        assert system.matrix.toarray()[:2].tolist() == [[1, 0, 1, 1], [1, 1, 0, 2]]
+        assert not any((system.devices, system.constraints, system.depends_on, system.common_cause_groups))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"format_version": 1', '"format_version": 2, "more": 1', "newer LSR.*version 2.*Upgrade"),
+        ('"beta": 0.05', '"beta": 2', "β cannot be '2.0'"),
+        ('"beta": 0.05', '"beta": true', "beta: 'True' does not fit"),
+        ('"name": "supply"', '"name": "supply", "depends_on": ["hub"]', "loop"),
+        ('"name": "supply"', '"name": "supply", "reading": 1', "equipment, entry 2, reading: a project has no such"),
+        ('"test_cost": 20.0', '"test_cost": 21.0', "Device '=M1': its rows disagree on the test_cost"),
+    ],
+)
+def test_changed_equipment_and_devices_of_a_project_are_refused(old, new, words):
+    text = (SAVED / "version-2.lsr.json").read_text(encoding="utf-8")
+    with pytest.raises(lsr.InputError, match=words):
+        read_system(text.replace(old, new, 1).encode(), "a.lsr.json")
+
+
+def test_the_store_keeps_a_system_whose_equipment_is_still_missing(tmp_path):
+    whole = lsr.load_system(SAVED / "version-2.lsr.json")
+    for system in (whole, replace(whole, equipment=Equipment())):
+        Store(tmp_path).save("ann", AUTOSAVE, system)
+        assert_identical(Store(tmp_path).restored("ann"), system)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"format_version": 1', '"format_version": 3, "more": 1', "newer LSR.*version 3.*Upgrade"),
         ('"format_version": 1', '"format_version": "one"', "'one' is no format version"),
         ('"format_version": 1,', "", "no LSR project"),
         ('"k": 3', '"k": 3, "k": 2', "'k' is given twice"),
@@ -137,7 +248,7 @@ def test_a_saved_file_of_each_version_opens_whole(version):
     ],
 )
 def test_a_changed_project_is_refused_with_the_place(old, new, words):
-    text = (ROOT / "tests" / "saved" / "version-1.lsr.json").read_text(encoding="utf-8")
+    text = (SAVED / "version-1.lsr.json").read_text(encoding="utf-8")
     assert old in text
     with pytest.raises(lsr.InputError, match=words):
         read_system(text.replace(old, new, 1).encode(), "a.lsr.json")
@@ -145,7 +256,8 @@ def test_a_changed_project_is_refused_with_the_place(old, new, words):
 
 @given(st.data())
 def test_any_value_anywhere_in_a_project_is_read_or_refused(data):
-    parent = project = json.loads((ROOT / "tests" / "saved" / "version-1.lsr.json").read_bytes())
+    version = data.draw(st.integers(1, FORMAT_VERSION))
+    parent = project = json.loads((SAVED / f"version-{version}.lsr.json").read_bytes())
     while True:
         key = data.draw(st.sampled_from(list(parent) if isinstance(parent, dict) else range(len(parent))))
         if not (isinstance(parent[key], dict | list) and parent[key] and data.draw(st.integers(0, 4))):
