@@ -11,6 +11,8 @@ from typer.main import get_command
 
 import lsr_engine as lsr
 from lsr_engine.cli.commands import app
+from lsr_engine.systems.formats.equipment_table import read_equipment
+from lsr_engine.systems.formats.files import read_system
 from tests.cli.test_cli import run
 from tests.conftest import ROOT
 
@@ -30,6 +32,16 @@ def run_commands(block):
             program, *arguments = shlex.split(line, comments=True)
             outcome = run(*arguments)
             assert (program, outcome.exit_code) == ("lsr", 0), (line, outcome.stderr)
+
+
+def save_table(block):
+    """It reads without a notice. The commands below it find it as equipment.csv or example.csv."""
+    if block.startswith("equipment,"):
+        Path("equipment.csv").write_text(block, encoding="utf-8")
+        assert not read_equipment(block.encode(), "equipment.csv")[1]
+    else:
+        Path("example.csv").write_text(block, encoding="utf-8")
+        assert not read_system(block.encode(), "example.csv").notices
 
 
 def check_tree(block):
@@ -56,8 +68,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
         elif language == "sh":
             run_commands(block)
         elif language == "csv":
-            Path("example.csv").write_text(block, encoding="utf-8")
-            assert not lsr.load_system("example.csv").notices
+            save_table(block)
         elif language == "toml":
             assert tomllib.loads(block)
         elif language == "text":
