@@ -11,8 +11,12 @@ from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.structure import structure_of
+from lsr_engine.model.arrays import Ints
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import quoted
 from lsr_engine.model.results import Structure
-from lsr_engine.model.system import sensor_indices
+from lsr_engine.model.sensors import places_among
+from lsr_engine.model.system import constraint_rows
 from lsr_engine.runtime.compiled import working_clock
 
 
@@ -54,7 +58,7 @@ def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:
 
 
 def hidden_variables(source: Any, failed: Sequence[str], **options: Unpack[SystemOptions]) -> tuple[str, ...]:
-    """Find the variables that cannot be determined while some sensors have failed.
+    """Find the variables that cannot be determined while some sensors, devices or equipment have failed.
 
     Variables that are unobservable even with every sensor working are among them.
 
@@ -63,7 +67,8 @@ def hidden_variables(source: Any, failed: Sequence[str], **options: Unpack[Syste
     source : System, path, str, array or DataFrame
         The system, or anything else that `load_system` takes.
     failed : list of str
-        The names of the failed sensors.
+        The names of what has failed. A device takes all its rows down, and a piece of equipment all that depend on it.
+        The name of a row means that row alone, even if a device has the same name.
     **options
         The keywords of `load_system`, such as `q` and `k`.
 
@@ -75,7 +80,7 @@ def hidden_variables(source: Any, failed: Sequence[str], **options: Unpack[Syste
     Raises
     ------
     InputError
-        If a name is unknown, or the system has no matrix.
+        If a name is unknown or that of a constraint, or if the system has no matrix.
 
     Examples
     --------
@@ -84,8 +89,27 @@ def hidden_variables(source: Any, failed: Sequence[str], **options: Unpack[Syste
     """
     problem = problem_of(load_system(source, **options))
     matroid = _matroid_as_given(problem)
-    indices = sensor_indices(problem.system, [failed] if isinstance(failed, str) else failed)
-    return matroid.variable_names(np.flatnonzero(matroid.hidden_by(indices)))
+    rows = _rows_down(problem, [failed] if isinstance(failed, str) else failed)
+    return matroid.variable_names(np.flatnonzero(matroid.hidden_by(rows)))
+
+
+def _rows_down(problem: Problem, failed: Sequence[str]) -> Ints:
+    """The named rows, and those that go down with the named components."""
+    sensors = problem.system.sensors
+    components = problem.components
+    taken = set(sensors)
+    others = [component for component, name in enumerate(components.names) if name not in taken]
+    noun = "sensor, device or equipment" if others else "sensor"
+    is_constraint = constraint_rows(problem.system)
+    is_down = np.zeros(len(sensors), dtype=bool)
+    for place in places_among((*sensors, *components.named(others)), failed, noun):
+        if place >= len(sensors):
+            is_down[problem.wiring.rows_of(others[place - len(sensors)])] = True
+        elif is_constraint[place]:
+            raise InputError(f"{quoted(sensors[place])} is a constraint, which never fails", "Leave it out.")
+        else:
+            is_down[place] = True
+    return np.flatnonzero(is_down)
 
 
 def _matroid_as_given(problem: Problem) -> SensorMatroid:

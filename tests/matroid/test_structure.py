@@ -1,11 +1,13 @@
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from scipy import sparse
 
 import lsr_engine as lsr
 from lsr_engine.matroid.balancing import balanced
 from tests.support import oracles, systems
+from tests.support.dependent import random_dependent
 from tests.support.tolerance import approx
 
 
@@ -133,3 +135,21 @@ def test_rounding_residue_is_zeroed_with_a_warning_but_small_units_are_not():
     assert "'s2'" in residue.warnings[0]
     units = lsr.degree_of_redundancy([[1, 0], [1, 6e-17], [0, 1e-17]])
     assert (units.degree, units.warnings) == (1, ())
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_devices_and_equipment_hide_what_their_rows_hide(seed):
+    random = np.random.default_rng(seed)
+    case = random_dependent(random)
+    failed = [name for name in case.names if random.random() < 0.3]
+    rows = [case.system.sensors[row] for row in case.rows_down(set(failed))]
+    assert lsr.hidden_variables(case.system, failed) == lsr.hidden_variables(case.matrix, rows)
+
+
+def test_a_rows_name_means_that_row_alone_and_a_constraint_cannot_fail():
+    system = lsr.System(np.eye(4), devices=("s1", "s1", "head", ""), constraints=(False, False, False, True))
+    assert lsr.hidden_variables(system, ["s1", "head"]) == ("x1", "x3")
+    with pytest.raises(lsr.InputError, match="'s4' is a constraint"):
+        lsr.hidden_variables(system, ["s4"])
+    with pytest.raises(lsr.InputError, match="no sensor, device or equipment named 'arm'"):
+        lsr.hidden_variables(system, ["arm"])
