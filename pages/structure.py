@@ -23,13 +23,14 @@ if has_matrix() and (structure := outcome(space.job(api.block_structure), "struc
     trial = failure_trial(space.system)
     remains = st.container()
     scene = scene_of(space.system, structure, trial.failed, trial.hidden, "Failed")
-    graph_view(scene, "structure", on_sensor=trial.toggle)
+    graph_view(scene, "structure", on_part=trial.toggle)
     with remains:
         what_remains(space.system, trial)
 
     if structure.blocks:
         st.subheader("The design matrix")
-        prose.aside("Stronger colour is a larger coefficient within its row. Border sensors are amber.")
+        green = ", and constraints green" if space.system.constraints else ""
+        prose.aside(f"Stronger colour is a larger coefficient within its row. Border sensors are amber{green}.")
         for column, title in zip(st.columns(2), ("As given", "Reordered into blocks"), strict=True):
             with column:
                 prose.heading(title)
@@ -37,12 +38,13 @@ if has_matrix() and (structure := outcome(space.job(api.block_structure), "struc
 
         st.subheader("Blocks")
         blocks = structure.blocks
+        rows = "Row" if space.system.constraints else "Sensor"
         downloads.table(
             {
                 "Block": [*map(str, range(1, len(blocks) + 1)), "Border"],
-                "Sensors": [*(len(block.sensors) for block in blocks), len(structure.border)],
+                f"{rows}s": [*(len(block.sensors) for block in blocks), len(structure.border)],
                 "Variables": [*(len(block.variables) for block in blocks), None],
-                "Sensor names": [*(listed(block.sensors, 200) for block in blocks), listed(structure.border, 200)],
+                f"{rows} names": [*(listed(block.sensors, 200) for block in blocks), listed(structure.border, 200)],
                 "Variable names": [*(listed(block.variables, 200) for block in blocks), ""],
             },
             "blocks",

@@ -1,4 +1,4 @@
-"""Mark sensors as failed, and see at once what goes dark and what remains."""
+"""Mark sensors, devices or equipment as failed, and see at once what goes dark and what remains."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,47 +9,61 @@ import streamlit as st
 from lsr_engine import api
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model import verdicts
+from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.best_answer import best_known
+from lsr_engine.model.components import Components, components_of
+from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.system import System, fingerprint, marked, sensor_indices, with_only
+from lsr_engine.model.system import System, constraint_rows, fingerprint, with_only
 from lsr_engine.ui import figures, prose
+from lsr_engine.ui.charts.parts import Parts
+from lsr_engine.ui.component_words import kinds_in_words
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import await_only, workspace
 
 SECONDS = 10
 CARD_PIXELS = 190
+MOST_ROWS_NAMED = 6
 
 
 @dataclass(frozen=True)
 class Trial:
+    """The names of what has `failed`, and the rows that are down with it."""
+
     failed: list[str]
+    rows_down: Mask
     hidden: tuple[str, ...]
     still_works: bool
     toggle: Callable[[str], None]
 
 
 def failure_trial(system: System) -> Trial:
-    key = _key(system)
+    parts = components_of(system).without_common_cause()
+    key = _key(parts)
+    what = kinds_in_words(parts)
     failed = st.multiselect(
-        "Failed sensors",
-        system.sensors,
+        f"Failed {what}",
+        parts.names,
         key=key,
         select_all=False,
-        placeholder="Click sensors in the graph, or choose them here",
+        placeholder=f"Click {what} in the graph, or choose them here",
         persist_state="session",
     )
+    rows_down = Parts(system).rows_down(failed)
+    lost = np.flatnonzero(rows_down)
     matroid = matroid_of(system)
-    hidden = matroid.hidden_by(sensor_indices(system, failed)) if failed else matroid.unobservable
+    hidden = matroid.hidden_by(lost) if failed else matroid.unobservable
     still_works = not failed
     if failed:
         newly_hidden = matroid.variable_names(np.flatnonzero(hidden & ~matroid.unobservable))
-        opening = f"With {counted(len(failed), 'sensor')} failed"
+        opening = _opening(system, parts, failed, lost)
         if newly_hidden:
             prose.error(f"{opening}, the system is down. Gone dark: {listed(newly_hidden, 12)}.")
-        elif matroid.rank_lost(sensor_indices(system, failed)):
+        elif matroid.rank_lost(lost):
             prose.error(f"{opening}, the system is down: it has lost rank among its unobservable variables.")
-        elif matroid.size - len(failed) < matroid.k:
-            prose.error(f"{opening}, the system is down: fewer than k = {matroid.k} work.")
+        elif len(lost) > matroid.spare:
+            which = "" if parts.are_rows else " sensors"
+            prose.error(f"{opening}, the system is down: fewer than k = {system.k}{which} work.")
         else:
             still_works = True
             prose.detail(f"{opening}, the system still works: no variable has gone dark.")
@@ -57,18 +71,27 @@ def failure_trial(system: System) -> Trial:
     def toggle(name: str) -> None:
         st.session_state[key] = [other for other in failed if other != name] if name in failed else [*failed, name]
 
-    return Trial(failed, matroid.variable_names(np.flatnonzero(hidden)), still_works, toggle)
+    return Trial(failed, rows_down, matroid.variable_names(np.flatnonzero(hidden)), still_works, toggle)
+
+
+def _opening(system: System, parts: Components, failed: list[str], lost: Ints) -> str:
+    """What has failed, and which rows are down with it."""
+    if parts.noun == "sensor":
+        return f"With {counted(len(failed), 'sensor')} failed"
+    sensors = counted(len(lost), "sensor")
+    if 0 < len(lost) <= MOST_ROWS_NAMED:
+        sensors += f" ({listed([system.sensors[row] for row in lost])})"
+    return f"With {listed(failed, 4)} failed and {sensors} down"
 
 
 def what_remains(system: System, trial: Trial) -> None:
     """The degree and the risk of the sensors that are left, while some have failed and the system still works."""
-    if not (trial.failed and trial.still_works and (system.variables or system.k)):
+    has_sensors = not np.all(trial.rows_down | constraint_rows(system))
+    if not (trial.failed and trial.still_works and has_sensors and (system.variables or system.k)):
         await_only(api.degree_of_redundancy, None)
         await_only(api.system_reliability, None)
         return
-    left = with_only(system, np.flatnonzero(~marked(system, trial.failed)))
-    # As in the trial itself, failure is any further loss of rank.
-    left = replace(left, observable_part=True)
+    left = _without(system, trial.rows_down)
     degree_job = workspace().job(api.degree_of_redundancy, {"time_limit": SECONDS}, left)
     risk_job = workspace().job(api.system_reliability, {"time_limit": SECONDS}, left)
     await_only(api.degree_of_redundancy, degree_job)
@@ -87,8 +110,25 @@ def what_remains(system: System, trial: Trial) -> None:
             prose.aside(" ".join([f"{verdicts.kind_verdict(reliability)}{before}", *reliability.warnings]))
 
 
+def _without(system: System, rows_down: Mask) -> System:
+    """The rows that work, with the equipment that they need. None of that has failed."""
+    components = components_of(system)
+    is_needed = components.wiring.needed_by(~rows_down)
+    kept = np.flatnonzero(is_needed[components.device_count : components.part_count])
+    equipment = Equipment(
+        tuple(system.equipment.names[piece] for piece in kept),
+        {name: values[kept] for name, values in system.equipment.attributes.items()},
+        tuple(system.equipment.depends_on[piece] for piece in kept),
+    )
+    left = with_only(system, np.flatnonzero(~rows_down))
+    # A system that names no common-cause group would put all its devices into one.
+    beta = None if system.common_cause_groups and not left.common_cause_groups else system.beta
+    # As in the trial itself, failure is any further loss of rank.
+    return replace(left, equipment=equipment, beta=beta, precedence=(), observable_part=True)
+
+
 def mark_failed(system: System, names: tuple[str, ...]) -> None:
-    st.session_state[_key(system)] = list(names)
+    st.session_state[_key(components_of(system).without_common_cause())] = list(names)
 
 
 def matroid_of(system: System) -> SensorMatroid:
@@ -96,8 +136,8 @@ def matroid_of(system: System) -> SensorMatroid:
     return _matroid(system, fingerprint(system, with_attributes=False))
 
 
-def _key(system: System) -> str:
-    return f"failed_{hash(system.sensors)}"
+def _key(parts: Components) -> str:
+    return f"failed_{hash(parts.names)}"
 
 
 @st.cache_resource(max_entries=8, show_spinner="Preparing the matrix")

@@ -15,12 +15,15 @@ from lsr_engine.ui.charts.scene import Scene
 OnClick = Callable[[list[str]], None]
 
 
-def graph_view(scene: Scene, key: str, on_sensor: Callable[[str], None] | None = None, is_narrow: bool = False) -> None:
-    """`on_sensor` gets the name of a sensor that was clicked. A narrow view leaves out the groups not affected."""
+def graph_view(scene: Scene, key: str, on_part: Callable[[str], None] | None = None, is_narrow: bool = False) -> None:
+    """`on_part` gets the name of the sensor, device or equipment that was clicked.
+
+    A narrow view leaves out the groups not affected.
+    """
     system_key = fingerprint(scene.system, with_attributes=False)
     groups = _chosen_grouping(scene, key, system_key, may_ask=not is_narrow)
     width = layouts.NARROW if is_narrow else layouts.WIDE
-    on_click: OnClick | None = (lambda point: on_sensor(point[1])) if on_sensor else None
+    on_click: OnClick | None = (lambda point: on_part(point[1])) if on_part else None
     everything = list(range(len(groups.titles)))
     shown = (scene.affected_groups(groups) or everything[:1]) if is_narrow else everything
     if layout := layouts.side_by_side(scene, groups, shown, width):
@@ -119,8 +122,7 @@ def _follow_marks(scene: Scene, groups: Grouping, choice_key: str) -> None:
     """Turn to a group when it comes to matter, and otherwise leave the visitor's choice alone."""
     wanted: set[tuple[int, str]] = {(group, "") for group in scene.affected_groups(groups)}
     if scene.weights:
-        weightiest = max(range(len(scene.marked)), key=lambda sensor: scene.weights[scene.system.sensors[sensor]])
-        wanted = {(groups.group_of(weightiest), "")}
+        wanted = {(groups.group_of(int(scene.row_weights.argmax())), "")}
     if (to_test := scene.group_to_test(groups)) is not None:
         wanted = {(to_test, scene.to_test)}
     if not wanted and scene.marked.any() and choice_key not in st.session_state:

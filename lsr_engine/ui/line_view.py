@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import streamlit as st
 
 from lsr_engine.model.system import System
 from lsr_engine.systems.builders.assembly import line_as_built
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, stations
+from lsr_engine.ui.charts.parts import Parts
 
 STATIONS_SHOWN = 6
+IN_THE_CUT = "Sensor in the cut"
 
 
 def line_view(
@@ -17,17 +20,21 @@ def line_view(
     cut: Sequence[str],
     hidden: Sequence[str],
     key: str,
-    label: str = "Sensor in the cut",
+    label: str = IN_THE_CUT,
     is_gain: bool = False,
 ) -> bool:
-    """Draw the line if the system was built from one, and say whether it was."""
+    """Draw the line if the system was built from one, and say whether it was. The `cut` names components."""
     line = line_as_built(system)
     if line is None:
         return False
+    parts = Parts(system)
+    rows = [system.sensors[row] for row in np.flatnonzero(parts.rows_down(cut))]
+    if not parts.components.are_rows and label == IN_THE_CUT:
+        label = "Sensor lost with the cut"
     first = 0
     if len(line.stations) > STATIONS_SHOWN:
         marked = (
-            at for at, station in enumerate(line.stations) for point in station.points if {*point.labels} & {*cut}
+            at for at, station in enumerate(line.stations) for point in station.points if {*point.labels} & {*rows}
         )
         first = st.selectbox(
             "Stations shown",
@@ -36,8 +43,8 @@ def line_view(
             format_func=lambda start: f"{start + 1} to {min(start + STATIONS_SHOWN, len(line.stations))}",
             width=220,
         )
-    look.show(
-        stations.drawing(line, slice(first, first + STATIONS_SHOWN), cut, hidden, label, is_gain), f"{key}-stations"
-    )
+    notes = {name: parts.notes_on(row) for row, name in enumerate(system.sensors)}
+    drawing = stations.drawing(line, slice(first, first + STATIONS_SHOWN), rows, hidden, label, is_gain, notes)
+    look.show(drawing, f"{key}-stations")
     prose.aside("Each arrowhead is a sensor, pointing along the direction that it measures.")
     return True

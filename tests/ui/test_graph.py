@@ -59,11 +59,16 @@ def check_readable(scene, groups, layout):
             assert box.left <= left < right <= box.right, names[index]
             assert box.top + layouts.TITLE <= place.y <= box.bottom, names[index]
             labels.append((place.y, left, right, names[index]))
+    for frame in layout.frames:
+        if frame.title_place:
+            name = scene.parts.names[frame.device]
+            labels.append((frame.title_place.y, *extent_of(name, frame.title_place, layout), name))
     labels.sort()
     for at, (y, left, right, name) in enumerate(labels):
         for other in itertools.takewhile(lambda other, y=y: other[0] < y + TEXT_HEIGHT, labels[at + 1 :]):
             assert other[1] >= right or other[2] <= left, (name, other[3])
     check_apart(layout.boxes.values(), layout)
+    check_apart([frame.box for frame in layout.frames], layout)
 
 
 def check_apart(boxes, layout):
@@ -82,7 +87,7 @@ def check_system(system, marked=()):
                 check_readable(scene, groups, layout)
             assert {sensor for layout in drawn for sensor in layout.sensors} == set(range(len(system.sensors)))
             figure = graph.sensor_graph(scene, groups, drawn[0])
-            assert len(figure.layout.annotations) == len(drawn[0].boxes)
+            assert len(figure.layout.annotations) == len(drawn[0].boxes) + bool(system.equipment)
 
 
 @pytest.mark.parametrize("size", list(PRESETS)[:8])

@@ -188,7 +188,7 @@ def test_a_click_that_is_delivered_twice_counts_once(before, after, monkeypatch)
     marks = app.multiselect[0].set_value(before).key
     settle(app)
     key, clicked = next(each for each in reversed(callbacks) if each[1])
-    selection = SimpleNamespace(selection=SimpleNamespace(points=[{"customdata": ["sensor", "left"]}]))
+    selection = SimpleNamespace(selection=SimpleNamespace(points=[{"customdata": ["component", "left"]}]))
     monkeypatch.setattr(st, "session_state", {key: selection, marks: before})
     clicked()
     once = dict(st.session_state)

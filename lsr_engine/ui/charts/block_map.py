@@ -7,10 +7,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lsr_engine.matroid.blocks import BORDER
+from lsr_engine.model.arrays import Ints
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.ui.charts import look, marks
 from lsr_engine.ui.charts.grouping import Grouping
 from lsr_engine.ui.charts.layouts import LETTER, Box, Point
+from lsr_engine.ui.charts.parts import NO_DEVICE
 from lsr_engine.ui.charts.scene import Scene
 
 NODE_HEIGHT = 26
@@ -66,7 +68,7 @@ def map_layout(scene: Scene, grouping: Grouping, opened: int, width: float) -> M
 
 def block_map(scene: Scene, grouping: Grouping, layout: MapLayout, opened: int) -> go.Figure:
     """Nodes carry [GROUP, number] as custom data, for clicks."""
-    figure = marks.canvas(layout.width, layout.height).update_layout(barmode="overlay")
+    figure = marks.canvas(layout.width, layout.height)
     affected = set(scene.affected_groups(grouping))
     if scene.marked[grouping.apart].any():
         affected.add(BORDER)
@@ -113,7 +115,17 @@ def _border_text(scene: Scene, grouping: Grouping, room: float) -> str:
     named = f"{grouping.apart_title}: {names}"
     if len(grouping.apart) <= MOST_NAMED_IN_BORDER and LETTER * len(named) < room:
         return named
-    return f"{grouping.apart_title}: {counted(len(grouping.apart), 'sensor')}"
+    return f"{grouping.apart_title}: {_rows_text(scene, grouping.apart)}"
+
+
+def _rows_text(scene: Scene, rows: Ints) -> str:
+    """The number of sensors among these rows, with those of their devices and of the constraints if there are any."""
+    devices = scene.parts.device_of[rows]
+    devices = devices[devices != NO_DEVICE]
+    text = counted(len(devices), "sensor")
+    if len(np.unique(devices)) < len(devices):
+        text += f" of {counted(len(np.unique(devices)), 'device')}"
+    return f"{text} and {counted(len(rows) - len(devices), 'constraint')}" if len(devices) < len(rows) else text
 
 
 def _neighbours(scene: Scene, grouping: Grouping, opened: int) -> set[int]:
@@ -143,35 +155,28 @@ def _border_links(scene: Scene, grouping: Grouping, layout: MapLayout) -> list[l
 def _add_nodes(
     figure: go.Figure, scene: Scene, grouping: Grouping, layout: MapLayout, groups: list[int], role: str, colour: str
 ) -> None:
-    """Bars serve as boxes, since a shape cannot be clicked."""
     boxes = [layout.boxes[group] for group in groups]
     sensors = [grouping.sensors_of(group) for group in groups]
     marker: dict[str, object] = {"color": colour, "line": {"width": 0}}
     if scene.weights:
         # A group takes the colour of its weightiest sensor.
-        weights = [max((scene.weights[scene.system.sensors[at]] for at in own), default=0.0) for own in sensors]
+        weights = [scene.row_weights[own].max(initial=0.0) for own in sensors]
         marker = marks.heat(scene, weights)
-    hovers = []
-    for group, own in zip(groups, sensors, strict=True):
-        variables = "" if group == BORDER else f", {counted(len(grouping.variables_of(group)), 'variable')}"
-        hovers.append(f"<b>{look.literal(grouping.title_of(group))}</b><br>{counted(len(own), 'sensor')}{variables}")
-    figure.add_bar(
-        name=role,
-        x=[(box.left + box.right) / 2 for box in boxes],
-        width=[box.right - box.left for box in boxes],
-        base=[box.top for box in boxes],
-        y=[NODE_HEIGHT] * len(boxes),
-        marker=marker,
-        hovertext=hovers,
-        hoverinfo="text",
-        customdata=[[marks.GROUP, str(group)] for group in groups],
-    )
-    figure.add_scatter(
-        x=[(box.left + box.right) / 2 for box in boxes],
-        y=[(box.top + box.bottom) / 2 for box in boxes],
-        mode="text",
-        text=[layout.texts[group] for group in groups],
+    hovers = [_hover(scene, grouping, group, own) for group, own in zip(groups, sensors, strict=True)]
+    clicks = [[marks.GROUP, str(group)] for group in groups]
+    marks.add_bars(figure, role, boxes, marker, hovertext=hovers, customdata=clicks)
+    marks.add_texts(
+        figure,
+        [((box.left + box.right) / 2, (box.top + box.bottom) / 2) for box in boxes],
+        [layout.texts[group] for group in groups],
         textfont={"color": "black"} if scene.weights else {},
-        hoverinfo="skip",
-        showlegend=False,
     )
+
+
+def _hover(scene: Scene, grouping: Grouping, group: int, rows: Ints) -> str:
+    variables = "" if group == BORDER else f", {counted(len(grouping.variables_of(group)), 'variable')}"
+    notes = [f"{_rows_text(scene, rows)}{variables}"]
+    if scene.system.depends_on:
+        needs = list(dict.fromkeys(name for row in rows for name in scene.system.depends_on[row]))
+        notes += [f"needs {listed(needs, 4)}"] if needs else []
+    return look.tooltip(grouping.title_of(group), notes)

@@ -8,8 +8,10 @@ import plotly.graph_objects as go
 from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.ui.charts import look, marks
+from lsr_engine.ui.charts.equipment_box import add_equipment, equipment_layout, part_hover
 from lsr_engine.ui.charts.grouping import BY_BLOCK, Grouping
-from lsr_engine.ui.charts.layouts import GAP, LETTER, MARKER, MIDDLE, RIGHT, Box, Layout, Place, Point
+from lsr_engine.ui.charts.layouts import GAP, MARGIN, MIDDLE, RIGHT, Box, Layout, Place, Point
+from lsr_engine.ui.charts.parts import NO_DEVICE
 from lsr_engine.ui.charts.scene import Scene
 
 SIZE = 11
@@ -17,38 +19,21 @@ CURVE_POINTS = 16
 
 
 def sensor_graph(scene: Scene, grouping: Grouping, layout: Layout) -> go.Figure:
-    """Sensors carry [SENSOR, name] as custom data, for clicks."""
-    figure = marks.canvas(layout.width, layout.height)
+    """Whatever can fail carries [COMPONENT, name] as custom data, for clicks. A row has the name of its device."""
+    equipment = equipment_layout(scene, layout) if scene.parts.equipment else None
+    top = -equipment.height - 2 * MARGIN if equipment else 0.0
+    figure = marks.canvas(layout.width, layout.height, top)
     for group, box in layout.boxes.items():
-        _add_box(figure, box, grouping.title_of(group), look.BORDER if group == BORDER else look.BLOCK)
+        marks.add_box(figure, box, grouping.title_of(group), look.BORDER if group == BORDER else look.BLOCK)
     _add_edges(figure, scene, grouping, layout)
     _add_sensors(figure, scene, grouping, layout)
     _add_variables(figure, scene, layout)
+    _add_devices(figure, scene, layout)
+    if equipment:
+        add_equipment(figure, scene, equipment, layout.width, top)
     _add_weights(figure, scene, layout)
     _add_rings(figure, scene, layout)
     return figure
-
-
-def _add_box(figure: go.Figure, box: Box, title: str, colour: str) -> None:
-    figure.add_shape(
-        type="rect",
-        x0=box.left,
-        y0=box.top,
-        x1=box.right,
-        y1=box.bottom,
-        layer="below",
-        fillcolor=look.faded(colour, 0.08),
-        line={"color": look.faded(colour, 0.45), "width": 1},
-    )
-    letters = max(8, int((box.right - box.left - MARKER) / LETTER))
-    figure.add_annotation(
-        x=box.left + 4,
-        y=box.top + 3,
-        text=f"<b>{look.literal(title, letters)}</b>",
-        showarrow=False,
-        xanchor="left",
-        yanchor="top",
-    )
 
 
 def _add_edges(figure: go.Figure, scene: Scene, grouping: Grouping, layout: Layout) -> None:
@@ -108,10 +93,17 @@ def _add_sensors(figure: go.Figure, scene: Scene, grouping: Grouping, layout: La
     linking: list[int] = []
     idle: list[int] = []
     marked: list[int] = []
+    taken_down: list[int] = []
+    constraints: list[int] = []
     for sensor in layout.sensors:
         seen_groups = scene.groups_of(sensor, grouping)
-        if scene.marked[sensor]:
+        device = scene.parts.device_of[sensor]
+        if device == NO_DEVICE:
+            constraints.append(sensor)
+        elif scene.marked_parts[device]:
             marked.append(sensor)
+        elif scene.marked[sensor]:
+            taken_down.append(sensor)
         elif not seen_groups:
             idle.append(sensor)
         elif seen_groups == [grouping.sensor_groups[sensor]]:
@@ -123,7 +115,9 @@ def _add_sensors(figure: go.Figure, scene: Scene, grouping: Grouping, layout: La
         ("Sensor", plain, {"color": look.BLOCK, "size": SIZE}),
         (linking_label, linking, {"color": look.BORDER, "symbol": "diamond", "size": SIZE + 1}),
         ("Sees no variable", idle, {"color": look.BLOCK, "symbol": "circle-open", "size": SIZE}),
+        ("Constraint", constraints, {"color": look.PROVEN, "symbol": "triangle-up", "size": SIZE + 1}),
         (scene.mark_label, marked, marks.mark_of(scene)),
+        ("Taken down", taken_down, marks.mark_of(scene) | {"symbol": "x-open", "size": SIZE + 1}),
     ):
         names = [scene.system.sensors[sensor] for sensor in sensors]
         places = [layout.sensors[sensor] for sensor in sensors]
@@ -135,8 +129,27 @@ def _add_sensors(figure: go.Figure, scene: Scene, grouping: Grouping, layout: La
             text=_labels(names, layout),
             textposition=[place.side for place in places],
             hovertext=[sensor_hover(scene, grouping, sensor) for sensor in sensors],
-            customdata=[[marks.SENSOR, name] for name in names],
+            customdata=[_click_on(scene, sensor) for sensor in sensors],
         )
+
+
+def _click_on(scene: Scene, sensor: int) -> list[str]:
+    """A click on a constraint does nothing."""
+    device = scene.parts.device_of[sensor]
+    return [] if device == NO_DEVICE else [marks.COMPONENT, scene.parts.names[device]]
+
+
+def _add_devices(figure: go.Figure, scene: Scene, layout: Layout) -> None:
+    """A frame around the rows of each device."""
+    boxes = [(frame.device, frame.box) for frame in layout.frames]
+    marks.add_parts(figure, scene, "Device", boxes, [part_hover(scene, device) for device, _ in boxes], is_chip=False)
+    titles = [(frame.title_place, scene.parts.names[frame.device]) for frame in layout.frames if frame.title_place]
+    marks.add_texts(
+        figure,
+        [place for place, _ in titles],
+        [f"<b>{look.literal(name, layout.label_length)}</b>" for _, name in titles],
+        textposition=[place.side for place, _ in titles],
+    )
 
 
 def _add_variables(figure: go.Figure, scene: Scene, layout: Layout) -> None:
@@ -160,27 +173,30 @@ def _add_variables(figure: go.Figure, scene: Scene, layout: Layout) -> None:
 
 def _add_weights(figure: go.Figure, scene: Scene, layout: Layout) -> None:
     if scene.weights:
-        names = [scene.system.sensors[sensor] for sensor in layout.sensors]
-        marker = marks.heat(scene, [scene.weights[name] for name in names]) | {"size": SIZE + 2}
-        hover = [f"{look.literal(name)}: {scene.weights[name]:.3g}" for name in names]
-        marks.add_points(figure, "", list(layout.sensors.values()), marker, hovertext=hover)
+        sensors = [sensor for sensor in layout.sensors if scene.parts.device_of[sensor] != NO_DEVICE]
+        names = scene.parts.components.named(scene.parts.device_of[sensors])
+        weights = scene.row_weights[sensors].tolist()
+        marker = marks.heat(scene, weights) | {"size": SIZE + 2}
+        hover = [f"{look.literal(name)}: {weight:.3g}" for name, weight in zip(names, weights, strict=True)]
+        marks.add_points(figure, "", [layout.sensors[sensor] for sensor in sensors], marker, hovertext=hover)
         marks.add_colour_bar(figure, scene)
 
 
 def _add_rings(figure: go.Figure, scene: Scene, layout: Layout) -> None:
-    """Marks on top of the sensors that are fixed, and of the one to test."""
-    places = {scene.system.sensors[sensor]: place for sensor, place in layout.sensors.items()}
+    """Marks on top of the sensors that are fixed, and of those to test."""
+
+    def places_of(names: list[str]) -> list[Place]:
+        is_named = scene.rows_of(names)
+        return [place for sensor, place in layout.sensors.items() if is_named[sensor]]
+
     for label, works, colour, symbol in (
         (scene.working_label, True, look.PROVEN, "circle-open"),
         ("Fixed as failed", False, look.FAILED, "square-x-open"),
     ):
-        points = [place for name, place in places.items() if scene.fixed.get(name) is works]
+        points = places_of([name for name, state in scene.fixed.items() if state is works])
         marker = {"color": colour, "symbol": symbol, "size": SIZE + 6, "line": {"width": 2}}
         marks.add_points(figure, label, points, marker)
-    if scene.to_test in places:
-        star = {"color": marks.TO_TEST, "symbol": "star", "size": SIZE + 5}
-        hover = f"Test {look.literal(scene.to_test)} next"
-        marks.add_points(figure, "Test next", [places[scene.to_test]], star, hovertext=hover)
+    marks.add_star(figure, scene, places_of([scene.to_test]))
 
 
 def sensor_hover(scene: Scene, grouping: Grouping, sensor: int) -> str:
@@ -189,7 +205,7 @@ def sensor_hover(scene: Scene, grouping: Grouping, sensor: int) -> str:
     groups = scene.groups_of(sensor, grouping)
     if groups and groups != [grouping.sensor_groups[sensor]]:
         what += f", in {listed([grouping.titles[group] for group in groups], 3)}"
-    return f"<b>{look.literal(scene.system.sensors[sensor])}</b><br>sees {look.literal(what) or 'no variable'}"
+    return look.tooltip(scene.system.sensors[sensor], [f"sees {what or 'no variable'}", *scene.parts.notes_on(sensor)])
 
 
 def _labels(names: Iterable[str], layout: Layout) -> list[str]:

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from lsr_engine.matroid.balancing import entry_rows, largest_by
 from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.model.arrays import Ints
+from lsr_engine.model.system import constraint_rows
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.scene import Scene
 
@@ -43,7 +44,11 @@ def heat_map(scene: Scene, *, reordered: bool) -> go.Figure:
 
     figure = look.blank_figure(int(np.clip(16 * len(rows) + 110, 260, 620)))
     in_border = decomposition.sensor_blocks[rows][row_of] == BORDER
-    for colour, chosen in ((look.BLOCK, ~in_border), (look.BORDER, in_border)):
+    is_constraint = constraint_rows(scene.system)[rows][row_of]
+    layers = [(look.BLOCK, ~in_border & ~is_constraint), (look.BORDER, in_border & ~is_constraint)]
+    if is_constraint.any():
+        layers.append((look.PROVEN, is_constraint))
+    for colour, chosen in layers:
         cells = np.full(shape, np.nan, dtype=np.float32)
         np.fmax.at(cells, (row_of[chosen] // row_step, matrix.indices[chosen] // column_step), shades[chosen])
         figure.add_heatmap(

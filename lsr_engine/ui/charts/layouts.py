@@ -1,8 +1,8 @@
 """Where the sensors and variables of a graph go.
 
-Each group is a named box, with its sensors on the left and its variables on the right. The boxes
-lie in one or two rows, and the border has a box of its own below the first. Places are in pixels
-from the top left, for a chart of a given width, so that every name has room.
+Each group is a named box, with its sensors on the left and its variables on the right. The rows of a device stand
+together in a frame. The boxes lie in one or two rows, and the border has a box of its own below the first. Places are
+in pixels from the top left, for a chart of a given width, so that every name has room.
 """
 
 import math
@@ -17,6 +17,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.model.arrays import Ints
 from lsr_engine.ui.charts.grouping import Grouping
+from lsr_engine.ui.charts.parts import Run
 from lsr_engine.ui.charts.scene import Scene
 
 Point: TypeAlias = tuple[float, float]
@@ -35,6 +36,9 @@ SHORTEST_EDGE = 40
 MOST_ACROSS = 6
 MOST_LINES = 42
 MOST_BORDER_LINES = 5
+# How far a frame reaches beyond the middle of a line, and beyond a marker or a name.
+FRAME_HEIGHT = 8.5
+FRAME_ROOM = 3
 # One box alone with more sensors than this has them on both sides of its variables.
 MOST_ON_ONE_SIDE = 26
 SENSORS_A_PART = 80
@@ -60,6 +64,14 @@ class Place(NamedTuple):
     reach: float = 0.0
 
 
+class Frame(NamedTuple):
+    """The box around rows of one device, and the place of its name unless the rows' names show it."""
+
+    device: int
+    box: Box
+    title_place: Place | None
+
+
 @dataclass
 class Layout:
     """Places by index, and boxes by group. BORDER is the box of the sensors that are drawn apart.
@@ -72,6 +84,7 @@ class Layout:
     sensors: dict[int, Place] = field(default_factory=dict)
     variables: dict[int, Place] = field(default_factory=dict)
     boxes: dict[int, Box] = field(default_factory=dict)
+    frames: list[Frame] = field(default_factory=list)
     label_length: int = LABEL_LENGTH
     parts: int = 1
     variables_left_out: int = 0
@@ -82,15 +95,16 @@ def side_by_side(scene: Scene, grouping: Grouping, groups: Sequence[int], width:
     """These groups, whole. None if they do not fit."""
     if len(groups) > 2 * MOST_ACROSS:
         return None
-    members = [(grouping.sensors_of(group), grouping.variables_of(group)) for group in groups]
-    sensor_room = max((_room(scene.system.sensors, sensors) for sensors, _ in members), default=0)
+    members = [(scene.parts.runs(grouping.sensors_of(group)), grouping.variables_of(group)) for group in groups]
+    sensor_room = max((_room_of_runs(scene, runs) for runs, _ in members), default=0)
     variable_room = max((_room(scene.system.variables, variables) for _, variables in members), default=0)
     box_width = sensor_room + SHORTEST_EDGE + variable_room + 2 * MARGIN
     most_across = int(np.clip(width // box_width, 1, MOST_ACROSS))
     row_count = max(1, math.ceil(len(groups) / most_across))
     across = max(1, math.ceil(len(groups) / row_count))
     rows = [range(first, min(first + across, len(groups))) for first in range(0, len(groups), across)]
-    lines = [max(len(part) for place in row for part in members[place]) for row in rows]
+    heights = [max(_lines(runs), len(variables)) for runs, variables in members]
+    lines = [max(heights[place] for place in row) for row in rows]
     border = _border_of(scene, grouping, groups)
     is_too_tall = sum(lines) > (MOST_LINES if len(groups) > 1 else MOST_ON_ONE_SIDE)
     if row_count > 2 or is_too_tall or len(border) > MOST_BORDER_LINES * _across_the_border(scene, border, width):
@@ -105,8 +119,10 @@ def side_by_side(scene: Scene, grouping: Grouping, groups: Sequence[int], width:
             layout.boxes[groups[place]] = box
             # Edges stay short in a wide box, so that each is easy to follow.
             inset = max(0.0, (box.right - box.left - box_width - 5 * SHORTEST_EDGE) / 2) + MARGIN
-            sensors, variables = members[place]
-            layout.sensors |= _column(sensors, box, box.left + inset + sensor_room - MARKER / 2, LEFT)
+            runs, variables = members[place]
+            _add_runs(
+                layout, scene, runs, _places(_lines(runs), box, box.left + inset + sensor_room - MARKER / 2, LEFT)
+            )
             layout.variables |= _column(variables, box, box.right - inset - variable_room + MARKER / 2, RIGHT)
         layout.height = bottom + GAP
         if row is rows[0] and len(border):
@@ -135,15 +151,17 @@ def opened(scene: Scene, grouping: Grouping, group: int, part: int, width: float
     own_variables = grouping.variables_of(group)
     variables = _variables_for(scene, sensors, own_variables)
     layout.variables_left_out = len(own_variables) - len(variables)
-    line_count = max(math.ceil(len(sensors) / 2), len(variables))
+    runs = scene.parts.runs(sensors, MOST_ON_ONE_SIDE)
+    left, right = _on_both_sides(runs)
+    line_count = max(_lines(left), _lines(right), len(variables))
     box = Box(MARGIN / 2, 0, width - MARGIN / 2, TITLE + LINE * line_count + MARGIN)
     layout.boxes[group] = box
     # Three columns of names must fit, with edges between them.
     room_for_letters = (width - 6 * MARGIN - SHORTEST_EDGE) / 3 - MARKER - 2
     layout.label_length = min(LABEL_LENGTH, int(room_for_letters / LETTER))
-    inset = 2 * MARGIN + _room(scene.system.sensors, sensors, layout.label_length)
-    layout.sensors |= _column(sensors[0::2], box, inset, LEFT)
-    layout.sensors |= _column(sensors[1::2], box, width - inset, RIGHT)
+    inset = 2 * MARGIN + _room_of_runs(scene, runs, layout.label_length)
+    _add_runs(layout, scene, left, _places(_lines(left), box, inset, LEFT))
+    _add_runs(layout, scene, right, _places(_lines(right), box, width - inset, RIGHT))
     reach = _room(scene.system.variables, variables, layout.label_length) / 2 + MARGIN
     layout.variables = _column(variables, box, width / 2, MIDDLE, reach)
     layout.height = box.bottom
@@ -163,12 +181,61 @@ def _room(names: Sequence[str], indices: Ints, most_letters: int = LABEL_LENGTH)
     return LETTER * min(most_letters, max((len(names[index]) for index in indices), default=0)) + MARKER + 2
 
 
+def _room_of_runs(scene: Scene, runs: Sequence[Run], most_letters: int = LABEL_LENGTH) -> float:
+    names = [name for run in runs for name in (run.title, *(scene.system.sensors[row] for row in run.rows))]
+    return _room(names, np.arange(len(names)), most_letters)
+
+
+def _lines(runs: Sequence[Run]) -> int:
+    return sum(run.lines for run in runs)
+
+
+def _places(count: int, box: Box, x: float, side: str, reach: float = 0.0) -> list[Place]:
+    """So many places, spread evenly down a box."""
+    step = (box.bottom - box.top - TITLE - MARGIN) / max(1, count)
+    return [Place(x, box.top + TITLE + step * (line + 0.5), side, reach) for line in range(count)]
+
+
 def _column(indices: Ints, box: Box, x: float, side: str, reach: float = 0.0) -> dict[int, Place]:
-    step = (box.bottom - box.top - TITLE - MARGIN) / max(1, len(indices))
-    return {
-        index: Place(x, box.top + TITLE + step * (line + 0.5), side, reach)
-        for line, index in enumerate(indices.tolist())
-    }
+    return dict(zip(indices.tolist(), _places(len(indices), box, x, side, reach), strict=True))
+
+
+def _add_runs(layout: Layout, scene: Scene, runs: Sequence[Run], places: Sequence[Place]) -> None:
+    """Put the runs on the places of one column, a place for each line, and frame those of devices."""
+    reach = _room_of_runs(scene, runs, layout.label_length) - MARKER
+    first = 0
+    for run in runs:
+        own = places[first : first + run.lines]
+        first += run.lines
+        layout.sensors |= dict(zip(run.rows, own[-len(run.rows) :], strict=True))
+        if scene.parts.is_framed(run.device):
+            x, y, side, _ = own[0]
+            edge = MARKER / 2 + FRAME_ROOM
+            left, right = (x - reach - edge, x + edge) if side == LEFT else (x - edge, x + reach + edge)
+            box = Box(left, y - FRAME_HEIGHT, right, own[-1].y + FRAME_HEIGHT)
+            layout.frames.append(Frame(run.device, box, own[0] if run.title else None))
+
+
+def _on_both_sides(runs: Sequence[Run]) -> tuple[list[Run], list[Run]]:
+    """Each run in turn goes to the side that is shorter so far."""
+    sides: tuple[list[Run], list[Run]] = ([], [])
+    for run in runs:
+        min(sides, key=_lines).append(run)
+    return sides
+
+
+def _in_columns(runs: Sequence[Run], most_columns: int) -> list[list[Run]]:
+    """The runs in their order, in columns that are as short as their number allows."""
+    line_count = max([math.ceil(_lines(runs) / most_columns), *(run.lines for run in runs)])
+    while True:
+        columns: list[list[Run]] = [[]]
+        for run in runs:
+            if _lines(columns[-1]) + run.lines > line_count:
+                columns.append([])
+            columns[-1].append(run)
+        if len(columns) <= most_columns:
+            return columns
+        line_count += 1
 
 
 def _border_of(scene: Scene, grouping: Grouping, groups: Sequence[int]) -> Ints:
@@ -180,21 +247,21 @@ def _border_of(scene: Scene, grouping: Grouping, groups: Sequence[int]) -> Ints:
 
 
 def _across_the_border(scene: Scene, border: Ints, width: float) -> int:
-    return max(1, int((width - 2 * MARGIN) // (_room(scene.system.sensors, border) + 2 * MARGIN)))
+    return max(1, int((width - 2 * MARGIN) // (_room_of_runs(scene, scene.parts.runs(border)) + 2 * MARGIN)))
 
 
 def _add_border(layout: Layout, scene: Scene, border: Ints) -> None:
     """Add the border's box at the bottom. Its sensors fill it column by column."""
-    line_count = max(1, math.ceil(len(border) / _across_the_border(scene, border, layout.width)))
-    columns = max(1, math.ceil(len(border) / line_count))
+    runs = scene.parts.runs(border, MOST_BORDER_LINES)
+    columns = _in_columns(runs, _across_the_border(scene, border, layout.width))
     top = layout.height
-    layout.height += TITLE + LINE * line_count + MARGIN
+    layout.height += TITLE + LINE * max(1, *map(_lines, columns)) + MARGIN
     layout.boxes[BORDER] = Box(MARGIN / 2, top, layout.width - MARGIN / 2, layout.height)
-    room = _room(scene.system.sensors, border)
-    for place, sensor in enumerate(border.tolist()):
-        column, line = divmod(place, line_count)
-        x = MARGIN + (layout.width - 2 * MARGIN) * (column + 0.5) / columns - room / 2 + MARKER / 2
-        layout.sensors[sensor] = Place(x, top + TITLE + LINE * (line + 0.5), RIGHT)
+    room = _room_of_runs(scene, runs)
+    for number, column in enumerate(columns):
+        x = MARGIN + (layout.width - 2 * MARGIN) * (number + 0.5) / len(columns) - room / 2 + MARKER / 2
+        places = [Place(x, top + TITLE + LINE * (line + 0.5), RIGHT) for line in range(_lines(column))]
+        _add_runs(layout, scene, column, places)
 
 
 def _in_order_of_their_groups(scene: Scene, grouping: Grouping, border: Ints, layout: Layout) -> Ints:

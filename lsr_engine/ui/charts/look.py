@@ -5,7 +5,7 @@ backgrounds. Each role also has its own marker shape.
 """
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 # Plotly uses pandas if it is in sys.modules, even while another visitor's thread is still importing it.
 import pandas  # noqa: F401
@@ -20,6 +20,8 @@ FAILED = "#D55E00"
 VARIABLE = "#8A8F98"
 PROVEN = "#009E73"
 ESTIMATE = "#CC79A7"
+# No chart has both equipment and estimates.
+EQUIPMENT = ESTIMATE
 
 
 def faded(colour: str, opacity: float) -> str:
@@ -34,6 +36,11 @@ def literal(text: str, most: int = 200) -> str:
     '&lt;nort…ple 12'
     """
     return html.escape(text if len(text) <= most else f"{text[: (most - 1) // 2]}…{text[-(most // 2) :]}", quote=False)
+
+
+def tooltip(name: str, notes: Iterable[str]) -> str:
+    """A name in bold, above lines that may hold names too."""
+    return "<br>".join([f"<b>{literal(name)}</b>", *map(literal, notes)])
 
 
 def blank_figure(height: int) -> go.Figure:

@@ -1,7 +1,7 @@
 """A system as the graphs see it: indices in place of names, and what is marked."""
 
 import heapq
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,25 +9,27 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.matroid.blocks import BORDER, IDLE, Decomposition
-from lsr_engine.model.arrays import Ints, Mask
+from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.results import Structure
 from lsr_engine.model.system import System
 from lsr_engine.ui.charts.grouping import Grouping
+from lsr_engine.ui.charts.parts import NO_DEVICE, Parts
 
 WEIGHTIEST_SHOWN = 10
 
 
 @dataclass(frozen=True)
 class Scene:
-    """`marked` sensors have failed or form a cut, as `mark_label` says, and hide the `hidden` variables.
+    """The `marked_parts` have failed or form a cut, as `mark_label` says, and hide the `hidden` variables.
 
-    `fixed` names the sensors known to work (True) or to have failed. `weights` colour the sensors. If `is_gain`, the
-    marked sensors are new ones. `to_test` names the sensor that a diagnosis asks for next.
+    All marks and names are those of components: sensors or devices, equipment, and common-cause events. `fixed` names
+    those known to work (True) or to have failed. `weights` colour them. If `is_gain`, the marked ones are new.
+    `to_test` names the one that a diagnosis asks for next.
     """
 
-    system: System
+    parts: Parts
     decomposition: Decomposition
-    marked: Mask
+    marked_parts: Mask
     hidden: Mask
     mark_label: str
     fixed: Mapping[str, bool] = field(default_factory=dict)
@@ -38,14 +40,48 @@ class Scene:
     to_test: str = ""
 
     @property
+    def system(self) -> System:
+        return self.parts.system
+
+    @property
     def matrix(self) -> sparse.csr_array:
         return self.system.matrix
 
     @cached_property
-    def notable(self) -> Mask:
-        """The sensors that a graph must not leave out: the marked ones, the one to test, and the weightiest."""
+    def marked(self) -> Mask:
+        """The rows that go with the marked components."""
+        return self.parts.wiring.rows_down(self.marked_parts)
+
+    @cached_property
+    def taken_down(self) -> Mask:
+        """The devices and the equipment that are down, since they or something that they need is marked."""
+        is_down = self.marked_parts.copy()
+        is_down[self.parts.device_of[self.marked]] = True
+        for place in self.system.equipment.in_order():
+            piece = self.parts.equipment[place]
+            is_down[piece] |= is_down[self.parts.needs_of(piece)].any()
+        return is_down
+
+    @cached_property
+    def notable_parts(self) -> Mask:
+        """The components that a graph must not leave out: the marked ones, the one to test, and the weightiest."""
         weightiest = heapq.nlargest(WEIGHTIEST_SHOWN, self.weights, key=self.weights.__getitem__)
-        return self.marked | _among(self.system.sensors, [self.to_test, *weightiest])
+        return self.marked_parts | self.parts.among([self.to_test, *weightiest])
+
+    @cached_property
+    def notable(self) -> Mask:
+        """The rows of the notable devices."""
+        return self.parts.own_rows(self.notable_parts)
+
+    @cached_property
+    def row_weights(self) -> Floats:
+        """The weight of each row's device, and 0 for a constraint."""
+        weights = np.array([self.weights.get(name, 0.0) for name in self.parts.names])
+        return np.where(self.parts.device_of == NO_DEVICE, 0.0, weights[self.parts.device_of])
+
+    def rows_of(self, names: Iterable[str]) -> Mask:
+        """The rows of the named devices. Equipment has none of its own."""
+        return self.parts.own_rows(self.parts.among(names))
 
     def variables_of(self, sensor: int) -> Ints:
         return self.matrix.indices[self.matrix.indptr[sensor] : self.matrix.indptr[sensor + 1]]
@@ -59,10 +95,9 @@ class Scene:
         return np.union1d(own[own >= 0], grouping.variable_groups[self.hidden]).tolist()
 
     def group_to_test(self, grouping: Grouping) -> int | None:
-        """BORDER if the sensor to test is in no group."""
-        if not self.to_test:
-            return None
-        return grouping.group_of(self.system.sensors.index(self.to_test))
+        """BORDER if the sensor to test is in no group, and None if it is equipment or there is none."""
+        rows = np.flatnonzero(self.rows_of([self.to_test]))
+        return grouping.group_of(int(rows[0])) if len(rows) else None
 
 
 def scene_of(
@@ -77,7 +112,8 @@ def scene_of(
         np.array([sensor_block[name] for name in system.sensors], dtype=np.int64),
         np.array([variable_block[name] for name in system.variables], dtype=np.int64),
     )
-    return Scene(system, decomposition, _among(system.sensors, marked), _among(system.variables, hidden), mark_label)
+    parts = Parts(system)
+    return Scene(parts, decomposition, parts.among(marked), _among(system.variables, hidden), mark_label)
 
 
 def _among(names: Sequence[str], chosen: Sequence[str]) -> Mask:

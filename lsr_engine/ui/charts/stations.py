@@ -1,7 +1,7 @@
 """An assembly line, station by station: its parts, locators and sensors, to scale."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -21,7 +21,9 @@ def drawing(
     hidden: Sequence[str],
     mark_label: str = "Sensor in the cut",
     is_gain: bool = False,
+    notes: Mapping[str, Sequence[str]] | None = None,
 ) -> go.Figure:
+    """`cut` names the rows to mark. `notes` has further lines for the tooltips of rows, by their names."""
     stations = line.stations[shown]
     outlines = outlines_of(line)
     across = 2 if len(stations) == 4 else min(ACROSS, len(stations))
@@ -46,7 +48,8 @@ def drawing(
             station, set(cut), set(hidden), mark_label, look.PROVEN if is_gain else look.FAILED
         ):
             if members:
-                _add_spots(figure, label, members, marker, cell, is_in_legend=label not in legend)
+                hovers = [_hover(spot, notes or {}) for spot in members]
+                _add_spots(figure, label, members, hovers, marker, cell, is_in_legend=label not in legend)
                 legend.add(label)
         _add_names(figure, station, cell)
         figure.update_yaxes(scaleanchor=f"x{place + 1}", **cell)
@@ -119,10 +122,21 @@ def _markers(
     return markers
 
 
+def _hover(spot: Spot, notes: Mapping[str, Sequence[str]]) -> str:
+    own_notes = dict.fromkeys(look.literal(note) for label in spot.labels for note in notes.get(label, ()))
+    heading = f"<b>{look.literal(spot.name)}</b> on {look.literal(spot.part)}"
+    return "<br>".join([heading, f"x {spot.x:g}, z {spot.z:g}", *own_notes])
+
+
 def _add_spots(
-    figure: go.Figure, label: str, spots: list[Spot], marker: dict[str, Any], cell: dict[str, int], is_in_legend: bool
+    figure: go.Figure,
+    label: str,
+    spots: list[Spot],
+    hover: list[str],
+    marker: dict[str, Any],
+    cell: dict[str, int],
+    is_in_legend: bool,
 ) -> None:
-    hover = [f"<b>{look.literal(at.name)}</b> on {look.literal(at.part)}<br>x {at.x:g}, z {at.z:g}" for at in spots]
     figure.add_scatter(
         x=[at.x for at in spots], y=[at.z for at in spots], name=label, mode="markers", marker=marker,
         showlegend=is_in_legend, hovertext=hover, hoverinfo="text", cliponaxis=False, **cell,
