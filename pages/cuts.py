@@ -32,19 +32,21 @@ if is_analysable():
     options_form(api.minimal_sets, choices, {"max_size": "all", "time_limit": str(SECONDS)})
 
     if result and result.sets:
+        components = space.problem.components
+        members = f"{components.noun.capitalize()}s"
         sets, sensors = st.columns([3, 2], gap="large")
         with sets:
             prose.heading(f"Likeliest first: the first {SHOWN:,}" if len(result.sets) > SHOWN else "Likeliest first")
             rows = {
                 "Probability": result.probabilities[:SHOWN],
                 "Size": [len(names) for names in result.sets[:SHOWN]],
-                "Sensors": [listed(names, 40) for names in result.sets[:SHOWN]],
+                members: [listed(names, 40) for names in result.sets[:SHOWN]],
             }
             downloads.grid(
                 pd.DataFrame(rows),
                 column_config={
                     "Probability": st.column_config.NumberColumn(format="%.3e"),
-                    "Sensors": st.column_config.TextColumn(width="large"),
+                    members: st.column_config.TextColumn(width="large"),
                 },
             )
             with st.container(horizontal=True):
@@ -55,6 +57,6 @@ if is_analysable():
                     name = f"{result.kind}.{ending}"
                     downloads.button(label, partial(sets_bytes, result, space.system, name), name)
         with sensors:
-            smallest_sets(result)
+            smallest_sets(result, components)
         if result.kind == "cuts" and space.problem.offers(Ability.MATRIX):
             chosen_set(result.sets[:SHOWN])

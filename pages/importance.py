@@ -1,4 +1,4 @@
-"""Which sensors matter."""
+"""Which sensors, devices or equipment matter."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from lsr_engine.model import sensor_verdicts
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, sensor_risk
 from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.component_words import kinds_of, name_columns
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.method_form import options_form
 from lsr_engine.ui.running import is_analysable, outcome, show_warnings
@@ -28,22 +29,25 @@ if is_analysable():
     options_form(api.sensor_importance, {}, {"time_limit": "30", "seed": "random"})
 
     if result and result.unreliability:
+        components = space.problem.components
+        formulas = {name: (title, text.replace("sensor", components.noun)) for name, (title, text) in FORMULAS.items()}
         measure = st.radio(
             "Measure", FORMULAS, 1, lambda name: FORMULAS[name][0], "measure", horizontal=True, persist_state="session",
-            help="Q is the system's failure probability, and q the sensor's.\n\n"
-            + "\n".join(f"- **{title}**: {formula}" for title, formula in FORMULAS.values()),
+            help=f"Q is the system's failure probability, and q the {components.noun}'s.\n\n"
+            + "\n".join(f"- **{title}**: {formula}" for title, formula in formulas.values()),
         )  # fmt: skip
-        title, formula = FORMULAS[measure]
+        title, formula = formulas[measure]
         prose.aside(f"{formula} These values are {sensor_verdicts.KIND_WORDS[result.kinds[measure]]}.")
         values = {name: row[measure] or 0.0 for name, row in result.sensors.items()}
         ranked = sensor_verdicts.ranking(result, measure)
         intervals = {name: result.intervals[name][measure] for name in ranked[:RANKED]} if result.intervals else {}
-        look.show(sensor_risk.ranking({name: values[name] for name in ranked[:RANKED]}, intervals, title), "ranking")
+        highest = {name: values[name] for name in ranked[:RANKED]}
+        look.show(sensor_risk.ranking(highest, intervals, title, kinds_of(components, list(highest))), "ranking")
         if space.system.variables and (structure := outcome(space.job(api.block_structure), "graph")):
             graph_view(replace(scene_of(space.system, structure), weights=values, weight_label=title), "importance")
         columns = {
             f"{FORMULAS[at][0]} ({kind})": [result.sensors[name][at] for name in ranked]
             for at, kind in result.kinds.items()
         }
-        downloads.table({"Sensor": ranked, **columns}, "importance", dict.fromkeys(columns, "%.4g"))
+        downloads.table({**name_columns(components, ranked), **columns}, "importance", dict.fromkeys(columns, "%.4g"))
         downloads.json_button(result, "importance")

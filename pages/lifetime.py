@@ -3,10 +3,9 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.analyses.lifetime.common_q import against_common_q
 from lsr_engine.model import sensor_verdicts, verdicts
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
-from lsr_engine.ui import downloads, prose
+from lsr_engine.ui import downloads, lifetime_views, prose
 from lsr_engine.ui.charts import look, sensor_risk
 from lsr_engine.ui.method_form import options_form
 from lsr_engine.ui.running import is_analysable, outcome, show_warnings
@@ -28,6 +27,11 @@ if is_analysable():
     if not is_ageing:
         with headline:
             prose.lead("The sensors have no lifetimes yet.", "Give them a failure rate to see the system age.")
+    elif lifetime_views.lacks_lifetime(space.system.equipment).any():
+        with headline:
+            prose.lead(*lifetime_views.missing_lifetimes(space.system.equipment))
+        with mission:
+            lifetime_views.equipment_rate_form()
     else:
         with mission:
             time = number_field("Mission time", "in the rates' unit")
@@ -54,9 +58,4 @@ if is_analysable():
         if result:
             downloads.json_button(result, "lifetime")
 
-    is_shown = st.toggle(
-        "Plot against a probability that all sensors share", key="shows_common", persist_state="session"
-    )
-    if is_shown and (common := outcome(space.job(against_common_q, {}), "common")):
-        points = [(point.lower, point.unreliability, point.upper) for point in common.points]
-        look.show(sensor_risk.curve(common.q, points, "Every sensor's failure probability, 1 − p"), "common")
+    lifetime_views.common_q_view()

@@ -17,6 +17,7 @@ space = workspace()
 st.title("Reliability")
 
 if is_analysable():
+    components = space.problem.components
     chosen = chosen_options(api.system_reliability, METHODS)
     headline = st.container()
     with st.container():
@@ -37,10 +38,11 @@ if is_analysable():
 
     if latest:
         if latest.trace:
-            sampler_views(latest, proven, space.system.sensors)
+            sampler_views(latest, proven, components)
         answered = [run for run in runs if run.answered]
         if answered and latest.upper > 0:
-            look.show(probability.intervals(answered, space.problem.chances.q), "intervals")
+            look.show(probability.intervals(answered, components.chances.q, components.noun), "intervals")
+        reliability_views.common_cause_view(components)
         st.subheader("Runs on this system")
         reliability_views.runs_table(runs)
         downloads.json_button(latest, "reliability")

@@ -17,8 +17,12 @@ def degree(result: Redundancy, label: str = "Degree of redundancy") -> None:
     st.metric(
         label,
         f"{result.lower} to {result.upper}" if result.degree is None else str(result.degree),
-        help="The most sensors that can fail, whichever they are, with the system still working.",
+        help=f"The most {what_counts(result)} that can fail, whichever they are, with the system still working.",
     )
+
+
+def what_counts(result: Redundancy) -> str:
+    return "devices and pieces of equipment" if result.counts == "component" else f"{result.counts or 'sensor'}s"
 
 
 def failure_probability(result: Reliability, label: str = "Failure probability") -> None:

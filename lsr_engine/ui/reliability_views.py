@@ -4,13 +4,20 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from lsr_engine.analyses.lifetime.common_cause import against_beta
 from lsr_engine.model import verdicts
-from lsr_engine.model.phrases import percent_text
+from lsr_engine.model.beta_curve import beta_verdict
+from lsr_engine.model.components import Components
+from lsr_engine.model.phrases import listed, percent_text
 from lsr_engine.model.results import Reliability
+from lsr_engine.model.sensor_verdicts import KIND_WORDS
 from lsr_engine.ui import downloads, figures, prose
-from lsr_engine.ui.running import caveats, show_warnings
+from lsr_engine.ui.charts import look, sensor_risk
+from lsr_engine.ui.running import caveats, outcome, show_warnings
+from lsr_engine.ui.workspace import workspace
 
 FORMATS = {"Lower": "%.5e", "Failure probability": "%.5e", "Upper": "%.5e", "Seconds": "%.2f", "Seed": "%d"}
+BETA = "β is the share of a sensor's failure probability that comes from a cause which stops its whole group at once."
 
 
 def best_answer(result: Reliability) -> None:
@@ -46,6 +53,22 @@ def runs_table(runs: Sequence[Reliability]) -> None:
     }
     shares = ["" if run.optimal_share is None else percent_text(run.optimal_share) for run in runs]
     downloads.table(columns | ({"Proven cuts": shares} if any(shares) else {}), "runs", FORMATS)
+
+
+def common_cause_view(components: Components) -> None:
+    """The curve against β. It is drawn at once for a system with common cause, and for others on request."""
+    if components.groups:
+        st.subheader("Against common cause")
+    elif components.device_count < 2 or not st.toggle(
+        "Plot against the common-cause factor β", key="shows_beta", help=BETA, persist_state="session"
+    ):
+        return
+    if curve := outcome(workspace().job(against_beta, {}), "beta", "Finding the failure probability at each β."):
+        prose.detail(beta_verdict(curve))
+        look.show(sensor_risk.against_beta(curve), "against-beta")
+        kinds = {run.kind for point in curve.points for run in (point.total, point.floor, point.common_cause)}
+        words = listed([words for kind, words in KIND_WORDS.items() if kind in kinds])
+        prose.aside(f"{BETA} The points are {words}. β is set on the System page.")
 
 
 def _details(result: Reliability) -> str:

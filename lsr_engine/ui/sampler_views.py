@@ -1,16 +1,15 @@
 """How a sampler came by its estimate."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 
+from lsr_engine.model.components import Components
 from lsr_engine.model.results import Reliability
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, probability, races, tilt
 from lsr_engine.ui.navigation import link_to
 
 
-def sampler_views(result: Reliability, proven: Reliability | None, sensors: Sequence[str]) -> None:
+def sampler_views(result: Reliability, proven: Reliability | None, components: Components) -> None:
     estimate, variance = st.columns(2)
     with estimate:
         prose.heading("Estimate against samples")
@@ -31,10 +30,10 @@ def sampler_views(result: Reliability, proven: Reliability | None, sensors: Sequ
             look.show(tilt.levels(result.levels, 1.0), "levels")
         with right:
             prose.heading("Tilted means by iteration")
-            look.show(tilt.means(result.levels, sensors), "means")
+            look.show(tilt.means(result.levels, components.names), "means")
         prose.aside(
-            "Each sensor gets a repair time that exceeds 1 with its failure probability. The score is the time at "
-            "which the system first works. Each iteration moves the mean repair times towards those of the samples "
-            "with the highest scores, until enough of them exceed 1."
+            f"Each {components.noun} gets a repair time that exceeds 1 with its failure probability. The score is the "
+            "time at which the system first works. Each iteration moves the mean repair times towards those of the "
+            "samples with the highest scores, until enough of them exceed 1."
         )
         link_to("learn", "The same routine on the paper's bridge network", lesson="cross-entropy")

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.model.components import Components
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.set_results import MinimalSets
-from lsr_engine.model.system import sensor_indices
 from lsr_engine.ui import downloads, prose
+from lsr_engine.ui.charts.parts import Parts
 from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.component_words import name_columns
 from lsr_engine.ui.failure_trial import matroid_of
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import line_view
@@ -17,13 +20,14 @@ from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
 
-def smallest_sets(result: MinimalSets) -> None:
+def smallest_sets(result: MinimalSets, components: Components) -> None:
     noun = result.kind.removesuffix("s")
-    prose.heading(f"Each sensor's smallest {noun}")
+    prose.heading(f"Each {components.noun}'s smallest {noun}")
     names = sorted(result.smallest, key=lambda name: result.smallest[name] or len(result.smallest) + 1)
-    downloads.table({"Sensor": names, "Size": [result.smallest[name] for name in names]}, "smallest", {"Size": "%d"})
+    columns = {**name_columns(components, names), "Size": [result.smallest[name] for name in names]}
+    downloads.table(columns, "smallest", {"Size": "%d"})
     if None in result.smallest.values():
-        prose.aside(f"An empty size: the sensor is in no {noun}{'' if result.complete else ' listed'}.")
+        prose.aside(f"An empty size: the {components.noun} is in no {noun}{'' if result.complete else ' listed'}.")
 
 
 def chosen_set(cuts: Sequence[tuple[str, ...]]) -> None:
@@ -31,6 +35,6 @@ def chosen_set(cuts: Sequence[tuple[str, ...]]) -> None:
     if not system.variables or not (structure := outcome(workspace().job(api.block_structure), "graph")):
         return
     place = st.selectbox("Cut shown", range(len(cuts)), format_func=lambda at: f"{at + 1}: {listed(cuts[at])}")
-    hidden = matroid_of(system).newly_hidden(sensor_indices(system, cuts[place]))
+    hidden = matroid_of(system).newly_hidden(np.flatnonzero(Parts(system).rows_down(cuts[place])))
     graph_view(scene_of(system, structure, cuts[place], hidden, "In the cut"), "cuts")
     line_view(system, cuts[place], hidden, "cuts")

@@ -1,6 +1,8 @@
 """One system's failure probability under many sets of probabilities."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import analysis as reliability
@@ -11,6 +13,7 @@ from lsr_engine.analyses.reliability.state_graph import FAILS, WORKS
 from lsr_engine.model.chances import Chances
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.executor import spread
 
 REL_ERROR = 0.03
 GRAPH_SECONDS = 1.0
@@ -41,3 +44,13 @@ class Evaluator:
             return Bracket.exactly(fails, works).result("graph")
         with self.budget.part(share, most_seconds) as part:
             return reliability.run_method(self.problem.with_chances(chances), "auto", Goal(REL_ERROR), part)
+
+    def each(self, cases: Sequence[Chances]) -> list[Reliability]:
+        """The reliability with each of these chances, for a curve. The runs share the cores, and keep no traces."""
+        # A fixed allowance, so that the answer does not depend on how many run at once.
+        seconds = 2 * self.budget.time_limit / len(cases)
+
+        def run(chances: Chances) -> Reliability:
+            return replace(self(chances, share=1, most_seconds=seconds), trace=())
+
+        return list(spread(run, cases, self.budget, stays_here=bool(self.graph)))

@@ -13,11 +13,11 @@ from lsr_engine.ui.charts.log_axes import LOG_AXIS
 from lsr_engine.ui.charts.races import label_of
 
 
-def intervals(results: Sequence[Reliability], sensor_risks: Floats) -> go.Figure:
-    """Each result's interval, under the range of the single sensors' failure probabilities."""
-    risks = sensor_risks[sensor_risks > 0]
+def intervals(results: Sequence[Reliability], own_risks: Floats, noun: str = "sensor") -> go.Figure:
+    """Each result's interval, under the range of the single components' failure probabilities."""
+    risks = own_risks[own_risks > 0]
     common_risk = risks.min() if risks.min() == risks.max() else 0.0
-    rows = [("One sensor", risks.min(), common_risk, risks.max(), look.BLOCK, "")]
+    rows = [(f"One {noun}", risks.min(), common_risk, risks.max(), look.BLOCK, "")]
     for result in results:
         colour = look.ESTIMATE if result.kind == "estimate" else look.PROVEN
         label = f"System: {label_of([result])}, {result.kind}"

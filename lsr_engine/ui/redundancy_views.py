@@ -1,0 +1,85 @@
+"""Parts of the Redundancy page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from lsr_engine import api
+from lsr_engine.model import verdicts
+from lsr_engine.model.equipment import Equipment
+from lsr_engine.model.estimation_results import Breakdown
+from lsr_engine.model.operation_verdicts import breakdown_verdict
+from lsr_engine.model.phrases import listed
+from lsr_engine.model.results import Redundancy, Structure
+from lsr_engine.model.system import System, constraint_rows
+from lsr_engine.ui import downloads, figures, prose
+from lsr_engine.ui.charts.scene import Scene
+from lsr_engine.ui.component_words import name_columns
+from lsr_engine.ui.running import outcome
+from lsr_engine.ui.workspace import workspace
+
+
+def answer(result: Redundancy) -> None:
+    lead, *details = verdicts.redundancy_sentences(result)
+    prose.lead(lead, " ".join(details))
+    alone = result.among_devices
+    degree, *among, size, kind = st.columns(4 if alone else 3, border=True)
+    with degree:
+        figures.degree(result)
+    if alone:
+        with among[0]:
+            figures.degree(alone, "While the equipment works")
+    size.metric(
+        "Smallest cut" if result.degree is not None else "Smallest cut found",
+        len(result.cut),
+        help=f"A cut is a set of {figures.what_counts(result)} whose failure stops the system. "
+        "Others may be as small as this one.",
+    )
+    kind.metric("Kind of answer", verdicts.redundancy_kind(result))
+    if work := verdicts.work_verdict(result):
+        prose.detail(work)
+
+
+def cut_table(scene: Scene, cut: Sequence[str]) -> None:
+    system = scene.system
+    components = scene.parts.components
+    members = components.indices(cut)
+    rows = [components.wiring.rows_of(member) for member in members]
+    blocks = [np.unique(scene.decomposition.sensor_blocks[own]) for own in rows]
+    seen = [np.unique(system.matrix[own].indices) for own in rows]
+    columns = name_columns(components, cut)
+    if components.noun != "sensor":
+        columns["Takes down"] = [listed([system.sensors[row] for row in own]) for own in rows]
+    columns["Block"] = [listed([str(block + 1) for block in own if block >= 0]) for own in blocks]
+    # Common cause has taken its share of each device's probability.
+    chance = "Own failure probability" if components.groups else "Failure probability"
+    columns[chance] = [f"{q:.6g}" for q in components.chances.q[members]]
+    columns["Sees"] = [listed([system.variables[variable] for variable in own]) for own in seen]
+    downloads.table(columns, "cut")
+
+
+def against_wrong_readings(system: System, structure: Structure, result: Redundancy) -> None:
+    """A fit needs rank alone, and counts single readings. A degree that k has capped, or of devices, does not serve."""
+    is_capped = result.k > structure.rank and result.upper == structure.sensor_count - result.k
+    own: Redundancy | None = result
+    if is_capped or not workspace().problem.components.are_rows:
+        own = outcome(workspace().job(api.degree_of_redundancy, {}, _row_by_row(system)), "cogirth")
+    if own:
+        readings = int(np.count_nonzero(~constraint_rows(system)))
+        prose.detail(breakdown_verdict(Breakdown(readings, own.lower), own.degree is not None))
+
+
+def _row_by_row(system: System) -> System:
+    """The system with its constraints, but without k and without anything that makes sensors fail together."""
+    return replace(
+        system,
+        k=None,
+        devices=(),
+        depends_on=(),
+        equipment=Equipment(),
+        common_cause_groups=(),
+        beta=None,
+        precedence=(),
+    )
