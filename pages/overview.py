@@ -6,11 +6,14 @@ from lsr_engine import api
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.redundancy.methods import METHODS as REDUNDANCY_METHODS
 from lsr_engine.analyses.reliability.methods import METHODS as RELIABILITY_METHODS
+from lsr_engine.analyses.reliability.shares import risk_shares
 from lsr_engine.api.improving import best_single_sensor
 from lsr_engine.model import sensor_verdicts, verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.design_verdicts import single_verdict
+from lsr_engine.model.risk_shares import shares_verdict
 from lsr_engine.ui import figures, prose
+from lsr_engine.ui.assumptions import assumed_probabilities, assumptions_line
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.improve import candidates
@@ -63,9 +66,17 @@ if structure or not has_matrix:
 
     with headline:
         answers = [verdicts.redundancy_verdict(redundancy)] if redundancy else []
+        if redundancy and redundancy.among_devices:
+            answers.append(verdicts.among_devices_verdict(redundancy.among_devices))
         answers += [verdicts.reliability_verdict(reliability)] if reliability else []
         prose.lead(" ".join(answers) or (verdicts.observability_verdict(structure) if structure else "Working on it."))
-    show_warnings(caveat for result in (redundancy, reliability) if result for caveat in caveats(result))
+        has_shares = reliability and reliability.lower > 0 and problem.size > problem.components.device_count
+        if has_shares and (shares := outcome(space.job(risk_shares, {}), "shares", "Finding how the risk divides.")):
+            prose.detail(shares_verdict(shares))
+    assumptions_line(problem.components)
+    said = assumed_probabilities(problem.components)
+    warnings = [caveat for result in (redundancy, reliability) if result for caveat in caveats(result)]
+    show_warnings(warning for warning in warnings if warning not in said)
     if reliability and verdicts.is_sharp(reliability) and reliability.lower > 0:
         with st.container(horizontal=True, vertical_alignment="center"):
             ranking = space.job(api.sensor_importance, space.options.get(api.sensor_importance, {}))
