@@ -10,6 +10,7 @@ from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import MAX_CELLS, random_basis_cuts, reduced_row_echelon_form
 from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.wiring import Wiring
 from lsr_engine.runtime.compiled import StopFlag
 
 CELLS_PER_CHUNK = 4_000_000
@@ -60,9 +61,18 @@ def column_pair_cuts(piece: Piece, tolerance: float, stop: StopFlag) -> Mask:
 
 
 def random_cuts(
-    piece: Piece, tolerance: float, costs: Floats, bases: int, random: np.random.Generator, stop: StopFlag
+    piece: Piece,
+    tolerance: float,
+    costs: Floats,
+    bases: int,
+    random: np.random.Generator,
+    stop: StopFlag,
+    wiring: Wiring | None = None,
 ) -> Iterator[Mask]:
-    """Yield the cuts of `bases` random bases, in chunks. Each row of a chunk marks a cut among the piece's sensors."""
+    """Yield the cuts of `bases` random bases, in chunks. Each row of a chunk marks a cut among the piece's sensors.
+
+    `costs` and `wiring` are as in `random_orders`.
+    """
     cells = piece.rows.shape[0] * piece.rows.shape[1]
     if cells > MAX_CELLS:
         return
@@ -70,16 +80,21 @@ def random_cuts(
     for done in range(0, bases, chunk):
         if stop[0]:
             return
-        orders = random_orders(costs, min(chunk, bases - done), random)
+        orders = random_orders(costs, min(chunk, bases - done), random, wiring)
         yield random_basis_cuts(piece.rows, tolerance, orders, stop)
 
 
-def random_orders(costs: Floats, count: int, random: np.random.Generator) -> Ints:
+def random_orders(costs: Floats, count: int, random: np.random.Generator, wiring: Wiring | None = None) -> Ints:
     """Draw `count` orders of the sensors, one in each row.
 
     Costly sensors tend to come first. They then enter the basis, where each lies in only one of the tableau's cuts.
+    With a `wiring`, the costs are those of its components, and the rows of a component stay close together.
     """
-    return np.argsort(random.exponential(size=(count, len(costs))) / np.clip(costs, *COST_RANGE), axis=1)
+    times = random.exponential(size=(count, len(costs))) / np.clip(costs, *COST_RANGE)
+    if wiring is not None:
+        # A row's time is the sum over the components that it needs. A constraint needs none, and so comes first.
+        times = times @ wiring.incidence
+    return np.argsort(times, axis=1)
 
 
 def affordable_bases(pieces: list[Piece], work: float, most: int) -> int:

@@ -142,8 +142,8 @@ def _likely_cuts(case: Case, budget: Budget) -> list[Ints]:
     if problem.matroid.rank_lost(np.flatnonzero(can_fail)):
         collection.add([collection.cut_within(can_fail)])
         collection.explore(budget)
-        pilot_size = min(PILOT_SAMPLES, batch_size(case.rule.dual, case.chances.q))
-        run_pilots(collection, case.rule.dual, pilot_size, budget)
+        pilot_size = min(PILOT_SAMPLES, batch_size(case.rule, case.chances.q))
+        run_pilots(collection, case.rule, pilot_size, budget)
     return collection.cuts
 
 

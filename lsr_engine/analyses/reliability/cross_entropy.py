@@ -1,6 +1,6 @@
-"""The cross-entropy method of Wang et al. (2009), on sensors and on the paper's own example, a bridge network.
+"""The cross-entropy method of Wang et al. (2009), on a system and on the paper's own example, a bridge network.
 
-Each sensor gets an exponential repair time that exceeds 1 with its failure probability. The
+Each component gets an exponential repair time that exceeds 1 with its failure probability. The
 score is the time at which the system first works, so it exceeds 1 just when the system has failed.
 """
 
@@ -18,13 +18,13 @@ from lsr_engine.model.chances import Chances
 from lsr_engine.model.results import Level, Reliability
 from lsr_engine.runtime.budget import Budget, Interrupted
 
-# The samples of one tuning iteration. Every mean is fitted from the elite alone, so more sensors need more samples than
-# the paper's N, as far as the work and the memory allow.
-SAMPLES_PER_SENSOR = 400
+# The samples of one tuning iteration. Every mean is fitted from the elite alone, so more components need more samples
+# than the paper's N, as far as the work and the memory allow.
+SAMPLES_PER_COMPONENT = 400
 PAPERS_SAMPLES = 1000
 TUNING_WORK = 1e10
 TUNING_CELLS = 8_000_000
-# A sensor has failed if its repair takes this long.
+# A component has failed if its repair takes this long.
 FAILURE_TIME = 1.0
 
 # The paper's example: its u, the paths by the numbers of their links from 1, and its level.
@@ -34,11 +34,11 @@ BRIDGE_LEVEL = 2.0
 
 
 def cross_entropy(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
-    """The method "cross-entropy". Its `levels` have a mean for each sensor, or None where the state is certain."""
+    """The method "cross-entropy". Its `levels` have a mean for each component, or None where the state is certain."""
     repairs = _Repairs(problem, budget)
     failure = RareEvent(repairs.means, FAILURE_TIME, score=repairs.first_working, occurs=repairs.is_down)
     result = estimate_by_tilting(failure, _tuning_samples(problem, len(repairs.means)), goal, budget)
-    levels = tuple(repairs.for_every_sensor(level) for level in result.levels or ())
+    levels = tuple(repairs.for_every_component(level) for level in result.levels or ())
     return replace(result, levels=levels)
 
 
@@ -65,14 +65,14 @@ def _tuning_samples(problem: Problem, mean_count: int) -> int:
     matroid = problem.matroid
     work_per_sample = 1 + matroid.rank * matroid.spare**2
     affordable = int(TUNING_WORK / work_per_sample)
-    wanted = max(PAPERS_SAMPLES, min(SAMPLES_PER_SENSOR * mean_count, affordable))
-    return min(wanted, TUNING_CELLS // matroid.size)
+    wanted = max(PAPERS_SAMPLES, min(SAMPLES_PER_COMPONENT * mean_count, affordable))
+    return min(wanted, TUNING_CELLS // problem.size)
 
 
 class _Repairs:
     """A problem, seen as repair times. Each row of `times` is one sample.
 
-    Times are drawn only for the uncertain sensors, which can both work and fail. The others are repaired at once or
+    Times are drawn only for the uncertain components, which can both work and fail. The others are repaired at once or
     never.
     """
 
@@ -87,31 +87,31 @@ class _Repairs:
 
     def first_working(self, times: Floats) -> Floats:
         """For each sample, the time at which the system first works."""
-        times = self._of_every_sensor(times)
+        times = self._of_every_component(times)
         latest_first = np.argsort(times, axis=1)[:, ::-1].copy()
         cut_sizes = np.empty(len(times), np.int64)
-        if not repair_kernels.shortest_cuts(self._rule.dual, latest_first, self._rule.spare, cut_sizes, self._stop):
+        if not repair_kernels.shortest_cuts(self._rule, latest_first, cut_sizes, self._stop):
             raise Interrupted
-        # The fewest latest sensors that form a cut keep the system down, until the earliest of them is repaired.
+        # The fewest latest components that form a cut keep the system down, until the earliest of them is repaired.
         samples = np.arange(len(times))
-        deciding_sensors = latest_first[samples, cut_sizes - 1]
-        return times[samples, deciding_sensors]
+        deciding_components = latest_first[samples, cut_sizes - 1]
+        return times[samples, deciding_components]
 
     def is_down(self, times: Floats) -> Mask:
         """For each sample, whether the system has failed."""
-        failed = self._of_every_sensor(times) >= FAILURE_TIME
+        failed = self._of_every_component(times) >= FAILURE_TIME
         down = are_down(self._rule, failed, self._stop)
         if self._stop[0]:
             raise Interrupted
         return down
 
-    def for_every_sensor(self, level: Level) -> Level:
-        """The level with None put in among its means for each sensor that is not uncertain."""
+    def for_every_component(self, level: Level) -> Level:
+        """The level with None put in among its means for each component that is not uncertain."""
         means = iter(level.means)
         return Level(level.level, tuple(next(means) if is_uncertain else None for is_uncertain in self._is_uncertain))
 
-    def _of_every_sensor(self, times: Floats) -> Floats:
-        """The drawn times, with columns put in for the sensors that are not uncertain."""
+    def _of_every_component(self, times: Floats) -> Floats:
+        """The drawn times, with columns put in for the components that are not uncertain."""
         if self._is_uncertain.all():
             return times
         all_times = np.tile(self._certain_times, (len(times), 1))

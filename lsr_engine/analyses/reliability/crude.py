@@ -23,11 +23,9 @@ def crude(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     def draw(random: np.random.Generator, size: int) -> Tally | None:
         values = np.empty(size)
         state = np.empty((1, problem.size), dtype=bool)
-        if not mixture_kernels.draw(
-            mixture, rule.dual, rule.spare, TOO_MANY_FAILED, random, values, state, budget.flag
-        ):
+        if not mixture_kernels.draw(mixture, rule, TOO_MANY_FAILED, random, values, state, budget.flag):
             return None
         return Tally.of(values, 1 - values, np.ones(size))
 
-    sampler = Sampler("crude", draw, batch_size(rule.dual, problem.chances.q), binary=True)
+    sampler = Sampler("crude", draw, batch_size(rule, problem.chances.q), binary=True)
     return run_sampler(sampler, goal, budget)

@@ -1,24 +1,25 @@
-"""Collect the likely ways to fail, and make them the components of cut sampling's mixture.
+"""Collect the likely ways to fail, and make them the terms of cut sampling's mixture.
 
-The mixture has three kinds of component: plain sampling, each collected cut, and groups of sensors that fail so many
-members that too few are left for their variables.
+The mixture has three kinds of term: plain sampling, each collected cut, and the `overloads` of groups of rows.
 """
 
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
+from lsr_engine.analyses.problem.down_kernels import DownRule
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.reliability.counting import more_failures_than
-from lsr_engine.analyses.reliability.mixture import Mixture, mixture_of
+from lsr_engine.analyses.reliability.component_cuts import cheapest_covers, shrunk
+from lsr_engine.analyses.reliability.mixture import PLAIN_TERM, Mixture, Term, mixture_of
+from lsr_engine.analyses.reliability.overloads import overloads_of
 from lsr_engine.matroid import small_cuts
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import TableauUnavailable, tableau
-from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
+from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.wiring import Wiring
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
 
@@ -29,8 +30,6 @@ MAX_MEMBERS = 60_000
 MEMBER_FAILS = 0.85
 # Larger cuts are drawn this much more often per member than they occur, since more of them are unknown.
 SIZE_BOOST = 2.0
-# No member of a drawn group fails with more than this chance.
-MOST_GROUP_CHANCE = 0.95
 # The cuts' weights add up to 1. Beside that, plain sampling and the groups get at least these shares.
 PLAIN_SHARE = 0.05
 GROUP_SHARE = 0.15
@@ -42,40 +41,32 @@ MAX_RANDOM_BASES = 400
 FEWEST_BASES = 12
 SPARSE_BASIS_CELLS = 50_000_000
 BASIS_STREAM = 2
-# In the search of dense bases, this stands for the infinite cost of a sensor that cannot fail.
+# In the searches, this stands for the infinite cost of a component that cannot fail.
 LARGEST_COST = 1e3
 # Keeps a sum of weights or risks above 0, so that it can divide.
 TINY = 1e-300
 
 
-class _Groups(NamedTuple):
-    """Sets of sensors that lose rank whenever too many members fail. Those cuts are too many to list."""
-
-    members: list[Ints]
-    # The chance with which a member fails when its group is drawn.
-    member_chances: list[float]
-    # The true probability that too many members fail.
-    risks: Floats
-
-
 class CutCollection:
-    """The likeliest cuts found so far, of at most `spare` sensors each.
+    """The likeliest cuts found so far, of at most `spare` components each.
 
     A cut's cost is the sum of its members' costs, and cheaper cuts are likelier. A set that is no true cut makes the
     sampling less efficient, but never wrong.
     """
 
     def __init__(self, problem: Problem, spare: int) -> None:
+        self.problem = problem
         self.matroid = problem.matroid
         self.chances = problem.chances
         self.spare = spare
         with np.errstate(divide="ignore"):
             self._costs = -np.log(np.minimum(1, SIZE_BOOST * self.chances.q))
+        self._finite_costs = np.minimum(self._costs, LARGEST_COST)
         # Each cut's cost, cheapest first. The key is the bytes of its sorted members.
         self._cuts: dict[bytes, float] = {}
         # Once the collection is full, a cut must cost less than one that found no room.
         self._turned_away = math.inf
-        self._groups = self._overloaded_groups()
+        self._overloads = overloads_of(problem, spare)
 
     @property
     def cuts(self) -> list[Ints]:
@@ -94,8 +85,22 @@ class CutCollection:
             self._cuts[key] = float(costs[number])
         self._keep_cheapest()
 
+    def add_row_cuts(self, row_cuts: list[Ints]) -> None:
+        """Take in the likeliest ways in which components take down one of these cuts of rows."""
+        self.add(self._covers(row_cuts))
+
+    def add_within(self, states: Iterable[Mask], rule: DownRule, budget: Budget) -> None:
+        """Take in a cut from each of these states, in which the `rule` says that the system is down."""
+        if rule.is_wired:
+            failures = [np.flatnonzero(failed) for failed in states]
+            self.add(shrunk(failures, rule, self._costs, budget.flag))
+        else:
+            self.add(spread(self.cut_within, states, budget, stays_here=True))
+
     def explore(self, budget: Budget, effort: float = 1.0) -> None:
         """Add the cuts that sparse columns and random bases show. `effort` scales the work on dense bases."""
+        if not self.matroid.rank:
+            return
         pieces = self.matroid.pieces
         work = effort * RANDOM_BASIS_WORK
         bases_per_block = small_cuts.affordable_bases(pieces, work, MAX_RANDOM_BASES)
@@ -108,17 +113,20 @@ class CutCollection:
 
         def cuts_of_task(number: int) -> list[Ints]:
             piece, bases = tasks[number]
-            return self._cuts_of_piece(piece, bases, budget.random(BASIS_STREAM, number), budget)
+            return self._covers(self._cuts_of_piece(piece, bases, budget.random(BASIS_STREAM, number), budget))
 
-        self.add(small_cuts.column_cuts(self.matroid.rows))
+        self.add_row_cuts(small_cuts.column_cuts(self.matroid.rows))
         for cuts in spread(cuts_of_task, range(len(tasks)), budget, stays_here=True):
             self.add(cuts)
         self._add_from_sparse_bases(FEWEST_BASES - whole_bases, budget.random(BASIS_STREAM, len(tasks)), budget)
 
     def cut_within(self, failed: Mask) -> Ints:
-        """A cut among the failed sensors: those that see one direction which the working ones miss."""
-        working = echelon(self.matroid.rows, self.matroid.tolerance, without=np.flatnonzero(failed))
-        return np.flatnonzero(failed & self.matroid.seeing(working.first_hidden_direction()))
+        """A cut among failed components that lose rank: those whose rows see one direction that the others miss."""
+        wiring = self.problem.wiring
+        is_down = wiring.rows_down(failed)
+        working = echelon(self.matroid.rows, self.matroid.tolerance, without=np.flatnonzero(is_down))
+        is_in_cut = is_down & self.matroid.seeing(working.first_hidden_direction())
+        return np.flatnonzero(failed & wiring.needed_by(is_in_cut))
 
     def mixture(self) -> tuple[Mixture, float]:
         """The mixture, and the largest weight that it can give a state."""
@@ -126,23 +134,28 @@ class CutCollection:
         costs = np.array(list(self._cuts.values()))
         cut_weights = np.exp(costs.min(initial=math.inf) - costs)
         cut_weights /= max(TINY, cut_weights.sum())
-        cut_chances = [max(MEMBER_FAILS, 1 - 1 / len(cut)) for cut in cuts]
+        cut_terms = [Term.even(cut, max(MEMBER_FAILS, 1 - 1 / len(cut))) for cut in cuts]
         cut_risk = sum(float(np.prod(self.chances.q[cut])) for cut in cuts)
 
-        groups = self._groups
-        risk = cut_risk + groups.risks.sum()
-        group_share = GROUP_SHARE + TAKEOVER * (groups.risks.sum() / risk) ** 2
-        group_weights = group_share * np.sqrt(groups.risks) / np.sqrt(groups.risks).sum()
+        group_risks = np.array([overload.risk for overload in self._overloads]) + TINY
+        risk = max(TINY, cut_risk + group_risks.sum())
+        group_share = GROUP_SHARE + TAKEOVER * (group_risks.sum() / risk) ** 2
+        group_weights = group_share * np.sqrt(group_risks) / np.sqrt(group_risks).sum()
 
         # Where failure is common, plain sampling is hard to beat.
         plain_weight = PLAIN_SHARE + TAKEOVER * min(1.0, risk) ** 2
 
-        sets = [NO_SENSORS, *groups.members, *cuts]
-        member_chances = np.array([0.0, *groups.member_chances, *cut_chances])
+        terms = [PLAIN_TERM, *(overload.term for overload in self._overloads), *cut_terms]
         weights = np.concatenate([[plain_weight], group_weights, cut_weights])
-        # The plain component alone draws each state with its share of the true probability.
+        # The plain term alone draws each state with its share of the true probability.
         largest_weight = weights.sum() / plain_weight
-        return mixture_of(sets, member_chances, weights, self.chances), largest_weight
+        return mixture_of(terms, weights, self.chances), largest_weight
+
+    def _covers(self, row_cuts: list[Ints]) -> list[Ints]:
+        components = self.problem.components
+        if components.are_rows:
+            return row_cuts
+        return cheapest_covers(row_cuts, components, self._finite_costs, MAX_CUTS)
 
     def _keep_cheapest(self) -> None:
         """Sort the cuts by cost, and drop those beyond the caps on their number and total size."""
@@ -155,12 +168,21 @@ class CutCollection:
             self._turned_away = min(self._turned_away, cheapest_dropped)
 
     def _cuts_of_piece(self, piece: Piece, bases: int, random: np.random.Generator, budget: Budget) -> list[Ints]:
-        """The cheapest cuts that pairs of the piece's columns show, and this many random bases of it."""
+        """The cheapest cuts of rows that pairs of the piece's columns show, and this many random bases of it."""
         tolerance = self.matroid.tolerance
-        costs = np.minimum(self._costs[piece.sensors], LARGEST_COST)
+        wiring, components = self.problem.wiring.among(piece.sensors)
+        costs = self._finite_costs[components]
+        # A device's cost is divided among its rows, and a constraint cannot fail.
+        is_device = components < self.problem.components.device_count
+        row_costs = (is_device * costs / wiring.sizes) @ wiring.incidence
+        row_costs[np.diff(wiring.need_starts) == 0] = LARGEST_COST
+        if self.problem.components.are_rows:
+            # Single rows draw their random numbers in the order of the piece.
+            wiring = Wiring.one_to_one(len(row_costs))
+            costs = row_costs
         cuts = small_cuts.column_pair_cuts(piece, tolerance, budget.flag)
-        for chunk in small_cuts.random_cuts(piece, tolerance, costs, bases, random, budget.flag):
-            cuts = _cheapest_distinct(np.concatenate([cuts, chunk]), costs)
+        for chunk in small_cuts.random_cuts(piece, tolerance, costs, bases, random, budget.flag, wiring):
+            cuts = _cheapest_distinct(np.concatenate([cuts, chunk]), row_costs)
         return [piece.sensors[is_member] for is_member in cuts]
 
     def _add_from_sparse_bases(self, wanted: int, random: np.random.Generator, budget: Budget) -> None:
@@ -169,26 +191,10 @@ class CutCollection:
         affordable = SPARSE_BASIS_CELLS // (matroid.size * matroid.rank)
         bases = max(0, min(wanted, affordable))
         with suppress(TableauUnavailable):
-            for order in small_cuts.random_orders(self._costs, bases, random):
+            for order in small_cuts.random_orders(self._costs, bases, random, self.problem.wiring):
                 if not budget.spent:
-                    self.add(tableau(matroid.rows, matroid.tolerance, budget.flag, order).cuts(matroid.tolerance))
-
-    def _overloaded_groups(self) -> _Groups:
-        """A group for each block, and one for the whole system."""
-        matroid = self.matroid
-        sensors_and_ranks = [(piece.sensors, piece.rows.shape[1]) for piece in matroid.pieces]
-        sensors_and_ranks.append((np.arange(matroid.size), matroid.rank))
-        members = []
-        member_chances = []
-        risks = []
-        for sensors, rank in sensors_and_ranks:
-            spare_in_group = len(sensors) - rank
-            # On average, a draw fails just one sensor more than the group can spare.
-            mean_failures = min(spare_in_group + 1, self.spare, MOST_GROUP_CHANCE * len(sensors))
-            members.append(sensors)
-            member_chances.append(mean_failures / len(sensors))
-            risks.append(more_failures_than(spare_in_group, self.chances[sensors]).fails)
-        return _Groups(members, member_chances, np.array(risks) + TINY)
+                    reduced = tableau(matroid.rows, matroid.tolerance, budget.flag, order)
+                    self.add_row_cuts(reduced.cuts(matroid.tolerance))
 
 
 def _count_within_member_cap(sizes: list[int] | Ints) -> int:

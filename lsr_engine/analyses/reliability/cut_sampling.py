@@ -1,35 +1,39 @@
 """Importance sampling from a mixture of small cuts.
 
 Pilot runs grow the collection of cuts. It is then frozen and the pilots are thrown away, so the
-estimate is unbiased. Two ways to fail are computed exactly and never sampled: a vital sensor fails,
-which is one that is a cut by itself; or fewer than k sensors work.
+estimate is unbiased. The failure of a vital component, which is a cut by itself, is computed exactly
+and never sampled. So is the case that fewer than k sensors work, where the rows fail one by one.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.down_kernels import DownRule, rule_of_rank, wired
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.analyses.redundancy.quick import QUICK_WORK, quick_redundancy
 from lsr_engine.analyses.reliability import mixture_kernels
 from lsr_engine.analyses.reliability.bracket import Bracket
+from lsr_engine.analyses.reliability.component_cuts import are_vital
+from lsr_engine.analyses.reliability.component_search import component_search, likeliest_cuts
 from lsr_engine.analyses.reliability.counting import more_failures_than, too_few_work
-from lsr_engine.analyses.reliability.cut_collection import CutCollection
+from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, CutCollection
 from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.mixture import batch_size
+from lsr_engine.analyses.reliability.mixture import Mixture, batch_size
 from lsr_engine.analyses.reliability.sampling import Sampler, run_sampler
 from lsr_engine.analyses.reliability.tally import Tally
-from lsr_engine.matroid.dual import Dual, dual_of
+from lsr_engine.matroid.dual import dual_of
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.tableau import tableau
-from lsr_engine.model.arrays import Mask
+from lsr_engine.matroid.tableau import Tableau, TableauUnavailable, tableau
+from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.chances import Chances
 from lsr_engine.model.phrases import counted, probability_text
-from lsr_engine.model.results import Redundancy, Reliability
-from lsr_engine.model.system import System, sensor_indices
+from lsr_engine.model.results import Reliability
+from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
-from lsr_engine.runtime.executor import spread
 
 NAME = "cut-sampling"
 PILOT_STREAM = 3
@@ -37,80 +41,143 @@ PILOTS = 3
 PILOT_SAMPLES = 4000
 # Each pilot adds a cut from this many of its failing states.
 STATES_PER_PILOT = 40
+# A cover of a cut of rows need not be minimal, so cuts of components depend more on the pilots.
+WIRED_PILOTS = 6
+STATES_PER_WIRED_PILOT = 200
 # A state in which fewer than k sensors work is counted exactly, so as a sample it has this value.
 COUNTED_EXACTLY = 0.0
 # Where the smallest cut is proven, no far likelier one can be hiding, so less searching will do.
 EFFORT_AFTER_A_PROOF = 0.25
 
 
+class KnownCuts(NamedTuple):
+    """What a brief search by circuit branching finds."""
+
+    cuts: list[Ints]
+    # Whether they are proven to hold the smallest cut of rows, or the likeliest of components.
+    is_proven: bool
+    # If not: how likely one undiscovered cut can be, and the start of a warning that says so.
+    unseen_risk: float = 0.0
+    doubt: str = ""
+
+
 def cut_sampling(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     """The method "cut-sampling"."""
     matroid = problem.matroid
     first_tableau = tableau(matroid.rows, matroid.tolerance, budget.flag)
-    cuts = first_tableau.cuts(matroid.tolerance)
+    row_cuts = first_tableau.cuts(matroid.tolerance)
+    rule = sampling_rule(problem, first_tableau)
 
-    # Settle what needs no sampling. The rest of the problem is the case in which all vital sensors work.
-    is_vital = np.isin(np.arange(matroid.size), [cut[0] for cut in cuts if len(cut) == 1])
+    # Settle what needs no sampling. The rest of the problem is the case in which all vital components work.
+    if rule.is_wired:
+        is_vital = are_vital(rule, problem.size, budget.flag)
+    else:
+        is_vital = np.isin(np.arange(problem.size), [cut[0] for cut in row_cuts if len(cut) == 1])
     rest = problem.with_chances(problem.chances.given(working=is_vital))
     settled, enough_work = _settled_part(problem.chances[is_vital], rest)
-    if not settled.undecided or not _rest_can_lose_rank(rest, is_vital, budget):
+    if not settled.undecided or not _has_failures_to_sample(rest, is_vital, budget):
         return Bracket.exactly(settled.fails, settled.undecided).result(NAME)
 
     # Build the mixture.
-    dual = dual_of(first_tableau, matroid.tolerance)
-    spare = most_sampled_failures(matroid)
-    collection = CutCollection(rest, spare)
-    redundancy = quick_redundancy(problem, budget)
-    budget.report("Collecting small cuts")
-    collection.add([*cuts, sensor_indices(matroid.system, redundancy.cut)])
-    effort = 1.0 if redundancy.degree is None else EFFORT_AFTER_A_PROOF
-    collection.explore(budget, effort)
-    largest_batch = batch_size(dual, rest.chances.q)
-    run_pilots(collection, dual, min(PILOT_SAMPLES, 2 * largest_batch), budget)
-    mixture, largest_weight = collection.mixture()
+    known = known_cuts(rest if rule.is_wired else problem, first_tableau, budget)
+    effort = EFFORT_AFTER_A_PROOF if known.is_proven else 1.0
+    mixture, largest_weight = cut_mixture(rest, rule, row_cuts, known.cuts, effort, budget)
 
     def draw(random: np.random.Generator, size: int) -> Tally | None:
         values = np.empty(size)
-        state = np.empty((1, matroid.size), dtype=bool)
-        if not mixture_kernels.draw(mixture, dual, spare, COUNTED_EXACTLY, random, values, state, budget.flag):
+        state = np.empty((1, problem.size), dtype=bool)
+        if not mixture_kernels.draw(mixture, rule, COUNTED_EXACTLY, random, values, state, budget.flag):
             return None
-        # The mean must be the chance of losing rank, given that k sensors work.
+        # Where k is counted exactly, the mean must be the chance of losing rank, given that k sensors work.
         values /= enough_work
         return Tally.of(values, 1 - values, np.ones(size))
 
+    largest_batch = batch_size(rule, rest.chances.q)
     sampler = Sampler(NAME, draw, largest_batch, settled=settled, ceiling=largest_weight / enough_work)
     result = run_sampler(sampler, goal, budget)
-    return replace(result, warnings=result.warnings + _unseen_cut_warning(problem, redundancy, result))
+    return replace(result, warnings=result.warnings + _unseen_cut_warning(known, result))
 
 
-def most_sampled_failures(matroid: SensorMatroid) -> int:
-    """The most failures in a sampled state. Where k binds, states with more are counted exactly."""
-    return matroid.spare if matroid.k_binds else matroid.size
+def counts_k_exactly(problem: Problem) -> bool:
+    """Whether the states with fewer than k working sensors are left to counting, and are not sampled."""
+    return problem.offers(Ability.RANK) and problem.matroid.k_binds
 
 
-def run_pilots(collection: CutCollection, dual: Dual, size: int, budget: Budget) -> None:
+def sampling_rule(problem: Problem, first_tableau: Tableau) -> DownRule:
+    """The rule that tests the samples. States with more failed components than its `spare` are counted exactly."""
+    matroid = problem.matroid
+    rule = rule_of_rank(dual_of(first_tableau, matroid.tolerance), matroid.spare)
+    if not problem.offers(Ability.RANK):
+        return wired(rule, problem.wiring)
+    return rule if matroid.k_binds else rule._replace(spare=problem.size)
+
+
+def known_cuts(problem: Problem, first_tableau: Tableau, budget: Budget) -> KnownCuts:
+    """The smallest cut of single rows. Components differ too much for their number to tell, so theirs go by chance."""
+    if problem.offers(Ability.RANK):
+        redundancy = quick_redundancy(problem, budget)
+        cuts = [problem.components.indices(redundancy.cut)]
+        if redundancy.degree is not None:
+            return KnownCuts(cuts, is_proven=True)
+        # The worst case is the smallest size that is not ruled out, with the least reliable sensors.
+        size = redundancy.lower + 1
+        risk = float(np.prod(np.sort(problem.chances.q)[-size:]))
+        doubt = f"The smallest cut is not proven. An undiscovered cut of {counted(size, 'sensor')}"
+        return KnownCuts(cuts, is_proven=False, unseen_risk=risk, doubt=doubt)
+
+    budget.report("Listing the likeliest cuts")
+    try:
+        cuts, risk = likeliest_cuts(component_search(problem, first_tableau), MAX_CUTS, budget.flag)
+    except TableauUnavailable:
+        cuts = []
+        risk = float(problem.chances.q.max())
+    if any(np.prod(problem.chances.q[cut]) >= risk for cut in cuts):
+        return KnownCuts(cuts, is_proven=True)
+    doubt = "The likeliest cut is not proven. An undiscovered cut"
+    return KnownCuts(cuts, is_proven=False, unseen_risk=risk, doubt=doubt)
+
+
+def cut_mixture(
+    problem: Problem, rule: DownRule, row_cuts: list[Ints], cuts: list[Ints], effort: float, budget: Budget
+) -> tuple[Mixture, float]:
+    """The mixture of the problem's likely cuts, and the largest weight that it can give a state.
+
+    The collection starts from the `row_cuts` and from `cuts` of components. `effort` scales the search for more.
+    """
+    collection = CutCollection(problem, rule.spare)
+    budget.report("Collecting small cuts")
+    collection.add_row_cuts(row_cuts)
+    collection.add(cuts)
+    collection.explore(budget, effort)
+    run_pilots(collection, rule, min(PILOT_SAMPLES, 2 * batch_size(rule, problem.chances.q)), budget)
+    return collection.mixture()
+
+
+def run_pilots(collection: CutCollection, rule: DownRule, size: int, budget: Budget) -> None:
     """Improve the collection by a few runs of `size` samples each.
 
     The failing states with the largest weights are those that the mixture covers worst, so their cuts are added.
     """
-    spare = collection.spare
+    rule = rule._replace(spare=collection.spare)
     weights = np.empty(size)
     states = np.empty((size, len(collection.chances)), dtype=bool)
-    for pilot in range(PILOTS):
+    pilots = WIRED_PILOTS if rule.is_wired else PILOTS
+    states_per_pilot = STATES_PER_WIRED_PILOT if rule.is_wired else STATES_PER_PILOT
+    for pilot in range(pilots):
         mixture, _ = collection.mixture()
         random = budget.random(PILOT_STREAM, pilot)
-        if not mixture_kernels.draw(mixture, dual, spare, COUNTED_EXACTLY, random, weights, states, budget.flag):
+        if not mixture_kernels.draw(mixture, rule, COUNTED_EXACTLY, random, weights, states, budget.flag):
             return
-        heaviest = np.argsort(-weights, kind="stable")[:STATES_PER_PILOT]
+        heaviest = np.argsort(-weights, kind="stable")[:states_per_pilot]
         # A generator, so that the budget is checked again before each state.
         failing = (states[sample] for sample in heaviest if weights[sample] > 0 and not budget.spent)
-        collection.add(spread(collection.cut_within, failing, budget, stays_here=True))
+        collection.add_within(failing, rule, budget)
 
 
 def _settled_part(vital: Chances, rest: Problem) -> tuple[Bracket, float]:
     """What is known without sampling; and the chance that k sensors work, given that the vital ones do."""
     vital_lost = more_failures_than(0, vital)
-    too_few = too_few_work(rest) if rest.matroid.k_binds else Bracket.exactly(0.0, 1.0)
+    too_few = too_few_work(rest) if counts_k_exactly(rest) else Bracket.exactly(0.0, 1.0)
     settled = Bracket(
         fails=vital_lost.fails + vital_lost.works * too_few.fails,
         works=0.0,
@@ -119,31 +186,27 @@ def _settled_part(vital: Chances, rest: Problem) -> tuple[Bracket, float]:
     return settled, too_few.works
 
 
-def _rest_can_lose_rank(rest: Problem, is_vital: Mask, budget: Budget) -> bool:
-    """Whether rank may be lost while the vital sensors work, and k in all. If not, sampling would wait for ever."""
+def _has_failures_to_sample(rest: Problem, is_vital: Mask, budget: Budget) -> bool:
+    """Whether the system can fail in a way that is not settled. If not, sampling would wait for ever."""
+    if not counts_k_exactly(rest):
+        return rest.can_fail
+    # Rank must be lost while the vital sensors work, and k in all.
     matroid = rest.matroid
     if not matroid.rank_lost(np.flatnonzero(rest.chances.q > 0)):
         return False
-    if not matroid.k_binds:
-        return True
     other_rows = matroid.rows[np.flatnonzero(~is_vital)]
     others = System(other_rows, k=matroid.k - int(is_vital.sum()), tolerance=matroid.tolerance)
     return circuit_branching(SensorMatroid(others), budget, QUICK_WORK).lower < matroid.spare
 
 
-def _unseen_cut_warning(problem: Problem, redundancy: Redundancy, result: Reliability) -> tuple[str, ...]:
+def _unseen_cut_warning(known: KnownCuts, result: Reliability) -> tuple[str, ...]:
     """Warn if a cut that was never found could add more than the interval's width.
 
     Such a cut may be too rare to be drawn, and then no interval from samples covers it.
     """
-    if redundancy.degree is not None:
-        return ()
-    # The worst case is the smallest size that is not ruled out, with the least reliable sensors.
-    size = redundancy.lower + 1
-    risk = float(np.prod(np.sort(problem.chances.q)[-size:]))
-    if risk <= result.upper - result.lower:
+    if known.unseen_risk <= result.upper - result.lower:
         return ()
     return (
-        f"The smallest cut is not proven. An undiscovered cut of {counted(size, 'sensor')} would add up to "
-        f"{probability_text(risk)} to the failure probability, which this interval does not cover.",
+        f"{known.doubt} would add up to {probability_text(known.unseen_risk)} to the failure probability, which this "
+        "interval does not cover.",
     )

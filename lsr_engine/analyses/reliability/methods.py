@@ -37,10 +37,12 @@ METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
             {WIRED: ".blockwise:blockwise"}, "Certified. Best for many small blocks and a small border."
         ),
         "cut-sampling": Method(
-            {RANK: ".cut_sampling:cut_sampling"}, "An estimate that draws failures near small cuts.", draws_samples=True
+            {WIRED: ".cut_sampling:cut_sampling"},
+            "An estimate that draws failures near small cuts.",
+            draws_samples=True,
         ),
         "crude": Method(
-            {RANK: ".crude:crude"},
+            {WIRED: ".crude:crude"},
             "Plain Monte Carlo. It needs many samples to see a rare failure.",
             draws_samples=True,
         ),
@@ -74,7 +76,7 @@ METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
             takes_cut_solver=True,
         ),
         "cross-entropy": Method(
-            {RANK: ".cross_entropy:cross_entropy"},
+            {WIRED: ".cross_entropy:cross_entropy"},
             "Importance sampling that learns its tilt (Wang et al.).",
             draws_samples=True,
         ),
