@@ -12,6 +12,7 @@ from .building import (
 from .cuts import minimal_sets
 from .diagnosis import diagnose_failure
 from .estimation import estimate_variables
+from .grouping import grouped_system
 from .importance import sensor_importance
 from .improving import improve_design
 from .lifetime import system_lifetime
@@ -30,6 +31,7 @@ __all__ = [
     "design_report",
     "diagnose_failure",
     "estimate_variables",
+    "grouped_system",
     "hidden_variables",
     "improve_design",
     "k_out_of_n_system",

@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -17,12 +17,21 @@ from lsr_engine.model.system import System
 from lsr_engine.systems.builders import blocks as block_builder
 from lsr_engine.systems.builders import line, network, set_systems
 from lsr_engine.systems.builders.entries import as_table
+from lsr_engine.systems.builders.grouping import grouped
 from lsr_engine.systems.builders.registry import build
 from lsr_engine.systems.formats.cells import column_letters
 from lsr_engine.systems.formats.set_files import system_of_sets
 
 
-def assembly_system(locators: Any, points: Any, *, stations: Any = None, parts: Any = None) -> System:
+def assembly_system(
+    locators: Any,
+    points: Any,
+    *,
+    stations: Any = None,
+    parts: Any = None,
+    devices: Literal["point"] | None = None,
+    supply_q: float | None = None,
+) -> System:
     """Make the system of an assembly line from its geometry.
 
     Parts are rigid and move in the x-z plane. Each station puts every workpiece on one four-way locator (a pin in a
@@ -44,6 +53,10 @@ def assembly_system(locators: Any, points: Any, *, stations: Any = None, parts: 
     parts : table or list of str, optional
         The columns are name and, optionally, the outline to draw: left, right, bottom and top. The default is the
         parts in `locators`.
+    devices : {"point"}, optional
+        Make each measurement point one device, whose directions fail together. By default each fails alone.
+    supply_q : float, optional
+        Give each station a supply, which fails with this probability. By default there is no equipment.
 
     Returns
     -------
@@ -66,10 +79,12 @@ def assembly_system(locators: Any, points: Any, *, stations: Any = None, parts: 
         parts = list(dict.fromkeys(row.get("part") for row in locator_rows))
     given = {"stations": stations, "parts": parts, "locators": locator_rows, "points": points}
     tables = {name: as_table(rows, line.COLUMNS[name], name.capitalize()) for name, rows in given.items()}
-    return build(Blueprint("assembly", tables=tables))
+    return grouped(build(Blueprint("assembly", tables=tables)), devices, supply_q)
 
 
-def block_system(blocks: Sequence[Any] | Mapping[str, Any], border: Any = None) -> System:
+def block_system(
+    blocks: Sequence[Any] | Mapping[str, Any], border: Any = None, *, supply_q: float | None = None
+) -> System:
     """Make a system in bordered block diagonal form from its blocks.
 
     Each block is a station whose sensors see only its own variables. The border sensors may see all variables.
@@ -81,6 +96,8 @@ def block_system(blocks: Sequence[Any] | Mapping[str, Any], border: Any = None) 
         name the stations. Those of a list are named A, B, C and so on.
     border : matrix, optional
         The border sensors' rows, with a column for every variable of every block. The default is no border.
+    supply_q : float, optional
+        Give each station a supply, which fails with this probability. By default there is no equipment.
 
     Returns
     -------
@@ -103,7 +120,7 @@ def block_system(blocks: Sequence[Any] | Mapping[str, Any], border: Any = None) 
     plan = block_builder.Plan({name: matrix.shape for name, matrix in matrices.items()}, border=0)
     diagonal = sparse.block_diag(list(matrices.values()))
     if border is None:
-        return plan.system(diagonal)
+        return grouped(plan.system(diagonal), supply_q=supply_q)
     border_rows = _matrix(border, "border")
     height, width = border_rows.shape
     if width != diagonal.shape[1]:
@@ -112,7 +129,8 @@ def block_system(blocks: Sequence[Any] | Mapping[str, Any], border: Any = None) 
             "Give each border sensor a coefficient for every variable of every block.",
             "border",
         )
-    return replace(plan, border=height).system(sparse.vstack([diagonal, border_rows]))
+    system = replace(plan, border=height).system(sparse.vstack([diagonal, border_rows]))
+    return grouped(system, supply_q=supply_q)
 
 
 def random_block_system(
@@ -121,6 +139,7 @@ def random_block_system(
     border: int | None = None,
     density: float | None = None,
     seed: int | None = None,
+    supply_q: float | None = None,
 ) -> System:
     """Make a system in bordered block diagonal form with random coefficients.
 
@@ -139,6 +158,8 @@ def random_block_system(
         default is the preset's, or else 1.
     seed : int, optional
         The same seed gives the same matrix. The default is a random seed.
+    supply_q : float, optional
+        Give each station a supply, which fails with this probability. By default there is no equipment.
 
     Returns
     -------
@@ -165,10 +186,10 @@ def random_block_system(
         seed = secrets.randbelow(2**31)
     given = {"border": border, "density": density, "seed": seed}
     changes = {name: str(value) for name, value in given.items() if value is not None}
-    return build(replace(draft, settings={**draft.settings, **changes}))
+    return grouped(build(replace(draft, settings={**draft.settings, **changes})), supply_q=supply_q)
 
 
-def network_system(links: Any, *, references: Any = ()) -> System:
+def network_system(links: Any, *, references: Any = (), devices: Literal["node"] | None = None) -> System:
     """Make the system of a network in which each link measures the difference between two nodes.
 
     Differences fix the nodes only relative to a reference, which is a node whose value is known.
@@ -179,6 +200,8 @@ def network_system(links: Any, *, references: Any = ()) -> System:
         The two nodes of each link. The link measures the first minus the second.
     references : node or list of nodes, optional
         The reference nodes. The default is the first node of the first link.
+    devices : {"node"}, optional
+        Make the links that start at one node one device. By default each link fails alone.
 
     Returns
     -------
@@ -204,7 +227,7 @@ def network_system(links: Any, *, references: Any = ()) -> System:
         "links": "\n".join(["from, to", *lines]),
         "references": network.as_line([str(node) for node in references]),
     }
-    return build(Blueprint("network", settings))
+    return grouped(build(Blueprint("network", settings)), devices)
 
 
 def k_out_of_n_system(k: int, n: int | Sequence[str]) -> System:

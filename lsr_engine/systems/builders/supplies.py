@@ -7,13 +7,12 @@ import numpy as np
 
 from lsr_engine.model.devices import rows_by_device
 from lsr_engine.model.equipment import SEPARATOR, Equipment
-from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import FAILURE, check_attribute
+from lsr_engine.model.sensors import FAILURE
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.merging import MOST_NAMES_IN_A_NOTICE, unused_name
+from lsr_engine.systems.builders.merging import unused_name
 
 NEW_EQUIPMENT_Q = 0.001
-ASSUMPTION_NOTICE = f"Assumed a failure probability of {NEW_EQUIPMENT_Q} for the equipment"
+ASSUMPTION_NOTICE = f"New equipment was given a failure probability of {NEW_EQUIPMENT_Q}, which is only a guess."
 
 
 def with_supplies(system: System, stations: Sequence[str], q: float | None = None) -> System:
@@ -21,10 +20,21 @@ def with_supplies(system: System, stations: Sequence[str], q: float | None = Non
     taken = {*system.sensors, *system.devices}
     rows_of: dict[str, list[int]] = {}
     for station, rows in rows_by_device(stations).items():
-        supply = unused_name(f"{station.strip()} supply".replace(SEPARATOR, ","), taken)
+        supply = unused_name(supply_name(station), taken)
         taken.add(supply)
         rows_of[supply] = rows
     return with_needs(with_new_equipment(system, system.equipment.lacks(rows_of), q), rows_of)
+
+
+def supply_name(station: str) -> str:
+    return f"{station.strip()} supply".replace(SEPARATOR, ",")
+
+
+def without_stale_guess(system: System) -> System:
+    """The system without the notice of a guess, once no piece of equipment has that probability."""
+    if NEW_EQUIPMENT_Q in system.equipment.attributes.get(FAILURE, ()):
+        return system
+    return replace(system, notices=tuple(notice for notice in system.notices if notice != ASSUMPTION_NOTICE))
 
 
 def with_new_equipment(system: System, names: Sequence[str], q: float | None = None) -> System:
@@ -34,8 +44,7 @@ def with_new_equipment(system: System, names: Sequence[str], q: float | None = N
     notices = system.notices
     if q is None:
         q = NEW_EQUIPMENT_Q
-        notices += (f"{ASSUMPTION_NOTICE} {listed([quoted(name) for name in names], MOST_NAMES_IN_A_NOTICE)}.",)
-    check_attribute(FAILURE, q)
+        notices = tuple(dict.fromkeys((*notices, ASSUMPTION_NOTICE)))
     former = system.equipment
     columns = {FAILURE: np.full(len(former), np.nan), **former.attributes}
     attributes = {

@@ -118,7 +118,35 @@ def test_each_station_gets_a_supply_with_a_probability_that_is_said_to_be_assume
     both = ("one supply", "t,o supply")
     assert system.depends_on == (both, both, ("one supply",), (), ("hub",))
     assert system.equipment.attributes["failure_probability"].tolist() == [0.1, 0.001, 0.001]
-    assert system.notices == (
-        "Assumed a failure probability of 0.001 for the equipment 'one supply' and 't,o supply'.",
-    )
+    assert system.notices == ("New equipment was given a failure probability of 0.001, which is only a guess.",)
     assert BY_STATION.apply(replace(system, depends_on=())).equipment.names == ("hub", *both, "three supply")
+
+
+def test_the_builders_group_only_on_request():
+    pins = [("P1", "weld", "door", "four-way", 0, 0), ("P2", "weld", "door", "two-way", 800, 0)]
+    points = [("M1", "weld", "door", 200, 400, "x and z")]
+    plain = lsr.assembly_system(pins, points)
+    assert (plain.devices, plain.equipment.names) == ((), ())
+    door = lsr.assembly_system(pins, points, devices="point", supply_q=1e-4)
+    assert (door.devices, door.depends_on, door.notices) == (("M1",) * 2, (("weld supply",),) * 2, plain.notices)
+    assert door.equipment.attributes["failure_probability"].tolist() == [1e-4]
+    assert lsr.block_system([[[1]]], [[1]], supply_q=0).depends_on == (("A supply",), ())
+    assert len(lsr.random_block_system("26x12", seed=1, supply_q=0.1).equipment) == 4
+    assert lsr.network_system([("a", "b"), ("a", "c")], devices="node").devices == ("node a", "node a")
+    assert len(set(lsr.grouped_system("sample:grid", devices="bus").devices)) == 12
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"devices": "station"}, "Choose from: point, bus, node"),
+        ({"devices": ["a", "b"]}, "no way to group"),
+        ({"devices": "point"}, "no sensor tells its point"),
+        ({"supply_q": 0.1}, "no sensor tells its station"),
+        ({"supply_q": True}, "not a probability"),
+        ({"supply_q": NAN}, "not a probability"),
+    ],
+)
+def test_a_grouping_that_cannot_be_made_is_refused(options, words):
+    with pytest.raises(lsr.InputError, match=words):
+        lsr.grouped_system("sample:grid", **options)
