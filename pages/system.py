@@ -3,11 +3,11 @@
 import streamlit as st
 
 from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.model.phrases import counted
 from lsr_engine.model.verdicts import extent
 from lsr_engine.ui import prose
 from lsr_engine.ui.navigation import link_to
-from lsr_engine.ui.system import building, editing, opening, saving, settings
+from lsr_engine.ui.system import building, devices, editing, opening, saving, settings
+from lsr_engine.ui.system.summary import make_up, sensor_count
 from lsr_engine.ui.workspace import workspace
 
 VIEWS = {
@@ -16,6 +16,7 @@ VIEWS = {
     "Build": building.build_view,
     "Edit": editing.edit_view,
     "Probabilities and k": settings.settings_view,
+    "Devices": devices.devices_view,
     "Save": saving.save_view,
 }
 
@@ -23,7 +24,8 @@ space = workspace()
 system = space.system
 st.title("System")
 preposition = "in" if space.problem.offers(Ability.SETS) else "on"
-prose.lead(f"{system.title}: {counted(len(system.sensors), 'sensor')} {preposition} {extent(system)}.")
+parts = make_up(system)
+prose.lead(f"{system.title}: {sensor_count(system)} {preposition} {extent(system)}.", parts and f"With {parts}.")
 with st.container(horizontal=True, vertical_alignment="center"):
     view = st.segmented_control(
         "View", list(VIEWS), default="Open", required=True, label_visibility="collapsed", key="system_view",

@@ -5,10 +5,10 @@ import logging
 import streamlit as st
 
 from lsr_engine.model.errors import LsrError
-from lsr_engine.model.phrases import counted
 from lsr_engine.model.verdicts import extent
 from lsr_engine.ui import connection, prose, visitors
 from lsr_engine.ui.navigation import all_pages
+from lsr_engine.ui.system.summary import make_up, sensor_count
 from lsr_engine.ui.workspace import workspace
 
 # Inline, since Streamlit fetches its own icons for this from Google.
@@ -39,7 +39,7 @@ def _draw_page() -> None:
         with st.sidebar.container(gap=None):
             prose.aside("Current system")
             prose.heading(system.title)
-            prose.aside(f"{counted(len(system.sensors), 'sensor')}, {extent(system)}")
+            prose.aside(", ".join(filter(None, (sensor_count(system), extent(system), make_up(system)))))
             visitors.account_view()
             prose.add_svg_buttons()
         notices = workspace().notices

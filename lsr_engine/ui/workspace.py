@@ -15,7 +15,9 @@ from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
 from lsr_engine.analyses.placement.candidates import DUPLICATES
 from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.model.blueprint import Blueprint
-from lsr_engine.model.system import System, fingerprint
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.model.system import System, fingerprint, unknown_equipment
 from lsr_engine.server.autosave import Autosave
 from lsr_engine.server.jobs import Job
 from lsr_engine.server.jobs.job import Outcome
@@ -48,6 +50,8 @@ class Step:
     blueprint: Blueprint
     origin: Blueprint | None
     is_afresh: bool = False
+    # The groupings that were chosen for it, by name.
+    groupings: frozenset[str] = frozenset()
 
 
 @dataclass
@@ -92,7 +96,11 @@ class Workspace:
         return problem_of(self.system)
 
     def change(self, system: System, *, resets_widgets: bool = True, made_from: System | None = None) -> None:
-        """`made_from` is the system that the page showed, which another tab may have changed since."""
+        """Make this the current system, unless `check_is_whole` refuses it.
+
+        `made_from` is the system that the page showed, which another tab may have changed since.
+        """
+        check_is_whole(system)
         if made_from not in (None, self.system):
             self.notices.append(STALE_TAB)
         if _identity(system) != _identity(self.system):
@@ -181,6 +189,16 @@ def workspace() -> Workspace:
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = Workspace(opening_sample())
     return st.session_state["workspace"]
+
+
+def check_is_whole(system: System) -> None:
+    """Refuse a system that has no problem, since no page could be drawn for it."""
+    if missing := unknown_equipment(system):
+        raise InputError(
+            f"sensors depend on {listed([quoted(name) for name in missing])}, which the table of equipment lacks",
+            "Add what is missing to that table, under Devices on the System page, or correct the name.",
+        )
+    problem_of(system)
 
 
 @cache

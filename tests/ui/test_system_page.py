@@ -3,7 +3,8 @@
 import pytest
 
 import lsr_engine as lsr
-from lsr_engine.systems.builders.editing import Edits, with_sensor_edits
+from lsr_engine.systems.builders.editing import with_sensor_edits
+from lsr_engine.systems.builders.edits import Edits
 from tests.systems.formats.test_array_files import MATRIX, TABLE, xlsx
 from tests.ui.test_pages import field, go_to, open_page, press, settle, view, words
 

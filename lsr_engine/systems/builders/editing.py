@@ -1,175 +1,198 @@
 """Apply what was typed into a system's table. Every valid cell is taken; each other one is pointed at."""
 
-import itertools
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from lsr_engine.model.arrays import Floats
+from lsr_engine.model.devices import rows_by_device
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
-from lsr_engine.model.precedence import carried_over
-from lsr_engine.model.sensors import FAILURE, NUMERIC_ATTRIBUTES, STATION, WORKING, check_attribute, complement
+from lsr_engine.model.sensors import (
+    COMMON_CAUSE_GROUP,
+    CONSTRAINT,
+    DEPENDS_ON,
+    DEVICE,
+    FAILURE,
+    NUMERIC_ATTRIBUTES,
+    READING,
+    STATION,
+)
 from lsr_engine.model.system import System
+from lsr_engine.systems.builders.edits import (
+    NAME,
+    Cells,
+    Edits,
+    not_taken,
+    renamed,
+    typed_attribute,
+    typed_name,
+    typed_needs,
+)
 from lsr_engine.systems.builders.entries import Entry
+from lsr_engine.systems.builders.grouping import is_grouping_notice
+from lsr_engine.systems.builders.rules import rules_after
 
-NAME = "name"
-# The texts typed into one row. A coefficient's key is its variable's index, and any other column's is its name.
-Cells = Mapping[str | int, str]
-
-
-@dataclass(frozen=True)
-class Edits:
-    """The changes to a table. `changed` and `removed` refer to rows by their index before the edits."""
-
-    changed: Mapping[int, Cells] = field(default_factory=dict)
-    added: Sequence[Cells] = ()
-    removed: Sequence[int] = ()
-
-    def rows(self, count: int) -> dict[int, Cells]:
-        """The typed cells by row. Added rows follow the `count` present ones, and blank ones are left out."""
-        added = [cells for cells in self.added if "".join(cells.values()).strip()]
-        rows = {**self.changed, **dict(enumerate(added, count))}
-        return {row: cells for row, cells in rows.items() if row not in self.removed}
-
-
-class _SensorTable:
-    """A copy of a system's coefficients, stations and attributes that can be written to, with room for added rows."""
-
-    def __init__(self, system: System, names: Sequence[str]) -> None:
-        self._names = names
-        self._variables = system.variables
-        self.stations = list(system.stations) + [""] * (len(names) - len(system.stations))
-        self.attributes: dict[str, Floats] = {name: np.full(len(names), np.nan) for name in NUMERIC_ATTRIBUTES}
-        for name, values in system.attributes.items():
-            self.attributes[name][: len(values)] = values
-        self.matrix = sparse.lil_array(system.matrix)
-        self.matrix.resize(len(names), len(system.variables))
-
-    def write(self, row: int, column: str | int, text: str) -> None:
-        """Set one cell other than a name, or raise an InputError that points at it."""
-        label = self._variables[column] if isinstance(column, int) else column.replace("_", " ")
-        entry = Entry({label: text}, f"Sensor {quoted(self._names[row])}")
-        if isinstance(column, int):
-            self.matrix[row, column] = entry.number(label) if text.strip() else 0.0
-        elif column == STATION:
-            self.stations[row] = entry.text(label, "")
-        elif column != NAME:
-            self._write_attribute(row, column, entry, label)
-
-    def _write_attribute(self, row: int, attribute: str, entry: Entry, label: str) -> None:
-        """An empty cell clears the attribute. Setting either probability also sets the other."""
-        value = np.nan
-        if entry.text(label, ""):
-            value = entry.number(label)
-            check_attribute(attribute, value, entry.place)
-        self.attributes[attribute][row] = value
-        if attribute in (WORKING, FAILURE):
-            other = WORKING if attribute == FAILURE else FAILURE
-            self.attributes[other][row] = complement(np.array([value]))[0]
+# These columns decide where the others may be written, so they go first, in this order.
+LEADING_COLUMNS = (CONSTRAINT, DEVICE)
 
 
 def with_sensor_edits(system: System, edits: Edits) -> tuple[System, list[str]]:
-    """The system after edits to its table of sensors, and a message for each edit that was not taken as typed."""
+    """The system after edits to its table of sensors, and a message for each edit that was not taken as typed.
+
+    A value that is typed on one row of a device goes to all its rows. If the rows of a device still disagree, or if a
+    name would stand for two things, no single cell is at fault, and an InputError refuses all the edits.
+    """
     rows = edits.rows(len(system.sensors))
-    names, kept, problems = _renamed(system.sensors, rows, edits.removed, "sensor", "s")
+    names, kept, problems = renamed(system.sensors, rows, edits.removed, "sensor", "s")
     if not kept:
         return system, ["A system needs at least one sensor, so none was removed."]
     table = _SensorTable(system, names)
-    for row, cells in rows.items():
-        for column, text in cells.items():
-            try:
-                table.write(row, column, text)
-            except InputError as error:
-                problems.append(f"{error} The cell keeps its former value until then.")
+    problems += table.write_all(rows)
+    fields = table.fields(kept)
+    sensor_count = len(kept) - sum(fields["constraints"])
     k = system.k
-    if k and k > len(kept):
-        problems.append(f"k was lowered from {k} to {len(kept)}, the number of sensors left.")
-        k = len(kept)
-    new_names = {name: names[row] for row, name in enumerate(system.sensors) if row not in edits.removed}
-    edited = replace(
-        system,
-        matrix=table.matrix.tocsr()[kept],
-        sensors=tuple(names[row] for row in kept),
-        stations=tuple(table.stations[row] for row in kept),
-        attributes={name: values[kept] for name, values in table.attributes.items()},
-        k=k,
-        precedence=carried_over(system.precedence, new_names),
-    )
+    if k and k > sensor_count > 0:
+        problems.append(f"k was lowered from {k} to {sensor_count}, the number of sensors left.")
+        k = sensor_count
+    edited = replace(system, **fields, k=k if sensor_count else None, precedence=())
+    former_rows = [row if row < len(system.sensors) else None for row in kept]
+    edited = replace(edited, precedence=rules_after(system, edited, former_rows))
     return _without_stale_notices(system, edited), problems
 
 
 def with_variable_edits(system: System, edits: Edits) -> tuple[System, list[str]]:
     """The system after edits to its list of variables, and a message for each name that was not taken."""
     rows = edits.rows(len(system.variables))
-    names, kept, problems = _renamed(system.variables, rows, edits.removed, "variable", "x")
+    names, kept, problems = renamed(system.variables, rows, edits.removed, "variable", "x")
     matrix = system.matrix.copy()
     matrix.resize(len(system.sensors), len(names))
     edited = replace(system, matrix=matrix[:, kept], variables=tuple(names[column] for column in kept))
     return _without_stale_notices(system, edited), problems
 
 
-def with_settings_of(former: System, system: System) -> System:
-    """A rebuilt `system` with the title and settings of the `former`, and its attributes and rules by sensor name."""
-    index_of = {name: index for index, name in enumerate(former.sensors)}
-    # A new sensor gets the row -1, which picks the NaN that is appended to each column.
-    rows = [index_of.get(name, -1) for name in system.sensors]
-    return replace(
-        system,
-        attributes={name: np.append(values, np.nan)[rows] for name, values in former.attributes.items()},
-        k=None if former.k is None else min(former.k, len(rows)),
-        tolerance=former.tolerance,
-        observable_part=former.observable_part,
-        title=former.title,
-        precedence=carried_over(former.precedence, {name: name for name in system.sensors}),
-    )
+def has_same_matrix(first: System, second: System) -> bool:
+    return first.matrix.shape == second.matrix.shape and not (first.matrix != second.matrix).nnz
 
 
-def _renamed(
-    before: Sequence[str], rows: Mapping[int, Cells], removed: Sequence[int], noun: str, prefix: str
-) -> tuple[list[str], list[int], list[str]]:
-    """Every row's name after the edits, the rows that stay, and the problems. Two rows may swap names."""
-    typed = {row: Entry({NAME: cells[NAME]}).text(NAME, "") for row, cells in rows.items() if NAME in cells}
-    # A row falls back on its former name. An added row has none, so it gets one such as s7.
-    unused = _unused_names(prefix, len(before) + 1, {*before, *typed.values()})
-    former = list(before) + [next(unused) for row in rows if row >= len(before)]
-    kept = sorted(set(range(len(former))) - set(removed))
-    problems = [
-        f"The {noun} {quoted(former[row])} needs a name, and keeps this one."
-        for row, name in typed.items()
-        if not name and row < len(before)
-    ]
-    wanted = {row: name for row, name in typed.items() if name and name != former[row]}
-    # A row that is refused returns to its former name, which may in turn clash with what another row wants.
-    while (row := _first_clash(wanted, former, kept)) is not None:
-        refused = wanted.pop(row)
-        problems.append(
-            f"Another {noun} is named {quoted(refused)}, so this one is {quoted(former[row])} for now. "
-            "Give it a name of its own."
-        )
-    return [wanted.get(row, name) for row, name in enumerate(former)], kept, problems
+class _SensorTable:
+    """A copy of a system's rows that can be written to, with room for added rows."""
 
+    def __init__(self, system: System, names: Sequence[str]) -> None:
+        def padded(column: Sequence[Any], blank: Any) -> list[Any]:
+            return list(column) + [blank] * (len(names) - len(column))
 
-def _unused_names(prefix: str, first_number: int, taken: set[str]) -> Iterator[str]:
-    for number in itertools.count(first_number):
-        name = f"{prefix}{number}"
-        if name not in taken:
-            yield name
+        self._names = names
+        self._variables = system.variables
+        self._equipment = {name: name for name in system.equipment.names}
+        self._matrix = sparse.lil_array(system.matrix)
+        self._matrix.resize(len(names), len(system.variables))
+        self._columns: dict[str, list[Any] | Floats] = {
+            STATION: padded(system.stations, ""),
+            DEVICE: padded(system.devices, ""),
+            DEPENDS_ON: padded(system.depends_on, ()),
+            CONSTRAINT: padded(system.constraints, False),
+            COMMON_CAUSE_GROUP: padded(system.common_cause_groups, ""),
+        }
+        self._columns |= {name: np.full(len(names), np.nan) for name in NUMERIC_ATTRIBUTES}
+        for name, values in system.attributes.items():
+            self._columns[name][: len(values)] = values
+        # For each column that describes a whole device, the rows in which it was typed.
+        self._typed: dict[str, set[int]] = {}
 
+    def write_all(self, rows: Mapping[int, Cells]) -> list[str]:
+        """Set the typed cells other than the names, and return a message for each that does not fit."""
+        places: list[tuple[int, str | int]] = []
+        for leading in LEADING_COLUMNS:
+            places += [(row, leading) for row, cells in rows.items() if leading in cells]
+        for row, cells in rows.items():
+            places += [(row, column) for column in cells if column not in (NAME, *LEADING_COLUMNS)]
+        problems = []
+        for row, column in places:
+            try:
+                self._write(row, column, rows[row][column])
+            except InputError as error:
+                problems.append(not_taken(error))
+        self._spread_over_devices()
+        return problems
 
-def _first_clash(wanted: Mapping[int, str], former: Sequence[str], kept: Sequence[int]) -> int | None:
-    """The first row that wants a name which another row keeps, or has asked for before it."""
-    taken = {former[row] for row in kept if row not in wanted}
-    for row, name in wanted.items():
-        if name in taken:
-            return row
-        taken.add(name)
-    return None
+    def fields(self, kept: list[int]) -> dict[str, Any]:
+        """The `kept` rows, as the fields of a System."""
+
+        def of_kept(column: str) -> tuple[Any, ...]:
+            return tuple(self._columns[column][row] for row in kept)
+
+        return {
+            "matrix": self._matrix.tocsr()[kept],
+            "sensors": tuple(self._names[row] for row in kept),
+            "stations": of_kept(STATION),
+            "attributes": {name: np.asarray(self._columns[name])[kept] for name in NUMERIC_ATTRIBUTES},
+            "devices": of_kept(DEVICE),
+            "depends_on": of_kept(DEPENDS_ON),
+            "constraints": of_kept(CONSTRAINT),
+            "common_cause_groups": of_kept(COMMON_CAUSE_GROUP),
+        }
+
+    def _write(self, row: int, column: str | int, text: str) -> None:
+        """Set one cell, or raise an InputError that points at it."""
+        place = f"Sensor {quoted(self._names[row])}"
+        label = self._variables[column] if isinstance(column, int) else column.replace("_", " ")
+        entry = Entry({label: text}, place)
+        if isinstance(column, int):
+            self._matrix[row, column] = entry.number(label) if text.strip() else 0.0
+        elif column == STATION:
+            self._columns[STATION][row] = entry.text(label, "")
+        elif column == READING:
+            self._set(row, typed_attribute(READING, text, place))
+        elif column == CONSTRAINT:
+            self._mark(row, entry.choice(label, ("yes", "no"), default="no") == "yes")
+        elif self._columns[CONSTRAINT][row] and text.strip():
+            raise entry.error(label, "this row is a constraint, which never fails", "Clear this cell, or its mark.")
+        elif column == DEVICE:
+            self._columns[DEVICE][row] = typed_name(text)
+        else:
+            self._write_for_device(row, column, text)
+
+    def _mark(self, row: int, is_constraint: bool) -> None:
+        """A constraint never fails, so it loses all that says how it would."""
+        self._columns[CONSTRAINT][row] = is_constraint
+        if is_constraint:
+            self._set(row, {DEVICE: "", DEPENDS_ON: (), COMMON_CAUSE_GROUP: "", **typed_attribute(FAILURE, "", "")})
+
+    def _write_for_device(self, row: int, column: str, text: str) -> None:
+        device = self._columns[DEVICE][row]
+        place = f"Device {quoted(device)}" if device else f"Sensor {quoted(self._names[row])}"
+        values: Mapping[str, Any]
+        if column == DEPENDS_ON:
+            values = {column: typed_needs(text, self._equipment, place)}
+        elif column == COMMON_CAUSE_GROUP:
+            values = {column: typed_name(text)}
+        else:
+            values = typed_attribute(column, text, place)
+        self._set(row, values)
+        for name in values:
+            self._typed.setdefault(name, set()).add(row)
+
+    def _set(self, row: int, values: Mapping[str, Any]) -> None:
+        for column, value in values.items():
+            self._columns[column][row] = value
+
+    def _spread_over_devices(self) -> None:
+        """Copy each typed value to the other rows of its device. Two typed values both stay, and so must agree."""
+        devices = rows_by_device(list(self._columns[DEVICE])).values()
+        for name, typed in self._typed.items():
+            column = self._columns[name]
+            for rows in devices:
+                if sources := typed.intersection(rows):
+                    for row in set(rows) - sources:
+                        column[row] = column[min(sources)]
 
 
 def _without_stale_notices(before: System, after: System) -> System:
-    """The edited system, without its notices if the matrix changed: they tell how that was read or built."""
-    is_same = before.matrix.shape == after.matrix.shape and not (before.matrix != after.matrix).nnz
-    return after if is_same else replace(after, notices=())
+    """The edited system. If the matrix changed, it loses the notices that tell how that was read or built."""
+    if has_same_matrix(before, after):
+        return after
+    return replace(after, notices=tuple(filter(is_grouping_notice, after.notices)))

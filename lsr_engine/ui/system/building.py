@@ -8,7 +8,8 @@ import streamlit as st
 from lsr_engine.api import k_out_of_n_system
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
-from lsr_engine.systems.builders.editing import with_settings_of
+from lsr_engine.model.system import System
+from lsr_engine.systems.builders.rebuilding import with_settings_of
 from lsr_engine.systems.builders.set_systems import CONSECUTIVE, CUTS, PATHS, SERIES_PARALLEL
 from lsr_engine.systems.formats.set_notation import sets_text
 from lsr_engine.ui import prose
@@ -17,7 +18,8 @@ from lsr_engine.ui.system.building_blocks import blocks_builder
 from lsr_engine.ui.system.building_line import line_builder
 from lsr_engine.ui.system.drafts import Draft
 from lsr_engine.ui.system.preview import preview
-from lsr_engine.ui.workspace import workspace
+from lsr_engine.ui.system.summary import make_up
+from lsr_engine.ui.workspace import check_is_whole, workspace
 
 NETWORK = Blueprint("network", {"links": "base, A\nbase, B\nA, B\nA, C\nB, C", "references": ""})
 SETS = Blueprint(
@@ -104,12 +106,22 @@ def _k_out_of_n() -> None:
         ]
     try:
         k, n = (typed_number(text, label, whole=True) for text, label in zip(texts, "kn", strict=True))
-        system = k_out_of_n_system(k, n)
+        system = _keeping_the_voters(k_out_of_n_system(k, n))
+        check_is_whole(system)
     except InputError as error:
         prose.error(str(error))
         return
-    if not (current := workspace().system).variables and not current.sets:
-        names = current.sensors if len(current.sensors) == n else system.sensors
-        system = replace(with_settings_of(current, replace(system, sensors=names)), k=k, title=system.title)
     st.button("Use this system", type="primary", on_click=workspace().change, args=(system,))
-    prose.detail(f"Works while {k:,} of {n:,} sensors do, so it survives any {n - k:,} of them failing.")
+    if parts := make_up(system):
+        prose.detail(f"Works while {k:,} sensors do. It keeps {parts}.")
+    else:
+        prose.detail(f"Works while {k:,} of {n:,} sensors do, so it survives any {n - k:,} of them failing.")
+
+
+def _keeping_the_voters(system: System) -> System:
+    """The new system with what is known of the current one's sensors, if that is a k-out-of-n system too."""
+    current = workspace().system
+    if current.variables or current.sets:
+        return system
+    names = current.sensors if len(current.sensors) == len(system.sensors) else system.sensors
+    return replace(with_settings_of(current, replace(system, sensors=names)), k=system.k, title=system.title)

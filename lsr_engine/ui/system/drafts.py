@@ -9,12 +9,14 @@ import streamlit as st
 from lsr_engine.model.blueprint import Blueprint, Table
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.editing import with_settings_of
+from lsr_engine.systems.builders.grouping import Grouping, groupings
+from lsr_engine.systems.builders.rebuilding import with_settings_of
 from lsr_engine.systems.builders.registry import build
 from lsr_engine.systems.builders.renaming import with_table
 from lsr_engine.ui import prose
 from lsr_engine.ui.sheet import sheet
-from lsr_engine.ui.workspace import Step, workspace
+from lsr_engine.ui.system.summary import make_up
+from lsr_engine.ui.workspace import Step, check_is_whole, workspace
 
 KEPT_STEPS = 100
 
@@ -36,8 +38,7 @@ class Draft:
         return self._step.blueprint
 
     def change(self, blueprint: Blueprint, *, afresh: bool = False) -> None:
-        step = Step(blueprint, None if afresh else self._step.origin, afresh or self._step.is_afresh)
-        self._space.drafts[self.kind] = [*self._space.drafts.get(self.kind, [])[-KEPT_STEPS:], step]
+        self._take(Step(blueprint, None, is_afresh=True) if afresh else replace(self._step, blueprint=blueprint))
 
     def set_table(self, name: str, rows: Table) -> tuple[Table, list[str]]:
         """What a sheet's `on_edit` returns. A draft takes any text, so there are no problems."""
@@ -69,18 +70,16 @@ class Draft:
         system = None
         problem = ""
         current = self._space.system
-        try:
-            system = _built(self.blueprint, repr(self.blueprint))
-        except InputError as error:
-            problem = str(error)
-        is_edited = False
-        if system and self._step.origin is not None and self._step.origin == current.blueprint:
-            if is_edited := _has_other_matrix(current, current.blueprint):
+        origin = self._step.origin
+        is_rebuilt = origin is not None and origin == current.blueprint
+        is_edited = origin is not None and is_rebuilt and _has_other_matrix(current, origin)
+        with st.container():
+            try:
+                system = self._system(is_rebuilt)
+            except InputError as error:
+                problem = str(error)
+            if system and is_edited:
                 prose.warnings(["The matrix was edited after it was built. Using this draft replaces those edits."])
-            system = with_settings_of(current, system)
-        elif system and system.sets and current.sets and not current.blueprint and not self._step.is_afresh:
-            # Sets that came from a file are edited here too.
-            system = with_settings_of(current, system)
         is_in_use = self.kind not in self._space.drafts and current.blueprint == self.blueprint and not is_edited
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
@@ -95,6 +94,39 @@ class Draft:
         if problem:
             prose.error(problem)
         return system
+
+    def _system(self, is_rebuilt: bool) -> System:
+        """The draft's system, with what it keeps of the current one and the groupings that are ticked."""
+        current = self._space.system
+        system = _built(self.blueprint, repr(self.blueprint))
+        # Sets that came from a file are edited here too.
+        edits_sets = system.sets and current.sets and not current.blueprint and not self._step.is_afresh
+        if is_rebuilt or edits_sets:
+            system = with_settings_of(current, system)
+        system = self._grouped(system)
+        check_is_whole(system)
+        return system
+
+    def _grouped(self, system: System) -> System:
+        """A box to tick for each grouping that fits, and the system with those that are ticked."""
+        offered = groupings(system)
+        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+            for grouping in offered:
+                key = f"{self.kind}_by_{grouping.name}"
+                st.session_state[key] = grouping.name in self._step.groupings
+                if st.checkbox(
+                    grouping.label, key=key, help=grouping.explanation, on_change=self._tick, args=(grouping,)
+                ):
+                    system = grouping.apply(system)
+        if parts := make_up(system):
+            prose.aside(f"With {parts}. Once the system is in use, change them under Devices.")
+        return system
+
+    def _tick(self, grouping: Grouping) -> None:
+        self._take(replace(self._step, groupings=self._step.groupings ^ {grouping.name}))
+
+    def _take(self, step: Step) -> None:
+        self._space.drafts[self.kind] = [*self._space.drafts.get(self.kind, [])[-KEPT_STEPS:], step]
 
     @property
     def _step(self) -> Step:

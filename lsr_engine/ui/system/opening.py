@@ -1,6 +1,6 @@
 """Open a file, pasted text or a sample, and show how it was understood."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -11,13 +11,19 @@ import streamlit as st
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.system import System
+from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, CONSTRAINT, DEPENDS_ON, DEVICE, STATION
+from lsr_engine.model.system import System, notices_of, unknown_equipment
+from lsr_engine.systems.builders.grouping import is_grouping_notice
+from lsr_engine.systems.builders.rebuilding import with_settings_of
 from lsr_engine.systems.formats.cells import column_letters
+from lsr_engine.systems.formats.dependence_columns import needs_cell
 from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.systems.formats.files import AS_FOUND, read_file, read_system
 from lsr_engine.systems.formats.reading import UPLOAD_LABEL, ChoiceNeeded, Reading, ReadOptions
 from lsr_engine.systems.formats.samples import read_sample, samples
 from lsr_engine.ui import downloads, prose
+from lsr_engine.ui.system.fields import apply_change, show_error
+from lsr_engine.ui.system.missing_equipment import ask_for_equipment
 from lsr_engine.ui.system.projects import projects_to_open
 from lsr_engine.ui.workspace import workspace
 
@@ -34,7 +40,10 @@ right,1,1,0.02,beam"""
 
 @dataclass
 class _Opened:
-    """The last file, kept so that it can be read again in another way. `system` is what that put in place."""
+    """The last file, kept so that it can be read again in another way. `system` is what that put in place.
+
+    A system that names equipment which it lacks is `waiting` instead, until it has been given that equipment.
+    """
 
     serial: int
     content: bytes
@@ -42,6 +51,7 @@ class _Opened:
     options: ReadOptions = AS_FOUND
     reading: Reading | None = None
     system: System | None = None
+    waiting: System | None = None
     error: str = ""
     choices: tuple[str, ...] = ()
 
@@ -58,7 +68,7 @@ def open_view() -> None:
         )  # fmt: skip
         st.form_submit_button("Read", on_click=lambda: _open(st.session_state["pasted"].encode(), "Pasted text"))
     opened: _Opened | None = st.session_state.get("opened")
-    if opened and (opened.error or opened.system is workspace().system):
+    if opened and (opened.error or opened.waiting or opened.system is workspace().system):
         with st.container(border=True):
             _understanding(opened)
     _meter_choice()
@@ -80,7 +90,8 @@ def _templates() -> None:
     with st.expander("What a table looks like"):
         st.markdown(
             "A row for each sensor, a column for each variable. The header, the names and the probabilities are "
-            "optional. A `station` column suggests the blocks. With no variables, it is a plain k-out-of-n system."
+            "optional. A `station` column suggests the blocks, and rows with one name in a `device` column fail "
+            "together. With no variables, it is a plain k-out-of-n system."
         )
         st.code(TEMPLATE, language=None)
         with st.container(horizontal=True):
@@ -96,15 +107,15 @@ def _template(file_name: str) -> bytes:
 def _understanding(opened: _Opened) -> None:
     st.subheader("How it was read")
     if opened.reading and not opened.error:
-        system = opened.reading.system
-        attributes = [name.replace("_", " ") for name in system.attributes]
-        if system.stations:
-            attributes.append("station")
+        system = opened.waiting or opened.system or opened.reading.system
+        attributes = [name.replace("_", " ") for name in (*system.attributes, *_text_columns(system))]
         sentences = list(opened.reading.understood)
         if attributes:
-            sentences.append(f"Also read: {listed(attributes)}.")
+            sentences.append(f"Also read: {listed(attributes, len(attributes))}.")
         prose.detail(" ".join(sentences))
-        prose.warnings(system.notices)
+        if opened.waiting:
+            ask_for_equipment(f"equipment_for_{opened.serial}", opened.waiting, partial(_offer, opened))
+        prose.warnings(notices_of(system))
         _preview(system)
         if len(system.sensors) < len(system.variables) and not opened.options.transpose and not system.blueprint:
             prose.warnings(["There are more variables than sensors, so not all can be determined. Is it on its side?"])
@@ -117,16 +128,27 @@ def _understanding(opened: _Opened) -> None:
     _corrections(opened)
 
 
+def _text_columns(system: System) -> dict[str, Sequence[str]]:
+    """The columns of the system's table that hold no numbers, as far as it has them."""
+    columns = {
+        STATION: system.stations,
+        DEVICE: system.devices,
+        DEPENDS_ON: [needs_cell(needs, formulas=False) for needs in system.depends_on],
+        CONSTRAINT: ["yes" if is_constraint else "" for is_constraint in system.constraints],
+        COMMON_CAUSE_GROUP: system.common_cause_groups,
+    }
+    return {name: column for name, column in columns.items() if column}
+
+
 def _preview(system: System) -> None:
     rows = slice(PREVIEW_SENSORS)
     columns = slice(PREVIEW_VARIABLES)
     numbers = [*system.matrix[rows, columns].toarray().T, *(values[rows] for values in system.attributes.values())]
     texts = [["" if pd.isna(value) else f"{value:.6g}" for value in column] for column in numbers]
-    cells = [system.sensors[rows], *texts]
-    if system.stations:
-        cells.append(system.stations[rows])
-    titles = ["Sensor", *system.variables[columns], *(f"({name})" for name in [*system.attributes, "station"])]
-    config = {f"c{at}": title for at, title in enumerate(titles[: len(cells)])}
+    labels = _text_columns(system)
+    cells = [system.sensors[rows], *texts, *(column[rows] for column in labels.values())]
+    titles = ["Sensor", *system.variables[columns], *(f"({name})" for name in [*system.attributes, *labels])]
+    config = {f"c{at}": title for at, title in enumerate(titles)}
     downloads.grid(pd.DataFrame(dict(zip(config, cells, strict=True))), column_config=config)
     if len(system.sensors) > PREVIEW_SENSORS or len(system.variables) > PREVIEW_VARIABLES:
         prose.aside(
@@ -179,8 +201,11 @@ def _meter_choice() -> None:
             format_func=METER_LABELS.__getitem__,
             key=key,
             horizontal=True,
-            on_change=lambda: space.change(variants[st.session_state[key]]),
+            on_change=lambda: apply_change(
+                key, lambda system: with_settings_of(system, variants[st.session_state[key]])
+            ),
         )
+        show_error(key)
 
 
 def _open_upload() -> None:
@@ -199,15 +224,29 @@ def _open(content: bytes, file_name: str) -> None:
 def _read(opened: _Opened, options: ReadOptions) -> None:
     opened.options = options
     opened.error = ""
+    opened.waiting = None
     try:
         opened.reading = read_file(opened.content, opened.file_name, options)
         system = opened.reading.system
-        _show(replace(system, title=system.title or "Untitled"), partial(read_system, opened.content, opened.file_name))
-        opened.system = workspace().system
+        if unknown_equipment(system) and opened.system and not system.equipment:
+            # The file is read in another way, and has been given its equipment before.
+            guesses = filter(is_grouping_notice, opened.system.notices)
+            system = replace(system, equipment=opened.system.equipment, notices=(*system.notices, *guesses))
+        _offer(opened, replace(system, title=system.title or "Untitled"))
         opened.choices = opened.reading.choices
     except InputError as error:
         opened.error = str(error)
         opened.choices = error.choices if isinstance(error, ChoiceNeeded) else opened.choices
+
+
+def _offer(opened: _Opened, system: System) -> None:
+    """Put the file's system in place, or keep it waiting for its equipment."""
+    if unknown_equipment(system):
+        opened.waiting = system
+        return
+    _show(system, partial(read_system, opened.content, opened.file_name))
+    opened.waiting = None
+    opened.system = workspace().system
 
 
 def _load_sample(name: str) -> None:

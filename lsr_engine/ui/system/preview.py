@@ -8,7 +8,7 @@ from lsr_engine import api
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy, Structure
-from lsr_engine.model.system import System, fingerprint
+from lsr_engine.model.system import System, fingerprint, notices_of
 from lsr_engine.systems.formats.set_notation import sets_text
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look
@@ -25,14 +25,14 @@ def preview(system: System) -> None:
     if system.sets:
         first = f", of which the first {SETS_SHOWN} are" if len(system.sets.sets) > SETS_SHOWN else ""
         prose.detail(f"{counted(len(system.sensors), 'sensor')} in {verdicts.extent(system)}{first}:")
-        prose.warnings(system.notices)
+        prose.warnings(notices_of(system))
         st.code(sets_text([system.sensors[at] for at in members] for members in system.sets.sets[:SETS_SHOWN]), None)
         return
     structure, redundancy = _quick_look(system, fingerprint(system, with_attributes=False))
     prose.detail(f"{verdicts.observability_verdict(structure)} {verdicts.blocks_verdict(structure)}")
-    prose.warnings(system.notices)
+    prose.warnings(notices_of(system))
     if redundancy:
-        prose.detail(f"{verdicts.redundancy_verdict(redundancy)} {verdicts.cut_verdict(redundancy)}")
+        prose.detail(" ".join(verdicts.redundancy_sentences(redundancy)))
     cut, hidden = (redundancy.cut, redundancy.hidden) if redundancy else ((), structure.unobservable)
     if not line_view(system, cut, hidden, "preview"):
         scene = scene_of(system, structure, cut, hidden, "In the cut")

@@ -1,6 +1,6 @@
 """Change the current system's probabilities, k and numerical settings."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,14 +10,24 @@ import streamlit as st
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, RATE
+from lsr_engine.model.arrays import Floats, Mask
+from lsr_engine.model.components import device_rows
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
-from lsr_engine.model.sensors import DEFAULT_WORKING_PROBABILITY, FAILURE, WORKING, check_attribute
-from lsr_engine.model.system import System, attribute_column, with_probability
+from lsr_engine.model.sensors import (
+    DEFAULT_WORKING_PROBABILITY,
+    FAILURE,
+    INSTALL_COST,
+    READING,
+    WORKING,
+    check_attribute,
+)
+from lsr_engine.model.system import System, attribute_column, constraint_rows, with_probability
 from lsr_engine.systems.formats.sensor_table import with_sensor_file
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
-from lsr_engine.ui.system.editing import sensor_sheet
+from lsr_engine.ui.system.fields import text_setting, upload_setting
+from lsr_engine.ui.system.tables import DEVICE_TABLE, EQUIPMENT_TABLE, SENSOR_TABLE
 from lsr_engine.ui.workspace import workspace
 
 LABELS = {FAILURE: "Failure probability", WORKING: "Working probability"}
@@ -42,30 +52,33 @@ def _probability_settings() -> None:
         "Enter as", LABELS, format_func=LABELS.__getitem__, horizontal=True, key="entered_as", persist_state="session"
     )
     label = LABELS[attribute]
-    _text_setting(
+    text_setting(
         f"all_{attribute}",
-        f"{label} of every sensor",
+        f"{label} of every {_noun()}",
         lambda system, text: with_probability(system, attribute, typed_number(text, label)) if text else system,
         placeholder="such as 0.05 or 1e-9" if attribute == FAILURE else "such as 0.95 or 99.9%",
     )
     attribute_sheet("probabilities", attribute, label)
     if defaults := workspace().problem.components.assumed_count:
-        empty = counted(defaults, "sensor")
-        prose.aside(f"Left empty, a sensor works with probability {DEFAULT_WORKING_PROBABILITY} (now {empty}).")
+        empty = counted(defaults, _noun())
+        prose.aside(f"Left empty, a {_noun()} works with probability {DEFAULT_WORKING_PROBABILITY} (now {empty}).")
     upload_setting("sensor_table", "Or upload them, in a table like the download", with_table_file)
 
 
 def _requirement_settings() -> None:
     space = workspace()
     system = space.system
-    _text_setting(
+    text_setting(
         "k",
         "Sensors that must work (k)",
         lambda system, text: replace(system, k=typed_number(text, "k", whole=True) if text else None),
         value=system.k,
-        placeholder="as many as the rank needs" if system.variables else f"1 to {len(system.sensors)}",
+        placeholder="as many as the rank needs"
+        if system.variables
+        else f"1 to {np.count_nonzero(~constraint_rows(system))}",
+        explanation="Each working row counts, also where several belong to one device." if system.devices else None,
     )
-    _text_setting(
+    text_setting(
         "tolerance",
         "Rank tolerance",
         lambda system, text: replace(system, tolerance=typed_number(text, "Rank tolerance") if text else None),
@@ -83,46 +96,71 @@ def _requirement_settings() -> None:
 
 
 def rate_setting() -> None:
-    def changed(system: System, text: str) -> System:
+    """A field that gives all sensors one failure rate, and another for the equipment."""
+
+    def of_sensors(system: System, text: str) -> System:
         if not text:
             return system
-        check_attribute(RATE, rate := typed_number(text, "Failure rate"))
-        others = {name: values for name, values in system.attributes.items() if name not in LIFETIME_ATTRIBUTES}
-        return replace(system, attributes=others | {RATE: np.full(len(system.sensors), rate)})
+        return replace(system, attributes=_with_rate(system.attributes, text, constraint_rows(system)))
 
-    rates = np.unique(workspace().system.attributes.get(RATE, []), equal_nan=False)
-    common = rates[0] if len(rates) == 1 else None
-    _text_setting("rate", "Failure rate of every sensor", changed, value=common, placeholder="such as 1e-5 an hour")
+    def of_equipment(system: System, text: str) -> System:
+        if not text:
+            return system
+        attributes = _with_rate(system.equipment.attributes, text, np.zeros(len(system.equipment), dtype=bool))
+        return replace(system, equipment=replace(system.equipment, attributes=attributes))
+
+    system = workspace().system
+    example = "such as 1e-5 an hour"
+    common = _only_value(attribute_column(system, RATE)[~constraint_rows(system)])
+    text_setting("rate", f"Failure rate of every {_noun()}", of_sensors, value=common, placeholder=example)
+    if system.equipment:
+        common = _only_value(system.equipment.attributes.get(RATE, np.empty(0)))
+        label = "Failure rate of every piece of equipment"
+        text_setting("equipment_rate", label, of_equipment, value=common, placeholder=example)
+
+
+def _with_rate(attributes: Mapping[str, Floats], text: str, never_fails: Mask) -> dict[str, Floats]:
+    """The attributes with the typed failure rate in place of all lifetimes."""
+    rate = typed_number(text, "Failure rate")
+    check_attribute(RATE, rate)
+    others = {name: values for name, values in attributes.items() if name not in LIFETIME_ATTRIBUTES}
+    return others | {RATE: np.where(never_fails, np.nan, rate)}
+
+
+def _only_value(values: Floats) -> float | None:
+    distinct = np.unique(values)
+    return distinct[0] if len(distinct) == 1 and not np.isnan(distinct[0]) else None
 
 
 def attribute_sheet(name: str, attribute: str, label: str) -> None:
+    """A table of one attribute: for each device, or each row if it is the reading. The equipment gets another."""
     system = workspace().system
-    sensor_sheet(name, range(len(system.sensors)), {attribute: label}, is_fixed=True)
+    if attribute != READING and system.devices:
+        DEVICE_TABLE.show(f"{name}_devices", range(len(device_rows(system))), {attribute: label}, is_fixed=True)
+    else:
+        rows = np.flatnonzero(~constraint_rows(system) | (attribute == READING)).tolist()
+        SENSOR_TABLE.show(name, rows, {attribute: label}, is_fixed=True)
     values = attribute_column(system, attribute)
     downloads.csv_button(pd.DataFrame({"sensor": system.sensors, attribute: values}), name)
+    if system.equipment and attribute not in (READING, INSTALL_COST):
+        EQUIPMENT_TABLE.show(f"{name}_equipment", range(len(system.equipment)), {attribute: label}, is_fixed=True)
 
 
 def common_setting(attribute: str, label: str, placeholder: str) -> None:
-    """A field that gives all sensors one value."""
+    """A field that gives all sensors or devices one value."""
 
     def changed(system: System, text: str) -> System:
         if not text:
             return system
         check_attribute(attribute, value := typed_number(text, label))
-        return replace(system, attributes={**system.attributes, attribute: np.full(len(system.sensors), value)})
+        values = np.where(constraint_rows(system), np.nan, value)
+        return replace(system, attributes={**system.attributes, attribute: values})
 
-    _text_setting(f"all_{attribute}", f"{label} of every sensor", changed, placeholder=placeholder)
+    text_setting(f"all_{attribute}", f"{label} of every {_noun()}", changed, placeholder=placeholder)
 
 
-def upload_setting(key: str, label: str, changed: Callable[[System, bytes, str], System]) -> None:
-    """`changed` gets the system, and the file's content and name."""
-
-    def uploaded(system: System) -> System:
-        file = st.session_state[key]
-        return changed(system, file.getvalue(), file.name) if file else system
-
-    if st.file_uploader(label, key=key, on_change=lambda: _apply(key, uploaded)):
-        _show_error(key)
+def _noun() -> str:
+    return "device" if workspace().system.devices else "sensor"
 
 
 def with_table_file(system: System, content: bytes, file_name: str) -> System:
@@ -136,39 +174,3 @@ def number_field(label: str, placeholder: str) -> float | None:
     except InputError as error:
         prose.error(str(error))
         return None
-
-
-def _text_setting(
-    name: str,
-    label: str,
-    changed: Callable[[System, str], System],
-    *,
-    placeholder: str,
-    value: object = None,
-    explanation: str | None = None,
-) -> None:
-    """A field that applies on Enter. What does not fit stays in the field, above its error."""
-    key = f"{name}_{workspace().revision}"
-    text = st.text_input(
-        label,
-        "" if value is None else str(value),
-        key=key,
-        placeholder=placeholder,
-        help=explanation,
-        on_change=lambda: _apply(key, lambda system: changed(system, st.session_state[key].strip())),
-    )
-    if text != ("" if value is None else str(value)):
-        _show_error(key)
-
-
-def _apply(key: str, changed: Callable[[System], System]) -> None:
-    st.session_state.pop(f"{key}_error", None)
-    try:
-        workspace().change(changed(workspace().system))
-    except InputError as error:
-        st.session_state[f"{key}_error"] = str(error)
-
-
-def _show_error(key: str) -> None:
-    if f"{key}_error" in st.session_state:
-        prose.error(st.session_state[f"{key}_error"])

@@ -1,0 +1,134 @@
+"""A system that is built again from a changed description keeps what its user has entered since."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lsr_engine.model.devices import rows_by_device
+from lsr_engine.model.system import System, constraint_rows
+from lsr_engine.systems.builders import places
+from lsr_engine.systems.builders.editing import has_same_matrix
+from lsr_engine.systems.builders.grouping import GROUPINGS, Grouping, is_grouping_notice
+from lsr_engine.systems.builders.merging import unused_name
+from lsr_engine.systems.builders.rules import rules_after
+from lsr_engine.systems.builders.supplies import supply_name, with_supplies
+
+
+def with_settings_of(former: System, system: System) -> System:
+    """A rebuilt `system` with the title, settings and equipment of the `former`, and what that says of each sensor.
+
+    New sensors are treated like their neighbours. They get devices in the same way, and depend on what all the other
+    sensors of their station depend on.
+    """
+    rows = _former_rows(former, system)
+
+    def carried(column: Sequence[Any], blank: Any) -> tuple[Any, ...]:
+        return tuple(blank if row is None else column[row] for row in rows) if len(column) else ()
+
+    constraints = carried(former.constraints, False)
+    rebuilt = replace(
+        system,
+        attributes={name: np.array(carried(values.tolist(), np.nan)) for name, values in former.attributes.items()},
+        k=None if former.k is None else max(1, min(former.k, len(rows) - sum(constraints))),
+        tolerance=former.tolerance,
+        observable_part=former.observable_part,
+        title=former.title,
+        notices=(*system.notices, *filter(is_grouping_notice, former.notices)),
+        mission_time=former.mission_time,
+        devices=carried(former.devices, ""),
+        depends_on=carried(former.depends_on, ()),
+        constraints=constraints,
+        common_cause_groups=carried(former.common_cause_groups, ""),
+        equipment=former.equipment,
+        beta=former.beta,
+    )
+    for grouping in GROUPINGS:
+        if grouping.makes == "devices" and _follows(former, grouping):
+            rebuilt = _with_devices_named_anew(rebuilt, grouping, carried(grouping.places(former), ""))
+            rebuilt = _with_devices_for_new_rows(rebuilt, grouping, [row is None for row in rows])
+    # A new row that has joined a device has all that this has. The other new rows have nothing yet.
+    devices = rebuilt.devices or ("",) * len(rows)
+    old_devices = {device for row, device in zip(rows, devices, strict=True) if device and row is not None}
+    is_new = [row is None and device not in old_devices for row, device in zip(rows, devices, strict=True)]
+    rebuilt = _with_dependence_of_neighbours(rebuilt, is_new)
+    return replace(rebuilt, precedence=rules_after(former, rebuilt, rows))
+
+
+def _former_rows(former: System, system: System) -> list[int | None]:
+    """For each sensor, the former row of its name. If nothing but names has changed, a new name keeps its row."""
+    row_of = {name: row for row, name in enumerate(former.sensors)}
+    rows = [row_of.get(name) for name in system.sensors]
+    stay_in_place = all(former_row in (None, row) for row, former_row in enumerate(rows))
+    if system.variables and stay_in_place and has_same_matrix(former, system):
+        return list(range(len(rows)))
+    return rows
+
+
+def _follows(system: System, grouping: Grouping) -> bool:
+    """Whether the system has devices as the grouping makes them, under any names."""
+    if not system.devices:
+        return False
+    at_places = rows_by_device(grouping.places(system)).values()
+    holders = [{system.devices[row] for row in rows} for rows in at_places if len(rows) > 1]
+    return bool(holders) and all(len(devices) == 1 and "" not in devices for devices in holders)
+
+
+def _with_devices_named_anew(system: System, grouping: Grouping, former_places: Sequence[str]) -> System:
+    """The system in which a device that bears the name of its place follows that place's new name."""
+    devices = list(system.devices)
+    taken = {*system.sensors, *devices, *system.equipment.names}
+    for row, place in enumerate(grouping.places(system) if devices else ()):
+        if devices[row] and devices[row] == former_places[row] and place and place not in taken:
+            devices[row] = place
+    return replace(system, devices=tuple(devices))
+
+
+def _with_devices_for_new_rows(system: System, grouping: Grouping, is_new: Sequence[bool]) -> System:
+    """The system in which each new row joins the device at its place, or gets a new one."""
+    devices = list(system.devices) or [""] * len(system.sensors)
+    taken = {*system.sensors, *devices, *system.equipment.names}
+    for place, rows in rows_by_device(grouping.places(system)).items():
+        device = next((devices[row] for row in rows if devices[row]), None) or unused_name(place, taken)
+        taken.add(device)
+        if any(is_new[row] for row in rows):
+            for row in rows:
+                devices[row] = device
+    return replace(system, devices=tuple(devices))
+
+
+def _with_dependence_of_neighbours(system: System, is_new: Sequence[bool]) -> System:
+    """The system in which the new rows have the equipment and the common-cause group that their neighbours share.
+
+    The neighbours are the other sensors of the station. At a new station, all other sensors are, and it gets a supply
+    if each other station has equipment that not all of them have.
+    """
+    stations = places.stations(system)
+    old_rows = np.flatnonzero(~constraint_rows(system) & ~np.array(is_new)).tolist()
+    if not (old_rows and any(is_new)):
+        return system
+    neighbours: dict[str, list[int]] = {}
+    for row in old_rows:
+        neighbours.setdefault(stations[row], []).append(row)
+    depends_on = list(system.depends_on) or [()] * len(stations)
+    groups = list(system.common_cause_groups) or [""] * len(stations)
+
+    def shared(rows: list[int]) -> tuple[tuple[str, ...], str]:
+        """The equipment that all these rows need, and the group that they are all in."""
+        needs = tuple(name for name in depends_on[rows[0]] if all(name in depends_on[row] for row in rows))
+        return needs, groups[rows[0]] if len({groups[row] for row in rows}) == 1 else ""
+
+    at_station = {station: shared(rows) for station, rows in neighbours.items()}
+    common_needs, common_group = shared(old_rows)
+    # The supply of the only station serves all sensors so far, and is still that station's own.
+    supplies = set(map(supply_name, neighbours))
+    common_needs = tuple(name for name in common_needs if name not in supplies)
+    has_own = [set(needs) > set(common_needs) for station, (needs, _) in at_station.items() if station]
+
+    unsupplied = [""] * len(stations)
+    for row in np.flatnonzero(is_new).tolist():
+        depends_on[row], groups[row] = at_station.get(stations[row], (common_needs, common_group))
+        if stations[row] not in at_station and has_own and all(has_own):
+            unsupplied[row] = stations[row]
+    return with_supplies(replace(system, depends_on=tuple(depends_on), common_cause_groups=tuple(groups)), unsupplied)

@@ -1,0 +1,24 @@
+"""A system's size and make-up, in a few words."""
+
+from lsr_engine.model.components import device_rows
+from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.system import System
+
+
+def sensor_count(system: System) -> str:
+    """The number of sensors, with its noun. A constraint is no sensor."""
+    return counted(len(system.sensors) - sum(system.constraints), "sensor")
+
+
+def make_up(system: System) -> str:
+    """What the system has besides sensors that fail alone, as a list in a sentence. It is empty for a plain one."""
+    parts = []
+    if system.devices:
+        parts.append(counted(len(device_rows(system)), "device"))
+    if system.equipment:
+        parts.append(f"{counted(len(system.equipment), 'piece')} of equipment")
+    if system.constraints:
+        parts.append(counted(sum(system.constraints), "constraint"))
+    if system.beta:
+        parts.append(f"β = {system.beta:g}")
+    return listed(parts)
