@@ -64,6 +64,11 @@ class Components:
         return self.device_count + self.equipment_count
 
     @property
+    def counts(self) -> str | None:
+        """The `noun`, as a result gives it. Results about single sensors leave it out."""
+        return None if self.noun == "sensor" else self.noun
+
+    @property
     def assumed_count(self) -> int:
         """How many devices have no probability of their own, and were given the default."""
         return int(np.isnan(self.attribute(WORKING)[: self.device_count]).sum())

@@ -40,6 +40,8 @@ class Importance(Result):
         The lower and the upper end of each value in `sensors`, under the same keys. It is None if all are exact.
     seed : int or None
         The seed, if the measures are estimates.
+    counts : str or None
+        What `sensors` names, if not single sensors: "device", or "component" with equipment or common cause.
     warnings : tuple of str
         What the user should know about this answer, in sentences.
     seconds : float
@@ -51,6 +53,7 @@ class Importance(Result):
     unreliability: float | None
     intervals: dict[str, dict[str, list[float | None]]] | None = None
     seed: int | None = None
+    counts: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that ``lsr importance --json`` prints. Infinity becomes the text "inf"."""

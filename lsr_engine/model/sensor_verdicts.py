@@ -33,14 +33,15 @@ def importance_verdict(result: Importance) -> str:
     shares = {name: measures["criticality"] or 0.0 for name, measures in result.sensors.items()}
     ranked = [name for name in ranking(result, "criticality") if shares[name]]
     top = _leading(ranked, shares)
+    noun = result.counts or "sensor"
     if not top:
-        return "No one sensor, made perfect, would lower the risk."
+        return f"No one {noun}, made perfect, would lower the risk."
     first = top[0]
     are_all_tied = len(top) == len(shares) and shares[top[-1]] >= TIE_RATIO * shares[first]
     if len(top) == 1:
         who = f"{first} matters most."
     elif are_all_tied:
-        who = "All sensors matter equally."
+        who = f"All {noun}s matter equally."
     else:
         who = f"{listed(top, 6)} matter most."
     about = "" if result.kinds["criticality"] == "exact" else "about "

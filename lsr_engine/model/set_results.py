@@ -32,6 +32,8 @@ class MinimalSets(Result):
         All minimal sets of up to this many sensors are listed, even if the list is not complete.
     smallest : dict of str to int or None
         For each sensor, the size of the smallest listed set that holds it, or None if none does.
+    counts : str or None
+        What the sets hold, if not single sensors: "device", or "component" with equipment or common cause.
     stop_reason : str
         "finished", "time-limit", "cancelled", or "method-limit" if more time would not help.
     warnings : tuple of str
@@ -47,6 +49,7 @@ class MinimalSets(Result):
     complete_up_to: int
     smallest: dict[str, int | None]
     stop_reason: StopReason = "finished"
+    counts: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that ``lsr cuts --json`` prints. The sets are under the key "cuts" or "paths", by their kind."""
@@ -54,7 +57,7 @@ class MinimalSets(Result):
         for field in fields(self):
             if field.name == "sets":
                 printed[self.kind] = self.sets
-            elif field.name != "kind":
+            elif field.name != "kind" and getattr(self, field.name) is not None:
                 printed[field.name] = getattr(self, field.name)
         return printed
 

@@ -26,15 +26,14 @@ BOUND_DIGITS = 5
 def sets_verdict(result: MinimalSets) -> tuple[str, str]:
     """A headline on how many sets were found and whether that is all, and a detail on the likeliest."""
     noun = "minimal cut set" if result.kind == "cuts" else "minimal path set"
+    noun = result.counts or "sensor"
     count = counted(len(result.sets), noun)
     if result.complete:
         opening = f"It has {count}, and this list is complete."
     elif result.complete_up_to and all(len(members) > result.complete_up_to for members in result.sets):
-        opening = f"Found {count}. None has fewer than {result.complete_up_to + 1:,} sensors. The list is partial."
+        opening = f"Found {count}. None has fewer than {counted(result.complete_up_to + 1, noun)}. The list is partial."
     elif result.complete_up_to:
-        opening = (
-            f"Found {count}, with every one of up to {counted(result.complete_up_to, 'sensor')}. The list is partial."
-        )
+        opening = f"Found {count}, with every one of up to {counted(result.complete_up_to, noun)}. The list is partial."
     else:
         opening = f"Found {count}. The list is partial."
     if not result.sets:

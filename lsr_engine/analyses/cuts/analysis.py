@@ -28,6 +28,7 @@ def find_minimal_sets(problem: Problem, kind: SetKind, max_size: int | None, bud
         complete=listing.is_complete,
         complete_up_to=max(map(len, sets)) if listing.is_complete else listing.complete_up_to,
         smallest=_smallest_sizes(problem.components.names, sets),
+        counts=problem.components.counts,
         stop_reason=budget.reason(is_as_asked),
         warnings=tuple(warnings),
         seconds=budget.elapsed,

@@ -72,6 +72,7 @@ def find_importance(problem: Problem, budget: Budget) -> Importance:
             sensors={name: dict.fromkeys(FORMULAS) for name in names},
             kinds=dict.fromkeys(FORMULAS, "estimate"),
             unreliability=None,
+            counts=problem.components.counts,
             warnings=(*lister.warnings, "The system is too large to rank its sensors in this time. Allow more."),
             seconds=budget.elapsed,
         )
@@ -95,6 +96,7 @@ def find_importance(problem: Problem, budget: Budget) -> Importance:
         kinds=kinds,
         unreliability=float(measured.unreliability[VALUE]),
         seed=budget.seed if measured.kind == "estimate" else None,
+        counts=problem.components.counts,
         warnings=tuple(warnings),
         seconds=budget.elapsed,
     )

@@ -51,9 +51,8 @@ def rounding_warnings(problem: Problem, degree: int, budget: Budget) -> tuple[st
 def _described(problem: Problem, method: str, budget: Budget) -> Redundancy:
     """The answer with its second look and, unless it counts single sensors, with the single points of failure."""
     result = run_method(problem, method, budget)
-    noun = problem.components.noun
-    if noun != "sensor":
-        result = replace(result, counts=noun, single_points=single_points(problem, result, budget))
+    if problem.components.counts:
+        result = replace(result, counts=problem.components.counts, single_points=single_points(problem, result, budget))
     return replace(result, warnings=(*result.warnings, *rounding_warnings(problem, result.upper, budget)))
 
 
