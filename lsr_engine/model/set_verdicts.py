@@ -25,9 +25,9 @@ BOUND_DIGITS = 5
 
 def sets_verdict(result: MinimalSets) -> tuple[str, str]:
     """A headline on how many sets were found and whether that is all, and a detail on the likeliest."""
-    noun = "minimal cut set" if result.kind == "cuts" else "minimal path set"
+    kind = "minimal cut set" if result.kind == "cuts" else "minimal path set"
     noun = result.counts or "sensor"
-    count = counted(len(result.sets), noun)
+    count = counted(len(result.sets), kind)
     if result.complete:
         opening = f"It has {count}, and this list is complete."
     elif result.complete_up_to and all(len(members) > result.complete_up_to for members in result.sets):

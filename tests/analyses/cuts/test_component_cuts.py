@@ -9,6 +9,7 @@ from hypothesis import given
 import lsr_engine as lsr
 from lsr_engine.analyses.cuts.searching import searched_cuts
 from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.model.set_verdicts import sets_verdict
 from lsr_engine.runtime.budget import Budget
 from tests.support import systems
 from tests.support.dependent import random_dependent
@@ -49,3 +50,9 @@ def test_the_paths_are_the_minimal_sets_that_keep_it_up(seed):
             if not any(path <= names for path in paths) and not case.is_cut(set(case.names) - names):
                 paths.append(names)
     assert set(map(frozenset, lsr.minimal_sets(case.system, paths=True).sets)) == set(paths)
+
+
+def test_the_verdict_on_a_partial_list_says_what_its_sizes_count():
+    system = lsr.System([[1, 0], [0, 1], [1, 0], [1, 0]], devices=("a", "b", "c", "c"))
+    opening, _ = sets_verdict(lsr.minimal_sets(system, max_size=1))
+    assert opening.startswith("Found 1 minimal cut set, with every one of up to 1 device.")
