@@ -61,7 +61,7 @@ class Equipment:
         unknown = self.lacks(names)
         if not unknown:
             return
-        cause = f"{DEPENDS_ON} names {listed([quoted(name) for name in unknown])}"
+        cause = f"the column {DEPENDS_ON} names {listed([quoted(name) for name in unknown])}"
         if not self.names:
             remedy = "Give a table of equipment (--equipment)."
             if all(name.isdigit() for name in unknown):
@@ -95,7 +95,9 @@ def checked_needs(needs: Any, count: int) -> Needs:
     """The needs of `count` things as tuples without repeats, or nothing if none of them needs anything."""
     are_lists = all(isinstance(names, tuple | list) and all(map(is_one_line, names)) for names in needs)
     if needs and (len(needs) != count or not are_lists):
-        raise InputError(f"{DEPENDS_ON} does not fit the rows", "Give each row a list of names, or an empty one.")
+        raise InputError(
+            f"the column {DEPENDS_ON} does not fit the rows", "Give each row a list of names, or an empty one."
+        )
     return tuple(tuple(dict.fromkeys(names)) for names in needs) if any(needs) else ()
 
 
