@@ -57,6 +57,9 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
         if meets_goal or budget.spent:
             return known.result(method, budget.reason(meets_goal))
 
+    if known.width <= 2 * goal.half_width:
+        # Sampling would stop at a wider interval than this proof has.
+        return known.result(method)
     budget.report("No proof is within reach", known.describe())
     try:
         estimate = cut_sampling(problem, goal, budget)
