@@ -143,7 +143,7 @@ class System:
         for array in (self.matrix.indptr.astype(np.int64), self.matrix.indices.astype(np.int64), self.matrix.data):
             digest.update(array.tobytes())
         settings = (self.k, self.tolerance, self.observable_part, self.sets)
-        digest.update(ascii((self.sensors, self.variables, self.stations, settings, self.notices)).encode())
+        digest.update(ascii((self.sensors, self.variables, self.stations, settings, notices_of(self))).encode())
         equipment = (self.equipment.names, self.equipment.depends_on)
         common_cause = (self.common_cause_groups, self.beta is None)
         digest.update(ascii((self.devices, self.depends_on, self.constraints, equipment, common_cause)).encode())
