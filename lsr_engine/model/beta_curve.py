@@ -49,7 +49,7 @@ def beta_verdict(curve: BetaCurve) -> str:
         sentences.append("Common cause alone cannot stop this system.")
     else:
         sentences.append(f"Common cause sets a floor of {_figure(point.common_cause)}.")
-    if curve.has_equipment and point.floor.upper > point.common_cause.upper:
+    if _figure(point.floor) != _figure(point.common_cause):
         sentences.append(f"With the equipment, the floor is {_figure(point.floor)}.")
     if point.floor.upper > 0:
         sentences += ["Copies of the sensors cannot bring the risk below that.", _where_sensors_stop_helping(curve)]

@@ -18,7 +18,7 @@ from lsr_engine.runtime.budget import Budget
 
 # Round values, since the verdict may name any of them.
 BETAS_WITH_GRAPH = tuple(float(f"{digits}e{power}") for power in range(-4, 0) for digits in (1, 1.5, 2, 3, 5, 7))
-BETAS_BY_RUNS = (0.0001, 0.001, 0.01, 0.1, 0.5)
+BETAS_BY_RUNS = (0.0001, 0.001, 0.003, 0.01, 0.03, 0.1, 0.5)
 
 
 def against_beta(
