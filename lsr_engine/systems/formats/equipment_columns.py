@@ -15,6 +15,8 @@ from lsr_engine.systems.formats.table import attribute_columns, check_names_diff
 from lsr_engine.systems.formats.units import without_currency_signs, without_units_row
 
 COLUMNS = (*COMPONENT_ATTRIBUTES, DEPENDS_ON)
+# The notices on a table of equipment start so.
+NOTICE_START = "Equipment table: "
 _FORM = f"Head one column '{EQUIPMENT_HEADER}' for the names, and the others with any of: {', '.join(COLUMNS)}."
 
 
@@ -38,7 +40,7 @@ def equipment_in(cells: Cells) -> tuple[Equipment, tuple[str, ...]]:
     attributes = {name: reader.attribute(name, column) for name, column in columns.items()}
 
     notices = (*cells.notices, *unused, *reader.notices())
-    return Equipment(names, attributes, depends_on), tuple(f"Equipment table: {notice}" for notice in notices)
+    return Equipment(names, attributes, depends_on), tuple(NOTICE_START + notice for notice in notices)
 
 
 def _name_column(header: Sequence[str], place: str) -> int:

@@ -10,7 +10,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats import delimited, excel
-from lsr_engine.systems.formats.equipment_columns import equipment_in
+from lsr_engine.systems.formats.equipment_columns import NOTICE_START, equipment_in
 from lsr_engine.systems.formats.files import format_of, source_of
 from lsr_engine.systems.formats.frames import is_frame, named_cells
 from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER
@@ -53,5 +53,5 @@ def read_equipment(content: bytes, file_name: str) -> tuple[Equipment, tuple[str
 
 
 def _with_pieces(system: System, equipment: Equipment, notices: tuple[str, ...]) -> System:
-    added = [notice for notice in notices if notice not in system.notices]
-    return replace(system, equipment=equipment, notices=(*system.notices, *added))
+    kept = [notice for notice in system.notices if not notice.startswith(NOTICE_START)]
+    return replace(system, equipment=equipment, notices=tuple(dict.fromkeys((*kept, *notices))))

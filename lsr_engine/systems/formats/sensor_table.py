@@ -116,15 +116,14 @@ class _Entries:
         self.names = table.sensors or devices or tuple(f"s{number + 1}" for number in range(table.matrix.shape[0]))
         rows_of = {name: [row] for row, name in enumerate(system.sensors)}
 
-        # The table may form the devices that its other rows name.
-        self._rows = _looked_up(self.names, rows_by_device(system.devices) | rows_of)
+        # The table may form the devices that its other rows name, so the names are looked up again afterwards.
+        earlier_groups = rows_by_device(system.devices)
+        self._rows = _looked_up(self.names, earlier_groups | rows_of)
         self._device_rows: dict[int, list[int]] = {}
         self.devices = self.filled(system.devices, _or_none(devices if table.sensors else ()), DEVICE, "")
         groups = rows_by_device(self.devices)
+        self._rows = _looked_up(self.names, earlier_groups | groups | rows_of)
         self._device_rows = {row: rows for rows in groups.values() for row in rows}
-        self._rows = [
-            rows or of_device for rows, of_device in zip(self._rows, _looked_up(self.names, groups), strict=True)
-        ]
         self.notices = self._unknown_names(system)
 
     def filled(self, column: Sequence[Any], values: Sequence[Any], title: str, empty: Any) -> tuple[Any, ...]:
@@ -149,7 +148,7 @@ class _Entries:
                 "Give the readings by the names of the sensors.",
                 self._table.row_place(entry),
             )
-        if title in (READING, STATION, CONSTRAINT) or len(rows) != 1:
+        if title in (READING, STATION, CONSTRAINT) or not rows:
             return rows
         return self._device_rows.get(rows[0], rows)
 

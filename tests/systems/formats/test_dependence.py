@@ -235,6 +235,11 @@ def test_a_sensor_table_forms_devices_and_may_name_them():
     np.testing.assert_array_equal(system.attributes["test_cost"], [7, 7, np.nan])
 
 
+def test_a_value_for_a_device_also_sets_the_rows_that_join_it():
+    system = described("sensor,device,failure_probability\nc,a,\na,,0.5")
+    np.testing.assert_array_equal(system.attributes["failure_probability"], [0.5, 0.5, 0.2, 0.5, np.nan])
+
+
 def test_a_sensor_table_without_numbers_is_split_at_its_commas():
     system = described("sensor,device,depends_on\nb x,probe 1,supply 1\nc,probe 2,supply 2")
     assert system.devices[2:4] == ("probe 1", "probe 2")
@@ -306,6 +311,7 @@ def test_the_index_of_a_frame_may_name_the_equipment():
 def test_another_column_of_equipment_draws_a_notice(title):
     system = lsr.load_system(np.eye(2), equipment=pd.DataFrame({"equipment": ["hub"], title: [0.1]}))
     assert system.notices[0].startswith(f"Equipment table: Left out the column '{title}'")
+    assert not lsr.load_system(system, equipment=frame_of(EQUIPMENT)).notices
 
 
 @pytest.mark.parametrize(
