@@ -1,4 +1,4 @@
-"""A better design: which sensors to add, and which can go."""
+"""A better design: which sensors or devices to add, and which can go."""
 
 import os
 import threading
@@ -7,11 +7,12 @@ from typing import Any, Unpack
 
 from lsr_engine.analyses.placement import analysis as placement
 from lsr_engine.analyses.placement import frontier
-from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, Offer, offered
+from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, offered
+from lsr_engine.analyses.placement.offer import Offer
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.api.systems import SystemOptions, load_system
+from lsr_engine.api.systems import SystemOptions, load_system, read_candidates
 from lsr_engine.model.design_results import Design, Frontier, Improvement
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
@@ -40,7 +41,8 @@ def improve_design(
 ) -> Improvement:
     """Choose the sensors to add to a design, or those that it can do without.
 
-    Give one goal: `degree`, `target` or `budget`.
+    Give one goal: `degree`, `target` or `budget`. Where sensors form devices, a device is added or removed whole, at
+    one cost, and all names here are those of devices. Equipment and constraints stay as they are.
 
     Parameters
     ----------
@@ -55,8 +57,10 @@ def improve_design(
     candidates : table, str or list of these, default "duplicates"
         What may be added: a table of rows like sensors, with an ``install_cost``; "duplicates" of the present
         sensors; "points" on the parts of an assembly line; or "grid", the flows and injections that have no meter.
+        A table may have the columns ``device``, ``depends_on`` and ``common_cause_group``. A duplicate of a device has
+        its rows, its equipment and its group.
     copies : int, default 1
-        How many duplicates of each sensor are on offer.
+        How many duplicates of each sensor or device are on offer.
     require : list of str, optional
         Candidates that must be added or, with `remove`, sensors that must stay.
     forbid : list of str, optional
@@ -83,7 +87,7 @@ def improve_design(
     Raises
     ------
     InputError
-        If all the candidates together cannot reach the goal, or the system has no matrix.
+        If no choice of the candidates can reach the goal, or the system has no matrix.
 
     Examples
     --------
@@ -139,14 +143,14 @@ def best_single_sensor(
 
 
 def offer_for(system: System, candidates: Any, copies: int) -> Offer:
-    """The sensors on offer, from `candidates` in any of the forms that `improve_design` takes."""
+    """The devices on offer, from `candidates` in any of the forms that `improve_design` takes."""
     if candidates is None:
         sources = [DUPLICATES]
     elif _is_list_of_sources(candidates):
         sources = list(candidates)
     else:
         sources = [candidates]
-    return offered(system, [source if _is_kind(source) else load_system(source) for source in sources], copies)
+    return offered(system, [source if _is_kind(source) else read_candidates(source) for source in sources], copies)
 
 
 def _is_list_of_sources(candidates: Any) -> bool:

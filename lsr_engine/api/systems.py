@@ -175,6 +175,11 @@ def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[Sys
         warnings.warn(loss, stacklevel=2)
 
 
+def read_candidates(source: Any) -> System:
+    """A table of candidates. Unlike a system, it may name equipment that it lacks, since that is the system's."""
+    return _read(source, ReadOptions())
+
+
 def _with_sensors(system: System, source: Any) -> System:
     """The system with what a second table says about its sensors."""
     if is_frame(source):

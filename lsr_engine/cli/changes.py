@@ -41,16 +41,16 @@ def improve_command(
             metavar="TABLE|duplicates|points|grid", help="What could be added. Repeat it.", show_default="duplicates"
         ),
     ] = None,
-    copies: Annotated[int, typer.Option(help="Duplicates offered of each sensor.")] = 1,
+    copies: Annotated[int, typer.Option(help="Duplicates offered of each sensor or device.")] = 1,
     require: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Must be in the design. Repeat it.")] = None,
     forbid: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Must not be in it. Repeat it.")] = None,
-    remove: Annotated[bool, typer.Option("--remove", help="Find the present sensors that can go instead.")] = False,
+    remove: Annotated[bool, typer.Option("--remove", help="Find the sensors or devices that can go instead.")] = False,
     output: Annotated[str | None, typer.Option("--output", "-o", help="Save the changed system here.")] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = None,
     as_json: Json = False,
 ) -> None:
-    """Which sensors to add, for a degree, a failure probability or a budget; or which can go."""
+    """Which sensors or devices to add, for a degree, a failure probability or a budget; or which can go."""
     result = watched(
         api.improve_design,
         system,

@@ -14,13 +14,13 @@ class Design:
     Attributes
     ----------
     add : tuple of str
-        The sensors to add.
+        The sensors to add, or the devices if there are any.
     remove : tuple of str
-        The sensors to remove.
+        The sensors or devices to remove.
     cost : float
-        The cost of the sensors to add.
+        The cost of those to add.
     saving : float
-        The cost of the sensors to remove.
+        The cost of those to remove.
     redundancy : Redundancy or None
         The redundancy after the change. It is None if the system is down even with every sensor working.
     reliability : Reliability
@@ -92,13 +92,13 @@ class Improvement(Design, Result):
     Attributes
     ----------
     add : tuple of str
-        The sensors to add.
+        The sensors to add, or the devices if there are any.
     remove : tuple of str
-        The sensors to remove.
+        The sensors or devices to remove.
     cost : float
-        The cost of the sensors to add.
+        The cost of those to add.
     saving : float
-        The cost of the sensors to remove.
+        The cost of those to remove.
     redundancy : Redundancy or None
         The redundancy after the change. It is None if the system is down even with every sensor working.
     reliability : Reliability

@@ -2,18 +2,26 @@
 
 from lsr_engine.model.design_results import Design, Improvement, Rival
 from lsr_engine.model.phrases import counted, ends_text, listed, probability_text, rounded_text
+from lsr_engine.model.results import Reliability
+from lsr_engine.model.system import System
 from lsr_engine.model.verdicts import interval_texts, is_narrow, is_sharp
 
-# A change of more sensors gives only their number.
+# A change of more sensors or devices gives only their number.
 MOST_SENSORS_NAMED = 4
+
+
+def unit_noun(system: System) -> str:
+    """What the things are called that this system gains or loses whole."""
+    return "device" if system.devices else "sensor"
 
 
 def change_verdict(design: Design, removes: bool = False) -> str:
     """What to add or remove, and for how much. `removes` says that the search was for sensors to remove."""
     names = design.add or design.remove
+    noun = unit_noun(design.system)
     if not names:
-        return "No sensor can go." if removes else "Add nothing."
-    which = listed(names) if len(names) <= MOST_SENSORS_NAMED else counted(len(names), "sensor")
+        return f"No {noun} can go." if removes else "Add nothing."
+    which = listed(names) if len(names) <= MOST_SENSORS_NAMED else counted(len(names), noun)
     if design.remove:
         return f"Remove {which}, which saves {rounded_text(design.saving)}."
     return f"Add {which}, at a cost of {rounded_text(design.cost)}."
@@ -39,15 +47,16 @@ def proof_verdict(result: Improvement, goal: str, removes: bool) -> str:
             return "Proven optimal: no plan within the budget does better."
         return "Proven optimal: no plan saves more." if removes else "Proven optimal: no plan costs less."
     if result.cost_bound is not None and result.goal_met:
-        whose = "The sensors kept cannot" if removes else "No plan can"
+        whose = f"The {unit_noun(result.before.system)}s kept cannot" if removes else "No plan can"
         bound = rounded_text(result.cost_bound)
         return f"Not proven optimal. {whose} cost less than {bound}, a gap of {result.gap:.1%}."
     return "This is the best plan found; it is not proven optimal."
 
 
 def single_verdict(design: Design) -> str:
-    """The best single sensor to add, and what it gains."""
-    return f"The best single sensor to add is {design.add[0]}. The failure probability falls to {failure_text(design)}."
+    """The best single sensor or device to add, and what it gains."""
+    best = f"The best single {unit_noun(design.system)} to add is {design.add[0]}."
+    return f"{best} The failure probability falls to {failure_text(design)}."
 
 
 def degree_text(design: Design) -> str:
@@ -69,7 +78,11 @@ def rival_text(rival: Rival) -> str:
 
 def failure_text(design: Design) -> str:
     """A design's failure probability, for use in a sentence: a number, or its interval if that is wide."""
-    result = design.reliability
+    return reliability_text(design.reliability)
+
+
+def reliability_text(result: Reliability) -> str:
+    """The same for the failure probability of a result."""
     if not is_sharp(result):
         return "between " + " and ".join(interval_texts(result, digits=2))
     about = "about " if result.kind == "estimate" else ""

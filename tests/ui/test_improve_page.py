@@ -1,6 +1,7 @@
 """The Improve page, without a browser."""
 
 import lsr_engine as lsr
+from lsr_engine.model.equipment import Equipment
 from tests.ui.test_pages import field, go_to, metric, open_page, press, settle, words
 
 WEAK = [[1, 0], [1, 0], [0, 1]]
@@ -52,3 +53,24 @@ def test_a_blind_system_is_mended_from_an_uploaded_table():
         assert expected in words(settle(app))
     app.selectbox[1].set_value(0)
     assert "Add d, at a cost of 8" in words(press(settle(app), "Apply this plan"))
+
+
+def test_devices_are_offered_named_and_applied_whole():
+    heads = lsr.System(WEAK, devices=("pair", "pair", ""), attributes={"install_cost": [3, 3, 2]})
+    app = with_goal(open_page("improve", heads), "Reach a degree", "Degree of", "1")
+    assert "Add pair copy and s3 copy, at a cost of 5." in words(app)
+    assert next(widget for widget in app.multiselect if widget.label == "Required").options == ["pair copy", "s3 copy"]
+    assert metric(go_to(press(app, "Apply this plan"), "redundancy"), "Degree of redundancy") == "1"
+    app = with_goal(go_to(app, "improve"), "Remove sensors, keeping a degree", "Degree to", "0")
+    assert "Remove pair and s3, which saves 5." in words(choose(app, "Must stay", ["pair copy", "s3 copy"]))
+
+
+def test_the_page_names_the_supply_that_puts_a_degree_out_of_reach_and_takes_candidates_on_another():
+    system = lsr.System([[1], [2]], depends_on=(("mains",), ("mains",)), equipment=Equipment(("mains", "battery")))
+    app = with_goal(open_page("improve", system), "Reach a degree", "Degree of", "1")
+    assert "Losing mains stops it, whatever is added on it." in words(app)
+    for supply, expected in ((b"solar", "'solar', which the table of equipment lacks"), (b"battery", "Add c, at a")):
+        app.file_uploader(key="candidate_table").set_value(
+            ("c.csv", b"sensor,x1,depends_on\nc,1," + supply, "text/csv")
+        )
+        assert expected in words(settle(app))

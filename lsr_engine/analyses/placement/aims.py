@@ -16,7 +16,7 @@ ROUNDING = 1e-12
 TINY = 1e-300
 # The performance of a plan that misses its goal starts here, below that of all which meet it.
 MISSED = -1e3
-# A round of the local search tries to remove each chosen sensor, and to add at most so many of the others.
+# A round of the local search tries to remove each chosen device, and to add at most so many of the others.
 MOST_ADDITIONS_TRIED = 200
 # The local search takes a new plan only if its performance is higher by more than this.
 LEAST_GAIN = 1e-9
@@ -56,15 +56,15 @@ class Aim(ABC):
         return self.performance(self.pool.costs_of(plans), self.score.values(plans))
 
     def polished(self, plan: Mask, budget: Budget) -> Mask:
-        """The plan after a local search, which switches one sensor, lets the others settle, and keeps any gain."""
+        """The plan after a local search, which switches one device, lets the others settle, and keeps any gain."""
         best = self.performance_of(plan[None])[0]
         has_improved = True
         while has_improved and not budget.spent:
             has_improved = False
-            for sensor in self._worth_switching(plan):
+            for device in self._worth_switching(plan):
                 if budget.spent:
                     break
-                rival = self.settled(plan ^ self.pool.only(sensor), budget, held=sensor)
+                rival = self.settled(plan ^ self.pool.only(device), budget, held=device)
                 performance = self.performance_of(rival[None])[0]
                 if performance > best + LEAST_GAIN:
                     plan = rival
@@ -73,7 +73,7 @@ class Aim(ABC):
         return plan
 
     def _worth_switching(self, plan: Mask) -> list[int]:
-        """The chosen sensors, followed by the others that gain most for their cost."""
+        """The chosen devices, followed by the others that gain most for their cost."""
         value, flips = self.score.flips(plan)
         appeal = np.where(plan, np.inf, (value - flips) / self.pool.relative_costs)
         count = int(plan.sum()) + MOST_ADDITIONS_TRIED
@@ -83,7 +83,7 @@ class Aim(ABC):
         return self.pool.everything if held is None else ~self.pool.only(held)
 
     def _least_useful(self, among: Mask, value: float, flips: Floats) -> int:
-        """Of the marked sensors of a plan, the one whose removal loses least for the cost that it saves."""
+        """Of the marked devices of a plan, the one whose removal loses least for the cost that it saves."""
         losses = (flips - value) / self.pool.relative_costs
         return int(np.argmin(np.where(among, losses, np.inf)))
 
@@ -101,7 +101,7 @@ class WithinBudget(Aim):
     def settled(self, plan: Mask, budget: Budget, held: int | None = None) -> Mask:
         plan = plan.copy()
         may_switch = self._all_but(held)
-        # Remove sensors until the plan is affordable.
+        # Remove devices until the plan is affordable.
         while self.pool.cost(plan) > self.allowance and (plan & may_switch).any():
             value, flips = self.score.flips(plan)
             plan[self._least_useful(plan & may_switch, value, flips)] = False
@@ -109,10 +109,10 @@ class WithinBudget(Aim):
         while True:
             money_left = self.allowance - self.pool.cost(plan)
             can_add = ~plan & may_switch & (self.pool.costs <= money_left)
-            sensor = best_addition(self.pool, self.score, plan, can_add) if can_add.any() else None
-            if sensor is None:
+            device = best_addition(self.pool, self.score, plan, can_add) if can_add.any() else None
+            if device is None:
                 return plan
-            plan[sensor] = True
+            plan[device] = True
 
 
 class ToTarget(Aim):
@@ -142,7 +142,7 @@ class ToTarget(Aim):
         return self.thinned(plan, len(plan), budget, held)
 
     def thinned(self, plan: Mask, most: int, budget: Budget, held: int | None = None) -> Mask:
-        """The plan without up to `most` sensors. Those least worth their cost go first, while the target holds."""
+        """The plan without up to `most` devices. Those least worth their cost go first, while the target holds."""
         plan = plan.copy()
         may_switch = self._all_but(held)
         for _ in range(most):
@@ -155,7 +155,7 @@ class ToTarget(Aim):
 
 
 def best_addition(pool: Pool, score: Score, plan: Mask, among: Mask) -> int | None:
-    """Of the marked sensors, the one that lowers the plan's score most for its cost. None if none lowers it."""
+    """Of the marked devices, the one that lowers the plan's score most for its cost. None if none lowers it."""
     value, flips = score.flips(plan)
     helps = among & (flips < value * (1 - ROUNDING))
     gains = np.where(helps, (value - flips) / pool.relative_costs, 0)

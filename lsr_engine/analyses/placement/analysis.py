@@ -1,4 +1,4 @@
-"""Which sensors should be added, and which can go?
+"""Which sensors or devices should be added, and which can go?
 
 The goal is a degree of redundancy, a target for the failure probability, or a budget. A search finds a plan for it, and
 the plan's figures are then computed afresh, as for any other system.
@@ -14,10 +14,8 @@ from lsr_engine.analyses.cuts.doubts import cut_doubts
 from lsr_engine.analyses.placement.aims import ROUNDING
 from lsr_engine.analyses.placement.by_probability import Choice, best_within, cheapest_reaching
 from lsr_engine.analyses.placement.covering import cheapest_cover
-from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.placement.pool import Pool, problem_as_it_is
 from lsr_engine.analyses.placement.ties import with_better_equals
-from lsr_engine.analyses.problem.problem import problem_of_matroid
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Mask
 from lsr_engine.model.design_results import Design, Improvement
 from lsr_engine.model.errors import InputError
@@ -159,7 +157,7 @@ def _outcome_of(choice: Choice, is_met_by: Callable[[Design], bool]) -> _Outcome
 def _warnings(pool: Pool, design: Design, goal: str, is_met: bool, budget: Budget) -> tuple[str, ...]:
     """The warnings about the input, the design and its figures, each once."""
     warnings = list(pool.warnings)
-    warnings += cut_doubts(problem_of_matroid(SensorMatroid(design.system)), budget)
+    warnings += cut_doubts(problem_as_it_is(design.system), budget)
     if not is_met:
         warnings.append(f"It is not shown that this plan reaches the {goal}. Allow more time.")
     warnings += design.reliability.warnings

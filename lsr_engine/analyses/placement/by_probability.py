@@ -11,13 +11,21 @@ import numpy as np
 
 from lsr_engine.analyses.placement import cross_entropy
 from lsr_engine.analyses.placement.aims import ROUNDING, TINY, Aim, ToTarget, WithinBudget
+from lsr_engine.analyses.placement.covering import Cover, cheapest_working
+from lsr_engine.analyses.placement.cut_score import score_for
 from lsr_engine.analyses.placement.enumeration import all_plans, can_work
 from lsr_engine.analyses.placement.judging import JUDGING_SHARE, Judge
-from lsr_engine.analyses.placement.pool import OutOfReach, Pool
-from lsr_engine.analyses.placement.scores import WORK_PER_SECOND, score_for
+from lsr_engine.analyses.placement.out_of_reach import (
+    OutOfReach,
+    check_by_judgement,
+    check_exactly,
+    check_shared_causes_allow,
+)
+from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.placement.scores import WORK_PER_SECOND, GraphScore
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.design_results import Generation, Rival
-from lsr_engine.model.phrases import probability_text, rounded_text
+from lsr_engine.model.phrases import rounded_text
 from lsr_engine.runtime.budget import Budget
 
 GREEDY = "greedy"
@@ -28,7 +36,7 @@ LOCAL = "local-search"
 GREEDY_SHARE = 0.45
 THINNING_SHARE = 0.8
 OPTIMISER_SHARE = 0.5
-# Thinning first tries to remove one in so many sensors at once. Learning from a trial takes a share of the time.
+# Thinning first tries to remove one in so many devices at once. Learning from a trial takes a share of the time.
 THINNING_PARTS = 8
 TRIAL_SHARE = 0.3
 
@@ -36,7 +44,7 @@ OPTIMISER_STREAM = 51
 OPTIMISER_STEP = 0.7
 HIGHEST_FIRST_CHANCE = 0.95
 # The number of plans that the optimiser draws in one iteration.
-DRAWS_PER_SENSOR = 20
+DRAWS_PER_DEVICE = 20
 FEWEST_DRAWS = 100
 MOST_DRAWS = 4000
 
@@ -69,24 +77,21 @@ class Choice:
 
 def best_within(pool: Pool, money: float, budget: Budget) -> Choice:
     """The plan with the lowest failure probability that was found among those that cost at most `money`."""
-    cheapest = pool.completed(pool.nothing)
-    least_cost = pool.cost(cheapest)
+    cheapest = cheapest_working(pool, budget)
+    least_cost = pool.cost(cheapest.plan)
     if least_cost > money * (1 + ROUNDING):
-        purpose = "to make the system observable" if cheapest.any() else "for the required sensors"
-        cause = f"a budget of {rounded_text(money)} is too small: it takes {rounded_text(least_cost, 12)} {purpose}"
-        raise OutOfReach(cause, "Raise the budget.")
+        raise _too_little(pool, money, cheapest)
     aim = WithinBudget(pool, score_for(pool, budget), money)
     return _Search(aim, cheapest, None, budget).run()
 
 
 def cheapest_reaching(pool: Pool, target: float, budget: Budget) -> Choice:
     """The cheapest plan that was found among those with a failure probability of at most `target`."""
+    check_shared_causes_allow(pool, target, budget)
     score = score_for(pool, budget)
-    cheapest = pool.completed(pool.nothing)
-    if score.is_exact:
-        least = score.value(pool.everything)
-        if least > target * (1 + ROUNDING):
-            raise _out_of_reach(pool, target, probability_text(least))
+    if isinstance(score, GraphScore):
+        check_exactly(pool, score, target, budget)
+    cheapest = cheapest_working(pool, budget)
     return _Search(ToTarget(pool, score, target), cheapest, target, budget).run()
 
 
@@ -97,7 +102,7 @@ class _Search:
     the error of a rough score.
     """
 
-    def __init__(self, aim: Aim, cheapest: Mask, target: float | None, budget: Budget) -> None:
+    def __init__(self, aim: Aim, cheapest: Cover, target: float | None, budget: Budget) -> None:
         self.aim = aim
         self.pool = aim.pool
         self.score = aim.score
@@ -145,8 +150,11 @@ class _Search:
         enumerated = None if self.budget.spent else all_plans(self.pool, self.score, self.budget, money)
         if enumerated:
             return replace(self._best_of(*enumerated), rivals=rivals, convergence=convergence)
-        # No plan fails less often than the full one, and none costs less than the cheapest that works.
-        is_optimal = bool(plan.all()) if self.target is None else money <= self.pool.cost(self.cheapest)
+        if self.target is None:
+            # No plan fails less often than the full one, unless the plan changes the common cause.
+            is_optimal = bool(plan.all()) and self.pool.common_cause.is_constant
+        else:
+            is_optimal = money <= self.cheapest.bound
         exact_value = self.score.value(plan) if self.score.is_exact else None
         return Choice(plan, method, is_optimal, exact_value, self._is_cut_short, rivals, convergence)
 
@@ -159,7 +167,7 @@ class _Search:
         return (max(rival.upper, self.target * (1 + ROUNDING)), rival.cost, rival.upper)
 
     def _best_of(self, plans: Mask, values: Floats) -> Choice:
-        """The best of the enumerated plans. Of equals it takes the cheapest, and then the one with fewest sensors."""
+        """The best of the enumerated plans. Of equals it takes the cheapest, and then the one with fewest devices."""
         costs = self.pool.costs_of(plans)
         performances = self.aim.performance(costs, values).round(PERFORMANCE_DECIMALS)
         best_first = np.lexsort((plans.sum(axis=1), costs, -performances))
@@ -169,16 +177,16 @@ class _Search:
     # The three searches.
 
     def _greedy(self, budget: Budget) -> Mask:
-        """The plan that results from adding, or removing, the best sensor for its cost at each step."""
+        """The plan that results from adding, or removing, the best device for its cost at each step."""
         budget.report("Choosing greedily")
-        first = self.pool.everything if self.pool.removes else self.cheapest
+        first = self.pool.everything if self.pool.removes else self.cheapest.plan
         self.score.learn(first, budget)
         if self._thins and isinstance(self.aim, ToTarget) and not self.judge.misses(first):
             return self._thinned(self.aim, budget)
         return self._confirmed(lambda _: self.aim.settled(first, budget), first, budget)
 
     def _thinned(self, aim: ToTarget, budget: Budget) -> Mask:
-        """The full plan, less the sensors that the target can spare.
+        """The full plan, less the devices that the target can spare.
 
         They go a few at a time, since each removal brings cuts that the score has yet to learn.
         """
@@ -190,13 +198,13 @@ class _Search:
             removed_count = int(np.sum(plan & ~trial))
             if not removed_count:
                 break
-            budget.report(f"Trying without {int(np.sum(~trial)):,} sensors")
+            budget.report(f"Trying without {int(np.sum(~trial)):,} {self.pool.noun}s")
             with budget.part(TRIAL_SHARE) as part:
                 was_underrated = self.score.learn(trial, part)
             if not self.judge.misses(trial):
                 plan = trial
             elif was_underrated:
-                # With what the score has learnt, it may choose a better sensor.
+                # With what the score has learnt, it may choose a better device.
                 at_once = max(removed_count // 2, 1)
             else:
                 at_once = removed_count // 2
@@ -209,7 +217,7 @@ class _Search:
         greedy_share = self.pool.costs @ greedy / (self.pool.costs.sum() or 1)
         first_chances = np.full(size, np.clip(greedy_share, 1 / (size + 2), HIGHEST_FIRST_CHANCE))
         affordable_draws = WORK_PER_SECOND * self.budget.time_limit / self.score.work / cross_entropy.MOST_ITERATIONS
-        draws = int(np.clip(min(DRAWS_PER_SENSOR * size, affordable_draws), FEWEST_DRAWS, MOST_DRAWS))
+        draws = int(np.clip(min(DRAWS_PER_DEVICE * size, affordable_draws), FEWEST_DRAWS, MOST_DRAWS))
         random = budget.random(OPTIMISER_STREAM)
         best = greedy
         for iteration in cross_entropy.maximise(self.aim.performance_of, first_chances, draws, random, OPTIMISER_STEP):
@@ -265,7 +273,7 @@ class _Search:
         if plan.all():
             verdict = self.judge.verdict(plan)
             if verdict.lower > target:
-                raise _out_of_reach(self.pool, target, f"about {probability_text(verdict.unreliability)}")
+                check_by_judgement(self.pool, target, verdict.unreliability, self.budget)
         return plan
 
     def _recalibrate(self, plan: Mask, misses: int) -> bool:
@@ -283,5 +291,14 @@ class _Search:
         return self.judge.misses(plan) or self.aim.limit > NOTABLE_RISE * former_limit
 
 
-def _out_of_reach(pool: Pool, target: float, least: str) -> OutOfReach:
-    return pool.out_of_reach(f"a failure probability of {probability_text(target)}", least)
+def _too_little(pool: Pool, money: float, cheapest: Cover) -> OutOfReach:
+    """The refusal of a budget that does not pay for the `cheapest` plan that works."""
+    cost = rounded_text(pool.cost(cheapest.plan), 12)
+    if cheapest.is_optimal:
+        purpose = "to make the system observable" if cheapest.plan.any() else f"for the required {pool.noun}s"
+        cause = f"a budget of {rounded_text(money)} is too small: it takes {cost} {purpose}"
+        return OutOfReach(cause, "Raise the budget.")
+    cause = f"the cheapest plan found that makes the system observable costs {cost}, which is over the budget"
+    return OutOfReach(
+        cause, f"None costs less than {rounded_text(cheapest.bound)}. Raise the budget, or allow more time."
+    )

@@ -1,8 +1,8 @@
 """The cheapest plan with a degree of redundancy, by a covering MIP whose constraints are found as they are needed.
 
-A system has degree d when d + 1 of its sensors see every direction. Each too-small cut shows a direction that too
-few see. The MIP on the directions known so far bounds the cost from below, and is optimal once its plan has no such
-cut. A constraint of the MIP is called a need: of some optional sensors, so many must be chosen.
+A design has degree d when it has d + 1 members of every cut of the pool, such as the watchers of a direction. Each
+too-small cut of a plan shows such cuts of the pool. The MIP on those known so far bounds the cost from below, and is
+optimal once its plan has no too-small cut. A constraint of the MIP is called a need.
 """
 
 import math
@@ -10,23 +10,23 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-import pulp
-from scipy import sparse
 
-from lsr_engine.analyses.placement.pool import OutOfReach, Pool
-from lsr_engine.analyses.placement.set_keys import key_of, membership, sensors_of
-from lsr_engine.analyses.placement.weak_spots import more_cuts, too_small_cut, watchers_by_variable, watchers_of_hidden
-from lsr_engine.analyses.redundancy.branching import circuit_branching
-from lsr_engine.model.arrays import Floats, Ints, Mask
-from lsr_engine.model.phrases import listed, rounded_text
+from lsr_engine.analyses.placement.needs import Needs
+from lsr_engine.analyses.placement.out_of_reach import degree_out_of_reach
+from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.placement.set_keys import key_of
+from lsr_engine.analyses.placement.watchers import failed_shared, watchers_by_variable, watchers_of_hidden
+from lsr_engine.analyses.placement.weak_spots import more_cuts, too_small_cut
+from lsr_engine.model.arrays import NO_SENSORS, Ints, Mask
+from lsr_engine.model.phrases import rounded_text
+from lsr_engine.model.system import constraint_rows
 from lsr_engine.runtime import solver
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 # Costs that differ by less than this share count as equal.
 SAME_COST = 1e-9
-# The time for finding the degree that can be reached, when a higher one is refused.
-REFUSAL_SHARE = 0.5
-REFUSAL_SECONDS = 5
+# The share of the time that is left which the cheapest plan that works may take, as the start of another search.
+WORKING_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -44,18 +44,27 @@ class Cover:
 
 def cheapest_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
     """The cheapest plan found that has at least this degree. Raises `OutOfReach` if it finds that none has."""
-    cheapest = pool.completed(pool.nothing)
+    working = pool.completed(pool.nothing)
+    least_cost = pool.cost(working if pool.chooses_single_rows else pool.nothing)
+    if degree == 0 and pool.cost(working) <= least_cost:
+        return Cover(working, least_cost, is_sure=True, is_optimal=True)
+    search = _Search(pool, degree, budget, least_cost)
     if degree == 0:
-        return Cover(cheapest, pool.cost(cheapest), is_sure=True, is_optimal=True)
-    search = _Search(pool, degree, budget, pool.cost(cheapest))
+        search.best = working
     with suppress(Interrupted):
         search.run()
     if search.best is None:
         # Without a proven plan, nothing is removed.
-        guess = pool.everything if pool.removes else pool.completed(search.covering(search.last_tried))
+        guess = pool.everything if pool.removes else pool.completed(search.needs.covering(search.last_tried))
         return Cover(guess, search.bound, is_sure=False, is_optimal=False)
     bound = pool.cost(search.best) if search.is_done else search.bound
     return Cover(search.best, bound, is_sure=True, is_optimal=search.is_done)
+
+
+def cheapest_working(pool: Pool, budget: Budget) -> Cover:
+    """The cheapest plan that works, as far as a part of the time shows. Other searches start from it."""
+    with budget.part(WORKING_SHARE) as part:
+        return cheapest_cover(pool, 0, part)
 
 
 class _Search:
@@ -68,14 +77,13 @@ class _Search:
         self.bound = bound
         self.best: Mask | None = None
         self.last_tried = pool.nothing
-        # By the key of some optional sensors, how many of them must be chosen.
-        self._needs: dict[bytes, int] = {}
+        self.needs = Needs(pool)
         self._known_watchers: set[bytes] = set()
-        # After `degree` failures, k sensors must be left, and each variable must still be seen.
-        self._need(pool.everything, pool.matroid.k + degree - int(pool.fixed.sum()))
+        # After `degree` failures, k rows must be left, and each variable must still be seen.
+        self._need_rows(NO_SENSORS)
         if pool.matroid.rank:
-            for watchers in watchers_by_variable(pool.matroid):
-                self._need_to_see(watchers)
+            for watchers in watchers_by_variable(pool):
+                self._need_members_of(watchers)
 
     @property
     def is_done(self) -> bool:
@@ -92,7 +100,7 @@ class _Search:
         """Change the plan until it has the degree, unless it grows as dear as the best. Each step finds new needs."""
         ceiling = math.inf if self.best is None else self.pool.cost(self.best)
         while True:
-            plan = self._pruned(self.covering(plan))
+            plan = self.needs.pruned(self.needs.covering(plan))
             if self.pool.cost(plan) >= ceiling:
                 return
             self.last_tried = plan
@@ -113,87 +121,79 @@ class _Search:
             if self.budget.spent:
                 break
             self._learn(members, cut)
-        table, counts = self._table()
-        if np.all(table @ plan >= counts):
-            # Near the rank tolerance a direction may be misjudged. Some other sensor is needed in any case.
+        if self.needs.are_met_by(plan):
+            # Near the rank tolerance a direction may be misjudged. Some other device is needed in any case.
             self._need(~plan, 1)
         return False
 
     def _too_small_cuts(self, plan: Mask) -> tuple[Mask, list[Ints] | None]:
-        """The sensors of a system, and some of its cuts that keep the plan from the degree. None if it has the degree.
+        """The members of a system, and some of its cuts that keep the plan from the degree. None if it has the degree.
 
         The system is the plan's own, or its completion if the plan does not work. Both count over the whole pool.
         """
-        matroid = self.pool.matroid_of(plan)
-        if matroid is None:
+        problem = self.pool.problem_of(plan)
+        if problem is None:
             return self.pool.completion_with_cuts(plan)
         members = self.pool.members(plan)
-        first_cut = too_small_cut(matroid, self.degree, self.budget)
+        first_cut = too_small_cut(problem, self.degree, self.budget)
         if first_cut is None:
             return members, None
-        cuts = [first_cut, *more_cuts(matroid, self.degree, self.budget)]
-        places_in_pool = np.flatnonzero(members)
+        cuts = [first_cut, *more_cuts(problem, self.degree, self.budget)]
+        places_in_pool = self.pool.places_of(problem)
         return members, [places_in_pool[cut] for cut in cuts]
 
     def _learn(self, members: Mask, cut: Ints) -> None:
-        """Add the need that a cut of the system of `members` shows, if it is new and the rank confirms it."""
-        matroid = self.pool.matroid
+        """Add the needs that a cut of the system of `members` shows, if they are new and the rank confirms them."""
+        pool = self.pool
         working = members.copy()
         working[cut] = False
-        watchers = watchers_of_hidden(matroid, working)
-        if watchers is None or key_of(watchers) in self._known_watchers:
-            return
-        if matroid.rank_lost(np.flatnonzero(watchers)):
-            self._known_watchers.add(key_of(watchers))
-            self._need_to_see(watchers)
+        if pool.matroid.k_binds and len(cut) <= self.degree and pool.rows_with(working).sum() < pool.matroid.k:
+            self._need_rows(cut)
+        for watchers in watchers_of_hidden(pool, working):
+            is_new = key_of(watchers) not in self._known_watchers
+            if is_new and pool.matroid.rank_lost(np.flatnonzero(~pool.rows_with(~watchers))):
+                self._known_watchers.add(key_of(watchers))
+                self._need_members_of(watchers)
 
-    def _need_to_see(self, watchers: Mask) -> None:
-        """Require degree + 1 of the pool's sensors that see some direction. The fixed ones count towards that."""
-        fixed_count = int((watchers & self.pool.fixed).sum())
-        self._need(watchers[self.pool.optional], self.degree + 1 - fixed_count)
+    def _need_members_of(self, cut: Mask) -> None:
+        """Require degree + 1 members of a cut of the pool. The fixed ones count towards that."""
+        fixed_count = int((cut & self.pool.fixed).sum())
+        self._need(cut[self.pool.optional], self.degree + 1 - fixed_count)
 
-    def _need(self, among: Mask, count: int) -> None:
-        """Require `count` of the marked optional sensors."""
-        if count > among.sum():
-            raise self._out_of_reach()
-        if count > 0:
-            key = key_of(among)
-            self._needs[key] = max(count, self._needs.get(key, 0))
+    def _need_rows(self, cut: Ints) -> None:
+        """Require that k rows are left after `degree` failures, which begin with those of the `cut`.
 
-    def _table(self) -> tuple[sparse.csr_array, Floats]:
-        """The needs as a table and counts. A plan meets them if ``table @ plan >= counts``."""
-        return membership(self._needs, len(self.pool.costs)), np.array(list(self._needs.values()), float)
+        A device of the cut that a plan lacks cannot fail. Another one then does, which has at least as many rows as the
+        smallest. So the cut's devices count with that many rows, and that many are lost for each failure of a device.
+        """
+        pool = self.pool
+        device_count = pool.components.device_count
+        working = np.ones(len(pool.components), bool)
+        working[cut] = False
+        shared = failed_shared(pool, working)
+        sizes = pool.problem.wiring.sizes[:device_count]
+        smallest = int(sizes.min())
+        weights = np.where(working[:device_count], sizes, smallest)
+        is_supplied = pool.problem.wiring.needed_by(pool.rows_with(~shared))[:device_count]
+        weights[~is_supplied] = 0
+        rows_needed = pool.matroid.k - int(constraint_rows(pool.system).sum())
+        rows_lost = smallest * (self.degree - int(shared.sum()))
+        rows_fixed = int(weights[pool.fixed[:device_count]].sum())
+        self._need(weights[pool.optional], rows_needed + rows_lost - rows_fixed)
 
-    def covering(self, plan: Mask) -> Mask:
-        """The plan with sensors added until it meets all known needs. Each helps with most needs for its cost."""
-        table, counts = self._table()
-        plan = plan.copy()
-        while (is_unmet := table @ plan < counts).any():
-            needs_helped = np.where(plan, 0, is_unmet @ table)
-            plan[np.argmax(needs_helped / self.pool.relative_costs)] = True
-        return plan
-
-    def _pruned(self, plan: Mask) -> Mask:
-        """The plan without the sensors that all known needs can spare. The dearest go first."""
-        table, counts = self._table()
-        plan = plan.copy()
-        slack = table @ plan - counts
-        by_sensor = table.tocsc()
-        dearest_first = np.flatnonzero(plan)[np.argsort(-self.pool.costs[plan], kind="stable")]
-        for sensor in dearest_first:
-            its_needs = by_sensor.indices[by_sensor.indptr[sensor] : by_sensor.indptr[sensor + 1]]
-            if np.all(slack[its_needs] > 0):
-                slack[its_needs] -= 1
-                plan[sensor] = False
-        return plan
+    def _need(self, weights: Ints | Mask, count: int) -> None:
+        """Require that the weights of the chosen devices add up to `count`."""
+        if count > weights.sum():
+            raise degree_out_of_reach(self.pool, self.degree, self.budget)
+        self.needs.add(weights, count)
 
     def _relaxed_optimum(self) -> Mask:
         """The cheapest plan that meets the known needs, by the MIP. The bound rises to its cost."""
-        self.budget.report(f"Choosing sensors for {len(self._needs):,} weak spots")
+        self.budget.report(f"Choosing {self.pool.noun}s for {len(self.needs):,} weak spots")
         costs = self.pool.costs
-        # The solver's gap is absolute, so the cheapest sensor costs it 1.
+        # The solver's gap is absolute, so the cheapest device costs it 1.
         unit = float(max(costs[costs > 0].min(), SAME_COST * costs.max()))
-        program, picks = self._program(costs / unit)
+        program, picks = self.needs.program(costs / unit)
         model = solver.prepared(program)
         start = np.zeros(len(picks))
         start[model.places(picks)] = self.best
@@ -204,21 +204,3 @@ class _Search:
         plan = solution.values[model.places(picks)] > 0.5
         self.bound = max(self.bound, self.pool.cost(plan))
         return plan
-
-    def _program(self, costs: Floats) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
-        """The covering MIP, and its variables. Each is 1 if its optional sensor is chosen."""
-        program = pulp.LpProblem("cover")
-        picks = [program.add_variable(f"y{sensor}", cat=pulp.LpBinary) for sensor in range(len(costs))]
-        program.setObjective(pulp.LpAffineExpression(list(zip(picks, costs.tolist(), strict=True))))
-        for key, count in self._needs.items():
-            program += pulp.lpSum(picks[sensor] for sensor in sensors_of(key)) >= count
-        return program, picks
-
-    def _out_of_reach(self) -> OutOfReach:
-        """The refusal, which gives the degree of the whole pool and the cut that limits it."""
-        with self.budget.part(REFUSAL_SHARE, REFUSAL_SECONDS) as part:
-            most = circuit_branching(self.pool.matroid, part)
-        reach = f"degree {most.upper}" if most.degree is not None else f"a degree from {most.lower} to {most.upper}"
-        if most.hidden:
-            reach += f", since only {listed(most.cut, 5)} can tell {listed(most.hidden, 3)}"
-        return self.pool.out_of_reach(f"degree {self.degree}", reach)

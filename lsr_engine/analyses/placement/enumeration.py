@@ -10,7 +10,7 @@ from lsr_engine.analyses.placement.scores import WORK_PER_SECOND, Score
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.runtime.budget import Budget
 
-# The size of the table of plans, which has a cell for each plan and optional sensor.
+# The size of the table of plans, which has a cell for each plan and optional device.
 MOST_CELLS = 10_000_000
 # The budget is checked after each batch of so many plans.
 PLANS_AT_ONCE = 64
@@ -38,20 +38,20 @@ def all_plans(pool: Pool, score: Score, budget: Budget, money: float = math.inf)
 
 
 def can_work(pool: Pool, plan: Mask, value: float) -> bool:
-    """Whether a plan with the exact failure probability `value` works while all its sensors do.
+    """Whether a plan with the exact failure probability `value` works while all its devices do.
 
-    A value of 1 does not settle that, since some sensors may be certain to fail. Only then is the rank computed.
+    A value of 1 does not settle that, since some devices may be certain to fail. Only then is the rank computed.
     """
-    return value < 1 - ROUNDING or pool.matroid_of(plan) is not None
+    return value < 1 - ROUNDING or pool.problem_of(plan) is not None
 
 
 def _affordable_plans(pool: Pool, money: float, most: float) -> Mask | None:
     """The plans that cost at most `money`, one a row, or None if there are more than `most`."""
     plans = pool.nothing[None]
     costs = np.array([pool.fixed_cost])
-    for sensor, cost in enumerate(pool.costs):
+    for device, cost in enumerate(pool.costs):
         can_add = costs + cost <= money * (1 + ROUNDING)
-        plans = np.vstack([plans, plans[can_add] | pool.only(sensor)])
+        plans = np.vstack([plans, plans[can_add] | pool.only(device)])
         costs = np.append(costs, costs[can_add] + cost)
         if len(plans) > most:
             return None

@@ -1,4 +1,4 @@
-"""What each amount of money buys, and the best single sensor to add."""
+"""What each amount of money buys, and the best single device to add."""
 
 import math
 from contextlib import suppress
@@ -6,10 +6,12 @@ from contextlib import suppress
 import numpy as np
 
 from lsr_engine.analyses.placement.aims import ROUNDING, WithinBudget, best_addition
-from lsr_engine.analyses.placement.covering import cheapest_cover
+from lsr_engine.analyses.placement.covering import cheapest_cover, cheapest_working
+from lsr_engine.analyses.placement.cut_score import score_for
 from lsr_engine.analyses.placement.enumeration import all_plans, can_work
-from lsr_engine.analyses.placement.pool import OutOfReach, Pool
-from lsr_engine.analyses.placement.scores import Score, score_for
+from lsr_engine.analyses.placement.out_of_reach import OutOfReach
+from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.placement.scores import Score
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.design_results import Design, Frontier
 from lsr_engine.model.verdicts import is_sharp
@@ -19,7 +21,7 @@ from lsr_engine.runtime.budget import Budget
 BEFORE_SHARE = 0.15
 SEARCH_SHARE = 0.3
 DEGREES_SHARE = 0.2
-# The greedy path adds at most MOST_STEPS sensors, and at most MOST_POINTS plans are taken along it.
+# The greedy path adds at most MOST_STEPS devices, and at most MOST_POINTS plans are taken along it.
 MOST_STEPS = 300
 MOST_POINTS = 10
 # The most plans that are taken from an enumeration.
@@ -27,7 +29,7 @@ MOST_EXACT_POINTS = 24
 # So many degrees above the present one each get their cheapest plan.
 DEGREES_AHEAD = 5
 REL_ERROR = 0.05
-# Single sensors tie if they leave the same share of the failure probability, to so many decimals.
+# Single devices tie if they leave the same share of the failure probability, to so many decimals.
 TIE_DECIMALS = 9
 
 
@@ -90,7 +92,7 @@ def _along_the_greedy_path(pool: Pool, score: Score, budget: Budget) -> list[Mas
 
     Each of those is improved by local search at its own cost, before the additions go on.
     """
-    plan = pool.completed(pool.nothing)
+    plan = cheapest_working(pool, budget).plan
     plans = [plan]
     most_steps = min(MOST_STEPS, int(np.sum(~plan)))
     if not most_steps:
@@ -110,13 +112,13 @@ def _along_the_greedy_path(pool: Pool, score: Score, budget: Budget) -> list[Mas
 
 
 def _with_best_additions(pool: Pool, score: Score, plan: Mask, count: int) -> Mask:
-    """The plan with up to `count` more sensors, each the best for its cost when it is added."""
+    """The plan with up to `count` more devices, each the best for its cost when it is added."""
     plan = plan.copy()
     for _ in range(count):
-        sensor = best_addition(pool, score, plan, ~plan)
-        if sensor is None:
+        device = best_addition(pool, score, plan, ~plan)
+        if device is None:
             break
-        plan[sensor] = True
+        plan[device] = True
     return plan
 
 
@@ -145,7 +147,7 @@ def _designs_of(pool: Pool, plans: list[Mask], before: Design, rel_error: float 
             break
         budget.report(f"Judging plan {len(designs) + 1} of {len(plans)}")
         plan = plans[index]
-        if pool.members(plan).sum() == len(pool.present.sensors):
+        if pool.changes_nothing(plan):
             designs.append(before)
             continue
         even_seconds = seconds_left / (len(plans) - len(designs))

@@ -5,13 +5,13 @@ from contextlib import suppress
 import numpy as np
 
 from lsr_engine.analyses.placement.pool import Pool
-from lsr_engine.analyses.placement.scores import Score, score_for
+from lsr_engine.analyses.placement.scores import Score, exact_score
 from lsr_engine.analyses.placement.weak_spots import too_small_cut
 from lsr_engine.model.arrays import Mask
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 # A larger pool keeps the plan that it has.
-MOST_SENSORS = 150
+MOST_DEVICES = 150
 MOST_SWAPS = 20
 # For each swap that is made, at most so many are tested for their degree.
 TRIES = 8
@@ -20,11 +20,11 @@ WORTH_A_SWAP = 0.999
 
 
 def with_better_equals(pool: Pool, plan: Mask, degree: int, budget: Budget) -> Mask:
-    """Swap sensors for others of the same cost, where the exact failure probability falls and the degree holds."""
-    if not plan.any() or pool.matroid.size > MOST_SENSORS:
+    """Swap devices for others of the same cost, where the exact failure probability falls and the degree holds."""
+    if not plan.any() or pool.components.device_count > MOST_DEVICES:
         return plan
-    score = score_for(pool, budget)
-    if not score.is_exact:
+    score = exact_score(pool, budget)
+    if score is None:
         return plan
     with suppress(Interrupted):
         for _ in range(MOST_SWAPS):
@@ -50,5 +50,5 @@ def _best_swaps(pool: Pool, score: Score, plan: Mask) -> list[Mask]:
 def _has_degree(pool: Pool, plan: Mask, degree: int, budget: Budget) -> bool:
     if budget.spent:
         raise Interrupted
-    matroid = pool.matroid_of(plan)
-    return matroid is not None and too_small_cut(matroid, degree, budget) is None
+    problem = pool.problem_of(plan)
+    return problem is not None and too_small_cut(problem, degree, budget) is None

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, Offer, kinds_for, offered, stacked
-from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, kinds_for, offered
+from lsr_engine.analyses.placement.offer import Offer, failure_probabilities, with_candidates
 from lsr_engine.model.arrays import Ints
+from lsr_engine.model.components import device_rows
+from lsr_engine.model.design_verdicts import unit_noun
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.sensors import INSTALL_COST
@@ -17,12 +19,13 @@ from lsr_engine.model.system import System, fingerprint, with_only
 from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.ui import downloads, prose
+from lsr_engine.ui.improve.plan_view import dependence_columns
 from lsr_engine.ui.system.settings import attribute_sheet, common_setting
 from lsr_engine.ui.workspace import Shortlist, workspace
 
 TABLE = "table"
 KINDS = {
-    DUPLICATES: "Duplicates of the present sensors",
+    DUPLICATES: "Duplicates of the present {noun}s",
     POINTS: "New points on the parts",
     GRID: "Unmetered flows and injections",
     TABLE: "The uploaded table",
@@ -44,14 +47,14 @@ def sources() -> tuple[str | System, ...]:
 def options_for_adding() -> dict[str, Any] | None:
     """None while the candidates are at fault; the form then says why."""
     try:
-        names = _offer().rows.sensors
+        names = _offer().names
     except InputError:
         return None
     return {"candidates": sources(), "copies": shortlist().copies, **_rules(names)}
 
 
 def options_for_removing() -> dict[str, Any]:
-    return {"remove": True, **_rules(workspace().system.sensors, removes=True)}
+    return {"remove": True, **_rules(tuple(device_rows(workspace().system)), removes=True)}
 
 
 def candidates_form(is_open: bool) -> None:
@@ -63,7 +66,7 @@ def candidates_form(is_open: bool) -> None:
     with st.expander("Candidates and costs", icon=":material/shopping_cart:", expanded=is_open):
         left, right = st.columns(2, gap="large")
         with left:
-            _choice("Choose from", "kinds", kinds, KINDS.__getitem__)
+            _choice("Choose from", "kinds", kinds, lambda kind: KINDS[kind].format(noun=unit_noun(system)))
             if DUPLICATES in chosen.kinds:
                 key = f"copies_{id(chosen)}_{chosen.copies}"
                 st.number_input(
@@ -71,7 +74,10 @@ def candidates_form(is_open: bool) -> None:
                     on_change=lambda: setattr(chosen, "copies", st.session_state[key]),
                 )  # fmt: skip
             label = "Upload your own: rows like sensors, with an install_cost"
-            if st.file_uploader(label, key="candidate_table", on_change=_uploaded) and chosen.problem:
+            if (
+                st.file_uploader(label, key="candidate_table", help=_table_help(system), on_change=_uploaded)
+                and chosen.problem
+            ):
                 prose.error(chosen.problem)
             _offer_view()
         with right:
@@ -79,11 +85,13 @@ def candidates_form(is_open: bool) -> None:
 
 
 def keeping_form() -> None:
-    with st.expander("Sensors and costs", icon=":material/shopping_cart:"):
+    system = workspace().system
+    names = tuple(device_rows(system))
+    with st.expander(f"{unit_noun(system).capitalize()}s and costs", icon=":material/shopping_cart:"):
         left, right = st.columns(2, gap="large")
         with left:
-            _choice("Must stay", "must_stay", workspace().system.sensors)
-            _choice("Must go", "must_go", workspace().system.sensors)
+            _choice("Must stay", "must_stay", names)
+            _choice("Must go", "must_go", names)
         with right:
             _costs()
 
@@ -92,27 +100,42 @@ def _offer_view() -> None:
     if not sources():
         return
     try:
-        rows = _offer().rows
-        costs = _offer().costs
+        offer = _offer()
     except InputError as error:
         prose.error(str(error))
         return
-    _choice("Required", "require", rows.sensors)
-    _choice("Forbidden", "forbid", rows.sensors)
-    prose.heading(counted(len(rows.sensors), "candidate"))
-    columns = {"Candidate": rows.sensors, "Cost": costs, "Fails": problem_of(rows).chances.q}
+    _choice("Required", "require", offer.names)
+    _choice("Forbidden", "forbid", offer.names)
+    prose.heading(counted(len(offer.costs), "candidate"))
+    rows = offer.rows
+    columns = {"Candidate": offer.names, "Cost": offer.costs, "Fails": failure_probabilities(rows)}
     downloads.grid(
-        pd.DataFrame(columns), height=240, column_config={"Fails": st.column_config.NumberColumn(format="%.3g")}
+        pd.DataFrame(columns | dependence_columns(rows, offer.names)),
+        height=240,
+        column_config={"Fails": st.column_config.NumberColumn(format="%.3g")},
     )
-    priced = replace(rows, attributes={**rows.attributes, INSTALL_COST: costs})
     downloads.button(
-        "Download them, to edit and upload", lambda: file_bytes(priced, "candidates.csv"), "candidates.csv"
+        "Download them, to edit and upload", lambda: file_bytes(offer.priced(), "candidates.csv"), "candidates.csv"
+    )
+
+
+def _table_help(system: System) -> str | None:
+    if not (system.devices or system.equipment or system.beta):
+        return None
+    return (
+        "Rows with one name in the column `device` are bought together. The column `depends_on` names this system's "
+        "equipment, and `common_cause_group` a group."
     )
 
 
 def _costs() -> None:
     common_setting(INSTALL_COST, "Install cost", "such as 250")
-    prose.aside("A duplicate costs as much as its original, and a new point or meter as the median sensor.")
+    system = workspace().system
+    if system.devices:
+        prose.aside("A device is bought whole, so its cost counts once, however many rows it has.")
+    prose.aside(
+        f"A duplicate costs as much as its original, and a new point or meter as the median {unit_noun(system)}."
+    )
     attribute_sheet("install-costs", INSTALL_COST, "Install cost")
 
 
@@ -141,7 +164,7 @@ def _uploaded() -> None:
     if file:
         try:
             offer = offered(workspace().system, [table := read_system(file.getvalue(), file.name)])
-            stacked([workspace().system, offer.rows])
+            with_candidates(workspace().system, offer)
         except InputError as error:
             chosen.problem = str(error)
         else:

@@ -37,8 +37,13 @@ QUESTIONS = {
 
 def asked() -> tuple[Question, dict[str, Any]]:
     """The goal is empty until a valid one is typed."""
+    noun = design_verdicts.unit_noun(workspace().system)
     with st.container(horizontal=True):
-        question = QUESTIONS[st.selectbox("Goal", QUESTIONS, key="goal", persist_state="session", width=340)]
+        chosen = st.selectbox(
+            "Goal", QUESTIONS, format_func=lambda title: title.replace("sensor", noun), key="goal",
+            persist_state="session", width=340,
+        )  # fmt: skip
+        question = QUESTIONS[chosen]
         if not question.goal:
             return question, {}
         text = st.text_input(
@@ -103,8 +108,9 @@ def _apply(plan: Design, shown: System) -> None:
 
 
 def _label(design: Design) -> str:
+    added = counted(len(design.add), design_verdicts.unit_noun(design.system))
     return (
-        f"Cost {rounded_text(design.cost)}: {counted(len(design.add), 'sensor')}, degree "
+        f"Cost {rounded_text(design.cost)}: {added}, degree "
         f"{design_verdicts.degree_text(design)}, fails {design_verdicts.failure_text(design)}"
     )
 

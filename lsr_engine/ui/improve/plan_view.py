@@ -1,16 +1,19 @@
-"""One plan: before and after, where its sensors are, and how it was found."""
+"""One plan: before and after, where its sensors or devices are, and how it was found."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.analyses.placement.offer import by_device, failure_probabilities
+from lsr_engine.model.components import device_rows
 from lsr_engine.model.design_results import Design, Improvement
-from lsr_engine.model.design_verdicts import rival_text
-from lsr_engine.model.phrases import listed
-from lsr_engine.model.sensors import INSTALL_COST
-from lsr_engine.model.system import attribute_column, sensor_indices
+from lsr_engine.model.design_verdicts import rival_text, unit_noun
+from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.sensors import INSTALL_COST, places_among
+from lsr_engine.model.system import System
 from lsr_engine.model.verdicts import kind_verdict
 from lsr_engine.ui import downloads, figures, prose
 from lsr_engine.ui.charts import designs, look
@@ -24,7 +27,7 @@ from lsr_engine.ui.workspace import workspace
 def before_and_after(before: Design, after: Design) -> None:
     for column, title, design in zip(st.columns(2, border=True), ("Before", "After"), (before, after), strict=True):
         with column:
-            prose.heading(f"{title}: {len(design.system.sensors):,} sensors")
+            prose.heading(f"{title}: {counted(len(device_rows(design.system)), unit_noun(design.system))}")
             if design.redundancy is None:
                 prose.detail("It cannot determine all the variables.")
                 continue
@@ -40,20 +43,35 @@ def changed_sensors(design: Design) -> None:
     if not (names := design.add or design.remove):
         return
     system, label = (design.system, "Added") if design.add else (workspace().system, "Can go")
-    st.subheader("The sensors to add" if design.add else "The sensors that can go")
+    noun = unit_noun(system)
+    st.subheader(f"The {noun}s to add" if design.add else f"The {noun}s that can go")
     line_view(system, names, (), "improve", label, is_gain=bool(design.add))
     if system.variables and (structure := outcome(workspace().job(api.block_structure, {}, system), "graph")):
         graph_view(replace(scene_of(system, structure, names, (), label), is_gain=bool(design.add)), "improve")
-    rows = sensor_indices(system, names)
-    matrix = system.matrix
-    seen = (matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]] for row in rows)
+    rows_of = device_rows(system)
+    devices = places_among(list(rows_of), names)
+    seen = (np.unique(system.matrix[rows_of[name]].indices) for name in names)
     columns = {
-        "Sensor": names,
-        "Install cost": attribute_column(system, INSTALL_COST)[rows].tolist(),
-        "Failure probability": problem_of(system).chances.q[rows].tolist(),
+        noun.capitalize(): names,
+        "Install cost": by_device(system, INSTALL_COST)[devices].tolist(),
+        "Failure probability": failure_probabilities(system)[devices].tolist(),
+        **dependence_columns(system, names),
         "Sees": [listed([system.variables[column] for column in columns]) for columns in seen],
     }
     downloads.table(columns, "plan", {"Failure probability": "%.3g"})
+
+
+def dependence_columns(system: System, names: Sequence[str]) -> dict[str, list[str]]:
+    """For a table of these devices: their rows, their equipment and their groups, as far as the system has any."""
+    rows_of = device_rows(system)
+    columns = {}
+    if system.devices:
+        columns["Rows"] = [listed([system.sensors[row] for row in rows_of[name]]) for name in names]
+    if system.depends_on:
+        columns["Depends on"] = [listed(system.depends_on[rows_of[name][0]]) for name in names]
+    if system.common_cause_groups:
+        columns["Common-cause group"] = [system.common_cause_groups[rows_of[name][0]] for name in names]
+    return columns
 
 
 def search_record(result: Improvement, goal: str) -> None:

@@ -1,0 +1,178 @@
+"""Candidates as a system of their own, with their costs, and how they join the present system.
+
+What is bought or removed is always a whole device. A sensor that is part of none is a device by itself.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.chances import chances_with_default
+from lsr_engine.model.components import device_rows
+from lsr_engine.model.design_verdicts import unit_noun
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import counted, listed, quoted
+from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NUMERIC_ATTRIBUTES, READING, WORKING, complement
+from lsr_engine.model.system import System, attribute_column, constraint_rows, with_only
+from lsr_engine.systems.builders.line import Spot
+
+LARGEST_COST = 1e100
+# The name that the system's only common-cause group gets, once candidates bring other groups.
+PRESENT_GROUP = "present devices"
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Candidates as rows over the system's variables. On a line, `spots` give each row's station and place by name.
+
+    `costs` has an entry for each device. It includes the assumed costs, which the rows leave out so that they never
+    pass for real.
+    """
+
+    rows: System
+    costs: Floats
+    spots: Mapping[str, tuple[str, Spot]] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(device_rows(self.rows))
+
+    def priced(self) -> System:
+        """The rows with all their costs, for the user to edit."""
+        column = np.zeros(len(self.rows.sensors))
+        for rows, cost in zip(device_rows(self.rows).values(), self.costs, strict=True):
+            column[rows] = cost
+        return replace(self.rows, attributes={**self.rows.attributes, INSTALL_COST: column})
+
+
+def by_device(system: System, attribute: str) -> Floats:
+    """Each device's value of an attribute, and NaN where it has none."""
+    return attribute_column(system, attribute)[_first_rows(system)]
+
+
+def failure_probabilities(system: System) -> Floats:
+    """Each device's failure probability as it is given, or else the default."""
+    return chances_with_default(by_device(system, WORKING), by_device(system, FAILURE)).q
+
+
+def _first_rows(system: System) -> Ints:
+    return np.array([rows[0] for rows in device_rows(system).values()], np.int64)
+
+
+def names_in(system: System) -> set[str]:
+    """The names of the system's rows, devices and equipment."""
+    return {*system.sensors, *filter(None, system.devices), *system.equipment.names}
+
+
+def stacked(systems: Sequence[System]) -> System:
+    """One system with the rows of all these, and the settings and equipment of the first.
+
+    A name that occurs in two of them is refused, so no device gains rows from another.
+    """
+    seen = set(systems[0].equipment.names)
+    for system in systems:
+        names = (*system.sensors, *filter(None, system.devices))
+        for name in names:
+            if name in seen:
+                raise InputError(f"the name {quoted(name)} is taken", "Give each its own name.", "The candidates")
+        seen.update(names)
+
+    def joined(column: str, gap: Any) -> tuple[Any, ...]:
+        return tuple(entry for system in systems for entry in getattr(system, column) or [gap] * len(system.sensors))
+
+    attributes = {
+        name: np.concatenate([attribute_column(system, name) for system in systems]) for name in NUMERIC_ATTRIBUTES
+    }
+    return replace(
+        systems[0],
+        matrix=sparse.vstack([system.matrix for system in systems]),
+        sensors=joined("sensors", ""),
+        stations=joined("stations", ""),
+        attributes=attributes,
+        devices=joined("devices", ""),
+        depends_on=joined("depends_on", ()),
+        constraints=joined("constraints", False),
+        common_cause_groups=joined("common_cause_groups", ""),
+    )
+
+
+def with_candidates(system: System, offer: Offer) -> System:
+    """The system with all the candidates after its own rows."""
+    return stacked([in_present_group(system) if offer.rows.common_cause_groups else system, offer.rows])
+
+
+def in_present_group(system: System) -> System:
+    """A system without common-cause groups has all its devices in one. Name that group, so that others can follow."""
+    if system.common_cause_groups:
+        return system
+    groups = tuple("" if is_constraint else PRESENT_GROUP for is_constraint in constraint_rows(system))
+    return replace(system, common_cause_groups=groups)
+
+
+def part_of(system: System, rows: Ints) -> System:
+    """The system with only these rows, in which no devices have a common cause that they did not have before."""
+    part = with_only(system, rows)
+    if part.common_cause_groups or not system.common_cause_groups:
+        return part
+    # An empty column would put all the devices into one group, so each gets a group of its own.
+    group_of = {row: name for name, own_rows in device_rows(part).items() for row in own_rows}
+    return replace(part, common_cause_groups=tuple(group_of.get(row, "") for row in range(len(rows))))
+
+
+def checked_costs(system: System, costs: Floats | None = None) -> tuple[Floats, tuple[str, ...]]:
+    """The install cost to use for each device, and any warning about them. `costs` are the system's own by default.
+
+    If no device has a cost, each counts as 1. If only some have one, that is refused.
+    """
+    if costs is None:
+        costs = by_device(system, INSTALL_COST)
+    missing = np.flatnonzero(np.isnan(costs))
+    if len(missing) == len(costs):
+        return np.ones(len(costs)), (f"No install costs are given, so each {unit_noun(system)} counts as 1.",)
+    if len(missing):
+        devices = list(device_rows(system))
+        names = listed([devices[device] for device in missing], 5)
+        raise InputError(f"the install cost is missing for {names}", f"Give all an {INSTALL_COST}, or none.")
+    if costs.max() > LARGEST_COST:
+        raise InputError("the install costs are too large to add up", "Give them in a larger unit.")
+    return costs, ()
+
+
+def filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBUTES) -> Offer:
+    """The `rows` as an offer, with the gaps in the named attributes filled by the median of the system's devices."""
+    attributes = dict(rows.attributes)
+    first_rows = _first_rows(rows)
+    assumed = []
+    for name in names:
+        # A reading cannot be assumed, and the working probability follows from the failure probability.
+        if name in (WORKING, READING) or np.isnan(by_device(system, name)).all():
+            continue
+        given = attribute_column(rows, name)
+        gaps = np.isnan(given)
+        if not gaps.any():
+            continue
+        median = _median(system, name)
+        attributes[name] = np.where(gaps, median, given)
+        if name == FAILURE:
+            attributes[WORKING] = np.where(gaps, complement(attributes[name]), attribute_column(rows, WORKING))
+        if name in (FAILURE, INSTALL_COST):
+            count = int(gaps[first_rows].sum())
+            assumed.append(f"{name.replace('_', ' ')} ({median:g}) for {counted(count, 'candidate')}")
+    warnings = (f"Assumed the present {unit_noun(system)}s' median {listed(assumed)}.",) if assumed else ()
+    # An assumed cost goes into the offer's costs, and never into its rows.
+    given_costs = attribute_column(rows, INSTALL_COST)
+    costs = attributes.get(INSTALL_COST, given_costs)[first_rows]
+    attributes[INSTALL_COST] = given_costs
+    return Offer(replace(rows, attributes=attributes), costs, warnings=warnings)
+
+
+def _median(system: System, attribute: str) -> float:
+    """The median over the devices that have the attribute. A default failure probability counts too."""
+    if attribute == FAILURE:
+        return float(np.median(failure_probabilities(system)))
+    return float(np.nanmedian(by_device(system, attribute)))

@@ -1,0 +1,325 @@
+"""Plans for systems whose sensors fail together, against the enumeration of all purchases."""
+
+import functools
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import assume, given, settings
+
+import lsr_engine as lsr
+from lsr_engine.analyses.placement import enumeration, scores
+from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.api.improving import best_single_sensor, design_frontier, offer_for
+from lsr_engine.model.equipment import Equipment
+from lsr_engine.runtime.budget import Budget
+from lsr_engine.systems.builders.assembly import line_as_built
+from lsr_engine.systems.builders.grouping import BY_POINT, BY_STATION
+from tests.cli.test_cli import run, run_json
+from tests.support import oracles, systems
+from tests.support.dependent import random_dependent
+from tests.support.tolerance import approx
+
+
+class Purchases:
+    """A random system whose devices are `present` or on offer, with `choices`: the devices of each design that works.
+
+    When removing, all are present and may go.
+    """
+
+    def __init__(self, seed, removes=False, common_cause=False):
+        random = np.random.default_rng(seed)
+        self.whole = random_dependent(random, 6 if removes else 7)
+        names = self.whole.device_names
+        if common_cause:
+            self.whole = replace(self.whole, beta=float(random.choice([0.1, 0.5, 1])))
+        self.removes = removes
+        self.present = names if removes else names[: random.integers(1, max(2, len(names) - 1))]
+        self.offered = names if removes else names[len(self.present) :]
+        assume(self.offered)
+        self.k = self.whole.k and min(self.whole.k, sum(device in self.present for device in self.whole.devices))
+        self.costs = dict(zip(names, random.integers(0, random.choice([3, 30]), len(names)).tolist(), strict=True))
+        self.required = [name for name in self.offered if random.random() < 0.08]
+        self.forbidden = [name for name in self.offered if name not in self.required and random.random() < 0.08]
+        self.system = self._system(self.present, with_constraints=True)
+        self.options = {"require": self.required, "forbid": self.forbidden}
+        self.options |= {"remove": True} if removes else {"candidates": self._system(self.offered)}
+
+        allowed = [name for name in names if name not in self.forbidden]
+        # A table without a column of groups would put its devices into one.
+        assume(not self.whole.groups or self.system.common_cause_groups)
+        assume(removes or self.design(frozenset(allowed)).is_cut(allowed))
+        self.rank = oracles.rank(self.design(frozenset(names if removes else allowed)).matrix)
+        assume(self.rank or not self.whole.matrix.shape[1])
+        fixed = {*self.required, *([] if removes else self.present)}
+        free = [name for name in allowed if name not in fixed]
+        subsets = (chosen for count in range(len(free) + 1) for chosen in itertools.combinations(free, count))
+        self.choices = [devices for chosen in subsets if self._works(devices := frozenset({*fixed, *chosen}))]
+
+    def _system(self, names, with_constraints=False):
+        whole = self.whole
+        rows = [row for row, device in enumerate(whole.devices) if device in names or (with_constraints and not device)]
+        part = replace(whole, matrix=whole.matrix[rows], devices=[whole.devices[row] for row in rows], k=None).system
+        costs = [self.costs.get(whole.devices[row], np.nan) for row in rows]
+        part = replace(
+            part, sensors=tuple(f"r{row}" for row in rows), attributes={**part.attributes, "install_cost": costs}
+        )
+        return replace(part, k=self.k) if with_constraints else replace(part, equipment=Equipment(), beta=None)
+
+    @functools.cached_property
+    def design(self):
+        @functools.cache
+        def with_devices(names):
+            rows = [row for row, device in enumerate(self.whole.devices) if device in names or not device]
+            devices = [self.whole.devices[row] for row in rows]
+            return replace(self.whole, matrix=self.whole.matrix[rows], devices=devices, k=self.k)
+
+        return with_devices
+
+    def _works(self, names):
+        design = self.design(names)
+        return sum(map(bool, design.devices)) >= (self.k or 1) and oracles.rank(design.matrix) == self.rank
+
+    def cost(self, names):
+        return sum(self.costs[name] for name in names if name in self.offered)
+
+    def failure(self, names):
+        return float(self.design(names).failure_probability())
+
+    def solved(self, **goal):
+        """The result and its devices, once its figures have been checked."""
+        result = lsr.improve_design(self.system, seed=1, **self.options, **goal)
+        names = frozenset({*self.present, *result.add} - {*result.remove})
+        assert names in self.choices
+        assert sorted(result.system.devices) == sorted(device or "" for device in self.design(names).devices)
+        assert (result.cost, result.saving) == (self.cost(result.add), self.cost(result.remove))
+        assert result.degree == self.design(names).degree()
+        assert result.unreliability == approx(self.failure(names), rel=1e-3, abs=0)
+        return result, names
+
+    def refuses(self, **goal):
+        with pytest.raises(lsr.InputError, match=r"out of reach|too small|does not work without"):
+            lsr.improve_design(self.system, **self.options, **goal)
+
+
+@settings(max_examples=25)
+@given(seed=systems.seeds)
+def test_a_degree_is_reached_at_least_cost_or_refused(seed):
+    case = Purchases(seed, removes=seed % 3 == 0)
+    degrees = [case.design(names).degree() for names in case.choices]
+    case.refuses(degree=max(degrees, default=-1) + 1)
+    for degree in set(degrees):
+        result, names = case.solved(degree=degree)
+        least = min(case.cost(names) for names, own in zip(case.choices, degrees, strict=True) if own >= degree)
+        assert (result.optimal, result.degree >= degree, case.cost(names)) == (True, True, least)
+
+
+@pytest.mark.parametrize("search", ["enumeration", "exact score", "cut score"])
+@settings(max_examples=8)
+@given(seed=systems.seeds)
+def test_budgets_and_targets_claim_only_what_enumeration_confirms(search, seed):
+    case = Purchases(seed, removes=seed % 5 == 0, common_cause=seed % 2)
+    assume(case.choices)
+    table = [(case.cost(names), case.failure(names)) for names in case.choices]
+    money, _ = table[seed // 7 % len(table)]
+    with pytest.MonkeyPatch.context() as patch:
+        if search != "enumeration":
+            patch.setattr(enumeration, "MOST_CELLS", 0)
+        if search == "cut score":
+            patch.setattr(scores, "MOST_NODES", 0)
+        if not case.removes:
+            result, names = case.solved(budget=money)
+            assert result.cost <= money
+            assert result.optimal or search != "enumeration"
+            if result.optimal:
+                assert case.failure(names) == approx(
+                    min(failure for cost, failure in table if cost <= money), rel=1e-9, abs=0
+                )
+        least = min(failure for _, failure in table)
+        target = 1.001 * (least if seed % 3 else table[seed // 11 % len(table)][1])
+        assume(0 < target < 1)
+        result, names = case.solved(target=target)
+        assert result.optimal or search != "enumeration"
+        assert result.goal_met or case.whole.beta
+        assert case.failure(names) <= target or not result.goal_met
+        if result.optimal:
+            assert case.cost(names) == min(cost for cost, failure in table if failure <= target)
+        if least and (search == "enumeration" or not case.whole.beta):
+            case.refuses(target=0.99 * least)
+
+
+@settings(max_examples=10)
+@given(seed=systems.seeds)
+def test_the_frontier_and_the_best_single_device_match_enumeration(seed):
+    case = Purchases(seed, common_cause=seed % 2)
+    assume(case.choices)
+    table = [(case.cost(names), case.failure(names)) for names in case.choices]
+    frontier = design_frontier(case.system, **case.options)
+    assert frontier.optimal
+    for design in frontier.designs:
+        best = min(failure for cost, failure in table if cost <= design.cost)
+        assert design.unreliability == approx(best, rel=1e-3, abs=0)
+    assert frontier.designs[-1].unreliability == approx(min(failure for _, failure in table), rel=1e-3, abs=0)
+    if not case.required and frozenset(case.present) in case.choices:
+        single = best_single_sensor(case.system, candidates=case.options["candidates"], forbid=case.forbidden)
+        best = min(case.failure(names) for names in case.choices if len(names) <= len(case.present) + 1)
+        assert (single or frontier.before).unreliability == approx(best, rel=1e-3, abs=0)
+
+
+@settings(max_examples=20)
+@given(seed=systems.seeds)
+def test_the_exact_score_follows_the_common_cause_of_each_plan(seed):
+    case = Purchases(seed, removes=seed % 3 == 0, common_cause=True)
+    assume(case.choices)
+    offer = None if case.removes else offer_for(case.system, case.options["candidates"], 1)
+    pool = Pool(problem_of(case.system), offer, case.required, case.forbidden)
+    score = scores.exact_score(pool, Budget())
+    names = case.choices[seed // 3 % len(case.choices)]
+    plan = np.array([name in names for name in pool.components.named(pool.optional)], bool)
+    value, flips = score.flips(plan)
+    switched = [names ^ {name} for name in pool.components.named(pool.optional)]
+    expected = [case.failure(each) if each in case.choices else 1 for each in (names, *switched)]
+    assert [value, *flips] == approx(expected, rel=1e-9, abs=0)
+    floor = score.graph.chance_of(scores.FAILS, pool.common_cause.best_case())
+    assert floor <= min(map(case.failure, case.choices)) * (1 + 1e-9)
+
+
+def table(**columns):
+    return pd.DataFrame(columns)
+
+
+def wired(**options):
+    """Two heads on supply 1 and a constraint, with a spare supply."""
+    rows = table(
+        sensor=["a x", "a z", "b x", "b z", "tie"], x=[1, 0, 1, 0, 1], z=[0, 1, 0, 1, 0], y=[0, 0, 0, 0, -1],
+        device=["a", "a", "b", "b", ""], depends_on=["supply 1", "", "supply 1", "", ""],
+        constraint=["", "", "", "", "yes"], common_cause_group=["optical", "", "optical", "", ""],
+        install_cost=[5, None, 7, None, None], failure_probability=[0.1, None, 0.1, None, None],
+    )  # fmt: skip
+    equipment = table(equipment=["supply 1", "supply 2"], failure_probability=[1e-3, 1e-3])
+    return lsr.load_system(rows, equipment=equipment, **options)
+
+
+def test_a_copy_has_the_rows_the_equipment_and_the_group_of_its_device(tmp_path):
+    plan = lsr.improve_design(wired(beta=0.01), budget=10, copies=2, forbid="b copy")
+    assert (plan.add, plan.cost, plan.optimal) == (("a copy", "a copy 2"), 10, True)
+    lsr.save_system(plan.system, tmp_path / "better.lsr.json")
+    saved = lsr.load_system(tmp_path / "better.lsr.json")
+    assert saved.sensors[4:] == ("tie", "a x copy", "a z copy", "a x copy 2", "a z copy 2")
+    assert saved.devices[5:] == ("a copy", "a copy", "a copy 2", "a copy 2")
+    assert (saved.depends_on[5:], saved.common_cause_groups[5:]) == ((("supply 1",),) * 4, ("optical",) * 4)
+    assert (sum(saved.constraints), saved.beta, saved.equipment.names) == (1, 0.01, ("supply 1", "supply 2"))
+    assert plan.unreliability == approx(1 - 0.999 * 0.999 * (1 - 0.099**4))
+
+
+@pytest.mark.parametrize("is_exact", [True, False])
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"degree": 1}, "give degree 0. Losing supply 1 stops it, whatever is added on it. Offer .* other equipment"),
+        ({"target": 1e-4}, r"give 1.10e-3\. Losing supply 1 stops it.* at least 1.00e-3\. Offer .* equipment"),
+        ({"target": 0.01, "beta": 0.5}, "common-cause failure of the group optical.* another common-cause group"),
+    ],
+)
+def test_what_puts_a_goal_out_of_reach_is_named(options, message, is_exact, monkeypatch):
+    if not is_exact:
+        monkeypatch.setattr(scores, "MOST_NODES", 0)
+    with pytest.raises(lsr.InputError, match=message):
+        lsr.improve_design(wired(), **options)
+
+
+def test_equipment_is_named_where_it_stops_the_system_together_with_a_device():
+    spare = table(sensor=["c x", "c z"], x=[1, 0], z=[0, 1], device="c", failure_probability=0.5)
+    with pytest.raises(lsr.InputError, match=r"give degree 1\. Losing supply 1 and c stops it"):
+        lsr.improve_design(wired(), degree=2, candidates=spare)
+    with pytest.raises(lsr.InputError, match=r"If the loss of supply 1 were ruled out, it would be 5\.00e-5"):
+        lsr.improve_design(wired(q=0.01), target=1e-4, candidates=spare)
+
+
+def test_the_command_takes_candidates_on_another_supply(tmp_path):
+    lsr.save_system(wired(), tmp_path / "heads.lsr.json")
+    offers = "sensor,x,z,device,depends_on,install_cost\n1,1,0,c,supply 1,1\n2,0,1,c,,\n3,1,1,d,supply 2,4\n4,1,-1,d,,"
+    (tmp_path / "offers.csv").write_text(offers)
+    arguments = ("improve", tmp_path / "heads.lsr.json", "--candidates", tmp_path / "offers.csv", "--degree", 1)
+    assert "Add d, at a cost of 4." in run(*arguments, "-o", tmp_path / "better.lsr.json").stdout
+    assert run_json("redundancy", tmp_path / "better.lsr.json")["degree"] == 1
+    assert run_json(*arguments, "--require", "c")["add"] == ["c", "d"]
+
+
+@pytest.mark.parametrize("is_enumerated", [True, False])
+def test_a_good_device_that_sees_nothing_can_do_harm_under_common_cause(is_enumerated, monkeypatch):
+    # The two sensors are both needed, so failing together helps them. The candidate would make their event rare.
+    if not is_enumerated:
+        monkeypatch.setattr(enumeration, "MOST_CELLS", 0)
+    system = lsr.load_system(np.eye(2), q=0.1, beta=0.5)
+    useless = table(x1=[0], x2=[0], failure_probability=[1e-6])
+    assert lsr.improve_design(system, budget=1, candidates=useless).add == ()
+    plan = lsr.improve_design(system, target=0.15, candidates=useless)
+    assert (plan.add, plan.optimal, plan.unreliability) == ((), True, approx(1 - 0.95**3))
+
+
+def test_no_plan_changes_which_devices_have_a_common_cause():
+    three = lsr.load_system([[1], [2], [3]], q=0.1, beta=0.5)
+    kept = lsr.improve_design(replace(three, common_cause_groups=("a", "", "")), remove=True, degree=1, forbid="s1")
+    assert lsr.system_reliability(kept.system).unreliability == approx(0.01)
+    other = table(x1=[1], failure_probability=[0.1], common_cause_group=["other make"])
+    added = lsr.improve_design(three, degree=3, candidates=other)
+    assert lsr.system_reliability(added.system).unreliability == approx(0.1 * (0.05 + 0.95 * 0.05**3))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"require": ["a x copy"]}, "row of the device 'a copy'"),
+        ({"require": ["a"]}, "no candidate named 'a'.* such as 'a copy'"),
+        ({"remove": True, "forbid": ["tie"]}, "'tie' is a constraint"),
+        ({"remove": True, "forbid": ["supply 1"]}, "is equipment"),
+        ({"candidates": table(x=[1], device=["a"])}, "'a' is taken"),
+        ({"candidates": table(sensor=["supply 2"], x=[1])}, "'supply 2' is taken"),
+        ({"candidates": table(x=[1], depends_on=["Supply 2"])}, "candidates: depends_on names 'Supply 2'"),
+        ({"candidates": table(x=[1, 2], constraint=["yes", ""])}, "cannot be bought"),
+        ({"candidates": table(x=[1, 2], device="c", install_cost=[1, 2])}, "disagree"),
+    ],
+)
+def test_bad_requests_get_a_clear_error(options, message):
+    with pytest.raises(lsr.InputError, match=message):
+        lsr.improve_design(wired(), degree=0, **options)
+
+
+def test_candidates_that_say_nothing_of_equipment_or_groups_draw_a_warning():
+    warnings = " ".join(offer_for(wired(beta=0.1), table(x=[1, 2], device="c"), 1).warnings)
+    assert "1 candidate is taken to depend on no equipment" in warnings
+    assert "1 candidate is taken to be in no common-cause group" in warnings
+
+
+def test_new_points_on_a_line_of_heads_are_heads_on_the_supply_of_their_station():
+    line = BY_STATION.apply(BY_POINT.apply(lsr.load_system("sample:assembly")))
+    supply_at = dict(zip(line.stations, line.depends_on, strict=True))
+    rows = offer_for(line, "points", 1).rows
+    assert rows.devices == tuple(name[:-2] for name in rows.sensors)
+    assert rows.depends_on == tuple(supply_at.get(station, ()) for station in rows.stations)
+    plan = lsr.improve_design(
+        line, degree=0, candidates=["points", "duplicates"], require=[rows.devices[-1], "M4 copy"]
+    )
+    assert line_as_built(plan.system)
+    assert dict(zip(plan.system.sensors, plan.system.devices, strict=True))["M4 copy z"] == "M4 copy"
+
+
+# The branches of the IEEE 14-bus grid. Bus 7 has neither load nor generator.
+LINKS = "1-2 1-5 2-3 2-4 2-5 3-4 4-5 4-7 4-9 5-6 6-11 6-12 6-13 7-8 7-9 9-10 9-14 10-11 12-13 13-14"
+
+
+@pytest.mark.parametrize(("degree", "fewest"), [(0, 3), (1, 7)])
+def test_phasor_units_on_a_grid_without_rank_are_as_few_as_published(degree, fewest):
+    angles = dict(enumerate(np.eye(14), 1))
+    links = [tuple(map(int, link.split("-"))) for link in LINKS.split()]
+    flows = {bus: [angles[one] - angles[other] for one, other in links if bus in (one, other)] for bus in angles}
+    rows = [(f"pmu {bus}", row) for bus in angles for row in (angles[bus], *flows[bus])]
+    units = lsr.System(np.array([row for _, row in rows]), devices=tuple(name for name, _ in rows))
+    balance = 3 * angles[7] - angles[4] - angles[8] - angles[9]
+    grid = lsr.System(np.array([balance, np.zeros(14)]), ("bus 7", "idle"), constraints=(True, False))
+    plan = lsr.improve_design(grid, degree=degree, candidates=units)
+    assert (len(plan.add), plan.optimal, plan.degree, plan.before.degree) == (fewest, True, degree, None)
