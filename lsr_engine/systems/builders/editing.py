@@ -59,8 +59,9 @@ def with_sensor_edits(system: System, edits: Edits) -> tuple[System, list[str]]:
         problems.append(f"k was lowered from {k} to {sensor_count}, the number of sensors left.")
         k = sensor_count
     edited = replace(system, **fields, k=k if sensor_count else None, precedence=())
-    former_rows = [row if row < len(system.sensors) else None for row in kept]
-    edited = replace(edited, precedence=rules_after(system, edited, former_rows))
+    if system.precedence:
+        former_rows = [row if row < len(system.sensors) else None for row in kept]
+        edited = replace(edited, precedence=rules_after(system, edited, former_rows))
     return _without_stale_notices(system, edited), problems
 
 

@@ -67,12 +67,19 @@ def _former_rows(former: System, system: System) -> list[int | None]:
 
 
 def _follows(system: System, grouping: Grouping) -> bool:
-    """Whether the system has devices as the grouping makes them, under any names."""
+    """Whether most places have one device, under any name. A place of one row tells only if its device is so named."""
     if not system.devices:
         return False
-    at_places = rows_by_device(grouping.places(system)).values()
-    holders = [{system.devices[row] for row in rows} for rows in at_places if len(rows) > 1]
-    return bool(holders) and all(len(devices) == 1 and "" not in devices for devices in holders)
+    votes = [
+        _have_one_device(system.devices, rows)
+        for place, rows in rows_by_device(grouping.places(system)).items()
+        if len(rows) > 1 or system.devices[rows[0]] == place
+    ]
+    return 2 * sum(votes) > len(votes)
+
+
+def _have_one_device(devices: Sequence[str], rows: list[int]) -> bool:
+    return all(devices[row] and devices[row] == devices[rows[0]] for row in rows)
 
 
 def _with_devices_named_anew(system: System, grouping: Grouping, former_places: Sequence[str]) -> System:
@@ -86,15 +93,18 @@ def _with_devices_named_anew(system: System, grouping: Grouping, former_places: 
 
 
 def _with_devices_for_new_rows(system: System, grouping: Grouping, is_new: Sequence[bool]) -> System:
-    """The system in which each new row joins the device at its place, or gets a new one."""
+    """The system in which each new row joins the device at its place, or gets a new one. Split places stay so."""
     devices = list(system.devices) or [""] * len(system.sensors)
     taken = {*system.sensors, *devices, *system.equipment.names}
     for place, rows in rows_by_device(grouping.places(system)).items():
-        device = next((devices[row] for row in rows if devices[row]), None) or unused_name(place, taken)
+        old_rows = [row for row in rows if not is_new[row]]
+        is_split = len(old_rows) > 1 and not _have_one_device(devices, old_rows)
+        if old_rows == rows or is_split:
+            continue
+        device = next((devices[row] for row in old_rows), "") or unused_name(place, taken)
         taken.add(device)
-        if any(is_new[row] for row in rows):
-            for row in rows:
-                devices[row] = device
+        for row in rows:
+            devices[row] = device
     return replace(system, devices=tuple(devices))
 
 
@@ -104,10 +114,10 @@ def _with_dependence_of_neighbours(system: System, is_new: Sequence[bool]) -> Sy
     The neighbours are the other sensors of the station. At a new station, all other sensors are, and it gets a supply
     if each other station has equipment that not all of them have.
     """
+    if not (any(is_new) and (system.depends_on or system.common_cause_groups)):
+        return system
     stations = places.stations(system)
     old_rows = np.flatnonzero(~constraint_rows(system) & ~np.array(is_new)).tolist()
-    if not (old_rows and any(is_new)):
-        return system
     neighbours: dict[str, list[int]] = {}
     for row in old_rows:
         neighbours.setdefault(stations[row], []).append(row)

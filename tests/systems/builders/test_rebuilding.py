@@ -4,7 +4,12 @@ from dataclasses import replace
 
 import lsr_engine as lsr
 from lsr_engine.model.system import fingerprint
-from lsr_engine.systems.builders.device_editing import with_device_edits, with_equipment_edits, with_value_for_devices
+from lsr_engine.systems.builders.device_editing import (
+    ungrouped,
+    with_device_edits,
+    with_equipment_edits,
+    with_value_for_devices,
+)
 from lsr_engine.systems.builders.editing import with_sensor_edits
 from lsr_engine.systems.builders.edits import Edits
 from lsr_engine.systems.builders.rebuilding import with_settings_of
@@ -86,3 +91,10 @@ def test_a_point_that_is_only_renamed_keeps_everything_and_renames_its_head():
 def test_a_second_station_gets_a_supply_of_its_own():
     rebuilt = with_settings_of(lsr.block_system([[[1]]], supply_q=0.1), lsr.block_system([[[1]], [[1]]]))
     assert rebuilt.depends_on == (("A supply",), ("B supply",))
+
+
+def test_a_bus_whose_meters_were_kept_apart_stays_so():
+    flows = lsr.grouped_system("sample:grid", meters="flows", devices="bus")
+    rebuilt = with_settings_of(ungrouped(flows, ["bus 1"]), lsr.load_system("sample:grid"))
+    device_of = dict(zip(rebuilt.sensors, rebuilt.devices, strict=True))
+    assert [device_of[f"injection {bus}"] for bus in (1, 2, 12)] == ["", "bus 2", "bus 12"]
