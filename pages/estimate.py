@@ -18,7 +18,8 @@ from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.residuals import residuals
 from lsr_engine.ui.method_form import FIELDS, options_form
 from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_analysable
-from lsr_engine.ui.system.settings import attribute_sheet, upload_setting
+from lsr_engine.ui.system.settings import attribute_sheet
+from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
 
 space = workspace()

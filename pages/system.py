@@ -22,8 +22,9 @@ VIEWS = {
 
 space = workspace()
 system = space.system
+problem = space.problem
 st.title("System")
-preposition = "in" if space.problem.offers(Ability.SETS) else "on"
+preposition = "in" if problem.offers(Ability.SETS) else "on"
 parts = make_up(system)
 prose.lead(f"{system.title}: {sensor_count(system)} {preposition} {extent(system)}.", parts and f"With {parts}.")
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -36,6 +37,6 @@ with st.container(horizontal=True, vertical_alignment="center"):
     )
     link_to("overview", "See the verdict")
 with st.container():
-    if space.problem.offers(Ability.COUNT) and system.k is None:
+    if problem.offers(Ability.MATRIX) and not problem.offers(Ability.VARIABLES) and system.k is None:
         prose.warnings(["With no variables, this is a plain k-out-of-n system. Set k under Probabilities and k."])
 VIEWS[view]()

@@ -119,13 +119,21 @@ def test_a_file_that_lacks_its_equipment_waits_for_it():
     assert "Also read: device and depends on" in words(app)
 
 
-def test_tables_that_would_leave_equipment_unknown_are_refused():
+def test_an_uploaded_table_waits_for_the_equipment_that_it_names():
     app = upload(devices_view(LINE), "equipment_table", b"equipment,failure_probability\nhub,0.2")
-    assert "'Inspect supply', which the table of equipment lacks" in words(app)
+    assert "and 'Inspect supply', but no table" in words(app)
     upload(app, "device_table", b"sensor,depends_on\nM1 x,switch")
     assert "depend on 'switch'" in words(app)
-    assert "--" not in words(app)
     assert current(app) is LINE
+    app.button(key="device_table_equipment_add").click()
+    assert current(settle(app)).depends_on[:3] == (("switch",), ("switch",), ("Join fender supply",))
+    assert "not in use yet" in words(app)
+    upload(app, "device_table", b"sensor,failure_probability\nswitch,0.1")
+    assert "That is equipment" in words(app)
+    assert "--" not in words(app)
+
+
+def test_the_workspace_refuses_unknown_equipment():
     with pytest.raises(lsr.InputError, match="'switch'"):
         Workspace(LINE).change(replace(LINE, depends_on=(("switch",),) * 26))
 

@@ -11,7 +11,8 @@ from lsr_engine.model.system import System
 from lsr_engine.systems.formats.precedence import COLUMNS, read_rules
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.sheet import Typed, sheet
-from lsr_engine.ui.system.settings import attribute_sheet, common_setting, upload_setting, with_table_file
+from lsr_engine.ui.system.settings import attribute_sheet, common_setting, with_table_file
+from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
 
 

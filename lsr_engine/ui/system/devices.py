@@ -7,12 +7,12 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.equipment import SEPARATOR
 from lsr_engine.model.phrases import counted, probability_text, quoted
 from lsr_engine.model.sensors import (
     COMMON_CAUSE_GROUP,
-    COMPONENT_ATTRIBUTES,
     CONSTRAINT,
     DEPENDS_ON,
     DEVICE,
@@ -22,11 +22,12 @@ from lsr_engine.model.sensors import (
 from lsr_engine.model.system import System, notices_of
 from lsr_engine.systems.builders.device_editing import ungrouped, with_value_for_devices, without_equipment
 from lsr_engine.systems.builders.grouping import groupings, is_grouping_notice
+from lsr_engine.systems.builders.merging import COSTS
 from lsr_engine.systems.builders.supplies import with_needs, without_stale_guess
 from lsr_engine.systems.formats.equipment_table import with_equipment_file
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
-from lsr_engine.ui.system.fields import change_button, text_setting, upload_setting
+from lsr_engine.ui.system.fields import change_button, text_setting
 from lsr_engine.ui.system.settings import with_table_file
 from lsr_engine.ui.system.summary import make_up
 from lsr_engine.ui.system.tables import (
@@ -38,11 +39,11 @@ from lsr_engine.ui.system.tables import (
     titles,
     window,
 )
+from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
 
-LIFETIMES_AND_COSTS = [name for name in COMPONENT_ATTRIBUTES if name not in (WORKING, FAILURE)]
-DEVICE_COLUMNS = titles(FAILURE, DEPENDS_ON, COMMON_CAUSE_GROUP, *LIFETIMES_AND_COSTS)
-EQUIPMENT_COLUMNS = titles(FAILURE, DEPENDS_ON, *LIFETIMES_AND_COSTS)
+DEVICE_COLUMNS = titles(FAILURE, DEPENDS_ON, COMMON_CAUSE_GROUP, *COSTS, *LIFETIME_ATTRIBUTES)
+EQUIPMENT_COLUMNS = titles(FAILURE, DEPENDS_ON) | {SENSORS: "Serves"} | titles(*COSTS, *LIFETIME_ATTRIBUTES)
 EVENTS_SHOWN = 20
 
 
@@ -69,6 +70,8 @@ def devices_view() -> None:
 
 def _shortcuts(system: System) -> None:
     offered = groupings(system)
+    if not offered:
+        return
     for column, grouping in zip(st.columns(max(2, len(offered))), offered, strict=False):
         with column.container(border=True, height="stretch"):
             change_button(f"group_{grouping.name}", grouping.label, grouping.apply, type="primary")
@@ -95,22 +98,24 @@ def _devices(system: System) -> None:
     found, shown, query = _found("Devices", system, rows_of)
     if found:
         DEVICE_TABLE.show(f"devices_{query}", shown, {SENSORS: "Rows"} | DEVICE_COLUMNS)
-        devices = list(rows_of)
-        _changes_to_all(system, {devices[place]: rows_of[devices[place]] for place in found})
+        names = list(rows_of)
+        _changes_to_all(system, {names[place] for place in found})
 
 
-def _changes_to_all(system: System, rows_of: Mapping[str, list[int]]) -> None:
+def _changes_to_all(system: System, devices: set[str]) -> None:
     """The changes that apply at once to all the devices that were found."""
-    which = counted(len(rows_of), "device")
+    which = counted(len(devices), "device")
 
     def with_value(system: System) -> System:
-        return with_value_for_devices(system, rows_of, st.session_state["bulk_column"], st.session_state["bulk_text"])
+        return with_value_for_devices(system, devices, st.session_state["bulk_column"], st.session_state["bulk_text"])
 
     def connected(system: System) -> System:
-        rows = [rows[0] for device, rows in device_rows(system).items() if device in rows_of]
-        return with_needs(system, {st.session_state["bulk_equipment"]: rows})
+        # Another tab may have moved the rows since the page was drawn.
+        first_rows = [rows[0] for device, rows in device_rows(system).items() if device in devices]
+        return with_needs(system, {st.session_state["bulk_equipment"]: first_rows})
 
-    with st.expander("Change all that were found", key="bulk"):
+    with st.expander("Change many devices at once", key="bulk"):
+        prose.aside("This changes all the devices in the list. To choose some, use Find above it.")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.selectbox("Column", DEVICE_COLUMNS, format_func=DEVICE_COLUMNS.__getitem__, key="bulk_column", width=260)
             st.text_input("Value", key="bulk_text", placeholder="empty clears it", width=260)
@@ -119,7 +124,7 @@ def _changes_to_all(system: System, rows_of: Mapping[str, list[int]]) -> None:
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 st.selectbox("Equipment", system.equipment.names, key="bulk_equipment", width=260)
                 change_button("bulk_connect", f"Make {which} depend on it too", connected)
-    if grouped := set(system.devices).intersection(rows_of):
+    if grouped := devices.intersection(system.devices):
         change_button(
             "ungroup", f"Ungroup {counted(len(grouped), 'device')}", partial(ungrouped, devices=grouped),
             type="tertiary", icon=":material/call_split:", help="Each row fails alone, with its share of the costs.",
@@ -170,7 +175,7 @@ def _equipment(system: System) -> None:
         "a piece. Then name it under Devices, in the column Depends on."
     )
     equipment = system.equipment
-    EQUIPMENT_TABLE.show("equipment", range(len(equipment)), EQUIPMENT_COLUMNS | {SENSORS: "Serves"})
+    EQUIPMENT_TABLE.show("equipment", range(len(equipment)), EQUIPMENT_COLUMNS)
     with st.container(horizontal=True):
         if equipment:
             attributes = {name: values for name, values in equipment.attributes.items() if name != WORKING}

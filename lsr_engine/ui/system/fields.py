@@ -1,6 +1,7 @@
-"""Fields, uploads and buttons that change the current system. A change that is refused shows its error beside them."""
+"""Fields and buttons that change the current system. A change that is refused shows its error beside them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
@@ -34,35 +35,26 @@ def text_setting(
         show_error(key)
 
 
-def upload_setting(key: str, label: str, changed: Callable[[System, bytes, str], System]) -> None:
-    """`changed` gets the system, and the file's content and name."""
-
-    def uploaded(system: System) -> System:
-        file = st.session_state[key]
-        return changed(system, file.getvalue(), file.name) if file else system
-
-    if st.file_uploader(label, key=key, on_change=lambda: apply_change(key, uploaded)):
-        show_error(key)
-
-
 def change_button(key: str, label: str, changed: Callable[[System], System], **options: Any) -> None:
     """`options` are those of a Streamlit button."""
     if st.button(label, key=key, on_click=apply_change, args=(key, changed), **options):
         show_error(key)
 
 
-def message_of(error: InputError) -> str:
-    """The error's text, without the option that it names for the command."""
-    return str(error).replace(" (--equipment)", "")
-
-
 def apply_change(key: str, changed: Callable[[System], System]) -> None:
-    """The callback of the widget with this key. It keeps a refusal for `show_error`."""
+    """The callback of the widget with this key."""
+    with keeping_error(key):
+        workspace().change(changed(workspace().system))
+
+
+@contextmanager
+def keeping_error(key: str) -> Iterator[None]:
+    """Keep a refusal for `show_error`, without the option that it names for the command."""
     st.session_state.pop(f"{key}_error", None)
     try:
-        workspace().change(changed(workspace().system))
+        yield
     except InputError as error:
-        st.session_state[f"{key}_error"] = message_of(error)
+        st.session_state[f"{key}_error"] = str(error).replace(" (--equipment)", "")
 
 
 def show_error(key: str) -> None:

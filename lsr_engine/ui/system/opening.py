@@ -23,8 +23,8 @@ from lsr_engine.systems.formats.reading import UPLOAD_LABEL, ChoiceNeeded, Readi
 from lsr_engine.systems.formats.samples import read_sample, samples
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.system.fields import apply_change, show_error
-from lsr_engine.ui.system.missing_equipment import ask_for_equipment
 from lsr_engine.ui.system.projects import projects_to_open
+from lsr_engine.ui.system.uploads import ask_for_equipment
 from lsr_engine.ui.workspace import workspace
 
 METER_LABELS = {"all": "Flows and injections", "flows": "Flows only"}

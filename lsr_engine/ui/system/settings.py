@@ -26,8 +26,9 @@ from lsr_engine.model.system import System, attribute_column, constraint_rows, w
 from lsr_engine.systems.formats.sensor_table import with_sensor_file
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
-from lsr_engine.ui.system.fields import text_setting, upload_setting
+from lsr_engine.ui.system.fields import text_setting
 from lsr_engine.ui.system.tables import DEVICE_TABLE, EQUIPMENT_TABLE, SENSOR_TABLE
+from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
 
 LABELS = {FAILURE: "Failure probability", WORKING: "Working probability"}

@@ -92,8 +92,6 @@ class Table:
 
     def _has_stale_cells(self, typed: Typed, system: System, columns: Mapping[str, Any]) -> bool:
         """Whether the edits changed cells that were not typed in, such as those in the other rows of a device."""
-        if not (typed.source.devices or system.devices or system.constraints or system.equipment):
-            return False
         described = [name for name, column in columns.items() if not isinstance(column, int)]
         removed = sorted(int(typed.rows[at][INDEX]) for at in typed.removed)
         kept = sorted(set(range(len(typed.rows))) - set(typed.removed))
