@@ -87,5 +87,6 @@ def _texts(frame: Any, writer: CellWriter) -> Iterator[list[str]]:
     """Yield each row as cells of text, with a blank for a missing value."""
     if not frame.shape[1]:
         yield from itertools.repeat([], len(frame))
+        return
     for values, gaps in zip(frame.itertuples(index=False, name=None), frame.isna().to_numpy(), strict=False):
         yield ["" if missing else writer.cell(value) for value, missing in zip(values, gaps.tolist(), strict=True)]

@@ -29,6 +29,9 @@ from lsr_engine.systems.formats.dependence_columns import needs_cell
 from lsr_engine.systems.formats.files import format_of, source_of
 from lsr_engine.systems.formats.table import Table, table_of
 
+# The columns in which the rows of a device need not agree. Every other entry sets the whole device.
+_OF_ONE_ROW = (READING, STATION, CONSTRAINT, DEVICE)
+
 
 def with_sensor_file(system: System, content: bytes, file_name: str) -> System:
     """The system with what a file says about its sensors."""
@@ -133,7 +136,11 @@ class _Entries:
         for entry, value in enumerate(values):
             if value is None:
                 continue
-            for row in self._rows_set_by(entry, title):
+            rows = self._rows_set_by(entry, title)
+            # A device that is set already needs one comparison, not one for each of its rows.
+            if title not in _OF_ONE_ROW and rows and rows[0] in entry_of:
+                rows = rows[:1]
+            for row in rows:
                 earlier = entry_of.setdefault(row, entry)
                 if not _agree(values[earlier], value):
                     raise self._disagreement(title, {earlier: values[earlier], entry: value})
@@ -148,7 +155,7 @@ class _Entries:
                 "Give the readings by the names of the sensors.",
                 self._table.row_place(entry),
             )
-        if title in (READING, STATION, CONSTRAINT) or not rows:
+        if title in _OF_ONE_ROW or not rows:
             return rows
         return self._device_rows.get(rows[0], rows)
 

@@ -113,6 +113,12 @@ def test_devices_may_be_numbered(cells):
     assert "apostrophe" in system.notices[0]
 
 
+def test_a_frame_may_have_nothing_but_an_index():
+    frame = pd.DataFrame({"part": ["a", "a"], "axis": ["x", "z"]}).set_index(["part", "axis"])
+    assert len(lsr.load_system(frame).sensors) == 2
+    assert lsr.load_system(frame.rename_axis(["device", "axis"])).devices == ("a", "a")
+
+
 def test_pandas_may_turn_the_numbers_of_devices_into_floats():
     frame = pd.DataFrame({"device": [1, 1, None, 2], "x": [1, 2, 3, 4]})
     assert lsr.load_system(frame).devices == ("1", "1", "", "2")
