@@ -358,7 +358,7 @@ def test_the_options_replace_the_equipment_and_beta_of_a_system():
     changed = lsr.load_system(system, equipment=frame_of("equipment\nsupply\nhub"), beta=0)
     assert (changed.equipment.names, changed.equipment.attributes, changed.beta) == (("supply", "hub"), {}, None)
     with pytest.raises(
-        lsr.InputError, match="sensor 'a x': depends_on names 'hub', which the table of equipment lacks"
+        lsr.InputError, match="sensor 'a x': the column depends_on names 'hub', which the table of equipment lacks"
     ):
         lsr.load_system(system, equipment=frame_of("equipment\nsupply"))
 
