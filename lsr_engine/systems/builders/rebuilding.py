@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lsr_engine.model.components import device_rows
 from lsr_engine.model.devices import rows_by_device
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.systems.builders import places
@@ -52,6 +53,7 @@ def with_settings_of(former: System, system: System) -> System:
     devices = rebuilt.devices or ("",) * len(rows)
     old_devices = {device for row, device in zip(rows, devices, strict=True) if device and row is not None}
     is_new = [row is None and device not in old_devices for row, device in zip(rows, devices, strict=True)]
+    rebuilt = _with_moves_between_supplies(rebuilt, carried(former.stations, ""))
     rebuilt = _with_dependence_of_neighbours(rebuilt, is_new)
     return replace(rebuilt, precedence=rules_after(former, rebuilt, rows))
 
@@ -106,6 +108,26 @@ def _with_devices_for_new_rows(system: System, grouping: Grouping, is_new: Seque
         for row in rows:
             devices[row] = device
     return replace(system, devices=tuple(devices))
+
+
+def _with_moves_between_supplies(system: System, former_stations: Sequence[str]) -> System:
+    """The system in which a device that has left a station for another has also left its supply for the other's.
+
+    Only a supply that is named after its station is known to belong to it. A station that is gone was merely renamed.
+    """
+    if not (former_stations and system.stations and system.depends_on):
+        return system
+    depends_on = list(system.depends_on)
+    arrivals = [""] * len(depends_on)
+    present = set(filter(None, system.stations))
+    for rows in device_rows(system).values():
+        before = {former_stations[row] for row in rows} & present
+        left = set(map(supply_name, before - {system.stations[row] for row in rows}))
+        for row in rows:
+            if left.intersection(depends_on[row]):
+                depends_on[row] = tuple(name for name in depends_on[row] if name not in left)
+                arrivals[row] = system.stations[row]
+    return with_supplies(replace(system, depends_on=tuple(depends_on)), arrivals)
 
 
 def _with_dependence_of_neighbours(system: System, is_new: Sequence[bool]) -> System:

@@ -88,6 +88,12 @@ def test_a_point_that_is_only_renamed_keeps_everything_and_renames_its_head():
     assert rebuilt.precedence == (("hub", "top"), ("top", "M3 x"))
 
 
+def test_a_head_that_moves_to_another_station_changes_to_its_supply():
+    rebuilt = with_settings_of(entered(), line(POINTS | {"M1": ("B", *POINTS["M1"][1:])}))
+    assert by_sensor(rebuilt)["M1 z"] == ("M1", ("hub", "B supply"), "optical", False, "0.1")
+    assert by_sensor(rebuilt)["M2 z"] == by_sensor(entered())["M2 z"]
+
+
 def test_a_second_station_gets_a_supply_of_its_own():
     rebuilt = with_settings_of(lsr.block_system([[[1]]], supply_q=0.1), lsr.block_system([[[1]], [[1]]]))
     assert rebuilt.depends_on == (("A supply",), ("B supply",))
