@@ -49,7 +49,11 @@ def test_the_shortcuts_group_the_opening_sample_and_can_be_taken_back():
     assert current(press(app, "I have checked these values")).notices == ()
     press(press(app, "Ungroup 13 devices"), "Remove all equipment")
     assert "taken to fail alone" in words(app)
-    assert len(current(press(app, "Undo the last change")).equipment) == 3
+    empty = table(app, "equipment").proto.id
+    assert current(typed(app, "equipment", added=[{"name": "hub"}])).equipment.names == ("hub",)
+    assert table(app, "equipment").proto.id == empty
+    press(press(app, "Undo the last change"), "Undo the last change")
+    assert len(current(app).equipment) == 3
 
 
 def test_a_value_typed_on_one_row_shows_on_all_rows_of_its_device():
@@ -83,6 +87,12 @@ def test_equipment_is_added_renamed_and_removed_and_a_loop_is_refused():
     assert "Removed 'Join fender supply'" in words(app)
     assert current(app).equipment.depends_on == ((), (), ("mains",))
     assert (current(app).depends_on[0], current(app).depends_on[-1]) == ((), ("mains",))
+
+
+def test_marking_a_constraint_empties_its_other_cells():
+    app = typed(devices_view(LINE), "rows", {1: {"cconstraint": "yes"}})
+    assert table(app, "rows").value.iloc[1].tolist()[:5] == ["M1 z", "", "yes", "", ""]
+    assert "25 sensors on 12 variables" in words(app)
 
 
 def test_the_devices_that_are_found_in_a_large_system_are_edited_and_changed_at_once():

@@ -51,8 +51,10 @@ class Table:
         columns: dict[str, Any] = {NAME: NAME} | {f"c{column}": column for column in labels}
         config = {NAME: st.column_config.TextColumn(self.title, pinned=True, disabled=is_fixed)}
         config |= {f"c{column}": _column(column, label) for column, label in labels.items()}
+        # An empty table keeps its key when it gets a row, so that typing in that row is not interrupted.
+        first = rows[0] if rows else 0
         sheet(
-            f"{key}_{hash((*rows[:1], *labels))}",
+            f"{key}_{hash((first, *labels))}",
             system,
             lambda: self._rows(system, rows, columns),
             config,
