@@ -161,10 +161,12 @@ class Improvement(Design, Result):
 class Frontier(Result):
     """The best `designs` found at several costs, cheapest first, and the system `before` any change.
 
-    If `optimal`, it is proven that no design has a lower failure probability at the same cost.
+    If `optimal`, it is proven that no design has a lower failure probability at the same cost. If equipment or
+    common cause makes most of the risk that the best design leaves, `obstacle` says so in sentences.
     """
 
     before: Design
     designs: tuple[Design, ...]
     optimal: bool
+    obstacle: str = ""
     stop_reason: StopReason = "finished"

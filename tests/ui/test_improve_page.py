@@ -67,7 +67,9 @@ def test_devices_are_offered_named_and_applied_whole():
 
 def test_the_page_names_the_supply_that_puts_a_degree_out_of_reach_and_takes_candidates_on_another():
     system = lsr.System([[1], [2]], depends_on=(("mains",), ("mains",)), equipment=Equipment(("mains", "battery")))
-    app = with_goal(open_page("improve", system), "Reach a degree", "Degree of", "1")
+    app = open_page("improve", system)
+    assert "only up to a point. Losing mains stops it" in words(app)
+    app = with_goal(app, "Reach a degree", "Degree of", "1")
     assert "Losing mains stops it, whatever is added on it." in words(app)
     for supply, expected in ((b"solar", "'solar', which the table of equipment lacks"), (b"battery", "Add c, at a")):
         app.file_uploader(key="candidate_table").set_value(

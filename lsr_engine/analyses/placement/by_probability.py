@@ -19,7 +19,7 @@ from lsr_engine.analyses.placement.out_of_reach import (
     OutOfReach,
     check_by_judgement,
     check_exactly,
-    check_shared_causes_allow,
+    check_floor,
 )
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.scores import WORK_PER_SECOND, GraphScore
@@ -87,7 +87,7 @@ def best_within(pool: Pool, money: float, budget: Budget) -> Choice:
 
 def cheapest_reaching(pool: Pool, target: float, budget: Budget) -> Choice:
     """The cheapest plan that was found among those with a failure probability of at most `target`."""
-    check_shared_causes_allow(pool, target, budget)
+    check_floor(pool, target, budget)
     score = score_for(pool, budget)
     if isinstance(score, GraphScore):
         check_exactly(pool, score, target, budget)

@@ -210,7 +210,8 @@ def _check_can_join(system: System, table: System) -> None:
     try:
         system.equipment.check_has(name for needs in table.depends_on for name in needs)
     except InputError as error:
-        raise InputError(error.cause, error.remedy, "The candidates") from None
+        remedy = error.remedy if system.equipment else "Give the system this equipment first."
+        raise InputError(error.cause, remedy, "The candidates") from None
 
 
 def _columns_in(system: System, table: System) -> Ints:

@@ -40,10 +40,9 @@ def score_for(pool: Pool, budget: Budget) -> Score:
 class CutScore(Score):
     """A rough failure probability: the sum, over the directions learnt, of the chance that all their watchers fail.
 
-    The watchers of a direction are the plan's devices that see it, or the equipment or event that takes
-    those down. Each term of the sum has a set of optional devices
-    and a weight, which is the chance that the fixed watchers fail. For a plan, the weight is multiplied by the failure
-    probabilities of the devices that it chooses from the set.
+    The watchers of a direction are the plan's devices that see it, or the equipment or event that takes those
+    down. Each term of the sum has a set of optional devices and a weight, which is the chance that the fixed watchers
+    fail. For a plan, the weight is multiplied by the failure probabilities of the devices that it chooses from the set.
 
     A direction should count only if the other devices leave nothing else hidden; otherwise another direction has
     counted that failure. Where the fixed devices do not suffice for that, one of some optional helpers must work. So

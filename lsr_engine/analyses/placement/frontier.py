@@ -9,7 +9,7 @@ from lsr_engine.analyses.placement.aims import ROUNDING, WithinBudget, best_addi
 from lsr_engine.analyses.placement.covering import cheapest_cover, cheapest_working
 from lsr_engine.analyses.placement.cut_score import score_for
 from lsr_engine.analyses.placement.enumeration import all_plans, can_work
-from lsr_engine.analyses.placement.out_of_reach import OutOfReach
+from lsr_engine.analyses.placement.out_of_reach import BLAMED_SHARE, OutOfReach, floor_of
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.scores import Score
 from lsr_engine.model.arrays import Floats, Mask
@@ -38,6 +38,7 @@ def frontier(pool: Pool, budget: Budget) -> Frontier:
     with budget.part(BEFORE_SHARE) as part:
         before = pool.before(part)
     with budget.part(SEARCH_SHARE) as part:
+        floor = floor_of(pool, part)
         score = score_for(pool, part)
         enumerated = all_plans(pool, score, part)
         plans = _undominated(pool, *enumerated) if enumerated else _along_the_greedy_path(pool, score, part)
@@ -49,10 +50,12 @@ def frontier(pool: Pool, budget: Budget) -> Frontier:
     plans = sorted(distinct.values(), key=pool.cost)
     designs = _designs_of(pool, plans, before, None if score.is_exact else REL_ERROR, budget)
     are_all_judged = len(designs) == len(plans) and all(is_sharp(design.reliability) for design in designs)
+    least = min(design.reliability.upper for design in designs)
     return Frontier(
         before=before,
         designs=_worth_their_cost(designs),
         optimal=enumerated is not None,
+        obstacle=floor.reason if floor and floor.probability > BLAMED_SHARE * least else "",
         warnings=pool.warnings,
         stop_reason=budget.reason_of_parts(are_all_judged and not search_was_cut_short),
         seconds=budget.elapsed,

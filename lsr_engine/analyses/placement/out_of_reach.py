@@ -1,5 +1,7 @@
 """The refusal of a goal that no plan meets, with the best that can be reached and what stands in the way."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lsr_engine.analyses.placement.aims import ROUNDING
@@ -26,6 +28,14 @@ class OutOfReach(InputError):
     """No plan meets the goal."""
 
 
+class Floor(NamedTuple):
+    """A failure `probability` that no plan gets below, and the `reason` in sentences."""
+
+    probability: float
+    reason: str
+    likeliest_cut: Ints
+
+
 def degree_out_of_reach(pool: Pool, degree: int, budget: Budget) -> OutOfReach:
     """The refusal of a degree, which gives that of the whole pool and a cut that limits it."""
     parts = pool.problem.with_components(pool.components.without_common_cause())
@@ -33,32 +43,41 @@ def degree_out_of_reach(pool: Pool, degree: int, budget: Budget) -> OutOfReach:
         of_equipment = [cut for cut in _shared_cuts(pool, parts.size, part) if len(cut) <= degree]
         most = smallest_cut(parts, part)
     reach = f"degree {most.upper}" if most.degree is not None else f"a degree from {most.lower} to {most.upper}"
-    cut = of_equipment[0] if of_equipment else pool.components.indices(most.cut)
-    if cut.max() >= pool.components.device_count and len(cut) <= degree:
-        return _refusal(pool, f"degree {degree}", _all_give(pool, reach), _stopped_by(pool, cut), cut)
-    if most.hidden and pool.components.indices(most.cut).max() < pool.components.device_count:
+    smallest = pool.components.indices(most.cut)
+    has_equipment = smallest.max() >= pool.components.device_count
+    if of_equipment or (has_equipment and len(smallest) <= degree):
+        cuts = of_equipment or [smallest]
+        return _refusal(pool, f"degree {degree}", _all_give(pool, reach), _stopped_by(pool, cuts), cuts[0])
+    if most.hidden and not has_equipment:
         reach += f", since only {listed(most.cut, 5)} can tell {listed(most.hidden, 3)}"
     return _refusal(pool, f"degree {degree}", _all_give(pool, reach))
 
 
-def check_shared_causes_allow(pool: Pool, target: float, budget: Budget) -> None:
-    """Refuse a target that equipment and common cause would miss even if no device ever failed by itself."""
+def floor_of(pool: Pool, budget: Budget) -> Floor | None:
+    """What equipment and common cause alone do to every plan. None if they cannot stop the pool by themselves."""
     with budget.part(REFUSAL_SHARE, REFUSAL_SECONDS) as part:
         cuts = _shared_cuts(pool, len(pool.components), part)
-        q = pool.common_cause.best_case().q
-        risks = np.array([q[cut].prod() for cut in cuts])
-        # The cuts have no member in common, so they occur independently.
-        floor = float(risks @ np.cumprod(np.append(1, 1 - risks))[:-1])
-        if floor <= target * (1 + ROUNDING):
-            return
+    if not cuts:
+        return None
+    q = pool.common_cause.best_case().q
+    cuts.sort(key=lambda cut: -q[cut].prod())
+    # The cuts have no member in common, so they occur independently.
+    probability = 0.0
+    for cut in cuts:
+        probability += (1 - probability) * float(q[cut].prod())
+    which = "That alone has" if len(cuts) == 1 else "Such failures alone have"
+    reason = f"{_stopped_by(pool, cuts)} {which} a probability of at least {probability_text(probability)}."
+    return Floor(probability, reason, cuts[0])
+
+
+def check_floor(pool: Pool, target: float, budget: Budget) -> None:
+    """Refuse a target that every plan would miss even if no device ever failed by itself."""
+    floor = floor_of(pool, budget)
+    if floor is None or floor.probability <= target * (1 + ROUNDING):
+        return
+    with budget.part(REFUSAL_SHARE, REFUSAL_SECONDS) as part:
         reach = reliability_text(pool.reliability(pool.everything, part, REL_ERROR))
-    likeliest = cuts[risks.argmax()]
-    reason = _stopped_by(pool, likeliest)
-    if len(cuts) == 1:
-        reason += f" That alone has a probability of at least {probability_text(floor)}."
-    else:
-        reason += f" That and other such failures have a probability of at least {probability_text(floor)}."
-    raise _refusal(pool, _target_text(target), _all_give(pool, reach), reason, likeliest)
+    raise _refusal(pool, _target_text(target), _all_give(pool, reach), floor.reason, floor.likeliest_cut)
 
 
 def check_exactly(pool: Pool, score: GraphScore, target: float, budget: Budget) -> None:
@@ -118,16 +137,25 @@ def _shared_cuts(pool: Pool, end: int, budget: Budget) -> list[Ints]:
     return cuts
 
 
-def _stopped_by(pool: Pool, cut: Ints) -> str:
-    """A sentence on a cut of the pool that holds equipment or an event."""
+def _stopped_by(pool: Pool, cuts: list[Ints]) -> str:
+    """A sentence on the first of these cuts, which holds equipment or an event.
+
+    If it is a single piece of equipment, the sentence names the other such cuts too.
+    """
     components = pool.components
+    cut = cuts[0]
     if cut.max() >= components.part_count:
         return f"It is stopped by {listed([_called(pool, member) for member in cut], 4)}."
-    names = listed(components.named(np.sort(cut)[::-1] if cut.min() < components.device_count else cut), 4)
+    single_pieces = [other[0] for other in cuts if len(other) == 1 and other[0] < components.part_count]
+    if len(cut) == 1 and len(single_pieces) > 1:
+        lost = f"any one of {listed(components.named(single_pieces), 4)}"
+    else:
+        equipment_first = sorted(cut, key=lambda member: member < components.device_count)
+        lost = listed(components.named(equipment_first), 4)
     if pool.removes:
-        return f"Losing {names} stops it."
-    equipment = "it" if len(cut) == 1 else "that equipment"
-    return f"Losing {names} stops it, whatever is added on {equipment}."
+        return f"Losing {lost} stops it."
+    equipment = "it" if len(cut) == len(single_pieces) == 1 else "that equipment"
+    return f"Losing {lost} stops it, whatever is added on {equipment}."
 
 
 def _called(pool: Pool, component: int) -> str:

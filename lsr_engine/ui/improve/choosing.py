@@ -84,6 +84,8 @@ def frontier_view(frontier: Frontier, plan: Design | None, can_pick: bool) -> No
                 key=_key(frontier), persist_state="session", width=460,
             )  # fmt: skip
         prose.aside(f"{found} Click one to see it.")
+    if frontier.obstacle:
+        prose.detail(f"These candidates help the system only up to a point. {frontier.obstacle}")
 
 
 def apply_buttons(plan: Design | None) -> None:

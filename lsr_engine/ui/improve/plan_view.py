@@ -62,15 +62,15 @@ def changed_sensors(design: Design) -> None:
 
 
 def dependence_columns(system: System, names: Sequence[str]) -> dict[str, list[str]]:
-    """For a table of these devices: their rows, their equipment and their groups, as far as the system has any."""
+    """For a table of these devices: their equipment, their groups and their rows, as far as the system has any."""
     rows_of = device_rows(system)
     columns = {}
-    if system.devices:
-        columns["Rows"] = [listed([system.sensors[row] for row in rows_of[name]]) for name in names]
     if system.depends_on:
         columns["Depends on"] = [listed(system.depends_on[rows_of[name][0]]) for name in names]
     if system.common_cause_groups:
         columns["Common-cause group"] = [system.common_cause_groups[rows_of[name][0]] for name in names]
+    if system.devices:
+        columns["Rows"] = [listed([system.sensors[row] for row in rows_of[name]]) for name in names]
     return columns
 
 

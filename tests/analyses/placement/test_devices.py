@@ -239,6 +239,15 @@ def test_equipment_is_named_where_it_stops_the_system_together_with_a_device():
         lsr.improve_design(wired(q=0.01), target=1e-4, candidates=spare)
 
 
+def test_the_frontier_names_every_supply_that_makes_it_level_off():
+    supplies = Equipment(("left", "right"), {"failure_probability": [0.1, 0.2]})
+    system = lsr.System(np.eye(2), depends_on=(("left",), ("right",)), equipment=supplies)
+    obstacle = design_frontier(system).obstacle
+    assert obstacle.startswith("Losing any one of right and left stops it")
+    assert obstacle.endswith("at least 0.28.")
+    assert not design_frontier(lsr.load_system(system, q=0.9)).obstacle
+
+
 def test_the_command_takes_candidates_on_another_supply(tmp_path):
     lsr.save_system(wired(), tmp_path / "heads.lsr.json")
     offers = "sensor,x,z,device,depends_on,install_cost\n1,1,0,c,supply 1,1\n2,0,1,c,,\n3,1,1,d,supply 2,4\n4,1,-1,d,,"
@@ -279,7 +288,7 @@ def test_no_plan_changes_which_devices_have_a_common_cause():
         ({"remove": True, "forbid": ["supply 1"]}, "is equipment"),
         ({"candidates": table(x=[1], device=["a"])}, "'a' is taken"),
         ({"candidates": table(sensor=["supply 2"], x=[1])}, "'supply 2' is taken"),
-        ({"candidates": table(x=[1], depends_on=["Supply 2"])}, "candidates: depends_on names 'Supply 2'"),
+        ({"candidates": table(x=[1], depends_on=["Supply 2"])}, "candidates: .*depends_on names 'Supply 2'"),
         ({"candidates": table(x=[1, 2], constraint=["yes", ""])}, "cannot be bought"),
         ({"candidates": table(x=[1, 2], device="c", install_cost=[1, 2])}, "disagree"),
     ],
