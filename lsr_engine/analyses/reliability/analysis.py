@@ -1,14 +1,16 @@
 """The probability that the system fails."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.methods import Unsuited
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
 from lsr_engine.analyses.reliability.counting import certain_outcome
 from lsr_engine.analyses.reliability.doubts import probability_doubts
 from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import HIGHS, METHODS, SEARCH
+from lsr_engine.analyses.reliability.methods import HIGHS, METHODS, SEARCH, cut_solvers_for
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime import solver
@@ -18,7 +20,7 @@ from lsr_engine.runtime.budget import Budget, Interrupted
 def find_reliability(problem: Problem, method: str, goal: Goal, budget: Budget) -> Reliability:
     """The method's answer, with every warning that belongs to it."""
     # A method that does not fit is refused before any time goes into the warnings.
-    METHODS.function_for(method, problem)
+    _function_for(method, problem, goal)
     warnings = (
         *problem.requirement.warnings,
         *problem.components.warnings,
@@ -31,7 +33,7 @@ def find_reliability(problem: Problem, method: str, goal: Goal, budget: Budget) 
 
 def run_method(problem: Problem, method: str, goal: Goal, budget: Budget) -> Reliability:
     """The method's answer alone, without any second look at the system."""
-    run = METHODS.function_for(method, problem)
+    run = _function_for(method, problem, goal)
     certain = certain_outcome(problem)
     try:
         if certain is None:
@@ -48,6 +50,22 @@ def run_method(problem: Problem, method: str, goal: Goal, budget: Budget) -> Rel
     if METHODS[method].takes_cut_solver:
         result = replace(result, cut_solver=SEARCH if goal.cut_solver == SEARCH else solver.name())
     return replace(result, k=problem.requirement.k, seconds=budget.elapsed)
+
+
+def _function_for(method: str, problem: Problem, goal: Goal) -> Callable[[Problem, Goal, Budget], Reliability]:
+    """The method's function. If the method or its cut solver does not fit, the refusal names what does."""
+    entry = METHODS.named(method)
+    solver_fits = not entry.takes_cut_solver or goal.cut_solver in cut_solvers_for(problem)
+    if not problem.offers(Ability.WIRED) or (entry.takes(problem) and solver_fits):
+        return METHODS.function_for(method, problem)
+    cause = f"the published method {method} assumes one row a sensor, each failing alone"
+    fitting = (
+        "Choose search as the cut solver" if entry.takes_cut_solver else "Use rvr-mip with search as the cut solver"
+    )
+    raise Unsuited(
+        f"{cause}, and the system is {problem.description}",
+        f"{fitting} (--cut-solver search), which takes devices and equipment. Or use auto or cut-sampling.",
+    )
 
 
 def _ignored_options(method: str, goal: Goal) -> list[str]:

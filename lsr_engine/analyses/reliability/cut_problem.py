@@ -8,6 +8,8 @@ from lsr_engine.model.arrays import Floats
 FREE = 0
 WORKS = 1
 FAILED = 2
+# In place of the size of a cut: the components that are known to work are enough, so there is no cut.
+SURE_TO_WORK = -2
 # A sensor that cannot fail is costed as if it failed this often, so that its cost is large but finite.
 LEAST_CHANCE = 1e-300
 

@@ -52,25 +52,25 @@ METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
             draws_samples=True,
         ),
         "rvr-mip": Method(
-            {RANK: ".rvr_mip:rvr_mip"},
+            {WIRED: ".rvr_mip:rvr_mip"},
             "RVR with the likeliest cut, from a MIP on the whole matrix.",
             draws_samples=True,
             takes_cut_solver=True,
         ),
         "rvr-dmip": Method(
-            {RANK: ".rvr_mip:rvr_dmip"},
+            {WIRED: ".rvr_mip:rvr_dmip"},
             "RVR with the likeliest cut, from a MIP on the dual.",
             draws_samples=True,
             takes_cut_solver=True,
         ),
         "rvr-co": Method(
-            {RANK: ".rvr_mip:rvr_co"},
+            {WIRED: ".rvr_mip:rvr_co"},
             "RVR with cuts from MIPs on a few random blocks.",
             draws_samples=True,
             takes_cut_solver=True,
         ),
         "rvr-cir": Method(
-            {RANK: ".rvr_mip:rvr_cir"},
+            {WIRED: ".rvr_mip:rvr_cir"},
             "RVR with cuts from MIPs on the duals of a few random blocks.",
             draws_samples=True,
             takes_cut_solver=True,
@@ -82,3 +82,8 @@ METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
         ),
     },
 )
+
+
+def cut_solvers_for(problem: "Problem") -> list[str]:
+    """The cut solvers that take this problem. The papers' MIP needs rows that fail one by one."""
+    return list(CUT_SOLVERS) if problem.offers(RANK) else [SEARCH]

@@ -14,8 +14,10 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import rvr_kernels
+from lsr_engine.analyses.reliability.component_finder_kernels import ComponentFinder
 from lsr_engine.analyses.reliability.cut_problem import cut_costs
 from lsr_engine.analyses.reliability.cut_search.tables import BlockSearch, WholeSearch
 from lsr_engine.analyses.reliability.goal import Goal
@@ -39,7 +41,7 @@ class CutFinder(Protocol):
         """See `rvr_kernels.find_cut`."""
 
 
-AnyFinder: TypeAlias = RrefFinder | WholeSearch | BlockSearch | CutFinder
+AnyFinder: TypeAlias = RrefFinder | WholeSearch | BlockSearch | ComponentFinder | CutFinder
 
 
 def rare_sample_value(q: Floats) -> float:
@@ -71,7 +73,13 @@ def run_rvr(
 
     `lend_finder` gives a cut finder for the time of one batch. The last four arguments are those of `Sampler`.
     """
-    matroid = problem.matroid
+    if problem.offers(Ability.RANK):
+        finder_depth = problem.matroid.rank
+        k = problem.matroid.k
+    else:
+        # The finder counts the working rows itself, and says when they are enough.
+        finder_depth = problem.size
+        k = 1
     by_risk = np.argsort(-problem.chances.q, kind="stable")
     costs = cut_costs(problem.chances.q)
 
@@ -83,8 +91,8 @@ def run_rvr(
             try:
                 leaves, size_counts, proven_cuts, ending = walk(
                     finder,
-                    matroid.rank,
-                    matroid.k,
+                    finder_depth,
+                    k,
                     problem.chances.p,
                     problem.chances.q,
                     costs,

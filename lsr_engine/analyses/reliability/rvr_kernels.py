@@ -7,6 +7,8 @@ samples are divided at random among its children.
 
 A sample ends at a leaf. Its *failure value* at a node is Q0 + (1 - Q0) times its value at the child, and the mean of
 the values at the root estimates the failure probability. No term is negative, so tiny probabilities keep their digits.
+
+Where rows fail together, read "component" for "sensor" throughout.
 """
 
 from typing import Any
@@ -14,7 +16,8 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from lsr_engine.analyses.reliability import rref_kernels
+from lsr_engine.analyses.reliability import component_finder_kernels, rref_kernels
+from lsr_engine.analyses.reliability.cut_problem import SURE_TO_WORK
 from lsr_engine.analyses.reliability.cut_search import node_kernels
 from lsr_engine.analyses.reliability.cut_search.tables import BlockSearch, WholeSearch
 from lsr_engine.model.arrays import Floats, Ints, Mask
@@ -26,6 +29,7 @@ COMPILED_FINDERS: dict[type, Any] = {
     rref_kernels.RrefFinder: rref_kernels.find_cut,
     WholeSearch: node_kernels.find_whole_cut,
     BlockSearch: node_kernels.find_block_cut,
+    component_finder_kernels.ComponentFinder: component_finder_kernels.find_cut,
 }
 # Why a walk ended.
 FINISHED = 0
@@ -49,7 +53,8 @@ def find_cut(finder: Any, depth: int, fixed: Ints, is_free: Mask, cut: Ints) -> 
 
     Return three things:
 
-    - The size of the cut. It is 0 if the system has already failed, and negative if no cut was found.
+    - The size of the cut. It is 0 if the system has already failed, SURE_TO_WORK if it can no longer fail, and any
+      other negative number if no cut was found.
     - Whether the cut is proven to be the likeliest.
     - The finder to use for the next call, since a finder may have replaced its arrays with longer ones.
     """
@@ -68,7 +73,7 @@ def _compiled_find_cut(finder: Any, depth: Any, fixed: Any, is_free: Any, cut: A
 @kernel
 def walk(
     finder: Any,
-    rank: int,
+    finder_depth: int,
     k: int,
     p: Floats,
     q: Floats,
@@ -80,7 +85,8 @@ def walk(
 ) -> tuple[Floats, Ints, int, int]:
     """Send `samples` samples down the tree, depth first, and return the leaves that they reach.
 
-    The system works if its working sensors have rank `rank` and number at least `k`. By sensor, `p` and `q` are the
+    The system needs `k` working sensors. Any other need is the finder's, and is met once a path has `finder_depth`
+    working sensors, or the finder says so. For single rows, that depth is the rank. By sensor, `p` and `q` are the
     probabilities to work and to fail, and `costs` are -ln q. `by_risk` lists the sensors, the least reliable first.
 
     Return four things:
@@ -94,7 +100,8 @@ def walk(
     solver.
     """
     sensor_count = len(p)
-    depths = k + 1
+    last_depth = max(k, finder_depth)
+    depths = last_depth + 1
     is_free = np.ones(sensor_count, np.bool_)
 
     # The stack of the walk, by depth. `fails` is the failure value that the path has gathered, and `works` is the
@@ -116,7 +123,7 @@ def walk(
     met_by_size = np.zeros(sensor_count + 1, np.int64)
     proven = 0
     # A cut that only leaves fewer than k sensors can beat the finder's cut, but only if the sensors are unequal.
-    count_may_win = k > rank and q[by_risk[0]] > q[by_risk[-1]]
+    count_may_win = k > finder_depth and q[by_risk[0]] > q[by_risk[-1]]
 
     depth = 0
     unsplit[0] = samples
@@ -131,16 +138,19 @@ def walk(
             is_new_node = False
             tried[depth] = 0
             size = 0
-            if depth < k:
+            is_proven = False
+            is_sure = depth == last_depth
+            if not is_sure:
                 # Step 4: find a cut. It needs no more than `longest` members, as so many failures leave fewer than k.
                 if start + sensor_count > len(cuts):
                     cuts = with_room(cuts, start + sensor_count)
                     rest_works = with_room(rest_works, start + sensor_count)
                 longest = sensor_count - failed_counts[depth] - k + 1
                 cut = cuts[start : start + longest]
-                if depth < rank:
+                if depth < finder_depth:
                     size, is_proven, finder = find_cut(finder, depth, fixed, is_free, cut)
-                    if size < 0:
+                    is_sure = size == SURE_TO_WORK
+                    if size < 0 and not is_sure:
                         return leaves[:0], met_by_size, proven, FOUND_NO_CUT
                     if is_proven and count_may_win:
                         is_proven = not _count_is_likelier(cut[:size], len(cut), costs, by_risk, is_free)
@@ -148,6 +158,10 @@ def walk(
                     # The working sensors have full rank, so only their number can still fall short.
                     size = _first_free(by_risk, is_free, cut)
                     is_proven = True
+
+            if is_sure:
+                size = 0
+            else:
                 met_by_size[size] += unsplit[depth]
                 if size > 0 and is_proven:
                     proven += unsplit[depth]
@@ -165,7 +179,7 @@ def walk(
             cut_starts[depth + 1] = start + size
 
             # Steps 2 and 3: the node is a leaf if the system is sure to work, or sure to fail.
-            if depth == k or works[depth] == 0:
+            if is_sure or works[depth] == 0:
                 leaves = with_room(leaves, leaves_end + LEAF_FIELDS)
                 leaves[leaves_end + FAILURE_VALUE] = fails[depth]
                 leaves[leaves_end + WORKING_VALUE] = works[depth]

@@ -4,11 +4,12 @@ RVR_MIP and RVR_DMIP (Vijayaraghavan, Kianfar, Ding and Parsaei, section III) po
 on its dual. RVR_CO and RVR_CIR (Vijayaraghavan 2020, chapter 6) pose it on a few random blocks.
 
 A MIP solver is given each method's own model. The compiled search needs no model, so with it RVR_DMIP runs as RVR_MIP
-does, and RVR_CIR as RVR_CO.
+does, and RVR_CIR as RVR_CO. Only the search takes components other than single rows.
 """
 
 from contextlib import nullcontext
 
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.programs import Formulation, circuit_form, cocircuit_form
 from lsr_engine.analyses.reliability.cut_programs import BlockFinder, Subproblems, WholeFinder
@@ -16,6 +17,7 @@ from lsr_engine.analyses.reliability.cut_search.solver import SearchPool
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.methods import SEARCH
 from lsr_engine.analyses.reliability.rvr import compiled_batch_size, run_rvr
+from lsr_engine.analyses.reliability.rvr_components import rvr_on_components
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget
 
@@ -50,6 +52,8 @@ def _run(
     """Run RVR with the cut solver that the goal names."""
     if goal.cut_solver == SEARCH:
         budget.report(f"Searching for the cuts of the first samples ({name})")
+        if not problem.offers(Ability.RANK):
+            return rvr_on_components(name, problem, goal, budget, draws_blocks, FIRST_BATCH)
         pool = SearchPool.of(problem, draws_blocks, budget.flag)
         largest_batch = compiled_batch_size(problem)
         return run_rvr(

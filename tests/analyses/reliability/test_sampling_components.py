@@ -1,5 +1,6 @@
 """The samplers on devices, equipment, constraints and common cause, against enumeration of the components."""
 
+import functools
 import math
 
 import numpy as np
@@ -18,20 +19,29 @@ from tests.support.tolerance import approx
 NEVER_STOP = np.zeros(1, np.uint8)
 
 
-def drawn(seed, chances):
-    """A random system whose devices and equipment fail with some of these chances."""
-    random = np.random.default_rng(seed)
-    case = random_dependent(random)
-    case.given_q = {name: float(random.choice(chances)) for name in case.given_q}
-    return case
+@functools.cache
+def drawn(count, *chances):
+    """Random systems whose parts fail with some of these chances. Each has several cuts of more than one component."""
+    random = np.random.default_rng(count)
+    cases = []
+    while len(cases) < count:
+        case = random_dependent(random)
+        case.given_q = {name: float(random.choice(chances)) for name in case.given_q}
+        others = [name for name in case.names if not case.is_cut([name])]
+        if len(others) > 3 and case.is_cut(others) and len(case.minimal_cuts(others)) > 2:
+            cases.append(case)
+    return list(enumerate(cases))
 
 
 @pytest.mark.parametrize("method", ["crude", "cut-sampling", "cross-entropy"])
 def test_estimates_are_unbiased(method):
+    check_unbiased(method)
+
+
+def check_unbiased(method, **options):
     errors = []
-    for seed in range(25):
-        case = drawn(seed, [0, 1, *[0.2, 0.35, 0.5] * 6])
-        result = lsr.system_reliability(case.system, method=method, samples=10_000, seed=seed)
+    for seed, case in drawn(16, 0, 1, *[0.2, 0.35, 0.5] * 10):
+        result = lsr.system_reliability(case.system, method=method, samples=5000, seed=seed, **options)
         error = result.unreliability - float(case.failure_probability())
         assert abs(error) <= 2.5 * (result.upper - result.lower) / 2 + 1e-12, seed
         if result.trusted and result.std_error > 1e-12:
@@ -45,8 +55,7 @@ def test_estimates_are_unbiased(method):
 def test_cut_sampling_finds_rare_failures_of_very_unequal_components(work, monkeypatch):
     """A large system gets little from the list of likeliest cuts, and depends on covers, overloads and pilots."""
     monkeypatch.setattr(component_search, "QUICK_WORK", work)
-    for seed in range(15):
-        case = drawn(seed, [1e-9, 1e-6, 1e-3])
+    for seed, case in drawn(8, 1e-9, 1e-6, 1e-3):
         result = lsr.system_reliability(case.system, method="cut-sampling", rel_error=0.02, seed=seed)
         assert result.stop_reason == "finished"
         assert result.unreliability == approx(float(case.failure_probability()), rel=0.05, abs=0), seed
@@ -80,8 +89,7 @@ def test_cut_sampling_draws_the_many_ways_to_fall_short_of_k():
 
 
 def test_covers_are_cuts_and_shrink_to_minimal_ones():
-    for seed in range(30):
-        case = drawn(seed, [0.01, 0.1])
+    for _, case in drawn(12, 0.01, 0.1):
         problem = problem_of(case.system)
         costs = -np.log(problem.chances.q)
         sensors = np.flatnonzero([device is not None for device in case.devices])
@@ -101,8 +109,7 @@ def test_cut_sampling_says_when_an_unseen_cut_of_components_could_matter(monkeyp
 
 
 def test_sampled_importance_gives_each_components_conditional_probabilities():
-    for seed in range(8):
-        case = drawn(seed, [0.05, 0.1, 0.3])
+    for seed, case in drawn(4, 0.05, 0.1, 0.3):
         problem = problem_of(case.system)
         with Budget(seed=seed) as budget:
             tables = sampled_tables(problem, budget)

@@ -71,7 +71,7 @@ def find_block_cut(
     first_t = min(finder.t[depth], largest_t)
     for t in range(first_t, largest_t + 1):
         finder.t[depth + 1] = t
-        _draw_to_front(order, t, finder.random)
+        draw_to_front(order, t, finder.random)
         size, is_proven = likeliest_cut(search, order[:t], cut)
         if size != INFEASIBLE:
             return size, is_proven, finder
@@ -79,7 +79,7 @@ def find_block_cut(
     # More blind draws could take very long, so the last one is among the blocks that are still open.
     open_blocks = _open_among(search.blocks, search.path, order)
     drawn = min(largest_t, len(open_blocks))
-    _draw_to_front(open_blocks, drawn, finder.random)
+    draw_to_front(open_blocks, drawn, finder.random)
     size, is_proven = likeliest_cut(search, open_blocks[:drawn], cut)
     return size, is_proven, finder
 
@@ -164,7 +164,7 @@ def _sort_by(sensors: Ints, values: Ints) -> None:
 
 
 @kernel
-def _draw_to_front(order: Ints, count: int, random: np.random.Generator) -> None:
+def draw_to_front(order: Ints, count: int, random: np.random.Generator) -> None:
     """Move `count` random items to the front of `order`, by the first steps of a Fisher-Yates shuffle."""
     for place in range(count):
         other = place + int(random.random() * (len(order) - place))
