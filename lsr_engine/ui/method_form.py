@@ -7,7 +7,7 @@ import streamlit as st
 
 from lsr_engine.analyses.problem.methods import Methods
 from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import CUT_SOLVERS
+from lsr_engine.analyses.reliability.methods import CUT_SOLVERS, METHODS, SEARCH, cut_solvers_for
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.phrases import quoted
@@ -26,10 +26,6 @@ FIELDS = {
     "h": ("Readings kept (h)", "the most robust", True),
 }
 FIELDS_IN_A_ROW = 4
-CUT_SOLVER_CHOICE = (
-    "Cut solver, for the methods with MIP cuts",
-    {name: f"{name}: {summary}" for name, summary in CUT_SOLVERS.items()},
-)
 Choices: TypeAlias = Mapping[str, tuple[str, Mapping[Any, str]]]
 
 
@@ -46,6 +42,25 @@ def method_form(
 def method_labels(methods: Methods[Any]) -> dict[str, str]:
     """The methods that take the current problem, each with its line in a list of choices."""
     return {name: f"{name}: {method.summary}" for name, method in methods.taking(workspace().problem).items()}
+
+
+def cut_solver_labels() -> tuple[str, dict[str, str]]:
+    """The label of the choice of a cut solver, and the solvers that take the current problem, each with its line."""
+    names = cut_solvers_for(workspace().problem)
+    label = "Cut solver, for the methods with MIP cuts"
+    if len(names) < len(CUT_SOLVERS):
+        label += ". HiGHS needs rows that fail one by one"
+    return label, {name: f"{name}: {CUT_SOLVERS[name]}" for name in names}
+
+
+def with_fitting_cut_solver(options: dict[str, Any]) -> dict[str, Any]:
+    """Where only the search takes the current problem, it is the cut solver of just the methods that need one."""
+    if cut_solvers_for(workspace().problem) != [SEARCH]:
+        return options
+    fitting = {option: value for option, value in options.items() if option != "cut_solver"}
+    if METHODS[options.get("method", "auto")].takes_cut_solver:
+        fitting["cut_solver"] = SEARCH
+    return fitting
 
 
 def chosen_options(function: Callable[..., Any], methods: Methods[Any]) -> dict[str, Any]:
@@ -83,7 +98,10 @@ def options_form(function: Callable[..., Any], choices: Choices, fields: Mapping
                 prose.error(str(error))
             else:
                 changed = {option: value for option, value in chosen.items() if value != next(iter(choices[option][1]))}
-                workspace().run_again(function, options | changed)
+                options |= changed
+                if "cut_solver" in choices:
+                    options = with_fitting_cut_solver(options)
+                workspace().run_again(function, options)
                 st.rerun()
 
 

@@ -10,6 +10,7 @@ from statistics import fmean
 from lsr_engine.analyses.comparison.schedule import Schedule, Watcher, prepared_problem
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import analysis as reliability
+from lsr_engine.analyses.reliability.counting import certain_outcome
 from lsr_engine.analyses.reliability.doubts import probability_doubts
 from lsr_engine.analyses.reliability.goal import MAX_SAMPLES, Goal
 from lsr_engine.analyses.reliability.methods import HIGHS, SEARCH
@@ -114,7 +115,7 @@ def race_estimators(
         warnings=(
             *doubts,
             *failures,
-            *_sample_warnings(runs, samples),
+            *_sample_warnings(runs, samples, is_certain=certain_outcome(problem) is not None),
             *schedule.stop_warnings("these runs had finished"),
         ),
         seconds=sum(run.seconds for results in runs.values() for run in results),
@@ -150,7 +151,7 @@ def _afresh(problem: Problem) -> Problem:
 def standing(
     method: str, started: Sequence[Reliability], baseline: Sequence[Reliability], proven: Reliability | None, q: Floats
 ) -> Standing:
-    """The standing of a method from all its `started` runs. `q` holds the sensors' failure probabilities."""
+    """The standing of a method from all its `started` runs. `q` holds the components' failure probabilities."""
     cut_solver = started[0].cut_solver if started else None
     runs = [run for run in started if run.samples]
     if not runs:
@@ -239,18 +240,23 @@ def _root_mean_square(values: Sequence[float]) -> float:
     return math.hypot(*values) / math.sqrt(len(values) or 1)
 
 
-def _sample_warnings(runs: dict[str, list[Reliability]], samples: int | None) -> list[str]:
+def _sample_warnings(runs: dict[str, list[Reliability]], samples: int | None, is_certain: bool) -> list[str]:
     """Warnings on the methods that drew no samples, or fewer than were asked for."""
-    if any(run.kind == "exact" for results in runs.values() for run in results):
+    if is_certain:
         return ["Probabilities of 0 and 1 settle this system, so there is nothing to sample."]
+    exact = []
     without_samples = []
     short_of_samples = []
     for method, results in runs.items():
-        if results and not any(run.samples for run in results):
+        if any(run.kind == "exact" for run in results):
+            exact.append(method)
+        elif results and not any(run.samples for run in results):
             without_samples.append(method)
         elif samples and any(run.samples != samples for run in results):
             short_of_samples.append(method)
     warnings = []
+    if exact:
+        warnings.append(f"{listed(exact)} found the exact answer without sampling.")
     if without_samples:
         warning = f"{listed(without_samples)} finished no sample within the time limit."
         if any(runs[method][0].cut_solver not in (None, SEARCH) for method in without_samples):

@@ -112,7 +112,7 @@ def cut_sizes(runs: Mapping[str, Sequence[Reliability]]) -> go.Figure:
         largest = max([largest, *np.compress(reached, sizes)[:1].tolist()])
         shares = [count / met.total() for count in met.values()]
         figure.add_bar(x=list(met), y=shares, name=label_of(results), marker_color=_colour(method))
-    figure.update_xaxes(title="Sensors in the cut", range=[0, largest + 1], dtick=1 if largest < 40 else None)
+    figure.update_xaxes(title="Size of the cut", range=[0, largest + 1], dtick=1 if largest < 40 else None)
     return figure.update_yaxes(title="Share of the cuts met", tickformat=".0%").update_layout(showlegend=True)
 
 

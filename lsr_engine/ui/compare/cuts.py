@@ -15,10 +15,11 @@ from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, solver_progress
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.compare import cut_wording
-from lsr_engine.ui.compare.settings import cut_solver_choice, race_form, time_limit
+from lsr_engine.ui.compare.settings import cut_solver_choice, has_single_rows, race_form, time_limit
 from lsr_engine.ui.compare.whole_run import whole_run
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.method_form import typed_number
+from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import await_only, workspace
 
@@ -28,6 +29,10 @@ ON_THE_DUAL = ("rvr-dmip", "rvr-cir")
 
 def cut_selection(structure: Structure) -> None:
     """The three jobs run one after another, so that none slows another's clock."""
+    if not has_single_rows("The RREF cut and the papers' MIP cannot be compared on this system."):
+        prose.aside("The estimator race does take it. There, RVR finds the likeliest cut of components by the search.")
+        link_to("learn", "See both cuts on a small example", lesson="rvr")
+        return
     space = workspace()
     settings = space.options.get(select_cuts, DEFAULTS)
     headline = st.container()

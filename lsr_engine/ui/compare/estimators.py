@@ -1,12 +1,13 @@
 """The race of the estimators."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
 
-from lsr_engine.analyses.comparison.estimator_race import EstimatorRace, race_estimators
+from lsr_engine.analyses.comparison.estimator_race import BASELINE, EstimatorRace, race_estimators
 from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.methods import METHODS, SEARCH
+from lsr_engine.analyses.reliability.methods import METHODS, SEARCH, cut_solvers_for
 from lsr_engine.model import verdicts
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import probability_text
@@ -31,9 +32,11 @@ MOST_SEEDS = 200
 def estimator_race() -> None:
     space = workspace()
     with st.container():
-        if race := outcome(space.job(race_estimators, space.options.get(race_estimators, DEFAULTS)), "estimators"):
+        if race := outcome(space.job(race_estimators, _fitting_options()), "estimators"):
             prose.lead(*_verdict(race))
             prose.warnings([*race.warnings, *standings.doubts(race)])
+    if BASELINE not in _samplers():
+        prose.aside(f"{BASELINE} and HiGHS are left out: they assume one row a sensor, each failing alone.")
     race_form(race_estimators, _fields)
     if race and any(race.runs.values()):
         standings.table(race, "estimator-race")
@@ -41,9 +44,27 @@ def estimator_race() -> None:
         downloads.json_button(race, "estimator-race")
 
 
+def _samplers() -> list[str]:
+    """The estimators that take the current problem."""
+    return [name for name, method in METHODS.taking(workspace().problem).items() if method.draws_samples]
+
+
+def _fitting(methods: Sequence[str]) -> tuple[str, ...]:
+    return tuple(name for name in methods if name in _samplers())
+
+
+def _fitting_options() -> dict[str, Any]:
+    """The options last chosen, perhaps for another system, without what does not take this one."""
+    space = workspace()
+    options = space.options.get(race_estimators, DEFAULTS)
+    methods = _fitting(options["methods"]) or _fitting(DEFAULTS["methods"])
+    cut_solver = options["cut_solver"] if options["cut_solver"] in cut_solvers_for(space.problem) else SEARCH
+    return options | {"methods": methods, "cut_solver": cut_solver}
+
+
 def _fields() -> dict[str, Any]:
-    samplers = [name for name, method in METHODS.items() if method.draws_samples]
-    methods = st.multiselect("Estimators", samplers, DEFAULTS["methods"], key="race_methods", persist_state="session")
+    defaults = _fitting(DEFAULTS["methods"])
+    methods = st.multiselect("Estimators", _samplers(), defaults, key="race_methods", persist_state="session")
     cut_solver = cut_solver_choice("race_solver")
     rule, *columns = st.columns([3, 2, 2, 2, 2])
     equal = rule.radio("Give each", ["Equal samples", "Equal time"], key="race_rule", persist_state="session")

@@ -12,7 +12,8 @@ from lsr_engine.model.results import Redundancy
 from lsr_engine.model.verdicts import redundancy_kind
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, races
-from lsr_engine.ui.compare.settings import methods_and_seconds, race_form
+from lsr_engine.ui.compare.settings import has_single_rows, methods_and_seconds, race_form
+from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
@@ -20,6 +21,9 @@ DEFAULTS: dict[str, Any] = {"methods": tuple(METHODS), "time_limit": 3}
 
 
 def redundancy_race() -> None:
+    if not has_single_rows("Only the auto method finds the degree of this system, so there is nothing to race."):
+        link_to("redundancy", "See its degree of redundancy")
+        return
     space = workspace()
     with st.container():
         if race := outcome(space.job(race_redundancy, space.options.get(race_redundancy, DEFAULTS)), "degrees"):

@@ -5,11 +5,12 @@ from typing import Any
 
 import streamlit as st
 
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.reliability.methods import HIGHS, SEARCH
 from lsr_engine.model.errors import InputError
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.ui import prose
-from lsr_engine.ui.method_form import CUT_SOLVER_CHOICE, typed_number
+from lsr_engine.ui.method_form import cut_solver_labels, typed_number
 from lsr_engine.ui.workspace import workspace
 
 
@@ -28,6 +29,18 @@ def race_form(
         st.rerun()
 
 
+def has_single_rows(finding: str) -> bool:
+    """Whether the rows fail one by one, as the papers assume. If not, the page says so, with this `finding`."""
+    problem = workspace().problem
+    if problem.offers(Ability.RANK):
+        return True
+    prose.lead(
+        finding,
+        f"The published methods assume one row a sensor, each failing alone, and the system is {problem.description}.",
+    )
+    return False
+
+
 def methods_and_seconds(methods: Iterable[str], defaults: Mapping[str, Any], key: str) -> dict[str, Any]:
     """The fields of a race that needs nothing more."""
     chosen = st.multiselect("Methods", methods, defaults["methods"], key=f"{key}_methods", persist_state="session")
@@ -41,8 +54,9 @@ def methods_and_seconds(methods: Iterable[str], defaults: Mapping[str, Any], key
 
 def cut_solver_choice(key: str) -> str:
     """The search comes first, since it finishes at every size."""
-    label, texts = CUT_SOLVER_CHOICE
-    return st.selectbox(label, [SEARCH, HIGHS], format_func=lambda name: texts[name], key=key, persist_state="session")
+    label, texts = cut_solver_labels()
+    solvers = [name for name in (SEARCH, HIGHS) if name in texts]
+    return st.selectbox(label, solvers, format_func=texts.__getitem__, key=key, persist_state="session")
 
 
 def chosen_methods(methods: Sequence[str]) -> tuple[str, ...]:
