@@ -117,7 +117,22 @@ def check_by_judgement(pool: Pool, target: float, unreliability: float, budget: 
             best_case = reliability_of(pool.problem.with_chances(pool.common_cause.best_case()), part, REL_ERROR)
         if best_case.lower <= target:
             return
-    raise _refusal(pool, _target_text(target), _all_give(pool, f"about {probability_text(unreliability)}"))
+    reach = _all_give(pool, f"about {probability_text(unreliability)}")
+    # Without a graph, each component would take an analysis of its own. So only the two kinds are tried.
+    components = pool.components
+    for failures, suspects in (
+        ("the loss of equipment", np.arange(components.device_count, components.part_count)),
+        ("common-cause failure", np.arange(components.part_count, len(components))),
+    ):
+        if not len(suspects):
+            continue
+        chances = pool.chances.given(working=np.isin(np.arange(len(components)), suspects))
+        with budget.part(REFUSAL_SHARE, REFUSAL_SECONDS) as part:
+            without = reliability_of(pool.problem.with_chances(chances), part, REL_ERROR)
+        if without.upper <= max(target, (1 - BLAMED_SHARE) * unreliability):
+            reason = f"If {failures} were ruled out, it would be {reliability_text(without)}."
+            raise _refusal(pool, _target_text(target), reach, reason, suspects)
+    raise _refusal(pool, _target_text(target), reach)
 
 
 def _shared_cuts(pool: Pool, end: int, budget: Budget) -> list[Ints]:

@@ -231,11 +231,14 @@ def test_what_puts_a_goal_out_of_reach_is_named(options, message, is_exact, monk
         lsr.improve_design(wired(), **options)
 
 
-def test_equipment_is_named_where_it_stops_the_system_together_with_a_device():
+def test_equipment_is_named_where_it_stops_the_system_together_with_a_device(monkeypatch):
     spare = table(sensor=["c x", "c z"], x=[1, 0], z=[0, 1], device="c", failure_probability=0.5)
     with pytest.raises(lsr.InputError, match=r"give degree 1\. Losing supply 1 and c stops it"):
         lsr.improve_design(wired(), degree=2, candidates=spare)
     with pytest.raises(lsr.InputError, match=r"If the loss of supply 1 were ruled out, it would be 5\.00e-5"):
+        lsr.improve_design(wired(q=0.01), target=1e-4, candidates=spare)
+    monkeypatch.setattr(scores, "MOST_NODES", 0)
+    with pytest.raises(lsr.InputError, match=r"If the loss of equipment were ruled out, it would be 5\.00e-5"):
         lsr.improve_design(wired(q=0.01), target=1e-4, candidates=spare)
 
 
