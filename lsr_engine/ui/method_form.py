@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import streamlit as st
 
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.methods import Methods
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.methods import CUT_SOLVERS, METHODS, SEARCH, cut_solvers_for
@@ -32,11 +33,17 @@ Choices: TypeAlias = Mapping[str, tuple[str, Mapping[Any, str]]]
 def method_form(
     function: Callable[..., Any], methods: Methods[Any], fields: list[str], more: Choices | None = None
 ) -> None:
-    """A form with the methods that take the current problem. Where only one does, there is no form."""
-    labels = method_labels(methods)
-    if len(labels) > 1:
-        choices = {"method": ("Method", labels), **(more or {})}
+    """A form with the methods that take the current problem, and their options."""
+    if _has_form(methods):
+        labels = method_labels(methods)
+        choices = {"method": ("Method", labels), **(more or {})} if len(labels) > 1 else {}
         options_form(function, choices, {field: FIELDS[field][1] for field in fields})
+
+
+def _has_form(methods: Methods[Any]) -> bool:
+    """Even a single method needs its time limit on a matrix. A system of sets leaves nothing to choose."""
+    problem = workspace().problem
+    return problem.offers(Ability.MATRIX) or len(methods.taking(problem)) > 1
 
 
 def method_labels(methods: Methods[Any]) -> dict[str, str]:
@@ -65,11 +72,10 @@ def with_fitting_cut_solver(options: dict[str, Any]) -> dict[str, Any]:
 
 def chosen_options(function: Callable[..., Any], methods: Methods[Any]) -> dict[str, Any]:
     """The options last chosen, perhaps for another system, as far as the form still shows them."""
-    fitting = methods.taking(workspace().problem)
-    if len(fitting) <= 1:
+    if not _has_form(methods):
         return {}
     chosen = workspace().options.get(function, {})
-    if chosen.get("method") not in fitting:
+    if chosen.get("method") not in methods.taking(workspace().problem):
         # The form forgets a choice that it no longer lists, so this must be forgotten for good too.
         chosen.pop("method", None)
     return chosen
