@@ -2,6 +2,7 @@
 
 import math
 
+from lsr_engine.model.components import COMMON_CAUSE
 from lsr_engine.model.phrases import (
     listed,
     rounded_text,
@@ -45,7 +46,12 @@ def importance_verdict(result: Importance) -> str:
     else:
         who = f"{listed(top, 6)} matter most."
     about = "" if result.kinds["criticality"] == "exact" else "about "
-    return f"{who} Making {first} perfect would remove {about}{100 * shares[first]:.3g}% of the risk."
+    remedy = f"Making {first} perfect"
+    if noun == "component" and first.partition(":")[0] == COMMON_CAUSE:
+        # An event is no part that could be improved, and its name is our own word, which may start a sentence.
+        who = who[0].upper() + who[1:]
+        remedy = f"Ruling out {first}"
+    return f"{who} {remedy} would remove {about}{100 * shares[first]:.3g}% of the risk."
 
 
 def _leading(ranked: list[str], shares: dict[str, float]) -> list[str]:
