@@ -6,11 +6,10 @@ import streamlit as st
 
 from lsr_engine.model.components import Components
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.system import fingerprint
 from lsr_engine.systems.builders.grouping import Grouping, groupings
 from lsr_engine.ui import prose
 from lsr_engine.ui.component_words import device_noun
-from lsr_engine.ui.navigation import link_to
+from lsr_engine.ui.navigation import go_to
 from lsr_engine.ui.workspace import workspace
 
 
@@ -33,10 +32,12 @@ def assumptions_line(components: Components) -> None:
         for grouping in offered:
             if st.button(grouping.label, icon=":material/link:", type="tertiary", help=grouping.explanation):
                 chosen = grouping
-        if space.history and st.session_state.get("grouped") == fingerprint(space.system):
+        if space.history and st.session_state.get("grouped") is space.system:
             st.button("Undo the grouping", icon=":material/undo:", type="tertiary", on_click=space.undo)
-        if assumed_probabilities(components) or (independence and not offered):
-            link_to("system", "Change this on the System page")
+        if independence and not offered:
+            _link_to_view("Say what fails together", "Devices")
+        if assumed_probabilities(components):
+            _link_to_view("Set the probabilities", "Probabilities and k")
     if chosen:
         _group(chosen)
 
@@ -50,6 +51,13 @@ def _independence(components: Components, shortcuts: Sequence[Grouping]) -> str:
     return ""
 
 
+def _link_to_view(label: str, view: str) -> None:
+    """A link that opens one view of the System page."""
+    if st.button(label, icon=":material/arrow_forward:", type="tertiary"):
+        st.session_state["system_view"] = view
+        go_to("system")
+
+
 def _group(grouping: Grouping) -> None:
     space = workspace()
     try:
@@ -57,5 +65,5 @@ def _group(grouping: Grouping) -> None:
     except InputError as error:
         prose.error(str(error))
     else:
-        st.session_state["grouped"] = fingerprint(space.system)
+        st.session_state["grouped"] = space.system
         st.rerun()
