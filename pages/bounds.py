@@ -71,7 +71,7 @@ if is_analysable():
             )
             if curves and curves.curves:
                 is_log = st.toggle("Logarithmic axis", value=True, key="bounds_log", persist_state="session")
-                look.show(bounds.against_p(curves, is_log), "against-p")
+                look.show(bounds.against_p(curves, is_log, space.problem.components.noun), "against-p")
                 prose.aside("Cuts bound reliable systems best, and paths unreliable ones. These use greedy covers.")
         if result.complete and not (result.cut_count and result.path_count):
             prose.aside(

@@ -5,8 +5,10 @@ import streamlit as st
 from lsr_engine import api
 from lsr_engine.model import sensor_verdicts, verdicts
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
+from lsr_engine.model.phrases import listed
 from lsr_engine.ui import downloads, lifetime_views, prose
 from lsr_engine.ui.charts import look, sensor_risk
+from lsr_engine.ui.component_words import device_noun
 from lsr_engine.ui.method_form import options_form
 from lsr_engine.ui.running import is_analysable, outcome, show_warnings
 from lsr_engine.ui.system.settings import number_field, rate_setting
@@ -23,15 +25,18 @@ if is_analysable():
     rate, mission, goal = st.columns(3)
     with rate:
         rate_setting()
-    prose.aside("Each sensor's own rate, or its Weibull shape and scale, is set on the System page, under Edit.")
+    noun = device_noun(space.problem.components)
+    view = "Devices" if space.system.devices or space.system.equipment else "Edit"
+    prose.aside(f"Each {noun}'s own rate, or its Weibull shape and scale, is set on the System page, under {view}.")
     if not is_ageing:
         with headline:
-            prose.lead("The sensors have no lifetimes yet.", "Give them a failure rate to see the system age.")
-    elif lifetime_views.lacks_lifetime(space.system.equipment).any():
+            prose.lead(f"The {noun}s have no lifetimes yet.", "Give them a failure rate to see the system age.")
+    elif pieces := lifetime_views.without_lifetime(space.system.equipment):
         with headline:
-            prose.lead(*lifetime_views.missing_lifetimes(space.system.equipment))
-        with mission:
-            lifetime_views.equipment_rate_form()
+            prose.lead(
+                "Some equipment has no lifetime yet.",
+                f"Give {listed(pieces)} a failure rate to see the system age. A rate of 0 means that it never fails.",
+            )
     else:
         with mission:
             time = number_field("Mission time", "in the rates' unit")

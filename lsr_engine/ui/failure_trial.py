@@ -38,31 +38,32 @@ class Trial:
 
 
 def failure_trial(system: System) -> Trial:
-    parts = components_of(system).without_common_cause()
-    key = _key(parts)
-    what = kinds_in_words(parts)
+    parts = Parts(system)
+    components = parts.components.without_common_cause()
+    key = _key(components)
+    what = kinds_in_words(components)
     failed = st.multiselect(
         f"Failed {what}",
-        parts.names,
+        components.names,
         key=key,
         select_all=False,
         placeholder=f"Click {what} in the graph, or choose them here",
         persist_state="session",
     )
-    rows_down = Parts(system).rows_down(failed)
+    rows_down = parts.rows_down(failed)
     lost = np.flatnonzero(rows_down)
     matroid = matroid_of(system)
     hidden = matroid.hidden_by(lost) if failed else matroid.unobservable
     still_works = not failed
     if failed:
         newly_hidden = matroid.variable_names(np.flatnonzero(hidden & ~matroid.unobservable))
-        opening = _opening(system, parts, failed, lost)
+        opening = _opening(system, components, failed, lost)
         if newly_hidden:
             prose.error(f"{opening}, the system is down. Gone dark: {listed(newly_hidden, 12)}.")
         elif matroid.rank_lost(lost):
             prose.error(f"{opening}, the system is down: it has lost rank among its unobservable variables.")
         elif len(lost) > matroid.spare:
-            which = "" if parts.are_rows else " sensors"
+            which = "" if components.are_rows else " sensors"
             prose.error(f"{opening}, the system is down: fewer than k = {system.k}{which} work.")
         else:
             still_works = True
@@ -74,9 +75,9 @@ def failure_trial(system: System) -> Trial:
     return Trial(failed, rows_down, matroid.variable_names(np.flatnonzero(hidden)), still_works, toggle)
 
 
-def _opening(system: System, parts: Components, failed: list[str], lost: Ints) -> str:
+def _opening(system: System, components: Components, failed: list[str], lost: Ints) -> str:
     """What has failed, and which rows are down with it."""
-    if parts.noun == "sensor":
+    if components.noun == "sensor":
         return f"With {counted(len(failed), 'sensor')} failed"
     sensors = counted(len(lost), "sensor")
     if 0 < len(lost) <= MOST_ROWS_NAMED:
@@ -136,8 +137,8 @@ def matroid_of(system: System) -> SensorMatroid:
     return _matroid(system, fingerprint(system, with_attributes=False))
 
 
-def _key(parts: Components) -> str:
-    return f"failed_{hash(parts.names)}"
+def _key(components: Components) -> str:
+    return f"failed_{hash(components.names)}"
 
 
 @st.cache_resource(max_entries=8, show_spinner="Preparing the matrix")

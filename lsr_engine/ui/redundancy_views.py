@@ -30,7 +30,7 @@ def answer(result: Redundancy) -> None:
         figures.degree(result)
     if alone:
         with among[0]:
-            figures.degree(alone, "While the equipment works")
+            figures.degree(alone, "Devices alone" if alone.counts else "Sensors alone")
     size.metric(
         "Smallest cut" if result.degree is not None else "Smallest cut found",
         len(result.cut),

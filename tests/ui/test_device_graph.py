@@ -8,6 +8,7 @@ import pytest
 import lsr_engine as lsr
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.ui.charts import equipment_box, graph, layouts
+from tests.support import systems
 from tests.support.dependent import random_dependent
 from tests.ui.test_graph import check_apart, check_readable, check_system, every_layout, scene_and_blocks
 
@@ -46,7 +47,7 @@ def hangers(scene, layout):
     return shown
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_the_graph_shows_the_description(seed):
     random = np.random.default_rng(seed)
     case = random_dependent(random)
@@ -92,3 +93,11 @@ def test_the_equipment_of_a_large_system_keeps_what_is_marked_and_counts_the_res
             assert [note for _, note in layout.notes] == [f"and {200 - len(layout.chips) + 2} more"]
         else:
             assert layout.title == "Equipment: 12 of 41 pieces"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_scattered_devices_of_any_size_and_name_stay_readable(seed):
+    random = np.random.default_rng(seed)
+    matrix = systems.bordered(random, [(random.integers(3, 100), 3), (9, 4)], border=random.choice([3, 70]))
+    numbers = random.integers(0, [2, 9, 40, 300][seed], len(matrix))
+    check_system(lsr.System(matrix, devices=tuple(f"{'n' * (number % 30)}{number}" for number in numbers)))

@@ -37,7 +37,8 @@ def against_beta(
         evaluate = Evaluator(problem, budget)
         # What the verdict speaks of goes first, in case the time runs out.
         betas = list(dict.fromkeys([named_beta, *(BETAS_WITH_GRAPH if evaluate.graph else BETAS_BY_RUNS)]))
-        # A point's runs keep so many components working: none, the devices, and the equipment too if there is any.
+        # Each run of a point keeps so many of the first components working: none for the total, the devices for the
+        # floor, and the equipment too for common cause alone. Without equipment, the last two are one run.
         perfect_counts = sorted({0, components.device_count, components.part_count})
         cases = [_without_events(source, len(components.groups))]
         for beta in betas:

@@ -74,7 +74,7 @@ def _axis_for(result: Bounds, runs: Sequence[Reliability]) -> tuple[float, float
     return min(useful) / LOG_MARGIN, min(1.0, max(useful) * LOG_MARGIN), True
 
 
-def against_p(curves: BoundCurves, is_log: bool) -> go.Figure:
+def against_p(curves: BoundCurves, is_log: bool, noun: str = "sensor") -> go.Figure:
     figure = look.blank_figure(400)
     for name, values in curves.curves.items():
         line = {"color": look.PROVEN, "width": 4}
@@ -82,7 +82,7 @@ def against_p(curves: BoundCurves, is_log: bool) -> go.Figure:
             line = {"color": COLOURS[name.rpartition("-")[2]], "dash": "dash" if name.startswith("fu") else "dot"}
         label = "Exact" if name == "exact" else f"{title_of(name)}: at {'least' if name in LOWER else 'most'}"
         figure.add_scatter(x=curves.p, y=values, mode="lines", name=label, line=line)
-    figure.update_xaxes(title="Every sensor's working probability").update_layout(showlegend=True)
+    figure.update_xaxes(title=f"Every {noun}'s working probability").update_layout(showlegend=True)
     return figure.update_yaxes(**LOG_AXIS if is_log else {}, title="Failure probability")
 
 

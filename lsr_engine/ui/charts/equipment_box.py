@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
+from lsr_engine.model.arrays import Mask
 from lsr_engine.model.phrases import counted
 from lsr_engine.ui.charts import look, marks
 from lsr_engine.ui.charts.layouts import LABEL_LENGTH, LETTER, MARGIN, TITLE, Box, Layout, Point
@@ -51,8 +52,7 @@ def equipment_layout(scene: Scene, graph: Layout) -> EquipmentLayout:
     parts = scene.parts
     is_drawn = np.isin(np.arange(len(parts.device_of)), list(graph.sensors))
     is_near = parts.wiring.needed_by(is_drawn)
-    by_relevance = sorted(parts.equipment, key=lambda piece: (not scene.notable_parts[piece], not is_near[piece]))
-    pieces = sorted(by_relevance[:MOST_PIECES])
+    pieces = _pieces_shown(scene, is_near)
     some = f": {len(pieces)} of {len(parts.equipment):,} pieces" if len(pieces) < len(parts.equipment) else ""
     layout = EquipmentLayout(f"Equipment{some}")
 
@@ -75,6 +75,15 @@ def equipment_layout(scene: Scene, graph: Layout) -> EquipmentLayout:
         _add_dependants(layout, scene, shown, len(dependants), span, 2 if len(pieces) <= FEW_PIECES else 1)
     layout.height += MARGIN / 2
     return layout
+
+
+def _pieces_shown(scene: Scene, is_near: Mask) -> list[int]:
+    """All the equipment if it fits. Otherwise the notable pieces, and then those that the rows drawn need."""
+    pieces = list(scene.parts.equipment)
+    if len(pieces) > MOST_PIECES:
+        pieces = [piece for piece in pieces if scene.notable_parts[piece] or is_near[piece]] or pieces
+    notable_first = sorted(pieces, key=lambda piece: not scene.notable_parts[piece])
+    return sorted(notable_first[:MOST_PIECES])
 
 
 def _tree(
