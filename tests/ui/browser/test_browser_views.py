@@ -2,13 +2,16 @@
 
 import itertools
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
 
+import lsr_engine as lsr
 from tests.support.browsing import go_to, metric, select_cell, settled
 from tests.ui.browser.test_browser import upload
+from tests.ui.test_device_pages import HEADS
 
 ODD_NAMES = b"sensor,$a_b$,y & z\n<b>x</b>,1,0\n=1+1,0,1\n@sum,0,1\n<script>a</script>,1,1"
 
@@ -108,3 +111,20 @@ def test_a_table_can_be_copied_and_no_name_is_copied_as_a_formula(page, address)
     table.hover()
     expect(table.get_by_role("button", name="Search")).to_be_visible()
     expect(table.get_by_role("button", name="Download as CSV")).to_have_count(0)
+
+
+def test_a_click_fails_a_device_or_a_piece_of_equipment_whole(page, address, tmp_path):
+    project = tmp_path / "heads.json"
+    lsr.save_system(replace(HEADS.system, title="heads"), project)
+    upload(page, address, project.name, project.read_bytes())
+    go_to(page, "Structure")
+    for name, tooltip, sentence in (
+        ("left", "takes down 2 devices", "With left failed and 4 sensors"),
+        ("s5", "a device with 2 sensors|part of c", "With left and c failed and 6 sensors .* the system is down"),
+    ):
+        settled(page)
+        page.locator(".js-plotly-plot").first.get_by_text(name, exact=True).hover(force=True)
+        expect(page.locator(".hovertext").first).to_contain_text(re.compile(tooltip))
+        page.mouse.down()
+        page.mouse.up()
+        expect(page.get_by_text(re.compile(sentence))).to_be_visible()
