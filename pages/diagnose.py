@@ -1,12 +1,9 @@
 """The system is down: what to test."""
 
-import numpy as np
 import streamlit as st
 
-from lsr_engine.analyses.diagnosis.case import costs_by_name
+from lsr_engine.analyses.diagnosis.inputs import costs_by_name, lacking_costs
 from lsr_engine.model.phrases import listed
-from lsr_engine.model.sensors import TEST_COST
-from lsr_engine.model.system import attribute_column
 from lsr_engine.ui import prose
 from lsr_engine.ui.diagnose.guide import guide
 from lsr_engine.ui.diagnose.inputs import costs_and_rules
@@ -21,11 +18,11 @@ INPUTS = "Costs and rules"
 
 system = workspace().system
 st.title("Diagnose")
-st.caption("When the system is down: which sensors to test, to find out why at the least cost.")
+st.caption("When the system is down: what to test, to find out why at the least cost.")
 
 if is_analysable():
-    costs = attribute_column(system, TEST_COST)
-    missing = [system.sensors[sensor] for sensor in np.flatnonzero(np.isnan(costs))]
+    components = workspace().problem.components
+    missing = components.named(lacking_costs(components))
     if missing:
         st.session_state["diagnose_view"] = INPUTS
     view = st.segmented_control(
@@ -34,7 +31,8 @@ if is_analysable():
     )  # fmt: skip
     if view == INPUTS:
         if missing:
-            which = "no sensor has a cost yet" if len(missing) == len(costs) else f"missing for {listed(missing, 5)}"
+            are_all = len(missing) == components.part_count
+            which = f"no {components.noun} has a cost yet" if are_all else f"missing for {listed(missing, 5)}"
             prose.lead(f"Say what each test costs: {which}.", "Money or minutes, as long as it is the same for all.")
         else:
             prose.lead("Every test has a cost.", f"Once the system is down, choose {GUIDE} above.")

@@ -34,6 +34,10 @@ def diagnose_failure(
     Every sensor needs a ``test_cost``. To follow the plan, test its `first_test`, and call again with the result in
     `failed` or `working`.
 
+    A device is tested whole, and so is a piece of equipment, each at its own ``test_cost``. The name of a row stands
+    for its device. A test tells a component's own state, so a sound device on a dead supply works. A common-cause
+    event is found by a check of its own, which is assumed to cost as much as the most expensive test in its group.
+
     Parameters
     ----------
     source : System, path, str, array or DataFrame
@@ -47,9 +51,9 @@ def diagnose_failure(
     precedence : table or list of pairs, optional
         Rules (before, after) on the order of the tests, in place of the system's own.
     failed : list of str, optional
-        The sensors tested so far and found to have failed.
+        The sensors, devices or equipment tested so far and found to have failed.
     working : list of str, optional
-        The sensors tested so far and found working.
+        Those tested so far and found working.
     time_limit : float, default 30
         The seconds after which the best answer so far is returned.
     seed : int, optional

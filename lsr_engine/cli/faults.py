@@ -29,14 +29,19 @@ def diagnose_command(
     precedence: Annotated[
         str | None, typer.Option(metavar="TABLE", help="Rules, in the columns before and after.")
     ] = None,
-    failed: Annotated[list[str] | None, typer.Option(metavar="SENSOR", help="Tested as failed. Repeat it.")] = None,
-    working: Annotated[list[str] | None, typer.Option(metavar="SENSOR", help="Tested as working. Repeat it.")] = None,
+    failed: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A sensor, device or equipment tested as failed. Repeat it."),
+    ] = None,
+    working: Annotated[list[str] | None, typer.Option(metavar="NAME", help="One tested as working. Repeat it.")] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = None,
     as_json: Json = False,
 ) -> None:
     """The system is down: which sensor to test next, to find out why at the least cost."""
-    from lsr_engine.analyses.diagnosis.case import costs_by_name
+    from lsr_engine.analyses.diagnosis.inputs import costs_by_name
+    from lsr_engine.model.components import components_of
+    from lsr_engine.model.operation_verdicts import own_state_note
 
     result = watched(
         api.diagnose_failure,
@@ -49,7 +54,7 @@ def diagnose_command(
         time_limit=time_limit,
         seed=seed,
     )
-    show(result, as_json, costs=costs_by_name(system))
+    show(result, as_json, costs=costs_by_name(system), note=own_state_note(components_of(system)))
 
 
 @on_a_system

@@ -109,7 +109,7 @@ def improvement_lines(result: Improvement, goal: str, removes: bool) -> list[str
     ]
 
 
-def diagnosis_lines(result: Diagnosis, costs: Mapping[str, float]) -> list[str]:
+def diagnosis_lines(result: Diagnosis, costs: Mapping[str, float], note: str) -> list[str]:
     suspects = [f"{name} ({percent_text(chance)})" for name, chance in result.suspects.items()]
     rows = {
         "Likeliest failed": listed(suspects, 5) if result.first_test else "",
@@ -119,6 +119,8 @@ def diagnosis_lines(result: Diagnosis, costs: Mapping[str, float]) -> list[str]:
         **_run_rows(result),
     }
     hint = ["", "Give the results so far with --failed and --working, for the next test."] if result.first_test else []
+    if note and hint:
+        hint.append(note)
     return [operation_verdicts.advice(result, costs), operation_verdicts.cost_verdict(result), *_table(rows), *hint]
 
 

@@ -35,6 +35,8 @@ class TreeNode:
 class Diagnosis(Result):
     """A plan of tests for a system that is down, given the results so far. It comes from `diagnose_failure`.
 
+    In a system with devices, equipment or common cause, it names those wherever it says sensors below.
+
     Attributes
     ----------
     expected_cost : float or None
@@ -64,6 +66,8 @@ class Diagnosis(Result):
         The plan's nodes, likeliest first. The first is the root.
     tree_is_whole : bool
         Whether `tree` holds every node of the plan, and not only the likeliest.
+    events : tuple of str or None
+        The names that stand for common-cause events, which are found by a check of their own. None if there are none.
     std_error : float or None
         The standard error of a simulated cost.
     samples : int or None
@@ -91,6 +95,7 @@ class Diagnosis(Result):
     failed: tuple[str, ...] = ()
     tree: tuple[TreeNode, ...] = ()
     tree_is_whole: bool = False
+    events: tuple[str, ...] | None = None
     std_error: float | None = None
     samples: int | None = None
     seed: int | None = None

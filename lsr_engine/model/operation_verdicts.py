@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from lsr_engine.model.components import Components
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.estimation_results import Breakdown, Estimate
 from lsr_engine.model.phrases import counted, listed, percent_text, probability_text, rounded_text
@@ -13,13 +14,43 @@ STANDARD_ERRORS_95 = 1.96
 
 
 def advice(result: Diagnosis, costs: Mapping[str, float]) -> str:
-    """Which sensor to test next or, once testing has ended, which have failed. `costs` are the tests', by name."""
+    """What to test next or, once testing has ended, what has failed. `costs` are the tests', by name."""
     test = result.first_test
     if test is None:
-        return f"Found: {listed(result.failed)} {'has' if len(result.failed) == 1 else 'have'} failed."
+        return _found(result)
+    if not result.suspects:
+        return next_test(result, test, costs)
     about = "" if result.suspects_kind == "exact" else "about "
-    chance = f"; {about}{percent_text(result.suspects[test])} likely failed" if result.suspects else ""
-    return f"Test {test} next (cost {rounded_text(costs[test])}{chance})."
+    state = "present" if test in (result.events or ()) else "failed"
+    return next_test(result, test, costs, f"; {about}{percent_text(result.suspects[test])} likely {state}")
+
+
+def next_test(result: Diagnosis, test: str, costs: Mapping[str, float], remark: str = "") -> str:
+    """The call to make this `test`, which is a check if the diagnosis knows it as a common-cause event."""
+    action = f"Check for '{test}'" if test in (result.events or ()) else f"Test {test}"
+    return f"{action} next (cost {rounded_text(costs[test])}{remark})."
+
+
+def _found(result: Diagnosis) -> str:
+    events = [f"'{name}'" for name in result.failed if name in (result.events or ())]
+    parts = [name for name in result.failed if name not in (result.events or ())]
+    clauses = []
+    for names, verb in ((parts, "failed"), (events, "occurred")):
+        if names:
+            clauses.append(f"{listed(names)} {'has' if len(names) == 1 else 'have'} {verb}")
+    return f"Found: {', and '.join(clauses)}."
+
+
+def own_state_note(components: Components) -> str:
+    """What the result of a test must mean, where one component can put another out of action. Otherwise nothing."""
+    causes = []
+    if components.equipment_count:
+        causes.append("other equipment")
+    if components.groups:
+        causes.append("a common cause")
+    if not causes:
+        return ""
+    return f"Test each component by itself. If it is out only because of {' or '.join(causes)}, count it as working."
 
 
 def cost_verdict(result: Diagnosis) -> str:
@@ -123,7 +154,7 @@ def robustness_verdict(result: Estimate) -> str:
 
 
 def repair_verdict(after_repair: Reliability) -> str:
-    """How likely the system is to stay down after the sensors that were found are repaired."""
+    """How likely the system is to stay down after the failures that were found are repaired."""
     chance = probability_text(after_repair.unreliability, after_repair.reliability, 2)
     if not is_sharp(after_repair):
         chance = " to ".join(interval_texts(after_repair, digits=2))

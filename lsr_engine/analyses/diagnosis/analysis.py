@@ -1,4 +1,4 @@
-"""The system is down. Which sensors should be tested, in which order, to find out why at the least cost?"""
+"""The system is down. Which components should be tested, in which order, to find out why at the least cost?"""
 
 from collections.abc import Sequence
 
@@ -30,7 +30,7 @@ SMALLEST_CHANCE = 1e-280
 def find_diagnosis(
     problem: Problem, method: str, model: str | None, failed: Sequence[str], working: Sequence[str], budget: Budget
 ) -> Diagnosis:
-    """Plan the remaining tests by this `method`. `failed` and `working` name the sensors that are already tested."""
+    """Plan the remaining tests by this `method`. `failed` and `working` name what is already tested."""
     # An unknown method is refused first, even if no test is left to plan.
     METHODS.named(method)
     case = Case(problem, model, failed, working, budget)
@@ -68,6 +68,7 @@ def _planned(case: Case, plan: Plan, budget: Budget) -> Diagnosis:
         suspects_kind=suspects_kind,
         tree=tree,
         tree_is_whole=is_whole,
+        events=_events(case),
         std_error=plan.std_error,
         samples=plan.samples,
         seed=budget.seed if plan.is_simulated else None,
@@ -102,9 +103,14 @@ def _ended(case: Case, method: str, budget: Budget) -> Diagnosis:
         failed=blamed,
         tree=(TreeNode(None, None, 1.0, failed=blamed),),
         tree_is_whole=True,
+        events=_events(case),
         warnings=tuple(case.warnings),
         seconds=budget.elapsed,
     )
+
+
+def _events(case: Case) -> tuple[str, ...] | None:
+    return case.names[case.problem.components.part_count :] or None
 
 
 def _lower_bounds(plan: Plan) -> dict[str, float]:

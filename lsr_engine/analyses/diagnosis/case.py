@@ -1,4 +1,8 @@
-"""A system that is down, the results of the tests so far, and what ends the testing."""
+"""A system that is down, the results of the tests so far, and what ends the testing.
+
+What is tested is a component, and the test tells its own state. As in the paper, this package calls it a sensor, though
+it may be a device of several rows, a piece of equipment or a common-cause event.
+"""
 
 import graphlib
 from collections.abc import Sequence
@@ -6,15 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
+from lsr_engine.analyses.diagnosis.inputs import ASSUMED_CHECK, costs_of_tests, marked_components, rules_of_components
 from lsr_engine.analyses.problem import down_kernels
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.chances import Chances
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import counted, listed, quoted
-from lsr_engine.model.sensors import TEST_COST
-from lsr_engine.model.system import System, attribute_column, marked, sensor_indices
+from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.runtime.budget import Budget
 
 WEAR = "wear"
@@ -24,7 +27,6 @@ MODELS = {
     SHOCK: "Any sensors may have failed. Testing ends when those found failed form a cut.",
 }
 RECHECK = "Check the results so far"
-LARGEST_COST = 1e100
 
 
 class Case:
@@ -39,14 +41,16 @@ class Case:
         self, problem: Problem, model: str | None, failed: Sequence[str], working: Sequence[str], budget: Budget
     ) -> None:
         system = problem.system
-        self.names = problem.components.names
+        components = problem.components
+        self.names = components.names
+        self.noun = components.noun
         self.budget = budget
         self.size = problem.size
         self.spare = problem.spare
         self.model = _checked_model(problem, model)
-        self.costs = costs_of_tests(system)
-        self.failed = marked(system, failed)
-        self.working = marked(system, working)
+        self.costs = costs_of_tests(components)
+        self.failed = marked_components(system, components, failed)
+        self.working = marked_components(system, components, working)
         self._check_results_agree()
         self.tested: Mask = self.failed | self.working
         self.untested: Ints = np.flatnonzero(~self.tested)
@@ -55,8 +59,10 @@ class Case:
         # Under wear, so many of the untested sensors have failed and so many work. Finding all of either ends testing.
         self.failures_left = self.spare + 1 - int(self.failed.sum())
         self.workers_left = len(self.untested) - self.failures_left
-        self.prerequisites = _prerequisites(system, self.tested)
-        self.warnings = [*problem.requirement.warnings, *problem.components.warnings, *self._surprises(problem.chances)]
+        self.prerequisites = _prerequisites(problem, self.tested)
+        self.warnings = [*problem.requirement.warnings, *components.warnings, *self._surprises(problem.chances)]
+        if not self.tested[components.part_count :].all():
+            self.warnings.append(ASSUMED_CHECK)
         self._check_is_possible()
 
     def has_ended(self, failed: Mask, working: Mask) -> bool:
@@ -99,19 +105,20 @@ class Case:
         in_both = np.flatnonzero(self.failed & self.working)
         if len(in_both):
             name = quoted(self.names[in_both[0]])
-            raise InputError("it is given as both failed and working", "Keep one.", f"Sensor {name}")
+            raise InputError("it is given as both failed and working", "Keep one.", f"{self.noun.capitalize()} {name}")
 
     def _check_is_possible(self) -> None:
         """Refuse results with which the system cannot have gone down."""
         if not self.problem.is_down(~self.working):
             raise InputError(
-                "the sensors found working are enough to run the system, so it cannot be down for lack of sensors",
+                f"the {self.noun}s found working are enough to run the system, "
+                "so it cannot be down for lack of sensors",
                 f"{RECHECK}. A fault may come and go, or lie elsewhere: in wiring, power or software.",
             )
         if not self.problem.is_down(self.chances.q > 0):
             raise InputError(
-                "the system could only be down through sensors whose failure probability is 0",
-                f"{RECHECK}, or give those sensors a failure probability.",
+                f"the system could only be down through {self.noun}s whose failure probability is 0",
+                f"{RECHECK}, or give those {self.noun}s a failure probability.",
             )
         sure_failures = int(np.sum(self.chances.p == 0))
         if self.model == WEAR and sure_failures > self.spare + 1:
@@ -122,30 +129,11 @@ class Case:
             )
 
 
-def costs_of_tests(system: System) -> Floats:
-    """Each sensor's test cost. A system that lacks one is refused."""
-    costs = attribute_column(system, TEST_COST)
-    missing = [system.sensors[sensor] for sensor in np.flatnonzero(np.isnan(costs))]
-    if missing:
-        names = "every sensor" if len(missing) == len(costs) else listed(missing, 5)
-        raise InputError(
-            f"the test cost is missing for {names}",
-            f"Give each sensor a {TEST_COST} of 0 or more, in its table or another (--sensors).",
-        )
-    if costs.max() > LARGEST_COST:
-        raise InputError("the test costs are too large to add up", "Give them in a larger unit.")
-    return np.array(costs)
-
-
-def costs_by_name(system: System) -> dict[str, float]:
-    return dict(zip(system.sensors, costs_of_tests(system).tolist(), strict=True))
-
-
-def _prerequisites(system: System, tested: Mask) -> list[list[int]]:
-    """For each sensor, those that a precedence rule puts before it. A rule is dropped once either sensor is tested."""
-    names = [name for rule in system.precedence for name in rule]
+def _prerequisites(problem: Problem, tested: Mask) -> list[list[int]]:
+    """For each component, those that a precedence rule puts before it. A rule is dropped once either is tested."""
+    names = [name for rule in rules_of_components(problem.system, problem.components) for name in rule]
     prerequisites: list[list[int]] = [[] for _ in tested]
-    for before, after in sensor_indices(system, names).reshape(-1, 2):
+    for before, after in problem.components.indices(names).reshape(-1, 2):
         if not tested[before] and not tested[after]:
             prerequisites[after].append(int(before))
     return prerequisites
@@ -157,6 +145,9 @@ def _checked_model(problem: Problem, model: str | None) -> str:
     if model is not None and model not in MODELS:
         raise InputError(f"there is no model {quoted(model)}", f"Choose from: {', '.join(MODELS)}.")
     if model == WEAR and not is_plain:
-        raise InputError("the model wear is for plain k-out-of-n systems only", "Use the model shock.")
+        raise InputError(
+            f"the model wear is for plain k-out-of-n systems only, and the system is {problem.description}",
+            "Use the model shock.",
+        )
     default = WEAR if is_plain else SHOCK
     return model or default

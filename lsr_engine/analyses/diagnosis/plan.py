@@ -65,7 +65,9 @@ def require_wear(case: Case, method: str) -> None:
 def require_at_most(case: Case, method: str, most: int) -> None:
     count = len(case.untested)
     if count > most:
-        raise TooLarge(f"the method {method} holds up to {most} untested sensors, not {count:,}", method_advice(case))
+        raise TooLarge(
+            f"the method {method} holds up to {most} untested {case.noun}s, not {count:,}", method_advice(case)
+        )
 
 
 def method_advice(case: Case) -> str:

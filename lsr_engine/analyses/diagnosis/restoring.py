@@ -6,11 +6,13 @@ make: the cheapest are those that complete the tested sensors to a path set.
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
 from lsr_engine.analyses.diagnosis.case import SHOCK, Case
+from lsr_engine.analyses.diagnosis.down_kernels import down_table
 from lsr_engine.analyses.diagnosis.heuristics import cheapest_order
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import problem_of
@@ -18,16 +20,18 @@ from lsr_engine.analyses.reliability import analysis as reliability
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.set_families.covers import ExactCovers
 from lsr_engine.matroid.spanning import cheapest_path
-from lsr_engine.model.arrays import NO_SENSORS, Ints, flattened
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, flattened
 from lsr_engine.model.results import Progress, Reliability, Result
-from lsr_engine.model.sensors import FAILURE, WORKING
 from lsr_engine.model.system import System
-from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.budget import Budget, Interrupted
 
 SECONDS = 10.0
 REL_ERROR = 0.05
-# This share of the largest cost is added to every test in a cover, so that no test is free.
+# This share of the largest cost is added to every test in a search, so that no test is free.
 SURCHARGE = 1e-9
+# With up to so many untested components, every choice among them is tried.
+MOST_FOR_EXACT = 16
+SEARCH_SHARE = 0.4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,9 +56,8 @@ def plan_restoring(
     with Budget(SECONDS, seed=0, progress=progress, cancel=cancel) as budget:
         case = Case(problem_of(source), SHOCK, failed, working, budget)
         tests = _tests_that_make_sure(case, budget)
-        chances = case.chances.given(working=case.tested)
-        repaired = replace(source, attributes={WORKING: chances.p, FAILURE: chances.q})
-        after_repair = reliability.find_reliability(problem_of(repaired), "auto", Goal(REL_ERROR), budget)
+        repaired = case.problem.with_chances(case.chances.given(working=case.tested))
+        after_repair = reliability.find_reliability(repaired, "auto", Goal(REL_ERROR), budget)
     return Restoring(
         tests=case.problem.components.named(tests), cost=float(case.costs[tests].sum()), after_repair=after_repair
     )
@@ -62,7 +65,8 @@ def plan_restoring(
 
 def _tests_that_make_sure(case: Case, budget: Budget) -> list[int]:
     """The cheapest sensors that complete a path set, and their prerequisites, in the order in which to test them."""
-    complete_path = case.problem.choose({Ability.RANK: _completing_rank, Ability.SETS: _completing_sets})
+    ways = {Ability.RANK: _completing_rank, Ability.WIRED: _completing_wired, Ability.SETS: _completing_sets}
+    complete_path = case.problem.choose(ways)
     needed = set(complete_path(case, budget).tolist())
     # Going backwards also reaches the prerequisites of prerequisites.
     for sensor in reversed(case.rule_order):
@@ -77,6 +81,44 @@ def _completing_rank(case: Case, budget: Budget) -> Ints:
     return np.flatnonzero(path & ~case.tested)
 
 
+def _completing_wired(case: Case, budget: Budget) -> Ints:
+    """The same for components with any rows. That is a hard problem, so it is solved exactly only for a few."""
+    if len(case.untested) <= MOST_FOR_EXACT:
+        with suppress(Interrupted), budget.part(SEARCH_SHARE) as part:
+            return _cheapest_of_all(case, part)
+    with budget.part(SEARCH_SHARE) as part:
+        return _greedy_completion(case, part)
+
+
+def _cheapest_of_all(case: Case, budget: Budget) -> Ints:
+    """Try every set of components to leave untested. The system must work even if all of them have failed."""
+    down = down_table(case.rule, np.zeros(case.size, bool), case.untested, budget.flag)
+    if budget.flag[0]:
+        raise Interrupted
+    skipped = np.flatnonzero(~down)
+    is_tested = (skipped[:, None] >> np.arange(len(case.untested)) & 1) == 0
+    costs = is_tested @ _positive_costs(case)[case.untested]
+    return case.untested[is_tested[np.argmin(costs)]]
+
+
+def _greedy_completion(case: Case, budget: Budget) -> Ints:
+    """Take what the cheapest rows need, and then drop each component that can be spared, the most expensive first."""
+    problem = case.problem
+    wiring = problem.wiring
+    # Each row bears an equal share of the cost of each component that it needs.
+    shares = np.where(case.tested, 0, _positive_costs(case)) / np.maximum(wiring.sizes, 1)
+    rows = cheapest_path(problem.matroid, ~wiring.rows_down(~case.tested), shares @ wiring.incidence)
+    is_sure = case.tested | wiring.needed_by(rows)
+    chosen = np.flatnonzero(is_sure & ~case.tested)
+    for component in chosen[np.argsort(-case.costs[chosen], kind="stable")]:
+        if budget.spent:
+            break
+        is_sure[component] = False
+        if problem.is_down(~is_sure):
+            is_sure[component] = True
+    return np.flatnonzero(is_sure & ~case.tested)
+
+
 def _completing_sets(case: Case, budget: Budget) -> Ints:
     """The cheapest rest of a given path, or the cheapest cover of the given cuts that hold no tested sensor."""
     family = case.problem.family
@@ -87,7 +129,10 @@ def _completing_sets(case: Case, budget: Budget) -> Ints:
     untested_cuts = [cut for cut in sets if not case.tested[cut].any()]
     if not untested_cuts:
         return NO_SENSORS
-    surcharge = SURCHARGE * (case.costs.max() or 1)
-    covers = ExactCovers(case.costs + surcharge, budget)
+    covers = ExactCovers(_positive_costs(case), budget)
     starts, members = flattened(untested_cuts)
     return covers.cover(starts, members, np.arange(case.size))
+
+
+def _positive_costs(case: Case) -> Floats:
+    return case.costs + SURCHARGE * (case.costs.max() or 1)

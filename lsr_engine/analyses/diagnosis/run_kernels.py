@@ -49,9 +49,11 @@ class Bench(NamedTuple):
 class Threats(NamedTuple):
     """The threats, laid out for kernels."""
 
-    # Threat t occurs when needed[t] of members[starts[t] : starts[t + 1]] have failed.
+    # Threat t has members[starts[t] : starts[t + 1]]. It occurs when the first required[t] of them have all failed, and
+    # needed[t] of the others.
     starts: Ints
     members: Ints
+    required: Ints
     needed: Ints
     # The threats that sensor i belongs to are holders[holder_starts[i] : holder_starts[i + 1]].
     holder_starts: Ints
@@ -197,7 +199,15 @@ def _add_threat(
     bench: Bench, threats: Threats, threat: int, failed: Mask, tested: Mask, sign: float, scores: Floats
 ) -> None:
     """Add the threat's risk, given the results so far, to its members' scores. A `sign` of -1 takes it off again."""
-    members = threats.members[threats.starts[threat] : threats.starts[threat + 1]]
+    first_other = threats.starts[threat] + threats.required[threat]
+    required = threats.members[threats.starts[threat] : first_other]
+    members = threats.members[first_other : threats.starts[threat + 1]]
+    log_risk = 0.0
+    for sensor in required:
+        if not tested[sensor]:
+            log_risk += bench.log_q[sensor]
+        elif not failed[sensor]:
+            return
     needed = threats.needed[threat]
     untested_count = 0
     expected_failures = 0.0
@@ -206,27 +216,29 @@ def _add_threat(
         needed -= failed[sensor]
         untested_count += not tested[sensor]
         expected_failures += 0.0 if tested[sensor] else bench.q[sensor]
-    if not 0 < needed <= untested_count:
-        # The threat is proven, or ruled out.
+    if needed > untested_count:
+        # The threat is ruled out.
         return
     needs_all = needed == untested_count
-    log_risk = 0.0
     if needs_all:
         for sensor in members:
             log_risk += 0.0 if tested[sensor] else bench.log_q[sensor]
-    else:
+    elif needed > 0:
         # Take the members as alike, and use Stirling's formula for the binomial chance of just `needed` failures.
-        # If that many are expected anyway, the risk stays at 1.
+        # If that many are expected anyway, they do not lower the risk.
         share = needed / untested_count
         mean = expected_failures / untested_count
         if share > mean:
             divergence = share * np.log(share / mean) + (1 - share) * np.log((1 - share) / (1 - mean))
-            log_risk = -untested_count * divergence
+            log_risk -= untested_count * divergence
             log_risk -= 0.5 * np.log(2 * np.pi * needed * (1 - share))
     risk = sign * np.exp(min(LARGEST_LOG, log_risk - threats.log_unit))
-    # Each member gets the risk times its rough chance of being among the failures.
-    for sensor in members:
-        scores[sensor] += risk if needs_all else risk * needed * bench.q[sensor] / expected_failures
+    for sensor in required:
+        scores[sensor] += risk
+    if needed > 0:
+        # Each other member gets the risk times its rough chance of being among the failures.
+        for sensor in members:
+            scores[sensor] += risk if needs_all else risk * needed * bench.q[sensor] / expected_failures
 
 
 @kernel

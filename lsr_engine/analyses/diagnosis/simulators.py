@@ -173,6 +173,7 @@ def _laid_out(threats: list[Threat], sensor_count: int) -> run_kernels.Threats:
     return run_kernels.Threats(
         starts=starts,
         members=members,
+        required=np.array([threat.required for threat in threats], dtype=np.int64),
         needed=np.array([threat.needed for threat in threats], dtype=np.int64),
         holder_starts=by_sensor.indptr.astype(np.int64),
         holders=by_sensor.indices.astype(np.int64),

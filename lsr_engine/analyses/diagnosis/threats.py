@@ -1,7 +1,8 @@
 """The likely reasons why a large system is down, and samples of its states that favour those reasons.
 
 A threat is a set of sensors and the number of them that must fail: all of a cut, or more than a block can spare. Its
-risk is the probability that this happens.
+risk is the probability that this happens. Threats only steer the samples and the choice of tests, so one that is not
+quite true makes a plan worse, but never makes its cost wrong.
 """
 
 import math
@@ -21,10 +22,10 @@ from lsr_engine.analyses.reliability.counting import more_failures_than
 from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, MEMBER_FAILS, CutCollection
 from lsr_engine.analyses.reliability.cut_sampling import run_pilots
 from lsr_engine.analyses.reliability.mixture import batch_size
+from lsr_engine.analyses.reliability.overloads import MOST_GROUP_CHANCE, Overload, overloads_of
 from lsr_engine.analyses.set_families.transversals import transversals
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.chances import Chances
-from lsr_engine.model.system import sensor_indices
 from lsr_engine.runtime.budget import Budget
 
 # Cuts are kept, likeliest first, until this share of their risk is left or they have this many members.
@@ -42,32 +43,24 @@ NEVER = -1e6
 # Stands in for a chance of 0 under a logarithm.
 SMALLEST_CHANCE = 1e-300
 
-# Some sensors, and how many of them may fail.
-Group = tuple[Ints, int]
-
 
 @dataclass(frozen=True)
 class Threat:
-    """The system is down if `needed` of these untested `sensors` have failed."""
+    """The system is down if the first `required` of these untested `sensors` have failed, and `needed` of the rest."""
 
     sensors: Ints
     needed: int
     log_risk: float
     # The failure probabilities of the sensors in the samples that are drawn for this threat.
     raised_q: Floats
+    required: int = 0
 
 
 def threats_of(case: Case, budget: Budget) -> list[Threat]:
     """The likeliest cuts, and then the groups of sensors that can lose too many."""
     budget.report("Collecting likely cuts")
-    collect = case.problem.choose({Ability.RANK: _causes_in_matrix, Ability.SETS: _causes_in_sets})
-    cuts, groups = collect(case, budget)
-    threats = _threats_of_cuts(case, cuts)
-    for sensors, spare in groups:
-        threat = _threat_of_group(case, sensors, spare)
-        if threat is not None:
-            threats.append(threat)
-    return threats
+    ways = {Ability.RANK: _threats_in_matrix, Ability.WIRED: _threats_in_wiring, Ability.SETS: _threats_in_sets}
+    return case.problem.choose(ways)(case, budget)
 
 
 class DownStates:
@@ -123,13 +116,21 @@ def _mixture_shares(log_risks: Floats, total_risk: float) -> Floats:
     return shares / shares.sum()
 
 
-def _causes_in_matrix(case: Case, budget: Budget) -> tuple[list[Ints], list[Group]]:
+def _threats_in_matrix(case: Case, budget: Budget) -> list[Threat]:
     """Likely cuts, and groups that fail when too few of their sensors are left: each block, and the whole system."""
     matroid = case.problem.matroid
     cuts = _likely_cuts(case, budget) if matroid.rank else []
     groups = [(piece.sensors, len(piece.sensors) - piece.rows.shape[1]) for piece in matroid.pieces]
     groups.append((np.arange(case.size), case.spare))
-    return cuts, groups
+    of_groups = [_threat_of_group(case, sensors, spare) for sensors, spare in groups]
+    return _threats_of_cuts(case, cuts) + [threat for threat in of_groups if threat]
+
+
+def _threats_in_wiring(case: Case, budget: Budget) -> list[Threat]:
+    """The same for components. A group then has a threat for each likely way in which its equipment has failed."""
+    overloads = overloads_of(case.problem, case.size)
+    of_groups = [_threat_of_overload(case, overload) for overload in overloads if len(overload.term.members)]
+    return _threats_of_cuts(case, _likely_cuts(case, budget)) + of_groups
 
 
 def _likely_cuts(case: Case, budget: Budget) -> list[Ints]:
@@ -137,17 +138,16 @@ def _likely_cuts(case: Case, budget: Budget) -> list[Ints]:
     problem = case.problem
     can_fail = case.chances.q > 0
     collection = CutCollection(problem, case.size)
-    small_cut = quick_redundancy(problem, budget).cut
-    collection.add([sensor_indices(problem.system, small_cut)])
-    if problem.matroid.rank_lost(np.flatnonzero(can_fail)):
-        collection.add([collection.cut_within(can_fail)])
+    collection.add([problem.components.indices(quick_redundancy(problem, budget).cut)])
+    if case.rule.is_wired or problem.matroid.rank_lost(np.flatnonzero(can_fail)):
+        collection.add_within([can_fail], case.rule, budget)
         collection.explore(budget)
         pilot_size = min(PILOT_SAMPLES, batch_size(case.rule, case.chances.q))
         run_pilots(collection, case.rule, pilot_size, budget)
     return collection.cuts
 
 
-def _causes_in_sets(case: Case, budget: Budget) -> tuple[list[Ints], list[Group]]:
+def _threats_in_sets(case: Case, budget: Budget) -> list[Threat]:
     """The given cuts, or some of those that follow from the given paths."""
     sets = case.problem.family.sets
     if case.problem.family.kind == "paths":
@@ -158,7 +158,7 @@ def _causes_in_sets(case: Case, budget: Budget) -> tuple[list[Ints], list[Group]
         breakable = [tuple(sensor for sensor in path if can_fail[sensor]) for path in unbroken]
         with budget.part(TRANSVERSAL_SHARE) as part:
             sets = tuple(transversals(breakable, part, MAX_CUTS)[0])
-    return [np.array(members) for members in sets], []
+    return _threats_of_cuts(case, [np.array(members) for members in sets])
 
 
 def _threats_of_cuts(case: Case, cuts: list[Ints]) -> list[Threat]:
@@ -195,6 +195,15 @@ def _threat_of_group(case: Case, group: Ints, spare: int) -> Threat | None:
     risk = more_failures_than(needed - 1, chances).fails
     log_risk = math.log(risk) if risk else _log_chernoff_bound(chances, raised_q)
     return Threat(sensors, needed, log_risk, raised_q)
+
+
+def _threat_of_overload(case: Case, overload: Overload) -> Threat:
+    """The threat that the overload's equipment has failed, and as many devices as its term fails on average."""
+    members, raised_q = overload.term
+    is_required = (members >= case.problem.components.device_count) & (raised_q >= MOST_GROUP_CHANCE)
+    order = np.argsort(~is_required, kind="stable")
+    needed = round(raised_q[~is_required].sum())
+    return Threat(members[order], needed, math.log(overload.risk), raised_q[order], required=int(is_required.sum()))
 
 
 def _log_chernoff_bound(chances: Chances, raised_q: Floats) -> float:

@@ -21,7 +21,7 @@ DEFAULTS = {"time_limit": 10, "seed": 0}
 
 
 def findings() -> dict[str, str]:
-    """Each tested sensor's result, in the order of testing."""
+    """Each tested component's result, in the order of testing."""
     return _steps()[-1]
 
 

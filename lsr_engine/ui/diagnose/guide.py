@@ -8,10 +8,13 @@ from streamlit.delta_generator import DeltaGenerator
 
 from lsr_engine import api
 from lsr_engine.analyses.diagnosis.case import RECHECK, SHOCK
+from lsr_engine.analyses.diagnosis.inputs import rules_of_components
 from lsr_engine.analyses.diagnosis.restoring import Restoring, plan_restoring
 from lsr_engine.model import operation_verdicts
 from lsr_engine.model.diagnosis_results import Diagnosis
+from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, rounded_text
+from lsr_engine.model.precedence import Rules
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, sensor_risk
 from lsr_engine.ui.charts.scene import scene_of
@@ -27,6 +30,8 @@ def guide(costs: Mapping[str, float]) -> None:
     known = findings.findings()
     with st.container():
         plan, to_test = _advice(known, costs)
+        if to_test and (note := operation_verdicts.own_state_note(workspace().problem.components)):
+            prose.aside(note)
     with st.container(horizontal=True):
         st.button("Undo", icon=":material/undo:", on_click=findings.undo, disabled=not findings.can_undo())
         st.button("Start over", icon=":material/restart_alt:", on_click=findings.record, args=({},), disabled=not known)
@@ -51,7 +56,7 @@ def guide(costs: Mapping[str, float]) -> None:
 
 
 def _advice(known: Mapping[str, str], costs: Mapping[str, float]) -> tuple[Diagnosis | None, str]:
-    """Returns the plan, and the sensor that the page asks to test, if any."""
+    """Returns the plan, and the component that the page asks to test, if any."""
     headline = st.empty()
     job = findings.plan_job()
     plan = outcome(job, "diagnosis")
@@ -63,7 +68,7 @@ def _advice(known: Mapping[str, str], costs: Mapping[str, float]) -> tuple[Diagn
     if plan.first_test:
         with headline:
             prose.lead(operation_verdicts.advice(plan, costs), operation_verdicts.cost_verdict(plan))
-        _ask(plan.first_test, known)
+        _ask(plan, plan.first_test, known)
         return plan, plan.first_test
     if plan.model != SHOCK:
         inferred = [name for name in plan.failed if name not in known]
@@ -77,7 +82,7 @@ def _advice(known: Mapping[str, str], costs: Mapping[str, float]) -> tuple[Diagn
 def _after_the_cut(
     plan: Diagnosis, known: Mapping[str, str], costs: Mapping[str, float], headline: DeltaGenerator
 ) -> str:
-    """Returns the sensor to test, if the visitor goes on."""
+    """Returns the component to test, if the visitor goes on."""
     found = operation_verdicts.advice(plan, costs)
     restoring = outcome(workspace().job(plan_restoring, findings.as_options()), "restoring")
     if restoring is None or not restoring.tests:
@@ -88,13 +93,13 @@ def _after_the_cut(
     goes_on = st.toggle("Go on until a repair is sure to restore the system", key="goes_on", persist_state="session")
     with headline:
         if goes_on:
-            test = restoring.tests[0]
-            prose.lead(f"Test {test} next (cost {rounded_text(costs[test])}).", f"{found} {_to_make_sure(restoring)}")
+            next_test = operation_verdicts.next_test(plan, restoring.tests[0], costs)
+            prose.lead(next_test, f"{found} {_to_make_sure(restoring)}")
         else:
             doubt = operation_verdicts.repair_verdict(restoring.after_repair)
             prose.lead(found, f"{operation_verdicts.cost_verdict(plan)} {doubt} {_to_make_sure(restoring)}")
     if goes_on:
-        _ask(restoring.tests[0], known)
+        _ask(plan, restoring.tests[0], known)
         return restoring.tests[0]
     repaired = {**known, **dict.fromkeys(plan.failed, findings.REPAIRED)}
     st.button("Repaired, and it is still down", on_click=findings.record, args=(repaired,))
@@ -106,16 +111,19 @@ def _to_make_sure(restoring: Restoring) -> str:
     return f"Making sure takes {tests}, at a cost of {rounded_text(restoring.cost)}."
 
 
-def _ask(advised: str, known: Mapping[str, str]) -> None:
-    untested = [name for name in workspace().system.sensors if name not in known]
-    # Keyed by the step, so that a double click cannot answer for the next sensor too.
+def _ask(plan: Diagnosis, advised: str, known: Mapping[str, str]) -> None:
+    components = workspace().problem.components
+    untested = [name for name in components.names if name not in known]
+    # Keyed by the step, so that a double click cannot answer for the next component too.
     step = hash((advised, *known.items()))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        sensor = st.selectbox("Sensor tested", untested, untested.index(advised), key=f"tested_{step}", width=280)
-        for label, icon, result in (("It works", "check", findings.WORKS), ("It has failed", "close", findings.FAILED)):
+        title = f"{components.noun.capitalize()} tested"
+        tested = st.selectbox(title, untested, untested.index(advised), key=f"tested_{step}", width=280)
+        labels = ("Ruled out", "It has occurred") if tested in (plan.events or ()) else ("It works", "It has failed")
+        for label, icon, result in zip(labels, ("check", "close"), (findings.WORKS, findings.FAILED), strict=True):
             st.button(
                 label, key=f"{icon}_{step}", icon=f":material/{icon}:", type="primary", on_click=findings.record,
-                args=({**known, sensor: result},),
+                args=({**known, tested: result},),
             )  # fmt: skip
 
 
@@ -132,8 +140,9 @@ def _record_so_far(known: Mapping[str, str], costs: Mapping[str, float]) -> None
             f"{counted(len(known), 'test')} so far, at a cost of {rounded_text(sum(map(costs.__getitem__, known)))}"
         )
         results = list(known.values())
-        downloads.table({"Sensor": list(known), "Result": results, "Cost": [costs[name] for name in known]}, "tests")
-    if rules := [f"{before} before {after}" for before, after in workspace().system.precedence if after not in known]:
+        title = workspace().problem.components.noun.capitalize()
+        downloads.table({title: list(known), "Result": results, "Cost": [costs[name] for name in known]}, "tests")
+    if rules := [f"{before} before {after}" for before, after in _rules() if after not in known]:
         prose.heading("Precedence rules")
         prose.detail(f"Test {listed(rules)}.")
 
@@ -142,6 +151,15 @@ def _broken_rules(known: Mapping[str, str]) -> list[str]:
     place = {name: number for number, name in enumerate(known)}
     return [
         f"{after} was tested before {before}, against a precedence rule. Its result is used."
-        for before, after in workspace().system.precedence
+        for before, after in _rules()
         if place.get(after, len(place)) < place.get(before, len(place))
     ]
+
+
+def _rules() -> Rules:
+    """The precedence rules between components. There are none if they are at fault, which the plan then says."""
+    problem = workspace().problem
+    try:
+        return rules_of_components(problem.system, problem.components)
+    except InputError:
+        return ()

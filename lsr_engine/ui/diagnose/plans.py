@@ -50,7 +50,7 @@ def race_view() -> None:
     options = space.options.get(race_diagnosis, RACE) | {"model": findings.chosen_options().get("model")}
     with st.container():
         if race := outcome(space.job(race_diagnosis, options), "plans"):
-            prose.lead(_verdict(race), "Each plan starts with no sensor tested.")
+            prose.lead(_verdict(race), "Each plan starts with nothing tested.")
             prose.warnings(race.warnings)
     race_form(race_diagnosis, lambda: methods_and_seconds(METHODS, RACE, "plan"))
     if not race:

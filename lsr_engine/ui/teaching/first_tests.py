@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lsr_engine import api
-from lsr_engine.analyses.diagnosis.case import costs_by_name
+from lsr_engine.analyses.diagnosis.inputs import costs_by_name
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.system import System
 
