@@ -4,8 +4,10 @@ import threading
 from collections.abc import Callable
 from typing import Any, Unpack
 
+from lsr_engine.analyses.cuts.analysis import find_minimal_sets
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.analyses.reliability.shares import find_shares
 from lsr_engine.api.cuts import minimal_sets
 from lsr_engine.api.importance import sensor_importance
 from lsr_engine.api.redundancy import degree_of_redundancy
@@ -19,7 +21,7 @@ from lsr_engine.model.results import Progress
 from lsr_engine.model.sensor_results import Importance
 from lsr_engine.runtime.budget import Budget
 
-# The report lists the cuts with up to this many sensors more than the smallest has.
+# The report lists the cuts with up to this many members more than the smallest cut of the devices alone.
 LARGER_CUTS = 1
 
 
@@ -35,7 +37,7 @@ def design_report(
     """Write the inputs and the main answers as one HTML page, which needs no network and no script.
 
     It holds the structure, the degree of redundancy, the failure probability, the likeliest cuts and the sensors that
-    matter most.
+    matter most. Where the system has devices, equipment or common cause, the answers name those.
 
     Parameters
     ----------
@@ -84,6 +86,19 @@ def design_report(
         except InputError as refusal:
             importance = Importance(sensors={}, kinds={}, unreliability=None, warnings=(str(refusal),))
         # Sets that are given need no search, so all of them are listed.
-        largest = None if problem.offers(Ability.SETS) else len(redundancy.cut) + LARGER_CUTS
+        smallest_of_devices = len((redundancy.among_devices or redundancy).cut)
+        largest = None if problem.offers(Ability.SETS) else smallest_of_devices + LARGER_CUTS
+        shares = None
+        device_cuts = None
+        if problem.size > problem.components.device_count:
+            # The devices get a list of their own, since many likelier cuts may hold equipment or common cause.
+            budget.report("Listing the cuts of the devices")
+            with budget.part(1, 0.1 * time_limit) as part:
+                devices = problem.with_components(problem.components.devices_alone())
+                device_cuts = find_minimal_sets(devices, "cuts", largest, part)
+            budget.report("Dividing the risk")
+            with budget.part(0.7, 0.3 * time_limit) as part:
+                shares = find_shares(problem, part, reliability)
         cuts = minimal_sets(system, max_size=largest, **within(0.1, "Listing the cuts"))
-        return written(Answers(problem, structure, redundancy, reliability, cuts, importance), budget)
+        answers = Answers(problem, structure, redundancy, reliability, cuts, importance, shares, device_cuts)
+        return written(answers, budget)

@@ -12,6 +12,8 @@ from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.ui.navigation import ICONS
 from tests.cli.test_cli import run, run_json
 from tests.support.browsing import go_to, settled
+from tests.support.dependent import Dependent, random_dependent
+from tests.support.tolerance import approx
 from tests.ui.browser.test_browser import upload
 from tests.ui.test_pages import ODD_SYSTEMS
 
@@ -37,6 +39,53 @@ def test_a_report_has_every_part_and_needs_nothing_else(name):
     ]
     assert not re.search(r"<script|<link|src=|href=|url\(|\bNone\b[^.:]|\bnan\b", report.html.replace("None has", ""))
     assert all(text in report.html for text in (report.verdict, "seed 7", "LSR 0.", *system.sensors))
+
+
+def tables_of(html):
+    """The cells of each table with headings, by its first heading."""
+    tables = {}
+    for heading, body in re.findall(r"<thead><tr><th>(.*?)</th>(.*?)</table>", html, re.DOTALL):
+        tables[heading] = [re.findall("<td.*?>(.*?)</td>", row) for row in body.splitlines()[1:]]
+    return tables
+
+
+def test_a_report_names_what_fails_together():
+    devices = [f"head {row // 2}" for row in range(8)]
+    case = Dependent(
+        np.array([[1, 0, 0], [0, 1, 0]] * 4 + [[1, 1, -1]]),
+        [*devices, None],
+        ["<hub>", "supply"],
+        dict.fromkeys(devices, ("supply",)) | {"head 0": ("<hub>",), "<hub>": ("supply",)},
+        dict.fromkeys(devices, 0.1) | {"<hub>": 0.02, "supply": 0.001},
+        beta=0.05,
+    )
+    report = lsr.design_report(case.system, seed=1)
+    total = case.failure_probability()
+    share = 1 - case.failure_probability({"common cause": 0}) / total
+    assert report.verdict.startswith(
+        "supply is a single point of failure. While the equipment works, it survives any 3"
+    )
+    assert f"{float(share):.0%} from common cause" in report.verdict
+    assert "8 sensors in 4 devices, 2 pieces of equipment, 1 constraint, 3 variables." in report.html
+    assert "Sensors are taken to fail independently" not in report.html
+    tables = tables_of(report.html)
+    assert len(tables["Components"]) == len(case.minimal_cuts())
+    assert tables["Devices"] == [["head 0, head 1, head 2 and head 3", "4", "8.15e-5"]]
+    assert len(tables["Component"]) == len(case.names)
+    assert len(tables["Sensor"]) == 8
+    assert tables["Device"][0] == ["head 0", "s1 and s2", "0.1", "&lt;hub&gt;"]
+    assert tables["Equipment"] == [["&lt;hub&gt;", "0.02", "supply", "2 sensors"], ["supply", "0.001", "", "8 sensors"]]
+    assert tables["Common-cause event"][0][:3] == ["common cause", "0.05", "0.005"]
+    assert tables["Constraint"] == [["s9", "1 × x1, 1 × x2, -1 × x3"]]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_report_holds_the_risk_of_any_mix_of_components(seed):
+    case = random_dependent(np.random.default_rng(seed), most_devices=4)
+    html = lsr.design_report(case.system, seed=1).html
+    risk = re.search("<th>Failure probability</th><td>(.*?)</td>", html)[1]
+    assert float(risk) == approx(float(case.failure_probability()), rel=2e-3)
+    assert not re.search(r"\bNone\b[^.:]|\bnan\b", html.replace("None has", ""))
 
 
 def test_the_command_writes_it(tmp_path):

@@ -10,18 +10,18 @@ import numpy as np
 
 from lsr_engine.analyses.importance.measures import FORMULAS
 from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.api.report.inputs import assumptions, input_tables, size_text
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
 from lsr_engine.model import phrases, sensor_verdicts, set_verdicts, verdicts
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
+from lsr_engine.model.risk_shares import RiskShares, shares_verdict
 from lsr_engine.model.sensor_results import Importance
 from lsr_engine.model.set_results import MinimalSets
 from lsr_engine.model.system import System, fingerprint, sensor_indices
 from lsr_engine.runtime.budget import Budget
 
 ROWS_SHOWN = 20
-SENSORS_SHOWN = 400
-TERMS_SHOWN = 8
 PICTURE_CELLS = 150
 PICTURE_PIXELS = (620, 380)
 
@@ -35,7 +35,8 @@ class Report(Result):
     html : str
         The whole file. It needs no network and no script.
     verdict : str
-        Its opening sentences, on the degree of redundancy and the failure probability.
+        Its opening sentences, on the degree of redundancy and the failure probability. With equipment or common cause,
+        they also name any single points of failure, and say how the risk divides.
     seed : int
         The seed of any sampling in it.
     """
@@ -51,7 +52,10 @@ class Report(Result):
 
 @dataclass(frozen=True)
 class Answers:
-    """All that the report shows. A problem without a matrix has no `structure`."""
+    """All that the report shows. A problem without a matrix has no `structure`.
+
+    Only a problem with equipment or common cause has `shares` of the risk, and the `device_cuts` of its devices alone.
+    """
 
     problem: Problem
     structure: Structure | None
@@ -59,6 +63,8 @@ class Answers:
     reliability: Reliability
     cuts: MinimalSets
     importance: Importance
+    shares: RiskShares | None = None
+    device_cuts: MinimalSets | None = None
 
 
 def written(answers: Answers, budget: Budget) -> Report:
@@ -66,7 +72,7 @@ def written(answers: Answers, budget: Budget) -> Report:
     system = answers.problem.system
     found = (answers.redundancy, answers.reliability, answers.cuts, answers.importance)
     warnings = tuple(dict.fromkeys(warning for result in found for warning in result.warnings))
-    verdict = f"{verdicts.redundancy_verdict(answers.redundancy)} {verdicts.reliability_verdict(answers.reliability)}"
+    verdict = _verdict(answers)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -84,7 +90,11 @@ def written(answers: Answers, budget: Budget) -> Report:
         formulas=FORMULAS,
         verdict=verdict,
         warnings=warnings,
-        sensors=_sensor_rows(answers.problem),
+        noun=answers.problem.components.noun,
+        device_noun=answers.problem.components.devices_alone().noun,
+        size=size_text(answers.problem),
+        assumptions=assumptions(answers.problem),
+        input_tables=input_tables(answers.problem),
         picture=answers.structure and _picture(system, answers.structure),
         tolerance=system.tolerance or DEFAULT_TOLERANCE,
         rows_shown=ROWS_SHOWN,
@@ -96,24 +106,13 @@ def written(answers: Answers, budget: Budget) -> Report:
     return Report(html=html, verdict=verdict, seed=budget.seed, warnings=warnings, seconds=budget.elapsed)
 
 
-def _sensor_rows(problem: Problem) -> list[tuple[str, str, float, str]]:
-    """The name, station, failure probability and formula of the first sensors."""
-    system = problem.system
-    rows = []
-    for row, name in enumerate(system.sensors[:SENSORS_SHOWN]):
-        station = system.stations[row] if system.stations else ""
-        rows.append((name, station, problem.chances.q[row], _formula(system, row)))
-    return rows
-
-
-def _formula(system: System, row: int) -> str:
-    """The first terms of what a sensor reads."""
-    matrix = system.matrix
-    entries = range(matrix.indptr[row], matrix.indptr[row + 1])
-    terms = [f"{matrix.data[entry]:.6g} × {system.variables[matrix.indices[entry]]}" for entry in entries[:TERMS_SHOWN]]
-    if len(entries) > TERMS_SHOWN:
-        terms.append(f"and {len(entries) - TERMS_SHOWN:,} more")
-    return ", ".join(terms)
+def _verdict(answers: Answers) -> str:
+    """The degree or the single points of failure, the degree among the devices, the risk, and how that divides."""
+    opening, _cut, *among_devices = verdicts.redundancy_sentences(answers.redundancy)
+    sentences = [opening, *among_devices, verdicts.reliability_verdict(answers.reliability)]
+    if answers.shares:
+        sentences.append(shares_verdict(answers.shares))
+    return " ".join(filter(None, sentences))
 
 
 def _picture(system: System, structure: Structure) -> dict[str, Any] | None:
