@@ -45,7 +45,7 @@ def tables_of(html):
     """The cells of each table with headings, by its first heading."""
     tables = {}
     for heading, body in re.findall(r"<thead><tr><th>(.*?)</th>(.*?)</table>", html, re.DOTALL):
-        tables[heading] = [re.findall("<td.*?>(.*?)</td>", row) for row in body.splitlines()[1:]]
+        tables[heading] = [re.findall("<td.*?>(.*?)</td>", row) for row in body.split("<tr>")[1:]]
     return tables
 
 

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.model.equipment import Equipment
 from lsr_engine.systems.formats.tree_export import dot_text
 from lsr_engine.ui.charts import plans
+from tests.analyses.diagnosis.test_components import heads
 from tests.analyses.diagnosis.test_diagnosis import random_voting, voting, with_costs
 from tests.support.tolerance import approx
 from tests.ui.test_pages import field, go_to, open_page, press, settle, view, words
@@ -51,6 +53,33 @@ def test_another_sensor_than_advised_and_a_broken_rule():
     assert "Test s2 next" in words(view(settle(app), "Guided"))
     app.selectbox[0].set_value("s1")
     assert "s1 was tested before s2" in words(press(settle(app), "It works"))
+
+
+def test_the_guide_names_devices_equipment_and_common_cause():
+    app = open_page("diagnose", heads(beta=0.9, precedence=[("b z", "c x")]))
+    assert "Check for 'common cause' next" in words(app)
+    assert "Test b before c." in words(app)
+    assert app.selectbox[0].options == ["a", "b", "c", "hub", "common cause"]
+    assert "count it as working" in words(press(app, "Ruled out"))
+    for name, result in (("hub", "It has failed"), ("b", "It works"), ("c", "It has failed")):
+        app.selectbox[0].set_value(name)
+        press(settle(app), result)
+    assert "Found: c and hub have failed." in words(app)
+    assert "Repairing them restores the system" in words(app)
+
+
+def test_equipment_is_asked_for_its_cost_and_a_rule_on_a_constraint_is_refused():
+    app = open_page("diagnose", heads(equipment=Equipment(("hub",))))
+    assert "missing for hub" in words(app)
+    app.file_uploader(key="rule_table").set_value(("rules.csv", b"before,after\nsum,a", "text/csv"))
+    assert "'sum' is a constraint" in words(settle(app))
+
+
+def test_the_estimate_names_the_device_of_a_suspect():
+    app = open_page("estimate", heads(attributes={"reading": [1, 2, 50, 2, 1, 2, None]}))
+    assert "b x reads wrong" in words(app)
+    for text in ("Check the device b.", "not sure to withstand even one", "still uses b z", "constraints exactly: sum"):
+        assert text in words(app)
 
 
 def test_wear_infers_the_last_failure_and_shock_does_not():

@@ -5,7 +5,9 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from lsr_engine.analyses.diagnosis.inputs import rules_of_components
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.precedence import Rules
 from lsr_engine.model.sensors import TEST_COST
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.precedence import COLUMNS, read_rules
@@ -25,8 +27,9 @@ def costs_and_rules() -> None:
         upload_setting("cost_table", "Or upload them, in a table like the download", with_table_file)
     with right:
         st.subheader("Precedence rules")
-        prose.aside("Optional. The plan tests the first sensor of each row before the second.")
         system = workspace().system
+        noun = workspace().problem.components.noun
+        prose.aside(f"Optional. The plan tests the first {noun} of each row before the second.")
         sheet(
             "rules",
             system.precedence,
@@ -46,7 +49,7 @@ def _with_typed_rules(typed: Typed) -> tuple[object, list[str]]:
     for row in typed.result():
         if (before := row.get("before")) and (after := row.get("after")):
             try:
-                system = replace(system, precedence=(*system.precedence, (before, after)))
+                system = _with_rules(system, (*system.precedence, (before, after)))
             except InputError as error:
                 problems.append(str(error))
     space.change(system, resets_widgets=False)
@@ -54,4 +57,11 @@ def _with_typed_rules(typed: Typed) -> tuple[object, list[str]]:
 
 
 def _with_rules_file(system: System, content: bytes, file_name: str) -> System:
-    return replace(system, precedence=read_rules(content, file_name))
+    return _with_rules(system, read_rules(content, file_name))
+
+
+def _with_rules(system: System, rules: Rules) -> System:
+    """The system with these rules. They are refused unless a plan can follow them."""
+    system = replace(system, precedence=rules)
+    rules_of_components(system, workspace().problem.components)
+    return system

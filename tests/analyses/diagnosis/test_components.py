@@ -12,6 +12,7 @@ from lsr_engine.analyses.comparison.diagnosis_race import race_diagnosis
 from lsr_engine.analyses.diagnosis import heuristics, lookahead, restoring, simulation
 from lsr_engine.analyses.diagnosis.methods import METHODS
 from lsr_engine.model.equipment import Equipment
+from lsr_engine.model.set_family import SetFamily
 from tests.analyses.diagnosis.test_diagnosis import check_plan
 from tests.cli.test_cli import run, run_json
 from tests.support.dependent import random_dependent
@@ -140,6 +141,15 @@ def test_a_large_plan_finds_the_failed_supply_before_it_tests_the_devices():
     assert plan.suspects["first"] == approx(1, abs=1e-3)
     assert plan.expected_cost < 42
     assert not {node.test for node in plan.tree} & set(system.sensors[:40])
+
+
+@pytest.mark.parametrize("family", [SetFamily("cuts", ((0, 2), (1, 2))), SetFamily("paths", ((0, 1), (2,)))])
+def test_a_system_of_sets_is_tested_by_device_too(family):
+    attributes = {"failure_probability": [0.1, 0.1, 0.2], "test_cost": [2, 2, 3]}
+    system = lsr.System(np.empty((3, 0)), sets=family, attributes=attributes, devices=("pair", "pair", ""))
+    assert lsr.diagnose_failure(system).expected_cost == approx(5)
+    assert lsr.diagnose_failure(system, failed=["s2", "s3"]).failed == ("pair", "s3")
+    assert restoring.plan_restoring(system, [], []).tests == ("pair",)
 
 
 def test_the_name_of_a_row_stands_for_its_device():
