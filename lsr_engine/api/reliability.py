@@ -46,7 +46,8 @@ def system_reliability(
         0.01). Both are relative to the smaller of the reliability and the failure probability.
     cut_solver : {"highs", "search"}, default "highs"
         What finds the cuts of "rvr-mip", "rvr-dmip", "rvr-co" and "rvr-cir": a MIP solver, or a compiled search
-        that is far quicker.
+        that is far quicker. With devices, equipment, constraints or common cause, they need the search, and "rvr-rref"
+        is refused.
     time_limit : float, default 30
         The seconds after which the best answer so far is returned.
     seed : int, optional

@@ -12,44 +12,62 @@ from lsr_engine.runtime.compiled import StopFlag
 
 # A cover holds at most this many pieces of equipment and common-cause events.
 MOST_SHARED = 8
+# The same cover is reached in several orders, so a round makes more than it keeps.
+MADE_PER_KEPT = 4
 # Keeps a saving of 0 from vanishing in a sparse product.
 LEAST_SAVING = 1e-9
 # At most this many states times components are tested in one call.
 CELLS_PER_TEST = 4_000_000
 
 
-def cheapest_covers(row_cuts: Sequence[Ints], components: Components, costs: Floats, most: int) -> list[Ints]:
-    """Cheap sets of components that take down all the rows of one of the `row_cuts`. The `costs` must be finite.
+class Covers:
+    """Finds covers: sets of components that take down all the rows of a cut. The components' `costs` must be finite."""
 
-    The first covers are the devices of each cut. Each round then puts one more piece of equipment, or a common-cause
-    event, in the place of the devices that it takes down. It keeps the `most` cheapest for the next round.
-    """
-    incidence = components.wiring.incidence.astype(np.float64)
-    is_device = np.arange(len(components)) < components.device_count
-    device_rows = sparse.diags_array(is_device.astype(np.float64)) @ incidence
-    # By shared component, the devices that it takes down.
-    takes_down = _marks((incidence - device_rows) @ device_rows.T)
-    alone = sparse.eye_array(len(components), format="csr")
+    def __init__(self, components: Components, costs: Floats) -> None:
+        self._costs = costs
+        wiring = components.wiring
+        self._is_constraint = np.diff(wiring.need_starts) == 0
+        incidence = wiring.incidence.astype(np.float64)
+        is_device = np.arange(len(components)) < components.device_count
+        device_rows = sparse.diags_array(is_device.astype(np.float64)) @ incidence
+        # Both have a column for each component. They mark each row's device, and the devices that each piece of
+        # equipment or common-cause event takes down.
+        self._device_of = device_rows.T.tocsr()
+        self._takes_down = _marks((incidence - device_rows) @ self._device_of)
+        self._alone = sparse.eye_array(len(components), format="csr")
+        # Covers are told apart by a sum of fixed random numbers. Should two agree by chance, only a cut is lost.
+        self._codes = np.random.default_rng(0).integers(2**36, size=len(components))
 
-    cuts = _as_matrix(row_cuts, components.wiring.row_count)
-    is_constraint = np.diff(components.wiring.need_starts) == 0
-    can_fail = cuts @ is_constraint == 0
-    covers = _cheapest_distinct(_marks(cuts[can_fail] @ device_rows.T), costs, len(row_cuts))
-    found = _as_lists(covers[:most])
-    for _ in range(MOST_SHARED):
-        # An entry for each cover and each shared component that takes down a device of it.
-        savings = (covers.multiply(costs + LEAST_SAVING).tocsr() @ takes_down.T).tocoo()
-        if not savings.nnz:
-            break
-        new_costs = (covers @ costs)[savings.row] - savings.data + costs[savings.col]
-        # The same cover is reached in several orders, so more are made than are kept.
-        chosen = np.argsort(new_costs, kind="stable")[: 4 * most]
-        before = covers[savings.row[chosen]]
-        added = savings.col[chosen]
-        after = before - before.multiply(takes_down[added]) + alone[added]
-        covers = _cheapest_distinct(_marks(after), costs, most)
-        found += _as_lists(covers)
-    return found
+    def cheapest(self, row_cuts: Sequence[Ints], most: int) -> list[Ints]:
+        """Cheap covers of these cuts.
+
+        The first are the devices of each cut. Each round then puts one more piece of equipment, or a common-cause
+        event, in the place of the devices that it takes down. It keeps the `most` cheapest for the next round.
+        """
+        costs = self._costs
+        cuts = _as_matrix(row_cuts, len(self._is_constraint))
+        can_fail = cuts @ self._is_constraint == 0
+        covers = self._distinct_by_cost(cuts[can_fail] @ self._device_of)
+        found = _as_lists(covers[:most])
+        for _ in range(MOST_SHARED):
+            # An entry for each cover and each shared component that takes down a device of it.
+            savings = (covers.multiply(costs + LEAST_SAVING).tocsr() @ self._takes_down.T).tocoo()
+            if not savings.nnz:
+                break
+            new_costs = (covers @ costs)[savings.row] - savings.data + costs[savings.col]
+            chosen = np.argsort(new_costs, kind="stable")[: MADE_PER_KEPT * most]
+            before = covers[savings.row[chosen]]
+            added = savings.col[chosen]
+            after = before - before.multiply(self._takes_down[added]) + self._alone[added]
+            covers = self._distinct_by_cost(after)[:most]
+            found += _as_lists(covers)
+        return found
+
+    def _distinct_by_cost(self, counts: sparse.csr_array) -> sparse.csr_array:
+        """The different sets that the rows of `counts` mark, cheapest first."""
+        sets = _marks(counts)
+        _, distinct = np.unique(sets @ self._codes, return_index=True)
+        return sets[distinct[np.argsort((sets @ self._costs)[distinct], kind="stable")]]
 
 
 def shrunk(cuts: Sequence[Ints], rule: DownRule, costs: Floats, stop: StopFlag) -> list[Ints]:
@@ -91,12 +109,3 @@ def _as_lists(sets: sparse.csr_array) -> list[Ints]:
 def _marks(counts: sparse.csr_array) -> sparse.csr_array:
     """1 wherever the count is above 0."""
     return sparse.csr_array(counts > 0, dtype=np.float64)
-
-
-def _cheapest_distinct(sets: sparse.csr_array, costs: Floats, most: int) -> sparse.csr_array:
-    """The `most` cheapest different sets, cheapest first."""
-    # Sets are told apart by a sum of fixed random numbers. Should two agree by chance, only a cut is lost.
-    codes = np.random.default_rng(0).integers(2**36, size=len(costs))
-    _, distinct = np.unique(sets @ codes, return_index=True)
-    by_cost = distinct[np.argsort((sets @ costs)[distinct], kind="stable")]
-    return sets[by_cost[:most]]

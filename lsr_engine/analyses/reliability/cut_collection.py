@@ -11,7 +11,7 @@ import numpy as np
 
 from lsr_engine.analyses.problem.down_kernels import DownRule
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.reliability.component_cuts import cheapest_covers, shrunk
+from lsr_engine.analyses.reliability.component_cuts import Covers, shrunk
 from lsr_engine.analyses.reliability.mixture import PLAIN_TERM, Mixture, Term, mixture_of
 from lsr_engine.analyses.reliability.overloads import overloads_of
 from lsr_engine.matroid import small_cuts
@@ -19,7 +19,6 @@ from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import TableauUnavailable, tableau
 from lsr_engine.model.arrays import Floats, Ints, Mask
-from lsr_engine.model.wiring import Wiring
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
 
@@ -62,6 +61,7 @@ class CutCollection:
         with np.errstate(divide="ignore"):
             self._costs = -np.log(np.minimum(1, SIZE_BOOST * self.chances.q))
         self._finite_costs = np.minimum(self._costs, LARGEST_COST)
+        self._covers = None if problem.components.are_rows else Covers(problem.components, self._finite_costs)
         # Each cut's cost, cheapest first. The key is the bytes of its sorted members.
         self._cuts: dict[bytes, float] = {}
         # Once the collection is full, a cut must cost less than one that found no room.
@@ -87,7 +87,7 @@ class CutCollection:
 
     def add_row_cuts(self, row_cuts: list[Ints]) -> None:
         """Take in the likeliest ways in which components take down one of these cuts of rows."""
-        self.add(self._covers(row_cuts))
+        self.add(self._covered(row_cuts))
 
     def add_within(self, states: Iterable[Mask], rule: DownRule, budget: Budget) -> None:
         """Take in a cut from each of these states, in which the `rule` says that the system is down."""
@@ -113,7 +113,7 @@ class CutCollection:
 
         def cuts_of_task(number: int) -> list[Ints]:
             piece, bases = tasks[number]
-            return self._covers(self._cuts_of_piece(piece, bases, budget.random(BASIS_STREAM, number), budget))
+            return self._covered(self._cuts_of_piece(piece, bases, budget.random(BASIS_STREAM, number), budget))
 
         self.add_row_cuts(small_cuts.column_cuts(self.matroid.rows))
         for cuts in spread(cuts_of_task, range(len(tasks)), budget, stays_here=True):
@@ -151,11 +151,9 @@ class CutCollection:
         largest_weight = weights.sum() / plain_weight
         return mixture_of(terms, weights, self.chances), largest_weight
 
-    def _covers(self, row_cuts: list[Ints]) -> list[Ints]:
-        components = self.problem.components
-        if components.are_rows:
-            return row_cuts
-        return cheapest_covers(row_cuts, components, self._finite_costs, MAX_CUTS)
+    def _covered(self, row_cuts: list[Ints]) -> list[Ints]:
+        """Cuts of components for these cuts of rows."""
+        return row_cuts if self._covers is None else self._covers.cheapest(row_cuts, MAX_CUTS)
 
     def _keep_cheapest(self) -> None:
         """Sort the cuts by cost, and drop those beyond the caps on their number and total size."""
@@ -170,16 +168,16 @@ class CutCollection:
     def _cuts_of_piece(self, piece: Piece, bases: int, random: np.random.Generator, budget: Budget) -> list[Ints]:
         """The cheapest cuts of rows that pairs of the piece's columns show, and this many random bases of it."""
         tolerance = self.matroid.tolerance
-        wiring, components = self.problem.wiring.among(piece.sensors)
-        costs = self._finite_costs[components]
-        # A device's cost is divided among its rows, and a constraint cannot fail.
-        is_device = components < self.problem.components.device_count
-        row_costs = (is_device * costs / wiring.sizes) @ wiring.incidence
-        row_costs[np.diff(wiring.need_starts) == 0] = LARGEST_COST
         if self.problem.components.are_rows:
-            # Single rows draw their random numbers in the order of the piece.
-            wiring = Wiring.one_to_one(len(row_costs))
-            costs = row_costs
+            wiring = None
+            costs = row_costs = self._finite_costs[piece.sensors]
+        else:
+            wiring, components = self.problem.wiring.among(piece.sensors)
+            costs = self._finite_costs[components]
+            # A device's cost is divided among its rows, and a constraint cannot fail.
+            is_device = components < self.problem.components.device_count
+            row_costs = (is_device * costs / wiring.sizes) @ wiring.incidence
+            row_costs[np.diff(wiring.need_starts) == 0] = LARGEST_COST
         cuts = small_cuts.column_pair_cuts(piece, tolerance, budget.flag)
         for chunk in small_cuts.random_cuts(piece, tolerance, costs, bases, random, budget.flag, wiring):
             cuts = _cheapest_distinct(np.concatenate([cuts, chunk]), row_costs)

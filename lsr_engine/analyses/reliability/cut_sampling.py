@@ -48,6 +48,8 @@ STATES_PER_WIRED_PILOT = 200
 COUNTED_EXACTLY = 0.0
 # Where the smallest cut is proven, no far likelier one can be hiding, so less searching will do.
 EFFORT_AFTER_A_PROOF = 0.25
+# The list of cuts goes by rounded costs, so a cut with this share of its last probability is still within it.
+NEARLY_ALL = 1 - 1e-6
 
 
 class KnownCuts(NamedTuple):
@@ -78,7 +80,7 @@ def cut_sampling(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     if not settled.undecided or not _has_failures_to_sample(rest, is_vital, budget):
         return Bracket.exactly(settled.fails, settled.undecided).result(NAME)
 
-    # Build the mixture.
+    # Build the mixture. For single rows, `problem` may already remember its smallest cut.
     known = known_cuts(rest if rule.is_wired else problem, first_tableau, budget)
     effort = EFFORT_AFTER_A_PROOF if known.is_proven else 1.0
     mixture, largest_weight = cut_mixture(rest, rule, row_cuts, known.cuts, effort, budget)
@@ -131,7 +133,7 @@ def known_cuts(problem: Problem, first_tableau: Tableau, budget: Budget) -> Know
     except TableauUnavailable:
         cuts = []
         risk = float(problem.chances.q.max())
-    if any(np.prod(problem.chances.q[cut]) >= risk for cut in cuts):
+    if any(np.prod(problem.chances.q[cut]) >= NEARLY_ALL * risk for cut in cuts):
         return KnownCuts(cuts, is_proven=True)
     doubt = "The likeliest cut is not proven. An undiscovered cut"
     return KnownCuts(cuts, is_proven=False, unseen_risk=risk, doubt=doubt)

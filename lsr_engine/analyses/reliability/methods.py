@@ -20,7 +20,7 @@ HIGHS = "highs"
 SEARCH = "search"
 CUT_SOLVERS = {
     HIGHS: "The papers' MIP, solved by HiGHS. For small systems or small blocks.",
-    SEARCH: "The same cut problem, by a compiled search. For any size.",
+    SEARCH: "The papers' cut problem, by a compiled search that is far quicker than a MIP.",
 }
 
 METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(

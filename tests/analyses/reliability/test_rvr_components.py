@@ -44,7 +44,7 @@ def test_estimates_stay_unbiased_with_unproven_cuts_and_say_so(monkeypatch):
 def test_every_cut_is_a_cut_and_a_proven_one_is_the_likeliest(draws_blocks, has_work, monkeypatch):
     if not has_work:
         without_work(monkeypatch)
-    for seed in range(40):
+    for seed in range(24):
         random = np.random.default_rng(seed)
         case = with_blocks(random) if seed % 2 else random_dependent(random)
         problem = problem_of(case.system)

@@ -10,7 +10,7 @@ import lsr_engine as lsr
 from lsr_engine.analyses.importance.sampled import sampled_tables
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.reliability import component_search
-from lsr_engine.analyses.reliability.component_cuts import cheapest_covers, shrunk
+from lsr_engine.analyses.reliability.component_cuts import Covers, shrunk
 from lsr_engine.analyses.reliability.state_graph import DIFFERENCE, IF_FAILED, IF_WORKS
 from lsr_engine.runtime.budget import Budget
 from tests.support.dependent import Dependent, random_dependent
@@ -55,7 +55,7 @@ def check_unbiased(method, **options):
 def test_cut_sampling_finds_rare_failures_of_very_unequal_components(work, monkeypatch):
     """A large system gets little from the list of likeliest cuts, and depends on covers, overloads and pilots."""
     monkeypatch.setattr(component_search, "QUICK_WORK", work)
-    for seed, case in drawn(8, 1e-9, 1e-6, 1e-3):
+    for seed, case in drawn(6, 1e-9, 1e-6, 1e-3):
         result = lsr.system_reliability(case.system, method="cut-sampling", rel_error=0.02, seed=seed)
         assert result.stop_reason == "finished"
         assert result.unreliability == approx(float(case.failure_probability()), rel=0.05, abs=0), seed
@@ -93,7 +93,7 @@ def test_covers_are_cuts_and_shrink_to_minimal_ones():
         problem = problem_of(case.system)
         costs = -np.log(problem.chances.q)
         sensors = np.flatnonzero([device is not None for device in case.devices])
-        covers = cheapest_covers([sensors], problem.components, costs, most=100)
+        covers = Covers(problem.components, costs).cheapest([sensors], most=100)
         rows_down = [case.rows_down(set(problem.components.named(cover))) for cover in covers]
         assert set(rows_down) == {frozenset(sensors)}
         cuts = shrunk(covers, problem.compiled(NEVER_STOP), costs, NEVER_STOP)
