@@ -1,6 +1,6 @@
 """Short names for the array types in signatures, and lists of lists as arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -21,3 +21,12 @@ def flattened(lists: Sequence[Sequence[int] | Ints]) -> tuple[Ints, Ints]:
     """
     starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)
     return starts, np.fromiter((item for items in lists for item in items), np.int64)
+
+
+def unpacked(flat: Ints) -> Iterator[Ints]:
+    """Yield the cuts in a kernel's array, which holds each as its size and then its members."""
+    position = 0
+    while position < len(flat):
+        end = position + 1 + int(flat[position])
+        yield flat[position + 1 : end]
+        position = end

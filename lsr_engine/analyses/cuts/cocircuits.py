@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from lsr_engine.analyses.cuts import cocircuit_kernels
-from lsr_engine.analyses.cuts.confirmed_search import ConfirmedSearch, unpacked
+from lsr_engine.analyses.cuts.confirmed_search import ConfirmedSearch
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.analyses.redundancy.quick import QUICK_WORK
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
-from lsr_engine.model.arrays import Ints
+from lsr_engine.model.arrays import Ints, unpacked
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.set_family import Sets

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from lsr_engine.analyses.cuts.cocircuits import Listing
-from lsr_engine.analyses.cuts.confirmed_search import ConfirmedSearch, unpacked
+from lsr_engine.analyses.cuts.confirmed_search import ConfirmedSearch
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.branching import smallest_cut
 from lsr_engine.analyses.redundancy.dense_pieces import Task, WiredPiece
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
-from lsr_engine.model.arrays import Ints
+from lsr_engine.model.arrays import Ints, unpacked
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.set_family import Sets

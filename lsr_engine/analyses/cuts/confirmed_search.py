@@ -2,7 +2,6 @@
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -78,15 +77,6 @@ class ConfirmedSearch(ABC):
             if self.is_cut(candidate):
                 cuts.append(tuple(sorted(candidate.tolist())))
         return cuts, True
-
-
-def unpacked(flat: Ints) -> Iterator[Ints]:
-    """Yield the cuts in a kernel's array, which holds each as its size and then its members."""
-    position = 0
-    while position < len(flat):
-        end = position + 1 + int(flat[position])
-        yield flat[position + 1 : end]
-        position = end
 
 
 def _without_supersets(cuts: Sets, smaller: Sets, size: int) -> Sets:

@@ -5,7 +5,6 @@ from contextlib import suppress
 import numpy as np
 
 from lsr_engine.analyses.cuts.cocircuit_kernels import cocircuits
-from lsr_engine.analyses.cuts.cocircuits import unpacked
 from lsr_engine.analyses.cuts.component_cuts import minimal_component_cuts
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
@@ -13,7 +12,7 @@ from lsr_engine.analyses.redundancy.branching import branch
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.matroid.sensor_matroid import Piece, SensorMatroid
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
-from lsr_engine.model.arrays import Ints
+from lsr_engine.model.arrays import Ints, unpacked
 from lsr_engine.runtime.budget import Budget, Interrupted
 from lsr_engine.runtime.compiled import StopFlag
 

@@ -10,7 +10,7 @@ from lsr_engine.analyses.redundancy import component_kernels
 from lsr_engine.analyses.redundancy.quick import QUICK_WORK
 from lsr_engine.analyses.reliability.cut_problem import cut_costs
 from lsr_engine.matroid.tableau import MAX_CELLS, Tableau, TableauUnavailable
-from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.arrays import Floats, Ints, unpacked
 from lsr_engine.model.wiring import Wiring
 from lsr_engine.runtime.compiled import StopFlag
 
@@ -88,7 +88,7 @@ def likeliest_cuts(search: ComponentSearch, most: int, stop: StopFlag) -> tuple[
             work_left,
             stop,
         )
-        cuts += _unpacked(packed)
+        cuts += unpacked(packed)
         if not is_finished or len(cuts) > most:
             break
         if not may_be_dearer:
@@ -102,14 +102,3 @@ def likeliest_cuts(search: ComponentSearch, most: int, stop: StopFlag) -> tuple[
 
 def _cost_of(probability: float) -> int:
     return round(-math.log(probability) / COST_UNIT)
-
-
-def _unpacked(packed: Ints) -> list[Ints]:
-    """The cuts of an array that holds each as its size and then its members."""
-    cuts = []
-    start = 0
-    while start < len(packed):
-        end = start + 1 + packed[start]
-        cuts.append(packed[start + 1 : end])
-        start = end
-    return cuts

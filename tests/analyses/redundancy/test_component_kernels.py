@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 from hypothesis import given
 
-from lsr_engine.analyses.cuts.confirmed_search import unpacked
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.redundancy.component_kernels import ONLY_THE_CHEAPEST, ROWS_NOT_COUNTED, search
 from lsr_engine.matroid.tableau import tableau
+from lsr_engine.model.arrays import unpacked
 from tests.support import systems
 from tests.support.dependent import random_dependent
 
