@@ -147,7 +147,7 @@ def robustness_verdict(result: Estimate) -> str:
     verdict = breakdown_verdict(Breakdown(len(result.residuals), result.degree), result.degree_is_proven)
     if result.devices_withstood is None:
         return verdict
-    promise = "this fit is not sure to withstand even one"
+    promise = "this fit is not sure to withstand even one such device"
     if result.devices_withstood:
         promise = f"this fit is sure to withstand only {counted(result.devices_withstood, 'such device')}"
     return f"{verdict} These figures count readings. A faulty device can spoil all its readings at once, and {promise}."

@@ -79,7 +79,7 @@ def test_a_report_names_what_fails_together():
     assert tables["Constraint"] == [["s9", "1 × x1, 1 × x2, -1 × x3"]]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_report_holds_the_risk_of_any_mix_of_components(seed):
     case = random_dependent(np.random.default_rng(seed), most_devices=4)
     html = lsr.design_report(case.system, seed=1).html

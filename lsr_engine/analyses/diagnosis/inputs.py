@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.components import Components, components_of
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
@@ -70,6 +70,8 @@ def rules_of_components(system: System, components: Components) -> Rules:
 
 def _components_named(system: System, components: Components, names: Sequence[str]) -> Ints:
     """The component of each name. The name of a row stands for its device, unless a component bears that name."""
+    if not names:
+        return NO_SENSORS
     wiring = components.wiring
     is_sensor = ~constraint_rows(system)
     device_of_row = np.full(wiring.row_count, NO_COMPONENT)

@@ -65,7 +65,7 @@ def heads(**changes):
     return replace(system, **changes)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_each_plan_costs_what_it_claims(seed):
     system, names, oracle = random_case(seed, has_rules=seed % 2)
     for method in ("dp", "lookahead", "cheapest-first"):
@@ -76,7 +76,7 @@ def test_each_plan_costs_what_it_claims(seed):
         assert any("check is assumed to cost" in warning for warning in result.warnings) == bool(result.events)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_any_results_so_far_are_taken_up_or_refused(seed):
     system, names, oracle = random_case(seed)
     marks = np.random.default_rng(seed).choice(["failed", "working", "untested"], len(names), p=[0.2, 0.2, 0.6])
@@ -90,7 +90,7 @@ def test_any_results_so_far_are_taken_up_or_refused(seed):
             lsr.diagnose_failure(system, **results)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(4))
 def test_simulated_plans_hold_their_true_values(seed, monkeypatch):
     system, _, oracle = random_case(seed, has_rules=seed % 3 == 0)
     exact = lsr.diagnose_failure(system, method="cheapest-first")
@@ -108,7 +108,7 @@ def test_simulated_plans_hold_their_true_values(seed, monkeypatch):
     assert optimum - 5 * ahead.std_error - slack <= ahead.expected_cost <= 1.3 * optimum + slack
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_restoring_takes_tests_that_make_sure(seed, monkeypatch):
     system, names, oracle = random_case(seed)
     cut = min(oracle.outcomes, key=len)

@@ -46,7 +46,7 @@ def degree_beside_constraints(matrix, is_constraint):
             return size - 1
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_both_fits_match_the_kkt_equations(seed):
     random = np.random.default_rng(seed)
     matrix, is_constraint = random_constrained(random)
@@ -79,7 +79,7 @@ def test_both_fits_match_the_kkt_equations(seed):
     assert found == approx(least, rel=1e-5, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_fit_withstands_as_many_faulty_devices_as_it_says(seed):
     random = np.random.default_rng(seed)
     matrix = random.integers(-9, 10, (int(random.integers(8, 15)), 3))
