@@ -1,7 +1,7 @@
 """A linear sensor system, checked once and never changed."""
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral, Real
@@ -166,17 +166,6 @@ def fingerprint(system: System, *, with_attributes: bool = True) -> str:
 
 def sensor_indices(system: System, names: Sequence[str]) -> Ints:
     return np.array(places_among(system.sensors, names), dtype=np.int64)
-
-
-def marked(system: System, names: Any) -> Mask:
-    """A mask of the named sensors. `names` is one name, several or None."""
-    if names is None:
-        names = []
-    elif isinstance(names, str) or not isinstance(names, Iterable):
-        names = [names]
-    is_named = np.zeros(len(system.sensors), dtype=bool)
-    is_named[sensor_indices(system, [str(name) for name in names])] = True
-    return is_named
 
 
 def attribute_column(system: System, name: str) -> Floats:
