@@ -69,6 +69,11 @@ class Components:
         return None if self.noun == "sensor" else self.noun
 
     @property
+    def given_q(self) -> Floats:
+        """The failure probability of each device and piece of equipment, before common cause takes its share."""
+        return chances_with_default(self.attribute(WORKING), self.attribute(FAILURE)).q[: self.part_count]
+
+    @property
     def assumed_count(self) -> int:
         """How many devices have no probability of their own, and were given the default."""
         return int(np.isnan(self.attribute(WORKING)[: self.device_count]).sum())

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 from numbers import Integral, Real
 from typing import Any
 
@@ -225,13 +226,18 @@ def with_probability(system: System, attribute: str, values: Any) -> System:
 
 
 def with_only(system: System, rows: Ints) -> System:
-    """The system with only these sensors, in this order. It keeps all its equipment."""
+    """The system with only these sensors, in this order. It keeps all its equipment, and gains no common cause."""
 
     def kept(column: tuple[Any, ...]) -> tuple[Any, ...]:
         return tuple(column[row] for row in rows) if column else ()
 
     sensors = kept(system.sensors)
     devices = kept(system.devices)
+    groups = kept(system.common_cause_groups)
+    if groups and not any(groups):
+        # An empty column would put all the devices into one group, so each gets a group of its own.
+        names = [device or sensor for sensor, device in zip_longest(sensors, devices)]
+        groups = tuple("" if is_fixed else name for name, is_fixed in zip_longest(names, kept(system.constraints)))
     return replace(
         system,
         matrix=system.matrix[rows],
@@ -244,7 +250,7 @@ def with_only(system: System, rows: Ints) -> System:
         devices=devices,
         depends_on=kept(system.depends_on),
         constraints=kept(system.constraints),
-        common_cause_groups=kept(system.common_cause_groups),
+        common_cause_groups=groups,
     )
 
 

@@ -122,10 +122,8 @@ def _without(system: System, rows_down: Mask) -> System:
         tuple(system.equipment.depends_on[piece] for piece in kept),
     )
     left = with_only(system, np.flatnonzero(~rows_down))
-    # A system that names no common-cause group would put all its devices into one.
-    beta = None if system.common_cause_groups and not left.common_cause_groups else system.beta
     # As in the trial itself, failure is any further loss of rank.
-    return replace(left, equipment=equipment, beta=beta, precedence=(), observable_part=True)
+    return replace(left, equipment=equipment, precedence=(), observable_part=True)
 
 
 def mark_failed(system: System, names: tuple[str, ...]) -> None:

@@ -17,7 +17,7 @@ from lsr_engine.model.design_verdicts import unit_noun
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NUMERIC_ATTRIBUTES, READING, WORKING, complement
-from lsr_engine.model.system import System, attribute_column, constraint_rows, with_only
+from lsr_engine.model.system import System, attribute_column, constraint_rows
 from lsr_engine.systems.builders.line import Spot
 
 LARGEST_COST = 1e100
@@ -112,16 +112,6 @@ def in_present_group(system: System) -> System:
         return system
     groups = tuple("" if is_constraint else PRESENT_GROUP for is_constraint in constraint_rows(system))
     return replace(system, common_cause_groups=groups)
-
-
-def part_of(system: System, rows: Ints) -> System:
-    """The system with only these rows, in which no devices have a common cause that they did not have before."""
-    part = with_only(system, rows)
-    if part.common_cause_groups or not system.common_cause_groups:
-        return part
-    # An empty column would put all the devices into one group, so each gets a group of its own.
-    group_of = {row: name for name, own_rows in device_rows(part).items() for row in own_rows}
-    return replace(part, common_cause_groups=tuple(group_of.get(row, "") for row in range(len(rows))))
 
 
 def checked_costs(system: System, costs: Floats | None = None) -> tuple[Floats, tuple[str, ...]]:

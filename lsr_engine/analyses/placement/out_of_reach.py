@@ -101,7 +101,7 @@ def check_exactly(pool: Pool, score: GraphScore, target: float, budget: Budget) 
             return
 
     first_shared = pool.components.device_count
-    if_never_fails = score.graph.conditionals(FAILS, score.chances_of(best))[:, IF_WORKS]
+    if_never_fails = score.graph.conditionals(FAILS, score.chances_with(best))[:, IF_WORKS]
     without_each = if_never_fails[first_shared:WHOLE_SYSTEM]
     if not np.any(without_each <= max(allowance, (1 - BLAMED_SHARE) * if_never_fails[WHOLE_SYSTEM])):
         raise _refusal(pool, _target_text(target), reach)

@@ -10,12 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from lsr_engine.analyses.placement.common_cause import CommonCause
-from lsr_engine.analyses.placement.offer import Offer, checked_costs, part_of, with_candidates
+from lsr_engine.analyses.placement.offer import Offer, checked_costs, with_candidates
 from lsr_engine.analyses.placement.points import as_built, spots_of
 from lsr_engine.analyses.placement.rules import required_and_forbidden
 from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.full_rank import FullRank
-from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.problem.problem import Problem, wired_problem_of
 from lsr_engine.analyses.redundancy.analysis import find_redundancy
 from lsr_engine.analyses.redundancy.branching import smallest_cut
 from lsr_engine.analyses.reliability import analysis as reliability
@@ -25,13 +24,13 @@ from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
 from lsr_engine.matroid.spanning import cheapest_path
 from lsr_engine.model.arrays import Floats, Ints, Mask
-from lsr_engine.model.components import components_of, device_rows
+from lsr_engine.model.components import device_rows
 from lsr_engine.model.design_results import Design
 from lsr_engine.model.design_verdicts import unit_noun
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Redundancy, Reliability
-from lsr_engine.model.system import System, constraint_rows
+from lsr_engine.model.system import System, constraint_rows, with_only
 from lsr_engine.runtime.budget import Budget
 
 # The share of a design's time that goes to its reliability. Its redundancy gets the rest.
@@ -73,9 +72,9 @@ class Pool:
         rows = np.setdiff1d(np.arange(len(whole.sensors)), left_out)
         if self.removes and not _works(problem.matroid, rows):
             raise InputError(f"the system does not work without the forbidden {self.noun}s", "Forbid fewer.")
-        self.system = replace(part_of(whole, rows), notices=())
+        self.system = replace(with_only(whole, rows), notices=())
         self.matroid = _matroid(self.system)
-        self.problem = _problem_of(self.matroid)
+        self.problem = wired_problem_of(self.matroid)
         self.components = self.problem.components
         self.chances = self.problem.chances
 
@@ -159,7 +158,7 @@ class Pool:
         rows = np.flatnonzero(self.rows_with(self.members(plan)))
         if not _are_enough(self.matroid, rows):
             return None
-        return self._problem_of_full_rank(part_of(self.system, rows))
+        return self._problem_of_full_rank(with_only(self.system, rows))
 
     def places_of(self, problem: Problem) -> Ints:
         """For each component of a plan's `problem`, its index in the pool."""
@@ -171,7 +170,7 @@ class Pool:
 
     def design(self, plan: Mask, budget: Budget, rel_error: float | None = None) -> Design:
         """The plan as a change to the present system, with its reliability and redundancy."""
-        system = part_of(self.system, np.flatnonzero(self.rows_with(self.members(plan))))
+        system = with_only(self.system, np.flatnonzero(self.rows_with(self.members(plan))))
         had = device_rows(self.present)
         has = device_rows(system)
         add = tuple(name for name in has if name not in had)
@@ -214,12 +213,7 @@ def _redundancy_of(problem: Problem, budget: Budget) -> Redundancy:
 
 def problem_as_it_is(system: System) -> Problem:
     """The system's problem, with whatever rank it has."""
-    return _problem_of(SensorMatroid(system))
-
-
-def _problem_of(matroid: SensorMatroid) -> Problem:
-    system = matroid.system
-    return Problem(system, components_of(system), FullRank(system, matroid))
+    return wired_problem_of(SensorMatroid(system))
 
 
 def _own_devices(system: System) -> Offer:

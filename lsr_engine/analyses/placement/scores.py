@@ -61,7 +61,7 @@ class GraphScore(Score):
         self.work = len(graph.nodes) + CALL_WORK
 
     def values(self, plans: Mask) -> Floats:
-        return np.array([self.graph.chance_of(FAILS, self.chances_of(plan)) for plan in plans])
+        return np.array([self.graph.chance_of(FAILS, self.chances_with(plan)) for plan in plans])
 
     def flips(self, plan: Mask) -> tuple[float, Floats]:
         pool = self.pool
@@ -80,7 +80,7 @@ class GraphScore(Score):
             flips[devices] = other_flips[devices]
         return value, flips
 
-    def chances_of(self, plan: Mask) -> Chances:
+    def chances_with(self, plan: Mask) -> Chances:
         """The probabilities of the pool's components in the design of this plan."""
         return self._chances_if_all_stay(plan).given(failed=~self.pool.members(plan))
 

@@ -182,3 +182,9 @@ def problem_of_matroid(matroid: SensorMatroid) -> Problem:
     """The problem of keeping the rank and k of a matroid that is already made, if each of its rows fails alone."""
     system = matroid.system
     return Problem(system, rows_as_components(system), FullRank(system, matroid))
+
+
+def wired_problem_of(matroid: SensorMatroid) -> Problem:
+    """The same with the system's own components. Unlike `problem_of`, it takes whatever rank the matroid has."""
+    system = matroid.system
+    return Problem(system, components_of(system), FullRank(system, matroid))

@@ -6,7 +6,7 @@ import numpy as np
 
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.system import System, chances_of, constraint_rows
+from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.model.verdicts import extent
 
 ROWS_SHOWN = 400
@@ -78,7 +78,7 @@ def _sensors(problem: Problem) -> Table:
     if system.stations:
         table.columns["Station"] = [system.stations[row] for row in rows]
     if not system.devices:
-        table.columns.update(_failure_columns(system, rows))
+        table.columns.update(_failure_columns(problem, rows))
     if system.variables:
         table.columns["Reads the sum of"] = [_formula(system, row) for row in rows]
     return table
@@ -91,13 +91,15 @@ def _devices(problem: Problem) -> Table:
     rows = [problem.wiring.rows_of(device).tolist() for device in range(min(total, ROWS_SHOWN))]
     sensors = [listed([system.sensors[row] for row in own_rows]) for own_rows in rows]
     table = Table("device", total, {"Device": list(components.names[: len(rows)]), "Sensors": sensors})
-    table.columns.update(_failure_columns(system, [own_rows[0] for own_rows in rows]))
+    table.columns.update(_failure_columns(problem, [own_rows[0] for own_rows in rows]))
     return table
 
 
-def _failure_columns(system: System, rows: list[int]) -> dict[str, list[str] | list[float]]:
+def _failure_columns(problem: Problem, rows: list[int]) -> dict[str, list[str] | list[float]]:
     """How the devices of these rows fail, as the system gives it."""
-    columns: dict[str, list[str] | list[float]] = {PROBABILITY: chances_of(system).q[rows].tolist()}
+    system = problem.system
+    devices = [problem.wiring.needs_of(row)[0] for row in rows]
+    columns: dict[str, list[str] | list[float]] = {PROBABILITY: problem.components.given_q[devices].tolist()}
     if system.depends_on:
         columns["Depends on"] = [listed(system.depends_on[row]) for row in rows]
     if system.common_cause_groups:
