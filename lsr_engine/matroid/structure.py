@@ -23,6 +23,7 @@ def structure_of(matroid: SensorMatroid) -> Structure:
         ),
         border=matroid.sensor_names(decomposition.border),
         idle=matroid.sensor_names(np.flatnonzero(decomposition.sensor_blocks == IDLE)),
+        constraint_count=sum(matroid.system.constraints) or None,
         warnings=(*matroid.warnings, *rank_doubts(matroid)),
     )
 

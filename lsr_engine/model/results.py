@@ -55,6 +55,8 @@ class Structure(Result):
         The sensors that see the variables of several blocks.
     idle : tuple of str
         The sensors that see no variable.
+    constraint_count : int or None
+        How many of the rows are constraints, if any are.
     warnings : tuple of str
         What the user should know about this answer, in sentences.
     seconds : float
@@ -68,6 +70,7 @@ class Structure(Result):
     blocks: tuple[Block, ...]
     border: tuple[str, ...]
     idle: tuple[str, ...]
+    constraint_count: int | None = None
 
     def __post_init__(self) -> None:
         placed = sum(len(block.sensors) for block in self.blocks) + len(self.border) + len(self.idle)

@@ -41,7 +41,9 @@ def extent(system: System) -> str:
 
 def observability_verdict(structure: Structure) -> str:
     """Whether the sensors determine every variable, and if not, which ones they miss."""
-    sensors = counted(structure.sensor_count, "sensor")
+    sensors = counted(structure.sensor_count - (structure.constraint_count or 0), "sensor")
+    if structure.constraint_count:
+        sensors += f" and {counted(structure.constraint_count, 'constraint')}"
     variables = counted(structure.variable_count, "variable")
     if not structure.variable_count:
         return f"{sensors} and no variables: a plain k-out-of-n system."

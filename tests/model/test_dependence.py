@@ -9,6 +9,8 @@ import lsr_engine as lsr
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES
 from lsr_engine.model.system import fingerprint, with_only
+from lsr_engine.model.verdicts import observability_verdict
+from tests.support.tolerance import approx
 
 ROWS = [[1, 0], [0, 1], [1, 1], [1, 2]]
 HEADS = ("head", "head", "arm", "")
@@ -122,3 +124,21 @@ def test_a_part_of_a_system_keeps_its_columns_aligned_and_its_rules():
     part = with_only(system, np.array([3, 2]))
     assert (part.devices, part.depends_on, part.constraints) == (("", "arm"), ((), ("hub B",)), (True, False))
     assert part.precedence == (("hub A", "arm"),)
+
+
+@pytest.mark.parametrize("devices", [(), ("a", "b", "c", "", "")])
+def test_a_part_without_any_grouped_device_has_no_common_cause(devices):
+    system = lsr.System(
+        np.ones((5, 1)) * [[1], [1], [1], [1], [0]],
+        devices=devices,
+        constraints=(False, False, False, False, True),
+        common_cause_groups=("old", "old", "", "", ""),
+        beta=0.5,
+    )
+    assert lsr.system_reliability(with_only(system, np.array([2, 3, 4])), q=0.1).unreliability == approx(0.01)
+
+
+def test_the_verdict_on_the_structure_counts_constraints_apart():
+    structure = lsr.block_structure(lsr.System(ROWS, constraints=(True, False, False, False)))
+    assert observability_verdict(structure) == "3 sensors and 1 constraint determine both variables."
+    assert "constraint_count" not in lsr.block_structure(ROWS).to_dict()
