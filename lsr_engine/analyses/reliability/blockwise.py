@@ -5,6 +5,7 @@ rank even with the border to itself. It works if no block does and at most one n
 more blocks that need it, is undecided; on reliable systems that is tiny.
 """
 
+import itertools
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -72,11 +73,11 @@ def blockwise(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
 def branch_count(problem: Problem) -> float:
     """About how many branches it takes, at most, to factor every block in every state of the shared components.
 
-    It is infinite if the border has too many states, or a block needs too much memory.
+    It is infinite if the shared components have too many states, or a block needs too much memory.
     """
     sharing = _sharing(problem)
     border_size = int(sharing.is_in_border.sum())
-    if 2 ** min(border_size, 64) > MAX_STATES:
+    if 2 ** min(border_size, 64) > MAX_STATES or not sharing.is_within_reach:
         return math.inf
     count = 0
     for piece in problem.matroid.pieces:
@@ -100,6 +101,8 @@ def branch_count(problem: Problem) -> float:
 def blockwise_bracket(problem: Problem, budget: Budget, floor: float = 0.0) -> tuple[Bracket, float]:
     """The bounds of one pass, and about how much probability a lower `floor` could still decide."""
     sharing = _sharing(problem)
+    if not sharing.is_within_reach:
+        return with_k(problem, Bracket()), 0.0
     is_shared = sharing.is_shared
 
     def factor(stage: Stage) -> _Factored:
@@ -111,7 +114,10 @@ def blockwise_bracket(problem: Problem, budget: Budget, floor: float = 0.0) -> t
     fails = 0.0
     left_out = 0.0
     below_floor = 0.0
-    for block in spread(factor, sharing.stages(), budget):
+    stages = itertools.takewhile(lambda _: not budget.spent, sharing.stages())
+    blocks_left = len(problem.matroid.pieces)
+    for block in spread(factor, stages, budget):
+        blocks_left -= 1
         if block.transition:
             cases, lost = block.transition.moved(cases)
             left_out += lost
@@ -119,7 +125,11 @@ def blockwise_bracket(problem: Problem, budget: Budget, floor: float = 0.0) -> t
         cases = _with_block(cases, block)
         below_floor += block.below_floor
     none_needs, one_needs, unknown = cases.sum(axis=1).tolist()
-    return with_k(problem, Bracket(fails, none_needs + one_needs, unknown + left_out)), below_floor
+    works = none_needs + one_needs
+    if blocks_left:
+        # Time ran out, and any of these blocks may fail.
+        return with_k(problem, Bracket(fails, 0.0, works + unknown + left_out)), below_floor
+    return with_k(problem, Bracket(fails, works, unknown + left_out)), below_floor
 
 
 def _sharing(problem: Problem) -> Sharing:

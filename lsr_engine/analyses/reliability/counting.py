@@ -13,8 +13,8 @@ from lsr_engine.runtime.compiled import kernel
 
 # Arithmetic on subnormal numbers is very slow, and what they hold is below anything reported.
 NEGLIGIBLE = 1e-305
-# The states that a counting sweep may follow in all its steps together, which takes about half a second.
-COUNTING_STATES = 5_000_000
+# The states that a counting sweep may follow in all its steps together, which takes under a second.
+COUNTING_STATES = 2_000_000
 
 
 def more_failures_than(count: int, chances: Chances) -> Bracket:

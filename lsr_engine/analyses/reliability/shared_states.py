@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.reliability.sweep_order import open_counts
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask, flattened
 from lsr_engine.model.chances import Chances
@@ -19,6 +20,8 @@ from lsr_engine.runtime.compiled import off_the_clock
 
 # Only this many of the likeliest states are examined.
 MAX_STATES = 1024
+# With more components open at once, the likeliest states would hold too little of the probability to be worth listing.
+MAX_OPEN = 256
 # A component that reaches more blocks stays open for long in any order of them.
 MOST_LINKED_BLOCKS = 8
 
@@ -78,13 +81,19 @@ class Sharing:
         self.is_shared = self.is_in_border | ~is_device | (self._block_counts > 1)
         self._inner = np.flatnonzero(self.is_shared & ~self.is_in_border)
         self._reaches = reaches[:, self._inner].sorted_indices()
+        self._order = self._block_order()
+
+    @property
+    def is_within_reach(self) -> bool:
+        """Whether few enough components are open at once, beside those of the border."""
+        return open_counts(self._reaches[self._order]).max(initial=0) <= MAX_OPEN
 
     def stages(self) -> Iterator[Stage]:
         """The blocks, in an order that keeps few components open."""
         blocks_left = self._block_counts.copy()
         states = States(NO_SENSORS, np.zeros((1, 0), dtype=bool), np.ones(1))
         of_border = np.flatnonzero(self.is_in_border)
-        for block in self._order():
+        for block in self._order:
             reached = self._inner[self._reaches.indices[self._reaches.indptr[block] : self._reaches.indptr[block + 1]]]
             stays_open = self.is_in_border[states.components] | (blocks_left[states.components] > 0)
             opening = [component for component in (*of_border, *reached) if component not in states.components]
@@ -94,7 +103,7 @@ class Sharing:
             yield Stage(self._pieces[block], states, transition)
             blocks_left[reached] -= 1
 
-    def _order(self) -> Ints:
+    def _block_order(self) -> Ints:
         """The blocks by number. Those that share a component come close together, by the order of Cuthill and McKee."""
         counts = self._block_counts[self._inner]
         links = self._reaches[:, np.flatnonzero((counts > 1) & (counts <= MOST_LINKED_BLOCKS))]

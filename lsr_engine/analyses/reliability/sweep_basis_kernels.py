@@ -125,7 +125,8 @@ def state_key(basis: Floats, dimension: int, failures: int, failed_bits: int, pr
         along += on_u * on_u - on_v * on_v
     key = _mixed(dimension + (failures << DIMENSION_BITS))
     if failed_bits:
-        key = _mixed(key + _mixed(failed_bits))
+        # The key is mixed once more, or a count of failures and a set of bits could change places without a trace.
+        key = _mixed(_mixed(key) + _mixed(failed_bits))
     key = _mixed(key + int(across * GRID))
     return _mixed(key + int(along * GRID))
 

@@ -49,10 +49,12 @@ def best_order(matroid: SensorMatroid, wiring: Wiring, stop: StopFlag) -> Order:
     if not matroid.is_network and 0 < len(matroid.decomposition.border) <= MAX_RUNNING_SUMS:
         borders.append(matroid.decomposition.border)
     pattern = matroid.rows.astype(bool)
+    # Then no component stays open from one row to the next, and the wiring has no say in the order.
+    is_row_by_row = wiring.sizes.max() <= 1 and np.diff(wiring.need_starts).max() <= MAX_OPEN_COMPONENTS
     orders = []
     for border in borders:
         inner = np.setdiff1d(np.arange(matroid.size), border)
-        if wiring.sizes.max() <= 1:
+        if is_row_by_row:
             cost, positions = _greedy_order(pattern[inner], len(border), stop)
             orders.append(Order(cost, inner[positions], border))
         else:
@@ -122,15 +124,15 @@ def _greedy_order(pattern: sparse.csr_array, running_sums: int, stop: StopFlag) 
 
 def _costed(pattern: sparse.csr_array, wiring: Wiring, inner: Ints, border: Ints) -> Order:
     """The order with a cost like that of the greedy order, in which an open component counts as a variable does."""
-    variables = np.append(_open_counts(pattern[inner]), np.zeros(len(border)))
-    components = _open_counts(wiring.incidence.T.tocsr()[np.append(inner, border)])
+    variables = np.append(open_counts(pattern[inner]), np.zeros(len(border)))
+    components = open_counts(wiring.incidence.T.tocsr()[np.append(inner, border)])
     if components.max() > MAX_OPEN_COMPONENTS:
         return Order(np.inf, inner, border)
     cost = np.sum((variables + components + len(border)) ** sweep_order_kernels.COST_EXPONENT)
     return Order(float(cost), inner, border)
 
 
-def _open_counts(pattern: sparse.csr_array) -> Ints:
+def open_counts(pattern: sparse.csr_array) -> Ints:
     """For each row, how many columns have a nonzero both at or before it, and at or after it."""
     by_column = pattern.tocsc()
     is_used = np.diff(by_column.indptr) > 0

@@ -1,6 +1,8 @@
 """The proving methods on devices, equipment, constraints and common cause, against enumeration of the components."""
 
+import itertools
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,7 +12,9 @@ import lsr_engine as lsr
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.reliability import auto, blockwise, shared_states, sweep, sweep_order
 from lsr_engine.analyses.reliability.counting import too_few_work
+from lsr_engine.analyses.reliability.sweep_basis_kernels import state_key
 from lsr_engine.model.equipment import Equipment
+from lsr_engine.runtime.budget import Budget
 from tests.support import systems
 from tests.support.dependent import random_blocks, random_dependent
 from tests.support.tolerance import approx
@@ -87,11 +91,45 @@ def test_blocks_in_a_long_chain_of_shared_devices_are_exact_block_by_block(shuff
         assert (result.kind, result.reliability) == ("exact", approx(works))
 
 
-def test_a_sweep_with_too_many_open_components_says_so_and_claims_nothing():
+@pytest.mark.parametrize("row_count", [1, 3])
+def test_a_sweep_with_too_many_open_components_says_so_and_claims_nothing(row_count):
     names = tuple(f"hub {number}" for number in range(sweep_order.MAX_OPEN_COMPONENTS + 1))
-    system = lsr.System(np.ones((3, 1)), depends_on=(names,) * 3, equipment=Equipment(names))
+    needs = (*[names] * row_count, *[()] * (3 - row_count))
+    system = lsr.System(np.ones((3, 1)), depends_on=needs, equipment=Equipment(names))
     result = lsr.system_reliability(system, method="sweep")
     assert (result.answered, result.stop_reason) == (False, "method-limit")
+
+
+def test_states_that_differ_in_any_counts_or_bits_have_different_keys():
+    bits = [0, *(1 << place for place in range(sweep_order.MAX_OPEN_COMPONENTS))]
+    states = list(itertools.product(range(4), range(9), {first | second for first in bits for second in bits}))
+    basis, probes = np.zeros((4, 1)), np.ones((2, 1))
+    assert len({state_key(basis, *state, probes) for state in states}) == len(states)
+
+
+@pytest.mark.parametrize("count", [42, 60])
+def test_a_sweep_that_counts_rows_holds_with_nearly_all_its_bits_in_use(count):
+    # The first row needs every hub, and each hub feeds one row more. Only hubs fail, and two rows are spare.
+    names = tuple(f"hub {number}" for number in range(count))
+    equipment = Equipment(names, {"failure_probability": np.full(count, 1e-4)})
+    system = lsr.System(
+        np.zeros((count + 1, 0)), k=count - 1, depends_on=(names, *((name,) for name in names)), equipment=equipment
+    )
+    q = Fraction(1, 10_000)
+    at_most_one_fails = (1 - q) ** count + count * q * (1 - q) ** (count - 1)
+    check_holds(lsr.system_reliability(system, q=0, method="sweep", time_limit=600), 1 - at_most_one_fails)
+
+
+@given(systems.seeds)
+def test_blockwise_holds_when_it_is_cancelled_or_has_too_much_open(seed):
+    case = any_case(seed)
+    problem = problem_of(case.system)
+    with pytest.MonkeyPatch.context() as patch, Budget(600) as budget:
+        patch.setattr(shared_states, "MAX_OPEN", seed % 4)
+        looks = itertools.count()
+        patch.setattr(Budget, "spent", property(lambda _: next(looks) >= seed % 3))
+        bracket, _ = blockwise.blockwise_bracket(problem, budget)
+    check_holds(bracket.result("blockwise"), case.failure_probability())
 
 
 def test_two_out_of_three_with_common_cause_has_the_textbook_value():
