@@ -9,7 +9,7 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.doubts import degree_doubts
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.analyses.redundancy.methods import METHODS
-from lsr_engine.analyses.redundancy.single_points import single_points
+from lsr_engine.analyses.redundancy.single_points import cuts_of_one, single_points
 from lsr_engine.matroid.borderline import borderline_warnings
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.results import Redundancy
@@ -17,7 +17,6 @@ from lsr_engine.runtime.budget import Budget
 
 # With equipment, the search among all components gets this share of the time, and the devices alone get the rest.
 SHARE_WITH_EQUIPMENT = 0.6
-MOST_EVENTS_TESTED = 20
 
 
 def find_redundancy(problem: Problem, method: str, budget: Budget) -> Redundancy:
@@ -27,7 +26,7 @@ def find_redundancy(problem: Problem, method: str, budget: Budget) -> Redundancy
         result = _with_equipment(parts, method, budget)
     else:
         result = _described(parts, method, budget)
-    warnings = (*problem.requirement.warnings, *result.warnings, *_common_cause_warnings(problem))
+    warnings = (*problem.requirement.warnings, *result.warnings, *_common_cause_warnings(problem, budget))
     return replace(result, warnings=warnings, seconds=budget.elapsed)
 
 
@@ -79,11 +78,15 @@ def _with_equipment(problem: Problem, method: str, budget: Budget) -> Redundancy
     )
 
 
-def _common_cause_warnings(problem: Problem) -> tuple[str, ...]:
+def _common_cause_warnings(problem: Problem, budget: Budget) -> tuple[str, ...]:
     """Say that the degree leaves out the events, and name those that are a cut by themselves."""
     components = problem.components
-    events = range(components.part_count, problem.size)[:MOST_EVENTS_TESTED]
-    fatal = [quoted(components.names[event]) for event in events if problem.is_cut(np.array([event]))]
-    if fatal:
-        return (f"The degree does not count common-cause events. One alone can stop the system: {listed(fatal, 3)}.",)
-    return ("The degree does not count common-cause events.",) if events else ()
+    if not components.groups:
+        return ()
+    warning = "The degree does not count common-cause events."
+    fatal = cuts_of_one(problem, np.arange(components.part_count, problem.size), budget)
+    if fatal is None:
+        warning += " It was not checked whether one alone can stop the system."
+    elif len(fatal):
+        warning += f" One alone can stop the system: {listed([quoted(name) for name in components.named(fatal)], 3)}."
+    return (warning,)

@@ -1,6 +1,6 @@
 """Which components a smallest cut may need, and how few of them take down given rows."""
 
-from collections import Counter
+import heapq
 
 import numpy as np
 
@@ -29,34 +29,26 @@ def undominated(wiring: Wiring) -> Mask:
 
 def greedy_cover(wiring: Wiring, rows: Ints) -> Ints | None:
     """A few components that take down all these rows, or None if one of the rows cannot fail."""
-    needs_of_rows = [wiring.needs_of(row).tolist() for row in rows]
-    if not all(needs_of_rows):
+    own_wiring, components = wiring.among(rows)
+    if not np.diff(own_wiring.need_starts).all():
         return None
-    cover = []
-    while needs_of_rows:
-        uses = Counter(component for needs in needs_of_rows for component in needs)
-        component, count = uses.most_common(1)[0]
-        if count == 1:
-            # No two of the rows that are left have a need in common.
-            cover += [needs[0] for needs in needs_of_rows]
-            break
-        cover.append(component)
-        needs_of_rows = [needs for needs in needs_of_rows if component not in needs]
-    return np.array(cover, dtype=np.int64)
+    return components[greedy_overload(own_wiring, spare=len(rows) - 1)]
 
 
 def greedy_overload(wiring: Wiring, spare: int) -> Ints:
     """A few components that take down more than `spare` rows. All of them together must do so."""
-    gains = wiring.sizes
-    is_down = np.zeros(wiring.row_count, dtype=bool)
+    rows_of = [rows.tolist() for rows in np.split(wiring.rows, wiring.row_starts[1:-1])]
+    # Each entry has a component's gain as last counted, negated. Gains only fall, so just the top one is counted again.
+    heap = [(-len(rows), component) for component, rows in enumerate(rows_of)]
+    heapq.heapify(heap)
+    rows_down: set[int] = set()
     chosen = []
-    rows_down = 0
-    while rows_down <= spare:
-        component = int(np.argmax(gains))
-        chosen.append(component)
-        for row in wiring.rows_of(component):
-            if not is_down[row]:
-                is_down[row] = True
-                rows_down += 1
-                gains[wiring.needs_of(row)] -= 1
+    while len(rows_down) <= spare:
+        old_gain, component = heapq.heappop(heap)
+        gain = sum(row not in rows_down for row in rows_of[component])
+        if gain < -old_gain:
+            heapq.heappush(heap, (-gain, component))
+        else:
+            chosen.append(component)
+            rows_down.update(rows_of[component])
     return np.array(chosen, dtype=np.int64)

@@ -16,8 +16,9 @@ from lsr_engine.model.errors import SolverError
 from lsr_engine.model.results import Redundancy
 from lsr_engine.runtime.budget import Budget, Interrupted
 
-# Of many cuts of rows, only this many are turned into cuts of components.
+# Of many cuts of rows, only so many are turned into cuts of components, with about so many rows in all.
 MOST_COVERED = 200
+MOST_ROWS_COVERED = 10_000
 
 
 class Findings:
@@ -56,8 +57,9 @@ class Findings:
         if self.problem.offers(Ability.RANK):
             self.offer(cuts)
         else:
-            shortest = sorted(cuts, key=len)[:MOST_COVERED]
-            self.offer(greedy_cover(self.problem.wiring, rows) for rows in shortest)
+            shortest = sorted(filter(len, cuts), key=len)[:MOST_COVERED]
+            count = 1 + np.searchsorted(np.cumsum([len(rows) for rows in shortest]), MOST_ROWS_COVERED)
+            self.offer(greedy_cover(self.problem.wiring, rows) for rows in shortest[:count])
 
     def rule_out_below(self, size: int) -> None:
         """Note a proof that no cut has fewer members than this."""
