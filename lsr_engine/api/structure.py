@@ -68,7 +68,7 @@ def hidden_variables(source: Any, failed: Sequence[str], **options: Unpack[Syste
         The system, or anything else that `load_system` takes.
     failed : list of str
         The names of what has failed. A device takes all its rows down, and a piece of equipment all that depend on it.
-        The name of a row means that row alone, even if a device has the same name.
+        The name of a row means that row alone, unless a device has the same name.
     **options
         The keywords of `load_system`, such as `q` and `k`.
 
@@ -97,18 +97,18 @@ def _rows_down(problem: Problem, failed: Sequence[str]) -> Ints:
     """The named rows, and those that go down with the named components."""
     sensors = problem.system.sensors
     components = problem.components
-    taken = set(sensors)
-    others = [component for component, name in enumerate(components.names) if name not in taken]
-    noun = "sensor, device or equipment" if others else "sensor"
+    # Results name components, so a component has the first claim to a name.
+    rows_named = {name: [row] for row, name in enumerate(sensors)}
+    rows_named |= {name: problem.wiring.rows_of(place).tolist() for place, name in enumerate(components.names)}
+    names = list(rows_named)
+    noun = "sensor, device or equipment" if len(names) > len(sensors) else "sensor"
     is_constraint = constraint_rows(problem.system)
     is_down = np.zeros(len(sensors), dtype=bool)
-    for place in places_among((*sensors, *components.named(others)), failed, noun):
-        if place >= len(sensors):
-            is_down[problem.wiring.rows_of(others[place - len(sensors)])] = True
-        elif is_constraint[place]:
-            raise InputError(f"{quoted(sensors[place])} is a constraint, which never fails", "Leave it out.")
-        else:
-            is_down[place] = True
+    for place in places_among(names, failed, noun):
+        rows = rows_named[names[place]]
+        if is_constraint[rows].any():
+            raise InputError(f"{quoted(names[place])} is a constraint, which never fails", "Leave it out.")
+        is_down[rows] = True
     return np.flatnonzero(is_down)
 
 

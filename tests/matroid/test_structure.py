@@ -146,9 +146,10 @@ def test_devices_and_equipment_hide_what_their_rows_hide(seed):
     assert lsr.hidden_variables(case.system, failed) == lsr.hidden_variables(case.matrix, rows)
 
 
-def test_a_rows_name_means_that_row_alone_and_a_constraint_cannot_fail():
+def test_a_rows_name_means_that_row_alone_unless_a_device_bears_it_and_a_constraint_cannot_fail():
     system = lsr.System(np.eye(4), devices=("s1", "s1", "head", ""), constraints=(False, False, False, True))
-    assert lsr.hidden_variables(system, ["s1", "head"]) == ("x1", "x3")
+    assert lsr.hidden_variables(system, ["s2", "head"]) == ("x2", "x3")
+    assert lsr.hidden_variables(system, ["s1"]) == ("x1", "x2")
     with pytest.raises(lsr.InputError, match="'s4' is a constraint"):
         lsr.hidden_variables(system, ["s4"])
     with pytest.raises(lsr.InputError, match="no sensor, device or equipment named 'arm'"):

@@ -110,3 +110,23 @@ def test_the_second_look_at_rounded_data_counts_devices():
     result = lsr.degree_of_redundancy(lsr.System(rows, devices=("a", "a", "b", "c", "d", "a")))
     assert result.degree == 2
     assert any("falls from 2 to 0" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("group_count", [2, 30])
+def test_a_fatal_event_is_named_however_many_groups_come_before_it(group_count):
+    rows = [[1, 0]] * (2 * group_count) + [[0, 1]] * 2
+    groups = tuple(f"g{row // 2}" for row in range(len(rows)))
+    result = lsr.degree_of_redundancy(lsr.System(rows, common_cause_groups=groups, beta=0.1))
+    assert result.warnings[-1].endswith(f"One alone can stop the system: 'common cause: g{group_count}'.")
+
+
+@given(systems.seeds)
+def test_the_variables_that_a_cut_hides_are_the_same_by_its_names(seed):
+    case = random_dependent(np.random.default_rng(seed), common_cause=False)
+    # The first row of each device bears the device's name.
+    is_first = [device and device not in case.devices[:row] for row, device in enumerate(case.devices)]
+    sensors = tuple(device if is_first[row] else f"row {row}" for row, device in enumerate(case.devices))
+    system = replace(case.system, sensors=sensors)
+    result = lsr.degree_of_redundancy(system)
+    never_seen = lsr.hidden_variables(system, [])
+    assert set(lsr.hidden_variables(system, result.cut)) == {*result.hidden, *never_seen}
