@@ -266,7 +266,7 @@ class _Search:
                 return sure
         while self.judge.misses(plan) and not plan.all() and not self.budget.spent:
             factor = min(FOR_ENLARGING, target / self.judge.verdict(plan).upper)
-            self.aim.limit = self.score.value(plan) * factor
+            self.aim.limit = max(TINY, self.score.value(plan) * factor)
             self.score.learn(plan, budget)
             larger = self.aim.settled(plan, budget) | plan
             plan = larger if larger.sum() > plan.sum() else self.pool.everything
