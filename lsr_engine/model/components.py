@@ -127,7 +127,7 @@ class Components:
 def components_of(system: System) -> Components:
     """The system's devices, its equipment and its common-cause events."""
     check_equipment_is_known(system)
-    if not (system.devices or system.constraints or system.equipment or system.beta or system.common_cause_groups):
+    if not (system.devices or system.constraints or system.equipment or system.beta or any(system.common_cause_groups)):
         return rows_as_components(system)
     rows_by_name = device_rows(system)
     first_rows = np.array([rows[0] for rows in rows_by_name.values()])
@@ -258,7 +258,7 @@ def _warnings(system: System, components: Components, device_noun: str) -> tuple
         warnings.append(
             f"Assumed a working probability of {DEFAULT_WORKING_PROBABILITY} for the equipment {listed(equipment)}."
         )
-    if system.common_cause_groups and not system.beta:
+    if any(system.common_cause_groups) and not system.beta:
         warnings.append("The common-cause groups have no effect, because no β is given.")
     if system.beta and not components.groups:
         warnings.append("β has no effect, because no common-cause group has two devices.")

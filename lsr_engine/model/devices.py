@@ -32,11 +32,13 @@ MOST_LOOKALIKES = 3
 def checked_dependence(system: "System") -> dict[str, Any]:
     """The fields that say how the system's sensors fail together, in their usual form.
 
-    A column without any entry becomes empty. What stands on some rows of a device is copied to its other rows.
+    A column without any entry becomes empty, except that of the groups, where it says that no device is in one. What
+    stands on some rows of a device is copied to its other rows.
     """
     count = len(system.sensors)
+    labels = _checked_labels(system.devices, count, DEVICE)
     fields: dict[str, Any] = {
-        "devices": _checked_labels(system.devices, count, DEVICE),
+        "devices": labels if any(labels) else (),
         "depends_on": checked_needs(system.depends_on, count),
         "constraints": _checked_constraints(system.constraints, count),
         "common_cause_groups": _checked_labels(system.common_cause_groups, count, COMMON_CAUSE_GROUP),
@@ -69,6 +71,28 @@ def rows_by_device(devices: Sequence[str]) -> dict[str, list[int]]:
         if device:
             rows.setdefault(device, []).append(row)
     return rows
+
+
+def group_column(groups: Sequence[str], *sources: "System") -> tuple[str, ...]:
+    """The common-cause groups of a system that is made from the `sources`, given a name or a blank for each row.
+
+    Without the column all devices form one group, and with a blank one none do. So blanks alone never start a column.
+    """
+    has_column = any(groups) or any(source.common_cause_groups for source in sources)
+    return tuple(groups) if has_column else ()
+
+
+def shared_equipment(system: "System", rows: Sequence[int]) -> tuple[str, ...]:
+    """The equipment that all these rows need."""
+    if not (system.depends_on and rows):
+        return ()
+    return tuple(name for name in system.depends_on[rows[0]] if all(name in system.depends_on[row] for row in rows))
+
+
+def shared_group(system: "System", rows: Sequence[int]) -> str:
+    """The named common-cause group that all these rows are in, or a blank."""
+    groups = {system.common_cause_groups[row] for row in rows} if system.common_cause_groups else set()
+    return groups.pop() if len(groups) == 1 else ""
 
 
 def dependence_notices(system: "System") -> tuple[str, ...]:
@@ -156,8 +180,7 @@ def _checked_labels(labels: Sequence[str], count: int, title: str) -> tuple[str,
         raise InputError(
             f"the column {title} does not fit the sensors", "Give each sensor one line of text, or an empty one."
         )
-    stripped = tuple(label.strip() for label in labels)
-    return stripped if any(stripped) else ()
+    return tuple(label.strip() for label in labels)
 
 
 def _checked_constraints(constraints: Sequence[bool], count: int) -> tuple[bool, ...]:

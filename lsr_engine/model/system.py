@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import zip_longest
 from numbers import Integral, Real
 from typing import Any
 
@@ -78,7 +77,8 @@ class System:
     constraints : tuple of bool
         For each row, whether it is a known relation, which never fails; or nothing if none is.
     common_cause_groups : tuple of str
-        Each sensor's common-cause group. If there are none, all devices form one group.
+        Each sensor's common-cause group, or an empty name if it is in none. If the tuple itself is empty, all devices
+        form one group.
     equipment : Equipment
         The supplies, hubs and the like that `depends_on` names.
     beta : float or None
@@ -226,18 +226,13 @@ def with_probability(system: System, attribute: str, values: Any) -> System:
 
 
 def with_only(system: System, rows: Ints) -> System:
-    """The system with only these sensors, in this order. It keeps all its equipment, and gains no common cause."""
+    """The system with only these sensors, in this order. It keeps all its equipment."""
 
     def kept(column: tuple[Any, ...]) -> tuple[Any, ...]:
         return tuple(column[row] for row in rows) if column else ()
 
     sensors = kept(system.sensors)
     devices = kept(system.devices)
-    groups = kept(system.common_cause_groups)
-    if groups and not any(groups):
-        # An empty column would put all the devices into one group, so each gets a group of its own.
-        names = [device or sensor for sensor, device in zip_longest(sensors, devices)]
-        groups = tuple("" if is_fixed else name for name, is_fixed in zip_longest(names, kept(system.constraints)))
     return replace(
         system,
         matrix=system.matrix[rows],
@@ -250,7 +245,7 @@ def with_only(system: System, rows: Ints) -> System:
         devices=devices,
         depends_on=kept(system.depends_on),
         constraints=kept(system.constraints),
-        common_cause_groups=groups,
+        common_cause_groups=kept(system.common_cause_groups),
     )
 
 

@@ -117,6 +117,14 @@ def test_beta_is_set_unless_its_event_would_share_a_name():
     assert (current(app).beta, current(app).devices) == (0.05, ())
 
 
+def test_the_page_says_which_devices_share_a_cause_and_leads_back_to_one_group():
+    app = devices_view(lsr.System([[1], [2], [3]], common_cause_groups=("g", "", ""), beta=0.1))
+    assert "You have named 1 group" in words(app)
+    assert "No device is in a group" in words(typed(app, "rows", {0: {"ccommon_cause_group": ""}}))
+    assert "All devices form one group" in words(press(app, "Use one group of all devices"))
+    assert "stops 3 devices" in words(app)
+
+
 def test_a_file_that_lacks_its_equipment_waits_for_it():
     app = uploaded("wired.csv", WIRED)
     assert "depend on 'hub' and 'mains', but" in words(app)

@@ -22,6 +22,7 @@ from lsr_engine.analyses.placement.points import new_points
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, aged
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.components import device_rows
+from lsr_engine.model.devices import group_column, shared_equipment, shared_group
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, FAILURE
@@ -52,7 +53,7 @@ def offered(system: System, sources: Sequence[str | System], copies: int = 1) ->
     if not system.common_cause_groups and any(part.common_cause_groups for part in parts):
         parts = list(map(in_present_group, parts))
         warnings.append(
-            f"The candidates have common-cause groups and the system has none, so its devices form the group "
+            f"Only the candidates have the column {COMMON_CAUSE_GROUP}, so the system's devices form the group "
             f"{quoted(PRESENT_GROUP)}."
         )
     rows = stacked(parts)
@@ -129,40 +130,26 @@ def _like_the_present(rows: System, system: System) -> Offer:
         rows_at.setdefault(system.stations[row], []).append(row)
     stations = rows.stations or ("",) * len(rows.sensors)
     neighbours = {station: rows_at.get(station, sensors) for station in stations}
-    needs = {station: _shared_equipment(system, beside) for station, beside in neighbours.items()}
-    groups = {station: _shared_group(system, beside) for station, beside in neighbours.items()}
+    needs = {station: shared_equipment(system, beside) for station, beside in neighbours.items()}
+    groups = {station: shared_group(system, beside) for station, beside in neighbours.items()}
     wired = replace(
         rows,
         depends_on=tuple(needs[station] for station in stations),
-        common_cause_groups=tuple(groups[station] for station in stations),
+        common_cause_groups=group_column([groups[station] for station in stations], system),
     )
     offer = filled(wired, system)
     return replace(offer, warnings=(*offer.warnings, *_independence_warnings(wired, system)))
 
 
-def _shared_equipment(system: System, rows: list[int]) -> tuple[str, ...]:
-    if not system.depends_on:
-        return ()
-    return tuple(name for name in system.depends_on[rows[0]] if all(name in system.depends_on[row] for row in rows))
-
-
-def _shared_group(system: System, rows: list[int]) -> str:
-    groups = {system.common_cause_groups[row] for row in rows} if system.common_cause_groups else set()
-    return groups.pop() if len(groups) == 1 else ""
-
-
 def _independence_warnings(rows: System, system: System) -> list[str]:
     """Warn of candidates that look better than the present devices only because nothing says what they share."""
     first_rows = [own[0] for own in device_rows(rows).values()]
+    # A system without the column gets a named group if the candidates bring the column.
+    has_named_groups = any(system.common_cause_groups) if system.common_cause_groups else bool(rows.common_cause_groups)
     warnings = []
     for matters, column, what, title in (
         (system.depends_on, rows.depends_on, "depend on no equipment", DEPENDS_ON),
-        (
-            system.beta and system.common_cause_groups,
-            rows.common_cause_groups,
-            "be in no common-cause group",
-            COMMON_CAUSE_GROUP,
-        ),
+        (system.beta and has_named_groups, rows.common_cause_groups, "be in no common-cause group", COMMON_CAUSE_GROUP),
     ):
         count = sum(not (column and column[row]) for row in first_rows)
         if matters and count:
@@ -181,6 +168,8 @@ def _from_table(system: System, table: System) -> Offer:
     sensors = _names_beside(system, table)
     shape = (len(sensors), len(system.variables))
     matrix = sparse.csr_array((table.matrix.data, columns[table.matrix.indices], table.matrix.indptr), shape)
+    # Without β, a blank column is no reason to give the system's devices a named group.
+    uses_groups = system.beta or any(table.common_cause_groups)
     rows = System(
         matrix,
         sensors,
@@ -189,7 +178,7 @@ def _from_table(system: System, table: System) -> Offer:
         table.stations,
         devices=table.devices,
         depends_on=table.depends_on,
-        common_cause_groups=table.common_cause_groups,
+        common_cause_groups=table.common_cause_groups if uses_groups else (),
     )
     if system.mission_time is not None and set(LIFETIME_ATTRIBUTES) & set(rows.attributes):
         rows = aged(rows, system.mission_time)

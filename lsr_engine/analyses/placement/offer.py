@@ -14,6 +14,7 @@ from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.chances import chances_with_default
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.design_verdicts import unit_noun
+from lsr_engine.model.devices import group_column
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NUMERIC_ATTRIBUTES, READING, WORKING, complement
@@ -97,7 +98,7 @@ def stacked(systems: Sequence[System]) -> System:
         devices=joined("devices", ""),
         depends_on=joined("depends_on", ()),
         constraints=joined("constraints", False),
-        common_cause_groups=joined("common_cause_groups", ""),
+        common_cause_groups=group_column(joined("common_cause_groups", ""), *systems),
     )
 
 
@@ -107,7 +108,7 @@ def with_candidates(system: System, offer: Offer) -> System:
 
 
 def in_present_group(system: System) -> System:
-    """A system without common-cause groups has all its devices in one. Name that group, so that others can follow."""
+    """A system without the column of groups has all its devices in one. Name that group, so that others can follow."""
     if system.common_cause_groups:
         return system
     groups = tuple("" if is_constraint else PRESENT_GROUP for is_constraint in constraint_rows(system))

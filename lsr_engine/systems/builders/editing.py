@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.model.arrays import Floats
-from lsr_engine.model.devices import rows_by_device
+from lsr_engine.model.devices import group_column, rows_by_device
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import (
@@ -86,8 +86,8 @@ class _SensorTable:
         def padded(column: Sequence[Any], blank: Any) -> list[Any]:
             return list(column) + [blank] * (len(names) - len(column))
 
+        self._system = system
         self._names = names
-        self._variables = system.variables
         self._equipment = {name: name for name in system.equipment.names}
         self._matrix = sparse.lil_array(system.matrix)
         self._matrix.resize(len(names), len(system.variables))
@@ -134,13 +134,13 @@ class _SensorTable:
             "devices": of_kept(DEVICE),
             "depends_on": of_kept(DEPENDS_ON),
             "constraints": of_kept(CONSTRAINT),
-            "common_cause_groups": of_kept(COMMON_CAUSE_GROUP),
+            "common_cause_groups": group_column(of_kept(COMMON_CAUSE_GROUP), self._system),
         }
 
     def _write(self, row: int, column: str | int, text: str) -> None:
         """Set one cell, or raise an InputError that points at it."""
         place = f"Sensor {quoted(self._names[row])}"
-        label = self._variables[column] if isinstance(column, int) else column.replace("_", " ")
+        label = self._system.variables[column] if isinstance(column, int) else column.replace("_", " ")
         entry = Entry({label: text}, place)
         if isinstance(column, int):
             self._matrix[row, column] = entry.number(label) if text.strip() else 0.0

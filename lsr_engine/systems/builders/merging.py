@@ -8,7 +8,7 @@ import numpy as np
 
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, RATE, SCALE, SHAPE
 from lsr_engine.model.arrays import Floats
-from lsr_engine.model.devices import rows_by_device
+from lsr_engine.model.devices import group_column, rows_by_device
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, FAILURE, INSTALL_COST, TEST_COST, WORKING
 from lsr_engine.model.system import System, attribute_column
@@ -42,7 +42,7 @@ def with_merged_rows(system: System, wanted: Sequence[str]) -> System:
         devices=tuple(devices),
         attributes=merger.attributes,
         depends_on=tuple(merger.depends_on),
-        common_cause_groups=tuple(merger.groups),
+        common_cause_groups=group_column(merger.groups, system),
         notices=(*system.notices, *merger.notices()),
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lsr_engine.model.components import device_rows
-from lsr_engine.model.devices import rows_by_device
+from lsr_engine.model.devices import group_column, rows_by_device, shared_equipment, shared_group
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.systems.builders import places
 from lsr_engine.systems.builders.editing import has_same_matrix
@@ -136,7 +136,7 @@ def _with_dependence_of_neighbours(system: System, is_new: Sequence[bool]) -> Sy
     The neighbours are the other sensors of the station. At a new station, all other sensors are, and it gets a supply
     if each other station has equipment that not all of them have.
     """
-    if not (any(is_new) and (system.depends_on or system.common_cause_groups)):
+    if not (any(is_new) and (system.depends_on or any(system.common_cause_groups))):
         return system
     stations = places.stations(system)
     old_rows = np.flatnonzero(~constraint_rows(system) & ~np.array(is_new)).tolist()
@@ -146,16 +146,13 @@ def _with_dependence_of_neighbours(system: System, is_new: Sequence[bool]) -> Sy
     depends_on = list(system.depends_on) or [()] * len(stations)
     groups = list(system.common_cause_groups) or [""] * len(stations)
 
-    def shared(rows: list[int]) -> tuple[tuple[str, ...], str]:
-        """The equipment that all these rows need, and the group that they are all in."""
-        needs = tuple(name for name in depends_on[rows[0]] if all(name in depends_on[row] for row in rows))
-        return needs, groups[rows[0]] if len({groups[row] for row in rows}) == 1 else ""
-
-    at_station = {station: shared(rows) for station, rows in neighbours.items()}
-    common_needs, common_group = shared(old_rows)
+    at_station = {
+        station: (shared_equipment(system, rows), shared_group(system, rows)) for station, rows in neighbours.items()
+    }
+    common_group = shared_group(system, old_rows)
     # The supply of the only station serves all sensors so far, and is still that station's own.
     supplies = set(map(supply_name, neighbours))
-    common_needs = tuple(name for name in common_needs if name not in supplies)
+    common_needs = tuple(name for name in shared_equipment(system, old_rows) if name not in supplies)
     has_own = [set(needs) > set(common_needs) for station, (needs, _) in at_station.items() if station]
 
     unsupplied = [""] * len(stations)
@@ -163,4 +160,5 @@ def _with_dependence_of_neighbours(system: System, is_new: Sequence[bool]) -> Sy
         depends_on[row], groups[row] = at_station.get(stations[row], (common_needs, common_group))
         if stations[row] not in at_station and has_own and all(has_own):
             unsupplied[row] = stations[row]
-    return with_supplies(replace(system, depends_on=tuple(depends_on), common_cause_groups=tuple(groups)), unsupplied)
+    wired = replace(system, depends_on=tuple(depends_on), common_cause_groups=group_column(groups, system))
+    return with_supplies(wired, unsupplied)

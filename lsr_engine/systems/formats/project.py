@@ -101,7 +101,7 @@ def read_project(text: str) -> System:
         devices=tuple(sensor.device for sensor in sensors),
         depends_on=tuple(tuple(sensor.depends_on) for sensor in sensors),
         constraints=tuple(sensor.constraint for sensor in sensors),
-        common_cause_groups=tuple(sensor.common_cause_group for sensor in sensors),
+        common_cause_groups=_groups(project),
         equipment=Equipment(
             names=tuple(piece.name for piece in project.equipment),
             attributes=_attributes(project.equipment, COMPONENT_ATTRIBUTES),
@@ -116,6 +116,11 @@ def _attributes(parts: Sequence["Part"], names: Sequence[str]) -> dict[str, Floa
     return {name: np.array([getattr(part, name) for part in parts], dtype=float) for name in names}
 
 
+def _groups(project: "Project") -> tuple[str, ...]:
+    groups = [sensor.common_cause_group for sensor in project.sensors]
+    return () if all(group is None for group in groups) else tuple(group or "" for group in groups)
+
+
 def _sensor_fields(system: System, index: int) -> dict[str, Any]:
     """Return one sensor's entry, without the attributes that it lacks."""
     fields: dict[str, Any] = {"name": system.sensors[index]}
@@ -124,9 +129,10 @@ def _sensor_fields(system: System, index: int) -> dict[str, Any]:
         DEVICE: system.devices,
         DEPENDS_ON: system.depends_on,
         CONSTRAINT: system.constraints,
-        COMMON_CAUSE_GROUP: system.common_cause_groups,
     }
     fields |= {name: column[index] for name, column in columns.items() if column and column[index]}
+    if system.common_cause_groups:
+        fields[COMMON_CAUSE_GROUP] = system.common_cause_groups[index]
     fields |= _given_values(system.attributes, index)
     matrix = system.matrix
     entries = slice(matrix.indptr[index], matrix.indptr[index + 1])

@@ -34,7 +34,8 @@ class _Sensor(Part):
     station: str = ""
     device: str = ""
     constraint: StrictBool = False
-    common_cause_group: str = ""
+    # If no sensor has this key, all devices form one group. An empty name means no group.
+    common_cause_group: str | None = None
     reading: float | None = None
     coefficients: dict[str, float]
 

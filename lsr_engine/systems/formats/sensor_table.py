@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lsr_engine.model.devices import AGREEMENT, rows_by_device
+from lsr_engine.model.devices import AGREEMENT, group_column, rows_by_device
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import (
@@ -72,6 +72,7 @@ def _merged(system: System, table: Table) -> System:
     for name in sorted(attributes, key=lambda name: name != FAILURE):
         values = [None if math.isnan(value) else value for value in attributes[name].tolist()]
         merged[name] = np.array(entries.filled(attribute_column(system, name).tolist(), values, name, math.nan))
+    groups = entries.filled(system.common_cause_groups, _or_none(given.common_cause_groups), COMMON_CAUSE_GROUP, "")
     return replace(
         system,
         attributes=merged,
@@ -79,11 +80,9 @@ def _merged(system: System, table: Table) -> System:
         devices=entries.devices,
         depends_on=entries.filled(system.depends_on, _or_none(given.depends_on), DEPENDS_ON, ()),
         constraints=entries.filled(system.constraints, given.constraints, CONSTRAINT, False),
-        common_cause_groups=entries.filled(
-            system.common_cause_groups, _or_none(given.common_cause_groups), COMMON_CAUSE_GROUP, ""
-        ),
+        common_cause_groups=group_column(groups, system),
         equipment=table.equipment or system.equipment,
-        notices=(*system.notices, *entries.notices, *_notices(table)),
+        notices=(*system.notices, *entries.notices, *_notices(system, table)),
     )
 
 
@@ -96,11 +95,14 @@ def _check_says_something(table: Table, has_attributes: bool) -> None:
         raise InputError("the sensor table has no attribute column", remedy)
 
 
-def _notices(table: Table) -> list[str]:
+def _notices(system: System, table: Table) -> list[str]:
     notices = list(table.hints)
     if table.variables:
         ignored = counted(len(table.variables), "column")
         notices.insert(0, f"Ignored {ignored} of the sensor table, such as {quoted(table.variables[0])}.")
+    groups = table.dependence.common_cause_groups
+    if groups and not any(groups) and not system.common_cause_groups:
+        notices.append(f"The sensor table's column {COMMON_CAUSE_GROUP} is empty, so all devices stay in one group.")
     return notices
 
 

@@ -192,8 +192,7 @@ def _equipment(system: System) -> None:
 def _common_cause(system: System) -> None:
     prose.aside(
         "Devices of one make, or in one place, can fail from one cause. β is the share of a device's failure "
-        "probability that it has in common with its group. All devices form one group, unless you name groups under "
-        "Devices."
+        "probability that it has in common with its group."
     )
     with st.container(width=320):
         text_setting(
@@ -203,6 +202,7 @@ def _common_cause(system: System) -> None:
             value=system.beta,
             placeholder="such as 0.05",
         )
+    _groups(system)
     components = workspace().problem.components
     for event, devices in enumerate(components.groups[:EVENTS_SHOWN], components.part_count):
         chance = probability_text(components.chances.q[event])
@@ -210,3 +210,18 @@ def _common_cause(system: System) -> None:
         prose.detail(f"The event {name} stops {counted(len(devices), 'device')}, with probability {chance}.")
     if len(components.groups) > EVENTS_SHOWN:
         prose.aside(f"These are the first of {len(components.groups):,} events.")
+
+
+def _groups(system: System) -> None:
+    """Say which devices share a cause, and offer the way back to one group."""
+    if not system.common_cause_groups:
+        prose.detail("All devices form one group. To divide them, name their groups under Devices.")
+        return
+    if names := set(filter(None, system.common_cause_groups)):
+        prose.detail(f"You have named {counted(len(names), 'group')} under Devices. A device without one is in none.")
+    else:
+        prose.detail("No device is in a group. Name groups under Devices, or put all devices into one.")
+    change_button(
+        "one_group", "Use one group of all devices", lambda system: replace(system, common_cause_groups=()),
+        help="This removes the column of groups, with any names in it.",
+    )  # fmt: skip

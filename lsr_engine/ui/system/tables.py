@@ -30,7 +30,7 @@ HELP = {
     DEVICE: "Rows with the same name here fail together. Left empty, the sensor fails alone.",
     DEPENDS_ON: f"The equipment that it needs. Put '{SEPARATOR}' between names.",
     CONSTRAINT: "Set to yes for a known relation. It never fails, so it loses its probability, device and equipment.",
-    COMMON_CAUSE_GROUP: "Devices of one group share a common cause. If no device has a group, all form one.",
+    COMMON_CAUSE_GROUP: "Devices of one group share a common cause. Once any is named, an empty cell means none.",
 }
 # A row's texts by column. A coefficient's key is its variable's index.
 Texts = dict[Any, str]

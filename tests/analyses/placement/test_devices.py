@@ -49,8 +49,6 @@ class Purchases:
         self.options |= {"remove": True} if removes else {"candidates": self._system(self.offered)}
 
         allowed = [name for name in names if name not in self.forbidden]
-        # A table without a column of groups would put its devices into one.
-        assume(not self.whole.groups or self.system.common_cause_groups)
         assume(removes or self.design(frozenset(allowed)).is_cut(allowed))
         self.rank = oracles.rank(self.design(frozenset(names if removes else allowed)).matrix)
         assume(self.rank or not self.whole.matrix.shape[1])
@@ -271,6 +269,21 @@ def test_a_good_device_that_sees_nothing_can_do_harm_under_common_cause(is_enume
     assert lsr.improve_design(system, budget=1, candidates=useless).add == ()
     plan = lsr.improve_design(system, target=0.15, candidates=useless)
     assert (plan.add, plan.optimal, plan.unreliability) == ((), True, approx(1 - 0.95**3))
+
+
+def test_a_plan_that_removes_the_last_group_leaves_none_for_a_copy_to_join():
+    system = replace(lsr.load_system([[1]] * 4, q=0.1, beta=0.5), common_cause_groups=("g", "g", "", ""))
+    kept = lsr.improve_design(system, remove=True, degree=1, forbid=["s1", "s2"]).system
+    grown = lsr.improve_design(kept, budget=1)
+    assert (grown.system.common_cause_groups, grown.unreliability) == (("", "", ""), approx(0.001))
+
+
+@pytest.mark.parametrize(("beta", "groups"), [(0.5, ("present devices", "present devices", "")), (None, ())])
+def test_a_candidate_with_an_empty_cell_is_in_no_group(beta, groups):
+    candidate = table(x1=[1], failure_probability=[0.1], common_cause_group=[""])
+    plan = lsr.improve_design([[1], [2]], q=0.1, beta=beta, degree=2, candidates=candidate)
+    assert plan.system.common_cause_groups == groups
+    assert ("taken to be in no common-cause group" in " ".join(plan.warnings)) == bool(beta)
 
 
 def test_no_plan_changes_which_devices_have_a_common_cause():

@@ -77,6 +77,7 @@ def any_dependent_system(draw):
     # Only the first row of a device gets values, so that no two disagree.
     is_first = [not device or device not in devices[:row] for row, device in enumerate(devices)]
     has_values = np.array(is_first) & ~np.array(constraints)
+    groups = tuple(draw(st.just("") | names) if is_given else "" for is_given in has_values)
     return replace(
         system,
         k=None,
@@ -84,7 +85,7 @@ def any_dependent_system(draw):
         devices=tuple(devices),
         constraints=constraints,
         depends_on=tuple(some_of(pieces) if is_given else () for is_given in has_values),
-        common_cause_groups=tuple(draw(st.just("") | names) if is_given else "" for is_given in has_values),
+        common_cause_groups=draw(st.sampled_from([groups, ()])),
         equipment=Equipment(
             tuple(pieces),
             {name: [draw(st.just(np.nan) | st.floats(0, 1)) for _ in pieces] for name in (FAILURE, "test_cost")},
@@ -197,6 +198,8 @@ def test_saved_files_of_version_2_say_how_sensors_fail_together():
     given = {name: np.nansum(column) for name, column in system.equipment.attributes.items()}
     assert given == dict(zip(COMPONENT_ATTRIBUTES, [0.999, 0.001, 1e-6, 2, 5e4, 5, 80], strict=True))
     assert lsr.load_system(SAVED / "version-2-constraint.lsr.json").constraints == (False, False, True)
+    assert lsr.load_system(SAVED / "version-2-constraint.lsr.json").common_cause_groups == ()
+    assert lsr.load_system(SAVED / "version-2-no-groups.lsr.json").common_cause_groups == ("", "")
 
 
 @pytest.mark.parametrize("file_name", ["a.lsr.json", "a.csv", "a.xlsx"])
