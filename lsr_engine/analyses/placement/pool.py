@@ -32,6 +32,7 @@ from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Redundancy, Reliability
 from lsr_engine.model.system import System, constraint_rows, with_only
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.systems.builders.grouping import grouping_notices
 
 # The share of a design's time that goes to its reliability. Its redundancy gets the rest.
 RELIABILITY_SHARE = 0.75
@@ -72,7 +73,7 @@ class Pool:
         rows = np.setdiff1d(np.arange(len(whole.sensors)), left_out)
         if self.removes and not _works(problem.matroid, rows):
             raise InputError(f"the system does not work without the forbidden {self.noun}s", "Forbid fewer.")
-        self.system = replace(with_only(whole, rows), notices=())
+        self.system = replace(with_only(whole, rows), notices=grouping_notices(present))
         self.matroid = _matroid(self.system)
         self.problem = wired_problem_of(self.matroid)
         self.components = self.problem.components
@@ -94,7 +95,8 @@ class Pool:
 
         # A line's notices name its blind spots, which a plan is to mend.
         notices = () if own_spots and offer else present.notices
-        self.warnings = (*notices, *self.matroid.warnings, *choices.warnings, *self.components.warnings)
+        warnings = (*notices, *self.matroid.warnings, *choices.warnings, *self.components.warnings)
+        self.warnings = tuple(dict.fromkeys(warnings))
 
     def only(self, device: int) -> Mask:
         """The plan that chooses this one of the optional devices."""

@@ -33,7 +33,7 @@ from lsr_engine.systems.builders.edits import (
     typed_needs,
 )
 from lsr_engine.systems.builders.entries import Entry
-from lsr_engine.systems.builders.grouping import is_grouping_notice
+from lsr_engine.systems.builders.grouping import grouping_notices
 from lsr_engine.systems.builders.rules import rules_after
 
 # These columns decide where the others may be written, so they go first, in this order.
@@ -196,4 +196,4 @@ def _without_stale_notices(before: System, after: System) -> System:
     """The edited system. If the matrix changed, it loses the notices that tell how that was read or built."""
     if has_same_matrix(before, after):
         return after
-    return replace(after, notices=tuple(filter(is_grouping_notice, after.notices)))
+    return replace(after, notices=grouping_notices(after))

@@ -120,3 +120,8 @@ def _check_has_places(system: System, grouping: Grouping, argument: str) -> None
 def is_grouping_notice(notice: str) -> bool:
     """Whether the notice is about a value that a shortcut chose, and not about how the matrix was read or built."""
     return notice.startswith((MERGING_NOTICE, ASSUMPTION_NOTICE))
+
+
+def grouping_notices(system: System) -> tuple[str, ...]:
+    """Those of the system's notices that still hold when its matrix changes."""
+    return tuple(filter(is_grouping_notice, system.notices))

@@ -11,7 +11,7 @@ from lsr_engine.model.devices import group_column, rows_by_device, shared_equipm
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.systems.builders import places
 from lsr_engine.systems.builders.editing import has_same_matrix
-from lsr_engine.systems.builders.grouping import GROUPINGS, Grouping, is_grouping_notice
+from lsr_engine.systems.builders.grouping import GROUPINGS, Grouping, grouping_notices
 from lsr_engine.systems.builders.merging import unused_name
 from lsr_engine.systems.builders.rules import rules_after
 from lsr_engine.systems.builders.supplies import supply_name, with_supplies
@@ -36,7 +36,7 @@ def with_settings_of(former: System, system: System) -> System:
         tolerance=former.tolerance,
         observable_part=former.observable_part,
         title=former.title,
-        notices=(*system.notices, *filter(is_grouping_notice, former.notices)),
+        notices=(*system.notices, *grouping_notices(former)),
         mission_time=former.mission_time,
         devices=carried(former.devices, ""),
         depends_on=carried(former.depends_on, ()),

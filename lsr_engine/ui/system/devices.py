@@ -21,7 +21,7 @@ from lsr_engine.model.sensors import (
 )
 from lsr_engine.model.system import System, notices_of
 from lsr_engine.systems.builders.device_editing import ungrouped, with_value_for_devices, without_equipment
-from lsr_engine.systems.builders.grouping import groupings, is_grouping_notice
+from lsr_engine.systems.builders.grouping import grouping_notices, groupings, is_grouping_notice
 from lsr_engine.systems.builders.merging import COSTS
 from lsr_engine.systems.builders.supplies import with_needs, without_stale_guess
 from lsr_engine.systems.formats.equipment_table import with_equipment_file
@@ -83,7 +83,7 @@ def _notices(system: System) -> None:
         return replace(system, notices=tuple(notice for notice in system.notices if not is_grouping_notice(notice)))
 
     prose.warnings(notices_of(system))
-    if any(map(is_grouping_notice, system.notices)):
+    if grouping_notices(system):
         change_button(
             "accept_values", "I have checked these values", accepted, type="tertiary", icon=":material/check:"
         )

@@ -13,7 +13,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, CONSTRAINT, DEPENDS_ON, DEVICE, STATION
 from lsr_engine.model.system import System, notices_of, unknown_equipment
-from lsr_engine.systems.builders.grouping import is_grouping_notice
+from lsr_engine.systems.builders.grouping import grouping_notices
 from lsr_engine.systems.builders.rebuilding import with_settings_of
 from lsr_engine.systems.formats.cells import column_letters
 from lsr_engine.systems.formats.dependence_columns import needs_cell
@@ -230,7 +230,7 @@ def _read(opened: _Opened, options: ReadOptions) -> None:
         system = opened.reading.system
         if unknown_equipment(system) and opened.system and not system.equipment:
             # The file is read in another way, and has been given its equipment before.
-            guesses = filter(is_grouping_notice, opened.system.notices)
+            guesses = grouping_notices(opened.system)
             system = replace(system, equipment=opened.system.equipment, notices=(*system.notices, *guesses))
         _offer(opened, replace(system, title=system.title or "Untitled"))
         opened.choices = opened.reading.choices

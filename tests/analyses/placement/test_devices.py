@@ -286,6 +286,16 @@ def test_a_candidate_with_an_empty_cell_is_in_no_group(beta, groups):
     assert ("taken to be in no common-cause group" in " ".join(plan.warnings)) == bool(beta)
 
 
+@pytest.mark.parametrize("removes", [False, True])
+@pytest.mark.parametrize("source", [lsr.System([[1], [2]], stations=("S", "T")), "sample:assembly"], ids=str)
+def test_a_design_keeps_the_notice_of_a_guess_but_not_those_on_the_matrix(source, removes):
+    system = BY_STATION.apply(replace(lsr.load_system(source), notices=("Skipped line 3.",)))
+    pool = Pool(problem_of(system), None if removes else offer_for(system, "duplicates", 1), (), ())
+    plan = pool.completed(pool.nothing) if removes else pool.only(0)
+    assert pool.design(plan, Budget(10)).system.notices == system.notices[1:]
+    assert pool.warnings.count(system.notices[1]) == 1
+
+
 def test_no_plan_changes_which_devices_have_a_common_cause():
     three = lsr.load_system([[1], [2], [3]], q=0.1, beta=0.5)
     kept = lsr.improve_design(replace(three, common_cause_groups=("a", "", "")), remove=True, degree=1, forbid="s1")
