@@ -1,9 +1,10 @@
-"""Doubts about the columns that say how sensors fail together: numbers under their headers, and similar headers."""
+"""Doubts about the columns that say how sensors fail together: numbers and placeholders in them, similar headers."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
-from lsr_engine.model.phrases import quoted
+from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.sensors import (
     COMMON_CAUSE_GROUP,
     CONSTRAINT,
@@ -13,10 +14,11 @@ from lsr_engine.model.sensors import (
     attribute_named,
 )
 from lsr_engine.systems.formats.cells import Cells
-from lsr_engine.systems.formats.dependence_columns import Dependence, is_blank
+from lsr_engine.systems.formats.dependence_columns import NO, Dependence, is_blank
 from lsr_engine.systems.formats.headers import unescaped
 from lsr_engine.systems.formats.numbers import looks_numeric, parse_number
 
+MOST_PLACEHOLDERS = 3
 # What each column does, to complete "If it ...".
 _PURPOSES = {
     DEVICE: "names each row's device",
@@ -134,6 +136,29 @@ def merged_cell_doubts(dependence: Dependence) -> list[str]:
         f"The device {quoted(devices[above_empty[0]])} has only one row, like every other. If the rows below a "
         "device's name belong to it, as with merged cells, write the name on each of them."
     ]
+
+
+def placeholder_doubts(dependence: Dependence) -> list[str]:
+    """Return a notice for each name that several rows share, and that may mean "none" or "as above"."""
+    notices = []
+    for title, names in ((DEVICE, dependence.devices), (COMMON_CAUSE_GROUP, dependence.common_cause_groups)):
+        uses = Counter(filter(None, names))
+        has_words = not all(map(looks_numeric, uses))
+        doubted = [name for name, count in uses.items() if count > 1 and _is_placeholder(name, has_words)]
+        notices += [
+            f"{counted(uses[name], 'row')} have {quoted(name)} under {title}, which is read as a name that they share. "
+            "If it means none, empty those cells. If it means the name above, write that name."
+            for name in doubted[:MOST_PLACEHOLDERS]
+        ]
+    return notices
+
+
+def _is_placeholder(name: str, is_among_words: bool) -> bool:
+    if looks_numeric(name):
+        return is_among_words and parse_number(name) == 0
+    # N and F are ordinary names, where devices go by letters.
+    says_no = len(name) > 1 and name.lower() in NO
+    return says_no or name.lower() == "ditto" or not any(map(str.isalnum, name))
 
 
 def _meant_by(title: str) -> str | None:

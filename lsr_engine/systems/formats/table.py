@@ -19,6 +19,7 @@ from lsr_engine.systems.formats.dependence_columns import Dependence, read_depen
 from lsr_engine.systems.formats.dependence_doubts import (
     header_hint,
     merged_cell_doubts,
+    placeholder_doubts,
     text_notice,
     variable_hints,
     without_variables,
@@ -93,7 +94,8 @@ class Table:
 def table_of(cells: Cells, options: ReadOptions, *, describes_only: bool = False) -> Table:
     """Return what the cells hold.
 
-    A table that `describes_only` adds to a system from elsewhere, so none of its columns is meant as a variable.
+    A table that `describes_only` adds to a system from elsewhere, and its variables are not used. It may still have
+    some, since it can be a copy of the system's own table.
     """
     if starts_with_header(cells, options) and not options.transpose:
         cells = without_units_row(cells)
@@ -119,7 +121,7 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
     label_columns = (layout.name_column, *layout.index_columns)
     columns = attribute_columns(header, label_columns, top_place)
     about_numbers: list[str] = []
-    if not describes_only:
+    if not describes_only or _has_other_numbers(body, header, label_columns):
         columns, about_numbers = without_variables(body, header, columns)
     variable_columns, skipped = _variable_columns(body, header, taken={*label_columns, *columns.values()})
     check_size(len(body.rows), len(variable_columns))
@@ -139,9 +141,11 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
     doubts = (*column_doubts(matrix, variables, may_hold_names), *sum_doubts(sensors, variables))
     left_out = [text_notice(title) for title in skipped if not header_hint(title)]
     hints = (
+        *about_numbers,
         *(text_notice(title) for title in skipped if header_hint(title)),
         *variable_hints(body, header, variable_columns, describes_only),
         *merged_cell_doubts(dependence),
+        *placeholder_doubts(dependence),
     )
     return Table(
         matrix,
@@ -150,10 +154,19 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
         attributes,
         stations=() if station_column is None else tuple(map(unescaped, body.column(station_column))),
         dependence=dependence,
-        notices=(*cells.notices, *layout.notices, *left_out, *about_numbers, *hints, *reader.notices(), *doubts),
+        notices=(*cells.notices, *layout.notices, *left_out, *hints, *reader.notices(), *doubts),
         hints=hints,
         understood=_understood(cells, layout),
         body=body,
+    )
+
+
+def _has_other_numbers(body: Cells, header: list[str], labels: tuple[int | None, ...]) -> bool:
+    """Whether there are numbers outside the `labels` and the columns that say how sensors fail together."""
+    return any(
+        any(map(looks_numeric, body.column(column)))
+        for column, title in enumerate(header)
+        if column not in labels and attribute_named(title) not in DEPENDENCE_COLUMNS
     )
 
 

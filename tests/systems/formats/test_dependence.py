@@ -208,6 +208,19 @@ def test_devices_in_merged_cells_draw_a_notice():
     assert not with_column("device", "a|a|b|").notices
 
 
+@pytest.mark.parametrize("title", ["device", "common_cause_group"])
+@pytest.mark.parametrize("cell", ["0", "0.0", "?", "〃", '""""', "...", "no", "FALSE", "ditto"])
+def test_a_placeholder_that_rows_share_draws_a_notice(title, cell):
+    text = f"sensor,{title}\ns1,A\ns2,{cell}\ns3,B\ns4,{cell}\ns5,A"
+    for system in (read(text), with_sensor_file(lsr.load_system(np.eye(5)), text.encode(), "b.csv")):
+        assert f"under {title}, which is read as a name that they share" in system.notices[-1]
+
+
+@pytest.mark.parametrize("cells", ["0|0|1|2", "?|A|A", "F|F|N|N", "0a|0a|B"])
+def test_an_ordinary_name_is_no_placeholder(cells):
+    assert "they share" not in " ".join(with_column("device", cells).notices)
+
+
 def test_semicolons_between_equipment_do_not_separate_the_cells():
     system = read("sensor,x,depends_on\na,1,1;2\nb,2,2;3")
     assert system.depends_on == (("1", "2"), ("2", "3"))
@@ -251,7 +264,31 @@ def test_a_sensor_table_without_numbers_is_split_at_its_commas():
     assert system.devices[2:4] == ("probe 1", "probe 2")
 
 
-def test_numbers_in_a_sensor_table_are_never_a_variable():
+@pytest.mark.parametrize(
+    ("title", "cells"),
+    [
+        ("device", "0.5|0.5|-1"),
+        ("device", "0|1|1"),
+        ("device", "1|1|2"),
+        ("constraint", "0|1|1"),
+        ("constraint", "1|1|1"),
+        ("depends_on", "1|2|-1"),
+        ("common_cause_group", "0|0|1"),
+    ],
+)
+@pytest.mark.parametrize("other", ["x", "test_cost"])
+def test_a_sensor_table_with_other_numbers_is_doubted_like_a_system(title, cells, other):
+    rows = [f"s{number},1,{cell},0.1" for number, cell in enumerate(cells.split("|"), 1)]
+    text = "\n".join([f"sensor,{other},{title},failure_probability", *rows])
+    alone = read(text)
+    added = with_sensor_file(lsr.load_system(np.eye(3)), text.encode(), "b.csv")
+    for field in ("devices", "constraints", "depends_on", "common_cause_groups"):
+        assert getattr(added, field) == getattr(alone, field)
+    assert title in alone.notices[0]
+    assert alone.notices[0] in added.notices
+
+
+def test_the_only_numbers_in_a_sensor_table_are_never_a_variable():
     system = described("sensor,device\nb x,1.1\nc,1.2")
     assert (system.devices[2:4], system.notices) == (("1.1", "1.2"), ())
 
