@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from lsr_engine.model.equipment import SEPARATOR
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, DEVICE, attribute_named
 from lsr_engine.systems.formats.cells import MARGIN, Cells, Row, collected
 from lsr_engine.systems.formats.file_format import (
     Format,
@@ -68,7 +70,8 @@ def split_cells(lines: Iterator[str], options: ReadOptions, separator: str = "")
         # Our own exports begin so, and their names may hold any separator.
         separator = ","
     elif not separator:
-        separator = _separator_of_header(sample) or _separator(sample)
+        by_numbers = _separator(sample)
+        separator = _separator_for_names(sample, by_numbers) or by_numbers
     _refuse_displays("".join(line[:SAMPLE_CHARACTERS].rstrip() + "\n" for line in sample))
     comments: dict[int, str] = {}
     rows = collected(_records(itertools.chain(sample, lines), separator, comments), options.transpose)
@@ -136,28 +139,45 @@ def _records(
         raise InputError("a cell never ends", "Close or remove the quotation mark.", f"line {line}") from None
 
 
-def _separator_of_header(sample: list[str]) -> str | None:
-    """Return the mark that splits one of the first lines into a header with a keyword, and the last line to match.
+def _separator_for_names(sample: list[str], by_numbers: str) -> str | None:
+    """Return the separator of a table that names devices or equipment, if those names have misled `by_numbers`.
 
-    The numbers cannot decide for a table that has none, or whose cells list equipment with semicolons.
+    A cell such as "1;2" or "hub 1" splits into numbers too. A table without such a column is never affected.
     """
     lines = [line for line in sample if line.strip() and not _COMMENT.match(line)]
-    for line in lines[:MARGIN]:
+    for start, line in enumerate(lines[:MARGIN]):
         for mark in SEPARATORS[:-1]:
-            titles = _split(line, mark) if mark in line else []
-            words = (title.strip() for title in titles if title[:1].isalpha())
-            has_keyword = any(is_keyword(word) or word.lower() == EQUIPMENT_HEADER for word in words)
-            if has_keyword and len(_split(lines[-1], mark)) == len(titles):
+            if mark in line and _is_table_of_names(lines[start:], mark, by_numbers):
                 return mark
     return None
 
 
-def _split(line: str, separator: str) -> list[str]:
-    """Return the cells of one line, or none if it cannot be split."""
+def _is_table_of_names(lines: list[str], mark: str, rival: str) -> bool:
+    """Whether the `mark` makes the first line a header with a column of such names, and these explain the `rival`."""
     try:
-        return next(_records([line], separator))[1]
+        records = (cells for _, cells in _records(lines, mark))
+        titles = [title.strip() for title in next(records)]
+        named = {column for column, title in enumerate(titles) if _heads_names(title)}
+        rows = list(records) if named else []
     except InputError:
-        return []
+        return False
+    if not rows or not all(1 < len(row) <= len(titles) for row in rows):
+        return False
+    if rival == " ":
+        # Any cell may hold spaces, so it takes a second keyword to tell a header from a title.
+        return len(named) > 1 or any(is_keyword(title) and not _heads_names(title) for title in titles)
+    if rival == SEPARATOR:
+        named = {column for column in named if attribute_named(titles[column]) == DEPENDS_ON}
+    others = (cell for row in rows for column, cell in enumerate(row) if column not in named)
+    # No name holds a tab.
+    return rival != "\t" and not any(rival in cell for cell in others)
+
+
+def _heads_names(title: str) -> bool:
+    """Whether the title is that of a column which names devices, groups or equipment."""
+    if not title[:1].isalpha():
+        return False
+    return title.lower() == EQUIPMENT_HEADER or attribute_named(title) in (DEVICE, DEPENDS_ON, COMMON_CAUSE_GROUP)
 
 
 def _separator(sample: list[str]) -> str:

@@ -226,8 +226,20 @@ def test_semicolons_between_equipment_do_not_separate_the_cells():
     assert system.depends_on == (("1", "2"), ("2", "3"))
 
 
-def test_a_keyword_in_a_title_does_not_choose_the_separator():
-    assert read("Station, line 3\nsensor;x;y\na;1,5;2,5\nb;0,5;1,5").variables == ("x", "y")
+@pytest.mark.parametrize("word", ["station", "sensor", "device", "depends on", "equipment"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{}, line 3\nsensor;x;z\na;1,5;2,5\nb;0,5;1,5",
+        "Line 3, {}, draft\nsensor;x;z\na;1,5;2,5\nb;0,5;1,5",
+        "Sensor,{},draft\nsensor x z\na 1,5 2,5\nb 0,5 1,5",
+        "Sensor, {}\tx\tz\na, A\t1.5\t2.5\nb, B\t0.5\t1.5",
+        "Sensor, {}, place|x|z\na, A, P|1.5|2.5\nb, B, P|0.5|1.5",
+    ],
+)
+def test_a_keyword_in_a_title_does_not_choose_the_separator(text, word):
+    system = read(text.format(word))
+    assert (system.variables, system.matrix.toarray().tolist()) == (("x", "z"), [[1.5, 2.5], [0.5, 1.5]])
 
 
 # A second table on the sensors.
