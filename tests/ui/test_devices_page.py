@@ -6,6 +6,8 @@ from dataclasses import replace
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.model.equipment import Equipment
+from lsr_engine.ui import downloads
 from lsr_engine.ui.workspace import Workspace
 from tests.ui.test_pages import field, go_to, open_page, press, settle, view, words
 from tests.ui.test_system_page import builder, current, uploaded
@@ -87,6 +89,17 @@ def test_equipment_is_added_renamed_and_removed_and_a_loop_is_refused():
     assert "Removed 'Join fender supply'" in words(app)
     assert current(app).equipment.depends_on == ((), (), ("mains",))
     assert (current(app).depends_on[0], current(app).depends_on[-1]) == ((), ("mains",))
+
+
+def test_the_download_of_the_equipment_reads_back(monkeypatch):
+    names = ("5.0", "NA", "+5V", "# hub", "a|1", "station")
+    offered = {}
+    monkeypatch.setattr(downloads, "button", lambda label, content, name: offered.update({name: content}))
+    equipment = Equipment(names, {Q: [0.1] * 6}, (names[1:], *[()] * 5))
+    app = devices_view(lsr.System([[1], [2]], depends_on=(names, ()), equipment=equipment))
+    back = current(upload(app, "equipment_table", offered["equipment.csv"]())).equipment
+    assert (back.names, back.depends_on) == (names, equipment.depends_on)
+    assert 'role="alert"' not in "".join(element.proto.body for element in app.get("html"))
 
 
 def test_marking_a_constraint_empties_its_other_cells():

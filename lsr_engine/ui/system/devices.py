@@ -4,12 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
 from lsr_engine.model.components import device_rows
-from lsr_engine.model.equipment import SEPARATOR
 from lsr_engine.model.phrases import counted, probability_text, quoted
 from lsr_engine.model.sensors import (
     COMMON_CAUSE_GROUP,
@@ -17,7 +15,6 @@ from lsr_engine.model.sensors import (
     DEPENDS_ON,
     DEVICE,
     FAILURE,
-    WORKING,
 )
 from lsr_engine.model.system import System, notices_of
 from lsr_engine.systems.builders.device_editing import ungrouped, with_value_for_devices, without_equipment
@@ -25,6 +22,7 @@ from lsr_engine.systems.builders.grouping import grouping_notices, groupings, is
 from lsr_engine.systems.builders.merging import COSTS
 from lsr_engine.systems.builders.supplies import with_needs, without_stale_guess
 from lsr_engine.systems.formats.equipment_table import with_equipment_file
+from lsr_engine.systems.formats.table_export import equipment_csv
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.fields import change_button, text_setting
@@ -178,10 +176,7 @@ def _equipment(system: System) -> None:
     EQUIPMENT_TABLE.show("equipment", range(len(equipment)), EQUIPMENT_COLUMNS)
     with st.container(horizontal=True):
         if equipment:
-            attributes = {name: values for name, values in equipment.attributes.items() if name != WORKING}
-            needs = [f"{SEPARATOR} ".join(names) for names in equipment.depends_on]
-            frame = pd.DataFrame({"equipment": equipment.names, **attributes, DEPENDS_ON: needs})
-            downloads.csv_button(frame, "equipment")
+            downloads.button("Download CSV", partial(equipment_csv, equipment), "equipment.csv")
             change_button(
                 "no_equipment", "Remove all equipment", without_equipment, type="tertiary", icon=":material/delete:"
             )
