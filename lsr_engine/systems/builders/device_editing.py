@@ -11,6 +11,7 @@ from lsr_engine.model.equipment import Equipment, Needs
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.precedence import carried_over
+from lsr_engine.model.rule_heirs import rules_after
 from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, DEPENDS_ON, DEVICE
 from lsr_engine.model.system import System
 from lsr_engine.systems.builders.editing import with_sensor_edits
@@ -25,7 +26,6 @@ from lsr_engine.systems.builders.edits import (
     typed_needs,
 )
 from lsr_engine.systems.builders.merging import COSTS, MERGING_NOTICE
-from lsr_engine.systems.builders.rules import rules_after
 from lsr_engine.systems.builders.supplies import without_stale_guess
 
 

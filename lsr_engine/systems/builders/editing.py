@@ -11,6 +11,7 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.model.devices import group_column, rows_by_device
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
+from lsr_engine.model.rule_heirs import rules_after
 from lsr_engine.model.sensors import (
     COMMON_CAUSE_GROUP,
     CONSTRAINT,
@@ -34,7 +35,6 @@ from lsr_engine.systems.builders.edits import (
 )
 from lsr_engine.systems.builders.entries import Entry
 from lsr_engine.systems.builders.grouping import grouping_notices
-from lsr_engine.systems.builders.rules import rules_after
 
 # These columns decide where the others may be written, so they go first, in this order.
 LEADING_COLUMNS = (CONSTRAINT, DEVICE)

@@ -8,12 +8,12 @@ import numpy as np
 
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.devices import group_column, rows_by_device, shared_equipment, shared_group
+from lsr_engine.model.rule_heirs import rules_after
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.systems.builders import places
 from lsr_engine.systems.builders.editing import has_same_matrix
 from lsr_engine.systems.builders.grouping import GROUPINGS, Grouping, grouping_notices
 from lsr_engine.systems.builders.merging import unused_name
-from lsr_engine.systems.builders.rules import rules_after
 from lsr_engine.systems.builders.supplies import supply_name, with_supplies
 
 

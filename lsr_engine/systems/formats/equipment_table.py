@@ -2,12 +2,12 @@
 
 import os
 import re
-from dataclasses import replace
 from typing import Any
 
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
+from lsr_engine.model.rule_heirs import changed_with_rules
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats import delimited, excel
 from lsr_engine.systems.formats.equipment_columns import NOTICE_START, equipment_in
@@ -54,4 +54,4 @@ def read_equipment(content: bytes, file_name: str) -> tuple[Equipment, tuple[str
 
 def _with_pieces(system: System, equipment: Equipment, notices: tuple[str, ...]) -> System:
     kept = [notice for notice in system.notices if not notice.startswith(NOTICE_START)]
-    return replace(system, equipment=equipment, notices=tuple(dict.fromkeys((*kept, *notices))))
+    return changed_with_rules(system, equipment=equipment, notices=tuple(dict.fromkeys((*kept, *notices))))

@@ -3,7 +3,6 @@
 import math
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from lsr_engine.model.devices import AGREEMENT, group_column, rows_by_device
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
+from lsr_engine.model.rule_heirs import changed_with_rules
 from lsr_engine.model.sensors import (
     COMMON_CAUSE_GROUP,
     CONSTRAINT,
@@ -73,7 +73,7 @@ def _merged(system: System, table: Table) -> System:
         values = [None if math.isnan(value) else value for value in attributes[name].tolist()]
         merged[name] = np.array(entries.filled(attribute_column(system, name).tolist(), values, name, math.nan))
     groups = entries.filled(system.common_cause_groups, _or_none(given.common_cause_groups), COMMON_CAUSE_GROUP, "")
-    return replace(
+    return changed_with_rules(
         system,
         attributes=merged,
         stations=entries.filled(system.stations, _or_none(table.stations), STATION, ""),

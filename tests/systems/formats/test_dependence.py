@@ -1,6 +1,7 @@
 """Devices, equipment, constraints and common cause in tables."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.model.equipment import Equipment
 from lsr_engine.systems.formats.equipment_table import read_equipment
 from lsr_engine.systems.formats.files import read_file, read_system
 from lsr_engine.systems.formats.reading import ReadOptions
@@ -410,6 +412,22 @@ def test_the_options_replace_the_equipment_and_beta_of_a_system():
         lsr.InputError, match="sensor 'a x': the column depends_on names 'hub', which the table of equipment lacks"
     ):
         lsr.load_system(system, equipment=frame_of("equipment\nsupply"))
+
+
+@pytest.mark.parametrize(
+    ("option", "text", "rules", "dropped"),
+    [
+        ("equipment", "equipment\nhub\nsupply", (("a", "b"), ("hub", "c")), "'spare' before 'a'"),
+        ("sensors", "sensor,device\na,head", (("spare", "head"), ("head", "b"), ("hub", "c")), None),
+        ("sensors", "sensor,constraint\nc,yes", (("spare", "a"), ("a", "b")), "'hub' before 'c'"),
+    ],
+)
+def test_precedence_rules_follow_a_table(option, text, rules, dropped):
+    equipment = Equipment(("hub", "supply", "spare"))
+    system = replace(read(WIRED), equipment=equipment, precedence=(("spare", "a"), ("a", "b"), ("hub", "c")))
+    changed = lsr.load_system(system, **{option: frame_of(text)})
+    assert changed.precedence == rules
+    assert [notice.split(": ")[1] for notice in changed.notices] == ([f"{dropped}."] if dropped else [])
 
 
 def test_commas_between_equipment_are_pointed_at():
