@@ -11,7 +11,7 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.model.devices import group_column, rows_by_device
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, FAILURE, INSTALL_COST, TEST_COST, WORKING
-from lsr_engine.model.system import System, attribute_column
+from lsr_engine.model.system import System, attribute_column, chances_of
 
 MERGING_RULE = "A device takes the worst probability and lifetime of its rows, and the sum of their costs."
 COSTS = (TEST_COST, INSTALL_COST)
@@ -71,6 +71,7 @@ class _Merger:
         self.depends_on = list(system.depends_on) or [()] * count
         self.groups = list(system.common_cause_groups) or [""] * count
         self._given = set(system.attributes)
+        self._assumed_q = chances_of(system).q
         self._mean_lives = _mean_lives(self.attributes)
         # For each matter and the rule that settled it, the devices whose rows differed.
         self._differences: dict[tuple[str, str], list[str]] = {}
@@ -81,10 +82,15 @@ class _Merger:
             self._take_probability(device, rows)
         if self._given.intersection(LIFETIME_ATTRIBUTES):
             self._take_lifetime(device, rows)
-        for name in self._given.intersection(COSTS):
+        for name in COSTS:
             # The rows that the device has already all show its whole cost.
             costs = self.attributes[name][own_rows[:1] + new_rows]
-            self.attributes[name][rows] = np.nan if np.isnan(costs).all() else np.nansum(costs)
+            gaps = np.isnan(costs)
+            if gaps.all():
+                continue
+            if gaps.any():
+                self._note((f"{name.replace('_', ' ')}, which only some had", "the sum of those"), device)
+            self.attributes[name][rows] = np.nansum(costs)
         self._take_dependence(device, rows)
 
     def notices(self) -> list[str]:
@@ -95,39 +101,40 @@ class _Merger:
         ]
 
     def _take_probability(self, device: str, rows: list[int]) -> None:
+        """A row without a probability has the default. If that is the worst, the device is left without one too."""
         q = self.attributes[FAILURE]
+        gaps = [row for row in rows if np.isnan(q[row])]
         given = [row for row in rows if not np.isnan(q[row])]
-        if given:
-            worst = max(given, key=q.__getitem__)
-            self._copy(worst, given, (FAILURE, WORKING), device, rows, ("probability", "the worst"))
+        worst = max([*given, *gaps], key=self._assumed_q.__getitem__)
+        rule = "the worst, with the default for a row that had none" if gaps else "the worst"
+        self._copy(worst, (FAILURE, WORKING), device, rows, ("probability", rule))
 
     def _take_lifetime(self, device: str, rows: list[int]) -> None:
         """A lifetime is taken whole, since one row's shape and another's scale would describe neither."""
         given = [row for row in rows if not all(np.isnan(self.attributes[name][row]) for name in LIFETIME_ATTRIBUTES)]
         if given:
             shortest = min(given, key=self._mean_lives.__getitem__)
-            self._copy(shortest, given, LIFETIME_ATTRIBUTES, device, rows, ("lifetime", "the shortest"))
+            rule = "the shortest" if given == rows else "the shortest of those that were given"
+            self._copy(shortest, LIFETIME_ATTRIBUTES, device, rows, ("lifetime", rule))
 
-    def _copy(
-        self, chosen: int, given: list[int], names: Sequence[str], device: str, rows: list[int], words: tuple[str, str]
-    ) -> None:
-        """Copy the `chosen` row's attributes to all the rows, and note it if one of the `given` rows had others."""
+    def _copy(self, chosen: int, names: Sequence[str], device: str, rows: list[int], words: tuple[str, str]) -> None:
+        """Copy the `chosen` row's attributes to all the rows, and note it if one of them had others, or none."""
         columns = [self.attributes[name] for name in names]
-        if any(len(np.unique(column[given])) > 1 for column in columns):
+        if any(len(np.unique(column[rows])) > 1 for column in columns):
             self._note(words, device)
         for column in columns:
             column[rows] = column[chosen]
 
     def _take_dependence(self, device: str, rows: list[int]) -> None:
         needs = tuple(dict.fromkeys(name for row in rows for name in self.depends_on[row]))
-        if any(0 < len(self.depends_on[row]) < len(needs) for row in rows):
+        if any(len(self.depends_on[row]) < len(needs) for row in rows):
             self._note(("equipment", "all of it"), device)
-        groups = list(dict.fromkeys(self.groups[row] for row in rows if self.groups[row]))
+        groups = list(dict.fromkeys(self.groups[row] for row in rows))
         if len(groups) > 1:
-            self._note(("common-cause group", "that of its first row"), device)
+            self._note(("common-cause group", "the first that was given"), device)
         for row in rows:
             self.depends_on[row] = needs
-            self.groups[row] = groups[0] if groups else ""
+            self.groups[row] = next(filter(None, groups), "")
 
     def _note(self, words: tuple[str, str], device: str) -> None:
         self._differences.setdefault(words, []).append(device)

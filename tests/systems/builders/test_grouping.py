@@ -95,8 +95,33 @@ def test_rows_that_differ_give_their_device_the_worst_of_each_and_a_notice():
     )
     assert system.depends_on == (("u", "v"), ("u", "v"), (), ())
     assert system.common_cause_groups == ("g", "g", "h", "h")
-    assert len(system.notices) == 4
-    assert all("the rows of 'a' differed" in notice for notice in system.notices)
+    assert sum("the rows of 'a'" in notice for notice in system.notices) == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "taken"),
+    [
+        ("failure_probability", 0.001, NAN),
+        ("failure_probability", 0.2, 0.2),
+        ("failure_rate", 0.01, 0.01),
+        ("test_cost", 100, 100),
+        ("install_cost", 100, 100),
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_value_on_only_some_rows_is_a_difference(name, value, taken, order):
+    values = [*[value, NAN][::order], value, value, NAN, NAN]
+    system = BY_POINT.apply(named("a x", "a z", "b x", "b z", "c x", "c z", attributes={name: values}))
+    np.testing.assert_equal(system.attributes[name][:2], [taken, taken])
+    [notice] = system.notices
+    assert "the rows of 'a' differed" in notice
+
+
+@pytest.mark.parametrize("fields", [{"depends_on": ((), ("u",))}, {"common_cause_groups": ("", "g")}])
+def test_equipment_or_a_group_on_only_some_rows_is_a_difference(fields):
+    system = BY_POINT.apply(named("a x", "a z", **fields))
+    [(name, column)] = fields.items()
+    assert (getattr(system, name), len(system.notices)) == ((column[1],) * 2, 1)
 
 
 def test_only_loose_rows_are_grouped_and_no_name_is_used_twice():
