@@ -8,7 +8,7 @@ import pytest
 import lsr_engine as lsr
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.ui import downloads
-from lsr_engine.ui.workspace import Workspace
+from lsr_engine.ui.workspace import Step, Workspace
 from tests.ui.test_pages import field, go_to, open_page, press, settle, view, words
 from tests.ui.test_system_page import builder, current, uploaded
 
@@ -175,6 +175,20 @@ def test_a_builder_groups_its_draft_and_keeps_the_grouping_when_it_builds_again(
     assert current(press(settle(app), "Use this system")).devices == ("node base",) * 2 + ("node A",) * 2 + ("node B",)
     app.text_area[0].set_value(app.text_area[0].value + "\nB, D\nC, D")
     assert current(press(settle(app), "Use this system")).devices[-2:] == ("node B", "node C")
+
+
+def test_a_draft_keeps_the_devices_of_an_improved_line_and_warns_of_another_system():
+    app = builder("assembly", LINE)
+    space = app.session_state["workspace"]
+    space.drafts["assembly"] = [Step(LINE.blueprint, LINE.blueprint)]
+    space.change(lsr.load_system("sample:voting"))
+    assert "keeps no devices or attributes" in words(settle(app))
+    space.change(lsr.improve_design(LINE, remove=True, degree=0, forbid="M1", time_limit=0.2).system)
+    assert "points have changed" in words(settle(app))
+    kept = current(app).devices
+    system = current(press(app, "Use this system"))
+    assert (system.sensors, system.equipment.names[:3]) == (LINE.sensors, LINE.equipment.names)
+    assert set(kept) < set(system.devices)
 
 
 def test_another_choice_of_meters_keeps_the_units_at_the_buses():

@@ -84,6 +84,15 @@ def with_points(blueprint: Blueprint, points: Iterable[tuple[str, Spot]]) -> Sys
     return replace(_system_of(line_of(changed)), blueprint=changed)
 
 
+def differ_only_in_points(first: Blueprint, second: Blueprint) -> bool:
+    """Whether both describe one line, of which `with_points` may have changed the points."""
+
+    def bare(blueprint: Blueprint) -> Blueprint:
+        return replace(blueprint, tables={**blueprint.tables, "points": ()})
+
+    return first.kind == "assembly" and bare(first) == bare(second)
+
+
 def _system_of(line: Line) -> System:
     """The system with a sensor for each direction of a point, and a variable for each deviation of a locator."""
     locators = [locator for station in line.stations for locator in station.locators if locator.deviates]

@@ -9,6 +9,7 @@ import streamlit as st
 from lsr_engine.model.blueprint import Blueprint, Table
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
+from lsr_engine.systems.builders.assembly import differ_only_in_points
 from lsr_engine.systems.builders.grouping import Grouping, groupings
 from lsr_engine.systems.builders.rebuilding import with_settings_of
 from lsr_engine.systems.builders.registry import build
@@ -71,16 +72,16 @@ class Draft:
         problem = ""
         current = self._space.system
         origin = self._step.origin
-        is_rebuilt = origin is not None and origin == current.blueprint
-        is_edited = origin is not None and is_rebuilt and _has_other_matrix(current, origin)
+        is_rebuilt = _is_same_system(origin, current.blueprint)
+        loss = _loss_warning(current, origin) if origin else ""
         with st.container():
             try:
                 system = self._system(is_rebuilt)
             except InputError as error:
                 problem = str(error)
-            if system and is_edited:
-                prose.warnings(["The matrix was edited after it was built. Using this draft replaces those edits."])
-        is_in_use = self.kind not in self._space.drafts and current.blueprint == self.blueprint and not is_edited
+            if system and loss:
+                prose.warnings([loss])
+        is_in_use = self.kind not in self._space.drafts and current.blueprint == self.blueprint and not loss
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
                 "In use" if is_in_use else "Use this system", type="primary", on_click=self._use, args=(system,),
@@ -142,6 +143,24 @@ class Draft:
     def _undo(self) -> None:
         if steps := self._space.drafts.pop(self.kind, [])[:-1]:
             self._space.drafts[self.kind] = steps
+
+
+def _is_same_system(origin: Blueprint | None, present: Blueprint | None) -> bool:
+    """Whether a draft was begun from the current system. Improve may have changed a line's points since."""
+    if origin is None or present is None:
+        return False
+    return origin == present or differ_only_in_points(origin, present)
+
+
+def _loss_warning(current: System, origin: Blueprint) -> str:
+    """What the current system would lose to a draft that was begun from the `origin`, or nothing."""
+    if not _is_same_system(origin, current.blueprint):
+        return "This draft was begun from another system, so it keeps no devices or attributes of the current one."
+    if origin != current.blueprint:
+        return "The line's points have changed since this draft was begun. Using it replaces them with its own."
+    if _has_other_matrix(current, origin):
+        return "The matrix was edited after it was built. Using this draft replaces those edits."
+    return ""
 
 
 def _has_other_matrix(system: System, blueprint: Blueprint) -> bool:
