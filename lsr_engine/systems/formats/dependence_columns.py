@@ -1,7 +1,7 @@
 """The columns of a table that say how sensors fail together: device, depends_on, constraint and common_cause_group."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from lsr_engine.model.equipment import SEPARATOR, Needs
@@ -66,9 +66,9 @@ def label_cell(name: str, *, formulas: bool = True) -> str:
     return escaped(name, formulas=formulas)
 
 
-def needs_cell(names: Sequence[str], *, formulas: bool = True) -> str:
+def needs_cell(names: Sequence[str], name_cell: Callable[[str], str] = label_cell) -> str:
     """Return the cell of depends_on that lists this equipment."""
-    return f"{SEPARATOR} ".join(label_cell(name, formulas=formulas) for name in names)
+    return f"{SEPARATOR} ".join(map(name_cell, names))
 
 
 def is_blank(cell: str) -> bool:

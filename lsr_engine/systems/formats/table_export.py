@@ -1,7 +1,8 @@
 """Write a system as a table, in CSV or in an Excel workbook."""
 
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -99,7 +100,8 @@ def _add_sheet(book: Any, title: str, rows: Iterable[list[str]], first_column: S
 
 def _table(system: System, zero: str, formulas: bool) -> Iterator[list[str]]:
     """Yield the header and each sensor's row. With `formulas`, names that look like formulas are escaped too."""
-    columns = _attribute_columns(system.attributes) | _text_columns(system, formulas)
+    texts = text_columns(system, partial(escaped, formulas=formulas), partial(label_cell, formulas=formulas))
+    columns = _attribute_columns(system.attributes) | texts
     matrix = system.matrix
     variables = [escaped(name, formulas=formulas) for name in system.variables]
     yield ["sensor", *variables, *columns]
@@ -113,25 +115,28 @@ def _table(system: System, zero: str, formulas: bool) -> Iterator[list[str]]:
 
 def _equipment_table(equipment: Equipment, formulas: bool) -> Iterator[list[str]]:
     """Yield the header and each piece's row."""
+    name_cell = partial(label_cell, formulas=formulas)
     columns = {
-        EQUIPMENT_HEADER: [label_cell(name, formulas=formulas) for name in equipment.names],
+        EQUIPMENT_HEADER: list(map(name_cell, equipment.names)),
         **_attribute_columns(equipment.attributes),
-        DEPENDS_ON: [needs_cell(needs, formulas=formulas) for needs in equipment.depends_on],
+        DEPENDS_ON: [needs_cell(needs, name_cell) for needs in equipment.depends_on],
     }
     yield list(columns)
     yield from map(list, zip(*columns.values(), strict=True))
 
 
-def _text_columns(system: System, formulas: bool) -> dict[str, list[str]]:
-    """Return the cells of each column of text that the system uses, by header."""
+def text_columns(
+    system: System, station_cell: Callable[[str], str] = str, name_cell: Callable[[str], str] = str
+) -> dict[str, list[str]]:
+    """Return the cells of each column of text that the system uses, by header. By default, no name is escaped."""
     # The equipment is read back only beside a column depends_on, so that is written even if it is empty.
     depends_on = system.depends_on or ((),) * (len(system.sensors) if system.equipment else 0)
     columns = {
-        STATION: [escaped(name, formulas=formulas) for name in system.stations],
-        DEVICE: [label_cell(name, formulas=formulas) for name in system.devices],
-        DEPENDS_ON: [needs_cell(needs, formulas=formulas) for needs in depends_on],
+        STATION: list(map(station_cell, system.stations)),
+        DEVICE: list(map(name_cell, system.devices)),
+        DEPENDS_ON: [needs_cell(needs, name_cell) for needs in depends_on],
         CONSTRAINT: ["yes" if is_constraint else "" for is_constraint in system.constraints],
-        COMMON_CAUSE_GROUP: [label_cell(name, formulas=formulas) for name in system.common_cause_groups],
+        COMMON_CAUSE_GROUP: list(map(name_cell, system.common_cause_groups)),
     }
     return {title: cells for title, cells in columns.items() if cells}
 
@@ -164,7 +169,7 @@ def _check_csv_size(system: System) -> None:
 
 def _check_excel_width(system: System) -> None:
     # One more column holds the names.
-    if len(system.variables) + len(system.attributes) + len(_text_columns(system, formulas=False)) + 1 > EXCEL_COLUMNS:
+    if len(system.variables) + len(system.attributes) + len(text_columns(system)) + 1 > EXCEL_COLUMNS:
         raise InputError(f"a sheet holds at most {EXCEL_COLUMNS:,} columns", "Save a project instead.")
 
 

@@ -11,9 +11,10 @@ from lsr_engine.model.precedence import Rules
 from lsr_engine.model.sensors import TEST_COST
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.precedence import COLUMNS, read_rules
+from lsr_engine.systems.formats.sensor_table import with_sensor_file
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.sheet import Typed, sheet
-from lsr_engine.ui.system.settings import attribute_sheet, common_setting, with_table_file
+from lsr_engine.ui.system.settings import attribute_sheet, common_setting
 from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
 
@@ -24,7 +25,7 @@ def costs_and_rules() -> None:
         st.subheader("Test costs")
         common_setting(TEST_COST, "Test cost", "such as 1, to count tests")
         attribute_sheet("test-costs", TEST_COST, "Test cost")
-        upload_setting("cost_table", "Or upload them, in a table like the download", with_table_file)
+        upload_setting("cost_table", "Or upload them, in a table like the download", with_sensor_file)
     with right:
         st.subheader("Precedence rules")
         system = workspace().system

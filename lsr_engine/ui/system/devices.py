@@ -22,11 +22,11 @@ from lsr_engine.systems.builders.grouping import grouping_notices, groupings, is
 from lsr_engine.systems.builders.merging import COSTS
 from lsr_engine.systems.builders.supplies import with_needs, without_stale_guess
 from lsr_engine.systems.formats.equipment_table import with_equipment_file
+from lsr_engine.systems.formats.sensor_table import with_sensor_file
 from lsr_engine.systems.formats.table_export import equipment_csv
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.fields import change_button, text_setting
-from lsr_engine.ui.system.settings import with_table_file
 from lsr_engine.ui.system.summary import make_up
 from lsr_engine.ui.system.tables import (
     DEVICE_TABLE,
@@ -143,7 +143,7 @@ def _rows(system: System) -> None:
     labels |= {name: title for name, title in DEVICE_COLUMNS.items() if name in in_use}
     if found:
         SENSOR_TABLE.show(f"rows_{query}", shown, labels, is_fixed=True)
-    upload_setting("device_table", "Or upload a table with the columns sensor and device", with_table_file)
+    upload_setting("device_table", "Or upload a table with the columns sensor and device", with_sensor_file)
 
 
 def _found(noun: str, system: System, rows_of: Mapping[str, Sequence[int]]) -> tuple[list[int], list[int], str]:

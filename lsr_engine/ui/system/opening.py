@@ -1,6 +1,6 @@
 """Open a file, pasted text or a sample, and show how it was understood."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -11,16 +11,15 @@ import streamlit as st
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, CONSTRAINT, DEPENDS_ON, DEVICE, STATION
 from lsr_engine.model.system import System, notices_of, unknown_equipment
 from lsr_engine.systems.builders.grouping import grouping_notices
 from lsr_engine.systems.builders.rebuilding import with_settings_of
 from lsr_engine.systems.formats.cells import column_letters
-from lsr_engine.systems.formats.dependence_columns import needs_cell
 from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.systems.formats.files import AS_FOUND, read_file, read_system
 from lsr_engine.systems.formats.reading import UPLOAD_LABEL, ChoiceNeeded, Reading, ReadOptions
 from lsr_engine.systems.formats.samples import read_sample, samples
+from lsr_engine.systems.formats.table_export import text_columns
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.system.fields import apply_change, show_error
 from lsr_engine.ui.system.projects import projects_to_open
@@ -108,7 +107,7 @@ def _understanding(opened: _Opened) -> None:
     st.subheader("How it was read")
     if opened.reading and not opened.error:
         system = opened.waiting or opened.system or opened.reading.system
-        attributes = [name.replace("_", " ") for name in (*system.attributes, *_text_columns(system))]
+        attributes = [name.replace("_", " ") for name in (*system.attributes, *text_columns(system))]
         sentences = list(opened.reading.understood)
         if attributes:
             sentences.append(f"Also read: {listed(attributes, len(attributes))}.")
@@ -128,24 +127,12 @@ def _understanding(opened: _Opened) -> None:
     _corrections(opened)
 
 
-def _text_columns(system: System) -> dict[str, Sequence[str]]:
-    """The columns of the system's table that hold no numbers, as far as it has them."""
-    columns = {
-        STATION: system.stations,
-        DEVICE: system.devices,
-        DEPENDS_ON: [needs_cell(needs, formulas=False) for needs in system.depends_on],
-        CONSTRAINT: ["yes" if is_constraint else "" for is_constraint in system.constraints],
-        COMMON_CAUSE_GROUP: system.common_cause_groups,
-    }
-    return {name: column for name, column in columns.items() if column}
-
-
 def _preview(system: System) -> None:
     rows = slice(PREVIEW_SENSORS)
     columns = slice(PREVIEW_VARIABLES)
     numbers = [*system.matrix[rows, columns].toarray().T, *(values[rows] for values in system.attributes.values())]
     texts = [["" if pd.isna(value) else f"{value:.6g}" for value in column] for column in numbers]
-    labels = _text_columns(system)
+    labels = text_columns(system)
     cells = [system.sensors[rows], *texts, *(column[rows] for column in labels.values())]
     titles = ["Sensor", *system.variables[columns], *(f"({name})" for name in [*system.attributes, *labels])]
     config = {f"c{at}": title for at, title in enumerate(titles)}

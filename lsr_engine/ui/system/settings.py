@@ -63,7 +63,7 @@ def _probability_settings() -> None:
     if defaults := workspace().problem.components.assumed_count:
         empty = counted(defaults, _noun())
         prose.aside(f"Left empty, a {_noun()} works with probability {DEFAULT_WORKING_PROBABILITY} (now {empty}).")
-    upload_setting("sensor_table", "Or upload them, in a table like the download", with_table_file)
+    upload_setting("sensor_table", "Or upload them, in a table like the download", with_sensor_file)
 
 
 def _requirement_settings() -> None:
@@ -162,10 +162,6 @@ def common_setting(attribute: str, label: str, placeholder: str) -> None:
 
 def _noun() -> str:
     return "device" if workspace().system.devices else "sensor"
-
-
-def with_table_file(system: System, content: bytes, file_name: str) -> System:
-    return with_sensor_file(system, content, file_name)
 
 
 def number_field(label: str, placeholder: str) -> float | None:
