@@ -8,7 +8,6 @@ from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
 from lsr_engine.model.phrases import listed
 from lsr_engine.ui import downloads, lifetime_views, prose
 from lsr_engine.ui.charts import look, sensor_risk
-from lsr_engine.ui.component_words import device_noun
 from lsr_engine.ui.method_form import options_form
 from lsr_engine.ui.running import is_analysable, outcome, show_warnings
 from lsr_engine.ui.system.settings import number_field, rate_setting
@@ -25,7 +24,7 @@ if is_analysable():
     rate, mission, goal = st.columns(3)
     with rate:
         rate_setting()
-    noun = device_noun(space.problem.components)
+    noun = space.problem.components.device_noun
     view = "Devices" if space.system.devices or space.system.equipment else "Edit"
     prose.aside(f"Each {noun}'s own rate, or its Weibull shape and scale, is set on the System page, under {view}.")
     if not is_ageing:

@@ -50,8 +50,8 @@ class Components:
     # For each event, the devices of its group.
     groups: tuple[Ints, ...] = ()
     beta: float = 0.0
-    # What one of them is called in a sentence: "sensor", "device" or "component".
-    noun: str = "sensor"
+    # What one of the devices is called in a sentence: "sensor" or "device".
+    device_noun: str = "sensor"
     # What an answer that uses the probabilities must say about them.
     warnings: tuple[str, ...] = ()
 
@@ -62,6 +62,11 @@ class Components:
     def part_count(self) -> int:
         """The number of devices and pieces of equipment. Only these count towards the degree, and can be tested."""
         return self.device_count + self.equipment_count
+
+    @property
+    def noun(self) -> str:
+        """What one of them is called in a sentence: "sensor", "device" or "component"."""
+        return "component" if len(self) > self.device_count else self.device_noun
 
     @property
     def counts(self) -> str | None:
@@ -111,7 +116,6 @@ class Components:
         if count == len(self):
             return self
         kept = np.arange(count)
-        are_sensors = self.wiring.sizes[: self.device_count].max() == 1
         return Components(
             names=self.names[:count],
             chances=self.chances[kept],
@@ -119,7 +123,7 @@ class Components:
             attributes={name: values[kept] for name, values in self.attributes.items()},
             device_count=self.device_count,
             equipment_count=count - self.device_count,
-            noun=_noun(are_sensors, has_others=count > self.device_count),
+            device_noun=self.device_noun,
             warnings=self.warnings,
         )
 
@@ -140,7 +144,6 @@ def components_of(system: System) -> Components:
     attributes = _attributes(system, first_rows, len(groups))
     unknown = np.full(len(names), np.nan)
     given = chances_with_default(attributes.get(WORKING, unknown), attributes.get(FAILURE, unknown))
-    are_sensors = all(len(rows) == 1 for rows in rows_by_name.values())
     components = Components(
         names=names,
         chances=_with_common_cause(given, list(groups.values()), system.beta or 0.0),
@@ -150,9 +153,9 @@ def components_of(system: System) -> Components:
         equipment_count=len(system.equipment),
         groups=tuple(groups.values()),
         beta=system.beta or 0.0,
-        noun=_noun(are_sensors, has_others=len(names) > len(rows_by_name)),
+        device_noun=device_noun(system),
     )
-    return replace(components, warnings=_warnings(system, components, _noun(are_sensors, has_others=False)))
+    return replace(components, warnings=_warnings(system, components))
 
 
 def rows_as_components(system: System) -> Components:
@@ -164,10 +167,10 @@ def rows_as_components(system: System) -> Components:
     )
 
 
-def _noun(are_sensors: bool, has_others: bool) -> str:
-    if has_others:
-        return "component"
-    return "sensor" if are_sensors else "device"
+def device_noun(system: System) -> str:
+    """What the system's devices are called. While each has only one row, they are just sensors."""
+    named = list(filter(None, system.devices))
+    return "device" if len(set(named)) < len(named) else "sensor"
 
 
 def device_rows(system: System) -> dict[str, list[int]]:
@@ -249,10 +252,10 @@ def _with_common_cause(given: Chances, groups: list[Ints], beta: float) -> Chanc
     return Chances(p, q)
 
 
-def _warnings(system: System, components: Components, device_noun: str) -> tuple[str, ...]:
+def _warnings(system: System, components: Components) -> tuple[str, ...]:
     is_assumed = np.isnan(components.attribute(WORKING))
     devices = components.device_count
-    warnings = list(_assumption(components.assumed_count, devices, device_noun))
+    warnings = list(_assumption(components.assumed_count, devices, components.device_noun))
     equipment = components.named(devices + np.flatnonzero(is_assumed[devices : components.part_count]))
     if equipment:
         warnings.append(

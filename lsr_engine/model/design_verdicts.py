@@ -1,24 +1,19 @@
 """Plans for a design in plain words."""
 
+from lsr_engine.model.components import device_noun
 from lsr_engine.model.design_results import Design, Improvement, Rival
 from lsr_engine.model.phrases import counted, ends_text, listed, probability_text, rounded_text
 from lsr_engine.model.results import Reliability
-from lsr_engine.model.system import System
 from lsr_engine.model.verdicts import interval_texts, is_narrow, is_sharp
 
 # A change of more sensors or devices gives only their number.
 MOST_SENSORS_NAMED = 4
 
 
-def unit_noun(system: System) -> str:
-    """What the things are called that this system gains or loses whole."""
-    return "device" if system.devices else "sensor"
-
-
 def change_verdict(design: Design, removes: bool = False) -> str:
     """What to add or remove, and for how much. `removes` says that the search was for sensors to remove."""
     names = design.add or design.remove
-    noun = unit_noun(design.system)
+    noun = device_noun(design.system)
     if not names:
         return f"No {noun} can go." if removes else "Add nothing."
     which = listed(names) if len(names) <= MOST_SENSORS_NAMED else counted(len(names), noun)
@@ -47,7 +42,7 @@ def proof_verdict(result: Improvement, goal: str, removes: bool) -> str:
             return "Proven optimal: no plan within the budget does better."
         return "Proven optimal: no plan saves more." if removes else "Proven optimal: no plan costs less."
     if result.cost_bound is not None and result.goal_met:
-        whose = f"The {unit_noun(result.before.system)}s kept cannot" if removes else "No plan can"
+        whose = f"The {device_noun(result.before.system)}s kept cannot" if removes else "No plan can"
         bound = rounded_text(result.cost_bound)
         return f"Not proven optimal. {whose} cost less than {bound}, a gap of {result.gap:.1%}."
     return "This is the best plan found; it is not proven optimal."
@@ -55,7 +50,7 @@ def proof_verdict(result: Improvement, goal: str, removes: bool) -> str:
 
 def single_verdict(design: Design) -> str:
     """The best single sensor or device to add, and what it gains."""
-    best = f"The best single {unit_noun(design.system)} to add is {design.add[0]}."
+    best = f"The best single {device_noun(design.system)} to add is {design.add[0]}."
     return f"{best} The failure probability falls to {failure_text(design)}."
 
 

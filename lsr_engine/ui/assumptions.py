@@ -8,7 +8,6 @@ from lsr_engine.model.components import Components
 from lsr_engine.model.errors import InputError
 from lsr_engine.systems.builders.grouping import Grouping, groupings
 from lsr_engine.ui import prose
-from lsr_engine.ui.component_words import device_noun
 from lsr_engine.ui.navigation import go_to
 from lsr_engine.ui.workspace import workspace
 
@@ -46,7 +45,7 @@ def _independence(components: Components, shortcuts: Sequence[Grouping]) -> str:
     """What is taken to fail alone, since the system says nothing else."""
     if len(components) == components.device_count:
         return f"Assumed that every {components.noun} fails alone." if len(components) > 1 else ""
-    if device_noun(components) == "sensor" and any(grouping.makes == "devices" for grouping in shortcuts):
+    if components.device_noun == "sensor" and any(grouping.makes == "devices" for grouping in shortcuts):
         return "Assumed that no two sensors share a device."
     return ""
 

@@ -5,19 +5,14 @@ from collections.abc import Sequence
 from lsr_engine.model.components import Components
 
 
-def device_noun(components: Components) -> str:
-    """Either "sensor" or "device"."""
-    return components.devices_alone().noun
-
-
 def kinds_in_words(components: Components) -> str:
     """What can fail, such as "devices and equipment". Common-cause events are left out."""
-    return f"{device_noun(components)}s{' and equipment' if components.equipment_count else ''}"
+    return f"{components.device_noun}s{' and equipment' if components.equipment_count else ''}"
 
 
 def kinds_of(components: Components, names: Sequence[str]) -> list[str]:
     """Whether each name is that of a sensor or device, of equipment, or of a common cause."""
-    noun = device_noun(components)
+    noun = components.device_noun
     return [noun if kind == "device" else kind for kind in map(components.kind_of, components.indices(names))]
 
 

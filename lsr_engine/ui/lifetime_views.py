@@ -8,7 +8,6 @@ from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, sensor_risk
-from lsr_engine.ui.component_words import device_noun
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
@@ -24,7 +23,7 @@ def without_lifetime(equipment: Equipment) -> list[str]:
 def common_q_view() -> None:
     space = workspace()
     components = space.problem.components
-    noun = device_noun(components)
+    noun = components.device_noun
     label = f"Plot against a probability that all {noun}s share"
     if not st.toggle(label, key="shows_common", persist_state="session"):
         return

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.model.components import components_of
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES
 from lsr_engine.model.system import fingerprint, with_only
@@ -136,6 +137,13 @@ def test_a_part_without_any_grouped_device_has_no_common_cause(devices):
         beta=0.5,
     )
     assert lsr.system_reliability(with_only(system, np.array([2, 3, 4])), q=0.1).unreliability == approx(0.01)
+
+
+@pytest.mark.parametrize(("devices", "noun"), [((), "sensor"), (("a", "b", "", ""), "sensor"), (HEADS, "device")])
+def test_every_answer_has_the_same_word_for_the_devices(devices, noun):
+    system = lsr.System(ROWS, devices=devices)
+    assert components_of(system).noun == components_of(replace(system, beta=0.1)).device_noun == noun
+    assert f"each {noun} counts as 1" in " ".join(lsr.improve_design(system, budget=1).warnings)
 
 
 def test_the_verdict_on_the_structure_counts_constraints_apart():

@@ -91,7 +91,7 @@ def _check_has_costs(components: Components) -> None:
     missing = lacking_costs(components)
     if not len(missing):
         return
-    noun = components.devices_alone().noun
+    noun = components.device_noun
     devices = missing[missing < components.device_count]
     equipment = missing[missing >= components.device_count]
     names = []

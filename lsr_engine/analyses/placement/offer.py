@@ -12,8 +12,7 @@ from scipy import sparse
 
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.chances import chances_with_default
-from lsr_engine.model.components import device_rows
-from lsr_engine.model.design_verdicts import unit_noun
+from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.devices import group_column
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
@@ -124,7 +123,7 @@ def checked_costs(system: System, costs: Floats | None = None) -> tuple[Floats, 
         costs = by_device(system, INSTALL_COST)
     missing = np.flatnonzero(np.isnan(costs))
     if len(missing) == len(costs):
-        return np.ones(len(costs)), (f"No install costs are given, so each {unit_noun(system)} counts as 1.",)
+        return np.ones(len(costs)), (f"No install costs are given, so each {device_noun(system)} counts as 1.",)
     if len(missing):
         devices = list(device_rows(system))
         names = listed([devices[device] for device in missing], 5)
@@ -154,7 +153,7 @@ def filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBUT
         if name in (FAILURE, INSTALL_COST):
             count = int(gaps[first_rows].sum())
             assumed.append(f"{name.replace('_', ' ')} ({median:g}) for {counted(count, 'candidate')}")
-    warnings = (f"Assumed the present {unit_noun(system)}s' median {listed(assumed)}.",) if assumed else ()
+    warnings = (f"Assumed the present {device_noun(system)}s' median {listed(assumed)}.",) if assumed else ()
     # An assumed cost goes into the offer's costs, and never into its rows.
     given_costs = attribute_column(rows, INSTALL_COST)
     costs = attributes.get(INSTALL_COST, given_costs)[first_rows]

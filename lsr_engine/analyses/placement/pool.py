@@ -24,9 +24,8 @@ from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
 from lsr_engine.matroid.spanning import cheapest_path
 from lsr_engine.model.arrays import Floats, Ints, Mask
-from lsr_engine.model.components import device_rows
+from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.design_results import Design
-from lsr_engine.model.design_verdicts import unit_noun
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Redundancy, Reliability
@@ -58,7 +57,7 @@ class Pool:
         self.present = present
         self.removes = offer is None
         choices = offer or _own_devices(present)
-        self.noun = unit_noun(choices.rows)
+        self.noun = device_noun(choices.rows)
         self._prices = dict(zip(choices.names, choices.costs.tolist(), strict=True))
         own_spots = spots_of(present)
         self._spots = {**own_spots, **choices.spots}

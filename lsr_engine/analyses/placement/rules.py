@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from lsr_engine.model.arrays import Mask
-from lsr_engine.model.components import device_rows
-from lsr_engine.model.design_verdicts import unit_noun
+from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import places_among
@@ -39,11 +38,11 @@ def _marked(choices: System, names: Any, removes: bool) -> Mask:
             _refuse_other_parts(choices, name)
     is_named = np.zeros(len(devices), bool)
     try:
-        is_named[places_among(devices, names, unit_noun(choices))] = True
+        is_named[places_among(devices, names, device_noun(choices))] = True
     except InputError as error:
         if removes:
             raise
-        cause = error.cause.replace(f"the system has no {unit_noun(choices)}", "there is no candidate", 1)
+        cause = error.cause.replace(f"the system has no {device_noun(choices)}", "there is no candidate", 1)
         raise InputError(cause, f"Use the candidates' own names, such as {quoted(devices[0])}.") from None
     return is_named
 
@@ -51,12 +50,12 @@ def _marked(choices: System, names: Any, removes: bool) -> Mask:
 def _refuse_other_parts(choices: System, name: str) -> None:
     """Refuse a name that stands for something other than a device."""
     if name in choices.equipment.names:
-        raise InputError(f"{quoted(name)} is equipment, which always stays", f"Name only {unit_noun(choices)}s.")
+        raise InputError(f"{quoted(name)} is equipment, which always stays", f"Name only {device_noun(choices)}s.")
     if name not in choices.sensors:
         return
     row = choices.sensors.index(name)
     if choices.constraints and choices.constraints[row]:
-        raise InputError(f"{quoted(name)} is a constraint, which always stays", f"Name only {unit_noun(choices)}s.")
+        raise InputError(f"{quoted(name)} is a constraint, which always stays", f"Name only {device_noun(choices)}s.")
     raise InputError(
         f"{quoted(name)} is a row of the device {quoted(choices.devices[row])}, which is bought or removed whole",
         "Name the device.",

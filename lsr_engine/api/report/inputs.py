@@ -44,7 +44,7 @@ def size_text(problem: Problem) -> str:
 def assumptions(problem: Problem) -> str:
     """What the answers take for granted about how things fail."""
     components = problem.components
-    noun = components.devices_alone().noun
+    noun = components.device_noun
     sentences = ["The sensors of one device fail together."] if noun == "device" else []
     subject = f"{noun}s and equipment" if components.equipment_count else f"{noun}s"
     if components.groups:

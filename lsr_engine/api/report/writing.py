@@ -91,7 +91,7 @@ def written(answers: Answers, budget: Budget) -> Report:
         verdict=verdict,
         warnings=warnings,
         noun=answers.problem.components.noun,
-        device_noun=answers.problem.components.devices_alone().noun,
+        device_noun=answers.problem.components.device_noun,
         size=size_text(answers.problem),
         assumptions=assumptions(answers.problem),
         input_tables=input_tables(answers.problem),

@@ -10,8 +10,7 @@ import streamlit as st
 from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, kinds_for, offered
 from lsr_engine.analyses.placement.offer import Offer, failure_probabilities, with_candidates
 from lsr_engine.model.arrays import Ints
-from lsr_engine.model.components import device_rows
-from lsr_engine.model.design_verdicts import unit_noun
+from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.sensors import INSTALL_COST
@@ -66,7 +65,7 @@ def candidates_form(is_open: bool) -> None:
     with st.expander("Candidates and costs", icon=":material/shopping_cart:", expanded=is_open):
         left, right = st.columns(2, gap="large")
         with left:
-            _choice("Choose from", "kinds", kinds, lambda kind: KINDS[kind].format(noun=unit_noun(system)))
+            _choice("Choose from", "kinds", kinds, lambda kind: KINDS[kind].format(noun=device_noun(system)))
             if DUPLICATES in chosen.kinds:
                 key = f"copies_{id(chosen)}_{chosen.copies}"
                 st.number_input(
@@ -87,7 +86,7 @@ def candidates_form(is_open: bool) -> None:
 def keeping_form() -> None:
     system = workspace().system
     names = tuple(device_rows(system))
-    with st.expander(f"{unit_noun(system).capitalize()}s and costs", icon=":material/shopping_cart:"):
+    with st.expander(f"{device_noun(system).capitalize()}s and costs", icon=":material/shopping_cart:"):
         left, right = st.columns(2, gap="large")
         with left:
             _choice("Must stay", "must_stay", names)
@@ -134,7 +133,7 @@ def _costs() -> None:
     if system.devices:
         prose.aside("A device is bought whole, so its cost counts once, however many rows it has.")
     prose.aside(
-        f"A duplicate costs as much as its original, and a new point or meter as the median {unit_noun(system)}."
+        f"A duplicate costs as much as its original, and a new point or meter as the median {device_noun(system)}."
     )
     attribute_sheet("install-costs", INSTALL_COST, "Install cost")
 

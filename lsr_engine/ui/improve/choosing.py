@@ -7,6 +7,7 @@ import streamlit as st
 
 from lsr_engine.analyses.placement.analysis import checked_goal
 from lsr_engine.model import design_verdicts
+from lsr_engine.model.components import device_noun
 from lsr_engine.model.design_results import Design, Frontier
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, rounded_text
@@ -37,7 +38,7 @@ QUESTIONS = {
 
 def asked() -> tuple[Question, dict[str, Any]]:
     """The goal is empty until a valid one is typed."""
-    noun = design_verdicts.unit_noun(workspace().system)
+    noun = device_noun(workspace().system)
     with st.container(horizontal=True):
         chosen = st.selectbox(
             "Goal", QUESTIONS, format_func=lambda title: title.replace("sensor", noun), key="goal",
@@ -110,7 +111,7 @@ def _apply(plan: Design, shown: System) -> None:
 
 
 def _label(design: Design) -> str:
-    added = counted(len(design.add), design_verdicts.unit_noun(design.system))
+    added = counted(len(design.add), device_noun(design.system))
     return (
         f"Cost {rounded_text(design.cost)}: {added}, degree "
         f"{design_verdicts.degree_text(design)}, fails {design_verdicts.failure_text(design)}"

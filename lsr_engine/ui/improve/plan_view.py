@@ -8,9 +8,9 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.analyses.placement.offer import by_device, failure_probabilities
-from lsr_engine.model.components import device_rows
+from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.design_results import Design, Improvement
-from lsr_engine.model.design_verdicts import rival_text, unit_noun
+from lsr_engine.model.design_verdicts import rival_text
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensors import INSTALL_COST, places_among
 from lsr_engine.model.system import System
@@ -27,7 +27,7 @@ from lsr_engine.ui.workspace import workspace
 def before_and_after(before: Design, after: Design) -> None:
     for column, title, design in zip(st.columns(2, border=True), ("Before", "After"), (before, after), strict=True):
         with column:
-            prose.heading(f"{title}: {counted(len(device_rows(design.system)), unit_noun(design.system))}")
+            prose.heading(f"{title}: {counted(len(device_rows(design.system)), device_noun(design.system))}")
             if design.redundancy is None:
                 prose.detail("It cannot determine all the variables.")
                 continue
@@ -43,7 +43,7 @@ def changed_sensors(design: Design) -> None:
     if not (names := design.add or design.remove):
         return
     system, label = (design.system, "Added") if design.add else (workspace().system, "Can go")
-    noun = unit_noun(system)
+    noun = device_noun(system)
     st.subheader(f"The {noun}s to add" if design.add else f"The {noun}s that can go")
     line_view(system, names, (), "improve", label, is_gain=bool(design.add))
     if system.variables and (structure := outcome(workspace().job(api.block_structure, {}, system), "graph")):

@@ -161,7 +161,7 @@ def common_setting(attribute: str, label: str, placeholder: str) -> None:
 
 
 def _noun() -> str:
-    return "device" if workspace().system.devices else "sensor"
+    return workspace().problem.components.device_noun
 
 
 def number_field(label: str, placeholder: str) -> float | None:
