@@ -1,12 +1,17 @@
 """Sentences on the page. Streamlit's own elements read Markdown; these show users' names as they are."""
 
 import html
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 import streamlit as st
 
 _SVG_BUTTON = Path(__file__).with_name("svg_button.js").read_text(encoding="utf-8")
+# Messages name the command's options in brackets, as in "(--equipment)" or "(--header 2)".
+_OPTION = re.compile(r" \((--[a-z][a-z-]*)(?: \w+)?\)")
+# The views of the System page that stand for options.
+_VIEWS = {"--equipment": "Devices", "--observable-part": "Probabilities and k", "--k": "Probabilities and k"}
 _STYLES = """<style>
 [data-testid="stMainBlockContainer"] { padding-top: 3.5rem; max-width: 1400px; }
 /* The current system goes above the pages, which fill a laptop's height. */
@@ -65,12 +70,21 @@ def aside(text: str) -> None:
 
 
 def error(text: str) -> None:
-    st.html(_paragraph("error", text, role="alert"))
+    st.html(_paragraph("error", _without_options(text), role="alert"))
 
 
 def warnings(texts: Iterable[str]) -> None:
     for text in dict.fromkeys(texts):
-        st.html(_paragraph("warning", text, role="status"))
+        st.html(_paragraph("warning", _without_options(text), role="status"))
+
+
+def _without_options(message: str) -> str:
+    """The message with the place in the dashboard for each option of the command, or else without the option."""
+
+    def place(option: re.Match[str]) -> str:
+        return f" (on the System page, under {_VIEWS[option[1]]})" if option[1] in _VIEWS else ""
+
+    return _OPTION.sub(place, message)
 
 
 def _paragraph(style: str, text: str, role: str = "paragraph") -> str:

@@ -100,7 +100,7 @@ def show_warnings(warnings: Iterable[str]) -> None:
     """The warnings of a result. One that advises another rank tolerance gets a button that sets it."""
     # Its button stands right under the advice.
     warnings = sorted(warnings, key=lambda warning: advised_tolerance([warning]) is not None)
-    prose.warnings(warning.replace(" (--tolerance)", "") for warning in warnings)
+    prose.warnings(warnings)
     if tolerance := advised_tolerance(warnings):
         space = workspace()
         st.button(

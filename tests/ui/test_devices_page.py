@@ -7,7 +7,7 @@ import pytest
 
 import lsr_engine as lsr
 from lsr_engine.model.equipment import Equipment
-from lsr_engine.ui import downloads
+from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.workspace import Step, Workspace
 from tests.ui.test_pages import field, go_to, open_page, press, settle, view, words
 from tests.ui.test_system_page import builder, current, uploaded
@@ -200,3 +200,12 @@ def test_another_choice_of_meters_keeps_the_units_at_the_buses():
         view(app, "Samples").radio[0].set_value(meters)
         assert current(settle(app)).devices == units[: len(current(app).sensors)]
     assert len(current(app).sensors) == len(units)
+
+
+@pytest.mark.parametrize("show", [prose.error, lambda message: prose.warnings([message])])
+def test_no_message_names_an_option_of_the_command(show, monkeypatch):
+    shown = []
+    monkeypatch.setattr(prose.st, "html", shown.append)
+    show("Give a table (--equipment), a part (--observable-part) or a header (--header 2). 'a--b' (2) stays.")
+    assert "table (on the System page, under Devices), a part (on the System page, under Probabilities" in shown[0]
+    assert "a header. &#x27;a--b&#x27; (2) stays." in shown[0]

@@ -49,12 +49,12 @@ def apply_change(key: str, changed: Callable[[System], System]) -> None:
 
 @contextmanager
 def keeping_error(key: str) -> Iterator[None]:
-    """Keep a refusal for `show_error`, without the option that it names for the command."""
+    """Keep a refusal for `show_error`."""
     st.session_state.pop(f"{key}_error", None)
     try:
         yield
     except InputError as error:
-        st.session_state[f"{key}_error"] = str(error).replace(" (--equipment)", "")
+        st.session_state[f"{key}_error"] = str(error)
 
 
 def show_error(key: str) -> None:
