@@ -3,10 +3,13 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.analyses.placement.points import as_built, spots_of
 from lsr_engine.model.equipment import Equipment
+from lsr_engine.model.system import with_only
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.workspace import Step, Workspace
 from tests.ui.test_pages import field, go_to, open_page, press, settle, view, words
@@ -183,7 +186,8 @@ def test_a_draft_keeps_the_devices_of_an_improved_line_and_warns_of_another_syst
     space.drafts["assembly"] = [Step(LINE.blueprint, LINE.blueprint)]
     space.change(lsr.load_system("sample:voting"))
     assert "keeps no devices or attributes" in words(settle(app))
-    space.change(lsr.improve_design(LINE, remove=True, degree=0, forbid="M1", time_limit=0.2).system)
+    # This is how a plan that removes the first point gives its system.
+    space.change(as_built(with_only(LINE, np.arange(2, len(LINE.sensors))), spots_of(LINE)))
     assert "points have changed" in words(settle(app))
     kept = current(app).devices
     system = current(press(app, "Use this system"))
