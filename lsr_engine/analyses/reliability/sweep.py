@@ -47,7 +47,7 @@ def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, 
 
     Where sampling could meet the goal instead, give up as soon as the forecast for the last pass is more than that.
     """
-    budget.report("Ordering the sensors for the sweep")
+    budget.report("Ordering the sensors for the sweep", known.describe())
     plan = plan_sweep(problem.matroid, problem.wiring, budget.flag)
     if plan is None:
         return known
