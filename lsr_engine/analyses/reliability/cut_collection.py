@@ -112,6 +112,8 @@ class CutCollection:
             tasks.append((whole, whole_bases))
 
         def cuts_of_task(number: int) -> list[Ints]:
+            if budget.spent:
+                return []
             piece, bases = tasks[number]
             return self._covered(self._cuts_of_piece(piece, bases, budget.random(BASIS_STREAM, number), budget))
 
