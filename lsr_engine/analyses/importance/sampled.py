@@ -10,8 +10,8 @@ import numpy as np
 
 from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
 from lsr_engine.analyses.problem.problem import Problem, problem_of
+from lsr_engine.analyses.redundancy.single_points import are_vital
 from lsr_engine.analyses.reliability import mixture_kernels
-from lsr_engine.analyses.reliability.component_cuts import are_vital
 from lsr_engine.analyses.reliability.counting import more_failures_than
 from lsr_engine.analyses.reliability.cut_sampling import (
     COUNTED_EXACTLY,

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from lsr_engine.analyses.problem.down_kernels import are_down
+from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.matroid.tableau import TableauUnavailable
-from lsr_engine.model.arrays import Ints
+from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.results import Redundancy
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.compiled import StopFlag
 
 # So few are tested by the rank rule itself, which needs no tableau.
 FEW_CANDIDATES = 4
-STATES_AT_ONCE = 256
+# At most this many states times components are tested in one call.
+CELLS_PER_TEST = 4_000_000
 
 
 def single_points(problem: Problem, redundancy: Redundancy, budget: Budget) -> tuple[str, ...] | None:
@@ -37,9 +39,17 @@ def cuts_of_one(problem: Problem, candidates: Ints, budget: Budget) -> Ints | No
         rule = problem.compiled(budget.flag)
     except TableauUnavailable:
         return None
-    found = []
-    for first in range(0, len(candidates), STATES_AT_ONCE):
-        batch = candidates[first : first + STATES_AT_ONCE]
-        states = batch[:, None] == np.arange(problem.size)
-        found.append(batch[are_down(rule, states, budget.flag)])
-    return None if budget.spent else np.concatenate(found)
+    is_cut = are_vital(rule, problem.size, budget.flag, candidates)
+    return None if budget.spent else candidates[is_cut]
+
+
+def are_vital(rule: DownRule, size: int, stop: StopFlag, candidates: Ints | None = None) -> Mask:
+    """For each of the candidates, or of all `size` components, whether it stops the system alone.
+
+    Once `stop` is raised, no more are marked.
+    """
+    everyone = np.arange(size)
+    tested = everyone if candidates is None else candidates
+    step = max(1, CELLS_PER_TEST // size)
+    alone = (tested[first : first + step, None] == everyone for first in range(0, len(tested), step))
+    return np.concatenate([are_down(rule, states, stop) for states in alone])

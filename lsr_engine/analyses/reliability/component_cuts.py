@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
-from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.analyses.redundancy.single_points import CELLS_PER_TEST
+from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.components import Components
 from lsr_engine.runtime.compiled import StopFlag
 
@@ -16,8 +17,6 @@ MOST_SHARED = 8
 MADE_PER_KEPT = 4
 # Keeps a saving of 0 from vanishing in a sparse product.
 LEAST_SAVING = 1e-9
-# At most this many states times components are tested in one call.
-CELLS_PER_TEST = 4_000_000
 
 
 class Covers:
@@ -86,13 +85,6 @@ def shrunk(cuts: Sequence[Ints], rule: DownRule, costs: Floats, stop: StopFlag) 
             states[tried, members] = ~are_down(rule, states[tried], stop)
         minimal_cuts += [np.flatnonzero(state) for state in states]
     return minimal_cuts
-
-
-def are_vital(rule: DownRule, size: int, stop: StopFlag) -> Mask:
-    """For each of `size` components, whether it stops the system alone. Once `stop` is raised, no more are marked."""
-    step = max(1, CELLS_PER_TEST // size)
-    alone = (np.eye(min(step, size - first), size, first, dtype=bool) for first in range(0, size, step))
-    return np.concatenate([are_down(rule, states, stop) for states in alone])
 
 
 def _as_matrix(sets: Sequence[Ints], size: int) -> sparse.csr_array:

@@ -15,9 +15,9 @@ from lsr_engine.analyses.problem.down_kernels import DownRule, rule_of_rank, wir
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.analyses.redundancy.quick import QUICK_WORK, quick_redundancy
+from lsr_engine.analyses.redundancy.single_points import are_vital
 from lsr_engine.analyses.reliability import mixture_kernels
 from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.component_cuts import are_vital
 from lsr_engine.analyses.reliability.component_search import component_search, likeliest_cuts
 from lsr_engine.analyses.reliability.counting import more_failures_than, too_few_work
 from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, CutCollection
