@@ -199,11 +199,13 @@ def _add_threat(
     bench: Bench, threats: Threats, threat: int, failed: Mask, tested: Mask, sign: float, scores: Floats
 ) -> None:
     """Add the threat's risk, given the results so far, to its members' scores. A `sign` of -1 takes it off again."""
-    first_other = threats.starts[threat] + threats.required[threat]
-    required = threats.members[threats.starts[threat] : first_other]
+    # The required members are indexed, since numba counts a reference for each slice.
+    first = threats.starts[threat]
+    first_other = first + threats.required[threat]
     members = threats.members[first_other : threats.starts[threat + 1]]
     log_risk = 0.0
-    for sensor in required:
+    for place in range(first, first_other):
+        sensor = threats.members[place]
         if not tested[sensor]:
             log_risk += bench.log_q[sensor]
         elif not failed[sensor]:
@@ -233,8 +235,8 @@ def _add_threat(
             log_risk -= untested_count * divergence
             log_risk -= 0.5 * np.log(2 * np.pi * needed * (1 - share))
     risk = sign * np.exp(min(LARGEST_LOG, log_risk - threats.log_unit))
-    for sensor in required:
-        scores[sensor] += risk
+    for place in range(first, first_other):
+        scores[threats.members[place]] += risk
     if needed > 0:
         # Each other member gets the risk times its rough chance of being among the failures.
         for sensor in members:

@@ -9,9 +9,8 @@ These kernels change two scratch arrays in place:
 
 import math
 
-from lsr_engine.analyses.reliability.sweep_plan import Plan
 from lsr_engine.matroid.noise import NOISE
-from lsr_engine.model.arrays import Floats
+from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.compiled import kernel
 
 # The two numbers that identify a subspace are cut to multiples of 1 / GRID. Rounding can put equal subspaces on
@@ -24,13 +23,16 @@ HASH_MULTIPLIER = 0x2545F4914F6CDD1D
 
 
 @kernel
-def read_sensor(plan: Plan, step: int, basis: Floats, dimension: int, readings: Floats) -> float:
-    """Fill `readings` with what the step's sensor reads in each hidden direction, and return their Euclidean length."""
+def read_sensor(slots: Ints, values: Floats, basis: Floats, dimension: int, readings: Floats) -> float:
+    """Fill `readings` with what a sensor reads in each hidden direction, and return their Euclidean length.
+
+    The sensor's row has these `values` in these `slots`.
+    """
     squares = 0.0
     for row in range(dimension):
         reading = 0.0
-        for entry in range(plan.row_starts[step], plan.row_starts[step + 1]):
-            reading += basis[row, plan.row_slots[entry]] * plan.row_values[entry]
+        for entry in range(len(slots)):
+            reading += basis[row, slots[entry]] * values[entry]
         readings[row] = reading
         squares += reading * reading
     return math.sqrt(squares)
@@ -58,20 +60,21 @@ def rotate_into_last(basis: Floats, dimension: int, readings: Floats) -> None:
 
 
 @kernel
-def close_slots(plan: Plan, step: int, basis: Floats, dimension: int, readings: Floats, tolerance: float) -> bool:
-    """Clear the slots that the step closes, and return whether the system can still reach full rank.
+def close_slots(slots: Ints, terms: Floats, basis: Floats, dimension: int, readings: Floats, tolerance: float) -> bool:
+    """Clear the `slots` that a step closes, and return whether the system can still reach full rank.
 
     It cannot if some hidden direction has nothing left in the other slots, because no later sensor can then see it.
-    The basis is of no further use in that case. Otherwise it keeps its dimension.
+    The basis is of no further use in that case. Otherwise it keeps its dimension. `terms` has the step's rows of
+    `Plan.close_terms`.
     """
     if dimension == 0:
         return True
     last = dimension - 1
     width = basis.shape[1]
-    running_sums = plan.close_terms.shape[1]
-    for entry in range(plan.close_starts[step], plan.close_starts[step + 1]):
+    running_sums = terms.shape[1]
+    for entry in range(len(slots)):
         # Turn the basis until only the last row uses the slot. Then only that row changes when the slot is cleared.
-        closing = plan.close_slots[entry]
+        closing = slots[entry]
         for row in range(dimension):
             readings[row] = basis[row, closing]
         rotate_into_last(basis, dimension, readings)
@@ -83,7 +86,7 @@ def close_slots(plan: Plan, step: int, basis: Floats, dimension: int, readings: 
 
         # The border sensors have yet to read this variable, so its terms go into their running sums.
         for slot in range(running_sums):
-            basis[last, slot] += value * plan.close_terms[entry, slot]
+            basis[last, slot] += value * terms[entry, slot]
 
         # Keep the part of the last row that is orthogonal to the others (Gram-Schmidt).
         for row in range(last):

@@ -153,6 +153,11 @@ def sweep(
         if has_row:
             unread_rows -= 1
         opening = plan.open_slots[plan.open_starts[step] : plan.open_starts[step + 1]]
+        # The loop over the states hands on only these parts. Handing on the whole plan would slow it by a third.
+        row_slots = plan.row_slots[plan.row_starts[step] : plan.row_starts[step + 1]]
+        row_values = plan.row_values[plan.row_starts[step] : plan.row_starts[step + 1]]
+        closing = plan.close_slots[plan.close_starts[step] : plan.close_starts[step + 1]]
+        terms = plan.close_terms[plan.close_starts[step] : plan.close_starts[step + 1]]
 
         # Decide which states to follow. Each can have two children, with one more row for each slot that opens.
         most_next_cells = 2 * (used + count * len(opening) * width)
@@ -214,7 +219,7 @@ def sweep(
                     row_matters = False
                     if failed_bits & needed_bits:
                         failures += 1
-                    elif read_sensor(plan, step, basis, dimension, readings) > tolerance:
+                    elif read_sensor(row_slots, row_values, basis, dimension, readings) > tolerance:
                         # The row reveals one direction, which leaves the basis.
                         rotate_into_last(basis, dimension, readings)
                         dimension -= 1
@@ -232,7 +237,8 @@ def sweep(
                 # 3. Close the step's slots. The system has failed if a direction stays hidden for good.
                 too_many_failed = counts_failures and failures > spare
                 child_node = UNDECIDED
-                if too_many_failed or not close_slots(plan, step, basis, dimension, readings, tolerance):
+                loses_rank = len(closing) > 0 and not close_slots(closing, terms, basis, dimension, readings, tolerance)
+                if too_many_failed or loses_rank:
                     fails += chance
                     child_node = FAILS
                 elif chance > 0:
