@@ -67,5 +67,5 @@ def test_the_verdict_says_where_more_sensors_stop_helping():
 
 
 def test_a_system_without_two_devices_in_a_group_has_no_curve():
-    with pytest.raises(lsr.InputError, match="no common-cause group has two devices"):
+    with pytest.raises(lsr.InputError, match="No common-cause group has two devices"):
         against_beta(lsr.load_system([[1]]))
