@@ -74,9 +74,12 @@ class Components:
         return None if self.noun == "sensor" else self.noun
 
     @property
-    def given_q(self) -> Floats:
-        """The failure probability of each device and piece of equipment, before common cause takes its share."""
-        return chances_with_default(self.attribute(WORKING), self.attribute(FAILURE)).q[: self.part_count]
+    def given_chances(self) -> Chances:
+        """The probabilities of the devices and the equipment, before common cause takes its share.
+
+        The entries of the events mean nothing.
+        """
+        return chances_with_default(self.attribute(WORKING), self.attribute(FAILURE))
 
     @property
     def assumed_count(self) -> int:

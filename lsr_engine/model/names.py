@@ -43,3 +43,16 @@ def lookalikes(names: Iterable[str]) -> list[list[str]]:
     for name in dict.fromkeys(names):
         spellings.setdefault(loosely(name), []).append(name)
     return [group for group in spellings.values() if len(group) > 1]
+
+
+def as_names(names: Any) -> list[str]:
+    """One name, several or None, as a list.
+
+    >>> as_names("s1"), as_names((1, 2)), as_names(None)
+    (['s1'], ['1', '2'], [])
+    """
+    if names is None:
+        return []
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        return [str(names)]
+    return [str(name) for name in names]

@@ -8,6 +8,9 @@ from scipy import sparse
 
 from lsr_engine.model.arrays import Ints, Mask, flattened
 
+# In place of the device of a constraint.
+NO_DEVICE = -1
+
 
 class Wiring(NamedTuple):
     """A row works while all the components that it needs work. A row that needs none never fails.
@@ -57,6 +60,14 @@ class Wiring(NamedTuple):
     def sizes(self) -> Ints:
         """The number of rows of each component."""
         return np.diff(self.row_starts)
+
+    @property
+    def devices(self) -> Ints:
+        """The device of each row, or NO_DEVICE for a constraint."""
+        has_device = np.diff(self.need_starts) > 0
+        devices = np.full(self.row_count, NO_DEVICE)
+        devices[has_device] = self.needs[self.need_starts[:-1][has_device]]
+        return devices
 
     @property
     def is_one_to_one(self) -> bool:

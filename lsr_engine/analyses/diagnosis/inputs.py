@@ -1,6 +1,6 @@
 """What the user gives for a diagnosis, in terms of the components: the costs, the results so far and the rules."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,14 @@ import numpy as np
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.components import Components, components_of
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.names import as_names
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.precedence import Rules, checked_rules
 from lsr_engine.model.sensors import TEST_COST, places_among
-from lsr_engine.model.system import System, constraint_rows
+from lsr_engine.model.system import System
+from lsr_engine.model.wiring import NO_DEVICE
 
 LARGEST_COST = 1e100
-NO_COMPONENT = -1
 ASSUMED_CHECK = (
     "A common-cause event is found by a check of its own. That check is assumed to cost as much as the most expensive "
     "test in its group."
@@ -44,12 +45,8 @@ def costs_by_name(system: System) -> dict[str, float]:
 
 def marked_components(system: System, components: Components, names: Any) -> Mask:
     """A mask of the components that these names stand for. `names` is one name, several or None."""
-    if names is None:
-        names = []
-    elif isinstance(names, str) or not isinstance(names, Iterable):
-        names = [names]
     is_named = np.zeros(len(components), dtype=bool)
-    is_named[_components_named(system, components, [str(name) for name in names])] = True
+    is_named[_components_named(system, components, as_names(names))] = True
     return is_named
 
 
@@ -72,17 +69,13 @@ def _components_named(system: System, components: Components, names: Sequence[st
     """The component of each name. The name of a row stands for its device, unless a component bears that name."""
     if not names:
         return NO_SENSORS
-    wiring = components.wiring
-    is_sensor = ~constraint_rows(system)
-    device_of_row = np.full(wiring.row_count, NO_COMPONENT)
-    device_of_row[is_sensor] = wiring.needs[wiring.need_starts[:-1][is_sensor]]
     meanings = dict(zip(components.names, range(len(components)), strict=True))
-    for name, device in zip(system.sensors, device_of_row.tolist(), strict=True):
+    for name, device in zip(system.sensors, components.wiring.devices.tolist(), strict=True):
         meanings.setdefault(name, device)
     places = places_among(list(meanings), names, components.noun)
     indices = np.array(list(meanings.values()))[places]
-    if NO_COMPONENT in indices:
-        name = names[int(np.argmax(indices == NO_COMPONENT))]
+    if NO_DEVICE in indices:
+        name = names[int(np.argmax(indices == NO_DEVICE))]
         raise InputError(f"{quoted(name)} is a constraint, which never fails and is never tested", "Leave it out.")
     return indices
 

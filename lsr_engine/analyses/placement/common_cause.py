@@ -9,9 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from lsr_engine.model.arrays import Floats, Ints, Mask
-from lsr_engine.model.chances import Chances, chances_with_default
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.components import Components
-from lsr_engine.model.sensors import FAILURE, WORKING
 
 
 class CommonCause:
@@ -20,7 +19,7 @@ class CommonCause:
     def __init__(self, components: Components, fixed: Mask) -> None:
         self._components = components
         self._fixed = fixed
-        self._given = chances_with_default(components.attribute(WORKING), components.attribute(FAILURE))
+        self._given = components.given_chances
         # Whether no plan changes an event. If so, a further device never does harm.
         self.is_constant = all(
             fixed[devices].sum() > 1 and self._event_of(devices[fixed[devices]]) == self._event_of(devices)

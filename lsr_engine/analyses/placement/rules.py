@@ -1,6 +1,5 @@
 """The devices that a design must have, and those that it must not."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from lsr_engine.model.arrays import Mask
 from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.names import as_names
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import places_among
 from lsr_engine.model.system import System
@@ -26,11 +26,7 @@ def required_and_forbidden(choices: System, require: Any, forbid: Any, removes: 
 
 def _marked(choices: System, names: Any, removes: bool) -> Mask:
     """The named devices as a mask. If they are candidates, the refusal of an unknown name calls them so."""
-    if names is None:
-        names = []
-    elif isinstance(names, str) or not isinstance(names, Iterable):
-        names = [names]
-    names = [str(name) for name in names]
+    names = as_names(names)
     devices = list(device_rows(choices))
     known = set(devices)
     for name in names:

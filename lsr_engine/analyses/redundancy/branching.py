@@ -22,9 +22,10 @@ from lsr_engine.matroid import small_cuts
 from lsr_engine.matroid.packing import disjoint_bases
 from lsr_engine.matroid.sensor_matroid import Piece, SensorMatroid
 from lsr_engine.matroid.tableau import tableau
-from lsr_engine.model.arrays import NO_SENSORS, Ints, Mask, flattened
+from lsr_engine.model.arrays import NO_SENSORS, Ints, Mask
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
+from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.runtime.budget import Budget, Interrupted
 
 # Sizes whose whole search tree cannot hold more tableau cells than this are searched in one round.
@@ -164,15 +165,14 @@ class _Search:
         """The most components that two blocks have in common, among those that the search tries."""
         if self.searcher.has_single_rows:
             return 0
-        starts, rows = flattened([piece.sensors[: piece.own_count] for piece in self.pieces])
-        own_rows = sparse.csr_array((np.ones(len(rows), bool), rows, starts), (len(self.pieces), self.matroid.size))
+        own_rows = self.matroid.own_rows(self.pieces)
         by_block = (own_rows @ self.wiring.incidence[np.flatnonzero(self.searcher.may_fail)].T).astype(np.int64)
         return int(sparse.triu(by_block @ by_block.T, k=1).data.max(initial=0))
 
     @property
     def _border_can_fail(self) -> bool:
         """Whether the border is free of constraints."""
-        return bool(np.diff(self.wiring.need_starts)[self.matroid.decomposition.border].all())
+        return NO_DEVICE not in self.wiring.devices[self.matroid.decomposition.border]
 
     def _own_cut_sizes(self, limit: int) -> list[int]:
         """The size of each block's smallest cut without the border.

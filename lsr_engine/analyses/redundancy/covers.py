@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from lsr_engine.model.arrays import Ints, Mask
-from lsr_engine.model.wiring import Wiring
+from lsr_engine.model.wiring import NO_DEVICE, Wiring
 
 
 def undominated(wiring: Wiring) -> Mask:
@@ -30,7 +30,7 @@ def undominated(wiring: Wiring) -> Mask:
 def greedy_cover(wiring: Wiring, rows: Ints) -> Ints | None:
     """A few components that take down all these rows, or None if one of the rows cannot fail."""
     own_wiring, components = wiring.among(rows)
-    if not np.diff(own_wiring.need_starts).all():
+    if NO_DEVICE in own_wiring.devices:
         return None
     return components[greedy_overload(own_wiring, spare=len(rows) - 1)]
 

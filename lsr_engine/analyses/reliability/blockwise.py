@@ -17,8 +17,9 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability import blockwise_kernels
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.counting import with_k
+from lsr_engine.analyses.reliability.distinct_rows import distinct_rows
 from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.analyses.reliability.shared_states import MAX_STATES, Sharing, Stage, States, Transition, distinct_rows
+from lsr_engine.analyses.reliability.shared_states import MAX_STATES, Sharing, Stage, States, Transition
 from lsr_engine.matroid.tableau import MAX_CELLS
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.results import Reliability
@@ -145,11 +146,10 @@ def _factored(problem: Problem, stage: Stage, is_shared: Mask, floor: float, bud
     # States that leave the block the same rows have the same outcome.
     patterns, pattern_of = distinct_rows(np.concatenate([working & is_own, working]))
 
-    # A row's first need is its device. Rows without a private one work for sure in a pattern. They go first, as the
-    # rows of an added device that cannot fail.
-    first_needs = np.append(wiring.needs, 0)[wiring.need_starts[:-1]]
-    has_private_device = (np.diff(wiring.need_starts) > 0) & ~np.append(is_shared[components], True)[first_needs]
-    devices = np.where(has_private_device, 1 + first_needs, 0)
+    # Rows without a private device work for sure in a pattern. They go first, as the rows of an added device 0 that
+    # cannot fail.
+    is_private = np.isin(wiring.devices, np.flatnonzero(~is_shared[components]))
+    devices = np.where(is_private, 1 + wiring.devices, 0)
     p = np.append(1.0, problem.chances.p[components])
     q = np.append(0.0, problem.chances.q[components])
     by_device = np.argsort(devices, kind="stable")

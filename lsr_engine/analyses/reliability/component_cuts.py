@@ -9,6 +9,7 @@ from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
 from lsr_engine.analyses.redundancy.single_points import CELLS_PER_TEST
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.components import Components
+from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.runtime.compiled import StopFlag
 
 # A cover holds at most this many pieces of equipment and common-cause events.
@@ -25,7 +26,7 @@ class Covers:
     def __init__(self, components: Components, costs: Floats) -> None:
         self._costs = costs
         wiring = components.wiring
-        self._is_constraint = np.diff(wiring.need_starts) == 0
+        self._is_constraint = wiring.devices == NO_DEVICE
         incidence = wiring.incidence.astype(np.float64)
         is_device = np.arange(len(components)) < components.device_count
         device_rows = sparse.diags_array(is_device.astype(np.float64)) @ incidence

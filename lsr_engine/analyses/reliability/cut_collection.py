@@ -12,6 +12,7 @@ import numpy as np
 from lsr_engine.analyses.problem.down_kernels import DownRule
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.component_cuts import Covers, shrunk
+from lsr_engine.analyses.reliability.distinct_rows import distinct_rows
 from lsr_engine.analyses.reliability.mixture import PLAIN_TERM, Mixture, Term, mixture_of
 from lsr_engine.analyses.reliability.overloads import overloads_of
 from lsr_engine.matroid import small_cuts
@@ -19,6 +20,7 @@ from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import TableauUnavailable, tableau
 from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
 
@@ -179,7 +181,7 @@ class CutCollection:
             # A device's cost is divided among its rows, and a constraint cannot fail.
             is_device = components < self.problem.components.device_count
             row_costs = (is_device * costs / wiring.sizes) @ wiring.incidence
-            row_costs[np.diff(wiring.need_starts) == 0] = LARGEST_COST
+            row_costs[wiring.devices == NO_DEVICE] = LARGEST_COST
         cuts = small_cuts.column_pair_cuts(piece, tolerance, budget.flag)
         for chunk in small_cuts.random_cuts(piece, tolerance, costs, bases, random, budget.flag, wiring):
             cuts = _cheapest_distinct(np.concatenate([cuts, chunk]), row_costs)
@@ -204,11 +206,7 @@ def _count_within_member_cap(sizes: list[int] | Ints) -> int:
 
 def _cheapest_distinct(cuts: Mask, costs: Floats) -> Mask:
     """The cheapest different rows of `cuts`, as many as a collection has room for. A row marks a cut's members."""
-    # With each row packed into one opaque value, finding the distinct ones is quick.
-    packed = np.ascontiguousarray(np.packbits(cuts, axis=1))
-    keys = packed.view(f"V{packed.shape[1]}").ravel()
-    _, distinct = np.unique(keys, return_index=True)
-    cut_costs = np.einsum("ij,j->i", cuts[distinct], costs)
-    by_cost = distinct[np.argsort(cut_costs, kind="stable")]
-    cheapest = cuts[by_cost[:MAX_CUTS]]
+    distinct, _ = distinct_rows(cuts)
+    cut_costs = np.einsum("ij,j->i", distinct, costs)
+    cheapest = distinct[np.argsort(cut_costs, kind="stable")[:MAX_CUTS]]
     return cheapest[: _count_within_member_cap(cheapest.sum(axis=1))]

@@ -12,9 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.reliability.distinct_rows import distinct_rows
 from lsr_engine.analyses.reliability.sweep_order import open_counts
 from lsr_engine.matroid.sensor_matroid import Piece
-from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask, flattened
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.compiled import off_the_clock
 
@@ -71,10 +72,8 @@ class Sharing:
         matroid = problem.matroid
         self._pieces = matroid.pieces
         self._chances = problem.chances
-        starts, rows = flattened([piece.sensors[: piece.own_count] for piece in self._pieces])
-        own_rows = sparse.csr_array((np.ones(len(rows), bool), rows, starts), (len(self._pieces), matroid.size))
         # A row for each block, and a column for each component.
-        reaches = own_rows @ problem.wiring.incidence.T
+        reaches = matroid.own_rows(self._pieces) @ problem.wiring.incidence.T
         self._block_counts = np.bincount(reaches.indices, minlength=problem.size)
         self.is_in_border = problem.wiring.needed_by(np.isin(np.arange(matroid.size), matroid.decomposition.border))
         is_device = np.arange(problem.size) < problem.components.device_count
@@ -113,19 +112,6 @@ class Sharing:
             from scipy.sparse.csgraph import reverse_cuthill_mckee
 
         return reverse_cuthill_mckee(sparse.csr_matrix(links @ links.T), symmetric_mode=True)
-
-
-def distinct_rows(marks: Mask) -> tuple[Mask, Ints]:
-    """The different rows of a mask, and which of them each row is.
-
-    >>> [part.tolist() for part in distinct_rows(np.array([[True], [False], [True]]))]
-    [[[False], [True]], [1, 0, 1]]
-    """
-    # With each row packed into one opaque value, this is far quicker than `np.unique` along an axis.
-    packed = np.packbits(np.column_stack([marks, np.zeros(len(marks), dtype=bool)]), axis=1)
-    keys = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
-    _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    return marks[firsts], inverse
 
 
 def _advanced(states: States, stays_open: Mask, opening: Ints, chances: Chances) -> tuple[States, Transition]:

@@ -17,7 +17,7 @@ from lsr_engine.matroid.communities import canonical_order
 from lsr_engine.matroid.rank import plain_arrays
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import NO_SENSORS, Ints
-from lsr_engine.model.wiring import Wiring
+from lsr_engine.model.wiring import NO_DEVICE, Wiring
 from lsr_engine.runtime.compiled import StopFlag
 
 # An order is given up if it keeps more variables open than this.
@@ -81,10 +81,9 @@ def _wired_orders(pattern: sparse.csr_array, wiring: Wiring, inner: Ints, border
     """
     if not pattern.nnz:
         return [counting_order(wiring)]
-    # A row's first need is its device. A constraint has none, and gets a group of its own.
-    has_device = np.diff(wiring.need_starts)[inner] > 0
-    devices = np.append(wiring.needs, 0)[wiring.need_starts[inner]]
-    _, groups = np.unique(np.where(has_device, devices, wiring.component_count + inner), return_inverse=True)
+    # A constraint has no device, and gets a group of its own.
+    devices = wiring.devices[inner]
+    _, groups = np.unique(np.where(devices == NO_DEVICE, wiring.component_count + inner, devices), return_inverse=True)
     by_group = sparse.csr_array((np.ones(len(inner), bool), (groups, np.arange(len(inner)))))
     is_followed = (wiring.sizes > 1) & (wiring.sizes <= MOST_FOLLOWED_ROWS)
     followed = wiring.incidence[np.flatnonzero(is_followed)].T.tocsr()

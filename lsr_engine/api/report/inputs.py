@@ -98,8 +98,8 @@ def _devices(problem: Problem) -> Table:
 def _failure_columns(problem: Problem, rows: list[int]) -> dict[str, list[str] | list[float]]:
     """How the devices of these rows fail, as the system gives it."""
     system = problem.system
-    devices = [problem.wiring.needs_of(row)[0] for row in rows]
-    columns: dict[str, list[str] | list[float]] = {PROBABILITY: problem.components.given_q[devices].tolist()}
+    devices = problem.wiring.devices[rows]
+    columns: dict[str, list[str] | list[float]] = {PROBABILITY: problem.components.given_chances.q[devices].tolist()}
     if system.depends_on:
         columns["Depends on"] = [listed(system.depends_on[row]) for row in rows]
     if system.common_cause_groups:

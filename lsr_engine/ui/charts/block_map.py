@@ -9,10 +9,10 @@ import plotly.graph_objects as go
 from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.ui.charts import look, marks
 from lsr_engine.ui.charts.grouping import Grouping
 from lsr_engine.ui.charts.layouts import LETTER, Box, Point
-from lsr_engine.ui.charts.parts import NO_DEVICE
 from lsr_engine.ui.charts.scene import Scene
 
 NODE_HEIGHT = 26

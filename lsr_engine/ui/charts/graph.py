@@ -7,11 +7,11 @@ import plotly.graph_objects as go
 
 from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.ui.charts import look, marks
 from lsr_engine.ui.charts.equipment_box import add_equipment, equipment_layout, part_hover
 from lsr_engine.ui.charts.grouping import BY_BLOCK, Grouping
 from lsr_engine.ui.charts.layouts import GAP, MARGIN, MIDDLE, RIGHT, Box, Layout, Place, Point
-from lsr_engine.ui.charts.parts import NO_DEVICE
 from lsr_engine.ui.charts.scene import Scene
 
 SIZE = 11

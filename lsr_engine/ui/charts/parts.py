@@ -10,9 +10,7 @@ from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.components import components_of
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
-
-# The device of a constraint.
-NO_DEVICE = -1
+from lsr_engine.model.wiring import NO_DEVICE
 
 
 class Run(NamedTuple):
@@ -36,9 +34,7 @@ class Parts:
         self.names = self.components.names
         self.wiring = self.components.wiring
         self.equipment = range(self.components.device_count, self.components.part_count)
-        has_device = np.diff(self.wiring.need_starts) > 0
-        self.device_of: Ints = np.full(len(system.sensors), NO_DEVICE)
-        self.device_of[has_device] = self.wiring.needs[self.wiring.need_starts[:-1][has_device]]
+        self.device_of = self.wiring.devices
 
     @cached_property
     def _index_of(self) -> dict[str, int]:

@@ -12,8 +12,9 @@ from lsr_engine.matroid.blocks import BORDER, IDLE, Decomposition
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.results import Structure
 from lsr_engine.model.system import System
+from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.ui.charts.grouping import Grouping
-from lsr_engine.ui.charts.parts import NO_DEVICE, Parts
+from lsr_engine.ui.charts.parts import Parts
 
 WEIGHTIEST_SHOWN = 10
 
