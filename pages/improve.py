@@ -39,7 +39,8 @@ if has_matrix() and (space.system.variables or structure_if_analysable()):
     plan: Design | None = choosing.picked(frontier) if frontier and not question.goal else result
     found = result or frontier
     with headline:
-        if frontier and not question.goal and len(frontier.designs) == 1 and not frontier.optimal:
+        is_settled = frontier and frontier.optimal and frontier.stop_reason == "finished"
+        if frontier and not question.goal and len(frontier.designs) == 1 and not is_settled:
             prose.lead("The search ended before it had a plan.", "More time, or fewer candidates, may help.")
             frontier = plan = None
         elif plan and found:
