@@ -1,11 +1,10 @@
-"""The login, with a real provider, server, browser and nginx, all on loopback."""
+"""The login, with a stand-in provider and a real server, browser and nginx, all on loopback."""
 
 import json
 import re
 import secrets
 import shutil
 import subprocess
-import sys
 import urllib.request
 from contextlib import contextmanager
 
@@ -14,15 +13,16 @@ from playwright.sync_api import expect
 
 from tests.conftest import DASHBOARD, ROOT, skip_unless
 from tests.support.browsing import PATIENCE, choose, free_port, new_page, serving, wait_for
+from tests.support.login_provider import CLIENT_ID, CLIENT_SECRET, providing
 from tests.ui.browser.test_browser import upload
 from tests.ui.browser.test_browser_hosting import sidebar
 
-USERS = [
-    {"sub": "nameless"},
-    {"sub": "unverified", "email": "una@team.example", "email_verified": False},
+CLAIMS_BY_USER = {
+    "nameless": {},
+    "unverified": {"email": "una@team.example", "email_verified": False},
     # It makes an ID token of about 3 kB.
-    {"sub": "large", "email": "lars@team.example", "groups": secrets.token_urlsafe(1200)},
-]
+    "large": {"email": "lars@team.example", "groups": secrets.token_urlsafe(1200)},
+}
 
 
 @contextmanager
@@ -38,17 +38,14 @@ def running(command, address):
 
 @pytest.fixture(scope="module")
 def provider():
-    port = free_port()
-    users = [word for user in USERS for word in ("--user-claims", json.dumps(user))]
-    metadata = f"http://127.0.0.1:{port}/.well-known/openid-configuration"
-    with running([sys.executable, "-m", "oidc_provider_mock", "--port", str(port), *users], metadata):
+    with providing(CLAIMS_BY_USER) as metadata:
         yield metadata
 
 
 def serving_with_login(provider, folder, port, public_port):
     (folder / "secrets.toml").write_text(
         f'[auth]\nredirect_uri = "http://127.0.0.1:{public_port}/oauth2callback"\ncookie_secret = "{"x" * 40}"\n'
-        f'client_id = "lsr"\nclient_secret = "for this test"\nserver_metadata_url = "{provider}"\n'
+        f'client_id = "{CLIENT_ID}"\nclient_secret = "{CLIENT_SECRET}"\nserver_metadata_url = "{provider}"\n'
     )
     command = [*DASHBOARD, "--secrets.files", folder / "secrets.toml"]
     return serving(command, ROOT, port, LSR_ALLOW="@team.example", LSR_DATA=str(folder))
@@ -63,7 +60,7 @@ def address(provider, tmp_path_factory):
 
 def log_in(page, email):
     page.get_by_role("button", name="Log in").click()
-    page.locator("input[name=sub]").first.fill(email)
+    page.locator("input[name=sub]").fill(email)
     page.get_by_role("button", name="Authorize", exact=True).click()
 
 
@@ -88,7 +85,7 @@ def test_the_login_guards_every_page_and_work_follows_the_person(page, browser, 
             upload(desk, address, "pair.csv", b"1\n1")
     with colleague.expect_request(re.compile("/auth/logout")):
         colleague.get_by_role("button", name="Log out").click()
-    colleague.wait_for_url(re.compile("end_session|oauth2|^" + address + "/?$"))
+    colleague.wait_for_url(re.compile("/end_session"))
     colleague.goto(f"{address}/system")
     expect(colleague.locator(".lsr-lead")).to_have_text("Log in to use this server.")
 
