@@ -1,6 +1,11 @@
 """The Improve page, without a browser."""
 
+from dataclasses import replace
+
+import pytest
+
 import lsr_engine as lsr
+from lsr_engine.model.design_results import Frontier
 from lsr_engine.model.equipment import Equipment
 from tests.ui.test_pages import field, go_to, metric, open_page, press, settle, words
 
@@ -29,6 +34,24 @@ def test_the_overview_suggests_a_sensor_and_a_plan_is_applied_and_undone():
     assert metric(go_to(app, "redundancy"), "Degree of redundancy") == "1"
     assert "Applied" not in words(press(go_to(app, "improve"), "Undo the last change"))
     assert metric(go_to(app, "redundancy"), "Degree of redundancy") == "0"
+
+
+@pytest.mark.parametrize(
+    ("optimal", "stop_reason", "lead"),
+    [
+        (True, "finished", "Add nothing."),
+        (True, "time-limit", "The search ended before it had a plan."),
+        (True, "cancelled", "The search ended before it had a plan."),
+        (False, "finished", "The search ended before it had a plan."),
+        (False, "time-limit", "The search ended before it had a plan."),
+    ],
+)
+def test_adding_nothing_is_the_answer_only_if_every_plan_was_judged(optimal, stop_reason, lead):
+    app = open_page("improve", lsr.load_system(WEAK))
+    (job,) = (job for job in app.session_state["workspace"].jobs.values() if isinstance(job.result, Frontier))
+    # A real time limit would end at another point on each machine.
+    job.result = replace(job.result, designs=(job.result.before,), optimal=optimal, stop_reason=stop_reason)
+    assert lead in words(settle(app))
 
 
 def test_goals_and_rules():
