@@ -148,13 +148,13 @@ def _factored(problem: Problem, stage: Stage, is_shared: Mask, floor: float, bud
 
     # Rows without a private device work for sure in a pattern. They go first, as the rows of an added device 0 that
     # cannot fail.
-    is_private = np.isin(wiring.devices, np.flatnonzero(~is_shared[components]))
+    is_private = wiring.rows_down(~is_shared[components])
     devices = np.where(is_private, 1 + wiring.devices, 0)
     p = np.append(1.0, problem.chances.p[components])
     q = np.append(0.0, problem.chances.q[components])
     by_device = np.argsort(devices, kind="stable")
 
-    outcomes = np.tile(_ALL_UNDECIDED, (len(patterns), 1))
+    outcomes = np.full((len(patterns), 3), _ALL_UNDECIDED)
     if len(piece.sensors) * piece.rows.shape[1] ** 2 <= MAX_CELLS:
         rows = piece.rows.toarray()
         tolerance = problem.matroid.tolerance
@@ -163,7 +163,8 @@ def _factored(problem: Problem, stage: Stage, is_shared: Mask, floor: float, bud
             outcomes[number] = blockwise_kernels.factor(
                 rows[order], devices[order], p, q, floor, tolerance, budget.flag
             )
-    alone, helped = np.split(outcomes[pattern_of].T, 2, axis=1)
+    alone = outcomes[pattern_of[: len(working)]].T
+    helped = outcomes[pattern_of[len(working) :]].T
     # A block that is wholly undecided was not factored at all, and a lower floor would not change that.
     left_open = outcomes[:, _UNDECIDED]
     has_border = working[:, piece.own_count :].sum(axis=1) > 0

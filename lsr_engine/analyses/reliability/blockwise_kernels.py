@@ -30,7 +30,8 @@ def factor(
     # `levels[d]` has `counts[d]` rows that see a hidden direction, in its first width - d columns.
     # `owners[d]` gives the device of each of them, and `last_working[d]` that of the row contracted last.
     levels = np.empty((width, height, width))
-    owners = np.empty((width, height), np.int64)
+    # Indices in the inner loops are unsigned, so that numba need not test whether they count from the end.
+    owners = np.empty((width, height), np.uint32)
     counts = np.zeros(width, np.int64)
     last_working = np.full(width, NO_DEVICE, np.int64)
     # By depth: how many of its rows have had their branch, and the probability to get there and find them all failed.
@@ -91,7 +92,7 @@ def factor(
                 if abs(levels[depth, row, 0] * y - levels[depth, row, 1] * x) > largest_zero:
                     rescued += chance
                     chance = 0.0
-            for row in range(next_place, counts[depth]):
+            for row in range(np.uint64(next_place), np.uint64(counts[depth])):
                 reading = levels[depth, row, 0] * y - levels[depth, row, 1] * x
                 if abs(reading) > largest_zero and owners[depth, row] != device:
                     device = owners[depth, row]
@@ -112,7 +113,7 @@ def factor(
 
             # Reflect the later rows into the next depth, without that coordinate.
             kept = 0
-            for row in range(place + 1, counts[depth]):
+            for row in range(np.uint64(place + 1), np.uint64(counts[depth])):
                 overlap = 0.0
                 squares = 0.0
                 for column in range(hidden):
