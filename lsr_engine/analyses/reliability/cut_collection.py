@@ -138,8 +138,10 @@ class CutCollection:
         costs = np.array(list(self._cuts.values()))
         cut_weights = np.exp(costs.min(initial=math.inf) - costs)
         cut_weights /= max(TINY, cut_weights.sum())
-        cut_terms = [Term.even(cut, max(MEMBER_FAILS, 1 - 1 / len(cut))) for cut in cuts]
-        cut_risk = sum(float(np.prod(self.chances.q[cut])) for cut in cuts)
+        # There are thousands of cuts, and those of one size can share their array of chances.
+        chances_by_size = {size: np.full(size, max(MEMBER_FAILS, 1 - 1 / size)) for size in set(map(len, cuts))}
+        cut_terms = [Term(cut, chances_by_size[len(cut)]) for cut in cuts]
+        cut_risk = sum(float(self.chances.q[cut].prod()) for cut in cuts)
 
         group_risks = np.array([overload.risk for overload in self._overloads]) + TINY
         risk = max(TINY, cut_risk + group_risks.sum())
