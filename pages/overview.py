@@ -10,6 +10,7 @@ from lsr_engine.analyses.reliability.shares import risk_shares
 from lsr_engine.api.improving import best_single_sensor
 from lsr_engine.model import sensor_verdicts, verdicts
 from lsr_engine.model.best_answer import best_known
+from lsr_engine.model.components import device_noun
 from lsr_engine.model.design_verdicts import single_verdict
 from lsr_engine.model.risk_shares import shares_verdict
 from lsr_engine.ui import figures, prose
@@ -86,8 +87,9 @@ if structure or not has_matrix:
         if structure and (options := candidates.options_for_adding()):
             rules = {"candidates": options["candidates"], "forbid": options["forbid"], "time_limit": 10}
             adding = space.job(best_single_sensor, rules)
+            purpose = f"Finding the best {device_noun(space.system)} to add."
             with st.container(horizontal=True, vertical_alignment="center"):
-                if adding.error is None and (single := outcome(adding, "single", "Finding the best sensor to add.")):
+                if adding.error is None and (single := outcome(adding, "single", purpose)):
                     prose.detail(single_verdict(single))
                     link_to("improve", "Improve")
     if redundancy and reliability:
