@@ -94,8 +94,7 @@ def design_report(
             # The devices get a list of their own, since many likelier cuts may hold equipment or common cause.
             budget.report("Listing the cuts of the devices")
             with budget.part(1, 0.1 * time_limit) as part:
-                devices = problem.with_components(problem.components.devices_alone())
-                device_cuts = find_minimal_sets(devices, "cuts", largest, part)
+                device_cuts = find_minimal_sets(problem.devices_alone(), "cuts", largest, part)
             budget.report("Dividing the risk")
             with budget.part(0.7, 0.3 * time_limit) as part:
                 shares = find_shares(problem, part, reliability)

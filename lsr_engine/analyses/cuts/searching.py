@@ -20,5 +20,5 @@ def smallest_device_cut_size(problem: Problem, budget: Budget) -> int:
 
     It is the measure for how far to list cuts, since a supply or a common cause can be a cut of one in any system.
     """
-    devices_alone = problem.with_components(problem.components.devices_alone())
+    devices_alone = problem.devices_alone()
     return len(quick_redundancy(devices_alone, budget).cut)

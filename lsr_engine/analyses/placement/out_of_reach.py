@@ -38,7 +38,7 @@ class Floor(NamedTuple):
 
 def degree_out_of_reach(pool: Pool, degree: int, budget: Budget) -> OutOfReach:
     """The refusal of a degree, which gives that of the whole pool and a cut that limits it."""
-    parts = pool.problem.with_components(pool.components.without_common_cause())
+    parts = pool.problem.without_common_cause()
     with budget.part(REFUSAL_SHARE, REFUSAL_SECONDS) as part:
         of_equipment = [cut for cut in _shared_cuts(pool, parts.size, part) if len(cut) <= degree]
         most = smallest_cut(parts, part)

@@ -45,7 +45,7 @@ def too_small_cut(problem: Problem, degree: int, budget: Budget) -> Ints | None:
     """
     if not degree:
         return None
-    redundancy = _UpToDegree(_without_events(problem), budget, degree).after("auto", branch)
+    redundancy = _UpToDegree(problem.without_common_cause(), budget, degree).after("auto", branch)
     if redundancy.upper < degree:
         return problem.components.indices(redundancy.cut)
     if redundancy.lower < degree:
@@ -55,15 +55,11 @@ def too_small_cut(problem: Problem, degree: int, budget: Budget) -> Ints | None:
 
 def more_cuts(problem: Problem, degree: int, budget: Budget) -> list[Ints]:
     """The cuts of at most `degree` members that a quick look finds. They save rounds of the MIP."""
-    parts = _without_events(problem)
+    parts = problem.without_common_cause()
     with budget.part(LISTING_SHARE, LISTING_SECONDS) as part:
         if parts.offers(Ability.RANK):
             return _cuts_of_blocks(parts.matroid, degree, part)
         return [np.array(cut) for cut in minimal_component_cuts(parts, part, MOST_CUTS, degree).sets]
-
-
-def _without_events(problem: Problem) -> Problem:
-    return problem.with_components(problem.components.without_common_cause())
 
 
 def _cuts_of_blocks(matroid: SensorMatroid, degree: int, budget: Budget) -> list[Ints]:

@@ -83,8 +83,16 @@ class Problem:
         return problem
 
     def with_components(self, components: Components) -> "Problem":
-        """The same requirement where only these components can fail, such as the `devices_alone`."""
+        """The same requirement where only these components can fail."""
         return self if components is self.components else Problem(self.system, components, self.requirement)
+
+    def without_common_cause(self) -> "Problem":
+        """The same requirement where only the devices and the equipment can fail."""
+        return self.with_components(self.components.without_common_cause())
+
+    def devices_alone(self) -> "Problem":
+        """The same requirement where only the devices can fail."""
+        return self.with_components(self.components.devices_alone())
 
     def with_matroid(self, matroid: SensorMatroid) -> "Problem":
         """The same components, which must keep the rank of another reading of the matrix."""

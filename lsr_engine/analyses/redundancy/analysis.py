@@ -21,7 +21,7 @@ SHARE_WITH_EQUIPMENT = 0.6
 
 def find_redundancy(problem: Problem, method: str, budget: Budget) -> Redundancy:
     """The method's answer, with every warning that belongs to it. Common-cause events do not count."""
-    parts = problem.with_components(problem.components.without_common_cause())
+    parts = problem.without_common_cause()
     if parts.components.equipment_count:
         result = _with_equipment(parts, method, budget)
     else:
@@ -59,7 +59,7 @@ def _with_equipment(problem: Problem, method: str, budget: Budget) -> Redundancy
     """The answer among devices and equipment, with that among the devices alone."""
     with budget.part(SHARE_WITH_EQUIPMENT) as part:
         result = _described(problem, method, part)
-    alone = _described(problem.with_components(problem.components.devices_alone()), method, budget)
+    alone = _described(problem.devices_alone(), method, budget)
     # Each answer can tighten the other, since a cut of devices is a cut of components too.
     alone = replace(alone, lower=max(alone.lower, min(result.lower, alone.upper)))
     if alone.upper < result.upper:
