@@ -10,8 +10,9 @@ from lsr_engine.matroid.balancing import balanced, entry_rows, unit_rows
 from lsr_engine.matroid.blocks import BORDER, Decomposition, decompose
 from lsr_engine.matroid.cleaning import without_residue
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE, echelon
-from lsr_engine.model.arrays import Floats, Ints, Mask, flattened
+from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.membership import membership_table
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.system import System, constraint_rows, notices_of
 
@@ -98,8 +99,7 @@ class SensorMatroid:
 
     def own_rows(self, pieces: list[Piece]) -> sparse.csr_array:
         """A row for each piece, which marks its own sensors among all. The border's are left out."""
-        starts, sensors = flattened([piece.sensors[: piece.own_count] for piece in pieces])
-        return sparse.csr_array((np.ones(len(sensors), bool), sensors, starts), (len(pieces), self.size))
+        return membership_table([piece.sensors[: piece.own_count] for piece in pieces], self.size, bool)
 
     def merged(self, pieces: list[Piece]) -> Piece:
         is_inside = np.isin(np.arange(self.rank), np.concatenate([piece.columns for piece in pieces]))

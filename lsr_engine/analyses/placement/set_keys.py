@@ -5,7 +5,8 @@ from collections.abc import Collection
 import numpy as np
 from scipy import sparse
 
-from lsr_engine.model.arrays import NO_SENSORS, Ints, Mask
+from lsr_engine.model.arrays import Ints, Mask
+from lsr_engine.model.membership import membership_table
 
 
 def key_of(marked: Mask) -> bytes:
@@ -20,8 +21,4 @@ def members_of(key: bytes) -> Ints:
 
 def membership(keys: Collection[bytes], size: int) -> sparse.csr_array:
     """A table with a row for each key and a column for each component. It holds 1 where that is in the set."""
-    # The empty set in front supplies the first start, 0, and lets there be no keys at all.
-    sets = [NO_SENSORS, *map(members_of, keys)]
-    starts = np.cumsum([len(members) for members in sets])
-    columns = np.concatenate(sets)
-    return sparse.csr_array((np.ones(len(columns)), columns, starts), (len(keys), size))
+    return membership_table([members_of(key) for key in keys], size)

@@ -9,6 +9,7 @@ from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
 from lsr_engine.analyses.redundancy.single_points import CELLS_PER_TEST
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.components import Components
+from lsr_engine.model.membership import membership_table
 from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.runtime.compiled import StopFlag
 
@@ -45,7 +46,7 @@ class Covers:
         event, in the place of the devices that it takes down. It keeps the `most` cheapest for the next round.
         """
         costs = self._costs
-        cuts = _as_matrix(row_cuts, len(self._is_constraint))
+        cuts = membership_table(row_cuts, len(self._is_constraint))
         can_fail = cuts @ self._is_constraint == 0
         covers = self._distinct_by_cost(cuts[can_fail] @ self._device_of)
         found = _as_lists(covers[:most])
@@ -77,7 +78,7 @@ def shrunk(cuts: Sequence[Ints], rule: DownRule, costs: Floats, stop: StopFlag) 
     for first in range(0, len(cuts), step):
         orders = [cut[np.argsort(-costs[cut], kind="stable")] for cut in cuts[first : first + step]]
         sizes = np.array([len(order) for order in orders])
-        states = _as_matrix(orders, len(costs)).toarray() > 0
+        states = membership_table(orders, len(costs)).toarray() > 0
         # Each call tries to drop one member from every cut.
         for place in range(sizes.max()):
             tried = np.flatnonzero(sizes > place)
@@ -86,13 +87,6 @@ def shrunk(cuts: Sequence[Ints], rule: DownRule, costs: Floats, stop: StopFlag) 
             states[tried, members] = ~are_down(rule, states[tried], stop)
         minimal_cuts += [np.flatnonzero(state) for state in states]
     return minimal_cuts
-
-
-def _as_matrix(sets: Sequence[Ints], size: int) -> sparse.csr_array:
-    """A row for each set, with a 1 for each member."""
-    starts = np.cumsum([0, *map(len, sets)])
-    members = np.concatenate([np.empty(0, np.int64), *sets])
-    return sparse.csr_array((np.ones(len(members)), members, starts), (len(sets), size))
 
 
 def _as_lists(sets: sparse.csr_array) -> list[Ints]:
