@@ -14,6 +14,7 @@ from lsr_engine.analyses.placement.offer import (
     Offer,
     checked_costs,
     filled,
+    first_rows,
     in_present_group,
     names_in,
     stacked,
@@ -21,7 +22,6 @@ from lsr_engine.analyses.placement.offer import (
 from lsr_engine.analyses.placement.points import new_points
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, aged
 from lsr_engine.model.arrays import Ints
-from lsr_engine.model.components import device_rows
 from lsr_engine.model.devices import group_column, shared_equipment, shared_group
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
@@ -143,7 +143,7 @@ def _like_the_present(rows: System, system: System) -> Offer:
 
 def _independence_warnings(rows: System, system: System) -> list[str]:
     """Warn of candidates that look better than the present devices only because nothing says what they share."""
-    first_rows = [own[0] for own in device_rows(rows).values()]
+    firsts = first_rows(rows).tolist()
     # A system without the column gets a named group if the candidates bring the column.
     has_named_groups = any(system.common_cause_groups) if system.common_cause_groups else bool(rows.common_cause_groups)
     warnings = []
@@ -151,7 +151,7 @@ def _independence_warnings(rows: System, system: System) -> list[str]:
         (system.depends_on, rows.depends_on, "depend on no equipment", DEPENDS_ON),
         (system.beta and has_named_groups, rows.common_cause_groups, "be in no common-cause group", COMMON_CAUSE_GROUP),
     ):
-        count = sum(not (column and column[row]) for row in first_rows)
+        count = sum(not (column and column[row]) for row in firsts)
         if matters and count:
             verb = "is" if count == 1 else "are"
             warnings.append(

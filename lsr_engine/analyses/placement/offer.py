@@ -52,7 +52,7 @@ class Offer:
 
 def by_device(system: System, attribute: str) -> Floats:
     """Each device's value of an attribute, and NaN where it has none."""
-    return attribute_column(system, attribute)[_first_rows(system)]
+    return attribute_column(system, attribute)[first_rows(system)]
 
 
 def failure_probabilities(system: System) -> Floats:
@@ -60,7 +60,8 @@ def failure_probabilities(system: System) -> Floats:
     return chances_with_default(by_device(system, WORKING), by_device(system, FAILURE)).q
 
 
-def _first_rows(system: System) -> Ints:
+def first_rows(system: System) -> Ints:
+    """The first row of each device."""
     return np.array([rows[0] for rows in device_rows(system).values()], np.int64)
 
 
@@ -136,7 +137,7 @@ def checked_costs(system: System, costs: Floats | None = None) -> tuple[Floats, 
 def filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBUTES) -> Offer:
     """The `rows` as an offer, with the gaps in the named attributes filled by the median of the system's devices."""
     attributes = dict(rows.attributes)
-    first_rows = _first_rows(rows)
+    firsts = first_rows(rows)
     assumed = []
     for name in names:
         # A reading cannot be assumed, and the working probability follows from the failure probability.
@@ -151,12 +152,12 @@ def filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBUT
         if name == FAILURE:
             attributes[WORKING] = np.where(gaps, complement(attributes[name]), attribute_column(rows, WORKING))
         if name in (FAILURE, INSTALL_COST):
-            count = int(gaps[first_rows].sum())
+            count = int(gaps[firsts].sum())
             assumed.append(f"{name.replace('_', ' ')} ({median:g}) for {counted(count, 'candidate')}")
     warnings = (f"Assumed the present {device_noun(system)}s' median {listed(assumed)}.",) if assumed else ()
     # An assumed cost goes into the offer's costs, and never into its rows.
     given_costs = attribute_column(rows, INSTALL_COST)
-    costs = attributes.get(INSTALL_COST, given_costs)[first_rows]
+    costs = attributes.get(INSTALL_COST, given_costs)[firsts]
     attributes[INSTALL_COST] = given_costs
     return Offer(replace(rows, attributes=attributes), costs, warnings=warnings)
 
