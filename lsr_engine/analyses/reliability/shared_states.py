@@ -7,6 +7,7 @@ components, the blocks so far are independent of those to come.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -82,7 +83,7 @@ class Sharing:
         self._reaches = reaches[:, self._inner].sorted_indices()
         self._order = self._block_order()
 
-    @property
+    @cached_property
     def is_within_reach(self) -> bool:
         """Whether few enough components are open at once, beside those of the border."""
         return open_counts(self._reaches[self._order]).max(initial=0) <= MAX_OPEN

@@ -235,10 +235,11 @@ def sweep(
                 failures = max(failures, spare - unread_rows) if counts_failures else 0
 
                 # 3. Close the step's slots. The system has failed if a direction stays hidden for good.
-                too_many_failed = counts_failures and failures > spare
+                is_down = counts_failures and failures > spare
+                if not is_down and len(closing) > 0:
+                    is_down = not close_slots(closing, terms, basis, dimension, readings, tolerance)
                 child_node = UNDECIDED
-                loses_rank = len(closing) > 0 and not close_slots(closing, terms, basis, dimension, readings, tolerance)
-                if too_many_failed or loses_rank:
+                if is_down:
                     fails += chance
                     child_node = FAILS
                 elif chance > 0:
