@@ -18,6 +18,7 @@ from lsr_engine.model.equipment import Equipment
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.builders.assembly import line_as_built
 from lsr_engine.systems.builders.grouping import BY_POINT, BY_STATION
+from tests.analyses.placement.searches import SEARCHES, searching_by
 from tests.cli.test_cli import run, run_json
 from tests.support import oracles, systems
 from tests.support.dependent import random_dependent
@@ -115,7 +116,7 @@ def test_a_degree_is_reached_at_least_cost_or_refused(seed):
         assert (result.optimal, result.degree >= degree, case.cost(names)) == (True, True, least)
 
 
-@pytest.mark.parametrize("search", ["enumeration", "exact score", "cut score"])
+@pytest.mark.parametrize("search", SEARCHES)
 @settings(max_examples=8)
 @given(seed=systems.seeds)
 def test_budgets_and_targets_claim_only_what_enumeration_confirms(search, seed):
@@ -123,11 +124,7 @@ def test_budgets_and_targets_claim_only_what_enumeration_confirms(search, seed):
     assume(case.choices)
     table = [(case.cost(names), case.failure(names)) for names in case.choices]
     money, _ = table[seed // 7 % len(table)]
-    with pytest.MonkeyPatch.context() as patch:
-        if search != "enumeration":
-            patch.setattr(enumeration, "MOST_CELLS", 0)
-        if search == "cut score":
-            patch.setattr(scores, "MOST_NODES", 0)
+    with searching_by(search):
         if not case.removes:
             result, names = case.solved(budget=money)
             assert result.cost <= money

@@ -10,12 +10,13 @@ import pytest
 from hypothesis import assume, given, settings
 
 import lsr_engine as lsr
-from lsr_engine.analyses.placement import cross_entropy, cut_score, enumeration, scores
+from lsr_engine.analyses.placement import cross_entropy, cut_score, scores
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.improving import best_single_sensor, design_frontier, offer_for
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.builders.assembly import line_as_built
+from tests.analyses.placement.searches import SEARCHES, searching_by
 from tests.cli.test_cli import run, run_json
 from tests.support import oracles, systems
 from tests.support.tolerance import approx
@@ -125,7 +126,7 @@ def test_a_degree_is_reached_at_least_cost_or_refused(removes, seed):
         assert case.cost(rows) == approx(least, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("search", ["enumeration", "exact score", "cut score"])
+@pytest.mark.parametrize("search", SEARCHES)
 @settings(max_examples=30)
 @given(seed=systems.seeds)
 def test_budgets_and_targets_match_enumeration(search, seed):
@@ -134,11 +135,7 @@ def test_budgets_and_targets_match_enumeration(search, seed):
     assume(case.choices)
     table = [(case.cost(rows), case.failure(rows)) for rows in case.choices]
     money, value = table[seed // 7 % len(table)]
-    with pytest.MonkeyPatch.context() as patch:
-        if search != "enumeration":
-            patch.setattr(enumeration, "MOST_CELLS", 0)
-        if search == "cut score":
-            patch.setattr(scores, "MOST_NODES", 0)
+    with searching_by(search):
         if not case.removes:
             result, rows = case.solved(budget=money)
             best = min(failure for cost, failure in table if cost <= money * (1 + 1e-12))
