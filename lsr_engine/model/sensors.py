@@ -25,9 +25,12 @@ POSITIVE = ("weibull_shape", "weibull_scale")
 TEST_COST = "test_cost"
 INSTALL_COST = "install_cost"
 READING = "reading"
-NUMERIC_ATTRIBUTES = (WORKING, FAILURE, "failure_rate", *POSITIVE, TEST_COST, INSTALL_COST, READING)
-# Those that describe a whole device, or a piece of equipment. Only the reading belongs to one row.
-COMPONENT_ATTRIBUTES = tuple(name for name in NUMERIC_ATTRIBUTES if name != READING)
+NOISE_STD = "noise_std"
+NUMERIC_ATTRIBUTES = (WORKING, FAILURE, "failure_rate", *POSITIVE, TEST_COST, INSTALL_COST, NOISE_STD, READING)
+# These belong to one row. The others describe a whole device, or a piece of equipment.
+ROW_ATTRIBUTES = (NOISE_STD, READING)
+COMPONENT_ATTRIBUTES = tuple(name for name in NUMERIC_ATTRIBUTES if name not in ROW_ATTRIBUTES)
+DEFAULT_NOISE_STD = 1.0
 DEFAULT_WORKING_PROBABILITY = 0.95
 # How far a sensor's two probabilities, if both are given, may be from adding up to 1.
 SUM_TOLERANCE = 1e-9
@@ -53,6 +56,9 @@ def check_attribute(attribute: str, value: float, place: str = "") -> None:
     elif attribute == READING:
         valid = abs(value) < 1e100
         rule = "a number below 1e100 in size, or leave a gap"
+    elif attribute == NOISE_STD:
+        valid = 0 < value < np.inf
+        rule = "a standard deviation above 0. A relation that holds exactly is a constraint, and has no noise"
     elif attribute in POSITIVE:
         valid = 0 < value < np.inf
         rule = "a number above 0"

@@ -22,12 +22,14 @@ from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.precedence import Rules, carried_over, checked_rules
 from lsr_engine.model.sensors import (
     FAILURE,
+    NOISE_STD,
     WORKING,
     check_attribute,
     checked_attributes,
     places_among,
 )
 from lsr_engine.model.set_family import SetFamily
+from lsr_engine.model.specification import checked_specification
 
 SMALLEST_TOLERANCE = 1e-14
 LARGEST_TOLERANCE = 0.1
@@ -37,8 +39,9 @@ LARGEST_TOLERANCE = 0.1
 class System:
     """A linear sensor system ``u = A x + e``. A row of the matrix A is a sensor, and a column is a variable.
 
-    It works while the working rows have full rank and at least `k` of them work. With no variables it is a plain
-    k-out-of-n system, or is given by its cut or path `sets`. Make one, or a changed copy, with `load_system`.
+    It works while the working rows determine the `needed` variables, within their `max_std`, and at least `k` of them
+    work. By default that is full rank. With no variables it is a plain k-out-of-n system, or is given by its cut or
+    path `sets`. Make one, or a changed copy, with `load_system`.
 
     Attributes
     ----------
@@ -71,7 +74,7 @@ class System:
         The time at which the probabilities were taken, if they came from lifetimes.
     devices : tuple of str
         Each sensor's device, or nothing if there are no devices. The sensors of one device fail together, and share
-        all attributes but the reading. A sensor with an empty name here is a device by itself.
+        all attributes but the noise and the reading. A sensor with an empty name here is a device by itself.
     depends_on : tuple of tuples of str
         For each sensor, the equipment that its device needs, or nothing if none needs any.
     constraints : tuple of bool
@@ -83,6 +86,10 @@ class System:
         The supplies, hubs and the like that `depends_on` names.
     beta : float or None
         The share of a device's failure probability that it has in common with its group.
+    needed : tuple of str
+        The variables that must be determined, or nothing if all must be.
+    max_std : mapping
+        For each needed variable that has a limit, the largest standard deviation that it may have.
     """
 
     matrix: sparse.csr_array
@@ -105,6 +112,8 @@ class System:
     common_cause_groups: tuple[str, ...] = ()
     equipment: Equipment = field(default_factory=Equipment)
     beta: float | None = None
+    needed: tuple[str, ...] = ()
+    max_std: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         matrix = _checked_matrix(self.matrix)
@@ -117,6 +126,7 @@ class System:
             raise InputError(
                 f"the {self.sets.noun}s alone say when this system works", "Leave out k and any variables."
             )
+        needed, max_std = checked_specification(variables, self.needed, self.max_std)
         for name, value in (
             ("matrix", matrix),
             ("sensors", sensors),
@@ -124,6 +134,8 @@ class System:
             ("attributes", checked_attributes(self.attributes, sensors)),
             ("stations", tuple(self.stations) if any(self.stations) else ()),
             ("k", None if self.k is None else int(self.k)),
+            ("needed", needed),
+            ("max_std", max_std),
         ):
             object.__setattr__(self, name, value)
         for name, value in checked_dependence(self).items():
@@ -139,15 +151,17 @@ class System:
 
     @cached_property
     def _design_key(self) -> str:
-        """Equal for systems that differ at most in their sensors' numeric attributes."""
+        """Equal for systems that differ at most in their sensors' probabilities, lifetimes, costs and readings."""
         digest = hashlib.sha256()
         for array in (self.matrix.indptr.astype(np.int64), self.matrix.indices.astype(np.int64), self.matrix.data):
             digest.update(array.tobytes())
-        settings = (self.k, self.tolerance, self.observable_part, self.sets)
+        settings = (self.k, self.tolerance, self.observable_part, self.sets, self.needed, self.max_std)
         digest.update(ascii((self.sensors, self.variables, self.stations, settings, notices_of(self))).encode())
         equipment = (self.equipment.names, self.equipment.depends_on)
         common_cause = (self.common_cause_groups, self.beta is None)
         digest.update(ascii((self.devices, self.depends_on, self.constraints, equipment, common_cause)).encode())
+        # The noise decides which failures miss a limit, and which draw a warning.
+        digest.update(attribute_column(self, NOISE_STD).tobytes())
         return digest.hexdigest()
 
     @cached_property
@@ -179,6 +193,16 @@ def constraint_rows(system: System) -> Mask:
     if not system.constraints:
         return np.zeros(len(system.sensors), dtype=bool)
     return np.array(system.constraints)
+
+
+def needed_variables(system: System) -> Mask:
+    """The variables that must be determined."""
+    return np.isin(system.variables, system.needed or system.variables)
+
+
+def std_limits(system: System) -> Floats:
+    """Each variable's largest standard deviation, which is infinite if it has no limit."""
+    return np.array([system.max_std.get(name, np.inf) for name in system.variables])
 
 
 def unknown_equipment(system: System) -> list[str]:
