@@ -17,6 +17,7 @@ from lsr_engine.systems.formats.reading import SAMPLE_PREFIX, ReadOptions
 from lsr_engine.systems.formats.samples import read_sample
 from lsr_engine.systems.formats.sensor_table import with_sensor_file, with_sensor_table
 from lsr_engine.systems.formats.text import file_content, write_file
+from lsr_engine.systems.formats.variable_table import specified
 
 
 class SystemOptions(TypedDict, total=False):
@@ -36,6 +37,9 @@ class SystemOptions(TypedDict, total=False):
     meters: str
     equipment: Any
     beta: float | None
+    need: Any
+    max_std: Any
+    variables: Any
 
 
 def load_system(
@@ -55,6 +59,9 @@ def load_system(
     meters: str = "all",
     equipment: Any = None,
     beta: float | None = None,
+    need: Any = None,
+    max_std: Any = None,
+    variables: Any = None,
 ) -> System:
     """Make a system from a file, a sample, a matrix or a table, or change the settings of one.
 
@@ -97,6 +104,15 @@ def load_system(
     beta : float, optional
         The common-cause factor β, from 0 to 1. The devices of a group fail together with β times the least of their
         failure probabilities. The default is the source's own, and 0 removes that.
+    need : str or list of str, optional
+        The variables that must be determined, in place of the source's own choice. The matrix may then lack rank.
+        ``"all"`` needs every variable again. One that is no longer needed loses its limit, with a notice.
+    max_std : float or mapping, optional
+        The largest standard deviation that a needed variable may have: one for all, or one for each name. It replaces
+        all the source's limits, and ``math.inf`` removes them. The sensors' noise is the attribute ``noise_std``.
+    variables : path or DataFrame, optional
+        The same as a table, with the column ``variable``, and ``needed`` (yes or no), ``max_std`` or both. If it has
+        ``needed``, leave out `need`. Where both it and `max_std` give a limit, the lower counts.
 
     Returns
     -------
@@ -125,14 +141,15 @@ def load_system(
     changes: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
     system = replace(system, **changes) if changes else system
     check_equipment_is_known(system)
-    return system
+    return specified(system, need, max_std, variables)
 
 
 def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[SystemOptions]) -> None:
     """Write a system to a file.
 
     A project keeps the whole system. CSV and Excel keep the matrix, the names, the attributes, the devices and the
-    constraints, and Excel the equipment too. Matrix Market keeps only the matrix.
+    constraints, and Excel the equipment, the needed variables and their limits too. Matrix Market keeps only the
+    matrix.
 
     Parameters
     ----------
@@ -157,7 +174,8 @@ def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[Sys
     Warns
     -----
     UserWarning
-        If the format leaves out the system's devices, constraints, equipment or common cause.
+        If the format leaves out the system's devices, constraints, equipment, common cause, noise, needed variables or
+        limits.
 
     Examples
     --------

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
@@ -25,6 +26,17 @@ def number(text: str) -> float:
     value = parse_number(str(text).strip())
     if value is None:
         raise typer.BadParameter(f"{quoted(text)} is not a number. Write it as 0.95, 95% or 1e-9.")
+    return value
+
+
+def limit(text: str) -> float:
+    """A limit on a standard deviation. It has a unit, so it is never a percentage."""
+    text = str(text).strip()
+    if text.lower() in ("none", "inf"):
+        return math.inf
+    value = parse_number(text)
+    if value is None or text.endswith("%"):
+        raise typer.BadParameter(f"{quoted(text)} is not a limit. Write it as 0.5, in the variables' unit, or as none.")
     return value
 
 
@@ -86,6 +98,24 @@ def _load(
         float | None,
         _system_option("--beta", "The share of failures that have a common cause.", parser=number, metavar="B"),
     ] = None,
+    need: Annotated[
+        list[str] | None,
+        _system_option(
+            "--need",
+            "A variable that must be determined; repeatable.",
+            metavar="NAME",
+            show_default="the file's, else all",
+        ),
+    ] = None,
+    max_std: Annotated[
+        float | None,
+        _system_option(
+            "--max-std", "The largest standard deviation of each needed variable, or none.", parser=limit, metavar="X"
+        ),
+    ] = None,
+    variables: Annotated[
+        str | None, _system_option("--variables", "For each variable: needed, and max_std.", metavar="TABLE")
+    ] = None,
     tolerance: Annotated[
         float | None, _system_option("--tolerance", "The relative rank tolerance.", show_default="1e-9")
     ] = None,
@@ -123,6 +153,9 @@ def _load(
         meters=meters,
         equipment=equipment,
         beta=beta,
+        need=need or None,
+        max_std=max_std,
+        variables=variables,
     )
 
 

@@ -18,6 +18,7 @@ from lsr_engine.model.sensors import (
     DEPENDS_ON,
     DEVICE,
     FAILURE,
+    NOISE_STD,
     WORKING,
 )
 
@@ -45,6 +46,7 @@ def checked_dependence(system: "System") -> dict[str, Any]:
         "beta": _checked_beta(system.beta),
     }
     _check_constraints_stand_alone(system.sensors, fields)
+    _check_constraints_are_exact(system, fields["constraints"])
     _check_names_differ(system.sensors, fields["devices"], system.equipment.names)
     if not fields["devices"]:
         return fields
@@ -214,6 +216,18 @@ def _check_constraints_stand_alone(sensors: Sequence[str], fields: dict[str, Any
                     f"Clear its {title}, or do not mark it as a constraint.",
                     f"Row {quoted(sensors[row])}",
                 )
+
+
+def _check_constraints_are_exact(system: "System", constraints: Sequence[bool]) -> None:
+    if not constraints or NOISE_STD not in system.attributes:
+        return
+    noisy = np.flatnonzero(np.array(constraints) & ~np.isnan(system.attributes[NOISE_STD]))
+    if len(noisy):
+        raise InputError(
+            "a constraint holds exactly, so it has no noise",
+            f"Clear its {NOISE_STD}, or do not mark it as a constraint.",
+            f"Row {quoted(system.sensors[noisy[0]])}",
+        )
 
 
 def _check_names_differ(sensors: Sequence[str], devices: Sequence[str], equipment: Sequence[str]) -> None:

@@ -10,7 +10,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import MAX_EQUIPMENT
 from lsr_engine.model.names import check_names, is_one_line, loosely
 from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import DEPENDS_ON, READING, checked_attributes
+from lsr_engine.model.sensors import DEPENDS_ON, ROW_ATTRIBUTES, checked_attributes
 
 # For each of some sensors or pieces of equipment, the names of the equipment that it needs.
 Needs: TypeAlias = tuple[tuple[str, ...], ...]
@@ -39,8 +39,9 @@ class Equipment:
     def __post_init__(self) -> None:
         names = tuple(self.names)
         _check_equipment_names(names)
-        if READING in self.attributes:
-            raise InputError("equipment measures nothing, so it has no reading", "Remove that column.")
+        for name in ROW_ATTRIBUTES:
+            if name in self.attributes:
+                raise InputError(f"equipment measures nothing, so it has no {name}", "Remove that column.")
         depends_on = checked_needs(self.depends_on, len(names)) or ((),) * len(names)
         object.__setattr__(self, "names", names)
         object.__setattr__(self, "attributes", checked_attributes(self.attributes, names, "equipment"))

@@ -1,5 +1,6 @@
 """Checks on the names of sensors, variables, devices and equipment."""
 
+import difflib
 import re
 import unicodedata
 from collections import Counter
@@ -8,6 +9,9 @@ from typing import Any
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
+
+# The share of their letters that two names must have in common to be close.
+LEAST_LIKENESS = 0.7
 
 
 def is_one_line(text: Any) -> bool:
@@ -43,6 +47,17 @@ def lookalikes(names: Iterable[str]) -> list[list[str]]:
     for name in dict.fromkeys(names):
         spellings.setdefault(loosely(name), []).append(name)
     return [group for group in spellings.values() if len(group) > 1]
+
+
+def closest_name(name: str, names: Iterable[str]) -> str | None:
+    """The one of the `names` that was probably meant, if any is close.
+
+    >>> closest_name("Nort", ["east", "north"]), closest_name("clock", ["east", "north"])
+    ('north', None)
+    """
+    by_loose_name = {loosely(known): known for known in names}
+    matches = difflib.get_close_matches(loosely(name), by_loose_name, n=1, cutoff=LEAST_LIKENESS)
+    return by_loose_name[matches[0]] if matches else None
 
 
 def as_names(names: Any) -> list[str]:

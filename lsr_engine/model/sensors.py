@@ -9,6 +9,7 @@ import numpy as np
 
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.names import closest_name
 from lsr_engine.model.phrases import quoted
 
 WORKING = "working_probability"
@@ -26,6 +27,7 @@ TEST_COST = "test_cost"
 INSTALL_COST = "install_cost"
 READING = "reading"
 NOISE_STD = "noise_std"
+NOISE_ALIASES = ("std_dev", "stdev", "standard_deviation")
 NUMERIC_ATTRIBUTES = (WORKING, FAILURE, "failure_rate", *POSITIVE, TEST_COST, INSTALL_COST, NOISE_STD, READING)
 # These belong to one row. The others describe a whole device, or a piece of equipment.
 ROW_ATTRIBUTES = (NOISE_STD, READING)
@@ -36,9 +38,16 @@ DEFAULT_WORKING_PROBABILITY = 0.95
 SUM_TOLERANCE = 1e-9
 
 
+def header_key(header: str) -> str:
+    """A column header in lower case, with an underscore between its words."""
+    return re.sub(r"[\s_-]+", "_", header.strip().lower())
+
+
 def attribute_named(header: str) -> str | None:
     """The attribute that a column header stands for, in any letter case and spacing."""
-    key = re.sub(r"[\s_-]+", "_", header.strip().lower())
+    key = header_key(header)
+    if key in NOISE_ALIASES:
+        return NOISE_STD
     return key if key in (*NUMERIC_ATTRIBUTES, STATION, *DEPENDENCE_COLUMNS) else None
 
 
@@ -58,7 +67,7 @@ def check_attribute(attribute: str, value: float, place: str = "") -> None:
         rule = "a number below 1e100 in size, or leave a gap"
     elif attribute == NOISE_STD:
         valid = 0 < value < np.inf
-        rule = "a standard deviation above 0. A relation that holds exactly is a constraint, and has no noise"
+        rule = "a number above 0. A relation that holds exactly is a constraint, and has no noise"
     elif attribute in POSITIVE:
         valid = 0 < value < np.inf
         rule = "a number above 0"
@@ -66,7 +75,8 @@ def check_attribute(attribute: str, value: float, place: str = "") -> None:
         valid = 0 <= value < np.inf
         rule = "a number of 0 or more"
     if not valid:
-        raise InputError(f"the {attribute.replace('_', ' ')} cannot be {value:.15g}", f"Give {rule}.", place)
+        label = "noise" if attribute == NOISE_STD else attribute.replace("_", " ")
+        raise InputError(f"the {label} cannot be {value:.15g}", f"Give {rule}.", place)
 
 
 def checked_attributes(
@@ -113,8 +123,10 @@ def _paired(working: Floats, failure: Floats, sensors: Sequence[str], noun: str)
     }
 
 
-def places_among(sensors: Sequence[str], names: Sequence[str], noun: str = "sensor") -> list[int]:
-    """The index in `sensors` of each of the names. An unknown name is refused.
+def places_among(
+    sensors: Sequence[str], names: Sequence[str], noun: str = "sensor", written_at: Sequence[str] = ()
+) -> list[int]:
+    """The index in `sensors` of each of the names. An unknown name is refused, with where it is `written_at`.
 
     Names match in any Unicode form, since an accent may be written apart from its letter in one file, and joined to
     it in another.
@@ -128,9 +140,15 @@ def places_among(sensors: Sequence[str], names: Sequence[str], noun: str = "sens
         for name in strangers:
             place = normalised.get(unicodedata.normalize("NFC", str(name)))
             if place is None:
+                where = written_at[names.index(name)] if written_at else ""
                 raise InputError(
-                    f"the system has no {noun} named {quoted(name)}",
-                    f"Use the system's own names, such as {quoted(sensors[0])}.",
+                    f"the system has no {noun} named {quoted(name)}", _naming_remedy(str(name), sensors), where
                 )
             position[name] = place
     return [position[name] for name in names]
+
+
+def _naming_remedy(name: str, known: Sequence[str]) -> str:
+    if "," in name and all(part.strip() in known for part in name.split(",")):
+        return "Give each name by itself."
+    return f"Use the system's own names, such as {quoted(closest_name(name, known) or known[0])}."

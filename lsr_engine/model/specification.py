@@ -9,6 +9,11 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import places_among
 
+# The columns of a table of variables.
+VARIABLE = "variable"
+NEEDED = "needed"
+MAX_STD = "max_std"
+
 
 def checked_specification(
     variables: Sequence[str], needed: Sequence[str], max_std: Mapping[str, Any]
@@ -20,11 +25,7 @@ def checked_specification(
     """
     if not needed and not max_std:
         return (), {}
-    if not variables:
-        raise InputError(
-            "the system has no variables, so none can be needed or have a limit",
-            "Leave out the needed variables and their limits.",
-        )
+    check_has_variables(variables)
     needed_places = set(places_among(variables, needed, "variable"))
     limit_at = dict(zip(places_among(variables, list(max_std), "variable"), max_std.values(), strict=True))
     for place, limit in limit_at.items():
@@ -38,11 +39,20 @@ def checked_specification(
     return tuple(variables[place] for place in sorted(needed_places)), limits
 
 
+def check_has_variables(variables: Sequence[str]) -> None:
+    if not variables:
+        raise InputError(
+            "the system has no variables, so none can be needed or have a limit",
+            "Leave out the needed variables and their limits.",
+        )
+
+
 def check_limit(limit: Any, place: str = "") -> None:
     """Refuse a value that cannot be a limit on a standard deviation."""
     if isinstance(limit, bool) or not isinstance(limit, Real) or not 0 < float(limit) < math.inf:
+        shown = str(limit).removesuffix(".0") if isinstance(limit, Real) else quoted(limit)
         raise InputError(
-            f"the largest standard deviation cannot be {limit if isinstance(limit, Real) else quoted(limit)}",
+            f"the largest standard deviation cannot be {shown}",
             "Give a number above 0, in the unit of the variable.",
             place,
         )

@@ -276,7 +276,8 @@ def with_only(system: System, rows: Ints) -> System:
 def transposed(system: System) -> System:
     """The system of the transposed matrix, for a file whose columns are the sensors."""
     columns = (system.attributes, system.devices, system.depends_on, system.constraints, system.common_cause_groups)
-    if any(columns) or system.equipment or system.beta or system.blueprint or system.sets or system.sensors[0] != "s1":
+    settings = (system.equipment, system.beta, system.blueprint, system.sets, system.needed, system.max_std)
+    if any(columns) or any(settings) or system.sensors[0] != "s1":
         raise InputError("this file says which are its sensors, so it cannot be transposed", "Leave out --transpose.")
     return System(system.matrix.T, notices=system.notices)
 

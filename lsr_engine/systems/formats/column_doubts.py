@@ -1,7 +1,7 @@
 """Columns that are read as variables by the rules, yet probably describe the sensors. Each gets a notice."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -27,15 +27,20 @@ FEWEST_LABELS = 4
 NAME_FACTOR = 5
 
 
-def column_doubts(matrix: sparse.csr_array, variables: Sequence[str], may_hold_names: bool) -> list[str]:
+def column_doubts(
+    matrix: sparse.csr_array, variables: Sequence[str], may_hold_names: bool, settled: Collection[str]
+) -> list[str]:
     """Return notices on variables that look like attributes or labels of the sensors.
 
-    The first column `may_hold_names` if the sensors have none, and the user has not said so.
+    The first column `may_hold_names` if the sensors have none, and the user has not said so. The `settled` variables
+    have a notice already.
     """
     by_column = matrix.tocsc()
     attributes = []
     labels = []
     for column, name in enumerate(variables):
+        if name in settled:
+            continue
         values = by_column.data[by_column.indptr[column] : by_column.indptr[column + 1]]
         if _looks_like_an_attribute(name, values, matrix.shape[0]):
             attributes.append(name)

@@ -39,7 +39,7 @@ def read_dependence(body: Cells, header: Sequence[str], columns: Mapping[str, in
     return Dependence(
         devices=tuple(map(label_in, cells.get(DEVICE, ()))),
         depends_on=tuple(map(_needs_in, cells.get(DEPENDS_ON, ()))),
-        constraints=tuple(map(_answer_in, cells.get(CONSTRAINT, ()))),
+        constraints=tuple(map(answer_in, cells.get(CONSTRAINT, ()))),
         common_cause_groups=tuple(map(label_in, cells.get(COMMON_CAUSE_GROUP, ()))),
     )
 
@@ -77,7 +77,7 @@ def is_blank(cell: str) -> bool:
 
 def is_answer(cell: str) -> bool:
     """Whether the cell says yes or no."""
-    return _answer_in(cell) is not None
+    return answer_in(cell) is not None
 
 
 def check_is_computed(cell: str, place: str) -> None:
@@ -110,7 +110,7 @@ def _needs_in(cell: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, names)))
 
 
-def _answer_in(cell: str) -> bool | None:
+def answer_in(cell: str) -> bool | None:
     """Return True for yes and False for no, in any usual spelling. Return None for anything else."""
     if cell.lower() in (*YES, *NO):
         return cell.lower() in YES

@@ -6,12 +6,12 @@ from dataclasses import replace
 from lsr_engine.model.equipment import Equipment, Needs
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
-from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, DEPENDS_ON
+from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, DEPENDS_ON, NOISE_STD, attribute_named
 from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.dependence_columns import check_is_computed, label_in, read_dependence
-from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER
-from lsr_engine.systems.formats.number_reader import NumberReader
-from lsr_engine.systems.formats.table import attribute_columns, check_names_differ
+from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER, may_head_noise
+from lsr_engine.systems.formats.number_reader import NumberReader, is_gap
+from lsr_engine.systems.formats.table import attribute_columns, check_names_differ, unused_column_notices
 from lsr_engine.systems.formats.units import without_currency_signs, without_units_row
 
 COLUMNS = (*COMPONENT_ATTRIBUTES, DEPENDS_ON)
@@ -30,7 +30,8 @@ def equipment_in(cells: Cells) -> tuple[Equipment, tuple[str, ...]]:
     names = _names(body, header, name_column)
 
     columns = {name: column for name, column in attribute_columns(header, (), top_place).items() if name in COLUMNS}
-    unused = _unused_columns(body, header, taken={name_column, *columns.values()})
+    _check_has_no_noise(body, header, top_place)
+    unused = unused_column_notices(body, header, {name_column, *columns.values()}, COLUMNS)
     depends_on: Needs = ()
     if DEPENDS_ON in columns:
         column = columns.pop(DEPENDS_ON)
@@ -63,14 +64,14 @@ def _names(body: Cells, header: Sequence[str], column: int) -> tuple[str, ...]:
     return names
 
 
-def _unused_columns(body: Cells, header: Sequence[str], taken: set[int]) -> list[str]:
-    """Return a notice for each column that holds anything, and is not `taken`."""
-    notices = []
+def _check_has_no_noise(body: Cells, header: Sequence[str], place: str) -> None:
     for column, title in enumerate(header):
-        if column not in taken and any(body.column(column)):
-            which = f"the column {quoted(title)}" if title else body.column_place(column)
-            notices.append(f"Left out {which}, which is none of: {', '.join(COLUMNS)}.")
-    return notices
+        if (attribute_named(title) == NOISE_STD or may_head_noise(title)) and not all(map(is_gap, body.column(column))):
+            raise InputError(
+                "equipment measures nothing, so it has no noise",
+                f"Remove the column {quoted(title)}, and give the noise in the table of sensors.",
+                place,
+            )
 
 
 def _check_needs_are_listed(

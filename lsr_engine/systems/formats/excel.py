@@ -1,4 +1,4 @@
-"""Excel workbooks: which sheet holds the system, and which its equipment."""
+"""Excel workbooks: which sheet holds the system, which its equipment, and which its table of variables."""
 
 import itertools
 import re
@@ -7,7 +7,9 @@ from dataclasses import replace
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import DEPENDS_ON, attribute_named
+from lsr_engine.model.sensors import DEPENDS_ON, attribute_named, header_key
+from lsr_engine.model.specification import MAX_STD, NEEDED, VARIABLE
+from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import Cells, CellWriter, collected
 from lsr_engine.systems.formats.equipment_columns import equipment_in
 from lsr_engine.systems.formats.file_format import Format, Source
@@ -17,23 +19,26 @@ from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import Reading, ReadOptions, chosen_part
 from lsr_engine.systems.formats.table import Table, table_of
 from lsr_engine.systems.formats.table_bounds import framed
+from lsr_engine.systems.formats.variable_columns import VariableTable, variable_table_in
 from lsr_engine.systems.formats.workbooks import XLS_SIGNATURE, Sheet, opened_workbook
 
 SAMPLE_ROWS = 60
 EQUIPMENT_SHEET = "Equipment"
+VARIABLES_SHEET = "Variables"
 
 
 def table_in(source: Source, *, describes_only: bool = False) -> Table:
     """Return the table of the sheet that the user named, or else of the only visible one that looks like a table.
 
-    If it has the column depends_on, it gets the equipment of the sheet "Equipment". `describes_only` is that of
-    `table_of`.
+    If it has the column depends_on, it gets the equipment of the sheet "Equipment". Unless it `describes_only`,
+    as in `table_of`, it gets the needed variables and limits of the sheet "Variables".
     """
     options = source.options
     with opened_workbook(source.content) as book:
         samples = _samples(book.sheets)
         beside = _equipment_beside(samples, options.name)
-        names = [name for name in samples if name != beside]
+        variables_sheet = _variables_beside(samples, options.name)
+        names = [name for name in samples if name not in (beside, variables_sheet)]
         fitting = [name for name in names if _looks_like_a_table(samples[name]) and not book.sheets[name].is_hidden]
         name, notices = chosen_part(options.name, names, fitting, "sheet")
         place = f"sheet {quoted(name)}"
@@ -47,6 +52,11 @@ def table_in(source: Source, *, describes_only: bool = False) -> Table:
             equipment, remarks = _equipment(book.sheets[beside], beside)
             table = replace(table, equipment=equipment, notices=table.notices + remarks, hints=table.hints + remarks)
             understood.append(f"The equipment is on the sheet {quoted(beside)}.")
+        if variables_sheet and not describes_only:
+            system = replace(table, place=place).reading().system
+            system = _variable_table(book.sheets[variables_sheet], variables_sheet, system).applied_to(system)
+            table = replace(table, needed=system.needed, max_std=system.max_std, notices=system.notices)
+            understood.append(f"What is needed of the variables is on the sheet {quoted(variables_sheet)}.")
         notices = [*book.notices(), *notices, *table.notices]
     return replace(table, notices=tuple(notices), understood=tuple(understood), choices=tuple(names), place=place)
 
@@ -54,35 +64,64 @@ def table_in(source: Source, *, describes_only: bool = False) -> Table:
 def equipment_of(source: Source) -> tuple[Equipment, tuple[str, ...]]:
     """Return the equipment of the sheet "Equipment", or else of the only one with such a column, and its notices."""
     with opened_workbook(source.content) as book:
-        samples = _samples(book.sheets)
-        headed = [name for name, cells in samples.items() if _mentions_equipment(cells)]
-        names = [name for name in samples if _is_equipment_sheet(name)] or headed or list(samples)
-        if not names:
-            raise InputError("the workbook is empty", "Give a row for each piece of equipment.")
-        if len(names) > 1:
-            raise InputError(
-                f"the equipment could be on any of the sheets {listed([quoted(name) for name in names])}",
-                f"Name its sheet {quoted(EQUIPMENT_SHEET)}.",
-            )
-        equipment, notices = _equipment(book.sheets[names[0]], names[0])
+        name = _sheet_of(_samples(book.sheets), EQUIPMENT_SHEET, EQUIPMENT_HEADER, "piece of equipment")
+        equipment, notices = _equipment(book.sheets[name], name)
         return equipment, (*book.notices(), *notices)
+
+
+def variable_table_of(source: Source, system: System) -> VariableTable:
+    """Return the table of the sheet "Variables", or else of the only one with the column variable."""
+    with opened_workbook(source.content) as book:
+        name = _sheet_of(_samples(book.sheets), VARIABLES_SHEET, VARIABLE, "variable")
+        table = _variable_table(book.sheets[name], name, system)
+        return replace(table, notices=(*book.notices(), *table.notices))
+
+
+def _sheet_of(samples: dict[str, list[str]], title: str, header: str, noun: str) -> str:
+    """Return the name of the sheet that has this `title`, or else of the only one that has this `header`."""
+    headed = [name for name, cells in samples.items() if _mentions(cells, header)]
+    names = [name for name in samples if _is_titled(name, title)] or headed or list(samples)
+    if not names:
+        raise InputError("the workbook is empty", f"Give a row for each {noun}.")
+    if len(names) > 1:
+        raise InputError(
+            f"the {title.lower()} could be on any of the sheets {listed([quoted(name) for name in names])}",
+            f"Name its sheet {quoted(title)}.",
+        )
+    return names[0]
 
 
 def _equipment_beside(samples: dict[str, list[str]], wanted: str | None) -> str | None:
     """Return the name of the sheet of equipment, if the workbook has one, and a table that may depend on it."""
     for name, cells in samples.items():
-        if name != wanted and _is_equipment_sheet(name) and _mentions_equipment(cells):
+        if name != wanted and _is_titled(name, EQUIPMENT_SHEET) and _mentions(cells, EQUIPMENT_HEADER):
             others = (cell for other in samples if other != name for cell in samples[other])
             return name if any(attribute_named(cell) == DEPENDS_ON for cell in others) else None
     return None
 
 
-def _is_equipment_sheet(name: str) -> bool:
-    return name.strip().lower() == EQUIPMENT_SHEET.lower()
+def _variables_beside(samples: dict[str, list[str]], wanted: str | None) -> str | None:
+    """Return the name of the sheet of variables, if it says which are needed or gives limits, and is not alone."""
+    for name, cells in samples.items():
+        specifies = _mentions(cells, VARIABLE) and (_mentions(cells, NEEDED) or _mentions(cells, MAX_STD))
+        if name != wanted and _is_titled(name, VARIABLES_SHEET) and specifies and len(samples) > 1:
+            return name
+    return None
 
 
-def _mentions_equipment(cells: list[str]) -> bool:
-    return any(cell.lower() == EQUIPMENT_HEADER for cell in cells)
+def _is_titled(name: str, title: str) -> bool:
+    return name.strip().lower() == title.lower()
+
+
+def _mentions(cells: list[str], header: str) -> bool:
+    return any(header_key(cell) == header for cell in cells)
+
+
+def _variable_table(sheet: Sheet, name: str, system: System) -> VariableTable:
+    try:
+        return variable_table_in(_cells(sheet, ReadOptions()), system)
+    except InputError as error:
+        raise error.within(f"sheet {quoted(name)}") from None
 
 
 def _equipment(sheet: Sheet, name: str) -> tuple[Equipment, tuple[str, ...]]:

@@ -5,18 +5,22 @@ import gzip
 from lsr_engine.model import limits
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.model.sensor_noise import states_noise
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats import registry
 from lsr_engine.systems.formats.file_format import Writer
 
 GZIP_LEVEL = 6
-# How a sentence names each field that a `Writer` may lose.
+# How a sentence names each thing that a `Writer` may lose.
 _LOSSES = {
     "devices": "the devices",
     "constraints": "which rows are constraints",
     "equipment": "the table of equipment",
     "common_cause_groups": "the common-cause groups",
     "beta": "the common-cause factor β",
+    "noise": "the sensors' noise",
+    "needed": "which variables are needed",
+    "max_std": "the limits on the standard deviations",
 }
 
 
@@ -52,10 +56,14 @@ def check_fits(system: System, ending: str) -> None:
 
 
 def loss_warnings(system: System, ending: str) -> list[str]:
-    """Return a warning if a file with this ending would lose some of what says how the sensors fail together."""
+    """Return a warning if a file with this ending would lose how the sensors fail together, or what they must meet."""
     writer = writer_for(ending)
-    lost = [_LOSSES[name] for name in writer.loses if getattr(system, name)]
+    lost = [_LOSSES[name] for name in writer.loses if _has(system, name)]
     return [f"The {writer.name} file leaves out {listed(lost)}. A project file keeps everything."] if lost else []
+
+
+def _has(system: System, name: str) -> bool:
+    return states_noise(system) if name == "noise" else bool(getattr(system, name))
 
 
 def needs_packing(system: System, ending: str) -> bool:

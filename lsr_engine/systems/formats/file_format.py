@@ -106,7 +106,7 @@ class Writer:
     check_limits: Callable[[System], None] | None = None
     # It can hold a system that is defined by its cut or path sets.
     holds_sets: bool = False
-    # The fields of `System` on failing together that it loses, such as "beta". The user is told of these.
+    # What it loses that would change an answer: "noise", or a field of `System` such as "beta". The user is told.
     loses: tuple[str, ...] = ()
 
 

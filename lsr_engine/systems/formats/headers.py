@@ -2,10 +2,12 @@
 
 import re
 
-from lsr_engine.model.sensors import attribute_named
+from lsr_engine.model.sensors import attribute_named, header_key
 
 NAME_HEADERS = ("sensor", "name")
 EQUIPMENT_HEADER = "equipment"
+VARIANCE = "variance"
+KEEP_AS_VARIABLE = "To keep a column as a variable, put an apostrophe before its header (in Excel, type two)."
 _INDEX_HEADER = re.compile(
     r"((sensor|row)[ _-]?)?(id|no\.?|nr\.?|#|number|index|idx|row)|unnamed: 0(\.\d+)?|level_0|row[ ._-]?names?",
     re.IGNORECASE,
@@ -23,6 +25,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 def is_keyword(cell: str) -> bool:
     """Whether the cell is the title of the names or of a sensor attribute."""
     return cell.lower() in NAME_HEADERS or attribute_named(cell) is not None
+
+
+def may_head_noise(cell: str) -> bool:
+    """Whether this title gives the sensors' noise if all its values are positive. A variable could have it too."""
+    return header_key(cell) in ("sigma", VARIANCE)
 
 
 def is_index_header(cell: str) -> bool:
@@ -70,4 +77,5 @@ def looks_like_a_formula(name: str) -> bool:
 
 
 def _is_special(name: str) -> bool:
-    return looks_like_a_formula(name) or is_keyword(name.lstrip("'"))
+    bare = name.lstrip("'")
+    return looks_like_a_formula(name) or is_keyword(bare) or may_head_noise(bare)

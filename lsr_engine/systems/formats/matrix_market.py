@@ -171,5 +171,5 @@ WRITER = Writer(
     write=_write,
     most_bytes=estimated_bytes,
     check_limits=_check_has_matrix,
-    loses=("devices", "constraints", "equipment", "common_cause_groups", "beta"),
+    loses=("devices", "constraints", "equipment", "common_cause_groups", "beta", "noise", "needed", "max_std"),
 )

@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +11,8 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import counted, quoted
-from lsr_engine.model.sensors import READING, attribute_named, check_attribute
+from lsr_engine.model.sensors import READING, attribute_named, check_attribute, header_key
+from lsr_engine.model.specification import MAX_STD
 from lsr_engine.systems.formats import formulas
 from lsr_engine.systems.formats.cells import Cells, Row
 from lsr_engine.systems.formats.dependence_doubts import header_hint
@@ -24,10 +26,15 @@ from lsr_engine.systems.formats.numbers import (
     parse_number,
 )
 
-# What people write for a missing reading.
+# What people write for a missing reading or noise.
 GAPS = ("nan", "na", "n/a", "#n/a", "null", "none", "missing", "-", "--", "–", "—", "?")
 # Cells repeat, so the values of this many are remembered.
 KEPT_NUMBERS = 100_000
+
+
+def is_gap(cell: str) -> bool:
+    """Whether the cell is empty, or says that its value is missing."""
+    return not cell or cell.lower() in GAPS
 
 
 class NumberReader:
@@ -77,9 +84,24 @@ class NumberReader:
         """Return the values of a sensor attribute, with NaN where a cell is empty or a reading is missing."""
         values = np.full(len(self.body.rows), np.nan)
         for index, row in enumerate(self.body.rows):
-            if row[column] and not (name == READING and row[column].lower() in GAPS):
+            if row[column] and not (name == READING and is_gap(row[column])):
                 values[index] = self._number(row, column)
                 check_attribute(name, values[index], self._place(row, column))
+        return values
+
+    def deviations(self, column: int, is_missing: Callable[[str], bool]) -> Floats:
+        """Return a column of standard deviations, with NaN where one `is_missing`. The caller checks their signs."""
+        values = np.full(len(self.body.rows), np.nan)
+        for index, row in enumerate(self.body.rows):
+            if is_missing(row[column]):
+                continue
+            if row[column].endswith("%"):
+                raise InputError(
+                    f"{quoted(row[column])} is a share, and LSR does not know of what",
+                    "Give a plain number, in the unit of the quantity itself.",
+                    self._place(row, column),
+                )
+            values[index] = self._number(row, column)
         return values
 
     def notices(self) -> list[str]:
@@ -129,7 +151,7 @@ class NumberReader:
             return f"{remedy} If this column holds the sensors' names, head it 'sensor' or say so (--name-column)."
         if (row is self.body.rows[0] and not any(self.header)) or row[0].lower() in NAME_HEADERS:
             return f"{remedy} If this row is the header, begin it with 'sensor' or say so (--header)."
-        if attribute_named(self.header[column]):
+        if attribute_named(self.header[column]) or header_key(self.header[column]) == MAX_STD:
             return "Write a plain number, such as 1200.5, with no unit."
         if not any(map(looks_numeric, self.body.column(column))):
             hint = header_hint(self.header[column])

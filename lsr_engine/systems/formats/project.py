@@ -59,6 +59,10 @@ def project_text(system: System) -> str:
         "variables": system.variables,
         "sensors": [_sensor_fields(system, index) for index in range(len(system.sensors))],
     }
+    if system.needed:
+        fields["needed"] = system.needed
+    if system.max_std:
+        fields["max_std"] = dict(system.max_std)
     if system.equipment:
         fields["equipment"] = [_equipment_fields(system.equipment, piece) for piece in range(len(system.equipment))]
     if system.sets:
@@ -108,6 +112,8 @@ def read_project(text: str) -> System:
             depends_on=tuple(tuple(piece.depends_on) for piece in project.equipment),
         ),
         beta=project.beta,
+        needed=tuple(project.needed),
+        max_std=project.max_std,
     )
 
 

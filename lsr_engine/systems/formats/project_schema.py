@@ -36,6 +36,7 @@ class _Sensor(Part):
     constraint: StrictBool = False
     # If no sensor has this key, all devices form one group. An empty name means no group.
     common_cause_group: str | None = None
+    noise_std: StrictFloat | None = None
     reading: float | None = None
     coefficients: dict[str, float]
 
@@ -56,6 +57,8 @@ class Project(_Strict):
     beta: StrictFloat | None = None
     notices: list[str] = []
     variables: list[str]
+    needed: list[str] = []
+    max_std: dict[str, StrictFloat] = {}
     sensors: list[_Sensor]
     equipment: list[Part] = []
     cuts: list[list[str]] | None = None

@@ -10,11 +10,12 @@ import numpy as np
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
-from lsr_engine.model.sensors import READING
+from lsr_engine.model.sensors import NOISE_STD, READING
 from lsr_engine.model.system import System, attribute_column, constraint_rows, sensor_indices
-from lsr_engine.systems.formats.files import read_system
-from lsr_engine.systems.formats.frames import is_frame, read_frame
+from lsr_engine.systems.formats.frames import frame_table, is_frame
 from lsr_engine.systems.formats.reading import ReadOptions
+from lsr_engine.systems.formats.sensor_table import describing_table
+from lsr_engine.systems.formats.table import Table
 from lsr_engine.systems.formats.text import file_content
 
 
@@ -27,7 +28,7 @@ def with_readings(system: System, source: Any) -> System:
     if isinstance(source, str | os.PathLike):
         return with_readings_file(system, file_content(source), os.path.basename(source))
     if is_frame(source):
-        return _with_table(system, read_frame(source, ReadOptions()))
+        return _with_table(system, frame_table(source, ReadOptions(), describes_only=True))
     # A Series that is merely numbered goes by order.
     if hasattr(source, "items") and any(isinstance(name, str) for name, _ in source.items()):
         names, given = zip(*source.items(), strict=True)
@@ -44,22 +45,37 @@ def with_readings(system: System, source: Any) -> System:
 
 def with_readings_file(system: System, content: bytes, file_name: str) -> System:
     """Return the system with the readings of a file's table in place of its own."""
-    table = read_system(content, file_name)
     try:
-        return _with_table(system, table)
+        return _with_table(system, describing_table(content, file_name))
     except InputError as error:
         raise error.within(file_name) from None
 
 
-def _with_table(system: System, table: System) -> System:
-    """Take the readings from a table. One without names, and with a row for each sensor, goes by order."""
-    if READING not in table.attributes:
+def _with_table(system: System, table: Table) -> System:
+    """Take the readings from a table, and any noise. One without names that has a row for each goes by order."""
+    if np.isnan(table.attributes.get(READING, np.nan)).all():
         raise InputError("the table holds no reading", f"Head two columns 'sensor' and '{READING}', and fill them in.")
-    is_numbered = table.sensors == tuple(f"s{number + 1}" for number in range(len(system.sensors)))
-    if is_numbered and not set(table.sensors) & set(system.sensors):
-        system = replace(system, notices=(*system.notices, "The readings were matched to the sensors by their order."))
-        return _with_values(system, system.sensors, table.attributes[READING])
-    return _with_values(system, table.sensors, table.attributes[READING])
+    names = table.sensors or _numbered(table.matrix.shape[0])
+    notices = [notice for notice in table.about_noise if notice not in system.notices]
+    if names == _numbered(len(system.sensors)) and not set(names) & set(system.sensors):
+        names = system.sensors
+        notices.append("The readings were matched to the sensors by their order.")
+    system = _with_values(system, names, table.attributes[READING])
+    if NOISE_STD in table.attributes:
+        system = _with_noise(system, names, table.attributes[NOISE_STD])
+    return replace(system, notices=(*system.notices, *notices)) if notices else system
+
+
+def _numbered(count: int) -> tuple[str, ...]:
+    return tuple(f"s{number + 1}" for number in range(count))
+
+
+def _with_noise(system: System, names: tuple[str, ...], values: Floats) -> System:
+    """Return the system with this noise for these sensors. Where it is NaN, a sensor keeps its own."""
+    noise = attribute_column(system, NOISE_STD).copy()
+    rows = sensor_indices(system, names)
+    noise[rows] = np.where(np.isnan(values), noise[rows], values)
+    return replace(system, attributes={**system.attributes, NOISE_STD: noise})
 
 
 def _with_values(system: System, names: tuple[str, ...], values: Floats) -> System:

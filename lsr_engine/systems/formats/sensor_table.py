@@ -18,8 +18,10 @@ from lsr_engine.model.sensors import (
     DEPENDS_ON,
     DEVICE,
     FAILURE,
+    NOISE_STD,
     NUMERIC_ATTRIBUTES,
     READING,
+    ROW_ATTRIBUTES,
     STATION,
     checked_attributes,
 )
@@ -30,29 +32,33 @@ from lsr_engine.systems.formats.files import format_of, source_of
 from lsr_engine.systems.formats.table import Table, table_of
 
 # The columns in which the rows of a device need not agree. Every other entry sets the whole device.
-_OF_ONE_ROW = (READING, STATION, CONSTRAINT, DEVICE)
+_OF_ONE_ROW = (*ROW_ATTRIBUTES, STATION, CONSTRAINT, DEVICE)
 
 
 def with_sensor_file(system: System, content: bytes, file_name: str) -> System:
     """The system with what a file says about its sensors."""
     try:
-        source = source_of(content, file_name)
-        file_format = format_of(source)
-        if file_format is delimited.TABLE:
-            table = table_of(delimited.cells_of(source), source.options, describes_only=True)
-        elif file_format.is_table:
-            table = excel.table_in(source, describes_only=True)
-        else:
-            table = Table.of(file_format.read(source).system)
-        return with_sensor_table(system, table)
+        return with_sensor_table(system, describing_table(content, file_name))
     except InputError as error:
         raise error.within(file_name) from None
+
+
+def describing_table(content: bytes, file_name: str) -> Table:
+    """What a file says about sensors. It need not be a system by itself."""
+    source = source_of(content, file_name)
+    file_format = format_of(source)
+    if file_format is delimited.TABLE:
+        return table_of(delimited.cells_of(source), source.options, describes_only=True)
+    if file_format.is_table:
+        return excel.table_in(source, describes_only=True)
+    return Table.of(file_format.read(source).system)
 
 
 def with_sensor_table(system: System, table: Table | System) -> System:
     """The system with the table's entries. Sensors and cells that the table leaves out keep theirs.
 
-    An entry on one row of a device sets the whole device. Equipment that comes with the table replaces the system's.
+    An entry on one row of a device sets the whole device, unless it belongs to the row, as the noise does. Equipment
+    that comes with the table replaces the system's.
     """
     table = Table.of(table) if isinstance(table, System) else table
     try:
@@ -67,11 +73,13 @@ def _merged(system: System, table: Table) -> System:
     attributes = checked_attributes(table.attributes, entries.names)
     _check_says_something(table, has_attributes=bool(attributes))
 
-    merged = dict(system.attributes)
+    constraints = entries.filled(system.constraints, given.constraints, CONSTRAINT, False)
+    # A row that the table turns into a constraint loses the noise that it had as a sensor.
+    merged = {**system.attributes, NOISE_STD: np.where(constraints, np.nan, attribute_column(system, NOISE_STD))}
     # The failure probability goes first, as its digits show a small difference.
     for name in sorted(attributes, key=lambda name: name != FAILURE):
         values = [None if math.isnan(value) else value for value in attributes[name].tolist()]
-        merged[name] = np.array(entries.filled(attribute_column(system, name).tolist(), values, name, math.nan))
+        merged[name] = np.array(entries.filled(list(merged.get(name, ())), values, name, math.nan))
     groups = entries.filled(system.common_cause_groups, _or_none(given.common_cause_groups), COMMON_CAUSE_GROUP, "")
     return changed_with_rules(
         system,
@@ -79,7 +87,7 @@ def _merged(system: System, table: Table) -> System:
         stations=entries.filled(system.stations, _or_none(table.stations), STATION, ""),
         devices=entries.devices,
         depends_on=entries.filled(system.depends_on, _or_none(given.depends_on), DEPENDS_ON, ()),
-        constraints=entries.filled(system.constraints, given.constraints, CONSTRAINT, False),
+        constraints=constraints,
         common_cause_groups=group_column(groups, system),
         equipment=table.equipment or system.equipment,
         notices=(*system.notices, *entries.notices, *_notices(system, table)),
@@ -165,7 +173,9 @@ class _Entries:
         said = " and ".join(f"{quoted(self.names[entry])} has {_shown(value)}" for entry, value in values.items())
         return InputError(
             f"the rows of one device disagree on the {title}: {said}",
-            "Give it on one of its rows, or the same on all.",
+            "Give it for the device or for its rows, not for both."
+            if title == NOISE_STD
+            else "Give it on one of its rows, or the same on all.",
             listed(list(filter(None, map(self._table.row_place, values)))),
         )
 

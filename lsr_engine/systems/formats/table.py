@@ -11,7 +11,7 @@ from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import DEPENDENCE_COLUMNS, STATION, attribute_named
+from lsr_engine.model.sensors import DEPENDENCE_COLUMNS, NOISE_STD, STATION, attribute_named
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.column_doubts import column_doubts, sum_doubts
@@ -26,6 +26,7 @@ from lsr_engine.systems.formats.dependence_doubts import (
 )
 from lsr_engine.systems.formats.formulas import NEVER_COMPUTED
 from lsr_engine.systems.formats.headers import is_keyword, unescaped
+from lsr_engine.systems.formats.noise_column import noise_column, read_noise
 from lsr_engine.systems.formats.number_reader import NumberReader
 from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import Reading, ReadOptions
@@ -34,6 +35,7 @@ from lsr_engine.systems.formats.units import without_currency_signs, without_uni
 
 # Titles of a column of notes, in the singular.
 NOTES = ("note", "remark", "comment", "description")
+OWN_NAMES = "Give each its own name."
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class Table:
     """What a table holds. Unlike a `System`, it need not make sense by itself, since it may only add to one.
 
     `sensors` is empty if the rows have no names. `hints` are those of the `notices` that matter to such an addition
-    too. `place` names the table within its file, and `body` has its cells below the header.
+    too, and `about_noise` those of the hints that say how its noise was read. `place` names the table within its file,
+    and `body` has its cells below the header.
     """
 
     matrix: sparse.csr_array
@@ -51,8 +54,11 @@ class Table:
     stations: tuple[str, ...]
     dependence: Dependence
     equipment: Equipment = field(default_factory=Equipment)
+    needed: tuple[str, ...] = ()
+    max_std: Mapping[str, float] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     hints: tuple[str, ...] = ()
+    about_noise: tuple[str, ...] = ()
     understood: tuple[str, ...] = ()
     choices: tuple[str, ...] = ()
     place: str = ""
@@ -85,6 +91,8 @@ class Table:
                 constraints=tuple(map(bool, self.dependence.constraints)),
                 common_cause_groups=self.dependence.common_cause_groups,
                 equipment=self.equipment,
+                needed=self.needed,
+                max_std=self.max_std,
             )
         except InputError as error:
             raise error.within(self.place) from None
@@ -123,25 +131,31 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
     about_numbers: list[str] = []
     if not describes_only or _has_other_numbers(body, header, label_columns):
         columns, about_numbers = without_variables(body, header, columns)
-    variable_columns, skipped = _variable_columns(body, header, taken={*label_columns, *columns.values()})
-    check_size(len(body.rows), len(variable_columns))
-    if not variable_columns and not any(map(is_keyword, header)):
-        raise InputError("the table holds no numbers", "Give a row of coefficients for each sensor.", top_place)
+    taken = {*label_columns, *columns.values()}
     station_column = columns.pop(STATION, None)
     dependence_columns = {name: columns.pop(name) for name in DEPENDENCE_COLUMNS if name in columns}
     dependence = read_dependence(body, header, dependence_columns)
+    noise = noise_column(body, header, taken, dependence.constraints, top_place)
+    variable_columns, skipped = _variable_columns(body, header, taken={*taken, *noise.columns})
+    check_size(len(body.rows), len(variable_columns))
+    if not (variable_columns or noise.columns or any(map(is_keyword, header))):
+        raise InputError("the table holds no numbers", "Give a row of coefficients for each sensor.", top_place)
 
-    reader = NumberReader(body, header, {*variable_columns, *columns.values()})
+    reader = NumberReader(body, header, {*variable_columns, *columns.values(), *noise.columns})
     matrix = reader.coefficients(variable_columns)
     variables = tuple(unescaped(header[column]) or f"x{number}" for number, column in enumerate(variable_columns, 1))
     sensors = () if layout.name_column is None else _sensor_names(body, header, layout.name_column)
     attributes = {name: reader.attribute(name, column) for name, column in columns.items()}
+    for column in noise.columns:
+        attributes[NOISE_STD] = read_noise(reader, column, dependence.constraints)
 
     may_hold_names = not sensors and options.name_column is None and not layout.doubts_first_column
-    doubts = (*column_doubts(matrix, variables, may_hold_names), *sum_doubts(sensors, variables))
+    settled = {header[column] for column in noise.doubted}
+    doubts = (*column_doubts(matrix, variables, may_hold_names, settled), *sum_doubts(sensors, variables))
     left_out = [text_notice(title) for title in skipped if not header_hint(title)]
     hints = (
         *about_numbers,
+        *noise.notices,
         *(text_notice(title) for title in skipped if header_hint(title)),
         *variable_hints(body, header, variable_columns, describes_only),
         *merged_cell_doubts(dependence),
@@ -156,6 +170,7 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
         dependence=dependence,
         notices=(*cells.notices, *layout.notices, *left_out, *hints, *reader.notices(), *doubts),
         hints=hints,
+        about_noise=noise.notices,
         understood=_understood(cells, layout),
         body=body,
     )
@@ -238,11 +253,11 @@ def _is_word(cell: str) -> bool:
 
 
 def attribute_columns(header: list[str], labels: tuple[int | None, ...], place: str) -> dict[str, int]:
-    """Return the column of each sensor attribute that the header names, outside the columns of `labels`."""
+    """Return the column of each sensor attribute that the header names, outside the `labels`. The noise is apart."""
     columns: dict[str, int] = {}
     for column, title in enumerate(header):
         name = attribute_named(title)
-        if not name or column in labels:
+        if not name or name == NOISE_STD or column in labels:
             continue
         if name in columns:
             raise InputError(f"two columns are headed {quoted(title)}", "Remove one of them.", place)
@@ -250,16 +265,25 @@ def attribute_columns(header: list[str], labels: tuple[int | None, ...], place: 
     return columns
 
 
+def unused_column_notices(body: Cells, header: Sequence[str], taken: set[int], known: Sequence[str]) -> list[str]:
+    """Return a notice for each column that holds anything, and is not `taken` under one of the `known` headers."""
+    notices = []
+    for column, title in enumerate(header):
+        if column not in taken and any(body.column(column)):
+            which = f"the column {quoted(title)}" if title else body.column_place(column)
+            notices.append(f"Left out {which}, which is none of: {', '.join(known)}.")
+    return notices
+
+
 def _sensor_names(body: Cells, header: list[str], column: int) -> tuple[str, ...]:
     names = tuple(unescaped(cell) or f"s{number}" for number, cell in enumerate(body.column(column), 1))
-    check_names_differ(body, names, "sensors", header_hint(header[column]))
+    check_names_differ(body, names, "sensors", f"{OWN_NAMES} {header_hint(header[column])}".strip())
     return names
 
 
-def check_names_differ(body: Cells, names: Sequence[str], plural: str, hint: str = "") -> None:
-    """Refuse a name that stands on several rows, and say on which. The `hint` adds to the remedy."""
+def check_names_differ(body: Cells, names: Sequence[str], plural: str, remedy: str = OWN_NAMES) -> None:
+    """Refuse a name that stands on several rows, and say on which."""
     for name, uses in Counter(names).most_common(1):
         if uses > 1:
             places = [body.row_place(row) for row, other in zip(body.rows, names, strict=True) if other == name]
-            remedy = f"Give each its own name. {hint}".strip()
             raise InputError(f"{uses} {plural} are named {quoted(name)}", remedy, listed(places, 3))

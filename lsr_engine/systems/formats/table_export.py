@@ -21,9 +21,10 @@ from lsr_engine.model.sensors import (
     WORKING,
     complement,
 )
-from lsr_engine.model.system import System
+from lsr_engine.model.specification import MAX_STD, NEEDED, VARIABLE
+from lsr_engine.model.system import System, needed_variables
 from lsr_engine.systems.formats.dependence_columns import label_cell, needs_cell
-from lsr_engine.systems.formats.excel import EQUIPMENT_SHEET
+from lsr_engine.systems.formats.excel import EQUIPMENT_SHEET, VARIABLES_SHEET
 from lsr_engine.systems.formats.file_format import Writer, estimated_bytes
 from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER, escaped
 
@@ -46,6 +47,11 @@ def _csv(system: System) -> bytes:
 def equipment_csv(equipment: Equipment) -> bytes:
     """Return the table of equipment as a CSV file."""
     return _csv_of(_equipment_table(equipment, formulas=True))
+
+
+def variables_csv(system: System) -> bytes:
+    """Return the table of variables as a CSV file."""
+    return _csv_of(_variable_table(system, formulas=True))
 
 
 def _csv_of(rows: Iterable[list[str]]) -> bytes:
@@ -72,6 +78,8 @@ def _excel(system: System) -> bytes:
     if equipment := system.equipment:
         rows = _equipment_table(equipment, formulas=False)
         _add_sheet(book, EQUIPMENT_SHEET, rows, (EQUIPMENT_HEADER, *equipment.names))
+    if system.needed or system.max_std:
+        _add_sheet(book, VARIABLES_SHEET, _variable_table(system, formulas=False), (VARIABLE, *system.variables))
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
@@ -123,6 +131,14 @@ def _equipment_table(equipment: Equipment, formulas: bool) -> Iterator[list[str]
     }
     yield list(columns)
     yield from map(list, zip(*columns.values(), strict=True))
+
+
+def _variable_table(system: System, formulas: bool) -> Iterator[list[str]]:
+    """Yield the header and each variable's row."""
+    yield [VARIABLE, NEEDED, MAX_STD]
+    for name, is_needed in zip(system.variables, needed_variables(system), strict=True):
+        limit = _number(system.max_std.get(name, np.nan))
+        yield [escaped(name, formulas=formulas), "yes" if is_needed else "no", limit]
 
 
 def text_columns(
@@ -180,12 +196,12 @@ CSV_WRITER = Writer(
     write=_csv,
     most_bytes=_most_csv_bytes,
     check_limits=_check_csv_size,
-    loses=("equipment", "beta"),
+    loses=("equipment", "beta", "needed", "max_std"),
 )
 XLSX_WRITER = Writer(
     ending=".xlsx",
     name="Excel",
-    holds="Names, coefficients and sensor attributes. It leaves out k and the geometry.",
+    holds="Names, coefficients, sensor attributes, needed variables and limits. It leaves out k and the geometry.",
     write=_excel,
     most_bytes=None,
     check_limits=_check_excel_width,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
-from lsr_engine.model.sensors import CONSTRAINT, DEPENDENCE_COLUMNS, DEVICE, attribute_named
+from lsr_engine.model.sensors import CONSTRAINT, DEPENDENCE_COLUMNS, DEVICE, NOISE_STD, attribute_named
 from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.dependence_columns import is_answer, is_blank
 from lsr_engine.systems.formats.headers import (
@@ -77,7 +77,7 @@ def _has_header(cells: Cells) -> bool:
     """
     corner, *titles = cells.rows[0]
     # Beside numbers, a word such as "constraint" is the name of a row.
-    starts_with_keyword = is_keyword(corner) and attribute_named(corner) not in DEPENDENCE_COLUMNS
+    starts_with_keyword = is_keyword(corner) and attribute_named(corner) not in (*DEPENDENCE_COLUMNS, NOISE_STD)
     if starts_with_keyword or any(map(is_keyword, titles)) or (is_index_header(corner) and len(cells.rows) > 1):
         return True
     # "Sensor" can head a table with numbered columns, but "sensor 1" is a name.

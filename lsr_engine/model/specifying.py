@@ -1,0 +1,112 @@
+"""Change which variables a system needs, and their limits. A notice tells of whatever else changes with them."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.names import as_names
+from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.model.sensors import places_among
+from lsr_engine.model.specification import check_has_variables, check_limit
+from lsr_engine.model.system import System
+
+# In place of names, this asks for every variable.
+ALL = "all"
+# The notices on a specification start so. They hold until it is changed again.
+NOTICE_START = "Specification: "
+MOST_NAMED = 5
+
+
+def needed_names(system: System) -> tuple[str, ...]:
+    """The variables that must be determined, also if all must be."""
+    return system.needed or system.variables
+
+
+def with_specification(
+    system: System,
+    needed: Sequence[str] | None = None,
+    limits: Mapping[str, float] | None = None,
+    notices: Sequence[str] = (),
+) -> System:
+    """The system with these needed variables and limits in place of its own. None keeps what it has.
+
+    If the limits are kept, a variable that is no longer needed loses its own.
+    """
+    needed = needed_names(system) if needed is None else needed
+    if limits is None:
+        wanted = set(needed)
+        limits = {name: limit for name, limit in system.max_std.items() if name in wanted}
+        notices = (*notices, *_notices_on_kept_limits(system, needed))
+    kept = [notice for notice in system.notices if not notice.startswith(NOTICE_START)]
+    added = [NOTICE_START + notice for notice in notices]
+    return replace(system, needed=tuple(needed), max_std=limits, notices=(*kept, *added))
+
+
+def needed_in(system: System, need: Any) -> tuple[str, ...]:
+    """The variables that the keyword `need` stands for: a name, several, or all.
+
+    >>> needed_in(System([[1, 0], [0, 1]]), "x2"), needed_in(System([[1, 0], [0, 1]]), "all")
+    (('x2',), ('x1', 'x2'))
+    """
+    names = as_names(need)
+    if not names or (names == [ALL] and ALL not in system.variables):
+        return system.variables
+    if isinstance(need, Mapping):
+        raise InputError("the needed variables are given as a mapping", "Give a list of their names.")
+    return _own_names(system, names)
+
+
+def limits_in(system: System, max_std: Any, needed: Sequence[str]) -> dict[str, float]:
+    """The limits that the keyword `max_std` stands for: one for all `needed` variables, or one for each name.
+
+    An infinite limit is none.
+    """
+    if not hasattr(max_std, "items"):
+        if _is_infinite(max_std):
+            return {}
+        check_limit(max_std)
+        check_has_variables(system.variables)
+        return dict.fromkeys(needed, float(max_std))
+    given = list(max_std.items())
+    limits = {}
+    for name, (_, limit) in zip(_own_names(system, [str(name) for name, _ in given]), given, strict=True):
+        if not _is_infinite(limit):
+            check_limit(limit, f"variable {quoted(name)}")
+            limits[name] = float(limit)
+    return limits
+
+
+def named(variables: Sequence[str]) -> str:
+    """Some variables, for a notice."""
+    return listed([quoted(name) for name in variables], MOST_NAMED)
+
+
+def _own_names(system: System, names: Sequence[str]) -> tuple[str, ...]:
+    """The names as the system spells them. One that it lacks, or that is given twice, is refused."""
+    if names:
+        check_has_variables(system.variables)
+    own = tuple(system.variables[place] for place in places_among(system.variables, names, "variable"))
+    for name, uses in Counter(own).most_common(1):
+        if uses > 1:
+            raise InputError(f"the variable {quoted(name)} is given {uses} times", "Give each name once.")
+    return own
+
+
+def _is_infinite(limit: Any) -> bool:
+    return isinstance(limit, float) and limit == math.inf
+
+
+def _notices_on_kept_limits(system: System, needed: Sequence[str]) -> list[str]:
+    if not system.max_std:
+        return []
+    notices = []
+    needed_now = set(needed)
+    needed_before = set(needed_names(system))
+    if dropped := [name for name in system.max_std if name not in needed_now]:
+        notices.append(f"Dropped the limit of each variable that is no longer needed: {named(dropped)}.")
+    if added := [name for name in needed if name not in needed_before]:
+        notices.append(f"No limit is set for what is newly needed: {named(added)}.")
+    return notices
