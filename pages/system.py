@@ -6,7 +6,8 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model.verdicts import extent
 from lsr_engine.ui import prose
 from lsr_engine.ui.navigation import link_to
-from lsr_engine.ui.system import building, devices, editing, opening, saving, settings
+from lsr_engine.ui.system import building, devices, editing, opening, saving
+from lsr_engine.ui.system.settings_view import settings_view
 from lsr_engine.ui.system.summary import make_up, sensor_count
 from lsr_engine.ui.workspace import workspace
 
@@ -15,7 +16,7 @@ VIEWS = {
     "Samples": opening.samples_view,
     "Build": building.build_view,
     "Edit": editing.edit_view,
-    "Probabilities and k": settings.settings_view,
+    "Probabilities and k": settings_view,
     "Devices": devices.devices_view,
     "Save": saving.save_view,
 }

@@ -45,6 +45,33 @@ def with_specification(
     return replace(system, needed=tuple(needed), max_std=limits, notices=(*kept, *added))
 
 
+def with_specification_of(former: System, system: System, former_names: Sequence[str | None]) -> System:
+    """The system with the needed variables and limits of the `former`, whose variables it has renamed or replaced.
+
+    `former_names` gives each variable's former name, or None for a new one. That is needed only if all were.
+    """
+    if not (former.needed or former.max_std):
+        return system
+    heirs = {old: new for old, new in zip(former_names, system.variables, strict=True) if old is not None}
+    added = [new for old, new in zip(former_names, system.variables, strict=True) if old is None]
+    needed = [heirs[name] for name in former.needed if name in heirs]
+    limits = {heirs[name]: limit for name, limit in former.max_std.items() if name in heirs}
+    notices = []
+    if gone := [name for name in former.needed or former.max_std if name not in heirs]:
+        notices.append(f"The system no longer has {named(gone)}, so what was asked of each is dropped.")
+    if former.needed and not needed and system.variables:
+        notices.append("None of the needed variables is left, so all variables are needed now.")
+    elif added:
+        assumed = "is taken as not needed" if needed else "has no limit"
+        notices.append(f"Each new variable {assumed}: {named(added)}.")
+    return with_specification(system, needed, limits, notices)
+
+
+def specification_notices(system: System) -> tuple[str, ...]:
+    """What was assumed or dropped when the specification last changed."""
+    return tuple(notice for notice in system.notices if notice.startswith(NOTICE_START))
+
+
 def needed_in(system: System, need: Any) -> tuple[str, ...]:
     """The variables that the keyword `need` stands for: a name, several, or all.
 

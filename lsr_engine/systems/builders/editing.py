@@ -18,10 +18,12 @@ from lsr_engine.model.sensors import (
     DEPENDS_ON,
     DEVICE,
     FAILURE,
+    NOISE_STD,
     NUMERIC_ATTRIBUTES,
     READING,
     STATION,
 )
+from lsr_engine.model.specifying import specification_notices
 from lsr_engine.model.system import System
 from lsr_engine.systems.builders.edits import (
     NAME,
@@ -62,17 +64,7 @@ def with_sensor_edits(system: System, edits: Edits) -> tuple[System, list[str]]:
     if system.precedence:
         former_rows = [row if row < len(system.sensors) else None for row in kept]
         edited = replace(edited, precedence=rules_after(system, edited, former_rows))
-    return _without_stale_notices(system, edited), problems
-
-
-def with_variable_edits(system: System, edits: Edits) -> tuple[System, list[str]]:
-    """The system after edits to its list of variables, and a message for each name that was not taken."""
-    rows = edits.rows(len(system.variables))
-    names, kept, problems = renamed(system.variables, rows, edits.removed, "variable", "x")
-    matrix = system.matrix.copy()
-    matrix.resize(len(system.sensors), len(names))
-    edited = replace(system, matrix=matrix[:, kept], variables=tuple(names[column] for column in kept))
-    return _without_stale_notices(system, edited), problems
+    return without_stale_notices(system, edited), problems
 
 
 def has_same_matrix(first: System, second: System) -> bool:
@@ -151,17 +143,21 @@ class _SensorTable:
         elif column == CONSTRAINT:
             self._mark(row, entry.choice(label, ("yes", "no"), default="no") == "yes")
         elif self._columns[CONSTRAINT][row] and text.strip():
-            raise entry.error(label, "this row is a constraint, which never fails", "Clear this cell, or its mark.")
+            nature = "has no noise" if column == NOISE_STD else "never fails"
+            raise entry.error(label, f"this row is a constraint, which {nature}", "Clear this cell, or its mark.")
+        elif column == NOISE_STD:
+            self._set(row, typed_attribute(NOISE_STD, text, place))
         elif column == DEVICE:
             self._columns[DEVICE][row] = typed_name(text)
         else:
             self._write_for_device(row, column, text)
 
     def _mark(self, row: int, is_constraint: bool) -> None:
-        """A constraint never fails, so it loses all that says how it would."""
+        """A constraint never fails and holds exactly, so it loses all that says otherwise."""
         self._columns[CONSTRAINT][row] = is_constraint
         if is_constraint:
             self._set(row, {DEVICE: "", DEPENDS_ON: (), COMMON_CAUSE_GROUP: "", **typed_attribute(FAILURE, "", "")})
+            self._set(row, {NOISE_STD: np.nan})
 
     def _write_for_device(self, row: int, column: str, text: str) -> None:
         device = self._columns[DEVICE][row]
@@ -192,8 +188,8 @@ class _SensorTable:
                         column[row] = column[min(sources)]
 
 
-def _without_stale_notices(before: System, after: System) -> System:
+def without_stale_notices(before: System, after: System) -> System:
     """The edited system. If the matrix changed, it loses the notices that tell how that was read or built."""
     if has_same_matrix(before, after):
         return after
-    return replace(after, notices=grouping_notices(after))
+    return replace(after, notices=(*grouping_notices(after), *specification_notices(after)))

@@ -9,8 +9,9 @@ import numpy as np
 from lsr_engine.model.equipment import SEPARATOR
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import FAILURE, WORKING, check_attribute, complement
+from lsr_engine.model.sensors import FAILURE, NOISE_STD, WORKING, check_attribute, complement
 from lsr_engine.systems.builders.entries import Entry
+from lsr_engine.systems.formats.numbers import check_is_no_percentage
 
 NAME = "name"
 # The texts typed into one row. A coefficient's key is its variable's index, and any other column's is its name.
@@ -38,12 +39,18 @@ def typed_attribute(attribute: str, text: str, place: str) -> dict[str, float]:
     entry = Entry({label: text}, place)
     value = np.nan
     if entry.text(label, ""):
-        value = entry.number(label)
+        value = typed_deviation(text, "noise", place) if attribute == NOISE_STD else entry.number(label)
         check_attribute(attribute, value, place)
     if attribute not in (WORKING, FAILURE):
         return {attribute: value}
     other = WORKING if attribute == FAILURE else FAILURE
     return {attribute: value, other: complement(np.array([value]))[0]}
+
+
+def typed_deviation(text: str, label: str, place: str = "") -> float:
+    """A noise or a limit. It has a unit, so it is never a percentage."""
+    check_is_no_percentage(text.strip(), place or label)
+    return Entry({label: text}, place).number(label)
 
 
 def typed_needs(text: str, known: Mapping[str, str], place: str) -> tuple[str, ...]:

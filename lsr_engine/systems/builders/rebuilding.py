@@ -9,6 +9,7 @@ import numpy as np
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.devices import group_column, rows_by_device, shared_equipment, shared_group
 from lsr_engine.model.rule_heirs import rules_after
+from lsr_engine.model.specifying import with_specification_of
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.systems.builders import places
 from lsr_engine.systems.builders.editing import has_same_matrix
@@ -18,12 +19,12 @@ from lsr_engine.systems.builders.supplies import supply_name, with_supplies
 
 
 def with_settings_of(former: System, system: System) -> System:
-    """A rebuilt `system` with the title, settings and equipment of the `former`, and what that says of each sensor.
+    """A rebuilt `system` with the settings and equipment of the `former`, and what that says of sensors and variables.
 
     New sensors are treated like their neighbours. They get devices in the same way, and depend on what all the other
     sensors of their station depend on.
     """
-    rows = _former_rows(former, system)
+    rows = _former_places(former.sensors, system.sensors, bool(system.variables) and has_same_matrix(former, system))
 
     def carried(column: Sequence[Any], blank: Any) -> tuple[Any, ...]:
         return tuple(blank if row is None else column[row] for row in rows) if len(column) else ()
@@ -55,17 +56,22 @@ def with_settings_of(former: System, system: System) -> System:
     is_new = [row is None and device not in old_devices for row, device in zip(rows, devices, strict=True)]
     rebuilt = _with_moves_between_supplies(rebuilt, carried(former.stations, ""))
     rebuilt = _with_dependence_of_neighbours(rebuilt, is_new)
+    rebuilt = with_specification_of(former, rebuilt, _former_variables(former, system))
     return replace(rebuilt, precedence=rules_after(former, rebuilt, rows))
 
 
-def _former_rows(former: System, system: System) -> list[int | None]:
-    """For each sensor, the former row of its name. If nothing but names has changed, a new name keeps its row."""
-    row_of = {name: row for row, name in enumerate(former.sensors)}
-    rows = [row_of.get(name) for name in system.sensors]
-    stay_in_place = all(former_row in (None, row) for row, former_row in enumerate(rows))
-    if system.variables and stay_in_place and has_same_matrix(former, system):
-        return list(range(len(rows)))
-    return rows
+def _former_variables(former: System, system: System) -> list[str | None]:
+    """For each variable, its former name, or None for a new one."""
+    columns = _former_places(former.variables, system.variables, has_same_matrix(former, system))
+    return [None if column is None else former.variables[column] for column in columns]
+
+
+def _former_places(before: Sequence[str], after: Sequence[str], is_same_matrix: bool) -> list[int | None]:
+    """For each name `after`, its place `before`. If nothing but names has changed, a new name keeps its place."""
+    place_of = {name: place for place, name in enumerate(before)}
+    found = [place_of.get(name) for name in after]
+    stay_in_place = all(former_place in (None, place) for place, former_place in enumerate(found))
+    return list(range(len(after))) if is_same_matrix and stay_in_place else found
 
 
 def _follows(system: System, grouping: Grouping) -> bool:

@@ -20,6 +20,7 @@ from lsr_engine.systems.formats.headers import NAME_HEADERS
 from lsr_engine.systems.formats.numbers import (
     ambiguous_commas,
     ambiguous_points,
+    check_is_no_percentage,
     grouping_of,
     is_grouped,
     looks_numeric,
@@ -95,12 +96,7 @@ class NumberReader:
         for index, row in enumerate(self.body.rows):
             if is_missing(row[column]):
                 continue
-            if row[column].endswith("%"):
-                raise InputError(
-                    f"{quoted(row[column])} is a share, and LSR does not know of what",
-                    "Give a plain number, in the unit of the quantity itself.",
-                    self._place(row, column),
-                )
+            check_is_no_percentage(row[column], self._place(row, column))
             values[index] = self._number(row, column)
         return values
 

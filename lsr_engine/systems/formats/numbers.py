@@ -8,6 +8,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal, TypeAlias
 
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import quoted
+
 # The mark that separates thousands in a table, if any. Every other comma or point is a decimal mark.
 Grouping: TypeAlias = Literal["", ",", "."]
 
@@ -46,6 +49,16 @@ def parse_number(cell: str, grouping: Grouping = "") -> float | None:
     if divisor:
         return float(number) / float(divisor) if float(divisor) else None
     return float(Decimal(number).scaleb(-2)) if percent else float(number)
+
+
+def check_is_no_percentage(cell: str, place: str) -> None:
+    """Refuse a percentage where a quantity with a unit is meant. As a fraction it would be silently wrong."""
+    if cell.endswith("%"):
+        raise InputError(
+            f"{quoted(cell)} is a percentage, and LSR does not know of what",
+            "Give a plain number, in the unit of the quantity itself.",
+            place,
+        )
 
 
 def looks_numeric(cell: str) -> bool:

@@ -27,7 +27,7 @@ from lsr_engine.systems.formats.table_export import equipment_csv
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.fields import change_button, text_setting
-from lsr_engine.ui.system.summary import make_up
+from lsr_engine.ui.system.summary import dependence_parts
 from lsr_engine.ui.system.tables import (
     DEVICE_TABLE,
     EQUIPMENT_TABLE,
@@ -49,7 +49,7 @@ def devices_view() -> None:
     system = workspace().system
     # What comes and goes stays in one container, so that the chosen tab is kept.
     with st.container():
-        if not make_up(system):
+        if not dependence_parts(system):
             prose.detail("Each sensor is taken to fail alone. If some share a housing or a supply, say so here.")
         _shortcuts(system)
         _notices(system)

@@ -8,6 +8,7 @@ import streamlit as st
 
 from lsr_engine.model.blueprint import Blueprint, Table
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
 from lsr_engine.systems.builders.assembly import differ_only_in_points
 from lsr_engine.systems.builders.grouping import Grouping, groupings
@@ -16,7 +17,7 @@ from lsr_engine.systems.builders.registry import build
 from lsr_engine.systems.builders.renaming import with_table
 from lsr_engine.ui import prose
 from lsr_engine.ui.sheet import sheet
-from lsr_engine.ui.system.summary import make_up
+from lsr_engine.ui.system.summary import dependence_parts
 from lsr_engine.ui.workspace import Step, check_is_whole, workspace
 
 KEPT_STEPS = 100
@@ -119,7 +120,7 @@ class Draft:
                     grouping.label, key=key, help=grouping.explanation, on_change=self._tick, args=(grouping,)
                 ):
                     system = grouping.apply(system)
-        if parts := make_up(system):
+        if parts := listed(dependence_parts(system)):
             prose.aside(f"With {parts}. Once the system is in use, change them under Devices.")
         return system
 

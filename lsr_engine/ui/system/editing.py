@@ -4,15 +4,18 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine.model.devices import dependence_notices
+from lsr_engine.model.sensor_noise import states_noise
 from lsr_engine.model.sensors import (
     COMMON_CAUSE_GROUP,
     CONSTRAINT,
     DEPENDS_ON,
     DEVICE,
+    NOISE_STD,
     NUMERIC_ATTRIBUTES,
     STATION,
     WORKING,
 )
+from lsr_engine.model.specification import MAX_STD, NEEDED
 from lsr_engine.model.system import System
 from lsr_engine.ui import prose
 from lsr_engine.ui.system.tables import ROWS_SHOWN, SENSOR_TABLE, VARIABLE_TABLE, titles, window
@@ -51,16 +54,18 @@ def _matrix_tables(system: System) -> None:
         rows = window("Sensors", system.sensors, ROWS_SHOWN, "attributes")
         SENSOR_TABLE.show("attributes", rows, _attribute_titles(system))
     with variables:
-        VARIABLE_TABLE.show("variables", range(len(system.variables)), {})
+        labels = titles(NEEDED, MAX_STD) if system.needed or system.max_std else {}
+        VARIABLE_TABLE.show("variables", range(len(system.variables)), labels)
 
 
 def _attribute_titles(system: System) -> dict[str, str]:
-    """The columns that say how sensors fail together are shown only while they are in use."""
+    """The columns that say how sensors fail together, and the noise, are shown only while they are in use."""
     in_use = {
         DEVICE: system.devices,
         DEPENDS_ON: system.equipment,
         CONSTRAINT: system.constraints,
         COMMON_CAUSE_GROUP: system.common_cause_groups,
     }
-    numbers = [name for name in NUMERIC_ATTRIBUTES if name != WORKING]
+    left_out = (WORKING,) if states_noise(system) else (WORKING, NOISE_STD)
+    numbers = [name for name in NUMERIC_ATTRIBUTES if name not in left_out]
     return titles(STATION, *(name for name, column in in_use.items() if column), *numbers)

@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
+from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
 from lsr_engine.ui import prose
@@ -33,6 +35,12 @@ def text_setting(
     )
     if text != ("" if value is None else str(value)):
         show_error(key)
+
+
+def only_value(values: Floats) -> float | None:
+    """The value that a field for all shows: the one that they all have, if any."""
+    distinct = np.unique(values)
+    return distinct[0] if len(distinct) == 1 and not np.isnan(distinct[0]) else None
 
 
 def change_button(key: str, label: str, changed: Callable[[System], System], **options: Any) -> None:

@@ -22,6 +22,7 @@ from lsr_engine.systems.formats.samples import read_sample, samples
 from lsr_engine.systems.formats.table_export import text_columns
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.system.fields import apply_change, show_error
+from lsr_engine.ui.system.missing_rank import offer_if_rank_is_missing
 from lsr_engine.ui.system.projects import projects_to_open
 from lsr_engine.ui.system.uploads import ask_for_equipment
 from lsr_engine.ui.workspace import workspace
@@ -68,6 +69,8 @@ def open_view() -> None:
         st.form_submit_button("Read", on_click=lambda: _open(st.session_state["pasted"].encode(), "Pasted text"))
     opened: _Opened | None = st.session_state.get("opened")
     if opened and (opened.error or opened.waiting or opened.system is workspace().system):
+        if not (opened.error or opened.waiting):
+            offer_if_rank_is_missing("opened_rank")
         with st.container(border=True):
             _understanding(opened)
     _meter_choice()

@@ -6,8 +6,10 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.model import verdicts
+from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy, Structure
+from lsr_engine.model.specifying import needed_names
 from lsr_engine.model.system import System, fingerprint, notices_of
 from lsr_engine.systems.formats.set_notation import sets_text
 from lsr_engine.ui import prose
@@ -28,9 +30,9 @@ def preview(system: System) -> None:
         prose.warnings(notices_of(system))
         st.code(sets_text([system.sensors[at] for at in members] for members in system.sets.sets[:SETS_SHOWN]), None)
         return
-    structure, redundancy = _quick_look(system, fingerprint(system, with_attributes=False))
+    structure, redundancy, refusals = _quick_look(system, fingerprint(system, with_attributes=False))
     prose.detail(f"{verdicts.observability_verdict(structure)} {verdicts.blocks_verdict(structure)}")
-    prose.warnings(notices_of(system))
+    prose.warnings((*notices_of(system), *refusals))
     if redundancy:
         prose.detail(" ".join(verdicts.redundancy_sentences(redundancy)))
     cut, hidden = (redundancy.cut, redundancy.hidden) if redundancy else ((), structure.unobservable)
@@ -43,8 +45,14 @@ def preview(system: System) -> None:
 
 
 @st.cache_data(max_entries=32, show_spinner="Analysing the draft")
-def _quick_look(_system: System, key: str) -> tuple[Structure, Redundancy | None]:
+def _quick_look(_system: System, key: str) -> tuple[Structure, Redundancy | None, tuple[str, ...]]:
+    """The structure, the degree if there is one, and any refusal to find it."""
     structure = api.block_structure(_system)
-    if not structure.rank or (structure.unobservable and not _system.observable_part):
-        return structure, None
-    return structure, api.degree_of_redundancy(replace(_system, notices=()), time_limit=SECONDS)
+    lacks_a_need = not set(structure.unobservable).isdisjoint(needed_names(_system))
+    if not structure.rank or (lacks_a_need and not _system.observable_part):
+        return structure, None, ()
+    try:
+        return structure, api.degree_of_redundancy(replace(_system, notices=()), time_limit=SECONDS), ()
+    except InputError as error:
+        # The draft misses a limit even with every sensor working. It may still be used, and then improved.
+        return structure, None, (str(error),)

@@ -11,7 +11,17 @@ def sensor_count(system: System) -> str:
 
 
 def make_up(system: System) -> str:
-    """What the system has besides sensors that fail alone, as a list in a sentence. It is empty for a plain one."""
+    """What the system has besides a plain matrix, as a list in a sentence. It is empty if there is nothing."""
+    parts = dependence_parts(system)
+    if system.needed:
+        parts.append(counted(len(system.needed), "needed variable"))
+    if system.max_std:
+        parts.append(f"{counted(len(system.max_std), 'limit')} on precision")
+    return listed(parts)
+
+
+def dependence_parts(system: System) -> list[str]:
+    """What the system has besides sensors that fail alone."""
     parts = []
     if system.devices:
         parts.append(counted(len(device_rows(system)), "device"))
@@ -21,4 +31,4 @@ def make_up(system: System) -> str:
         parts.append(counted(sum(system.constraints), "constraint"))
     if system.beta:
         parts.append(f"β = {system.beta:g}")
-    return listed(parts)
+    return parts

@@ -13,11 +13,13 @@ from lsr_engine.model.components import components_of, device_rows
 from lsr_engine.model.equipment import SEPARATOR
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, CONSTRAINT, DEPENDS_ON, DEVICE, STATION
-from lsr_engine.model.system import System
+from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, CONSTRAINT, DEPENDS_ON, DEVICE, NOISE_STD, STATION
+from lsr_engine.model.specification import MAX_STD, NEEDED
+from lsr_engine.model.system import System, needed_variables
 from lsr_engine.systems.builders.device_editing import with_device_edits, with_equipment_edits
-from lsr_engine.systems.builders.editing import with_sensor_edits, with_variable_edits
+from lsr_engine.systems.builders.editing import with_sensor_edits
 from lsr_engine.systems.builders.edits import NAME, Edits
+from lsr_engine.systems.builders.variable_editing import with_variable_edits
 from lsr_engine.ui.sheet import Row, Typed, sheet
 from lsr_engine.ui.workspace import workspace
 
@@ -31,7 +33,12 @@ HELP = {
     DEPENDS_ON: f"The equipment that it needs. Put '{SEPARATOR}' between names.",
     CONSTRAINT: "Set to yes for a known relation. It never fails, so it loses its probability, device and equipment.",
     COMMON_CAUSE_GROUP: "Devices of one group share a common cause. Once any is named, an empty cell means none.",
+    NOISE_STD: "The standard deviation of the reading's error. Left empty, it is 1.",
+    NEEDED: "Yes or no. A variable that is not needed may be unobservable, and loses its limit.",
+    MAX_STD: "The largest standard deviation that the variable may have. Left empty, there is no limit.",
 }
+# The titles that are not just a column's name.
+TITLES = {COMMON_CAUSE_GROUP: "Common-cause group", NOISE_STD: "Noise", MAX_STD: "Largest standard deviation"}
 # A row's texts by column. A coefficient's key is its variable's index.
 Texts = dict[Any, str]
 
@@ -110,7 +117,7 @@ class Table:
 
 def titles(*columns: str) -> dict[str, str]:
     """The columns with their usual titles."""
-    return {column: column.replace("_", " ").capitalize().replace("Common cause", "Common-cause") for column in columns}
+    return {column: TITLES.get(column, column.replace("_", " ").capitalize()) for column in columns}
 
 
 def window(noun: str, names: Sequence[str], most: int, key: str, preferred: Sequence[int] = ()) -> list[int]:
@@ -160,7 +167,13 @@ def _sensor_texts(system: System, rows: Sequence[int]) -> list[Texts]:
 
 
 def _variable_texts(system: System, columns: Sequence[int]) -> list[Texts]:
-    return [{NAME: system.variables[column]} for column in columns]
+    is_needed = needed_variables(system)
+    limits = {name: f"{limit:.15g}" for name, limit in system.max_std.items()}
+    table = []
+    for column in columns:
+        name = system.variables[column]
+        table.append({NAME: name, NEEDED: "yes" if is_needed[column] else "no", MAX_STD: limits.get(name, "")})
+    return table
 
 
 def _device_texts(system: System, places: Sequence[int]) -> list[Texts]:

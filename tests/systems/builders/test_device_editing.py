@@ -18,9 +18,10 @@ from lsr_engine.systems.builders.device_editing import (
     with_value_for_devices,
     without_equipment,
 )
-from lsr_engine.systems.builders.editing import with_sensor_edits, with_variable_edits
+from lsr_engine.systems.builders.editing import with_sensor_edits
 from lsr_engine.systems.builders.edits import Edits
 from lsr_engine.systems.builders.grouping import BY_STATION
+from lsr_engine.systems.builders.variable_editing import with_variable_edits
 
 Q = "failure_probability"
 LINE = lsr.grouped_system("sample:assembly", devices="point", supply_q=0.002)

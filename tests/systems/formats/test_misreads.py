@@ -59,10 +59,7 @@ def test_a_label_column_need_not_come_first():
 @pytest.mark.parametrize(
     ("title", "values"),
     [
-        *(
-            (title, [2, 1, 1, 0.5, 1])
-            for title in ["weight", "Weights", "sigma", "σ", "std_dev", "noiseStd", "variance"]
-        ),
+        *((title, [2, 1, 1, 0.5, 1]) for title in ["weight", "Weights", "σ", "noiseStd", "sigma (mm)"]),
         *(
             (title, [9e4, 5e4, 0, 9e4, 2e4])
             for title in ["MTBF", "MTTF (h)", "failure rate [1/h]", "Price", "unit cost"]

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import lsr_engine as lsr
 from lsr_engine.model.equipment import Equipment
-from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, FAILURE, NUMERIC_ATTRIBUTES
+from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, FAILURE, NUMERIC_ATTRIBUTES, READING
 from lsr_engine.model.system import fingerprint
 from lsr_engine.server.store import AUTOSAVE, Store
 from lsr_engine.systems.builders.registry import build
@@ -183,7 +183,7 @@ def test_a_saved_file_of_each_version_opens_whole(version):
     assert (system.sensors, system.variables) == (("=M1 x", "=M1 z", "M2 z"), ("P1 x", "P1 z", "P2 z"))
     assert system.matrix.toarray().tolist() == [[1, 0.5, -0.5], [0, 0.75, 0.25], [0, 0, 1]]
     assert {name: column[1] for name, column in system.attributes.items()} == dict(
-        zip(NUMERIC_ATTRIBUTES, [1.0, 1e-20, 0.001, 1.5, 9000, 20, 300, -0.5], strict=True)
+        zip((*COMPONENT_ATTRIBUTES, READING), [1.0, 1e-20, 0.001, 1.5, 9000, 20, 300, -0.5], strict=True)
     )
     assert (system.stations, system.notices) == (("S1",) * 3, ("A notice.",))
     assert system.precedence == (("M2 z", "=M1 x"),)

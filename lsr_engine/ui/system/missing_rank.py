@@ -1,0 +1,25 @@
+"""Where the current system cannot determine all that it needs, say so, and offer to need less."""
+
+import streamlit as st
+
+from lsr_engine import api
+from lsr_engine.model.specifying import named, needed_names
+from lsr_engine.ui import prose
+from lsr_engine.ui.running import outcome
+from lsr_engine.ui.system.needs import offer_to_choose
+from lsr_engine.ui.workspace import workspace
+
+
+def offer_if_rank_is_missing(key: str) -> None:
+    space = workspace()
+    system = space.system
+    if not system.variables or system.observable_part:
+        return
+    structure = outcome(space.job(api.block_structure), key, "Checking which variables can be determined.")
+    hidden = set(structure.unobservable if structure else ())
+    lacking = [name for name in needed_names(system) if name in hidden]
+    if not (structure and lacking):
+        return
+    with st.container(border=True):
+        prose.heading(f"Even with every sensor working, this system cannot determine {named(lacking)}.")
+        offer_to_choose(structure.unobservable, key)
