@@ -14,6 +14,7 @@ from lsr_engine.matroid.cleaning import line_names
 from lsr_engine.matroid.residue import suspicious_lines
 from lsr_engine.matroid.rounding import supported_tolerance
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.model.phrases import listed
 from lsr_engine.model.tolerance_advice import tolerance_advice
 
 UNCHECKED = "the answer could be worse, and there was too little time to check"
@@ -32,7 +33,8 @@ def second_look(matroid: SensorMatroid, compare: Callable[[SensorMatroid], str |
     """Return a warning for each other reading of the matrix that makes the answer worse.
 
     `compare` gets the matroid of such a reading. It returns a phrase that says what changes, or None if nothing does.
-    It is not called for a reading of lower rank, which always draws a warning.
+    It is not called for a reading of lower rank, or one that hides a needed variable, which always draws
+    a warning.
     """
     warnings = []
     for doubt in (_about_faint_lines(matroid), _about_rounding(matroid)):
@@ -40,6 +42,8 @@ def second_look(matroid: SensorMatroid, compare: Callable[[SensorMatroid], str |
             continue
         if doubt.matroid.rank < matroid.rank:
             finding: str | None = f"the rank falls from {matroid.rank} to {doubt.matroid.rank}"
+        elif matroid.system.needed and (lost := doubt.matroid.unobservable & matroid.is_needed).any():
+            finding = f"{listed(matroid.variable_names(np.flatnonzero(lost)), 5)} cannot be determined"
         else:
             finding = compare(doubt.matroid)
         if finding:

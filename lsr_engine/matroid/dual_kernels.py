@@ -40,7 +40,7 @@ def loses_rank(
 
     `failures` lists the failed sensors, and `failed` marks the same ones among all sensors.
     """
-    height, width = _working_columns(dual, failed, failures, slots, touched)
+    height, width = working_columns(dual, failed, failures, slots, touched)
     if height <= width and height * width > len(scratch):
         scratch = with_room(scratch, height * width)
     is_lost = height > width or _is_dependent(dual, failures, slots, scratch, height, width)
@@ -82,7 +82,7 @@ def next_cut(dual: Dual, subset: Ints, stop: StopFlag) -> bool:
 
 
 @kernel
-def _working_columns(dual: Dual, failed: Mask, failures: Ints, slots: Ints, touched: Ints) -> tuple[int, int]:
+def working_columns(dual: Dual, failed: Mask, failures: Ints, slots: Ints, touched: Ints) -> tuple[int, int]:
     """Give a slot to each working sensor in a failed basis sensor's row, and return the small matrix's shape."""
     height = 0
     width = 0
@@ -103,11 +103,21 @@ def _working_columns(dual: Dual, failed: Mask, failures: Ints, slots: Ints, touc
 def _is_dependent(dual: Dual, failures: Ints, slots: Ints, scratch: Floats, height: int, width: int) -> bool:
     """Build the small matrix in `scratch`, and return whether its rows are dependent."""
     rows = scratch[: height * width].reshape((height, width))
+    fill_working_rows(dual, failures, slots, rows)
+    row = 0
+    while row < height and eliminate_row(rows, row, width, dual.tolerance):
+        row += 1
+    return row < height
+
+
+@kernel
+def fill_working_rows(dual: Dual, failures: Ints, slots: Ints, rows: Floats) -> None:
+    """Write the small matrix into `rows`. Any further columns become zero."""
     filled = 0
     for sensor in failures:
         row = dual.row_of[sensor]
         if row >= 0:
-            for column in range(width):
+            for column in range(rows.shape[1]):
                 rows[filled, column] = 0.0
             for entry in range(dual.starts[row], dual.starts[row + 1]):
                 slot = slots[dual.sensors[entry]]
@@ -115,21 +125,26 @@ def _is_dependent(dual: Dual, failures: Ints, slots: Ints, scratch: Floats, heig
                     rows[filled, slot] = dual.values[entry]
             filled += 1
 
-    # Eliminate on each row's largest entry. A row with none above the tolerance depends on the earlier rows.
-    for row in range(height):
-        pivot = -1
-        largest = dual.tolerance
-        for column in range(width):
-            if abs(rows[row, column]) > largest:
-                pivot = column
-                largest = abs(rows[row, column])
-        if pivot < 0:
-            return True
-        source = rows[row]
-        for later in range(row + 1, height):
-            if abs(rows[later, pivot]) > NOISE:
-                target = rows[later]
-                factor = rows[later, pivot] / source[pivot]
-                for column in range(width):
-                    target[column] -= factor * source[column]
-    return False
+
+@kernel
+def eliminate_row(rows: Floats, row: int, width: int, tolerance: float) -> bool:
+    """Eliminate this row from the later ones, on the largest of its first `width` entries.
+
+    Return False if none is above the tolerance. The row then depends on the earlier rows.
+    """
+    pivot = -1
+    largest = tolerance
+    for column in range(width):
+        if abs(rows[row, column]) > largest:
+            pivot = column
+            largest = abs(rows[row, column])
+    if pivot < 0:
+        return False
+    source = rows[row]
+    for later in range(row + 1, len(rows)):
+        if abs(rows[later, pivot]) > NOISE:
+            target = rows[later]
+            factor = rows[later, pivot] / source[pivot]
+            for column in range(rows.shape[1]):
+                target[column] -= factor * source[column]
+    return True

@@ -14,7 +14,7 @@ from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.membership import membership_table
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.system import System, constraint_rows, notices_of
+from lsr_engine.model.system import System, constraint_rows, needed_variables, notices_of
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,11 @@ class SensorMatroid:
         reduced = echelon(self.balanced, self.tolerance)
         self.rank = reduced.rank
         self.smallest_pivot = reduced.smallest_pivot
+        self.is_needed = needed_variables(system)
+        # It takes at least so many rows to determine what is needed.
+        self._fewest_rows = len(system.needed) or self.rank
         # The rows that must work. Constraints always do, and the system's own k does not count them.
-        self.k = max(system.k + sum(system.constraints) if system.k else 0, self.rank)
+        self.k = max(system.k + sum(system.constraints) if system.k else 0, self._fewest_rows)
         self.unobservable: Mask = reduced.hidden_columns()
         self.columns = np.sort(reduced.pivot_columns)
         self.rows = self.balanced
@@ -71,12 +74,23 @@ class SensorMatroid:
         """How many sensors must work, beside the constraints: the system's k, or more if the rank needs more."""
         if not self.system.constraints:
             return self.k
+        if self.system.needed:
+            return max(self.system.k or 1, self._fewest_rows - sum(self.system.constraints))
         return max(self.system.k or 0, self.rank_lost(np.flatnonzero(~constraint_rows(self.system))))
 
     @property
     def k_binds(self) -> bool:
-        """Whether too few sensors can be left although they still have the rank."""
-        return self.k > self.rank
+        """Whether too few sensors can be left although they still determine what is needed."""
+        return self.k > self._fewest_rows
+
+    def columns_of(self, variables: Ints) -> Ints:
+        """The columns of `rows` that belong to these variables. Every observable variable has one."""
+        return np.searchsorted(self.columns, variables)
+
+    @property
+    def needed_columns(self) -> Ints:
+        """The columns of `rows` that belong to needed variables, which must be observable."""
+        return self.columns_of(np.flatnonzero(self.is_needed))
 
     @property
     def is_network(self) -> bool:
@@ -132,8 +146,8 @@ class SensorMatroid:
         return echelon(self.balanced, self.tolerance, without=failed).hidden_columns()
 
     def newly_hidden(self, failed: Ints) -> tuple[str, ...]:
-        """Those of them, by name, that can be determined while all sensors work."""
-        return self.variable_names(np.flatnonzero(self.hidden_by(failed) & ~self.unobservable))
+        """Those of them, by name, that are needed and can be determined while all sensors work."""
+        return self.variable_names(np.flatnonzero(self.hidden_by(failed) & self.is_needed & ~self.unobservable))
 
     def seeing(self, direction: Floats) -> Mask:
         """The sensors whose readings move with this change of the variables in `columns`."""
@@ -154,30 +168,62 @@ def analysable(system: System) -> SensorMatroid:
             f"Say how many of its {counted(len(system.sensors), 'sensor')} must work (--k).",
         )
     matroid = SensorMatroid(system)
-    variable_count = len(system.variables)
-    if variable_count and not matroid.rank:
+    if system.variables and not matroid.rank:
         raise InputError("every coefficient is zero, so the rank is 0", "Check that this is the right matrix.")
-    if matroid.rank < variable_count:
-        names = listed(matroid.variable_names(np.flatnonzero(matroid.unobservable)))
-        finding = f"rank {matroid.rank} with {counted(variable_count, 'variable')}"
-        if not system.observable_part:
-            remedies = ["Add sensors, or analyse the observable part (--observable-part)."]
-            if matroid.size < variable_count:
-                remedies.append("If the sensors are its columns, transpose it (--transpose).")
-            raise InputError(
-                f"the matrix has {finding}, so even with every sensor working it cannot determine {names}",
-                " ".join([*remedies, *matroid.residue_warnings]),
-            )
-        matroid.warnings += (
+    matroid.warnings += _checked_needs(matroid) if system.needed else _checked_rank(matroid)
+    if system.constraints and not matroid.newly_hidden(np.flatnonzero(~constraint_rows(system))):
+        _check_sensors_matter(matroid)
+    needed = matroid.sensors_needed
+    if system.k is not None and system.k < needed:
+        purpose = f"{counted(len(system.needed), 'variable')} need" if system.needed else f"rank {matroid.rank} needs"
+        matroid.warnings += (f"k = {system.k} has no effect: {purpose} {needed} sensors.",)
+    return matroid
+
+
+def _checked_rank(matroid: SensorMatroid) -> tuple[str, ...]:
+    """Refuse a matrix that lacks rank, or warn if the user has accepted that."""
+    system = matroid.system
+    variable_count = len(system.variables)
+    if matroid.rank == variable_count:
+        return ()
+    names = listed(matroid.variable_names(np.flatnonzero(matroid.unobservable)))
+    finding = f"rank {matroid.rank} with {counted(variable_count, 'variable')}"
+    if system.observable_part:
+        return (
             f"Only the observable part is analysed ({finding}): failure is any further loss of rank. "
             f"Never observable: {names}.",
         )
-    needed = matroid.sensors_needed
-    if not needed:
+    remedies = [
+        "Add sensors, say which variables are needed (--need), or analyse the observable part (--observable-part)."
+    ]
+    if matroid.size < variable_count:
+        remedies.append("If the sensors are its columns, transpose it (--transpose).")
+    raise InputError(
+        f"the matrix has {finding}, so even with every sensor working it cannot determine {names}",
+        " ".join([*remedies, *matroid.residue_warnings]),
+    )
+
+
+def _checked_needs(matroid: SensorMatroid) -> tuple[str, ...]:
+    """Refuse a needed variable that is unobservable."""
+    lacking = matroid.variable_names(np.flatnonzero(matroid.unobservable & matroid.is_needed))
+    if lacking:
+        which = "which is needed" if len(lacking) == 1 else "which are needed"
         raise InputError(
-            "the constraints alone determine every variable, so no sensor is needed and none can stop the system",
+            f"even with every sensor working, the system cannot determine {listed(lacking)}, {which}",
+            " ".join(["Add sensors, or need fewer variables.", *matroid.residue_warnings]),
+        )
+    if matroid.system.observable_part:
+        return ("The needed variables decide when the system works, and not the rank of its observable part.",)
+    return ()
+
+
+def _check_sensors_matter(matroid: SensorMatroid) -> None:
+    """Refuse a system that no failure can stop, given that the constraints alone determine what is needed."""
+    system = matroid.system
+    if not system.k and (system.needed or not matroid.sensors_needed):
+        variables = "needed variable" if system.needed else "variable"
+        raise InputError(
+            f"the constraints alone determine every {variables}, so no sensor is needed and none can stop the system",
             "Check which rows are marked as constraints.",
         )
-    if system.k is not None and system.k < needed:
-        matroid.warnings += (f"k = {system.k} has no effect: rank {matroid.rank} needs {needed} sensors.",)
-    return matroid

@@ -92,10 +92,11 @@ class Redundancy(Result):
     cut : tuple of str
         The smallest set found whose failure stops the system. It has ``upper + 1`` members.
     hidden : tuple of str
-        The variables that cannot be determined once the cut has failed. It is empty if the cut only leaves fewer than
-        `k` sensors.
+        The needed variables that cannot be determined once the cut has failed. It is empty if the cut only leaves fewer
+        than `k` sensors, or only costs precision.
     k : int
-        The number of sensors that must work, which is at least the rank. It is 0 for a system given by sets.
+        The number of sensors that must work. It is at least the rank or the number of needed variables, and 0 for a
+        system given by sets.
     method : str
         The method that gave the answer.
     stop_reason : str
@@ -112,6 +113,8 @@ class Redundancy(Result):
         With devices or equipment, all those whose failure alone stops the system.
     among_devices : Redundancy or None
         With equipment, the answer if only devices fail.
+    imprecise : dict of str to float, or None
+        The variables that the cut leaves determined but over their limits, with their standard deviations.
     warnings : tuple of str
         What the user should know about this answer, in sentences.
     seconds : float
@@ -131,6 +134,7 @@ class Redundancy(Result):
     counts: str | None = None
     single_points: tuple[str, ...] | None = None
     among_devices: "Redundancy | None" = None
+    imprecise: dict[str, float] | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.lower <= self.upper == len(self.cut) - 1:
@@ -218,7 +222,8 @@ class Reliability(Result):
     method : str
         The method that gave the answer.
     k : int
-        The number of sensors that must work, which is at least the rank. It is 0 for a system given by sets.
+        The number of sensors that must work. It is at least the rank or the number of needed variables, and 0 for a
+        system given by sets.
     stop_reason : str
         "finished", "time-limit", "cancelled", or "method-limit" if more time would not help.
     samples : int or None

@@ -7,6 +7,7 @@ from lsr_engine.model.phrases import (
     listed,
     percent_text,
     probability_text,
+    rounded_text,
     significant,
 )
 from lsr_engine.model.results import Redundancy, Reliability, Structure
@@ -135,15 +136,28 @@ def cut_verdict(result: Redundancy) -> str:
         # The system is given by its sets, so it has no variables to hide.
         together = " together" if size > 1 else ""
         return f"Losing {listed(result.cut)}{together} stops it."
-    if not result.hidden and result.counts:
+    effects = _effects(result)
+    if not effects and result.counts:
         return f"Losing {listed(result.cut, 5)} leaves fewer than k = {result.k:,} sensors working."
-    if not result.hidden:
+    if not effects:
         example = listed(result.cut, 5)
         return f"Any {counted(size, 'failure')}, such as {example}, would leave fewer than k = {result.k:,} working."
     if size == 1:
-        return f"Losing {result.cut[0]} hides {listed(result.hidden, 5)}."
+        return f"Losing {result.cut[0]} {effects}."
     sensors = listed(result.cut) if size <= MOST_SENSORS_NAMED else f"{size:,} particular {result.counts or 'sensor'}s"
-    return f"Losing {sensors} together hides {listed(result.hidden, 5)}."
+    return f"Losing {sensors} together {effects}."
+
+
+def _effects(result: Redundancy) -> str:
+    """What the cut does to the variables. It is empty if it does nothing to them."""
+    effects = [f"hides {listed(result.hidden, 5)}"] if result.hidden else []
+    imprecise = result.imprecise or {}
+    if len(imprecise) == 1:
+        ((name, std),) = imprecise.items()
+        effects.append(f"raises the standard deviation of {name} to {rounded_text(std, 3)}, which is over its limit")
+    elif imprecise:
+        effects.append(f"raises the standard deviations of {listed(list(imprecise), 5)} over their limits")
+    return ", and ".join(effects)
 
 
 def reliability_verdict(result: Reliability) -> str:

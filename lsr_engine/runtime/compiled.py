@@ -84,6 +84,11 @@ def _in_turn(source: str) -> Iterator[None]:
         yield
 
 
+def never_stop() -> StopFlag:
+    """A flag for work that must be finished."""
+    return np.zeros(1, np.uint8)
+
+
 def stop_requested(flag: StopFlag) -> bool:
     """Read the flag in a kernel, compiled or not."""
     return bool(flag[0])

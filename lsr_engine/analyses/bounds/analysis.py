@@ -22,6 +22,7 @@ from lsr_engine.analyses.reliability import analysis as reliability
 from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY
 from lsr_engine.analyses.reliability.given_sets import exact_bracket
 from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.analyses.set_families.covers import GreedyCovers
 from lsr_engine.analyses.set_families.fu_koutras import (
     Family,
@@ -48,7 +49,7 @@ PROOF_SHARE = 0.5
 ORDER_SHARE = 0.4
 COVER_SHARE = 0.8
 # The methods that may prove an interval, each with its share of the time that is left for the proof.
-PROVING_METHODS = (("blockwise", 0.4), ("sweep", 1.0))
+PROVING_METHODS = (("blockwise", 0.4), ("sweep", 1.0), ("enumeration", 1.0))
 # The most points in the curve of a bound against the number of sets that it uses.
 GROWTH_POINTS = 200
 
@@ -216,7 +217,7 @@ def _evolution(products: list[_Product]) -> tuple[tuple[int, float, float], ...]
 
 def _certified(problem: Problem, budget: Budget) -> tuple[float, float] | None:
     """A proven interval that needs no complete list of sets, if one is found in time."""
-    prove = problem.choose({Ability.WIRED: _proven_by_factoring, Ability.SETS: _proven_by_diagram})
+    prove = problem.choose({Ability.MATRIX: _proven_by_factoring, Ability.SETS: _proven_by_diagram})
     with budget.part(PROOF_SHARE) as part:
         return prove(problem, part)
 
@@ -230,6 +231,8 @@ def _proven_by_factoring(problem: Problem, budget: Budget) -> tuple[float, float
     """The interval that the proving methods give together. They run in turn until one meets the usual goal."""
     results = []
     for method, share in PROVING_METHODS:
+        if not METHODS[method].takes(problem):
+            continue
         with budget.part(share) as part:
             result = reliability.run_method(problem, method, Goal(), part)
         results.append(result)

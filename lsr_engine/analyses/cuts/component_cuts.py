@@ -1,4 +1,4 @@
-"""List the minimal cuts of devices, equipment and common-cause events, size by size."""
+"""List the minimal cuts of devices, equipment and common-cause events, or of needed variables, size by size."""
 
 import math
 
@@ -6,16 +6,19 @@ import numpy as np
 
 from lsr_engine.analyses.cuts.cocircuits import Listing
 from lsr_engine.analyses.cuts.confirmed_search import ConfirmedSearch
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.down_kernels import are_down
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.redundancy.branching import smallest_cut
 from lsr_engine.analyses.redundancy.dense_pieces import Task, WiredPiece
-from lsr_engine.analyses.redundancy.quick import quick_redundancy
-from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
-from lsr_engine.model.arrays import Ints, unpacked
+from lsr_engine.analyses.redundancy.quick import quick_redundancy, smallest_cut
+from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable
+from lsr_engine.matroid.targets import tableau_with_targets
+from lsr_engine.model.arrays import NO_SENSORS, Ints, unpacked
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.set_family import Sets
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.compiled import never_stop
 
 
 def minimal_component_cuts(problem: Problem, budget: Budget, most: int, max_size: int | None) -> Listing:
@@ -68,8 +71,11 @@ class _Search(ConfirmedSearch):
         matroid = problem.matroid
         super().__init__(matroid, problem.size, budget)
         self._wiring = problem.wiring
+        has_needs = problem.offers(Ability.NEEDS)
+        self._rule = problem.compiled(budget.flag) if has_needs else None
+        targets = matroid.needed_columns if has_needs else NO_SENSORS
         self._piece = WiredPiece.of(
-            tableau(matroid.rows, matroid.tolerance, budget.flag),
+            tableau_with_targets(matroid.rows, targets, matroid.tolerance, budget.flag),
             rows=np.arange(matroid.size),
             wiring=problem.wiring,
             may_fail=np.ones(problem.size, dtype=bool),
@@ -82,5 +88,9 @@ class _Search(ConfirmedSearch):
         return [self._piece.components[cut] for cut in unpacked(flat)], is_finished, may_be_larger
 
     def is_cut(self, candidate: Ints) -> bool:
+        if self._rule is not None:
+            failed = np.zeros((1, self._wiring.component_count), bool)
+            failed[0, candidate] = True
+            return bool(are_down(self._rule, failed, never_stop())[0])
         rows = np.flatnonzero(self._wiring.rows_down_by(candidate))
         return len(rows) > self.matroid.spare or self.loses_rank(rows)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from lsr_engine.analyses.cuts.searching import searched_cuts, smallest_device_cut_size
-from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.matroid.doubts import UNCHECKED, second_look
 from lsr_engine.model.phrases import counted, listed
@@ -20,7 +19,7 @@ LARGER = 2
 
 def cut_doubts(problem: Problem, budget: Budget) -> tuple[str, ...]:
     """Warn if another reading of the matrix has small cuts that this one survives."""
-    if not problem.offers(Ability.WIRED):
+    if not problem.requirement.may_rest_on_rounding:
         return ()
     return second_look(problem.matroid, lambda other: _further_cut(problem, problem.with_matroid(other), budget))
 

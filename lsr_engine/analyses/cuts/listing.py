@@ -29,7 +29,7 @@ class Lister:
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem = problem
-        self._list_own = problem.choose({Ability.SETS: _given_sets, Ability.WIRED: searched_cuts})
+        self._list_own = problem.choose({Ability.SETS: _given_sets, Ability.MATRIX: searched_cuts})
         self._complete_listing: Listing | None = None
         self.own_kind: SetKind = problem.family.kind if problem.offers(Ability.SETS) else "cuts"
         self.warnings = list(problem.requirement.warnings)

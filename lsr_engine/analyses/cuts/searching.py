@@ -2,6 +2,7 @@
 
 from lsr_engine.analyses.cuts.cocircuits import Listing, minimal_cuts
 from lsr_engine.analyses.cuts.component_cuts import minimal_component_cuts
+from lsr_engine.analyses.cuts.limit_cuts import cuts_within_limits
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
@@ -12,6 +13,8 @@ def searched_cuts(problem: Problem, most: int, max_size: int | None, budget: Bud
     """At most `most` minimal cuts of up to `max_size` components, smallest first."""
     if problem.offers(Ability.RANK):
         return minimal_cuts(problem.matroid, budget, most, max_size)
+    if problem.offers(Ability.LIMITS):
+        return cuts_within_limits(problem, budget, most, max_size)
     return minimal_component_cuts(problem, budget, most, max_size)
 
 

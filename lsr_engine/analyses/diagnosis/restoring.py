@@ -65,7 +65,7 @@ def plan_restoring(
 
 def _tests_that_make_sure(case: Case, budget: Budget) -> list[int]:
     """The cheapest sensors that complete a path set, and their prerequisites, in the order in which to test them."""
-    ways = {Ability.RANK: _completing_rank, Ability.WIRED: _completing_wired, Ability.SETS: _completing_sets}
+    ways = {Ability.RANK: _completing_rank, Ability.MATRIX: _completing_wired, Ability.SETS: _completing_sets}
     complete_path = case.problem.choose(ways)
     needed = set(complete_path(case, budget).tolist())
     # Going backwards also reaches the prerequisites of prerequisites.
@@ -109,6 +109,9 @@ def _greedy_completion(case: Case, budget: Budget) -> Ints:
     shares = np.where(case.tested, 0, _positive_costs(case)) / np.maximum(wiring.sizes, 1)
     rows = cheapest_path(problem.matroid, ~wiring.rows_down(~case.tested), shares @ wiring.incidence)
     is_sure = case.tested | wiring.needed_by(rows)
+    if problem.is_down(~is_sure):
+        # Rank is not enough where standard deviations have limits.
+        is_sure[:] = True
     chosen = np.flatnonzero(is_sure & ~case.tested)
     for component in chosen[np.argsort(-case.costs[chosen], kind="stable")]:
         if budget.spent:

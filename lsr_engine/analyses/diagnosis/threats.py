@@ -59,7 +59,7 @@ class Threat:
 def threats_of(case: Case, budget: Budget) -> list[Threat]:
     """The likeliest cuts, and then the groups of sensors that can lose too many."""
     budget.report("Collecting likely cuts")
-    ways = {Ability.RANK: _threats_in_matrix, Ability.WIRED: _threats_in_wiring, Ability.SETS: _threats_in_sets}
+    ways = {Ability.RANK: _threats_in_matrix, Ability.MATRIX: _threats_in_wiring, Ability.SETS: _threats_in_sets}
     return case.problem.choose(ways)(case, budget)
 
 

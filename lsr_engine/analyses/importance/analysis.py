@@ -109,7 +109,7 @@ def _measure(problem: Problem, budget: Budget) -> _Measured | None:
     try:
         if graph is not None:
             return _from_graph(graph, problem)
-        if not problem.offers(Ability.WIRED):
+        if not problem.offers(Ability.MATRIX):
             return None
         with budget.part(SAMPLING_SHARE) as part:
             return _from_samples(problem, part)
@@ -178,7 +178,7 @@ def _from_samples(problem: Problem, budget: Budget) -> _Measured:
 def _chances_of_own_cuts(lister: Lister, problem: Problem, budget: Budget) -> tuple[Floats, bool]:
     """For each sensor, the chance that a minimal cut that holds it has failed; and whether every cut was counted."""
     max_size = None
-    if problem.offers(Ability.WIRED) and problem.size > SMALL_SYSTEM:
+    if problem.offers(Ability.MATRIX) and problem.size > SMALL_SYSTEM:
         max_size = smallest_device_cut_size(problem, budget) + 1
     with budget.part(LISTING_SHARE) as part:
         listing = lister.listing("cuts", MOST_CUTS, max_size, part)

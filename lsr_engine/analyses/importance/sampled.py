@@ -49,7 +49,7 @@ def sampled_tables(problem: Problem, budget: Budget) -> Floats:
     """
     matroid = problem.matroid
     first_tableau = tableau(matroid.rows, matroid.tolerance, budget.flag)
-    rule = sampling_rule(problem, first_tableau)
+    rule = sampling_rule(problem, first_tableau, budget.flag)
     # A single supply or a common cause can be far likelier than any other cut. If it were sampled, its noise would
     # drown what the devices add.
     is_vital = are_vital(rule, problem.size, budget.flag) if rule.is_wired else np.zeros(problem.size, dtype=bool)

@@ -8,7 +8,7 @@ from lsr_engine.analyses.placement.aims import ROUNDING
 from lsr_engine.analyses.placement.enumeration import all_plans
 from lsr_engine.analyses.placement.pool import Pool, reliability_of
 from lsr_engine.analyses.placement.scores import GraphScore
-from lsr_engine.analyses.redundancy.branching import smallest_cut
+from lsr_engine.analyses.redundancy.quick import smallest_cut
 from lsr_engine.analyses.reliability.state_graph import FAILS, IF_WORKS, WHOLE_SYSTEM
 from lsr_engine.model.arrays import NO_SENSORS, Ints
 from lsr_engine.model.design_verdicts import reliability_text

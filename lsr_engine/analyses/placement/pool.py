@@ -16,7 +16,7 @@ from lsr_engine.analyses.placement.rules import required_and_forbidden
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem, wired_problem_of
 from lsr_engine.analyses.redundancy.analysis import find_redundancy
-from lsr_engine.analyses.redundancy.branching import smallest_cut
+from lsr_engine.analyses.redundancy.quick import smallest_cut
 from lsr_engine.analyses.reliability import analysis as reliability
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.goal import Goal

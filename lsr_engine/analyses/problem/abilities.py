@@ -22,6 +22,10 @@ class Ability(Flag):
     COUNT = auto()
     # `Problem.family` lists all the minimal cut sets, or all the minimal path sets.
     SETS = auto()
+    # The system works just while the working rows determine `matroid.needed_columns`, and k of them work.
+    NEEDS = auto()
+    # Standard deviations have limits too. `Requirement.deviations` gives them after any failures.
+    LIMITS = auto()
 
 
 # These hold only where each component is one row.
@@ -31,10 +35,19 @@ ROW_BY_ROW = Ability.RANK | Ability.COUNT
 _IN_WORDS = {
     Ability.MATRIX: "a design matrix",
     Ability.VARIABLES: "variables",
-    Ability.WIRED: "a design matrix",
+    Ability.WIRED: "a design matrix that only has to keep its rank",
     Ability.RANK: "a design matrix whose rows fail one by one",
     Ability.COUNT: "a plain k-out-of-n system",
     Ability.SETS: "a list of cut or path sets",
+    Ability.NEEDS: "a design matrix without limits on standard deviations",
+    Ability.LIMITS: "limits on standard deviations",
+}
+# Each ability is a special case of these.
+_GENERAL_CASES = {
+    Ability.RANK: Ability.WIRED | Ability.NEEDS | Ability.MATRIX,
+    Ability.WIRED: Ability.NEEDS | Ability.MATRIX,
+    Ability.NEEDS: Ability.MATRIX,
+    Ability.LIMITS: Ability.MATRIX,
 }
 
 
@@ -50,10 +63,11 @@ def in_words(needs: Ability) -> str:
 def any_in_words(ways: Iterable[Ability]) -> str:
     """What would serve, for a message. A special case of another way is left out.
 
-    >>> any_in_words([Ability.RANK, Ability.WIRED, Ability.SETS])
+    >>> any_in_words([Ability.RANK, Ability.MATRIX, Ability.SETS])
     'a design matrix or a list of cut or path sets'
     """
     ways = list(ways)
-    if Ability.WIRED in ways:
-        ways = [way for way in ways if way != Ability.RANK]
-    return " or ".join(map(in_words, ways))
+    if Ability.NEEDS in ways and Ability.LIMITS in ways:
+        ways.insert(0, Ability.MATRIX)
+    general = [way for way in ways if not any(other in ways for other in _GENERAL_CASES.get(way, Ability.ANY))]
+    return " or ".join(map(in_words, general))

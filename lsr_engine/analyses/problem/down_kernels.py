@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsr_engine.analyses.problem.watch import NOTHING_WATCHED, Watch
+from lsr_engine.analyses.problem.watch_kernels import any_is_fatal, find_rises
 from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.dual_kernels import loses_rank, new_workspace
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask, flattened
@@ -31,6 +33,8 @@ class DownRule(NamedTuple):
     row_starts: Ints = NO_SENSORS
     rows: Ints = NO_SENSORS
     spare_rows: int = 0
+    # If it watches any variables, they decide in place of the rank. Only a wired rule looks at it.
+    watch: Watch = NOTHING_WATCHED
 
 
 def wired(rule: DownRule, wiring: Wiring) -> DownRule:
@@ -126,6 +130,11 @@ def wired_is_down(rule: DownRule, failures: Ints, slots: Ints, touched: Ints, sc
                 count += 1
     if count > rule.spare_rows or _sets_say_down(rule, is_row_down):
         return True, scratch
+    watch = rule.watch
+    if len(watch.fatal_rises):
+        rises = np.empty(len(watch.fatal_rises))
+        is_rank_lost = find_rises(rule.dual, watch, is_row_down, rows_down[:count], (slots, touched, scratch), rises)
+        return (is_rank_lost and watch.keeps_rank) or any_is_fatal(rises, watch.fatal_rises), scratch
     return loses_rank(rule.dual, is_row_down, rows_down[:count], slots, touched, scratch)
 
 

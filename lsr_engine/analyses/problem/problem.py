@@ -10,8 +10,10 @@ from lsr_engine.analyses.problem.abilities import ROW_BY_ROW, Ability, any_in_wo
 from lsr_engine.analyses.problem.down_kernels import DownRule, wired
 from lsr_engine.analyses.problem.full_rank import FullRank
 from lsr_engine.analyses.problem.given_sets import GivenSets
+from lsr_engine.analyses.problem.needed_variables import NeededVariables
 from lsr_engine.analyses.problem.requirement import Requirement
 from lsr_engine.analyses.problem.wired_sets import family_of_components
+from lsr_engine.analyses.problem.within_limits import WithinLimits
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.chances import Chances
@@ -95,8 +97,24 @@ class Problem:
         return self.with_components(self.components.devices_alone())
 
     def with_matroid(self, matroid: SensorMatroid) -> "Problem":
-        """The same components, which must keep the rank of another reading of the matrix."""
-        return Problem(matroid.system, self.components, FullRank(matroid.system, matroid))
+        """The same components, which must determine the needed variables of this matroid, however imprecisely."""
+        return Problem(matroid.system, self.components, _determining(matroid.system, matroid))
+
+    def without_limits(self) -> "Problem":
+        """The same problem if the needed variables only have to be determined."""
+        return self.remembered("without limits", lambda: self.with_matroid(self.matroid))
+
+    def keeping_rank(self) -> "Problem":
+        """The same components, which must only keep the rank of the matrix."""
+        return self.remembered("keeping rank", lambda: self._requiring_less(k=None))
+
+    def counting_alone(self) -> "Problem":
+        """The same components, of which only k rows must work. The system must have a k."""
+        no_variables = np.empty((len(self.system.sensors), 0))
+        return self.remembered("counting alone", lambda: self._requiring_less(matrix=no_variables, variables=()))
+
+    def _requiring_less(self, **changes: Any) -> "Problem":
+        return self.with_matroid(SensorMatroid(replace(self.system, needed=(), max_std={}, **changes)))
 
     def remembered(self, name: str, compute: Callable[[], Value]) -> Value:
         """What `compute` gave when this problem was first asked for `name`. For work that several steps need."""
@@ -117,11 +135,16 @@ class Problem:
     def compiled(self, stop: StopFlag) -> DownRule:
         """The same test, laid out for kernels."""
         rule = self.requirement.compiled(stop)
-        return rule if self.components.are_rows else wired(rule, self.wiring)
+        is_watching = len(rule.watch.fatal_rises) > 0
+        return rule if self.components.are_rows and not is_watching else wired(rule, self.wiring)
 
     def hidden_by(self, cut: Ints) -> tuple[str, ...]:
-        """The variables that can no longer be determined once these components have failed."""
+        """The needed variables that can no longer be determined once these components have failed."""
         return self.requirement.hidden_by(np.flatnonzero(self.wiring.rows_down_by(cut)))
+
+    def imprecise_after(self, cut: Ints) -> dict[str, float]:
+        """The variables that are then still determined but miss their limits, with their standard deviations."""
+        return self.requirement.imprecise_after(np.flatnonzero(self.wiring.rows_down_by(cut)))
 
     def minimal_cut_within(self, cut: Ints, stop: StopFlag) -> Ints:
         """The `cut` without the members that it can spare. If `stop` is raised, it is a cut but may not be minimal."""
@@ -181,9 +204,8 @@ class Problem:
 
 
 def problem_of(system: System) -> Problem:
-    """The problem that a system describes. This is the one place that tells the requirements apart."""
-    requirement = GivenSets(system, system.sets) if system.sets else FullRank(system)
-    return Problem(system, components_of(system), requirement)
+    """The problem that a system describes."""
+    return Problem(system, components_of(system), _requirement_of(system))
 
 
 def problem_of_matroid(matroid: SensorMatroid) -> Problem:
@@ -193,6 +215,18 @@ def problem_of_matroid(matroid: SensorMatroid) -> Problem:
 
 
 def wired_problem_of(matroid: SensorMatroid) -> Problem:
-    """The same with the system's own components. Unlike `problem_of`, it takes whatever rank the matroid has."""
+    """The problem of a matroid's system. Unlike `problem_of`, it does not check that the intact system works."""
     system = matroid.system
-    return Problem(system, components_of(system), FullRank(system, matroid))
+    return Problem(system, components_of(system), _requirement_of(system, matroid))
+
+
+def _requirement_of(system: System, matroid: SensorMatroid | None = None) -> Requirement:
+    """This is the one place that tells the requirements apart."""
+    if system.sets:
+        return GivenSets(system, system.sets)
+    return WithinLimits(system, matroid) if system.max_std else _determining(system, matroid)
+
+
+def _determining(system: System, matroid: SensorMatroid | None) -> Requirement:
+    """The requirement of a matrix, without any limits."""
+    return NeededVariables(system, matroid) if system.needed else FullRank(system, matroid)

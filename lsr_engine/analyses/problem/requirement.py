@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.deviations import Deviations
 from lsr_engine.analyses.problem.down_kernels import DownRule
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Ints, Mask
@@ -42,12 +43,26 @@ class Requirement(ABC):
         return 0
 
     def hidden_by(self, failed: Ints) -> tuple[str, ...]:
-        """The variables that can no longer be determined once these sensors have failed."""
+        """The needed variables that can no longer be determined once these sensors have failed."""
         return ()
+
+    def imprecise_after(self, failed: Ints) -> dict[str, float]:
+        """The variables that are then still determined but miss their limits, with their standard deviations."""
+        return {}
+
+    @property
+    def may_rest_on_rounding(self) -> bool:
+        """Whether an answer can change much if the last digits of the matrix hide a dependence."""
+        return Ability.MATRIX in self.abilities
 
     @property
     def matroid(self) -> SensorMatroid:
         """A requirement that declares `Ability.MATRIX` supplies this."""
+        raise NotImplementedError
+
+    @property
+    def deviations(self) -> Deviations:
+        """A requirement that declares `Ability.LIMITS` supplies this."""
         raise NotImplementedError
 
     @property

@@ -42,7 +42,7 @@ def rounding_warnings(problem: Problem, degree: int, budget: Budget) -> tuple[st
     if not problem.offers(Ability.MATRIX):
         return ()
     warnings = borderline_warnings(problem.matroid, budget.flag)
-    if problem.offers(Ability.WIRED):
+    if problem.requirement.may_rest_on_rounding:
         warnings += degree_doubts(problem, degree, budget)
     return warnings
 
@@ -64,7 +64,12 @@ def _with_equipment(problem: Problem, method: str, budget: Budget) -> Redundancy
     alone = replace(alone, lower=max(alone.lower, min(result.lower, alone.upper)))
     if alone.upper < result.upper:
         result = replace(
-            result, lower=min(result.lower, alone.upper), upper=alone.upper, cut=alone.cut, hidden=alone.hidden
+            result,
+            lower=min(result.lower, alone.upper),
+            upper=alone.upper,
+            cut=alone.cut,
+            hidden=alone.hidden,
+            imprecise=alone.imprecise,
         )
     warnings = list(result.warnings)
     warnings += [f"Among the devices alone: {warning}" for warning in alone.warnings if warning not in result.warnings]

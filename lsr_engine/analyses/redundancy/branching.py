@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from lsr_engine.analyses.problem.problem import Problem, problem_of_matroid
+from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.analyses.redundancy.covers import greedy_overload
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.analyses.redundancy.searcher import Searcher
@@ -44,18 +44,13 @@ FINEST_TOLERANCE = 1e-14
 
 
 def circuit_branching(matroid: SensorMatroid, budget: Budget, max_work: float = math.inf) -> Redundancy:
-    """`smallest_cut` for a matroid whose rows fail one by one."""
-    return smallest_cut(problem_of_matroid(matroid), budget, max_work)
+    """The degree of a matroid whose rows fail one by one, as far as the budget and `max_work` steps prove it."""
+    return Findings(problem_of_matroid(matroid), budget, max_work).after("auto", branch)
 
 
-def smallest_cut(problem: Problem, budget: Budget, max_work: float = math.inf) -> Redundancy:
-    """Prove the degree among all the components, or as much of it as the budget and `max_work` steps allow."""
-    return Findings(problem, budget).after("auto", lambda findings: branch(findings, max_work))
-
-
-def branch(findings: Findings, max_work: float = math.inf) -> None:
+def branch(findings: Findings) -> None:
     """Run circuit branching, and record its cuts and its lower bound in the `findings`."""
-    _Search(findings, max_work).run()
+    _Search(findings).run()
 
 
 class _FalseCut(Exception):
@@ -65,11 +60,11 @@ class _FalseCut(Exception):
 class _Search:
     """One run of the method. `pieces` are the parts of the matrix that each round searches one by one."""
 
-    def __init__(self, findings: Findings, max_work: float) -> None:
+    def __init__(self, findings: Findings) -> None:
         self.findings = findings
         self.matroid = findings.matroid
         self.budget = findings.budget
-        self.searcher = Searcher(findings, max_work)
+        self.searcher = Searcher(findings, findings.max_work)
         self.wiring = findings.problem.wiring
         # With single rows, the findings start from the smallest cut that leaves fewer than k.
         self.searches_overloads = self.matroid.k_binds and not self.searcher.has_single_rows

@@ -56,7 +56,8 @@ def search(
     ----------
     entries, basis, others
         A tableau, with a row for each row of the system in `basis`, and a column for each in `others`. It is not
-        changed. Without any rows, only `spare` can stop the system.
+        changed. Without any rows, only `spare` can stop the system. Any columns beyond the rows of the `wiring` are
+        targets.
     wiring
         The rows that each component takes down.
     spare
@@ -84,12 +85,13 @@ def search(
         About the number of arithmetic steps taken.
     """
     component_count = len(wiring.row_starts) - 1
-    row_count = len(wiring.need_starts) - 1
+    targets = max(0, len(basis) + len(others) - (len(wiring.need_starts) - 1))
+    row_count = len(wiring.need_starts) - 1 + targets
     least_cost = limit + 1
     for component in free:
         least_cost = min(least_cost, costs[component])
     depth_count = min(limit // least_cost, len(free)) + 2
-    stack = new_stack(entries, basis, others, depth_count, tolerance)
+    stack = new_stack(entries, basis, others, depth_count, tolerance, targets)
 
     # The counts of the rows. The components that have failed already are all blamed on one depth that has no member.
     rows = RowStates(
@@ -98,6 +100,7 @@ def search(
         np.zeros(row_count, np.int64),
         np.ones(row_count, np.bool_),
     )
+    rows.failures[row_count - targets :] = 1
     own_counts = np.zeros(depth_count + 1, np.int64)
     is_free = np.zeros(component_count, np.bool_)
     rows_down = 0

@@ -5,6 +5,9 @@ row of the basis. A column is the circuit of its own row, which holds the owners
 
 Rows that are down are kept out of the basis. A row is *safe* if it works and no free component can take it down. Safe
 rows are brought into the basis, and their lines are then dropped, since no cut can hold them.
+
+A tableau may have columns for *targets*, which `matroid/targets.py` defines. They are numbered after the rows, and are
+always down. The system then fails only if rank is lost in a direction that a target reads.
 """
 
 from typing import NamedTuple
@@ -53,12 +56,14 @@ class Stack(NamedTuple):
     firsts: Ints
     tops: Ints
     tolerance: float
+    # The targets are the last columns, from this one on. No pivot moves them.
+    first_target: int
     # One number: the arithmetic steps so far.
     work: Floats
 
 
 @kernel
-def new_stack(entries: Floats, basis: Ints, others: Ints, depth_count: int, tolerance: float) -> Stack:
+def new_stack(entries: Floats, basis: Ints, others: Ints, depth_count: int, tolerance: float, targets: int) -> Stack:
     """The stack with a copy of this tableau at depth 0. Only the lines in use take memory."""
     height, width = entries.shape
     pool_size = 3 * height + min(depth_count * height, MAX_POOL // (width + 1))
@@ -72,6 +77,7 @@ def new_stack(entries: Floats, basis: Ints, others: Ints, depth_count: int, tole
         np.zeros(depth_count, np.int64),
         np.zeros(depth_count, np.int64),
         tolerance,
+        width - targets,
         np.zeros(1),
     )
     for line in range(height):
@@ -117,7 +123,7 @@ def copy_down(stack: Stack, depth: int, rows: RowStates, is_leaf: bool) -> None:
 
 @kernel
 def replace_lost_owners(stack: Stack, depth: int, rows: RowStates) -> bool:
-    """Exchange each owner that is down for a working row. Return False if one has no replacement: rank is then lost."""
+    """Exchange each owner that is down for a working row. Return False if that fails, and the system with it."""
     # Backwards, because a dropped line's place goes to the last line.
     for place in range(stack.counts[depth] - 1, -1, -1):
         if rows.failures[stack.owners[depth, place]] == 0:
@@ -133,12 +139,26 @@ def replace_lost_owners(stack: Stack, depth: int, rows: RowStates) -> bool:
                 if merit > best:
                     chosen = column
                     best = merit
-        if chosen < 0:
+        if chosen >= 0:
+            _pivot(stack, depth, place, chosen)
+            if rows.threats[stack.owners[depth, place]] == 0:
+                _drop(stack, depth, place)
+        elif _is_needed(stack, line):
             return False
-        _pivot(stack, depth, place, chosen)
-        if rows.threats[stack.owners[depth, place]] == 0:
+        else:
+            # The owner could reveal only a direction that nobody needs, so it may as well count as safe.
             _drop(stack, depth, place)
     return True
+
+
+@kernel
+def _is_needed(stack: Stack, line: int) -> bool:
+    """Whether a target reads the line's direction. Without targets, every direction is needed."""
+    width = stack.pool.shape[1]
+    is_needed = stack.first_target == width
+    for column in range(stack.first_target, width):
+        is_needed |= abs(stack.pool[line, column]) > stack.zero_limits[line]
+    return is_needed
 
 
 @kernel
@@ -170,16 +190,20 @@ def contract_safe_rows(stack: Stack, depth: int, rows: RowStates) -> None:
 def mark_shortest_circuits(stack: Stack, depth: int, rows: RowStates, wiring: Wiring, is_marked: Mask) -> None:
     """Mark the components needed by the owners in the circuits of one member's own rows.
 
-    It takes the member with the fewest such owners. With no member yet it takes all owners, as every cut holds one.
+    It takes the member with the fewest such owners. The targets count as the own rows of one more member. With neither
+    it takes all owners, as every cut holds one.
     """
     count = stack.counts[depth]
+    member_count = depth + (stack.first_target < stack.pool.shape[1])
     # By member and place in the list: whether that owner is in one of the member's circuits.
-    is_met = np.zeros((max(1, depth), count), np.bool_)
-    lengths = np.zeros(max(1, depth), np.int64)
+    is_met = np.zeros((max(1, member_count), count), np.bool_)
+    lengths = np.zeros(max(1, member_count), np.int64)
     for column in range(stack.pool.shape[1]):
         row = stack.columns[depth, column]
         member = rows.blamed[row]
-        if rows.failures[row] != 1 or member >= depth:
+        if column >= stack.first_target:
+            member = depth
+        elif rows.failures[row] != 1 or member >= depth:
             continue
         for place in range(count):
             line = stack.lines[depth, place]
@@ -189,11 +213,11 @@ def mark_shortest_circuits(stack: Stack, depth: int, rows: RowStates, wiring: Wi
         stack.work[0] += count
 
     shortest = 0
-    for member in range(depth):
+    for member in range(member_count):
         if lengths[member] < lengths[shortest]:
             shortest = member
     for place in range(count):
-        if depth == 0 or is_met[shortest, place]:
+        if member_count == 0 or is_met[shortest, place]:
             owner = stack.owners[depth, place]
             for entry in range(wiring.need_starts[owner], wiring.need_starts[owner + 1]):
                 is_marked[wiring.needs[entry]] = True

@@ -1,7 +1,7 @@
 """Does the degree of redundancy rest on rounding or on noise?"""
 
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.redundancy.branching import smallest_cut
+from lsr_engine.analyses.redundancy.quick import smallest_cut
 from lsr_engine.matroid.doubts import UNCHECKED, second_look
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.runtime.budget import Budget

@@ -1,5 +1,6 @@
 """What a method has found so far, and the result that this makes."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -24,12 +25,14 @@ MOST_ROWS_COVERED = 10_000
 class Findings:
     """The `best` cut so far, and the size below which there is none.
 
-    `details` holds the fields of the result that only some methods set.
+    `details` holds the fields of the result that only some methods set. The method auto stops after about `max_work`
+    arithmetic steps.
     """
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
+    def __init__(self, problem: Problem, budget: Budget, max_work: float = math.inf) -> None:
         self.problem = problem
         self.budget = budget
+        self.max_work = max_work
         # Any n - k + 1 sensors form a cut; name the least reliable.
         least_reliable_first = np.argsort(-problem.chances.q, kind="stable")
         self.best = least_reliable_first[: problem.spare + 1]
@@ -104,6 +107,7 @@ class Findings:
             upper=len(cut) - 1,
             cut=self.problem.components.named(cut),
             hidden=self.problem.hidden_by(cut),
+            imprecise=self.problem.imprecise_after(cut) or None,
             k=self.problem.requirement.k,
             method=method,
             stop_reason=self.budget.reason(self.is_proven),

@@ -17,7 +17,12 @@ METHODS: "Methods[Callable[[Findings], None]]" = Methods(
     __package__,
     {
         "auto": Method(
-            {WIRED: ".branching:branch", SETS: ".given_sets:smallest_cut"},
+            {
+                WIRED: ".branching:branch",
+                Ability.NEEDS: ".target_search:branch_from_targets",
+                Ability.LIMITS: ".limit_search:search_within_limits",
+                SETS: ".given_sets:smallest_cut",
+            },
             "Circuit branching, block by block. Proves the degree or an interval.",
         ),
         "mip-co": Method({RANK: ".whole_mip:mip_co"}, "One MIP for the smallest cocircuit (Kianfar et al.)."),

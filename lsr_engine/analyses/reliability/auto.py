@@ -10,14 +10,13 @@ import numpy as np
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
-from lsr_engine.analyses.reliability import blockwise
+from lsr_engine.analyses.reliability import blockwise, enumeration
 from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
 from lsr_engine.analyses.reliability.counting import more_failures_than, too_few_work, with_k
 from lsr_engine.analyses.reliability.cut_sampling import cut_sampling
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.sweep import sweep_bracket
 from lsr_engine.matroid.packing import disjoint_bases
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.best_answer import PROOF_ADVANTAGE, width
 from lsr_engine.model.results import Reliability
@@ -48,7 +47,7 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
 
     known = Bracket()
     method = "counting"
-    for step in _steps(problem.matroid):
+    for step in _steps(problem):
         tightened = _tightened_by(step, known, problem, goal, budget)
         if tightened.undecided < known.undecided:
             method = step
@@ -68,8 +67,13 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     return _better_of(known.result(method, estimate.stop_reason), estimate)
 
 
-def _steps(matroid: SensorMatroid) -> tuple[str, ...]:
+def _steps(problem: Problem) -> tuple[str, ...]:
     """The proving methods, in the order that suits this system."""
+    if problem.offers(Ability.LIMITS):
+        return ("enumeration",)
+    if problem.offers(Ability.NEEDS):
+        return "sweep", "counting"
+    matroid = problem.matroid
     if matroid.size <= SMALL_SYSTEM:
         return "sweep", "blockwise", "counting"
     if matroid.size <= SMALL_NETWORK and matroid.is_network:
@@ -82,6 +86,8 @@ def _tightened_by(step: str, known: Bracket, problem: Problem, goal: Goal, budge
     seconds = min(budget.time_limit, LONGEST_PLANNED)
     if step == "sweep":
         return sweep_bracket(problem, goal, budget, known, SWEEP_WORK_PER_SECOND * seconds)
+    if step == "enumeration":
+        return enumeration.enumerated_bracket(problem, goal, budget, enumeration.WORK_PER_SECOND * seconds)
     if step == "counting":
         if problem.offers(Ability.RANK):
             known &= _from_disjoint_bases(problem, budget)

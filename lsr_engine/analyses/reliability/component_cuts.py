@@ -1,17 +1,14 @@
-"""Make cuts of components: from cuts of rows, and from states in which the system is down."""
+"""Make cuts of components from cuts of rows."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
 
-from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
-from lsr_engine.analyses.redundancy.single_points import CELLS_PER_TEST
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.components import Components
 from lsr_engine.model.membership import membership_table
 from lsr_engine.model.wiring import NO_DEVICE
-from lsr_engine.runtime.compiled import StopFlag
 
 # A cover holds at most this many pieces of equipment and common-cause events.
 MOST_SHARED = 8
@@ -69,24 +66,6 @@ class Covers:
         sets = _marks(counts)
         _, distinct = np.unique(sets @ self._codes, return_index=True)
         return sets[distinct[np.argsort((sets @ self._costs)[distinct], kind="stable")]]
-
-
-def shrunk(cuts: Sequence[Ints], rule: DownRule, costs: Floats, stop: StopFlag) -> list[Ints]:
-    """A minimal cut within each of the `cuts`. The costliest members are dropped first, so it is a likely one."""
-    minimal_cuts = []
-    step = max(1, CELLS_PER_TEST // len(costs))
-    for first in range(0, len(cuts), step):
-        orders = [cut[np.argsort(-costs[cut], kind="stable")] for cut in cuts[first : first + step]]
-        sizes = np.array([len(order) for order in orders])
-        states = membership_table(orders, len(costs)).toarray() > 0
-        # Each call tries to drop one member from every cut.
-        for place in range(sizes.max()):
-            tried = np.flatnonzero(sizes > place)
-            members = [orders[number][place] for number in tried]
-            states[tried, members] = False
-            states[tried, members] = ~are_down(rule, states[tried], stop)
-        minimal_cuts += [np.flatnonzero(state) for state in states]
-    return minimal_cuts
 
 
 def _as_lists(sets: sparse.csr_array) -> list[Ints]:

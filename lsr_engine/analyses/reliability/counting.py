@@ -9,7 +9,7 @@ from lsr_engine.analyses.reliability.sweep_pass import sweep_once
 from lsr_engine.analyses.reliability.sweep_plan import plan_counting
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.chances import Chances
-from lsr_engine.runtime.compiled import kernel
+from lsr_engine.runtime.compiled import kernel, never_stop
 
 # Arithmetic on subnormal numbers is very slow, and what they hold is below anything reported.
 NEGLIGIBLE = 1e-305
@@ -56,9 +56,10 @@ def _too_many_rows_down(problem: Problem) -> Bracket:
     plan = plan_counting(problem.wiring)
     if plan is None:
         return Bracket()
-    never_stop = np.zeros(1, np.uint8)
     max_states = COUNTING_STATES // len(plan.rows)
-    swept = sweep_once(plan, problem.matroid, problem.chances, never_stop, counts_failures=True, max_states=max_states)
+    swept = sweep_once(
+        plan, problem.matroid, problem.chances, never_stop(), counts_failures=True, max_states=max_states
+    )
     return Bracket(swept.fails, swept.works, swept.undecided)
 
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from lsr_engine.analyses.problem.down_kernels import DownRule
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.reliability.component_cuts import Covers, shrunk
+from lsr_engine.analyses.problem.shrinking_kernels import shrunk
+from lsr_engine.analyses.reliability.component_cuts import Covers
 from lsr_engine.analyses.reliability.distinct_rows import distinct_rows
 from lsr_engine.analyses.reliability.mixture import PLAIN_TERM, Mixture, Term, mixture_of
 from lsr_engine.analyses.reliability.overloads import overloads_of

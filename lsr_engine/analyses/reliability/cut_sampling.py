@@ -34,6 +34,7 @@ from lsr_engine.model.phrases import counted, probability_text
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.compiled import StopFlag
 
 NAME = "cut-sampling"
 PILOT_STREAM = 3
@@ -68,7 +69,7 @@ def cut_sampling(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     matroid = problem.matroid
     first_tableau = tableau(matroid.rows, matroid.tolerance, budget.flag)
     row_cuts = first_tableau.cuts(matroid.tolerance)
-    rule = sampling_rule(problem, first_tableau)
+    rule = sampling_rule(problem, first_tableau, budget.flag)
 
     # Settle what needs no sampling. The rest of the problem is the case in which all vital components work.
     if rule.is_wired:
@@ -105,8 +106,10 @@ def counts_k_exactly(problem: Problem) -> bool:
     return problem.offers(Ability.RANK) and problem.matroid.k_binds
 
 
-def sampling_rule(problem: Problem, first_tableau: Tableau) -> DownRule:
+def sampling_rule(problem: Problem, first_tableau: Tableau, stop: StopFlag) -> DownRule:
     """The rule that tests the samples. States with more failed components than its `spare` are counted exactly."""
+    if not problem.offers(Ability.WIRED):
+        return problem.compiled(stop)
     matroid = problem.matroid
     rule = rule_of_rank(dual_of(first_tableau, matroid.tolerance), matroid.spare)
     if not problem.offers(Ability.RANK):

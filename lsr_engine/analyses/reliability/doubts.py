@@ -34,8 +34,7 @@ def probability_doubts(problem: Problem, budget: Budget) -> tuple[str, ...]:
     if not problem.offers(Ability.MATRIX):
         return ()
     borderline = borderline_warnings(problem.matroid, budget.flag)
-    if not problem.offers(Ability.WIRED):
-        # The other reading is judged by its rank alone, which would be no fair comparison.
+    if not problem.requirement.may_rest_on_rounding:
         return borderline
 
     def compare(other: SensorMatroid) -> str | None:

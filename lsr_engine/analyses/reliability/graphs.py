@@ -1,10 +1,10 @@
-"""Build the state graph of a problem: by a sweep of its matrix, or from the decision diagram of its sets."""
+"""Build the state graph of a problem: by a sweep, by enumeration, or from the decision diagram of its sets."""
 
 import numpy as np
 
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.reliability import sweep
+from lsr_engine.analyses.reliability import enumeration, sweep
 from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH
 from lsr_engine.analyses.reliability.state_graph import FAILS, WORKS, StateGraph
 from lsr_engine.analyses.reliability.sweep_pass import sweep_once
@@ -22,8 +22,16 @@ LEAST_SWEPT = 1e-3
 
 def state_graph_of(problem: Problem, budget: Budget, seconds: float) -> StateGraph | None:
     """The problem's state graph, or None if it is too large. A sweep is tried only if it fits into `seconds`."""
-    build = problem.choose({Ability.WIRED: swept_graph, Ability.SETS: _graph_of_sets})
-    return build(problem, budget, seconds)
+    ways = {Ability.LIMITS: _enumerated_graph, Ability.MATRIX: swept_graph, Ability.SETS: _graph_of_sets}
+    return problem.choose(ways)(problem, budget, seconds)
+
+
+def _enumerated_graph(problem: Problem, budget: Budget, seconds: float) -> StateGraph | None:
+    """The graph of the sets of failures, if it leaves no more undecided than the usual certified width."""
+    rule = problem.compiled(budget.flag)
+    chances = _without_certainty(problem.chances)
+    found = enumeration.passes(rule, chances, CERTIFIED_WIDTH, budget, enumeration.WORK_PER_SECOND * seconds)
+    return next((graph for graph, bracket in found if bracket.width <= CERTIFIED_WIDTH), None)
 
 
 def _graph_of_sets(problem: Problem, budget: Budget, seconds: float) -> StateGraph | None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 RANK = Ability.RANK
 WIRED = Ability.WIRED
 SETS = Ability.SETS
+MATRIX = Ability.MATRIX
 
 HIGHS = "highs"
 SEARCH = "search"
@@ -27,22 +28,27 @@ METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
     __package__,
     {
         "auto": Method(
-            {WIRED: ".auto:auto", SETS: ".given_sets:from_sets"},
-            "A proof by sweep or blockwise where one is in reach, else cut sampling.",
+            {MATRIX: ".auto:auto", SETS: ".given_sets:from_sets"},
+            "A proof by sweep, blockwise or enumeration where one is in reach, else cut sampling.",
         ),
         "sweep": Method(
-            {WIRED: ".sweep:sweep"}, "Exact or certified. Best where few variables are tied together at a time."
+            {WIRED: ".sweep:sweep", Ability.NEEDS: ".sweep:sweep"},
+            "Exact or certified. Best where few variables are tied together at a time.",
         ),
         "blockwise": Method(
             {WIRED: ".blockwise:blockwise"}, "Certified. Best for many small blocks and a small border."
         ),
+        "enumeration": Method(
+            {Ability.LIMITS: ".enumeration:enumeration"},
+            "Exact or certified. For limits on standard deviations, in small systems or with rare failures.",
+        ),
         "cut-sampling": Method(
-            {WIRED: ".cut_sampling:cut_sampling"},
+            {MATRIX: ".cut_sampling:cut_sampling"},
             "An estimate that draws failures near small cuts.",
             draws_samples=True,
         ),
         "crude": Method(
-            {WIRED: ".crude:crude"},
+            {MATRIX: ".crude:crude"},
             "Plain Monte Carlo. It needs many samples to see a rare failure.",
             draws_samples=True,
         ),
@@ -76,7 +82,7 @@ METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
             takes_cut_solver=True,
         ),
         "cross-entropy": Method(
-            {WIRED: ".cross_entropy:cross_entropy"},
+            {MATRIX: ".cross_entropy:cross_entropy"},
             "Importance sampling that learns its tilt (Wang et al.).",
             draws_samples=True,
         ),

@@ -53,7 +53,7 @@ class ComponentFinders:
         return nullcontext(
             ComponentFinder(
                 search=search,
-                stack=new_stack(search.entries, search.basis, search.others, TABLEAUX, search.tolerance),
+                stack=new_stack(search.entries, search.basis, search.others, TABLEAUX, search.tolerance, 0),
                 has_failed=np.zeros(component_count, dtype=bool),
                 last_depth=np.zeros(1, np.int64),
                 block_starts=self._block_starts,

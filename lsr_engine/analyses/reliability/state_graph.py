@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.compiled import kernel
@@ -46,6 +47,10 @@ class StateGraph(NamedTuple):
         """The probability of reaching this end."""
         p, q = self._by_level(chances)
         return float(_backward(self.nodes, end, p, q)[0])
+
+    def bracket(self, chances: Chances) -> Bracket:
+        """The probabilities of the three ends."""
+        return Bracket(*(self.chance_of(end, chances) for end in (FAILS, WORKS, UNDECIDED)))
 
     def conditionals(self, end: int, chances: Chances) -> Floats:
         """A table of the probability of this end, given the state of one sensor.

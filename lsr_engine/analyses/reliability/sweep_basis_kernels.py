@@ -70,42 +70,61 @@ def close_slots(slots: Ints, terms: Floats, basis: Floats, dimension: int, readi
     if dimension == 0:
         return True
     last = dimension - 1
-    width = basis.shape[1]
-    running_sums = terms.shape[1]
     for entry in range(len(slots)):
-        # Turn the basis until only the last row uses the slot. Then only that row changes when the slot is cleared.
-        closing = slots[entry]
-        for row in range(dimension):
-            readings[row] = basis[row, closing]
-        rotate_into_last(basis, dimension, readings)
-        value = basis[last, closing]
-        for row in range(dimension):
-            basis[row, closing] = 0.0
-        if abs(value) <= NOISE:
-            continue
-
-        # The border sensors have yet to read this variable, so its terms go into their running sums.
-        for slot in range(running_sums):
-            basis[last, slot] += value * terms[entry, slot]
-
-        # Keep the part of the last row that is orthogonal to the others (Gram-Schmidt).
-        for row in range(last):
-            overlap = 0.0
-            for slot in range(width):
-                overlap += basis[row, slot] * basis[last, slot]
-            for slot in range(width):
-                basis[last, slot] -= overlap * basis[row, slot]
-        squares = 0.0
-        for slot in range(width):
-            squares += basis[last, slot] ** 2
-        if squares <= tolerance * tolerance:
+        value = isolate_slot(basis, dimension, slots[entry], readings)
+        if move_to_sums(basis, last, value, terms[entry]) and not orthonormalise(basis, last, 0, last, tolerance):
             return False
+    return True
 
-        # Scale it to length 1. Noise is cleared, as it would grow along with a short row.
-        scale = 1 / math.sqrt(squares)
+
+@kernel
+def isolate_slot(basis: Floats, dimension: int, slot: int, readings: Floats) -> float:
+    """Turn the basis until only its last row uses the slot. Clear the slot, and return what that row had there."""
+    for row in range(dimension):
+        readings[row] = basis[row, slot]
+    rotate_into_last(basis, dimension, readings)
+    value = basis[dimension - 1, slot]
+    for row in range(dimension):
+        basis[row, slot] = 0.0
+    return value
+
+
+@kernel
+def move_to_sums(basis: Floats, row: int, value: float, terms: Floats) -> bool:
+    """Put the `terms` of a closing variable into the running sums, since the border sensors have yet to read it.
+
+    `value` is what the row had in the variable's slot. Return whether that was more than noise.
+    """
+    if abs(value) <= NOISE:
+        return False
+    for slot in range(len(terms)):
+        basis[row, slot] += value * terms[slot]
+    return True
+
+
+@kernel
+def orthonormalise(basis: Floats, row: int, first: int, end: int, tolerance: float) -> bool:
+    """Keep the row's part that is orthogonal to the rows from `first` up to `end`, at length 1 (Gram-Schmidt).
+
+    Return False if there is no such part.
+    """
+    width = basis.shape[1]
+    for other in range(first, end):
+        overlap = 0.0
         for slot in range(width):
-            cell = basis[last, slot]
-            basis[last, slot] = cell * scale if abs(cell) > NOISE else 0.0
+            overlap += basis[other, slot] * basis[row, slot]
+        for slot in range(width):
+            basis[row, slot] -= overlap * basis[other, slot]
+    squares = 0.0
+    for slot in range(width):
+        squares += basis[row, slot] ** 2
+    if squares <= tolerance * tolerance:
+        return False
+    # Noise is cleared, as it would grow along with a short row.
+    scale = 1 / math.sqrt(squares)
+    for slot in range(width):
+        cell = basis[row, slot]
+        basis[row, slot] = cell * scale if abs(cell) > NOISE else 0.0
     return True
 
 

@@ -12,7 +12,8 @@ two steps form a *generation*, held in three arrays that may be longer than need
 - `chances` has the probability of each state.
 - `cells` has the orthonormal bases of the states, one after another and row by row. A row has `plan.width` cells.
 
-`sweep_plan` decides the steps, and `sweep_basis_kernels` does the linear algebra on one state.
+`sweep_plan` decides the steps, and `sweep_basis_kernels` does the linear algebra on one state. If only some variables
+are needed, a state also knows which of its directions are harmless, and `sweep_need_kernels` does that instead.
 """
 
 import math
@@ -26,19 +27,21 @@ from lsr_engine.analyses.reliability.sweep_basis_kernels import (
     rotate_into_last,
     state_key,
 )
-from lsr_engine.analyses.reliability.sweep_plan import NO_COMPONENT, NO_ROW, Plan
+from lsr_engine.analyses.reliability.sweep_need_kernels import LOST, close_slot, reveal
+from lsr_engine.analyses.reliability.sweep_plan import ALL_NEEDED, EACH_ALONE, NO_COMPONENT, NO_ROW, Plan
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.buffers import with_room
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
 # The fields of a state: its hash, where its basis starts in `cells`, the rows of that basis, the number of rows that
-# are down, and the bits of the failed components.
+# are down, the bits of the failed components, and the rows of the basis that move a needed variable.
 KEY = 0
 OFFSET = 1
 DIMENSION = 2
 FAILURES = 3
 FAILED_BITS = 4
-FIELDS = 5
+MOVING = 5
+FIELDS = 6
 
 # The fields of a node of the `StateGraph`: its step, and the next node if the step's component works and if it fails.
 LEVEL = 0
@@ -111,12 +114,13 @@ def sweep(
         An estimate of the arithmetic steps taken, which does not depend on the clock.
     nodes
         The `nodes` of a `StateGraph`, flattened, with one node for each state before each step. A dropped state leads
-        to UNDECIDED, and so does an outcome of probability 0 that does not fail at once. The array is empty if there
+        to UNDECIDED, and so does an outcome of probability 0 that is not decided at once. The array is empty if there
         are more than `max_nodes` nodes.
     """
     width = plan.width
     steps = len(plan.rows)
     counts_failures = spare >= 0
+    has_needs = plan.needs != ALL_NEEDED
     unread_rows = 0
     for row in plan.rows:
         unread_rows += row != NO_ROW
@@ -140,6 +144,7 @@ def sweep(
     first_node = 0
 
     fails = 0.0
+    works = 0.0
     dropped = 0.0
     forced = 0.0
     work = 0.0
@@ -158,6 +163,8 @@ def sweep(
         row_values = plan.row_values[plan.row_starts[step] : plan.row_starts[step + 1]]
         closing = plan.close_slots[plan.close_starts[step] : plan.close_starts[step + 1]]
         terms = plan.close_terms[plan.close_starts[step] : plan.close_starts[step + 1]]
+        is_needed = plan.close_needs[plan.close_starts[step] : plan.close_starts[step + 1]]
+        is_choice = plan.needs == EACH_ALONE and len(closing) > 0 and is_needed[0]
 
         # Decide which states to follow. Each can have two children, with one more row for each slot that opens.
         most_next_cells = 2 * (used + count * len(opening) * width)
@@ -197,6 +204,9 @@ def sweep(
                 dimension = states[record + DIMENSION]
                 failures = states[record + FAILURES]
                 failed_bits = states[record + FAILED_BITS]
+                moving = states[record + MOVING]
+                # Whether no needed variable will close after this step.
+                has_all_needs = step >= plan.last_need or (plan.needs == EACH_ALONE and moving > 0)
                 offset = states[record + OFFSET]
                 for row in range(dimension):
                     for slot in range(width):
@@ -215,13 +225,19 @@ def sweep(
                     failures += has_row
                     failed_bits |= own_bit
                     chance *= q[component]
+                    has_all_needs |= is_choice
+                elif is_choice:
+                    outcomes_differ = moving == 0
                 else:
                     row_matters = False
                     if failed_bits & needed_bits:
                         failures += 1
                     elif read_sensor(row_slots, row_values, basis, dimension, readings) > tolerance:
                         # The row reveals one direction, which leaves the basis.
-                        rotate_into_last(basis, dimension, readings)
+                        if moving:
+                            moving = reveal(basis, moving, dimension, readings, tolerance)
+                        else:
+                            rotate_into_last(basis, dimension, readings)
                         dimension -= 1
                         row_matters = True
                     elif counts_failures:
@@ -234,18 +250,32 @@ def sweep(
                 # All counts that can no longer exceed `spare` are raised to the same value, so that they merge.
                 failures = max(failures, spare - unread_rows) if counts_failures else 0
 
-                # 3. Close the step's slots. The system has failed if a direction stays hidden for good.
+                # 3. Close the step's slots. The system has failed if a needed direction stays hidden for good.
                 is_down = counts_failures and failures > spare
-                if not is_down and len(closing) > 0:
+                if not is_down and has_needs:
+                    for entry in range(len(closing)):
+                        matters = is_needed[entry] and (has_failed == 1 or not is_choice)
+                        moving, dimension = close_slot(
+                            closing[entry], matters, terms[entry], basis, moving, dimension, readings, tolerance
+                        )
+                        if moving == LOST:
+                            is_down = True
+                            break
+                elif not is_down and len(closing) > 0:
                     is_down = not close_slots(closing, terms, basis, dimension, readings, tolerance)
                 child_node = UNDECIDED
                 if is_down:
                     fails += chance
                     child_node = FAILS
+                elif has_needs and has_all_needs and not moving and not counts_failures:
+                    works += chance
+                    child_node = WORKS
                 elif chance > 0:
                     # 4. Add the chance to the same state of the next generation, which is created if it is new.
                     # The search of the table ends at the state with this key, or at the empty place where it belongs.
                     key = state_key(basis, dimension, failures, failed_bits, probes)
+                    if moving:
+                        key = state_key(basis, moving, 0, key, probes)
                     place = key & (table_size - 1)
                     while table[place] != EMPTY and next_states[table[place] * FIELDS + KEY] != key:
                         place = (place + 1) & (table_size - 1)
@@ -258,6 +288,7 @@ def sweep(
                         next_states[next_record + DIMENSION] = dimension
                         next_states[next_record + FAILURES] = failures
                         next_states[next_record + FAILED_BITS] = failed_bits
+                        next_states[next_record + MOVING] = moving
                         if next_used + dimension * width > len(next_cells):
                             next_cells = with_room(next_cells, next_used + dimension * width)
                         for row in range(dimension):
@@ -289,7 +320,7 @@ def sweep(
             break
 
     # Every slot is closed at the end, so a state that is left hides nothing.
-    works = chances[:count].sum()
+    works += chances[:count].sum()
     node_count = first_node if first_node <= max_nodes else 0
     return fails, works, dropped, forced, work, nodes[: node_count * NODE_FIELDS]
 

@@ -49,7 +49,7 @@ def sweep_once(
 ) -> SweepPass:
     """Run one pass of the matroid's `plan`, which keeps about `max_states` states at each step.
 
-    The system fails when it loses rank. If the pass `counts_failures`, it also fails when fewer than k sensors work.
+    The system fails when it loses what the plan asks for or, if the pass `counts_failures`, when too few sensors work.
     The least likely states are dropped freely while their total probability stays within `allowance`. The state graph
     is recorded if it has at most `max_nodes` nodes.
     """

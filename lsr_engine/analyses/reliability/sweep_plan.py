@@ -8,7 +8,7 @@ from scipy import sparse
 
 from lsr_engine.analyses.reliability.sweep_order import MAX_OPEN_COMPONENTS, Order, best_order, counting_order
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.arrays import Floats, Ints, flattened
+from lsr_engine.model.arrays import Floats, Ints, Mask, flattened
 from lsr_engine.model.wiring import Wiring
 from lsr_engine.runtime.compiled import StopFlag
 
@@ -16,6 +16,14 @@ from lsr_engine.runtime.compiled import StopFlag
 NO_ROW = -1
 # In place of a component, for a step that decides none.
 NO_COMPONENT = -1
+# In place of the variable of a running sum.
+NO_VARIABLE = -1
+# What a sweep asks for: full rank, some variables together, or each of some variables alone. In the last case, a step
+# of its own closes each such variable, and makes a *choice* as if it decided a component. The outcome "failed" follows
+# that variable alone from there on. The choice's number is that of the variable's column, after all the components.
+ALL_NEEDED = 0
+SOME_NEEDED = 1
+EACH_ALONE = 2
 
 
 class Plan(NamedTuple):
@@ -54,6 +62,11 @@ class Plan(NamedTuple):
     close_slots: Ints
     # A row for each entry of `close_slots`: the coefficient of the closing variable in each running sum.
     close_terms: Floats
+    # What the sweep asks for. Unless that is full rank: for each entry of `close_slots` whether its variable is needed,
+    # and the last step that closes such a variable.
+    needs: int
+    close_needs: Mask
+    last_need: int
 
 
 class _Row(NamedTuple):
@@ -73,6 +86,11 @@ class _Step(NamedTuple):
     open_slots: list[int]
     close_slots: list[int]
     close_terms: list[Floats]
+    close_variables: list[int]
+
+
+# A step that reads, opens and closes nothing.
+_IDLE = _Step(NO_ROW, [], [], [], [], [], [])
 
 
 class _Decision(NamedTuple):
@@ -85,25 +103,35 @@ class _Decision(NamedTuple):
     kept_bits: int
 
 
-def plan_sweep(matroid: SensorMatroid, wiring: Wiring, stop: StopFlag) -> Plan | None:
-    """Return the cheapest plan found.
+def plan_sweep(matroid: SensorMatroid, wiring: Wiring, stop: StopFlag, alone: Ints | None = None) -> Plan | None:
+    """Return the cheapest plan found, for the system's needed variables, or else for each of the columns `alone`.
 
     Return None if every order keeps too much open, or if the stop flag is set before one is found.
     """
-    return _plan(matroid.rows, wiring, best_order(matroid, wiring, stop))
+    order = best_order(matroid, wiring, stop)
+    if alone is not None:
+        return _plan(matroid.rows, wiring, order, EACH_ALONE, set(alone.tolist()))
+    if matroid.system.needed:
+        return _plan(matroid.rows, wiring, order, SOME_NEEDED, set(matroid.needed_columns.tolist()))
+    return _plan(matroid.rows, wiring, order, ALL_NEEDED, set())
 
 
 def plan_counting(wiring: Wiring) -> Plan | None:
     """The same for a sweep that only counts the rows that are down."""
-    return _plan(sparse.csr_array((wiring.row_count, 0)), wiring, counting_order(wiring))
+    return _plan(sparse.csr_array((wiring.row_count, 0)), wiring, counting_order(wiring), ALL_NEEDED, set())
 
 
-def _plan(rows: sparse.csr_array, wiring: Wiring, order: Order) -> Plan | None:
+def _plan(rows: sparse.csr_array, wiring: Wiring, order: Order, needs: int, needed: set[int]) -> Plan | None:
     if not np.isfinite(order.cost):
         return None
     steps, width = _steps(rows, order)
+    if needs == EACH_ALONE:
+        steps = _with_single_closings(steps)
     steps, decisions = _with_decisions(steps, wiring)
-    return _as_plan(steps, decisions, width, running_sums=len(order.border))
+    for number, step in enumerate(steps):
+        if needs == EACH_ALONE and needed.intersection(step.close_variables):
+            decisions[number] = decisions[number]._replace(component=wiring.component_count + step.close_variables[0])
+    return _as_plan(steps, decisions, width, len(order.border), needs, needed)
 
 
 def _inner_rows(rows: sparse.csr_array, inner: Ints) -> list[_Row]:
@@ -147,6 +175,7 @@ def _steps(rows: sparse.csr_array, order: Order) -> tuple[list[_Step], int]:
                 open_slots=[slot_of[variable] for variable in opening],
                 close_slots=close_slots,
                 close_terms=[border_terms[variable] for variable in closing],
+                close_variables=closing,
             )
         )
         idle_slots += close_slots
@@ -154,10 +183,19 @@ def _steps(rows: sparse.csr_array, order: Order) -> tuple[list[_Step], int]:
     # Every variable has closed, so the sums are complete. Each border sensor reads its own sum and closes it.
     no_terms = np.zeros(len(order.border))
     for slot, sensor in enumerate(order.border):
-        steps.append(
-            _Step(sensor, row_slots=[slot], row_values=[1.0], open_slots=[], close_slots=[slot], close_terms=[no_terms])
-        )
+        reading = _IDLE._replace(sensor=sensor, row_slots=[slot], row_values=[1.0])
+        steps.append(reading._replace(close_slots=[slot], close_terms=[no_terms], close_variables=[NO_VARIABLE]))
     return steps, width
+
+
+def _with_single_closings(steps: list[_Step]) -> list[_Step]:
+    """The same steps, but each slot closes in a step of its own."""
+    single = []
+    for step in steps:
+        single.append(step._replace(close_slots=[], close_terms=[], close_variables=[]))
+        for slot, terms, variable in zip(step.close_slots, step.close_terms, step.close_variables, strict=True):
+            single.append(_IDLE._replace(close_slots=[slot], close_terms=[terms], close_variables=[variable]))
+    return single
 
 
 def _with_decisions(steps: list[_Step], wiring: Wiring) -> tuple[list[_Step], list[_Decision]]:
@@ -190,7 +228,7 @@ def _with_decisions(steps: list[_Step], wiring: Wiring) -> tuple[list[_Step], li
             # The widest go first, so that their failure can make the others moot.
             for component in sorted(others, key=lambda component: -sizes[component]):
                 if component not in bit_of:
-                    all_steps.append(_Step(NO_ROW, [], [], [], [], []))
+                    all_steps.append(_IDLE)
                     decisions.append(decide(component, has_bit=True))
             needed_bits = bits(row_needs)
             if device not in bit_of:
@@ -204,13 +242,17 @@ def _with_decisions(steps: list[_Step], wiring: Wiring) -> tuple[list[_Step], li
     return all_steps, decisions
 
 
-def _as_plan(steps: list[_Step], decisions: list[_Decision], width: int, running_sums: int) -> Plan:
+def _as_plan(
+    steps: list[_Step], decisions: list[_Decision], width: int, running_sums: int, needs: int, needed: set[int]
+) -> Plan:
     """Join the lists of the steps into the arrays that a kernel can read."""
     row_starts, row_slots = flattened([step.row_slots for step in steps])
     open_starts, open_slots = flattened([step.open_slots for step in steps])
     close_starts, close_slots = flattened([step.close_slots for step in steps])
     close_terms = [terms for step in steps for terms in step.close_terms]
     components, own_bits, moot_bits, needed_bits, kept_bits = np.array(decisions, dtype=np.int64).T.copy()
+    close_needs = [variable in needed for step in steps for variable in step.close_variables]
+    need_steps = [number for number, step in enumerate(steps) if needed.intersection(step.close_variables)]
     return Plan(
         width=width,
         rows=np.array([step.sensor for step in steps], dtype=np.int64),
@@ -227,4 +269,7 @@ def _as_plan(steps: list[_Step], decisions: list[_Decision], width: int, running
         close_starts=close_starts,
         close_slots=close_slots,
         close_terms=np.array(close_terms, dtype=float).reshape(len(close_terms), running_sums),
+        needs=needs,
+        close_needs=np.array(close_needs, dtype=bool),
+        last_need=max(need_steps, default=0),
     )

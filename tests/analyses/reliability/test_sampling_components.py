@@ -9,8 +9,9 @@ import pytest
 import lsr_engine as lsr
 from lsr_engine.analyses.importance.sampled import sampled_tables
 from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.analyses.problem.shrinking_kernels import shrunk
 from lsr_engine.analyses.reliability import component_search
-from lsr_engine.analyses.reliability.component_cuts import Covers, shrunk
+from lsr_engine.analyses.reliability.component_cuts import Covers
 from lsr_engine.analyses.reliability.state_graph import DIFFERENCE, IF_FAILED, IF_WORKS
 from lsr_engine.runtime.budget import Budget
 from tests.support.dependent import Dependent, random_dependent

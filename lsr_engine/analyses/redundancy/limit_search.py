@@ -1,0 +1,62 @@
+"""The degree of redundancy under limits on standard deviations: greedy cuts, and then all sets, size by size."""
+
+import numpy as np
+
+from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
+from lsr_engine.analyses.problem.shrinking_kernels import shrunk
+from lsr_engine.analyses.redundancy.findings import Findings
+from lsr_engine.analyses.redundancy.greedy_kernels import MOST_ROWS, greedy_failures
+from lsr_engine.analyses.redundancy.quick import quick_redundancy
+from lsr_engine.analyses.redundancy.walks import Walks
+from lsr_engine.model.arrays import Floats, Ints
+from lsr_engine.model.membership import membership_table
+from lsr_engine.model.phrases import counted
+from lsr_engine.runtime.budget import Budget
+
+# A walk of less work is made before any guess. It may well settle the degree.
+BRIEF_WALK = 1e7
+
+
+def search_within_limits(findings: Findings) -> None:
+    """Find the smallest cut, and record it and the lower bound in the `findings`."""
+    problem = findings.problem
+    budget = findings.budget
+    rule = problem.compiled(budget.flag)
+    walks = Walks(rule)
+    work_left = findings.max_work
+    has_guessed = False
+    while not findings.is_proven:
+        size = findings.smallest_possible
+        if walks.work(size) > BRIEF_WALK and not has_guessed:
+            has_guessed = True
+            _guess(findings, rule)
+            continue
+        if walks.work(size) >= work_left:
+            return
+        work_left -= walks.work(size)
+        findings.report(f"Trying all sets of {counted(size, problem.components.noun)}")
+        cuts, is_finished, _ = walks.cuts(size, 0, budget)
+        findings.offer(cuts)
+        if not is_finished:
+            return
+        findings.rule_out_below(size + 1)
+
+
+def greedy_cuts(rule: DownRule, costs: Floats, budget: Budget, most: int = MOST_ROWS) -> list[Ints]:
+    """Minimal cuts from a greedy choice of up to `most` components for each variable. Low `costs` are preferred."""
+    appeal = 1 / costs
+    variables = range(len(rule.watch.fatal_rises))
+    guesses = [greedy_failures(rule, variable, appeal, most) for variable in variables if not budget.spent]
+    is_cut = are_down(rule, membership_table(guesses, len(costs), bool).toarray(), budget.flag)
+    return shrunk([guesses[number] for number in np.flatnonzero(is_cut)], rule, costs, budget.flag)
+
+
+def _guess(findings: Findings, rule: DownRule) -> None:
+    """Offer small cuts. The greedy choice overlooks sensors that stand in for each other, so rank helps with those."""
+    problem = findings.problem
+    budget = findings.budget
+    findings.report("Looking for small cuts")
+    costs = np.ones(problem.size)
+    hiding = quick_redundancy(problem.without_limits(), budget)
+    findings.offer(shrunk([problem.components.indices(hiding.cut)], rule, costs, budget.flag))
+    findings.offer(greedy_cuts(rule, costs, budget, most=len(findings.best) + 1))
