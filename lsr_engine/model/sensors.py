@@ -151,4 +151,6 @@ def places_among(
 def _naming_remedy(name: str, known: Sequence[str]) -> str:
     if "," in name and all(part.strip() in known for part in name.split(",")):
         return "Give each name by itself."
-    return f"Use the system's own names, such as {quoted(closest_name(name, known) or known[0])}."
+    if close := closest_name(name, known):
+        return f"Use the system's own names. The closest is {quoted(close)}."
+    return f"Use the system's own names, such as {quoted(known[0])}."

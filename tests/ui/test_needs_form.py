@@ -69,3 +69,9 @@ def test_a_file_that_lacks_rank_gets_the_offer_to_need_what_it_can_determine():
     assert "cannot determine" not in words(view(app, "Probabilities and k"))
     assert "cannot determine 'y'." in words(need(app, "x", "y"))
     assert "none to choose" in words(settings(lsr.load_system([[1, 1]])))
+
+
+def test_many_variables_are_chosen_with_one_click_and_only_counted():
+    app = press(settings(lsr.load_system(np.eye(150, 152))), "Need only these variables")
+    assert "150 of the 152 variables are needed" in words(app)
+    assert current(press(app, "Need all variables")).needed == ()

@@ -8,13 +8,13 @@ from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.sensors import DEPENDS_ON, attribute_named, header_key
-from lsr_engine.model.specification import MAX_STD, NEEDED, VARIABLE
+from lsr_engine.model.specification import VARIABLE
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import Cells, CellWriter, collected
 from lsr_engine.systems.formats.equipment_columns import equipment_in
 from lsr_engine.systems.formats.file_format import Format, Source
 from lsr_engine.systems.formats.formulas import NEVER_COMPUTED, REMEDY, was_never_computed
-from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER, is_keyword
+from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER, heads_variables, is_keyword
 from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import Reading, ReadOptions, chosen_part
 from lsr_engine.systems.formats.table import Table, table_of
@@ -103,8 +103,7 @@ def _equipment_beside(samples: dict[str, list[str]], wanted: str | None) -> str 
 def _variables_beside(samples: dict[str, list[str]], wanted: str | None) -> str | None:
     """Return the name of the sheet of variables, if it says which are needed or gives limits, and is not alone."""
     for name, cells in samples.items():
-        specifies = _mentions(cells, VARIABLE) and (_mentions(cells, NEEDED) or _mentions(cells, MAX_STD))
-        if name != wanted and _is_titled(name, VARIABLES_SHEET) and specifies and len(samples) > 1:
+        if name != wanted and _is_titled(name, VARIABLES_SHEET) and heads_variables(cells) and len(samples) > 1:
             return name
     return None
 

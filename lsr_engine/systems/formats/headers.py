@@ -1,8 +1,10 @@
 """The words that mean something in a header, and how a name that looks like one, or like a formula, is kept apart."""
 
 import re
+from collections.abc import Iterable
 
 from lsr_engine.model.sensors import attribute_named, header_key
+from lsr_engine.model.specification import MAX_STD, NEEDED, VARIABLE
 
 NAME_HEADERS = ("sensor", "name")
 EQUIPMENT_HEADER = "equipment"
@@ -30,6 +32,12 @@ def is_keyword(cell: str) -> bool:
 def may_head_noise(cell: str) -> bool:
     """Whether this title gives the sensors' noise if all its values are positive. A variable could have it too."""
     return header_key(cell) in ("sigma", VARIANCE)
+
+
+def heads_variables(cells: Iterable[str]) -> bool:
+    """Whether the cells hold the header of a table of variables."""
+    keys = set(map(header_key, cells))
+    return VARIABLE in keys and (NEEDED in keys or MAX_STD in keys)
 
 
 def is_index_header(cell: str) -> bool:

@@ -6,7 +6,7 @@ from collections import Counter
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.systems.formats.cells import MARGIN, Cells, Row
-from lsr_engine.systems.formats.headers import NAME_HEADERS, is_keyword
+from lsr_engine.systems.formats.headers import NAME_HEADERS, heads_variables, is_keyword
 from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import ReadOptions
 
@@ -73,10 +73,10 @@ def _titles_above_keywords(top: list[list[str]]) -> int | None:
     `top` holds the filled cells of the first rows.
     """
     for count, cells in enumerate(top[:-1]):
-        starts_with_name_header = cells[0].lower() in NAME_HEADERS
-        if starts_with_name_header or (any(map(is_keyword, cells)) and not any(map(looks_numeric, cells))):
+        has_name_header = cells[0].lower() in NAME_HEADERS or heads_variables(cells)
+        if has_name_header or (any(map(is_keyword, cells)) and not any(map(looks_numeric, cells))):
             # A row with just one cell fewer could be the real header, with an empty corner.
-            longest_title = len(cells) - (1 if starts_with_name_header else 2)
+            longest_title = len(cells) - (1 if has_name_header else 2)
             are_titles = all(len(above) <= longest_title and not looks_numeric(above[0]) for above in top[:count])
             return count if are_titles else None
     return None

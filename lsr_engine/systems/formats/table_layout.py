@@ -17,6 +17,7 @@ from lsr_engine.systems.formats.headers import (
     is_keyword,
     is_label_header,
     is_sure_identifier_header,
+    may_head_noise,
 )
 from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import ReadOptions
@@ -190,14 +191,15 @@ def _header_doubts(cells: Cells, options: ReadOptions, has_header: bool, name_co
 
 def _name_doubts(cells: Cells, options: ReadOptions, has_header: bool, may_have_header: bool) -> list[str]:
     """Return a notice if the first column is read as coefficients but counts up like names."""
-    if options.name_column is not None or (has_header and attribute_named(cells.rows[0][0])) or len(cells.columns) < 2:
+    corner = cells.rows[0][0] if has_header else ""
+    if options.name_column is not None or attribute_named(corner) or may_head_noise(corner) or len(cells.columns) < 2:
         return []
     first = _below_header(cells, 0, has_header)
     # Under a header of numbers, the first cell may be the corner.
     if not (_look_like_labels(first) or (may_have_header and _look_like_labels(first[1:]))):
         return []
     place = cells.column_place(0)
-    title = f" ({quoted(cells.rows[0][0])})" if has_header else ""
+    title = f" ({quoted(corner)})" if has_header else ""
     return [
         f"{place[0].upper()}{place[1:]}{title} counts up like names ({', '.join(first[:3])}), but is read as "
         f"coefficients. If it holds names, say so (--name-column {cells.columns[0]})."

@@ -11,6 +11,12 @@ from lsr_engine.ui.workspace import workspace
 
 
 def offer_if_rank_is_missing(key: str) -> None:
+    # The container is there in any case, so that what follows keeps its place and its state.
+    with st.container():
+        _offer(key)
+
+
+def _offer(key: str) -> None:
     space = workspace()
     system = space.system
     if not system.variables or system.observable_part:

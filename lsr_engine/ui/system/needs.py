@@ -24,6 +24,8 @@ from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
 
 UPLOAD_LABEL = "Or upload them, in a table like the download"
+# A browser is slow to draw more names than this in one field, and nobody could read them there.
+MOST_IN_A_FIELD = 100
 
 
 def specification_form(key: str) -> None:
@@ -54,15 +56,19 @@ def offer_to_choose(unobservable: Sequence[str], key: str) -> None:
     if not observable:
         prose.aside("No variable can be determined by itself, so there is none to choose.")
         return
-    still_needed = [name for name in space.system.needed if name not in hidden]
+    preselected = [name for name in space.system.needed if name not in hidden] or observable
+    are_many = len(preselected) > MOST_IN_A_FIELD
     chosen = st.multiselect(
         "Variables that matter",
         space.system.variables,
-        still_needed or observable,
+        [] if are_many else preselected,
         format_func=lambda name: f"{name} (not observable)" if name in hidden else name,
         key=f"{key}_choice_{space.revision}",
+        placeholder=f"the {len(preselected):,} that can be determined" if are_many else None,
         help="The system then works while it determines these, whatever becomes of the others.",
     )
+    if are_many and not chosen:
+        chosen = preselected
     change_button(
         f"{key}_apply", "Need only these variables", partial(_with_needed, names=chosen), type="primary",
         disabled=not chosen,
@@ -71,6 +77,10 @@ def offer_to_choose(unobservable: Sequence[str], key: str) -> None:
 
 def _needed_field(key: str) -> None:
     space = workspace()
+    if len(space.system.needed) > MOST_IN_A_FIELD:
+        prose.detail(f"{len(space.system.needed):,} of the {len(space.system.variables):,} variables are needed.")
+        change_button(f"{key}_need_all", "Need all variables", partial(_with_needed, names=()))
+        return
     widget = f"{key}_needed_{space.revision}"
     st.multiselect(
         "Needed variables",

@@ -31,7 +31,7 @@ AWKWARD = [
     "sensor", "Station", "'name", "test cost", "TRUE", "#N/A", "nan", "<b>x*y*z</b>", "温度", "sep=;",
     "[1 2]", "A = [1]", "id", "mpc.bus = [", "{}",
     "device", "Depends on", "constraint", "'common_cause_group", "equipment", "1.0", "'1", "0", "1", "-",
-    "none", "#REF!",
+    "none", "#REF!", "sigma", "Variance", "'sigma", "noise_std", "std dev", "variable", "needed", "unit", "all",
 ]  # fmt: skip
 names = st.sampled_from(AWKWARD) | st.text("ab1 '\",;=|[#.", min_size=1, max_size=5).map(str.strip).filter(bool)
 values = st.just(0.0) | st.sampled_from([1.125, 1.25, 1e-300, 1 / 3]) | st.floats(allow_nan=False, allow_infinity=False)
