@@ -34,12 +34,14 @@ elif structure_if_analysable():
             prose.lead("There are no readings yet.", "Type, paste or upload them below. Gaps are allowed.")
         elif result := outcome(space.job(api.estimate_variables), "estimate"):
             prose.lead(*operation_verdicts.suspects_verdict(result))
+            if result.noise:
+                prose.detail(operation_verdicts.chi_square_verdict(result))
             prose.detail(operation_verdicts.robustness_verdict(result))
             show_warnings(caveats(result))
             trimmed, plain = st.columns(2, gap="large")
             with trimmed:
                 prose.heading("Least trimmed squares")
-                title = "Residual, in robust standard deviations"
+                title = f"Residual, in {'' if result.noise == 'stated' else 'robust '}standard deviations"
                 look.show(residuals(result.scores, result.suspects, title, THRESHOLD), "trimmed-residuals")
             with plain:
                 prose.heading("Least squares, which spreads an error over others")

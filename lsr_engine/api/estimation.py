@@ -30,6 +30,9 @@ def estimate_variables(
     Least trimmed squares fits the `h` readings that agree best, so a few wrong ones cannot pull it away. The readings
     that lie far from that fit are the suspects. Plain least squares is given beside it.
 
+    Where the system states the sensors' noise, both fits weigh each reading by it, and the result has the chi-square
+    test. A warning names each needed variable that the readings do not determine, or not within its limit.
+
     Constraints hold exactly in both fits. The reading of a constraint is its right-hand side, and is 0 if it has none.
     The fit trims single readings, also where several come from one device.
 

@@ -135,11 +135,13 @@ def estimate_lines(result: Estimate) -> list[str]:
     rows = {
         "Suspects": listed([f"{label} (off by {result.residuals[name]:.4g})" for name, label in suspects.items()]),
         "No reading": listed(result.missing),
+        "Undetermined": listed(result.undetermined),
         "Trimmed fit": f"on {result.h:,} readings{proof}; {result.seconds:.2f} s",
         "Stopped": verdicts.STOPS.get(result.stop_reason, ""),
     }
     return [
         *operation_verdicts.suspects_verdict(result),
+        *filter(None, [operation_verdicts.chi_square_verdict(result)]),
         operation_verdicts.robustness_verdict(result),
         "",
         *_grid([["trimmed fit", "least squares", "its std. error"]], cells, len(result.variables)),

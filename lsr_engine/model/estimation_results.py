@@ -1,8 +1,14 @@
 """What an estimate of the variables returns."""
 
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from lsr_engine.model.results import Result, StopReason
+
+# Whether every sensor that has a reading states its noise, or only some do.
+NoiseSource: TypeAlias = Literal["stated", "partly assumed"]
+# The accepted chance that noise alone fails the chi-square test, or makes some reading look like a gross error.
+FALSE_ALARMS = 0.01
 
 
 @dataclass(frozen=True)
@@ -38,19 +44,31 @@ class Breakdown:
 class Estimate(Result):
     """The variables as fitted to the readings, and the readings that do not fit, from `estimate_variables`.
 
-    The trimmed fit, by least trimmed squares, uses only the `h` readings that agree best. Both fits meet the
-    constraints exactly. A constraint is no reading, so it is in none of the counts and lists here.
+    The trimmed fit, by least trimmed squares, uses only the `h` readings that agree best. Both fits weigh each reading
+    by its noise, and meet the constraints exactly. A constraint is no reading, so it is in none of the counts and
+    lists here.
 
     Attributes
     ----------
     variables : dict of str to float or None
         Each variable's value by the trimmed fit. It is None if the readings do not determine it.
     least_squares : dict of str to float or None
-        The same by ordinary least squares on all readings.
+        The same by least squares on all readings.
     standard_errors : dict of str to float or None
-        The standard errors of `least_squares`. One is None if it could not be found, as with no reading to spare.
+        The standard errors of `least_squares`. They follow from the noise if the system states any, and otherwise
+        from the residuals. One is None if it could not be found, as with no stated noise and no reading to spare.
+    noise : str or None
+        "stated" if every sensor that has a reading states its noise. "partly assumed" if some do not: the chi-square
+        test and the standard errors then cannot be trusted. None if the system states no noise.
+    chi_square : float or None
+        The sum of the squared residuals of `least_squares`, each divided by its sensor's variance. It is None without
+        a stated noise, or with no reading to spare.
+    degrees_of_freedom : int or None
+        The number of spare readings, if the system states any noise.
+    p_value : float or None
+        The probability that noise alone gives at least this `chi_square`. Below 0.01, the test fails.
     suspects : tuple of str
-        The sensors whose residuals lie beyond 2.5 robust standard deviations, worst first, with the rest of their
+        The sensors whose residuals lie beyond 2.5 standard deviations, worst first, with the rest of their
         `groups`.
     groups : tuple of tuples of str
         Groups of suspects that the readings cannot tell apart. Any one in a group may be the wrong one. The residuals
@@ -64,13 +82,14 @@ class Estimate(Result):
     missing : tuple of str
         The sensors without a reading.
     residuals : dict of str to float
-        Each reading's residual in the trimmed fit.
+        Each reading's residual in the trimmed fit, in the unit of the reading.
     least_squares_residuals : dict of str to float
-        Each reading's residual in the ordinary fit.
+        The same in the fit to all readings.
     scores : dict of str to float
-        The `residuals` in robust standard deviations, allowing for each reading's leverage.
+        The `residuals` in standard deviations, allowing for each reading's leverage.
     scale : float
-        The robust standard deviation of one reading.
+        The standard deviation of one reading, on which the `scores` rest. Without a stated noise it is a robust
+        estimate. Otherwise it is a multiple of each sensor's noise: 1, unless that is partly assumed or far too small.
     h : int
         The number of readings that the trimmed fit keeps.
     h_range : (int, int)
@@ -100,6 +119,10 @@ class Estimate(Result):
     variables: dict[str, float | None]
     least_squares: dict[str, float | None]
     standard_errors: dict[str, float | None]
+    noise: NoiseSource | None = None
+    chi_square: float | None = None
+    degrees_of_freedom: int | None = None
+    p_value: float | None = None
     suspects: tuple[str, ...]
     groups: tuple[tuple[str, ...], ...] = ()
     trimmed: tuple[str, ...]
@@ -119,3 +142,8 @@ class Estimate(Result):
     optimal: bool
     seed: int
     stop_reason: StopReason = "finished"
+
+    @property
+    def undetermined(self) -> tuple[str, ...]:
+        """The variables that the readings do not determine."""
+        return tuple(name for name, value in self.variables.items() if value is None)

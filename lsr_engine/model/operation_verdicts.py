@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 
 from lsr_engine.model.components import Components
 from lsr_engine.model.diagnosis_results import Diagnosis
-from lsr_engine.model.estimation_results import Breakdown, Estimate
+from lsr_engine.model.estimation_results import FALSE_ALARMS, Breakdown, Estimate
 from lsr_engine.model.phrases import counted, listed, percent_text, probability_text, rounded_text
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.verdicts import interval_texts, is_sharp
 
 # A 95% interval reaches this many standard errors to each side.
 STANDARD_ERRORS_95 = 1.96
+# A smaller p-value says no more than this one, since no real noise is normal so far out.
+SMALLEST_P_VALUE = 1e-12
 
 
 def advice(result: Diagnosis, costs: Mapping[str, float]) -> str:
@@ -90,10 +92,9 @@ def suspects_verdict(result: Estimate) -> tuple[str, str]:
     if not any(result.scores.values()) and not result.degree:
         return "No reading can be checked against the others.", "There are no readings to spare."
     if not result.suspects:
-        return (
-            f"None of the {counted(count, 'reading')} stands out.",
-            f"They scatter by about {rounded_text(result.scale, 2)}. If the sensors do better, some are wrong.",
-        )
+        scatter = f"They scatter by about {rounded_text(result.scale, 2)}. If the sensors do better, some are wrong."
+        detail = "Each is weighed by the noise of its sensor." if result.noise else scatter
+        return f"None of the {counted(count, 'reading')} stands out.", detail
     labels = suspect_labels(result)
     clear = [label for first, label in labels.items() if first in result.beyond_chance]
     doubtful = [label for first, label in labels.items() if first not in result.beyond_chance]
@@ -125,6 +126,27 @@ def suspect_labels(result: Estimate) -> dict[str, str]:
     groups = {group[0]: f"one of {len(group)} sensors ({listed(group, 3)})" for group in result.groups}
     others = {name for group in result.groups for name in group[1:]}
     return {name: groups.get(name, name) for name in result.suspects if name not in others}
+
+
+def chi_square_verdict(result: Estimate) -> str:
+    """Whether the readings agree as well as their stated noise promises. Nothing if no noise is stated."""
+    if not result.noise:
+        return ""
+    if result.chi_square is None or result.p_value is None:
+        return "The chi-square test needs a reading to spare, and there is none."
+    p_value = f"= {result.p_value:.2g}" if result.p_value >= SMALLEST_P_VALUE else f"< {SMALLEST_P_VALUE:g}"
+    freedom = counted(result.degrees_of_freedom or 0, "degree")
+    figures = f"(chi-square {result.chi_square:.4g}, {freedom} of freedom, p {p_value})"
+    if result.noise != "stated":
+        return f"The chi-square test and the standard errors cannot be trusted, as some noise is assumed {figures}."
+    if result.p_value < FALSE_ALARMS:
+        return (
+            f"The readings fail the chi-square test {figures}: some are wrong, the noise is larger than stated, or the "
+            "matrix does not describe the system."
+        )
+    if result.p_value > 1 - FALSE_ALARMS:
+        return f"The readings pass the chi-square test {figures}, so easily that the noise may be smaller than stated."
+    return f"The readings pass the chi-square test {figures}: they agree as well as their noise allows."
 
 
 def breakdown_verdict(breakdown: Breakdown, is_proven: bool = True) -> str:

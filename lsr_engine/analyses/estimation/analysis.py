@@ -2,13 +2,14 @@
 
 The estimate is by least trimmed squares, which fits only the h readings that agree best. The degree of redundancy says
 how many can safely be left out (Vijayaraghavan 2020, section 1.2). Constraints are solved first, and are no
-readings.
+readings. Each reading is weighted by its noise.
 """
 
 from dataclasses import dataclass, replace
 from numbers import Integral
 
-from lsr_engine.analyses.estimation import doubts, suspects
+from lsr_engine.analyses.estimation import doubts, requirements, suspects
+from lsr_engine.analyses.estimation.chi_square import p_value_of, scatter_warnings
 from lsr_engine.analyses.estimation.devices import devices_of, devices_withstood, kept_readings_warnings
 from lsr_engine.analyses.estimation.equations import Equations
 from lsr_engine.analyses.estimation.further_trimming import proven_if_possible, without_gross_errors
@@ -24,6 +25,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.estimation_results import Breakdown, Estimate
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.results import Redundancy
+from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
 
 # Shares of the time that is left when a step starts.
@@ -67,7 +69,7 @@ def _estimate(problem: Problem, equations: Equations, h: int | None, budget: Bud
 
     trimming = _least_trimmed(whole, matroid, h_choices, budget)
     whole_spread = trimming.spread if trimming.fit is whole else whole.spread(budget)
-    standard_errors = equations.standard_errors(whole_spread, budget)
+    deviations = equations.deviations_of(whole, whole_spread, budget)
     if h is None and whole_spread:
         trimming = _trimmed_further(trimming, whole, whole_spread, matroid, budget)
     fit = trimming.fit
@@ -79,23 +81,31 @@ def _estimate(problem: Problem, equations: Equations, h: int | None, budget: Bud
     devices = devices_of(problem.system, equations.reported)
     warnings = equations.warnings + _fit_warnings(trimming, degree, gross_groups, chosen_trimming)
     warnings += kept_readings_warnings(devices, [names[group[0]] for group in gross_groups], trimmed)
-    has_spreads = standard_errors is not None and trimming.spread is not None
+    warnings += scatter_warnings(fit, scale)
+    warnings += _requirement_warnings(problem.system, equations, degree, deviations, trimming, budget)
+    has_spreads = deviations is not None and trimming.spread is not None
     if not has_spreads:
         warnings.append("Time ran out before the standard errors were found, or the suspects told apart.")
     is_finished = degree.degree is not None and not trimming.is_cut_short and has_spreads
     suspect_names = tuple(name for group in groups for name in matroid.sensor_names(group))
+    noise = whole.weighting.source
+    p_value = p_value_of(whole)
     return Estimate(
         variables=equations.variables_of(fit),
         least_squares=equations.variables_of(whole),
-        standard_errors=standard_errors or dict.fromkeys(problem.system.variables),
+        standard_errors=equations.standard_errors(deviations or dict.fromkeys(problem.system.variables)),
+        noise=noise,
+        chi_square=None if p_value is None else whole.squares,
+        degrees_of_freedom=whole.spare if noise else None,
+        p_value=p_value,
         suspects=suspect_names,
         groups=tuple(matroid.sensor_names(group) for group in groups if len(group) > 1),
         beyond_chance=tuple(name for group in gross_groups for name in matroid.sensor_names(group)),
         suspect_devices={name: devices[name] for name in suspect_names if name in devices} if devices else None,
         trimmed=trimmed,
         missing=equations.missing,
-        residuals=dict(zip(names, fit.residuals.tolist(), strict=True)),
-        least_squares_residuals=dict(zip(names, whole.residuals.tolist(), strict=True)),
+        residuals=equations.residuals_of(fit),
+        least_squares_residuals=equations.residuals_of(whole),
         scores=dict(zip(names, scores.tolist(), strict=True)),
         scale=scale,
         h=matroid.size - len(fit.trimmed),
@@ -152,6 +162,24 @@ def _fit_warnings(
     )
     if not trimming.is_optimal:
         warnings.append("The trimmed fit is the best that was found, and not proven optimal.")
+    return warnings
+
+
+def _requirement_warnings(
+    system: System,
+    equations: Equations,
+    degree: Redundancy,
+    deviations: requirements.Deviations | None,
+    trimming: _Trimming,
+    budget: Budget,
+) -> list[str]:
+    """Warnings on the needed variables and their limits. The `deviations` are those with all readings."""
+    warnings = []
+    if system.needed:
+        warnings += requirements.weakest_spot_warnings(system, equations.hidden_by(degree.cut))
+    if system.max_std:
+        after_trimming = equations.deviations_of(trimming.fit, trimming.spread, budget)
+        warnings += requirements.limit_warnings(system, deviations, after_trimming)
     return warnings
 
 

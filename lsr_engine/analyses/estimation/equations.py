@@ -1,21 +1,26 @@
 """The equations that a system's readings give, and the way back from their fit to the system's variables."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
 from lsr_engine.analyses.estimation.constraints import Solutions, solutions_of
 from lsr_engine.analyses.estimation.least_squares import Fit, Singular, Spread
 from lsr_engine.analyses.estimation.offsets import offsets_of
+from lsr_engine.analyses.estimation.requirements import undetermined_warnings
+from lsr_engine.analyses.estimation.weighting import weighted
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.matroid.balancing import column_exponents, largest_by
+from lsr_engine.matroid.balancing import column_exponents
 from lsr_engine.matroid.doubts import rank_doubts
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import listed
+from lsr_engine.model.sensor_noise import noise_warnings, states_noise
 from lsr_engine.model.sensors import READING
-from lsr_engine.model.system import System, attribute_column, constraint_rows
+from lsr_engine.model.system import System, attribute_column, constraint_rows, sensor_indices
 from lsr_engine.runtime.budget import Budget
 
 
@@ -54,29 +59,44 @@ class Equations:
         rows = self._known.cleaned[:, self._known.columns]
         if system.constraints:
             rows, offsets = self._eliminate_constraints(full, np.nan_to_num(readings) - offsets, offsets)
-        rows, self._units = _scaled_columns(rows)
-        self.whole = Fit(rows, readings[self.reported], offsets[self.reported], NO_SENSORS)
+        rows, weighting = weighted(rows, system, self.reported)
+        self.whole = Fit(rows, readings[self.reported], offsets[self.reported], weighting, NO_SENSORS)
 
     def variables_of(self, fit: Fit) -> dict[str, float | None]:
         """The system's variables by a fit of these equations."""
-        values = fit.values / self._units
+        values = fit.values / fit.weighting.units
         if self._solutions:
             values = self._solutions.base + self._solutions.directions @ values
         return self._by_variable(values)
 
-    def standard_errors(self, spread: Spread | None, budget: Budget) -> dict[str, float | None] | None:
-        """Those of the `whole` fit, whose `spread` this is. None if time ran out. They need a reading to spare."""
+    def residuals_of(self, fit: Fit) -> dict[str, float]:
+        """Each sensor's residual in a fit, in the unit of its reading."""
+        residuals = fit.residuals * fit.weighting.noise
+        return dict(zip(self.matroid.system.sensors, residuals.tolist(), strict=True))
+
+    def deviations_of(self, fit: Fit, spread: Spread | None, budget: Budget) -> dict[str, float | None] | None:
+        """The variables' standard deviations in a fit with this `spread`, by the noise. None if time ran out."""
         if spread is None:
             return None
-        whole = self.whole
-        if whole.spare <= 0:
-            return dict.fromkeys(self._known.system.variables)
+        units = fit.weighting.units
         if not self._solutions:
-            return self._by_variable(np.sqrt(spread.of_variables * whole.squares / whole.spare) / self._units)
-        variances = whole.variances_of(self._solutions.directions @ sparse.diags_array(1 / self._units), budget)
-        if variances is None:
-            return None
-        return self._by_variable(np.sqrt(variances * whole.squares / whole.spare))
+            return self._by_variable(np.sqrt(spread.of_variables) / units)
+        variances = fit.variances_of(self._solutions.directions @ sparse.diags_array(1 / units), budget)
+        return None if variances is None else self._by_variable(np.sqrt(variances))
+
+    def standard_errors(self, deviations: dict[str, float | None]) -> dict[str, float | None]:
+        """Those of the `whole` fit, which has these `deviations`. Without a stated noise, its residuals give one."""
+        whole = self.whole
+        if whole.weighting.source:
+            return deviations
+        if whole.spare <= 0:
+            return dict.fromkeys(deviations)
+        scale = math.sqrt(whole.squares / whole.spare)
+        return {name: None if deviation is None else deviation * scale for name, deviation in deviations.items()}
+
+    def hidden_by(self, sensors: Sequence[str]) -> tuple[str, ...]:
+        """The variables that would be lost with the readings of these sensors."""
+        return self._known.newly_hidden(sensor_indices(self._known.system, sensors))
 
     def _eliminate_constraints(
         self, full: SensorMatroid, targets: Floats, offsets: Floats
@@ -130,18 +150,10 @@ def _matroid_of(
 
 
 def _input_warnings(full: SensorMatroid, known: SensorMatroid) -> list[str]:
-    """Warnings on the matrix, and on the variables that the missing readings leave undetermined."""
-    warnings = [*full.warnings, *rank_doubts(full)]
+    """Warnings on the matrix, on the variables that the missing readings leave undetermined, and on the noise."""
+    system = full.system
     lost = known.variable_names(np.flatnonzero(known.unobservable & ~full.unobservable))
-    if lost:
-        warnings.append(f"Without the missing readings, {listed(lost)} cannot be determined.")
+    warnings = [*full.warnings, *rank_doubts(full), *undetermined_warnings(system, lost)]
+    if states_noise(system) or system.max_std:
+        warnings += noise_warnings(system)
     return warnings
-
-
-def _scaled_columns(rows: sparse.csr_array) -> tuple[sparse.csr_array, Floats]:
-    """The rows with a largest entry of about 1 in each column, and what each column was divided by."""
-    largest_entries = largest_by(rows.indices, np.abs(rows.data), rows.shape[1])
-    # Dividing by a power of two loses no digits.
-    _, exponents = np.frexp(largest_entries)
-    units = 2.0**exponents
-    return sparse.csr_array((rows.data / units[rows.indices], rows.indices, rows.indptr), rows.shape), units

@@ -18,7 +18,7 @@ from lsr_engine.analyses.estimation.least_squares import Fit, Singular, Spread
 from lsr_engine.analyses.estimation.trimming import improved, is_within_reach, searched_in_full
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.arrays import Ints
+from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.system import System, sensor_indices
 from lsr_engine.runtime.budget import Budget
 
@@ -27,7 +27,7 @@ WINDOW = 10
 SETS_PER_STEP = 3e5
 # This number, divided by the number of readings, is how many steps in a row may find nothing.
 PATIENCE = 10_000
-# With no more spare readings than this, even a gross error can fail a test against chance.
+# With no more spare readings than this, even a gross error can fail a test against an estimated scale.
 FEW_SPARE = 6
 
 
@@ -35,13 +35,14 @@ def without_gross_errors(whole: Fit, spread: Spread, start: Fit, matroid: Sensor
     """Return `start`, or a fit that trims more. `whole` is the fit of all readings, and `spread` is its spread."""
     # Beyond half the spare readings, the trimmed ones could outvote the rest.
     most_trimmed = min((whole.spare + 1) // 2, whole.spare - 1)
+    is_test_weak = whole.spare <= FEW_SPARE and not whole.weighting.knows_noise
     accepted = start
     fit = start
     order = start.trimmed
     with suppress(Singular):
+        scores, _ = suspects.scores_of(fit, whole.spread_after(spread, fit))
         while len(fit.trimmed) < most_trimmed and not budget.spent:
             budget.report(f"Looking for gross error number {len(fit.trimmed) + 1}")
-            scores, _ = suspects.scores_of(fit, whole.spread_after(spread, fit.trimmed))
             worst = int(np.argmax(np.where(fit.kept, np.abs(scores), 0)))
             if fit.is_perfect or not fit.kept[worst] or not scores[worst]:
                 break
@@ -51,9 +52,10 @@ def without_gross_errors(whole: Fit, spread: Spread, start: Fit, matroid: Sensor
                 break
             following, order = _step(whole, np.append(order, worst), budget)
             tries = len(following.trimmed) - len(accepted.trimmed)
-            is_gross = suspects.gains_beyond_chance(fit, following, tries)
-            if not is_gross and whole.spare <= FEW_SPARE:
-                is_gross = _is_outvoted(whole, spread, following, matroid, budget)
+            scores, scale = suspects.scores_of(following, whole.spread_after(spread, following))
+            is_gross = suspects.gains_beyond_chance(fit, following, scale, tries)
+            if not is_gross and is_test_weak:
+                is_gross = _is_outvoted(spread, following, scores, matroid, budget)
             if is_gross:
                 if matroid.rank_lost(following.trimmed):
                     break
@@ -80,12 +82,11 @@ def proven_if_possible(
     return best, is_optimal and matroid.rank_lost(unchecked) == len(unchecked)
 
 
-def _is_outvoted(whole: Fit, spread: Spread, fit: Fit, matroid: SensorMatroid, budget: Budget) -> bool:
+def _is_outvoted(spread: Spread, fit: Fit, scores: Floats, matroid: SensorMatroid, budget: Budget) -> bool:
     """Return whether all trimmed readings are suspects, and lie in a part of the system that can outvote them.
 
-    Such a part has a degree of redundancy of at least twice their number.
+    Such a part has a degree of redundancy of at least twice their number. `spread` is that of the fit of all readings.
     """
-    scores, _ = suspects.scores_of(fit, whole.spread_after(spread, fit.trimmed))
     if np.abs(scores[fit.trimmed]).min() <= suspects.THRESHOLD:
         return False
     # Take the weak spots away, until the degree of the rest is enough.

@@ -6,7 +6,7 @@ branches are another.
 
 import numpy as np
 
-from lsr_engine.analyses.estimation.least_squares import UNCHECKED, Fit, Spread
+from lsr_engine.analyses.estimation.least_squares import Fit, Spread
 from lsr_engine.analyses.estimation.suspects import THRESHOLD, chance_limit
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget
@@ -57,12 +57,12 @@ def _stand_ins(fit: Fit, spread: Spread, trimmed: int, margin: float) -> Mask:
     """
     couplings = fit.couplings(trimmed)
     is_unchecked = ~spread.is_checked
-    variances = np.where(is_unchecked, 0.0, spread.of_residuals)
+    variances = spread.of_residuals
     error = fit.residuals[trimmed]
     own_variance = spread.of_residuals[trimmed]
     # Trim the other reading, then put this one back: two updates of least squares, over one denominator.
     rise = error**2 * variances + 2 * error * couplings * fit.residuals - own_variance * fit.residuals**2
     denominator = own_variance * variances + couplings**2
     is_as_good = (margin > 0) & (rise < margin * denominator)
-    is_coupled = couplings**2 > UNCHECKED * own_variance
+    is_coupled = couplings**2 > fit.least_variance * own_variance
     return is_coupled & (is_unchecked | is_as_good)

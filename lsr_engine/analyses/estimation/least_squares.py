@@ -3,6 +3,10 @@
 It solves the augmented system [I A; Aᵀ 0] [r; x] = [u; 0]. That stays sparse where a border row
 would fill AᵀA, and does not square the condition number. Here u holds the readings, x the variables
 and r the residuals. H is the hat matrix A (AᵀA)⁻¹ Aᵀ, which maps readings to fitted readings.
+
+All of these are weighted, so a residual is in units of its sensor's noise. Weights that differ widely make the problem
+stiff: a precise sensor that only rough ones check has a tiny residual with a tiny variance. A difference such as 1 − H
+would lose those, so they are read from the part r of a solution.
 """
 
 from dataclasses import dataclass
@@ -12,14 +16,19 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from lsr_engine.analyses.estimation.weighting import Weighting
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget
 
 CELLS_PER_SOLVE = 1_000_000
 # The identity's weight against columns of length 1. Small, so that pivots come from A (Björck 1967).
-WEIGHT = 1e-3
+DIAGONAL = 1e-3
+PIVOT_THRESHOLD = DIAGONAL / 10
 # A residual with less variance than this belongs to a sensor that nothing checks.
 UNCHECKED = 1e-8
+# The same in a stiff fit, which finds the variances below FAINT by a solve each.
+UNCHECKED_IF_STIFF = 1e-18
+FAINT = 1e-4
 # Steps of iterative refinement, which win back the digits that the factorisation loses.
 REFINEMENTS = 2
 # A residual below this share of the largest fitted reading's terms is rounding error.
@@ -32,9 +41,10 @@ class Singular(Exception):
 
 @dataclass(frozen=True)
 class Spread:
-    """The variances of a fit's variables and residuals, as multiples of the variance of one reading.
+    """The variances of a fit's variables and residuals, as multiples of the variance of one weighted reading.
 
-    The residual of a trimmed reading has the noise of that reading and also the noise of the fit.
+    The residual of a trimmed reading has the noise of that reading and also the noise of the fit. That of a reading
+    which nothing checks has the variance 0.
     """
 
     of_variables: Floats
@@ -43,46 +53,55 @@ class Spread:
     @property
     def is_checked(self) -> Mask:
         """The readings that others check."""
-        return self.of_residuals > UNCHECKED
+        return self.of_residuals > 0
 
 
 class Fit:
     """The least-squares fit of all `rows` but the `trimmed` ones. The kept rows must have full rank.
 
-    `offsets` are what the sensors read while every variable is 0. `values` are the fitted variables. `residuals` are
-    those of all rows, and `squares` is the sum of the squared residuals of the kept rows.
+    `offsets` are what the sensors read while every variable is 0. They and the `readings` are in the sensors' own
+    units, while the `rows` are already weighted. `values` are the fitted variables. `residuals` are the weighted ones of
+    all rows, and `squares` is the sum of their squares over the kept rows.
     """
 
-    def __init__(self, rows: sparse.csr_array, readings: Floats, offsets: Floats, trimmed: Ints) -> None:
+    def __init__(
+        self, rows: sparse.csr_array, readings: Floats, offsets: Floats, weighting: Weighting, trimmed: Ints
+    ) -> None:
         self.rows = rows
         self.readings = readings
         self.offsets = offsets
+        self.weighting = weighting
+        self.is_stiff = weighting.stiffness > 1
+        self.least_variance = UNCHECKED_IF_STIFF if self.is_stiff else UNCHECKED
         self.trimmed = np.sort(trimmed)
         self.kept = np.ones(len(readings), bool)
         self.kept[trimmed] = False
         kept_rows = rows[self.kept]
         self._kept_count = kept_rows.shape[0]
-        identity = WEIGHT * sparse.eye_array(self._kept_count)
-        system = sparse.block_array([[identity, kept_rows], [kept_rows.T, None]], format="csc")
+        self._diagonal = DIAGONAL / weighting.stiffness
+        identity = self._diagonal * sparse.eye_array(self._kept_count)
+        self._system = sparse.block_array([[identity, kept_rows], [kept_rows.T, None]], format="csc")
+        # The pivots of a stiff fit leave the diagonal, and would fill the factors of a symmetric ordering.
+        ordering = "COLAMD" if self.is_stiff else "MMD_AT_PLUS_A"
         try:
-            self._factors = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=WEIGHT / 10)
+            self._factors = splu(self._system, ordering, diag_pivot_thresh=PIVOT_THRESHOLD)
         except RuntimeError:
             raise Singular from None
-        targets = readings - offsets
+        targets = (readings - offsets) / weighting.noise
         right = np.append(targets[self.kept], np.zeros(rows.shape[1]))
         with np.errstate(over="ignore", invalid="ignore"):
-            solution = self._factors.solve(right)
-            for _ in range(REFINEMENTS):
-                solution += self._factors.solve(right - system @ solution)
+            solution = self._refined(right)
             self.values: Floats = solution[self._kept_count :]
             self.residuals: Floats = targets - rows @ self.values
+            if self.is_stiff:
+                self.residuals[self.kept] = self._diagonal * solution[: self._kept_count]
             self.squares = float(self.residuals[self.kept] @ self.residuals[self.kept])
         if not np.isfinite(self.squares):
             raise Singular
 
     def without(self, trimmed: Ints) -> "Fit":
         """Return the fit that trims exactly these readings, whichever this one trims."""
-        return Fit(self.rows, self.readings, self.offsets, trimmed)
+        return Fit(self.rows, self.readings, self.offsets, self.weighting, trimmed)
 
     @property
     def spare(self) -> int:
@@ -92,7 +111,7 @@ class Fit:
     @cached_property
     def largest_size(self) -> float:
         """The largest sum of absolute terms in a kept row's fitted reading. Rounding errors grow with it."""
-        sizes = abs(self.rows) @ np.abs(self.values) + np.abs(self.offsets)
+        sizes = abs(self.rows) @ np.abs(self.values) + np.abs(self.offsets) / self.weighting.noise
         return float(sizes[self.kept].max())
 
     @cached_property
@@ -102,33 +121,32 @@ class Fit:
 
     def influence(self, sensors: Ints) -> Floats:
         """Return how the residuals of these kept sensors move with their readings, which is their block of I − H."""
-        places = np.cumsum(self.kept)[sensors] - 1
-        return np.hstack([WEIGHT * self._inverse_columns(chunk)[places] for chunk in self._chunks(places)])
+        places = self._places(sensors)
+        return np.hstack([self._influences(chunk)[places] for chunk in self._chunks(places)])
 
     def residuals_of(self, readings: Floats) -> Floats:
-        """Return the residuals of all rows for other readings. Each column is one set of readings."""
+        """Return the residuals of all rows for other weighted readings. Each column is one set of readings."""
         right = np.vstack([readings[self.kept], np.zeros((len(self.values), readings.shape[1]))])
         return readings - self.rows @ self._factors.solve(right)[self._kept_count :]
 
     def couplings(self, sensor: int) -> Floats:
         """Return the covariance of each fitted reading with this sensor's: a column of H, for trimmed sensors too."""
         right = np.append(np.zeros(self._kept_count), self.rows[[sensor]].toarray())
-        return self.rows @ self._factors.solve(right)[self._kept_count :] / -WEIGHT
+        return self._fitted(self._solved(right))
 
-    def spread_after(self, spread: Spread, trimmed: Ints) -> Spread:
-        """Return the spread that the residuals would have if these readings were trimmed. Each costs one solve.
+    def spread_after(self, spread: Spread, fit: "Fit") -> Spread:
+        """Return the spread of the residuals of another `fit`. Each reading that it trims costs one solve.
 
         This fit must keep all readings, and `spread` must be its own. The variances of the variables are not updated.
         """
+        trimmed = fit.trimmed
         if not len(trimmed):
             return spread
-        # The columns of I - H for the trimmed readings.
-        parts = [WEIGHT * self._inverse_columns(chunk)[: self._kept_count] for chunk in self._chunks(trimmed)]
-        columns = np.hstack(parts)
+        columns = np.hstack([self._influences(chunk) for chunk in self._chunks(trimmed)])
         inverse = np.linalg.pinv(columns[trimmed], hermitian=True)
         variances = spread.of_residuals - np.sum(columns @ inverse * columns, axis=1)
         variances[trimmed] = np.diag(inverse)
-        return Spread(spread.of_variables, np.maximum(variances, 0))
+        return Spread(spread.of_variables, fit._settled(variances, spread.is_checked))
 
     def spread(self, budget: Budget) -> Spread | None:
         """Return this fit's variances, or None if time runs out. The first chunk of variables is always done."""
@@ -138,25 +156,45 @@ class Fit:
         for chunk in self._chunks(np.arange(len(self.values))):
             if chunk[0] > 0 and budget.spent:
                 return None
-            covariances = self._covariances(chunk)
-            variables[chunk] = covariances[chunk, np.arange(len(chunk))]
-            leverages += by_column[:, chunk].multiply(self.rows @ covariances).sum(axis=1)
+            solutions = self._inverse_columns(self._kept_count + chunk)
+            variables[chunk] = solutions[self._kept_count + chunk, np.arange(len(chunk))] / -self._diagonal
+            leverages += by_column[:, chunk].multiply(self._fitted(solutions)).sum(axis=1)
         of_residuals = np.where(self.kept, 1 - leverages, 1 + leverages)
-        return Spread(np.maximum(variables, 0), np.maximum(of_residuals, 0))
+        return Spread(np.maximum(variables, 0), self._settled(of_residuals, self.kept))
 
     def variances_of(self, sums: sparse.csr_array, budget: Budget) -> Floats | None:
         """Return the variance of each entry of ``sums @ values``. The unit and the limit on time are as in `spread`."""
         variances = np.zeros(sums.shape[0])
-        by_column = sums.tocsc()
-        for chunk in self._chunks(np.arange(len(self.values))):
+        for chunk in self._chunks(np.arange(sums.shape[0])):
             if chunk[0] > 0 and budget.spent:
                 return None
-            variances += by_column[:, chunk].multiply(sums @ self._covariances(chunk)).sum(axis=1)
-        return np.maximum(variances, 0)
+            right = np.vstack([np.zeros((self._kept_count, len(chunk))), sums[chunk].toarray().T])
+            # The part r says how much of each reading goes into the sum.
+            variances[chunk] = np.sum(self._solved(right)[: self._kept_count] ** 2, axis=0)
+        return variances
 
-    def _covariances(self, variables: Ints) -> Floats:
-        """Return these columns of (AᵀA)⁻¹."""
-        return self._inverse_columns(self._kept_count + variables)[self._kept_count :] / -WEIGHT
+    def _settled(self, variances: Floats, may_be_checked: Mask) -> Floats:
+        """Return the `variances` of the residuals, with 0 for the readings that nothing checks."""
+        if self.is_stiff:
+            for chunk in self._chunks(np.flatnonzero((variances < FAINT) & may_be_checked & self.kept)):
+                # I − H is a projection, so an entry of its diagonal is the squared length of that column.
+                variances[chunk] = np.sum(self._influences(self._places(chunk)) ** 2, axis=0)
+        return np.where(variances > self.least_variance, variances, 0.0)
+
+    def _fitted(self, solutions: Floats) -> Floats:
+        """Return A (AᵀA)⁻¹ b for all rows, from the `solutions` for right-hand sides [0; b]."""
+        fitted = self.rows @ solutions[self._kept_count :] / -self._diagonal
+        if self.is_stiff:
+            fitted[self.kept] = solutions[: self._kept_count]
+        return fitted
+
+    def _places(self, sensors: Ints) -> Ints:
+        """Return the places of these kept sensors among the kept ones."""
+        return np.cumsum(self.kept)[sensors] - 1
+
+    def _influences(self, places: Ints) -> Floats:
+        """Return these columns of I − H, which has a row and a column for each kept reading."""
+        return self._diagonal * self._inverse_columns(places)[: self._kept_count]
 
     def _chunks(self, places: Ints) -> list[Ints]:
         """Split `places` so that each solve for their columns stays within CELLS_PER_SOLVE."""
@@ -167,4 +205,14 @@ class Fit:
         """Return these columns of the augmented matrix's inverse. The kept rows come first, then the variables."""
         units = np.zeros((self._factors.shape[0], len(places)), order="F")
         units[places, np.arange(len(places))] = 1
-        return self._factors.solve(units)
+        return self._solved(units)
+
+    def _solved(self, right: Floats) -> Floats:
+        """Return the solution for variances and covariances. Only a stiff fit needs to refine it."""
+        return self._refined(right) if self.is_stiff else self._factors.solve(right)
+
+    def _refined(self, right: Floats) -> Floats:
+        solution = self._factors.solve(right)
+        for _ in range(REFINEMENTS):
+            solution += self._factors.solve(right - self._system @ solution)
+        return solution

@@ -19,7 +19,7 @@ from lsr_engine.analyses.estimation.least_squares import Fit, Singular
 from lsr_engine.analyses.estimation.trimming_kernels import best_trimming
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.arrays import Ints, Mask
+from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget
 
 BASIS_STREAM = 41
@@ -40,7 +40,6 @@ LONGEST_SHORTLIST = 500
 ROUNDING = 1e-9
 # A proof needs them to be accurate to this share of the best sum of squares.
 PRECISION = 1e-6
-SMALLEST_VARIANCE = 1e-12
 # The shares of the remaining time for the full search and for the random bases.
 FULL_SEARCH_SHARE = 0.8
 BASES_SHARE = 0.5
@@ -146,9 +145,8 @@ def _searched(base: Fit, best: Fit, choose: Candidates, budget: Budget) -> tuple
         candidates, are_enough = choose(base, best)
         rounding_error = ROUNDING * base.squares
         rival_gain = base.squares - best.squares - rounding_error
-        best_set, is_shared, were_all_tried = best_trimming(
-            base.influence(candidates), base.residuals[candidates], left_to_trim, rival_gain, budget.flag
-        )
+        influence, residuals = _influence_and_residuals(base, candidates)
+        best_set, is_shared, were_all_tried = best_trimming(influence, residuals, left_to_trim, rival_gain, budget.flag)
         rival = base.without(np.append(base.trimmed, candidates[best_set]))
         is_proof = is_proof and are_enough and were_all_tried
         is_clearly_better = rival.squares < best.squares * (1 - PRECISION)
@@ -164,6 +162,20 @@ def _searched(base: Fit, best: Fit, choose: Candidates, budget: Budget) -> tuple
     return best, is_proof or best.is_perfect
 
 
+def _influence_and_residuals(base: Fit, candidates: Ints) -> tuple[Floats, Floats]:
+    """Return the candidates' block of I − H, and their residuals.
+
+    In a stiff fit, both are standardised. That changes no gain, and lets the search judge the precise sensors too.
+    """
+    influence = base.influence(candidates)
+    residuals = base.residuals[candidates]
+    if not base.is_stiff:
+        return influence, residuals
+    variances = np.diag(influence)
+    deviations = np.sqrt(np.where(variances > base.least_variance, variances, 1.0))
+    return influence / np.outer(deviations, deviations), residuals / deviations
+
+
 def _shortlist(sets: float, spread_budget: Budget | None, base: Fit, best: Fit) -> tuple[Ints, bool]:
     """Return the kept readings of `base` that fit worst, and whether the best set must be among them.
 
@@ -174,7 +186,7 @@ def _shortlist(sets: float, spread_budget: Budget | None, base: Fit, best: Fit) 
     spread = None
     if spread_budget and left_to_trim == 1:
         spread = base.spread(spread_budget)
-    deviations = np.sqrt(np.maximum(spread.of_residuals, SMALLEST_VARIANCE)) if spread else 1.0
+    deviations = np.sqrt(np.maximum(spread.of_residuals, base.least_variance)) if spread else 1.0
     worst_in_base = np.argsort(-np.abs(base.residuals / deviations), kind="stable")
     worst_in_best = np.argsort(-np.abs(best.residuals), kind="stable")
     # First come the readings that `best` trims, and then the worst of the two fits in turn, each reading once.
