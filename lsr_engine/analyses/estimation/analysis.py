@@ -25,7 +25,6 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.estimation_results import Breakdown, Estimate
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.results import Redundancy
-from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
 
 # Shares of the time that is left when a step starts.
@@ -59,6 +58,7 @@ def find_estimate(problem: Problem, h: int | None, budget: Budget) -> Estimate:
 
 
 def _estimate(problem: Problem, equations: Equations, h: int | None, budget: Budget) -> Estimate:
+    system = problem.system
     matroid = equations.matroid
     whole = equations.whole
     names = matroid.system.sensors
@@ -78,11 +78,16 @@ def _estimate(problem: Problem, equations: Equations, h: int | None, budget: Bud
 
     chosen_trimming = None if h is None else len(fit.trimmed)
     trimmed = matroid.sensor_names(fit.trimmed)
-    devices = devices_of(problem.system, equations.reported)
+    devices = devices_of(system, equations.reported)
     warnings = equations.warnings + _fit_warnings(trimming, degree, gross_groups, chosen_trimming)
     warnings += kept_readings_warnings(devices, [names[group[0]] for group in gross_groups], trimmed)
     warnings += scatter_warnings(fit, scale)
-    warnings += _requirement_warnings(problem.system, equations, degree, deviations, trimming, budget)
+    if system.needed:
+        warnings += requirements.weakest_spot_warnings(system, equations.hidden_by(degree.cut))
+    if system.max_std:
+        # Without a gross error, least squares is the fit to use, and what trimming costs does not matter.
+        after_trimming = equations.deviations_of(fit, trimming.spread, budget) if gross_groups else deviations
+        warnings += requirements.limit_warnings(system, deviations, after_trimming)
     has_spreads = deviations is not None and trimming.spread is not None
     if not has_spreads:
         warnings.append("Time ran out before the standard errors were found, or the suspects told apart.")
@@ -93,7 +98,7 @@ def _estimate(problem: Problem, equations: Equations, h: int | None, budget: Bud
     return Estimate(
         variables=equations.variables_of(fit),
         least_squares=equations.variables_of(whole),
-        standard_errors=equations.standard_errors(deviations or dict.fromkeys(problem.system.variables)),
+        standard_errors=equations.standard_errors(deviations or dict.fromkeys(system.variables)),
         noise=noise,
         chi_square=None if p_value is None else whole.squares,
         degrees_of_freedom=whole.spare if noise else None,
@@ -162,24 +167,6 @@ def _fit_warnings(
     )
     if not trimming.is_optimal:
         warnings.append("The trimmed fit is the best that was found, and not proven optimal.")
-    return warnings
-
-
-def _requirement_warnings(
-    system: System,
-    equations: Equations,
-    degree: Redundancy,
-    deviations: requirements.Deviations | None,
-    trimming: _Trimming,
-    budget: Budget,
-) -> list[str]:
-    """Warnings on the needed variables and their limits. The `deviations` are those with all readings."""
-    warnings = []
-    if system.needed:
-        warnings += requirements.weakest_spot_warnings(system, equations.hidden_by(degree.cut))
-    if system.max_std:
-        after_trimming = equations.deviations_of(trimming.fit, trimming.spread, budget)
-        warnings += requirements.limit_warnings(system, deviations, after_trimming)
     return warnings
 
 

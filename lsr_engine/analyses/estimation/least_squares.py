@@ -60,8 +60,8 @@ class Fit:
     """The least-squares fit of all `rows` but the `trimmed` ones. The kept rows must have full rank.
 
     `offsets` are what the sensors read while every variable is 0. They and the `readings` are in the sensors' own
-    units, while the `rows` are already weighted. `values` are the fitted variables. `residuals` are the weighted ones of
-    all rows, and `squares` is the sum of their squares over the kept rows.
+    units, while the `rows` are already weighted. `values` are the fitted variables. `residuals` are the weighted ones
+    of all rows, and `squares` is the sum of their squares over the kept rows.
     """
 
     def __init__(
@@ -177,7 +177,7 @@ class Fit:
         """Return the `variances` of the residuals, with 0 for the readings that nothing checks."""
         if self.is_stiff:
             for chunk in self._chunks(np.flatnonzero((variances < FAINT) & may_be_checked & self.kept)):
-                # I − H is a projection, so an entry of its diagonal is the squared length of that column.
+                # I - H is a projection, so an entry of its diagonal is the squared length of that column.
                 variances[chunk] = np.sum(self._influences(self._places(chunk)) ** 2, axis=0)
         return np.where(variances > self.least_variance, variances, 0.0)
 

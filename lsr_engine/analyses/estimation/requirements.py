@@ -28,7 +28,7 @@ def undetermined_warnings(system: System, lost: Collection[str]) -> list[str]:
 
 def weakest_spot_warnings(system: System, hidden: Collection[str]) -> list[str]:
     """Say what the degree rests on, if the smallest cut leaves only variables `hidden` that are not needed."""
-    if not system.needed or any(name in hidden for name in system.needed):
+    if any(name in hidden for name in system.needed):
         return []
     return [
         "The trimmed fit keeps all that the readings determine, and its weakest spot concerns no needed variable. "

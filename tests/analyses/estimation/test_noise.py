@@ -1,6 +1,8 @@
 """Weighted estimates, against exact fractions and simulated noise."""
 
 import itertools
+import math
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -14,6 +16,7 @@ from tests.analyses.estimation.test_constraints import random_constrained
 from tests.analyses.estimation.test_estimation import values
 from tests.cli.test_cli import run, run_json
 from tests.support import oracles, systems
+from tests.support.specified import exact_variances, random_specified
 from tests.support.tolerance import approx
 
 exactly = np.vectorize(lambda number: Fraction(float(number)), otypes=[object])
@@ -194,3 +197,62 @@ def test_missed_limits_are_named_with_their_figures():
         "With the readings at hand, the standard deviation is too large for x2 (1.414, limit 1.1).",
     )
     assert not lsr.estimate_variables(replace(system, max_std={"x1": 1.2})).warnings
+
+
+def test_a_limit_that_is_just_met_is_not_missed_by_rounding():
+    system = noisy([[1]] * 10, [0.3] * 10, [1] * 9 + [np.nan], max_std={"x1": 0.1})
+    assert not lsr.estimate_variables(system).warnings
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_needs_and_limits_are_judged_by_the_readings_at_hand_with_any_devices_constraints_and_k(seed):
+    random = np.random.default_rng(seed)
+    case = random_specified(random, limits=seed % 3 > 0)
+    system = case.system
+    noise = np.where([bool(device) for device in case.devices], case.noise, 0)
+    truth = random.integers(-9, 10, case.matrix.shape[1])
+    readings = case.matrix @ truth * 1.0
+    readings[random.choice(np.flatnonzero(noise))] = np.nan
+    is_known = ~np.isnan(readings)
+    stds = np.sqrt(np.array(exact_variances(case.matrix[is_known], noise[is_known]), dtype=float))
+    system = replace(system, attributes={**system.attributes, "reading": readings})
+    if oracles.rank(case.matrix[is_known]) == oracles.rank(case.matrix[noise == 0]):
+        with pytest.raises(lsr.InputError, match=r"no readings|sensors that reported see"):
+            lsr.estimate_variables(system)
+        return
+    result = lsr.estimate_variables(system, h=int(np.sum(is_known & (noise > 0))))
+
+    is_determined = np.isfinite(stds)
+    assert result.undetermined == tuple(itertools.compress(system.variables, ~is_determined))
+    assert values(result.variables)[is_determined] == approx(truth[is_determined], abs=1e-8)
+    assert values(result.standard_errors)[is_determined] == approx(stds[is_determined], abs=1e-9)
+
+    def named_where(phrase):
+        return set(re.findall(r"x\d+", " ".join(warning for warning in result.warnings if phrase in warning)))
+
+    too_rough = [column for column, limit in case.limits.items() if limit < stds[column] < math.inf]
+    assert named_where("is too large for") == {f"x{column + 1}" for column in too_rough}
+    assert named_where("needed, but cannot") == set(system.needed) & set(result.undetermined)
+
+
+def test_a_weak_spot_that_nobody_needs_leaves_the_needed_variable_protected():
+    matrix = [[1, 0, 0]] * 5 + [[0, 1, 1]]
+    result = lsr.estimate_variables(noisy(matrix, [0.1] * 6, [2, 2.1, 9, 1.9, 2, 7], needed=("x1",)))
+    assert (result.variables, result.suspects) == ({"x1": approx(2), "x2": None, "x3": None}, ("s3",))
+    assert any("concerns no needed variable" in warning for warning in result.warnings)
+
+
+def test_a_specification_that_the_intact_system_misses_is_refused():
+    with pytest.raises(lsr.InputError, match=r"x1 reaches 0\.5 \(limit 0\.4\)"):
+        lsr.estimate_variables(noisy([[1]] * 4, [1] * 4, [1] * 4, max_std={"x1": 0.4}))
+
+
+def test_the_command_gives_the_test_only_where_noise_is_stated(tmp_path):
+    table = tmp_path / "scales.csv"
+    table.write_text("sensor,mass,a,b,noise_std,reading\nfine,1,0,0,1,10\nrough,1,0,0,2,15\nsum,0,1,1,1,4\n")
+    printed = run("estimate", table, "--need", "mass").stdout
+    assert "pass the chi-square test (chi-square 5, 1 degree of freedom, p = 0.025)" in printed
+    assert re.search("Undetermined +a and b", printed)
+    fields = run_json("estimate", table, "--need", "mass")
+    assert (fields["least_squares"], fields["chi_square"]) == ({"mass": approx(11), "a": None, "b": None}, approx(5))
+    assert not {"noise", "chi_square", "degrees_of_freedom", "p_value"} & set(run_json("estimate", "sample:assembly"))
