@@ -22,6 +22,8 @@ from .api import (
     set_system,
     system_lifetime,
     system_reliability,
+    variable_precision,
+    variable_reliability,
 )
 from .api.report.writing import Report
 from .model.design_results import Design, Improvement
@@ -32,6 +34,7 @@ from .model.results import Block, Level, Progress, Redundancy, Reliability, Stru
 from .model.sensor_results import Importance, Lifetime
 from .model.set_results import Bounds, MinimalSets
 from .model.system import System
+from .model.variable_results import Precision, SensorCheck, VariablePrecision, VariableRisk, VariableRisks, WorstCase
 
 __all__ = [
     "Block",
@@ -46,14 +49,20 @@ __all__ = [
     "Lifetime",
     "LsrError",
     "MinimalSets",
+    "Precision",
     "Progress",
     "Redundancy",
     "Reliability",
     "Report",
+    "SensorCheck",
     "Structure",
     "System",
     "TracePoint",
     "TreeNode",
+    "VariablePrecision",
+    "VariableRisk",
+    "VariableRisks",
+    "WorstCase",
     "assembly_system",
     "block_structure",
     "block_system",
@@ -77,4 +86,6 @@ __all__ = [
     "set_system",
     "system_lifetime",
     "system_reliability",
+    "variable_precision",
+    "variable_reliability",
 ]

@@ -21,6 +21,7 @@ from .reliability import system_reliability
 from .reporting import design_report
 from .structure import block_structure, hidden_variables
 from .systems import load_system, save_system
+from .variables import variable_precision, variable_reliability
 
 __all__ = [
     "assembly_system",
@@ -46,4 +47,6 @@ __all__ = [
     "set_system",
     "system_lifetime",
     "system_reliability",
+    "variable_precision",
+    "variable_reliability",
 ]

@@ -15,8 +15,18 @@ from lsr_engine.runtime.app_files import APP_FOLDER
 
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
 QUESTIONS: dict[str, list[Callable[..., None]]] = {
-    "What can it see and survive?": [survival.structure_command, survival.redundancy_command, survival.cuts_command],
-    "How likely is it to fail?": [risk.reliability_command, risk.bounds_command, risk.lifetime_command],
+    "What can it see and survive?": [
+        survival.structure_command,
+        survival.redundancy_command,
+        survival.cuts_command,
+        survival.precision_command,
+    ],
+    "How likely is it to fail?": [
+        risk.reliability_command,
+        risk.variables_command,
+        risk.bounds_command,
+        risk.lifetime_command,
+    ],
     "What should I change?": [changes.importance_command, changes.improve_command],
     "What has gone wrong?": [faults.diagnose_command, faults.estimate_command],
     "Files": [files.report_command, files.export_command, files.samples_command],

@@ -1,8 +1,15 @@
 """Each kind of result as lines of text."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
-from lsr_engine.model import design_verdicts, operation_verdicts, sensor_verdicts, set_verdicts, verdicts
+from lsr_engine.model import (
+    design_verdicts,
+    operation_verdicts,
+    sensor_verdicts,
+    set_verdicts,
+    variable_verdicts,
+    verdicts,
+)
 from lsr_engine.model.design_results import Improvement
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.estimation_results import Estimate
@@ -10,6 +17,7 @@ from lsr_engine.model.phrases import counted, listed, percent_text, probability_
 from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
 from lsr_engine.model.set_results import LOWER, Bounds, MinimalSets
+from lsr_engine.model.variable_results import Precision, VariableRisks
 
 LISTED_BLOCKS = 12
 LISTED_SETS = 20
@@ -50,6 +58,48 @@ def reliability_lines(result: Reliability) -> list[str]:
         **_run_rows(result),
     }
     return [verdicts.reliability_verdict(result), verdicts.kind_verdict(result), *_table(rows)]
+
+
+def variables_lines(result: VariableRisks) -> list[str]:
+    cells = {}
+    cuts = []
+    for name in variable_verdicts.by_risk(result)[:LISTED_ROWS]:
+        own = result.variables[name]
+        risk = variable_verdicts.risk_text(own) if own.observable else "unobservable"
+        cells[name] = [variable_verdicts.degree_text(own) or "-", risk, own.kind if own.observable else "-"]
+        cuts.append(listed(own.cut, 4))
+    grid = _grid([["degree", "lost with", "kind"]], cells, len(result.variables), ["smallest cut found", *cuts])
+    rows = {"Seed": "" if result.seed is None else str(result.seed), **_time_rows(result)}
+    return [*variable_verdicts.risks_sentences(result), "", *grid, *_table(rows)]
+
+
+def precision_lines(result: Precision) -> list[str]:
+    std_text = variable_verdicts.std_text
+    variables = {name: result.variables[name] for name in variable_verdicts.by_concern(result)[:LISTED_ROWS]}
+    headings = ["std. deviation", *([f"worst after {result.failures}"] if result.failures else [])]
+    cells = {
+        name: [std_text(own.std, "unobservable"), std_text(own.worst_std)][: len(headings)]
+        for name, own in variables.items()
+    }
+    if any(own.max_std for own in variables.values()):
+        headings.append("limit")
+        for name, own in variables.items():
+            cells[name].append(_cell(own.max_std, digits=6, unknown="-"))
+    causes = ["by losing" if result.failures else "", *(listed(own.worst_failures, 4) for own in variables.values())]
+
+    least_checked = sorted(result.sensors.items(), key=lambda item: item[1].redundancy_number)[:LISTED_ROWS]
+    checks = {
+        name: [std_text(own.noise_std), f"{own.redundancy_number:.3g}", std_text(own.mdb, "unchecked")]
+        for name, own in least_checked
+    }
+    return [
+        *variable_verdicts.precision_sentences(result),
+        "",
+        *_grid([headings], cells, len(result.variables), causes),
+        "",
+        *_grid([["noise", "redundancy no.", "detectable bias"]], checks, len(result.sensors)),
+        *_table(_time_rows(result)),
+    ]
 
 
 def sets_lines(result: MinimalSets) -> list[str]:
@@ -153,11 +203,19 @@ def _cell(value: float | None, digits: int, unknown: str) -> str:
     return unknown if value is None else f"{value:.{digits}g}"
 
 
-def _grid(headings: list[list[str]], cells: dict[str, list[str]], row_count: int) -> list[str]:
-    """Columns of numbers under their headings. `cells` holds the first of `row_count` rows, by name."""
+def _grid(
+    headings: list[list[str]], cells: dict[str, list[str]], row_count: int, notes: Sequence[str] = ()
+) -> list[str]:
+    """Columns of numbers under their headings. `cells` holds the first of `row_count` rows, by name.
+
+    `notes` are a last column of text, with an entry for each line.
+    """
     width = max(map(len, cells))
     rows = [("", heading) for heading in headings] + list(cells.items())
-    lines = [f"  {name:<{width}}" + "".join(cell.rjust(CELL_WIDTH) for cell in row) for name, row in rows]
+    cell_width = max(CELL_WIDTH, *(1 + len(cell) for _, row in rows for cell in row))
+    lines = [f"  {name:<{width}}" + "".join(cell.rjust(cell_width) for cell in row) for name, row in rows]
+    for number, note in enumerate(notes):
+        lines[number] = f"{lines[number]}  {note}".rstrip()
     if row_count > len(cells):
         lines.append("  ... --json lists them all")
     return lines
@@ -168,6 +226,10 @@ def _run_rows(result: Redundancy | Reliability | Diagnosis | Improvement) -> dic
         "Method": f"{result.method}, {result.seconds:.2f} s",
         "Stopped": verdicts.STOPS.get(result.stop_reason, ""),
     }
+
+
+def _time_rows(result: Precision | VariableRisks) -> dict[str, str]:
+    return {"Time": f"{result.seconds:.2f} s", "Stopped": verdicts.STOPS.get(result.stop_reason, "")}
 
 
 def _table(rows: dict[str, str]) -> list[str]:
@@ -181,6 +243,8 @@ LINES: dict[type[Result], Callable[..., list[str]]] = {
     Structure: structure_lines,
     Redundancy: redundancy_lines,
     Reliability: reliability_lines,
+    VariableRisks: variables_lines,
+    Precision: precision_lines,
     MinimalSets: sets_lines,
     Bounds: bounds_lines,
     Importance: importance_lines,

@@ -55,6 +55,15 @@ def reliability_command(
 
 
 @on_a_system
+def variables_command(
+    system: "System", time_limit: TimeLimit = DEFAULT_TIME_LIMIT, seed: Seed = None, as_json: Json = False
+) -> None:
+    """Each variable's own degree, smallest cut and failure probability."""
+    result = watched(api.variable_reliability, system, time_limit=time_limit, seed=seed)
+    show(result, as_json)
+
+
+@on_a_system
 def bounds_command(
     system: "System",
     cover: Annotated[str, typer.Option(help=f"How set covers are solved: {', '.join(bounds.COVERS)}.")] = "exact",

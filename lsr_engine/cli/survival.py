@@ -63,3 +63,16 @@ def cuts_command(
     if output:
         write_file(output, sets_bytes(result, system, output))
     show(result, as_json)
+
+
+@on_a_system
+def precision_command(
+    system: "System",
+    failures: Annotated[int, typer.Option(metavar="D", help="The worst case allows so many failures.")] = 1,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Annotated[int | None, typer.Option(hidden=True)] = None,
+    as_json: Json = False,
+) -> None:
+    """Each variable's standard deviation, now and after failures, and which sensors are checked."""
+    result = watched(api.variable_precision, system, failures=failures, time_limit=time_limit)
+    show(result, as_json)

@@ -160,6 +160,14 @@ class SensorMatroid:
         return tuple(self.system.variables[index] for index in indices)
 
 
+def nonzero_matroid(system: System) -> SensorMatroid:
+    """The system's matroid, unless its matrix holds nothing but zeros."""
+    matroid = SensorMatroid(system)
+    if system.variables and not matroid.rank:
+        raise InputError("every coefficient is zero, so the rank is 0", "Check that this is the right matrix.")
+    return matroid
+
+
 def analysable(system: System) -> SensorMatroid:
     """The matroid of a system that works when no sensor has failed; any other is refused."""
     if not system.variables and system.k is None:
@@ -167,9 +175,7 @@ def analysable(system: System) -> SensorMatroid:
             "the table has no variables, so it is a plain k-out-of-n system, and k is not set",
             f"Say how many of its {counted(len(system.sensors), 'sensor')} must work (--k).",
         )
-    matroid = SensorMatroid(system)
-    if system.variables and not matroid.rank:
-        raise InputError("every coefficient is zero, so the rank is 0", "Check that this is the right matrix.")
+    matroid = nonzero_matroid(system)
     matroid.warnings += _checked_needs(matroid) if system.needed else _checked_rank(matroid)
     if system.constraints and not matroid.newly_hidden(np.flatnonzero(~constraint_rows(system))):
         _check_sensors_matter(matroid)

@@ -20,7 +20,7 @@ class VariableRisk:
     needed : bool
         Whether the system needs it.
     degree_lower, degree_upper : int or None
-        Proven bounds on the number of failures that it always survives. They are None if it is not observable, or if
+        Proven bounds on the number of failures that it always survives. They are None if it is lost already, or if
         no failure can lose it.
     cut : tuple of str
         The smallest set found whose failure loses it.
@@ -190,5 +190,14 @@ class Precision(Result):
         return tuple(name for name, check in self.sensors.items() if math.isinf(check.mdb))
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields that ``lsr precision --json`` prints, with `proven` and `unchecked`."""
-        return super().to_dict() | {"proven": self.proven, "unchecked": self.unchecked}
+        """The fields that ``lsr precision --json`` prints, with `proven` and `unchecked`. Infinity is "inf"."""
+        return _with_inf_as_text(super().to_dict()) | {"proven": self.proven, "unchecked": self.unchecked}
+
+
+def _with_inf_as_text(value: Any) -> Any:
+    """JSON has no number for infinity."""
+    if isinstance(value, dict):
+        return {key: _with_inf_as_text(entry) for key, entry in value.items()}
+    if isinstance(value, tuple):
+        return tuple(map(_with_inf_as_text, value))
+    return "inf" if value == math.inf else value

@@ -6,11 +6,17 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
+import pytest
+from hypothesis import settings
 
 from tests.support import systems
 from tests.support.dependent import CHANCES, Dependent, random_blocks, random_dependent
 
 NOISES = (0.25, 0.5, 1, 1, 1.5, 3)
+
+both_requirements = pytest.mark.parametrize("limits", [False, True], ids=["needs", "limits"])
+# Exact least squares for every state is slow.
+fewer_examples = settings(max_examples=settings().max_examples // 4)
 
 
 def exact_variances(matrix, noise):
@@ -96,6 +102,10 @@ class Specified(Dependent):
         if not self.needed and super().is_cut(failed):
             return True
         return any(self.loses(column, failed) for column in self.needed or self.limits)
+
+
+def case_of(seed, limits, most_devices=7):
+    return random_specified(np.random.default_rng(seed), limits, most_devices, blocks=seed % 4 == 0)
 
 
 def random_specified(random, limits, most_devices=7, blocks=False):

@@ -19,7 +19,8 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.down_kernels import are_down
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability.counting import more_failures_than
-from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, MEMBER_FAILS, CutCollection
+from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, CutCollection
+from lsr_engine.analyses.reliability.cut_mixture import MEMBER_FAILS
 from lsr_engine.analyses.reliability.cut_sampling import run_pilots
 from lsr_engine.analyses.reliability.mixture import batch_size
 from lsr_engine.analyses.reliability.overloads import MOST_GROUP_CHANCE, Overload, overloads_of

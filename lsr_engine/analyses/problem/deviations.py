@@ -20,7 +20,8 @@ LEEWAY = 1e-9
 class Deviations:
     """Follows the marked variables, as far as they are observable. Its arrays have an entry for each of `variables`.
 
-    `rule` is down if one of them is hidden or misses its limit, or if fewer than k rows work.
+    `rule` is down if one of them is hidden or misses its limit, or if fewer than k rows work. Unless the system needs
+    only some variables, it is also down once rank is lost.
     """
 
     def __init__(self, matroid: SensorMatroid, is_watched: Mask) -> None:
@@ -30,8 +31,13 @@ class Deviations:
         self.limits = std_limits(matroid.system)[self.variables]
         columns = matroid.columns_of(self.variables)
         dual, shares = dual_and_shares(matroid.rows, columns, matroid.tolerance, never_stop())
-        watch = Watch(shares, fit.gains(self.variables), fit.residuals, fatal_rises(self.stds, self.limits))
+        fatal = fatal_rises(self.stds, self.limits)
+        watch = Watch(shares, fit.gains(self.variables), fit.residuals, fatal, keeps_rank=not matroid.system.needed)
         self.rule: DownRule = rule_of_rank(dual, matroid.spare)._replace(watch=watch)
+
+    @property
+    def rule_without_limits(self) -> DownRule:
+        return self.rule._replace(watch=self.rule.watch._replace(fatal_rises=np.full(len(self.variables), np.inf)))
 
     def rises_after(self, failed: Mask) -> tuple[Floats, bool]:
         """The rises while the marked rows are down, as `Watch` defines them, and whether rank is lost."""
@@ -41,6 +47,7 @@ class Deviations:
         return rises, is_rank_lost
 
     def stds_at(self, rises: Floats) -> Floats:
+        """The standard deviations at these rises. The last axis runs over the variables."""
         return self.stds * np.sqrt(1 + rises)
 
 

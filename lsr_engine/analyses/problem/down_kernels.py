@@ -117,25 +117,52 @@ def holds_cut(rule: DownRule, failed: Mask, among: Ints, work: tuple[Ints, Ints,
 @kernel
 def wired_is_down(rule: DownRule, failures: Ints, slots: Ints, touched: Ints, scratch: Floats) -> tuple[bool, Floats]:
     """Whether these failed components stop the system of a wired rule. The rest is as in `loses_rank`."""
-    row_count = len(rule.dual.row_of)
-    is_row_down = np.zeros(row_count, np.bool_)
-    rows_down = np.empty(row_count, np.int64)
-    count = 0
-    for component in failures:
-        for entry in range(rule.row_starts[component], rule.row_starts[component + 1]):
-            row = rule.rows[entry]
-            if not is_row_down[row]:
-                is_row_down[row] = True
-                rows_down[count] = row
-                count += 1
-    if count > rule.spare_rows or _sets_say_down(rule, is_row_down):
+    is_row_down, rows_down = _rows_down(rule.row_starts, rule.rows, len(rule.dual.row_of), failures)
+    if len(rows_down) > rule.spare_rows or _sets_say_down(rule, is_row_down):
         return True, scratch
     watch = rule.watch
     if len(watch.fatal_rises):
         rises = np.empty(len(watch.fatal_rises))
-        is_rank_lost = find_rises(rule.dual, watch, is_row_down, rows_down[:count], (slots, touched, scratch), rises)
+        is_rank_lost = find_rises(rule.dual, watch, is_row_down, rows_down, (slots, touched, scratch), rises)
         return (is_rank_lost and watch.keeps_rank) or any_is_fatal(rises, watch.fatal_rises), scratch
-    return loses_rank(rule.dual, is_row_down, rows_down[:count], slots, touched, scratch)
+    return loses_rank(rule.dual, is_row_down, rows_down, slots, touched, scratch)
+
+
+@kernel
+def are_lost(rule: DownRule, states: Mask, stop: StopFlag) -> Mask:
+    """`are_down` for each variable that a wired rule watches, as if it watched only that one. Each gets a column."""
+    fatal_rises = rule.watch.fatal_rises
+    is_lost = np.zeros((len(states), len(fatal_rises)), np.bool_)
+    rises = np.empty(len(fatal_rises))
+    failures = np.empty(states.shape[1], np.int64)
+    work = new_workspace(rule.dual)
+    for state in range(len(states)):
+        if stop_requested(stop):
+            break
+        count = list_failures(states[state], failures)
+        is_row_down, rows_down = _rows_down(rule.row_starts, rule.rows, len(rule.dual.row_of), failures[:count])
+        are_too_many = len(rows_down) > rule.spare_rows
+        if not are_too_many:
+            find_rises(rule.dual, rule.watch, is_row_down, rows_down, work, rises)
+        for variable in range(len(rises)):
+            is_lost[state, variable] = are_too_many or rises[variable] >= fatal_rises[variable]
+    return is_lost
+
+
+@kernel
+def _rows_down(row_starts: Ints, rows: Ints, row_count: int, failures: Ints) -> tuple[Mask, Ints]:
+    """The rows that these components take down, as marks and as a list."""
+    is_row_down = np.zeros(row_count, np.bool_)
+    rows_down = np.empty(row_count, np.int64)
+    count = 0
+    for component in failures:
+        for entry in range(row_starts[component], row_starts[component + 1]):
+            row = rows[entry]
+            if not is_row_down[row]:
+                is_row_down[row] = True
+                rows_down[count] = row
+                count += 1
+    return is_row_down, rows_down[:count]
 
 
 @kernel

@@ -14,7 +14,7 @@ from lsr_engine.analyses.problem.needed_variables import NeededVariables
 from lsr_engine.analyses.problem.requirement import Requirement
 from lsr_engine.analyses.problem.wired_sets import family_of_components
 from lsr_engine.analyses.problem.within_limits import WithinLimits
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.matroid.sensor_matroid import SensorMatroid, nonzero_matroid
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.chances import Chances
 from lsr_engine.model.components import Components, components_of, rows_as_components
@@ -218,6 +218,18 @@ def wired_problem_of(matroid: SensorMatroid) -> Problem:
     """The problem of a matroid's system. Unlike `problem_of`, it does not check that the intact system works."""
     system = matroid.system
     return Problem(system, components_of(system), _requirement_of(system, matroid))
+
+
+def problem_of_variables(system: System, *, must_work: bool = True) -> Problem:
+    """The problem for an analysis of single variables, whose matrix may lack rank.
+
+    If it `must_work`, a system is refused that states a specification and misses it while intact.
+    """
+    problem = problem_of(system)
+    problem.require(Ability.MATRIX | Ability.VARIABLES)
+    if must_work and (system.needed or system.max_std):
+        return wired_problem_of(problem.matroid)
+    return wired_problem_of(nonzero_matroid(system))
 
 
 def _requirement_of(system: System, matroid: SensorMatroid | None = None) -> Requirement:

@@ -25,6 +25,8 @@ MAX_ROWS = 8000
 GRADED = 1e6
 # If the rows or the pivots differ by more than this, the figures after failures keep fewer than four digits.
 ILL_CONDITIONED = 1e12
+# A fit of up to so many arithmetic steps takes about a tenth of a second.
+QUICK_WORK = 1e9
 
 
 class WeightedFit:
@@ -93,6 +95,11 @@ def fit_of(matroid: SensorMatroid) -> WeightedFit:
     if matroid not in _fits:
         _fits[matroid] = WeightedFit(matroid)
     return _fits[matroid]
+
+
+def is_quick_to_fit(matroid: SensorMatroid) -> bool:
+    """Whether an analysis that does not need the fit can afford a look at it."""
+    return matroid.size**2 * max(matroid.rank, 100) <= QUICK_WORK
 
 
 def _solutions_of_constraints(matroid: SensorMatroid) -> sparse.csr_array:

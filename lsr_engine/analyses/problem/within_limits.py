@@ -61,8 +61,7 @@ class WithinLimits(RowRequirement):
         return bool(np.any(rises >= self.deviations.rule.watch.fatal_rises))
 
     def compiled(self, stop: StopFlag) -> DownRule:
-        rule = self.deviations.rule
-        return rule._replace(watch=rule.watch._replace(keeps_rank=not self._system.needed))
+        return self.deviations.rule
 
     def imprecise_after(self, failed: Ints) -> dict[str, float]:
         deviations = self.deviations

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lsr_engine.analyses.problem.down_kernels import DownRule
+from lsr_engine.analyses.redundancy.failure_stack_kernels import fail, new_failure_stack
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.compiled import kernel
 
@@ -51,6 +52,16 @@ def greedy_failures(rule: DownRule, variable: int, appeal: Floats, most: int) ->
             gains[row] = 0.0
             checks[row] = 0.0
     return chosen[:count]
+
+
+@kernel
+def rises_along(rule: DownRule, failures: Ints) -> tuple[Floats, int]:
+    """Test a guess. Return the rises after none of its failures, after one and so on; and how many are survived."""
+    stack = new_failure_stack(rule, len(failures))
+    survived = 0
+    for depth in range(len(failures)):
+        survived += not fail(rule, stack, depth, failures[depth])
+    return stack.rises, survived
 
 
 @kernel

@@ -16,10 +16,10 @@ from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
 
 @kernel
 def worst_sets(
-    rule: DownRule, order: Ints, first: int, end: int, size: int, stop: StopFlag
+    rule: DownRule, order: Ints, first: int, end: int, size: int, survived_only: bool, stop: StopFlag
 ) -> tuple[Floats, Ints, bool]:
     """Return each watched variable's largest rise, a row for each with the set that causes it, and whether all were
-    tried. A rise is negative if no set was tried."""
+    tried. With `survived_only`, cuts do not count. A rise is negative if no set counted."""
     stack = new_failure_stack(rule, size)
     rises = stack.rises[size]
     worst = np.full(len(rises), -1.0)
@@ -27,13 +27,13 @@ def worst_sets(
     places = np.full(size, first - 1)
     depth = _advance(stack, places, 0, len(order), end)
     while depth >= 0 and not stop_requested(stop):
-        fail(rule, stack, depth, order[places[depth]])
-        if depth + 1 < size:
+        counts = not (fail(rule, stack, depth, order[places[depth]]) and survived_only)
+        if depth + 1 < size and counts:
             places[depth + 1] = places[depth]
             depth = _advance(stack, places, depth + 1, len(order), end)
             continue
         for variable in range(len(rises)):
-            if rises[variable] > worst[variable]:
+            if rises[variable] > worst[variable] and counts:
                 worst[variable] = rises[variable]
                 for level in range(size):
                     sets[variable, level] = order[places[level]]

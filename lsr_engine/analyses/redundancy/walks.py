@@ -35,14 +35,14 @@ class Walks:
         set_count = math.comb(len(self._order), size)
         return set_count * steps if set_count < HOPELESS_WORK / steps else math.inf
 
-    def worst(self, size: int, budget: Budget) -> tuple[Floats, Ints, bool]:
+    def worst(self, size: int, budget: Budget, *, survived_only: bool = False) -> tuple[Floats, Ints, bool]:
         """Each variable's largest rise after so many failures, a row for each with its set, and whether that is proven.
 
-        A rise is negative if there was no time for any set.
+        With `survived_only`, cuts do not count. A rise is negative if no set counted.
         """
 
         def walk(firsts: tuple[int, int]) -> tuple[Floats, Ints, bool]:
-            return walk_kernels.worst_sets(self._rule, self._order, *firsts, size, budget.flag)
+            return walk_kernels.worst_sets(self._rule, self._order, *firsts, size, survived_only, budget.flag)
 
         worst = np.full(len(self._rule.watch.fatal_rises), -1.0)
         sets = np.zeros((len(worst), size), np.int64)

@@ -56,7 +56,8 @@ def _function_for(method: str, problem: Problem, goal: Goal) -> Callable[[Proble
     """The method's function. If the method or its cut solver does not fit, the refusal names what does."""
     entry = METHODS.named(method)
     solver_fits = not entry.takes_cut_solver or goal.cut_solver in cut_solvers_for(problem)
-    if not problem.offers(Ability.WIRED) or (entry.takes(problem) and solver_fits):
+    takes_plain_rows = Ability.RANK in entry.functions or Ability.WIRED in entry.functions
+    if not (problem.offers(Ability.WIRED) and takes_plain_rows) or (entry.takes(problem) and solver_fits):
         return METHODS.function_for(method, problem)
     cause = f"the published method {method} assumes one row a sensor, each failing alone"
     fitting = (

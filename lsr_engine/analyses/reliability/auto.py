@@ -12,7 +12,7 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability import blockwise, enumeration
 from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
-from lsr_engine.analyses.reliability.counting import more_failures_than, too_few_work, with_k
+from lsr_engine.analyses.reliability.counting import between_cut_and_count, more_failures_than, too_few_work, with_k
 from lsr_engine.analyses.reliability.cut_sampling import cut_sampling
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.sweep import sweep_bracket
@@ -64,7 +64,7 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
         estimate = cut_sampling(problem, goal, budget)
     except TableauUnavailable:
         return known.result(method, budget.reason(False))
-    return _better_of(known.result(method, estimate.stop_reason), estimate)
+    return better_of(known.result(method, estimate.stop_reason), estimate)
 
 
 def _steps(problem: Problem) -> tuple[str, ...]:
@@ -124,12 +124,7 @@ def _from_redundancy(problem: Problem, budget: Budget) -> Bracket:
     if redundancy.lower >= problem.spare:
         return too_few_work(problem)
     cut = problem.components.indices(redundancy.cut)
-    whole_cut = more_failures_than(len(cut) - 1, problem.chances[cut])
-    beyond_degree = more_failures_than(redundancy.lower, problem.chances)
-    bounds = Bracket.between(whole_cut.fails, beyond_degree.fails, beyond_degree.works, whole_cut.works)
-    if not bounds.undecided:
-        # The two ends may have met only by rounding, which must not pass for an exact answer.
-        return Bracket()
+    bounds = between_cut_and_count(problem.chances[cut], more_failures_than(redundancy.lower, problem.chances))
     if not (problem.offers(Ability.RANK) or problem.matroid.k_binds):
         # Counting rows that fail together takes a sweep of its own, and adds little where the rank decides.
         return bounds
@@ -137,7 +132,7 @@ def _from_redundancy(problem: Problem, budget: Budget) -> Bracket:
     return bounds & Bracket(too_few.fails, 0.0, too_few.may_work)
 
 
-def _better_of(certified: Reliability, estimate: Reliability) -> Reliability:
+def better_of(certified: Reliability, estimate: Reliability) -> Reliability:
     """The estimate, held within the proof, if it met the goal or is much tighter. Otherwise the proof."""
     # The sampler may have found the answer without sampling, or have had no time for a sample.
     if estimate.kind == "exact":

@@ -42,6 +42,14 @@ def with_k(problem: Problem, rank_failure: Bracket) -> Bracket:
     return rank_failure.either(too_few_work(problem))
 
 
+def between_cut_and_count(cut: Chances, too_many: Bracket) -> Bracket:
+    """Bounds for what fails if all of a `cut` has, and only if `too_many` components have."""
+    whole_cut = more_failures_than(len(cut) - 1, cut)
+    bounds = Bracket.between(whole_cut.fails, too_many.fails, too_many.works, whole_cut.works)
+    # The two ends may have met only by rounding, which must not pass for an exact answer.
+    return bounds if bounds.undecided else Bracket()
+
+
 def certain_outcome(problem: Problem) -> Bracket | None:
     """The answer where probabilities of 0 and 1 leave nothing to chance, and otherwise None."""
     if not problem.can_work:

@@ -1,7 +1,4 @@
-"""Collect the likely ways to fail, and make them the terms of cut sampling's mixture.
-
-The mixture has three kinds of term: plain sampling, each collected cut, and the `overloads` of groups of rows.
-"""
+"""Collect the likely ways to fail, which become the terms of cut sampling's mixture."""
 
 import math
 from collections.abc import Iterable
@@ -13,8 +10,9 @@ from lsr_engine.analyses.problem.down_kernels import DownRule
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.problem.shrinking_kernels import shrunk
 from lsr_engine.analyses.reliability.component_cuts import Covers
+from lsr_engine.analyses.reliability.cut_mixture import costs_of, mixture_of_cuts
 from lsr_engine.analyses.reliability.distinct_rows import distinct_rows
-from lsr_engine.analyses.reliability.mixture import PLAIN_TERM, Mixture, Term, mixture_of
+from lsr_engine.analyses.reliability.mixture import Mixture
 from lsr_engine.analyses.reliability.overloads import overloads_of
 from lsr_engine.matroid import small_cuts
 from lsr_engine.matroid.rank import echelon
@@ -28,15 +26,6 @@ from lsr_engine.runtime.executor import spread
 # Every failing sample is weighed against every cut, so their number and total size are capped.
 MAX_CUTS = 4000
 MAX_MEMBERS = 60_000
-# Each member of a drawn cut fails with at least this chance. Below 1, a cut also covers its unknown neighbours.
-MEMBER_FAILS = 0.85
-# Larger cuts are drawn this much more often per member than they occur, since more of them are unknown.
-SIZE_BOOST = 2.0
-# The cuts' weights add up to 1. Beside that, plain sampling and the groups get at least these shares.
-PLAIN_SHARE = 0.05
-GROUP_SHARE = 0.15
-# Each of the two gets up to this much more, where its kind of failure dominates.
-TAKEOVER = 4.0
 RANDOM_BASIS_WORK = 2e9
 MAX_RANDOM_BASES = 400
 # Where dense bases of the whole system cost too much, sparse ones make up this number.
@@ -45,15 +34,12 @@ SPARSE_BASIS_CELLS = 50_000_000
 BASIS_STREAM = 2
 # In the searches, this stands for the infinite cost of a component that cannot fail.
 LARGEST_COST = 1e3
-# Keeps a sum of weights or risks above 0, so that it can divide.
-TINY = 1e-300
 
 
 class CutCollection:
     """The likeliest cuts found so far, of at most `spare` components each.
 
-    A cut's cost is the sum of its members' costs, and cheaper cuts are likelier. A set that is no true cut makes the
-    sampling less efficient, but never wrong.
+    A set that is no true cut makes the sampling less efficient, but never wrong.
     """
 
     def __init__(self, problem: Problem, spare: int) -> None:
@@ -61,8 +47,7 @@ class CutCollection:
         self.matroid = problem.matroid
         self.chances = problem.chances
         self.spare = spare
-        with np.errstate(divide="ignore"):
-            self._costs = -np.log(np.minimum(1, SIZE_BOOST * self.chances.q))
+        self._costs = costs_of(self.chances)
         self._finite_costs = np.minimum(self._costs, LARGEST_COST)
         self._covers = None if problem.components.are_rows else Covers(problem.components, self._finite_costs)
         # Each cut's cost, cheapest first. The key is the bytes of its sorted members.
@@ -135,28 +120,8 @@ class CutCollection:
 
     def mixture(self) -> tuple[Mixture, float]:
         """The mixture, and the largest weight that it can give a state."""
-        cuts = self.cuts
         costs = np.array(list(self._cuts.values()))
-        cut_weights = np.exp(costs.min(initial=math.inf) - costs)
-        cut_weights /= max(TINY, cut_weights.sum())
-        # There are thousands of cuts, and those of one size can share their array of chances.
-        chances_by_size = {size: np.full(size, max(MEMBER_FAILS, 1 - 1 / size)) for size in set(map(len, cuts))}
-        cut_terms = [Term(cut, chances_by_size[len(cut)]) for cut in cuts]
-        cut_risk = sum(float(self.chances.q[cut].prod()) for cut in cuts)
-
-        group_risks = np.array([overload.risk for overload in self._overloads]) + TINY
-        risk = max(TINY, cut_risk + group_risks.sum())
-        group_share = GROUP_SHARE + TAKEOVER * (group_risks.sum() / risk) ** 2
-        group_weights = group_share * np.sqrt(group_risks) / np.sqrt(group_risks).sum()
-
-        # Where failure is common, plain sampling is hard to beat.
-        plain_weight = PLAIN_SHARE + TAKEOVER * min(1.0, risk) ** 2
-
-        terms = [PLAIN_TERM, *(overload.term for overload in self._overloads), *cut_terms]
-        weights = np.concatenate([[plain_weight], group_weights, cut_weights])
-        # The plain term alone draws each state with its share of the true probability.
-        largest_weight = weights.sum() / plain_weight
-        return mixture_of(terms, weights, self.chances), largest_weight
+        return mixture_of_cuts(self.cuts, np.exp(costs.min(initial=math.inf) - costs), self._overloads, self.chances)
 
     def _covered(self, row_cuts: list[Ints]) -> list[Ints]:
         """Cuts of components for these cuts of rows."""

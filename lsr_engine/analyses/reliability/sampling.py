@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
@@ -35,16 +35,14 @@ ROUNDING = 1e-14
 
 
 @dataclass(frozen=True)
-class Sampler:
-    """A way to draw batches of values, and what is known about those values.
+class Values:
+    """What is known about the values that the method `name` draws.
 
     The failure probability is ``settled.fails + settled.undecided * mean``, where the mean is that of the values.
     """
 
     name: str
-    # Draws a batch of the given size. It returns None if it was interrupted.
-    draw: Callable[[np.random.Generator, int], Tally | None]
-    largest_batch: int
+    _: KW_ONLY
     # The part of the answer that is known without sampling.
     settled: Bracket = Bracket()  # noqa: RUF009 - frozen
     # No value is larger than this.
@@ -53,6 +51,15 @@ class Sampler:
     binary: bool = False
     # A rare sample may have a value this large, even if none has had so far.
     surprise: float = 0.0
+
+
+@dataclass(frozen=True)
+class Sampler(Values):
+    """A way to draw batches of such values."""
+
+    # Draws a batch of the given size. It returns None if it was interrupted.
+    draw: Callable[[np.random.Generator, int], Tally | None]
+    largest_batch: int
     first_batch: int = FIRST_BATCH
     # The batches share objects in memory, so they cannot be sent to a cluster.
     shares_state: bool = False
@@ -78,10 +85,10 @@ def run_sampler(sampler: Sampler, goal: Goal, budget: Budget) -> Reliability:
             if batch is None:
                 break
             tally += batch
-            result = _estimate(sampler, tally)
+            result = estimate_of(sampler, tally)
             _extend_trace(trace, result, budget.elapsed)
             budget.report(f"Sampling ({sampler.name}): {counted(tally.samples, 'sample')}", _describe(result))
-            finished = tally.samples == goal.samples or _is_precise(sampler, tally, result, goal)
+            finished = tally.samples == goal.samples or is_precise(sampler, tally, result, goal)
             if finished or _is_stuck(tally, goal) or budget.spent:
                 break
     return replace(
@@ -90,7 +97,7 @@ def run_sampler(sampler: Sampler, goal: Goal, budget: Budget) -> Reliability:
         samples=tally.samples,
         seed=budget.seed,
         trace=tuple(trace),
-        trusted=_is_trusted(sampler, tally),
+        trusted=is_trusted(sampler, tally),
         cut_sizes=dict(sorted(tally.cut_sizes.items())) or None,
         optimal_share=tally.proven_share if sampler.proves_cuts else None,
         warnings=_warnings(sampler, tally),
@@ -107,14 +114,14 @@ def _batch_sizes(total: int, first: int, largest: int) -> Iterator[int]:
         yield size
 
 
-def _estimate(sampler: Sampler, tally: Tally) -> Reliability:
+def estimate_of(values: Values, tally: Tally) -> Reliability:
     """The estimate from the samples so far, with its 95% interval."""
     mean = _as_probability(tally.mean)
     complement = _as_probability(tally.complement)
-    below, above = _margins(sampler, tally)
-    fails = sampler.settled.fails
-    works = sampler.settled.works
-    scale = sampler.settled.undecided
+    below, above = _margins(values, tally)
+    fails = values.settled.fails
+    works = values.settled.works
+    scale = values.settled.undecided
 
     def scaled(offset: float, share: float) -> float:
         return min(1.0, offset + scale * _as_probability(share))
@@ -127,7 +134,7 @@ def _estimate(sampler: Sampler, tally: Tally) -> Reliability:
         reliability_lower=scaled(works, complement - above),
         reliability_upper=scaled(works, complement + below),
         kind="estimate",
-        method=sampler.name,
+        method=values.name,
         samples=tally.samples,
         std_error=scale * tally.std_error,
         variance=(scale * tally.deviation) ** 2,
@@ -138,14 +145,14 @@ def _as_probability(value: float) -> float:
     return min(1.0, max(0.0, value))
 
 
-def _margins(sampler: Sampler, tally: Tally) -> tuple[float, float]:
+def _margins(values: Values, tally: Tally) -> tuple[float, float]:
     """How far the 95% interval reaches below and above the mean."""
-    if not sampler.binary and tally.mean > 0:
+    if not values.binary and tally.mean > 0:
         margin = Z_95 * tally.std_error
         return margin, margin
     # Times the ceiling, this interval also bounds a weighted sampler that has seen no failure.
     low, high = _clopper_pearson(round(tally.mean * tally.samples), tally.samples)
-    return float(tally.mean - low), float(sampler.ceiling * high - tally.mean)
+    return float(tally.mean - low), float(values.ceiling * high - tally.mean)
 
 
 def _clopper_pearson(hits: int, trials: int) -> tuple[float, float]:
@@ -169,10 +176,10 @@ def _is_stuck(tally: Tally, goal: Goal) -> bool:
     return not goal.samples and tally.samples >= PATIENCE and tally.mean > 0 and _is_constant(tally)
 
 
-def _has_enough_samples(sampler: Sampler, tally: Tally) -> bool:
+def _has_enough_samples(values: Values, tally: Tally) -> bool:
     """Whether the mean and the variance rest on enough samples for a normal interval."""
     has_enough_effective = tally.effective_samples >= FEWEST_EFFECTIVE
-    if sampler.binary:
+    if values.binary:
         return has_enough_effective
     if not has_enough_effective or _is_constant(tally):
         return False
@@ -180,19 +187,19 @@ def _has_enough_samples(sampler: Sampler, tally: Tally) -> bool:
         # Failure is common, so the estimate does not depend on rare samples.
         return True
     no_sample_dominates = tally.top_share <= LARGEST_TOP_SHARE
-    withstands_a_surprise = sampler.surprise / tally.samples <= tally.std_error
+    withstands_a_surprise = values.surprise / tally.samples <= tally.std_error
     return no_sample_dominates and withstands_a_surprise
 
 
-def _is_trusted(sampler: Sampler, tally: Tally) -> bool:
+def is_trusted(values: Values, tally: Tally) -> bool:
     """Whether the interval can be relied on. That of Clopper and Pearson holds for any number of samples."""
-    is_clopper_pearson = sampler.binary or tally.mean == 0
-    return tally.samples > 0 and (is_clopper_pearson or _has_enough_samples(sampler, tally))
+    is_clopper_pearson = values.binary or tally.mean == 0
+    return tally.samples > 0 and (is_clopper_pearson or _has_enough_samples(values, tally))
 
 
-def _is_precise(sampler: Sampler, tally: Tally, result: Reliability, goal: Goal) -> bool:
+def is_precise(values: Values, tally: Tally, result: Reliability, goal: Goal) -> bool:
     """Whether the interval is trusted, and narrow enough beside the smaller of the two probabilities."""
-    if tally.samples < FEWEST_TO_STOP or not _is_trusted(sampler, tally):
+    if tally.samples < FEWEST_TO_STOP or not is_trusted(values, tally):
         return False
     if result.unreliability < result.reliability:
         value = result.unreliability
@@ -203,18 +210,18 @@ def _is_precise(sampler: Sampler, tally: Tally, result: Reliability, goal: Goal)
     return width / 2 <= goal.half_width * value
 
 
-def _warnings(sampler: Sampler, tally: Tally) -> tuple[str, ...]:
+def _warnings(values: Values, tally: Tally) -> tuple[str, ...]:
     """The reason, if there is one, why the estimate or its interval should not be taken as it stands."""
     samples = counted(tally.samples, "sample")
     if not tally.samples:
         return ("No sample was finished in time.",)
-    if tally.mean <= 0 and not sampler.settled.fails:
+    if tally.mean <= 0 and not values.settled.fails:
         return (f"None of the {samples} failed. The estimate of 0 says nothing; read the upper end instead.",)
     if tally.complement <= 0:
         return (f"None of the {samples} worked. The reliability of 0 says nothing; read its upper end instead.",)
-    if _has_enough_samples(sampler, tally) or tally.mean <= 0:
+    if _has_enough_samples(values, tally) or tally.mean <= 0:
         return ()
-    if sampler.binary:
+    if values.binary:
         return (f"Only about {tally.effective_samples:.0f} of the {samples} carry the estimate, so it is rough.",)
     if _is_constant(tally):
         return (f"All {samples} gave the same value, so the interval misses any rarer way to fail.",)

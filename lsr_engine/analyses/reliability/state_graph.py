@@ -13,12 +13,12 @@ from lsr_engine.runtime.compiled import kernel
 UNDECIDED = -3
 WORKS = -2
 FAILS = -1
-_END_COUNT = 3
+END_COUNT = 3
 
 # The columns of `StateGraph.nodes`.
-_LEVEL = 0
-_CHILD_IF_WORKS = 1
-_CHILD_IF_FAILED = 2
+LEVEL = 0
+CHILD_IF_WORKS = 1
+CHILD_IF_FAILED = 2
 
 # The columns of the table of `StateGraph.conditionals`, and its last row.
 IF_WORKS = 0
@@ -41,7 +41,7 @@ class StateGraph(NamedTuple):
     @property
     def is_whole(self) -> bool:
         """Whether every path is decided, so that the graph gives exact probabilities."""
-        return not np.any(self.nodes[:, _CHILD_IF_WORKS:] == UNDECIDED)
+        return not np.any(self.nodes[:, CHILD_IF_WORKS:] == UNDECIDED)
 
     def chance_of(self, end: int, chances: Chances) -> float:
         """The probability of reaching this end."""
@@ -76,12 +76,12 @@ class StateGraph(NamedTuple):
 @kernel
 def _backward(nodes: Ints, end: int, p: Floats, q: Floats) -> Floats:
     """For each node, and then for the three ends, the probability of going on to `end`. `p` and `q` are by level."""
-    values = np.zeros(len(nodes) + _END_COUNT)
+    values = np.zeros(len(nodes) + END_COUNT)
     values[end] = 1.0
     for node in range(len(nodes) - 1, -1, -1):
-        level = nodes[node, _LEVEL]
-        if_works = values[nodes[node, _CHILD_IF_WORKS]]
-        if_failed = values[nodes[node, _CHILD_IF_FAILED]]
+        level = nodes[node, LEVEL]
+        if_works = values[nodes[node, CHILD_IF_WORKS]]
+        if_failed = values[nodes[node, CHILD_IF_FAILED]]
         values[node] = p[level] * if_works + q[level] * if_failed
     return values
 
@@ -101,17 +101,17 @@ def _forward(nodes: Ints, values: Floats, p: Floats, q: Floats) -> Floats:
     skipping = np.zeros(2 * levels)
     reach[0] = 1.0
     for node in range(len(nodes)):
-        level = nodes[node, _LEVEL]
-        difference = values[nodes[node, _CHILD_IF_FAILED]] - values[nodes[node, _CHILD_IF_WORKS]]
+        level = nodes[node, LEVEL]
+        difference = values[nodes[node, CHILD_IF_FAILED]] - values[nodes[node, CHILD_IF_WORKS]]
         table[level, DIFFERENCE] += reach[node] * difference
         for side in range(IF_WORKS, IF_FAILED + 1):
-            child = nodes[node, _CHILD_IF_WORKS + side]
+            child = nodes[node, CHILD_IF_WORKS + side]
             share = reach[node] * (q[level] if side == IF_FAILED else p[level])
             table[level, side] += reach[node] * values[child]
             reach[child] += share
 
             # Add this edge to the levels between the node and its child: the leaves from `low` to just before `high`.
-            child_level = nodes[child, _LEVEL] if child >= 0 else levels
+            child_level = nodes[child, LEVEL] if child >= 0 else levels
             low = levels + level + 1
             high = levels + child_level
             while low < high:
@@ -127,7 +127,7 @@ def _forward(nodes: Ints, values: Floats, p: Floats, q: Floats) -> Floats:
         skipping[place] += skipping[place // 2]
     for level in range(levels):
         # All paths skip the levels before that of node 0.
-        skipped = values[0] if level < nodes[0, _LEVEL] else skipping[levels + level]
+        skipped = values[0] if level < nodes[0, LEVEL] else skipping[levels + level]
         table[level, IF_WORKS] += skipped
         table[level, IF_FAILED] += skipped
     return table

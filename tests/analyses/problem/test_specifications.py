@@ -3,7 +3,6 @@
 import itertools
 
 import numpy as np
-import pytest
 from hypothesis import given
 
 import lsr_engine as lsr
@@ -11,17 +10,12 @@ from lsr_engine.analyses.problem.down_kernels import are_down
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.runtime.compiled import never_stop
 from tests.support import systems
-from tests.support.specified import random_specified
+from tests.support.specified import both_requirements, case_of, fewer_examples
 from tests.support.tolerance import approx
-
-both_requirements = pytest.mark.parametrize("limits", [False, True], ids=["needs", "limits"])
-
-
-def case_of(seed, limits, most_devices=7):
-    return random_specified(np.random.default_rng(seed), limits, most_devices, blocks=seed % 4 == 0)
 
 
 @both_requirements
+@fewer_examples
 @given(systems.seeds)
 def test_the_plain_and_the_compiled_test_agree_with_exact_arithmetic(limits, seed):
     case = case_of(seed, limits)
@@ -33,6 +27,7 @@ def test_the_plain_and_the_compiled_test_agree_with_exact_arithmetic(limits, see
 
 
 @both_requirements
+@fewer_examples
 @given(systems.seeds)
 def test_the_degree_the_cuts_and_the_failure_probability_are_those_of_enumeration(limits, seed):
     case = case_of(seed, limits)

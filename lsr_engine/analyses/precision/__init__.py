@@ -1,0 +1,1 @@
+"""How precisely are the variables determined, now and after failures?"""

@@ -1,0 +1,128 @@
+"""Each variable's own degree, smallest cut and failure probability, from work that the variables share."""
+
+import numpy as np
+
+from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.problem.weighted_fit import fit_of
+from lsr_engine.analyses.redundancy.quick import quick_redundancy
+from lsr_engine.analyses.reliability import enumeration
+from lsr_engine.analyses.reliability.auto import LONGEST_PLANNED, better_of
+from lsr_engine.analyses.reliability.bracket import Bracket
+from lsr_engine.analyses.reliability.counting import between_cut_and_count, more_failures_than
+from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH
+from lsr_engine.analyses.variables.degrees import search_degrees
+from lsr_engine.analyses.variables.ledger import Ledger
+from lsr_engine.analyses.variables.shared_sampling import GOAL, sample_variables
+from lsr_engine.analyses.variables.shared_sweep import sweep_variables
+from lsr_engine.matroid.borderline import borderline_warnings
+from lsr_engine.matroid.doubts import second_look
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.sensor_noise import noise_warnings
+from lsr_engine.model.variable_results import VariableRisk, VariableRisks
+from lsr_engine.runtime.budget import Budget
+
+# About so many arithmetic steps for each second of the time limit go into the last pass of the sweep, and into the
+# search for the degrees.
+SWEEP_WORK_PER_SECOND = 2e8
+SEARCH_WORK_PER_SECOND = 5e8
+# Where samples are needed too, the degrees get at most this share of the time that is left.
+SEARCH_TIME_SHARE = 0.4
+MOST_NAMED = 5
+
+
+def find_variable_risks(problem: Problem, budget: Budget) -> VariableRisks:
+    """The figures of every variable, whether or not the problem's requirement is met."""
+    seconds = min(budget.time_limit, LONGEST_PLANNED)
+    ledger = Ledger(problem)
+    sweep_variables(ledger, budget, SWEEP_WORK_PER_SECOND * seconds)
+    _enumerate(ledger, budget, enumeration.WORK_PER_SECOND * seconds)
+    with budget.part(SEARCH_TIME_SHARE if ledger.lacks_probability.any() else 1.0) as part:
+        search_degrees(ledger, part, SEARCH_WORK_PER_SECOND * seconds)
+    _bound_by_degrees(ledger)
+    # Sampling would stop at a wider interval than some proofs have.
+    to_sample = np.flatnonzero([bracket.width > 2 * GOAL.half_width for bracket in ledger.brackets])
+    is_sampled = not len(to_sample) or (not budget.spent and sample_variables(ledger, to_sample, budget))
+
+    risks = _risks(problem, ledger)
+    return VariableRisks(
+        variables=risks,
+        counts=ledger.parts.components.counts,
+        seed=budget.seed if any(risk.kind == "estimate" for risk in risks.values()) else None,
+        stop_reason=budget.reason_of_parts(is_sampled and not ledger.lacks_degree.any()),
+        warnings=_warnings(problem, ledger, risks, budget),
+        seconds=budget.elapsed,
+    )
+
+
+def _enumerate(ledger: Ledger, budget: Budget, max_work: float) -> None:
+    """Try the sets of failures for each variable with a limit. They share the fit, and divide the work."""
+    places = np.flatnonzero(ledger.has_limit & ledger.lacks_probability)
+    for place in places.tolist():
+        rule = ledger.rule_of([place])
+        for _, bracket in enumeration.passes(
+            rule, ledger.problem.chances, CERTIFIED_WIDTH, budget, max_work / len(places)
+        ):
+            ledger.brackets[place] = bracket
+
+
+def _bound_by_degrees(ledger: Ledger) -> None:
+    """A variable is lost if all of its cut has failed, and safe while no more have failed than its degree."""
+    chances = ledger.problem.chances
+    # A common-cause event is no part, and may be a cut by itself.
+    sizes = np.where(len(chances) > ledger.parts.size, 1, ledger.smallest_possible)
+    at_least = {size: more_failures_than(size - 1, chances) for size in np.unique(sizes).tolist()}
+    for place in np.flatnonzero(ledger.has_degree & ledger.lacks_probability).tolist():
+        ledger.brackets[place] &= between_cut_and_count(chances[ledger.cuts[place]], at_least[sizes[place]])
+
+
+def _risks(problem: Problem, ledger: Ledger) -> dict[str, VariableRisk]:
+    place_of = {variable: place for place, variable in enumerate(ledger.variables.tolist())}
+    risks = {}
+    for variable, name in enumerate(problem.system.variables):
+        place = place_of.get(variable)
+        answer = (Bracket.exactly(1.0, 0.0) if place is None else ledger.brackets[place]).result("auto")
+        if place in ledger.estimates:
+            answer = better_of(answer, ledger.estimates[place])
+        cut: tuple[str, ...] = ()
+        degree_lower = None
+        if place is not None and ledger.has_degree[place]:
+            cut = ledger.parts.components.named(np.sort(ledger.cuts[place]))
+            degree_lower = min(int(ledger.smallest_possible[place]), len(cut)) - 1
+        risks[name] = VariableRisk(
+            observable=place is not None,
+            needed=bool(problem.matroid.is_needed[variable]),
+            degree_lower=degree_lower,
+            degree_upper=len(cut) - 1 if cut else None,
+            cut=cut,
+            unreliability=answer.unreliability,
+            lower=answer.lower,
+            upper=answer.upper,
+            kind=answer.kind,
+        )
+    return risks
+
+
+def _warnings(problem: Problem, ledger: Ledger, risks: dict[str, VariableRisk], budget: Budget) -> tuple[str, ...]:
+    matroid = ledger.problem.matroid
+    warnings = [*matroid.warnings, *problem.components.warnings, *borderline_warnings(matroid, budget.flag)]
+    if ledger.has_limit.any():
+        warnings += [*noise_warnings(problem.system), *fit_of(matroid).warnings]
+    warnings += second_look(problem.matroid, lambda other: _change_in(other, problem, budget))
+    if problem.components.groups:
+        warnings.append("The degrees do not count common-cause events. The probabilities do.")
+    doubtful = matroid.variable_names(ledger.variables[ledger.is_doubtful])
+    if doubtful := tuple(name for name in doubtful if risks[name].kind == "estimate"):
+        warnings.append(
+            f"For {counted(len(doubtful), 'variable')} ({listed(doubtful, MOST_NAMED)}), the estimate depends on a few "
+            "rare samples, so its interval is probably too narrow. Allow more time, or ask for the reliability with "
+            "only that variable needed."
+        )
+    return tuple(warnings)
+
+
+def _change_in(other: SensorMatroid, problem: Problem, budget: Budget) -> str | None:
+    """What changes in another reading of the matrix. Only the degree of the whole is compared."""
+    own = quick_redundancy(problem.without_common_cause().keeping_rank(), budget)
+    second = quick_redundancy(problem.without_common_cause().with_matroid(other).keeping_rank(), budget)
+    return f"losing {listed(second.cut)} hides a variable too" if second.upper < own.upper else None
