@@ -136,7 +136,7 @@ def chi_square_verdict(result: Estimate) -> str:
         return "The chi-square test needs a reading to spare, and there is none."
     p_value = f"= {result.p_value:.2g}" if result.p_value >= SMALLEST_P_VALUE else f"< {SMALLEST_P_VALUE:g}"
     freedom = counted(result.degrees_of_freedom or 0, "degree")
-    figures = f"(chi-square {result.chi_square:.4g}, {freedom} of freedom, p {p_value})"
+    figures = f"(chi-square {rounded_text(result.chi_square)}, {freedom} of freedom, p {p_value})"
     if result.noise != "stated":
         return f"The chi-square test and the standard errors cannot be trusted, as some noise is assumed {figures}."
     if result.p_value < FALSE_ALARMS:

@@ -85,8 +85,8 @@ def _estimate(problem: Problem, equations: Equations, h: int | None, budget: Bud
     if system.needed:
         warnings += requirements.weakest_spot_warnings(system, equations.hidden_by(degree.cut))
     if system.max_std:
-        # Without a gross error, least squares is the fit to use, and what trimming costs does not matter.
-        after_trimming = equations.deviations_of(fit, trimming.spread, budget) if gross_groups else deviations
+        # Without a suspect, least squares is the fit to use, and what trimming costs does not matter.
+        after_trimming = equations.deviations_of(fit, trimming.spread, budget) if groups else deviations
         warnings += requirements.limit_warnings(system, deviations, after_trimming)
     has_spreads = deviations is not None and trimming.spread is not None
     if not has_spreads:
