@@ -10,6 +10,7 @@ from lsr_engine.ui import prose
 from lsr_engine.ui.improve import candidates, choosing, plan_view
 from lsr_engine.ui.method_form import options_form
 from lsr_engine.ui.running import caveats, has_matrix, outcome, show_warnings, structure_if_analysable
+from lsr_engine.ui.specification_views import specification_line
 from lsr_engine.ui.workspace import await_only, workspace
 
 DEFAULTS = {"time_limit": 30, "seed": 0}
@@ -17,8 +18,10 @@ DEFAULTS = {"time_limit": 30, "seed": 0}
 space = workspace()
 st.title("Improve")
 
-# A system that cannot see all its variables is welcome here.
+# A system that cannot see all its variables, or misses its limits, is welcome here.
 if has_matrix() and (space.system.variables or structure_if_analysable()):
+    with st.container():
+        specification_line()
     question, goal = choosing.asked()
     limits = DEFAULTS | space.options.get(api.improve_design, {})
     options = candidates.options_for_removing() if question.removes else candidates.options_for_adding()

@@ -22,7 +22,7 @@ from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.method_form import chosen_options
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.reporting import report_button
-from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_analysable
+from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_working
 from lsr_engine.ui.workspace import opening_sample, workspace
 
 space = workspace()
@@ -34,7 +34,7 @@ if space.system is opening_sample():
 
 problem = space.problem
 has_matrix = problem.offers(Ability.MATRIX)
-structure = structure_if_analysable() if has_matrix else None
+structure = structure_if_working() if has_matrix else None
 if structure or not has_matrix:
     # The overview always gives the best answer, whichever method is being tried on its own page.
     chosen = chosen_options(api.degree_of_redundancy, REDUNDANCY_METHODS)
@@ -96,5 +96,6 @@ if structure or not has_matrix:
         report_button()
     if redundancy and structure:
         st.subheader("The weakest point" if redundancy.degree is not None else "The weakest point found")
-        line_view(space.system, redundancy.cut, redundancy.hidden, "overview")
-        graph_view(scene_of(space.system, structure, redundancy.cut, redundancy.hidden, "In the cut"), "overview")
+        line_view(space.system, redundancy.cut, redundancy.hidden, "overview", imprecise=redundancy.imprecise)
+        scene = scene_of(space.system, structure, redundancy.cut, redundancy.hidden, "In the cut", redundancy.imprecise)
+        graph_view(scene, "overview")

@@ -12,14 +12,14 @@ from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.method_form import chosen_options, method_form
 from lsr_engine.ui.navigation import go_to, link_to
-from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_analysable
+from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_working
 from lsr_engine.ui.workspace import workspace
 
 space = workspace()
 st.title("Redundancy")
 
 has_matrix = space.problem.offers(Ability.MATRIX)
-structure = structure_if_analysable() if has_matrix else None
+structure = structure_if_working() if has_matrix else None
 if structure or not has_matrix:
     chosen = chosen_options(api.degree_of_redundancy, METHODS)
     with st.container():
@@ -31,9 +31,9 @@ if structure or not has_matrix:
     if result and not structure:
         link_to("cuts", "See all its cuts")
     if result and structure:
-        scene = scene_of(space.system, structure, result.cut, result.hidden, "In the cut")
+        scene = scene_of(space.system, structure, result.cut, result.hidden, "In the cut", result.imprecise)
         graph_view(scene, "redundancy")
-        line_view(space.system, result.cut, result.hidden, "redundancy")
+        line_view(space.system, result.cut, result.hidden, "redundancy", imprecise=result.imprecise)
 
         st.subheader("The cut")
         redundancy_views.cut_table(scene, result.cut)

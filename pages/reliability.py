@@ -8,7 +8,13 @@ from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.ui import downloads, reliability_views
 from lsr_engine.ui.charts import look, probability
-from lsr_engine.ui.method_form import chosen_options, cut_solver_labels, method_form, with_fitting_cut_solver
+from lsr_engine.ui.method_form import (
+    chosen_options,
+    cut_solver_labels,
+    method_form,
+    needs_cut_solver,
+    with_fitting_cut_solver,
+)
 from lsr_engine.ui.running import is_analysable, outcome
 from lsr_engine.ui.sampler_views import sampler_views
 from lsr_engine.ui.workspace import workspace
@@ -26,7 +32,9 @@ if is_analysable():
             # A chosen method is judged beside the default one, which mostly has a proof.
             outcome(space.job(api.system_reliability, {}), "reference", "Running the default method, to compare.")
     fields = ["time_limit", "rel_error", "samples", "seed"]
-    method_form(api.system_reliability, METHODS, fields, {"cut_solver": cut_solver_labels()})
+    method_form(
+        api.system_reliability, METHODS, fields, {"cut_solver": cut_solver_labels()} if needs_cut_solver() else {}
+    )
 
     runs = space.results(api.system_reliability)
     proven = best_known(run for run in runs if run.kind != "estimate" and verdicts.is_sharp(run))

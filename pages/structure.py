@@ -12,17 +12,20 @@ from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.failure_trial import failure_trial, what_remains
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.running import has_matrix, outcome, show_warnings
+from lsr_engine.ui.specification_views import specification_line
 from lsr_engine.ui.workspace import workspace
 
 space = workspace()
 st.title("Structure")
 
 if has_matrix() and (structure := outcome(space.job(api.block_structure), "structure")):
+    with st.container():
+        specification_line()
     prose.lead(verdicts.observability_verdict(structure), verdicts.blocks_verdict(structure))
     show_warnings(structure.warnings)
     trial = failure_trial(space.system)
     remains = st.container()
-    scene = scene_of(space.system, structure, trial.failed, trial.hidden, "Failed")
+    scene = scene_of(space.system, structure, trial.failed, trial.hidden, "Failed", trial.imprecise)
     graph_view(scene, "structure", on_part=trial.toggle)
     with remains:
         what_remains(space.system, trial)

@@ -1,6 +1,6 @@
 """Mark sensors, devices or equipment as failed, and see at once what goes dark and what remains."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,21 +18,24 @@ from lsr_engine.model.system import System, constraint_rows, fingerprint, with_o
 from lsr_engine.ui import figures, prose
 from lsr_engine.ui.charts.parts import Parts
 from lsr_engine.ui.component_words import kinds_in_words
-from lsr_engine.ui.running import outcome
+from lsr_engine.ui.running import imprecise_without, outcome
+from lsr_engine.ui.specification_views import against_limits
 from lsr_engine.ui.workspace import await_only, workspace
 
 SECONDS = 10
 CARD_PIXELS = 190
 MOST_ROWS_NAMED = 6
+MOST_VARIABLES_NAMED = 12
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The names of what has `failed`, and the rows that are down with it."""
+    """The names of what has `failed`, and the rows that are down with it. The `hidden` need not be needed."""
 
     failed: list[str]
     rows_down: Mask
     hidden: tuple[str, ...]
+    imprecise: tuple[str, ...]
     still_works: bool
     toggle: Callable[[str], None]
 
@@ -54,29 +57,63 @@ def failure_trial(system: System) -> Trial:
     lost = np.flatnonzero(rows_down)
     matroid = matroid_of(system)
     hidden = matroid.hidden_by(lost) if failed else matroid.unobservable
-    still_works = not failed
-    if failed:
-        newly_hidden = matroid.variable_names(np.flatnonzero(hidden & ~matroid.unobservable))
+    still_works = False
+    # The container is there in any case, so that the graph keeps its place and its state.
+    with st.container():
+        imprecise = imprecise_without(lost)
         opening = _opening(system, components, failed, lost)
-        if newly_hidden:
-            prose.error(f"{opening}, the system is down. Gone dark: {listed(newly_hidden, 12)}.")
-        elif matroid.rank_lost(lost):
-            prose.error(f"{opening}, the system is down: it has lost rank among its unobservable variables.")
-        elif len(lost) > matroid.spare:
-            which = "" if components.are_rows else " sensors"
-            prose.error(f"{opening}, the system is down: fewer than k = {system.k}{which} work.")
-        else:
+        if reason := _why_down(system, components, lost, hidden, imprecise or {}):
+            prose.error(f"{opening}, the system is down{reason}")
+        elif imprecise is not None:
             still_works = True
-            prose.detail(f"{opening}, the system still works: no variable has gone dark.")
+            if failed:
+                prose.detail(f"{opening}, the system still works: {_why_up(system, hidden)}")
 
     def toggle(name: str) -> None:
         st.session_state[key] = [other for other in failed if other != name] if name in failed else [*failed, name]
 
-    return Trial(failed, rows_down, matroid.variable_names(np.flatnonzero(hidden)), still_works, toggle)
+    hidden_names = matroid.variable_names(np.flatnonzero(hidden))
+    return Trial(failed, rows_down, hidden_names, tuple(imprecise or ()), still_works, toggle)
+
+
+def _why_down(system: System, components: Components, lost: Ints, hidden: Mask, imprecise: Mapping[str, float]) -> str:
+    """Completes "the system is down". It is empty if the system works."""
+    matroid = matroid_of(system)
+    findings = []
+    if system.needed and (lacking := _names(system, matroid.unobservable & matroid.is_needed)):
+        findings.append(f"Needed, but never observable: {lacking}.")
+    if gone_dark := _names(system, hidden & ~matroid.unobservable & matroid.is_needed):
+        findings.append(f"Gone dark: {gone_dark}.")
+    if imprecise:
+        findings.append(f"Too imprecise: {against_limits(system, imprecise)}.")
+    if findings:
+        return f". {' '.join(findings)}"
+    if not len(lost):
+        return ""
+    if not system.needed and matroid.rank_lost(lost):
+        return ": it has lost rank among its unobservable variables."
+    if len(lost) > matroid.spare:
+        which = "" if components.are_rows else " sensors"
+        return f": fewer than k = {system.k}{which} work."
+    return ""
+
+
+def _why_up(system: System, hidden: Mask) -> str:
+    """Completes "the system still works:"."""
+    limits = ", and every limit is met" if system.max_std else ""
+    if gone_dark := _names(system, hidden & ~matroid_of(system).unobservable):
+        return f"no needed variable has gone dark{limits}. Dark, but not needed: {gone_dark}."
+    return f"no variable has gone dark{limits}."
+
+
+def _names(system: System, is_named: Mask) -> str:
+    return listed([system.variables[variable] for variable in np.flatnonzero(is_named)], MOST_VARIABLES_NAMED)
 
 
 def _opening(system: System, components: Components, failed: list[str], lost: Ints) -> str:
     """What has failed, and which rows are down with it."""
+    if not failed:
+        return "Even with every sensor working"
     if components.noun == "sensor":
         return f"With {counted(len(failed), 'sensor')} failed"
     sensors = counted(len(lost), "sensor")
@@ -122,8 +159,8 @@ def _without(system: System, rows_down: Mask) -> System:
         tuple(system.equipment.depends_on[piece] for piece in kept),
     )
     left = with_only(system, np.flatnonzero(~rows_down))
-    # As in the trial itself, failure is any further loss of rank.
-    return replace(left, equipment=equipment, precedence=(), observable_part=True)
+    # As in the trial itself, failure is any further loss of rank, unless only some variables are needed.
+    return replace(left, equipment=equipment, precedence=(), observable_part=not system.needed)
 
 
 def mark_failed(system: System, names: tuple[str, ...]) -> None:

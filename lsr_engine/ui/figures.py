@@ -35,7 +35,7 @@ def failure_probability(result: Reliability, label: str = "Failure probability")
     st.metric(
         label,
         value,
-        help="The chance that the working sensors cannot determine the variables, or number fewer than k.",
+        help="The chance that the working sensors cannot determine the variables as required, or number fewer than k.",
     )
 
 

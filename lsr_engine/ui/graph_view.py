@@ -115,7 +115,8 @@ def _map(scene: Scene, groups: Grouping, key: str, choice_key: str, opened: int,
     some = (
         f" Drawn: {drawn[0]:,} to {drawn[-1]:,} of {len(groups.titles):,}." if len(drawn) < len(groups.titles) else ""
     )
-    prose.aside(f"Click a {groups.noun} to open it below.{some}")
+    colour = " Each has the colour of its worst variable." if scene.shading else ""
+    prose.aside(f"Click a {groups.noun} to open it below.{colour}{some}")
 
 
 def _follow_marks(scene: Scene, groups: Grouping, choice_key: str) -> None:
@@ -123,6 +124,8 @@ def _follow_marks(scene: Scene, groups: Grouping, choice_key: str) -> None:
     wanted: set[tuple[int, str]] = {(group, "") for group in scene.affected_groups(groups)}
     if scene.weights:
         wanted = {(groups.group_of(int(scene.row_weights.argmax())), "")}
+    if scene.shading:
+        wanted = {(int(groups.variable_groups[scene.shading.worst]), "")}
     if (to_test := scene.group_to_test(groups)) is not None:
         wanted = {(to_test, scene.to_test)}
     if not wanted and scene.marked.any() and choice_key not in st.session_state:

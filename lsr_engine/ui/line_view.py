@@ -1,6 +1,6 @@
 """The stations of an assembly line on a page."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import streamlit as st
@@ -22,6 +22,7 @@ def line_view(
     key: str,
     label: str = IN_THE_CUT,
     is_gain: bool = False,
+    imprecise: Iterable[str] | None = None,
 ) -> bool:
     """Draw the line if the system was built from one, and say whether it was. The `cut` names components."""
     line = line_as_built(system)
@@ -44,7 +45,8 @@ def line_view(
             width=220,
         )
     notes = {name: parts.notes_on(row) for row, name in enumerate(system.sensors)}
-    drawing = stations.drawing(line, slice(first, first + STATIONS_SHOWN), rows, hidden, label, is_gain, notes)
+    shown = slice(first, first + STATIONS_SHOWN)
+    drawing = stations.drawing(line, shown, rows, hidden, label, is_gain, notes, imprecise or ())
     look.show(drawing, f"{key}-stations")
     prose.aside("Each arrowhead is a sensor, pointing along the direction that it measures.")
     return True

@@ -51,6 +51,11 @@ def method_labels(methods: Methods[Any]) -> dict[str, str]:
     return {name: f"{name}: {method.summary}" for name, method in methods.taking(workspace().problem).items()}
 
 
+def needs_cut_solver() -> bool:
+    """Whether any method with MIP cuts takes the current problem."""
+    return any(method.takes_cut_solver for method in METHODS.taking(workspace().problem).values())
+
+
 def cut_solver_labels() -> tuple[str, dict[str, str]]:
     """The label of the choice of a cut solver, and the solvers that take the current problem, each with its line."""
     names = cut_solvers_for(workspace().problem)

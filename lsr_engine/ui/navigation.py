@@ -7,7 +7,12 @@ from lsr_engine.runtime.app_files import APP_FOLDER
 # Each page's icon by its address, which is also its file's name. Addresses are public: never change one.
 QUESTIONS = {
     "": {"overview": "dashboard", "system": "tune"},
-    "What can it see and survive?": {"structure": "hub", "redundancy": "shield", "cuts": "content_cut"},
+    "What can it see and survive?": {
+        "structure": "hub",
+        "precision": "target",
+        "redundancy": "shield",
+        "cuts": "content_cut",
+    },
     "How likely is it to fail?": {"reliability": "percent", "bounds": "straighten", "lifetime": "schedule"},
     "What should I change?": {"importance": "leaderboard", "improve": "add_circle"},
     "What has gone wrong?": {"diagnose": "troubleshoot", "estimate": "monitoring"},

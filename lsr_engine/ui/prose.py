@@ -11,7 +11,7 @@ _SVG_BUTTON = Path(__file__).with_name("svg_button.js").read_text(encoding="utf-
 # Messages name the command's options in brackets, as in "(--equipment)" or "(--header 2)".
 _OPTION = re.compile(r" \((--[a-z][a-z-]*)(?: \w+)?\)")
 # The views of the System page that stand for options.
-_VIEWS = {"--equipment": "Devices", "--observable-part": "Probabilities and k", "--k": "Probabilities and k"}
+_VIEWS = {"--equipment": "Devices"} | dict.fromkeys(("--observable-part", "--k", "--need"), "Probabilities and k")
 _STYLES = """<style>
 [data-testid="stMainBlockContainer"] { padding-top: 3.5rem; max-width: 1400px; }
 /* The current system goes above the pages, which fill a laptop's height. */

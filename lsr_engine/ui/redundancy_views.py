@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model import verdicts
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.estimation_results import Breakdown
@@ -61,21 +62,26 @@ def cut_table(scene: Scene, cut: Sequence[str]) -> None:
 
 
 def against_wrong_readings(system: System, structure: Structure, result: Redundancy) -> None:
-    """A fit needs rank alone, and counts single readings. A degree that k has capped, or of devices, does not serve."""
+    """A fit needs rank alone, and counts single readings. A degree that rests on anything else does not serve."""
     is_capped = result.k > structure.rank and result.upper == structure.sensor_count - result.k
     own: Redundancy | None = result
-    if is_capped or not workspace().problem.components.are_rows:
+    if is_capped or not workspace().problem.offers(Ability.RANK):
         own = outcome(workspace().job(api.degree_of_redundancy, {}, _row_by_row(system)), "cogirth")
     if own:
         readings = int(np.count_nonzero(~constraint_rows(system)))
         prose.detail(breakdown_verdict(Breakdown(readings, own.lower), own.degree is not None))
+        if system.needed or system.max_std:
+            prose.aside("This is about a fit of all that the sensors determine, whatever is needed of it.")
 
 
 def _row_by_row(system: System) -> System:
-    """The system with its constraints, but without k and without anything that makes sensors fail together."""
+    """The system with its constraints, which only has to keep its rank, and whose sensors fail one by one."""
     return replace(
         system,
         k=None,
+        needed=(),
+        max_std={},
+        observable_part=system.observable_part or bool(system.needed),
         devices=(),
         depends_on=(),
         equipment=Equipment(),

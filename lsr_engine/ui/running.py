@@ -10,12 +10,16 @@ from lsr_engine import api
 from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model import verdicts
+from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import StopReason, Structure
 from lsr_engine.model.tolerance_advice import advised_tolerance
 from lsr_engine.server.jobs import Job
 from lsr_engine.server.jobs.job import Outcome
 from lsr_engine.ui import prose
+from lsr_engine.ui.limit_check import imprecise_variables
 from lsr_engine.ui.navigation import link_to
+from lsr_engine.ui.specification_views import offer_to_meet_limits, specification_line
+from lsr_engine.ui.system.needs import lacking_variables, offer_to_choose
 from lsr_engine.ui.workspace import workspace
 
 # Most analyses end within this, and then no progress bar need flash by.
@@ -40,7 +44,7 @@ def outcome(job: Job[Outcome], key: str, purpose: str = "") -> Outcome | None:
 
 def is_analysable() -> bool:
     """For the pages that need no matrix. One that is there may first need a decision, which is then asked for."""
-    return not workspace().problem.offers(Ability.MATRIX) or structure_if_analysable() is not None
+    return not workspace().problem.offers(Ability.MATRIX) or structure_if_working() is not None
 
 
 def has_matrix() -> bool:
@@ -51,6 +55,30 @@ def has_matrix() -> bool:
     prose.lead(f"This page needs a design matrix, and the system is {problem.description}.")
     link_to("cuts", "See its cuts")
     return False
+
+
+def structure_if_working() -> Structure | None:
+    """The structure, if the system is analysable and meets its limits while every sensor works."""
+    # The container is there in any case, so that what follows keeps its place and its state.
+    with st.container():
+        structure = structure_if_analysable()
+        imprecise = imprecise_without(()) if structure else None
+        if imprecise is None:
+            return None
+        if imprecise:
+            offer_to_meet_limits(imprecise)
+            return None
+        specification_line()
+        return structure
+
+
+def imprecise_without(rows_down: Iterable[int], key: str = "limits") -> dict[str, float] | None:
+    """The current system's `imprecise_variables`, or None until they are known."""
+    space = workspace()
+    if not space.problem.offers(Ability.LIMITS):
+        return {}
+    job = space.job(imprecise_variables, {"rows_down": tuple(map(int, rows_down))})
+    return outcome(job, key, "Checking the standard deviations against their limits.")
 
 
 def structure_if_analysable() -> Structure | None:
@@ -64,24 +92,34 @@ def structure_if_analysable() -> Structure | None:
         st.session_state["system_view"] = "Probabilities and k"
         link_to("system", "Set k on the System page")
         return None
-    if structure.unobservable and not space.system.observable_part:
-        prose.lead(
-            "This system cannot determine all its variables, even with every sensor working.",
-            verdicts.observability_verdict(structure),
-        )
-        prose.warnings(structure.warnings)
-        prose.aside("Add sensors, or analyse what it can observe: failure is then any further loss of rank.")
-        st.button(
-            "Analyse the observable part",
-            type="primary",
-            on_click=lambda: space.change(replace(space.system, observable_part=True)),
-        )
-        # Duplicates alone can never help here.
-        space.shortlist((DUPLICATES, POINTS, GRID))
-        link_to("improve", "Find the sensors that would make it observable")
-        link_to("structure", "See where the unobservable variables are")
+    if lacking := lacking_variables(space.system, structure.unobservable):
+        _offer_ways_to_observe(structure, lacking)
         return None
     return structure
+
+
+def _offer_ways_to_observe(structure: Structure, lacking: list[str]) -> None:
+    space = workspace()
+    what = f"the needed {listed(lacking, 5)}" if space.system.needed else "all its variables"
+    prose.lead(
+        f"This system cannot determine {what}, even with every sensor working.",
+        verdicts.observability_verdict(structure),
+    )
+    prose.warnings(structure.warnings)
+    with st.container(border=True):
+        prose.heading("Choose what matters")
+        offer_to_choose(structure.unobservable, "lacking")
+    if not space.system.needed:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                "Analyse the observable part",
+                on_click=lambda: space.change(replace(space.system, observable_part=True)),
+            )
+            prose.aside("Failure is then any further loss of rank, also among the unobservable variables.")
+    # Duplicates alone can never help here.
+    space.shortlist((DUPLICATES, POINTS, GRID))
+    link_to("improve", "Find the sensors that would make it observable")
+    link_to("structure", "See where the unobservable variables are")
 
 
 class _Stoppable(Protocol):

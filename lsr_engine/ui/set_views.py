@@ -16,7 +16,8 @@ from lsr_engine.ui.component_words import name_columns
 from lsr_engine.ui.failure_trial import matroid_of
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import line_view
-from lsr_engine.ui.running import outcome
+from lsr_engine.ui.running import imprecise_without, outcome
+from lsr_engine.ui.specification_views import against_limits
 from lsr_engine.ui.workspace import workspace
 
 
@@ -35,6 +36,10 @@ def chosen_set(cuts: Sequence[tuple[str, ...]]) -> None:
     if not system.variables or not (structure := outcome(workspace().job(api.block_structure), "graph")):
         return
     place = st.selectbox("Cut shown", range(len(cuts)), format_func=lambda at: f"{at + 1}: {listed(cuts[at])}")
-    hidden = matroid_of(system).newly_hidden(np.flatnonzero(Parts(system).rows_down(cuts[place])))
-    graph_view(scene_of(system, structure, cuts[place], hidden, "In the cut"), "cuts")
-    line_view(system, cuts[place], hidden, "cuts")
+    lost = np.flatnonzero(Parts(system).rows_down(cuts[place]))
+    hidden = matroid_of(system).newly_hidden(lost)
+    with st.container():
+        if imprecise := imprecise_without(lost, "cut_limits"):
+            prose.detail(f"Too imprecise after this cut: {against_limits(system, imprecise)}.")
+    graph_view(scene_of(system, structure, cuts[place], hidden, "In the cut", imprecise), "cuts")
+    line_view(system, cuts[place], hidden, "cuts", imprecise=imprecise)

@@ -1,5 +1,6 @@
 """One visitor's system and results. They outlive page changes and reloads, and each result is tied to its system."""
 
+import inspect
 import itertools
 import secrets
 import threading
@@ -22,6 +23,7 @@ from lsr_engine.server.autosave import Autosave
 from lsr_engine.server.jobs import Job
 from lsr_engine.server.jobs.job import Outcome
 from lsr_engine.systems.formats.samples import read_sample, samples
+from lsr_engine.ui.limit_check import imprecise_variables
 from lsr_engine.ui.server import pool
 
 KEPT_JOBS = 40
@@ -31,7 +33,7 @@ KEPT_SYSTEMS = 50
 KEPT_SYSTEM_BYTES = 100_000_000
 STALE_TAB = "This replaced a change made in another tab. Undo brings that back."
 Item = TypeVar("Item")
-IGNORE_ATTRIBUTES = (api.block_structure, api.degree_of_redundancy, race_redundancy)
+IGNORE_ATTRIBUTES = (api.block_structure, api.degree_of_redundancy, race_redundancy, imprecise_variables)
 
 
 @dataclass(frozen=True)
@@ -128,7 +130,7 @@ class Workspace:
         chosen = self.options.get(function, {})
         request = self._request(function, chosen if options is None else options, system)
         with self.lock:
-            arguments = {"source": system or self.system, **dict(request.options)}
+            arguments = {_first_parameter(function): system or self.system, **dict(request.options)}
             job = self.jobs.pop(request) if request in self.jobs else pool().submit(function, self.owner, **arguments)
             self.jobs[request] = job
             # A page's own few results always stay, and results never push out a job that is running.
@@ -213,6 +215,11 @@ def await_only(function: Callable[..., Any], job: Job[Any] | None) -> None:
     awaited[function] = job
     if former and former is not job and not former.ended.is_set():
         workspace().forget_jobs(lambda _, other: other is former)
+
+
+def _first_parameter(function: Callable[..., Any]) -> str:
+    """The name under which an analysis takes the system."""
+    return next(iter(inspect.signature(function).parameters))
 
 
 def _identity(system: System) -> tuple[str, str, Blueprint | None]:

@@ -12,6 +12,7 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 import lsr_engine as lsr
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.systems.formats.samples import samples
@@ -107,7 +108,8 @@ def test_every_page_leads_with_a_sentence(name):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("q", [0.1, 1e-9])
 def test_every_method_runs_from_the_page_and_samplers_are_drawn(method, q):
-    app = open_page("reliability", lsr.load_system("sample:by-hand", q=q))
+    limit = 5 if list(METHODS[method].functions) == [Ability.LIMITS] else None
+    app = open_page("reliability", lsr.load_system("sample:by-hand", q=q, max_std=limit))
     app.selectbox[0].set_value(method)
     field(app, "Samples").set_value("2e3" if METHODS[method].draws_samples else "")
     press(app, "Run")

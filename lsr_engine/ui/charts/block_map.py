@@ -99,9 +99,12 @@ def block_map(scene: Scene, grouping: Grouping, layout: MapLayout, opened: int) 
         frame = {"color": look.VARIABLE, "width": 3}
         figure.add_shape(type="rect", x0=box.left, y0=box.top, x1=box.right, y1=box.bottom, line=frame)
     if scene.weights:
-        # The graph below has the same scale, and room for its bar.
         marks.add_colour_bar(figure, scene)
-        figure.update_coloraxes(showscale=False)
+    if scene.shading:
+        marks.add_shading_bar(figure, scene.shading)
+        figure.update_layout(showlegend=False)
+    # The graph below has the same scale, and room for its bar.
+    figure.update_coloraxes(showscale=False)
     return figure
 
 
@@ -162,6 +165,10 @@ def _add_nodes(
         # A group takes the colour of its weightiest sensor.
         weights = [scene.row_weights[own].max(initial=0.0) for own in sensors]
         marker = marks.heat(scene, weights)
+    is_shaded = scene.shading is not None and groups != [BORDER]
+    if scene.shading and is_shaded:
+        # Here it takes that of its worst variable.
+        marker = marks.shaded([scene.shading.levels[grouping.variables_of(group)].max(initial=0.0) for group in groups])
     hovers = [_hover(scene, grouping, group, own) for group, own in zip(groups, sensors, strict=True)]
     clicks = [[marks.GROUP, str(group)] for group in groups]
     marks.add_bars(figure, role, boxes, marker, hovertext=hovers, customdata=clicks)
@@ -169,7 +176,7 @@ def _add_nodes(
         figure,
         [((box.left + box.right) / 2, (box.top + box.bottom) / 2) for box in boxes],
         [layout.texts[group] for group in groups],
-        textfont={"color": "black"} if scene.weights else {},
+        textfont={"color": "black"} if scene.weights or is_shaded else {},
     )
 
 

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.system import needed_variables
 from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.ui.charts import look, marks
 from lsr_engine.ui.charts.equipment_box import add_equipment, equipment_layout, part_hover
@@ -16,6 +17,8 @@ from lsr_engine.ui.charts.scene import Scene
 
 SIZE = 11
 CURVE_POINTS = 16
+# A shading covers the markers of these names, so the legend leaves them out.
+SHADED_OVER = ("Variable", "Needed variable", "Not needed")
 
 
 def sensor_graph(scene: Scene, grouping: Grouping, layout: Layout) -> go.Figure:
@@ -32,6 +35,7 @@ def sensor_graph(scene: Scene, grouping: Grouping, layout: Layout) -> go.Figure:
     if equipment:
         add_equipment(figure, scene, equipment, layout.width, top)
     _add_weights(figure, scene, layout)
+    _add_shades(figure, scene, layout)
     _add_rings(figure, scene, layout)
     return figure
 
@@ -153,12 +157,18 @@ def _add_devices(figure: go.Figure, scene: Scene, layout: Layout) -> None:
 
 
 def _add_variables(figure: go.Figure, scene: Scene, layout: Layout) -> None:
-    ring = {"color": look.FAILED, "width": 3}
-    for label, is_hidden, marker in (
-        ("Variable", False, {"color": look.VARIABLE, "symbol": "square", "size": SIZE}),
-        ("Hidden variable", True, {"color": "black", "symbol": "square", "size": SIZE + 1, "line": ring}),
+    square = {"color": look.VARIABLE, "symbol": "square", "size": SIZE}
+    ringed = square | {"size": SIZE + 1, "line": {"color": look.FAILED, "width": 3}}
+    is_needed = needed_variables(scene.system)
+    is_plain = ~scene.hidden & ~scene.imprecise
+    for label, is_chosen, marker in (
+        ("Needed variable" if scene.system.needed else "Variable", is_plain & is_needed, square),
+        ("Not needed", is_plain & ~is_needed, square | {"symbol": "square-open"}),
+        ("Hidden variable", scene.hidden & is_needed, ringed | {"color": "black"}),
+        ("Hidden, but not needed", scene.hidden & ~is_needed, square | {"symbol": "square-x-open"}),
+        ("Too imprecise", scene.imprecise, ringed | {"color": "white"}),
     ):
-        variables = [variable for variable in layout.variables if scene.hidden[variable] == is_hidden]
+        variables = [variable for variable in layout.variables if is_chosen[variable]]
         names = [scene.system.variables[variable] for variable in variables]
         places = [layout.variables[variable] for variable in variables]
         hover = [look.literal(name) for name in names]
@@ -169,6 +179,17 @@ def _add_variables(figure: go.Figure, scene: Scene, layout: Layout) -> None:
         # Between two columns of sensors, a variable has a smaller square at its other end too.
         ends = [(place.x + place.reach, place.y) for place in places if place.side == MIDDLE]
         marks.add_points(figure, label, ends, marker | {"size": SIZE / 2}, hovertext=hover, showlegend=False)
+
+
+def _add_shades(figure: go.Figure, scene: Scene, layout: Layout) -> None:
+    if shading := scene.shading:
+        variables = [variable for variable in layout.variables if not scene.hidden[variable]]
+        starts = [(layout.variables[at].x - layout.variables[at].reach, layout.variables[at].y) for at in variables]
+        marker = marks.shaded(shading.levels[variables].tolist()) | {"symbol": "square", "size": SIZE + 2}
+        hover = [look.tooltip(scene.system.variables[at], [shading.notes[at]]) for at in variables]
+        marks.add_points(figure, "", starts, marker, hovertext=hover, showlegend=False)
+        marks.add_shading_bar(figure, shading)
+        figure.update_traces(showlegend=False, selector=lambda trace: trace.name in SHADED_OVER)
 
 
 def _add_weights(figure: go.Figure, scene: Scene, layout: Layout) -> None:

@@ -294,9 +294,9 @@ def _part_of(scene: Scene, sensors: Ints, part: int, parts: int) -> Ints:
 
 
 def _variables_for(scene: Scene, sensors: Ints, variables: Ints) -> Ints:
-    """As many as fit, the hidden and the most seen first; each near the sensors that see it."""
+    """As many as fit, the notable and the most seen first; each near the sensors that see it."""
     seen = (scene.matrix[sensors][:, variables] != 0).astype(float)
     counts = seen.sum(axis=0)
-    kept = np.lexsort((-counts, ~scene.hidden[variables]))[:VARIABLES_A_PART]
+    kept = np.lexsort((-counts, ~scene.notable_variables[variables]))[:VARIABLES_A_PART]
     heights = (np.arange(len(sensors)) @ seen) / np.maximum(1, counts)
     return variables[kept[np.argsort(heights[kept], kind="stable")]]

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.layouts import LETTER, MARKER, Box, Point
 from lsr_engine.ui.charts.scene import Scene
+from lsr_engine.ui.charts.shading import Shading
 
 # What a click is on. A point's custom data is one of these, and then a component's name or a group's number.
 COMPONENT = "component"
@@ -47,8 +48,19 @@ def mark_of(scene: Scene) -> dict[str, Any]:
 
 def heat(scene: Scene, weights: Sequence[float]) -> dict[str, Any]:
     """A marker's colours for these weights."""
-    colours = np.minimum(weights, _top_weight(scene)).tolist()
-    return {"color": colours, "coloraxis": "coloraxis", "line": {"color": look.VARIABLE, "width": 1}}
+    return shaded(np.minimum(weights, _top_weight(scene)).tolist())
+
+
+def shaded(levels: Sequence[float]) -> dict[str, Any]:
+    """A marker's colours at these levels of the figure's colour bar."""
+    return {"color": levels, "coloraxis": "coloraxis", "line": {"color": look.VARIABLE, "width": 1}}
+
+
+def add_shading_bar(figure: go.Figure, shading: Shading) -> None:
+    ticks = shading.ticks()
+    title = {"text": shading.label, "side": "right"}
+    bar = {"title": title, "thickness": 14, "tickvals": list(ticks.values()), "ticktext": list(ticks)}
+    figure.update_layout(coloraxis={"cmin": 0, "cmax": 1, "colorscale": HEAT, "colorbar": bar})
 
 
 def add_colour_bar(figure: go.Figure, scene: Scene) -> None:

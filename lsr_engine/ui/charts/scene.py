@@ -15,6 +15,7 @@ from lsr_engine.model.system import System
 from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.ui.charts.grouping import Grouping
 from lsr_engine.ui.charts.parts import Parts
+from lsr_engine.ui.charts.shading import Shading
 
 WEIGHTIEST_SHOWN = 10
 
@@ -22,6 +23,8 @@ WEIGHTIEST_SHOWN = 10
 @dataclass(frozen=True)
 class Scene:
     """The `marked_parts` have failed or form a cut, as `mark_label` says, and hide the `hidden` variables.
+
+    They leave the `imprecise` variables over their limits. `shading` colours the variables.
 
     All marks and names are those of components: sensors or devices, equipment, and common-cause events. `fixed` names
     those known to work (True) or to have failed. `weights` colour them. If `is_gain`, the marked ones are new.
@@ -32,6 +35,7 @@ class Scene:
     decomposition: Decomposition
     marked_parts: Mask
     hidden: Mask
+    imprecise: Mask
     mark_label: str
     fixed: Mapping[str, bool] = field(default_factory=dict)
     weights: Mapping[str, float] = field(default_factory=dict)
@@ -39,6 +43,7 @@ class Scene:
     is_gain: bool = False
     working_label: str = "Fixed as working"
     to_test: str = ""
+    shading: Shading | None = None
 
     @property
     def system(self) -> System:
@@ -71,8 +76,19 @@ class Scene:
 
     @cached_property
     def notable(self) -> Mask:
-        """The rows of the notable devices."""
-        return self.parts.own_rows(self.notable_parts)
+        """The rows of the notable devices, and those that see the variable with the worst shade."""
+        is_notable = self.parts.own_rows(self.notable_parts)
+        if self.shading:
+            is_notable |= np.diff(self.matrix[:, [self.shading.worst]].indptr) > 0
+        return is_notable
+
+    @cached_property
+    def notable_variables(self) -> Mask:
+        """The variables that a graph must not leave out."""
+        is_notable = self.hidden | self.imprecise
+        if self.shading:
+            is_notable[self.shading.worst] = True
+        return is_notable
 
     @cached_property
     def row_weights(self) -> Floats:
@@ -93,7 +109,7 @@ class Scene:
 
     def affected_groups(self, grouping: Grouping) -> list[int]:
         own = grouping.sensor_groups[self.marked]
-        return np.union1d(own[own >= 0], grouping.variable_groups[self.hidden]).tolist()
+        return np.union1d(own[own >= 0], grouping.variable_groups[self.hidden | self.imprecise]).tolist()
 
     def group_to_test(self, grouping: Grouping) -> int | None:
         """BORDER if the sensor to test is in no group, and None if it is equipment or there is none."""
@@ -102,7 +118,12 @@ class Scene:
 
 
 def scene_of(
-    system: System, structure: Structure, marked: Sequence[str] = (), hidden: Sequence[str] = (), mark_label: str = ""
+    system: System,
+    structure: Structure,
+    marked: Sequence[str] = (),
+    hidden: Sequence[str] = (),
+    mark_label: str = "",
+    imprecise: Iterable[str] | None = None,
 ) -> Scene:
     sensor_block = dict.fromkeys(structure.idle, IDLE) | dict.fromkeys(structure.border, BORDER)
     variable_block: dict[str, int] = {}
@@ -114,9 +135,11 @@ def scene_of(
         np.array([variable_block[name] for name in system.variables], dtype=np.int64),
     )
     parts = Parts(system)
-    return Scene(parts, decomposition, parts.among(marked), _among(system.variables, hidden), mark_label)
+    is_hidden = _among(system.variables, hidden)
+    is_imprecise = _among(system.variables, imprecise or ())
+    return Scene(parts, decomposition, parts.among(marked), is_hidden, is_imprecise, mark_label)
 
 
-def _among(names: Sequence[str], chosen: Sequence[str]) -> Mask:
+def _among(names: Sequence[str], chosen: Iterable[str]) -> Mask:
     wanted = set(chosen)
     return np.array([name in wanted for name in names], dtype=bool)

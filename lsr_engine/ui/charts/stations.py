@@ -1,7 +1,7 @@
 """An assembly line, station by station: its parts, locators and sensors, to scale."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -22,6 +22,7 @@ def drawing(
     mark_label: str = "Sensor in the cut",
     is_gain: bool = False,
     notes: Mapping[str, Sequence[str]] | None = None,
+    imprecise: Iterable[str] = (),
 ) -> go.Figure:
     """`cut` names the rows to mark. `notes` has further lines for the tooltips of rows, by their names."""
     stations = line.stations[shown]
@@ -45,7 +46,7 @@ def drawing(
         cell = {"row": place // across + 1, "col": place % across + 1}
         _add_parts(figure, station, outlines, cell)
         for label, members, marker in _markers(
-            station, set(cut), set(hidden), mark_label, look.PROVEN if is_gain else look.FAILED
+            station, set(cut), set(hidden), set(imprecise), mark_label, look.PROVEN if is_gain else look.FAILED
         ):
             if members:
                 hovers = [_hover(spot, notes or {}) for spot in members]
@@ -89,10 +90,11 @@ def _emptiest_corner(outline: Outline, spots: list[Spot]) -> dict[str, Any]:
 
 
 def _markers(
-    station: Station, cut: set[str], hidden: set[str], mark_label: str, mark_colour: str
+    station: Station, cut: set[str], hidden: set[str], imprecise: set[str], mark_label: str, mark_colour: str
 ) -> list[tuple[str, list[Spot], dict[str, Any]]]:
     locators: list[Locator] = station.locators
     pin = {"color": look.VARIABLE, "size": 12}
+    ring = {"size": 22, "color": look.FAILED, "line": {"width": 2.5}}
     markers: list[tuple[str, list[Spot], dict[str, Any]]] = [
         ("Four-way locator", [at for at in locators if len(at.directions) == 2], pin | {"symbol": "circle"}),
         ("Two-way locator", [at for at in locators if at.directions == (Z,)], pin | {"symbol": "diamond-wide"}),
@@ -100,7 +102,12 @@ def _markers(
         (
             "Locator with a hidden fault",
             [at for at in locators if hidden & {*at.labels}],
-            {"symbol": "circle-open", "size": 22, "color": look.FAILED, "line": {"width": 2.5}},
+            ring | {"symbol": "circle-open"},
+        ),
+        (
+            "Locator known too imprecisely",
+            [at for at in locators if imprecise & {*at.labels}],
+            ring | {"symbol": "square-open"},
         ),
     ]
     for label, is_cut, colour, size in (

@@ -18,7 +18,7 @@ from lsr_engine.ui.compare import cut_wording
 from lsr_engine.ui.compare.settings import cut_solver_choice, has_single_rows, race_form, time_limit
 from lsr_engine.ui.compare.whole_run import whole_run
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.method_form import typed_number
+from lsr_engine.ui.method_form import needs_cut_solver, typed_number
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import await_only, workspace
@@ -30,7 +30,8 @@ ON_THE_DUAL = ("rvr-dmip", "rvr-cir")
 def cut_selection(structure: Structure) -> None:
     """The three jobs run one after another, so that none slows another's clock."""
     if not has_single_rows("The RREF cut and the papers' MIP cannot be compared on this system."):
-        prose.aside("The estimator race does take it. There, RVR finds the likeliest cut of components by the search.")
+        by_rvr = " There, RVR finds the likeliest cut of components by the search." if needs_cut_solver() else ""
+        prose.aside(f"The estimator race does take it.{by_rvr}")
         link_to("learn", "See both cuts on a small example", lesson="rvr")
         return
     space = workspace()

@@ -14,8 +14,14 @@ from lsr_engine.model.phrases import probability_text
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, races
 from lsr_engine.ui.compare import standings
-from lsr_engine.ui.compare.settings import chosen_methods, cut_solver_choice, race_form, time_limit
-from lsr_engine.ui.method_form import typed_number
+from lsr_engine.ui.compare.settings import (
+    chosen_methods,
+    cut_solver_choice,
+    published_assumption,
+    race_form,
+    time_limit,
+)
+from lsr_engine.ui.method_form import needs_cut_solver, typed_number
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
@@ -36,7 +42,8 @@ def estimator_race() -> None:
             prose.lead(*_verdict(race))
             prose.warnings([*race.warnings, *standings.doubts(race)])
     if BASELINE not in _samplers():
-        prose.aside(f"{BASELINE} and HiGHS are left out: they assume one row a sensor, each failing alone.")
+        left_out = f"{BASELINE} and HiGHS" if needs_cut_solver() else "The RVR methods"
+        prose.aside(f"{left_out} are left out: they {published_assumption()}.")
     race_form(race_estimators, _fields)
     if race and any(race.runs.values()):
         standings.table(race, "estimator-race")

@@ -10,7 +10,7 @@ from lsr_engine.analyses.reliability.methods import HIGHS, SEARCH
 from lsr_engine.model.errors import InputError
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.ui import prose
-from lsr_engine.ui.method_form import cut_solver_labels, typed_number
+from lsr_engine.ui.method_form import cut_solver_labels, needs_cut_solver, typed_number
 from lsr_engine.ui.workspace import workspace
 
 
@@ -30,15 +30,19 @@ def race_form(
 
 
 def has_single_rows(finding: str) -> bool:
-    """Whether the rows fail one by one, as the papers assume. If not, the page says so, with this `finding`."""
+    """Whether the problem is that of the papers. If not, the page says so, with this `finding`."""
     problem = workspace().problem
     if problem.offers(Ability.RANK):
         return True
-    prose.lead(
-        finding,
-        f"The published methods assume one row a sensor, each failing alone, and the system is {problem.description}.",
-    )
+    prose.lead(finding, f"The published methods {published_assumption()}, and the system is {problem.description}.")
     return False
+
+
+def published_assumption() -> str:
+    """What the papers' methods take for granted, and the current system does not hold to. It completes "they ..."."""
+    if workspace().problem.offers(Ability.WIRED):
+        return "assume one row a sensor, each failing alone"
+    return "ask only whether the matrix keeps its rank"
 
 
 def methods_and_seconds(methods: Iterable[str], defaults: Mapping[str, Any], key: str) -> dict[str, Any]:
@@ -54,6 +58,8 @@ def methods_and_seconds(methods: Iterable[str], defaults: Mapping[str, Any], key
 
 def cut_solver_choice(key: str) -> str:
     """The search comes first, since it finishes at every size."""
+    if not needs_cut_solver():
+        return SEARCH
     label, texts = cut_solver_labels()
     solvers = [name for name in (SEARCH, HIGHS) if name in texts]
     return st.selectbox(label, solvers, format_func=texts.__getitem__, key=key, persist_state="session")

@@ -15,6 +15,7 @@ from lsr_engine.model.system import System
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import designs, look
 from lsr_engine.ui.method_form import typed_number
+from lsr_engine.ui.specification_views import MEET_THE_LIMITS
 from lsr_engine.ui.workspace import workspace
 
 
@@ -28,6 +29,7 @@ class Question:
 
 QUESTIONS = {
     "See what money buys": Question(),
+    MEET_THE_LIMITS: Question("degree"),
     "Reach a degree": Question("degree", "Degree of redundancy", "such as 3"),
     "Reach a failure probability": Question("target", "Failure probability", "such as 1e-6"),
     "Spend a budget": Question("budget", "Budget", "in the costs' unit"),
@@ -38,15 +40,19 @@ QUESTIONS = {
 
 def asked() -> tuple[Question, dict[str, Any]]:
     """The goal is empty until a valid one is typed."""
-    noun = device_noun(workspace().system)
+    system = workspace().system
+    noun = device_noun(system)
+    titles = [title for title in QUESTIONS if system.max_std or title != MEET_THE_LIMITS]
     with st.container(horizontal=True):
         chosen = st.selectbox(
-            "Goal", QUESTIONS, format_func=lambda title: title.replace("sensor", noun), key="goal",
+            "Goal", titles, format_func=lambda title: title.replace("sensor", noun), key="goal",
             persist_state="session", width=340,
         )  # fmt: skip
         question = QUESTIONS[chosen]
         if not question.goal:
             return question, {}
+        if chosen == MEET_THE_LIMITS:
+            return question, {"degree": 0}
         text = st.text_input(
             question.label,
             placeholder=question.example,

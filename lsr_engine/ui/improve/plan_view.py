@@ -29,7 +29,7 @@ def before_and_after(before: Design, after: Design) -> None:
         with column:
             prose.heading(f"{title}: {counted(len(device_rows(design.system)), device_noun(design.system))}")
             if design.redundancy is None:
-                prose.detail("It cannot determine all the variables.")
+                prose.detail(_why_down(design.system))
                 continue
             degree, failure = st.columns(2)
             with degree:
@@ -37,6 +37,12 @@ def before_and_after(before: Design, after: Design) -> None:
             with failure:
                 figures.failure_probability(design.reliability)
             prose.aside(kind_verdict(design.reliability))
+
+
+def _why_down(system: System) -> str:
+    if system.max_std:
+        return "It misses its limits, even with every sensor working."
+    return f"It cannot determine all the {'needed ' if system.needed else ''}variables."
 
 
 def changed_sensors(design: Design) -> None:

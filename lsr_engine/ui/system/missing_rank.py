@@ -3,10 +3,10 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.model.specifying import named, needed_names
+from lsr_engine.model.specifying import named
 from lsr_engine.ui import prose
 from lsr_engine.ui.running import outcome
-from lsr_engine.ui.system.needs import offer_to_choose
+from lsr_engine.ui.system.needs import lacking_variables, offer_to_choose
 from lsr_engine.ui.workspace import workspace
 
 
@@ -19,11 +19,10 @@ def offer_if_rank_is_missing(key: str) -> None:
 def _offer(key: str) -> None:
     space = workspace()
     system = space.system
-    if not system.variables or system.observable_part:
+    if not system.variables:
         return
     structure = outcome(space.job(api.block_structure), key, "Checking which variables can be determined.")
-    hidden = set(structure.unobservable if structure else ())
-    lacking = [name for name in needed_names(system) if name in hidden]
+    lacking = lacking_variables(system, structure.unobservable if structure else ())
     if not (structure and lacking):
         return
     with st.container(border=True):

@@ -48,6 +48,14 @@ def specification_form(key: str) -> None:
             upload_setting(f"{key}_noise_table", UPLOAD_LABEL, with_sensor_file)
 
 
+def lacking_variables(system: System, unobservable: Sequence[str]) -> list[str]:
+    """Those of the unobservable variables that the system cannot work without."""
+    if system.observable_part and not system.needed:
+        return []
+    hidden = set(unobservable)
+    return [name for name in needed_names(system) if name in hidden]
+
+
 def offer_to_choose(unobservable: Sequence[str], key: str) -> None:
     """Let the visitor need only some variables of a system that lacks rank. The observable ones are preselected."""
     space = workspace()

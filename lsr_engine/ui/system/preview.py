@@ -9,7 +9,6 @@ from lsr_engine.model import verdicts
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy, Structure
-from lsr_engine.model.specifying import needed_names
 from lsr_engine.model.system import System, fingerprint, notices_of
 from lsr_engine.systems.formats.set_notation import sets_text
 from lsr_engine.ui import prose
@@ -18,6 +17,7 @@ from lsr_engine.ui.charts.heat_map import heat_map
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import line_view
+from lsr_engine.ui.system.needs import lacking_variables
 
 SECONDS = 1.0
 SETS_SHOWN = 20
@@ -36,8 +36,9 @@ def preview(system: System) -> None:
     if redundancy:
         prose.detail(" ".join(verdicts.redundancy_sentences(redundancy)))
     cut, hidden = (redundancy.cut, redundancy.hidden) if redundancy else ((), structure.unobservable)
-    if not line_view(system, cut, hidden, "preview"):
-        scene = scene_of(system, structure, cut, hidden, "In the cut")
+    imprecise = redundancy.imprecise if redundancy else None
+    if not line_view(system, cut, hidden, "preview", imprecise=imprecise):
+        scene = scene_of(system, structure, cut, hidden, "In the cut", imprecise)
         if system.blueprint and system.blueprint.kind == "blocks":
             look.show(heat_map(scene, reordered=False), "preview")
         else:
@@ -48,8 +49,7 @@ def preview(system: System) -> None:
 def _quick_look(_system: System, key: str) -> tuple[Structure, Redundancy | None, tuple[str, ...]]:
     """The structure, the degree if there is one, and any refusal to find it."""
     structure = api.block_structure(_system)
-    lacks_a_need = not set(structure.unobservable).isdisjoint(needed_names(_system))
-    if not structure.rank or (lacks_a_need and not _system.observable_part):
+    if not structure.rank or lacking_variables(_system, structure.unobservable):
         return structure, None, ()
     try:
         return structure, api.degree_of_redundancy(replace(_system, notices=()), time_limit=SECONDS), ()

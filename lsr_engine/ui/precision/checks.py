@@ -1,0 +1,45 @@
+"""How well the other sensors check each sensor."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from lsr_engine.api.variables import precision_whatever_the_limits
+from lsr_engine.model import variable_verdicts
+from lsr_engine.model.results import Structure
+from lsr_engine.ui import downloads, prose
+from lsr_engine.ui.charts import look, precision
+from lsr_engine.ui.precision import parts
+from lsr_engine.ui.running import outcome
+from lsr_engine.ui.workspace import workspace
+
+TERMS = (
+    "A sensor's redundancy number is the share of its error that shows in its residual: at 0, nothing checks it. Its "
+    "least detectable bias, in the unit of its reading, is found 4 times in 5 by a test that raises one false alarm in "
+    "1,000."
+)
+FORMATS = {"Noise": "%.4g", "Redundancy number": "%.3g", "Least detectable bias": "%.4g"}
+
+
+def checks_view(_structure: Structure) -> None:
+    # The checks are the same in every result, however many failures it allows.
+    known = next(iter(workspace().results(precision_whatever_the_limits)), None)
+    with st.container():
+        if result := known or outcome(parts.precision_job(failures=0), "checks"):
+            prose.lead(variable_verdicts.checks_verdict(result))
+            parts.notes_on(replace(result, stop_reason="finished"))
+    parts.specification_box()
+    if not result:
+        return
+    names = sorted(result.sensors, key=lambda name: result.sensors[name].redundancy_number)
+    parts.chart_heading("Redundancy numbers", len(names), "lowest")
+    look.show(precision.checks({name: result.sensors[name] for name in names[: parts.CHARTED]}), "checks")
+    prose.aside(TERMS)
+    checks = [result.sensors[name] for name in names]
+    columns: dict[str, list] = {
+        "Sensor": names,
+        "Noise": [check.noise_std for check in checks],
+        "Redundancy number": [check.redundancy_number for check in checks],
+        "Least detectable bias": [check.mdb for check in checks],
+    }
+    downloads.table(columns, "checks", FORMATS)

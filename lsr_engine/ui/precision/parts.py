@@ -1,0 +1,65 @@
+"""What the views of the Precision page share."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from lsr_engine.api.variables import precision_whatever_the_limits
+from lsr_engine.model.results import Structure
+from lsr_engine.model.variable_results import Precision, VariableRisks
+from lsr_engine.server.jobs import Job
+from lsr_engine.ui import prose
+from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.charts.shading import Shading
+from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.running import caveats, show_warnings
+from lsr_engine.ui.system.missing_rank import offer_if_rank_is_missing
+from lsr_engine.ui.system.needs import specification_form
+from lsr_engine.ui.workspace import await_only, workspace
+
+# A chart has so many rows at most. The table below it has all.
+CHARTED = 30
+
+
+def precision_job(failures: int) -> Job[Precision]:
+    space = workspace()
+    options = space.options.get(precision_whatever_the_limits, {}) | {"failures": failures}
+    job = space.job(precision_whatever_the_limits, options)
+    await_only(precision_whatever_the_limits, job)
+    return job
+
+
+def notes_on(result: Precision | VariableRisks) -> None:
+    """What was only assumed gets a quiet line, and the rest a warning."""
+    assumed = [warning for warning in result.warnings if warning.startswith("Assumed")]
+    if assumed:
+        prose.aside(" ".join(assumed))
+    show_warnings(caveat for caveat in caveats(result) if caveat not in assumed)
+
+
+def specification_box() -> None:
+    offer_if_rank_is_missing("precision_rank")
+    # Another page's link opens it. It then stays open, since a change of this argument would fold it.
+    is_open = st.session_state.get("opens_specification", False)
+    with st.expander("Set the needed variables, their limits and the noise", is_open, icon=":material/tune:"):
+        specification_form("precision")
+        space = workspace()
+        st.button(
+            "Undo the last change", icon=":material/undo:", type="tertiary", on_click=space.undo,
+            disabled=not space.history,
+        )  # fmt: skip
+
+
+def shaded_graph(structure: Structure, shadings: Sequence[Shading], key: str) -> None:
+    """The graph, with a choice of the figure that colours its variables."""
+    st.subheader("In the graph")
+    by_label = {shading.label: shading for shading in shadings}
+    label = st.radio("Colour the variables by", list(by_label), key=f"{key}_shading", horizontal=True)
+    scene = scene_of(workspace().system, structure, hidden=structure.unobservable)
+    graph_view(replace(scene, shading=by_label[label]), key)
+
+
+def chart_heading(title: str, total: int, which: str) -> None:
+    """`which` says how the charted rows are chosen, if they are not all."""
+    prose.heading(f"{title}: the {CHARTED} {which}, of {total:,}" if total > CHARTED else title)
