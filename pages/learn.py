@@ -27,13 +27,12 @@ else:
     if asked is not None:
         prose.error(f"There is no lesson {quoted(asked)}. Choose one below.")
     prose.lead(
-        "Short lessons on systems small enough to check by hand.",
+        "Short lessons on small systems.",
         "The engine computes every figure as you change the controls. Your own system is left alone.",
     )
     for first in range(0, len(names), 2):
-        for number, column in enumerate(st.columns(2, border=True), first + 1):
-            with column:
-                lesson = LESSONS[names[number - 1]]
-                link_to("learn", f"**{number}. {lesson.title}**", lesson=names[number - 1])
-                prose.aside(lesson.summary)
+        for column, name in zip(st.columns(2), names[first : first + 2], strict=False):
+            with column, st.container(border=True, height="stretch"):
+                link_to("learn", f"**{names.index(name) + 1}. {LESSONS[name].title}**", lesson=name)
+                prose.aside(LESSONS[name].summary)
     prose.scroll_to_top(-1)

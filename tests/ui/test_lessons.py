@@ -83,6 +83,28 @@ def test_the_lessons_show_the_papers_figures():
     assert "between 0.01996 and 0.02108" in words(settle(app))
 
 
+def test_the_lesson_on_precision_shows_the_standard_errors_of_the_normal_equations():
+    system = lsr.load_system("sample:assembly")
+    matrix = system.matrix.toarray()
+    left = matrix[~np.isin(system.sensors, ["M10 z", "M11 z"])]
+    before, after = (np.diag(np.linalg.inv(rows.T @ rows)).max() ** 0.5 for rows in (matrix, left))
+    assert (before, after) == approx((0.74, 11.5), rel=0.01)
+    app = open_lesson("precision")
+    assert f"Still full rank, but the worst standard error has grown from {before:.3g} to {after:.3g}." in words(app)
+    assert "Survives any 2 sensor failures." in words(app)
+    assert "Survives any one sensor failure." in words(app)
+    switches = app.button_group(key="learn_heights_off")
+    switches.set_value([name for name in system.sensors if name.endswith("z")])
+    assert "The rank has fallen" in words(settle(app))
+    app.button_group(key="learn_heights_off").set_value([])
+    assert f"Full rank, and the worst standard error is {before:.3g}." in words(settle(app))
+
+
+def test_the_list_has_every_lesson():
+    shown = words(open_page("learn"))
+    assert all(lesson.summary in shown for lesson in LESSONS.values())
+
+
 def test_a_walk_down_the_rvr_tree_and_back():
     app = open_lesson("rvr")
     start = words(app)

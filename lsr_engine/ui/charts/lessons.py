@@ -1,12 +1,13 @@
 """The lessons' pictures, with type large enough for a projector."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
 from lsr_engine.model.phrases import probability_text
 from lsr_engine.model.results import Reliability
+from lsr_engine.model.variable_verdicts import std_text
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.teaching.bound_steps import Step
 from lsr_engine.ui.teaching.rvr_tree import Node
@@ -51,6 +52,26 @@ def stopping_shares(counts: Sequence[tuple[int, int]]) -> go.Figure:
         text=[f"{stopping} of {every}" for stopping, every in counts], textposition="outside", cliponaxis=False,
     )  # fmt: skip
     return figure.update_xaxes(title="Gauges that fail", dtick=1).update_yaxes(tickformat=".0%", range=[0, 1.05])
+
+
+def standard_errors(intact: Mapping[str, float], now: Mapping[str, float], limit: float) -> go.Figure:
+    """Each variable's standard error with all sensors and now. A hidden variable has a word in place of its bar."""
+    figure = _figure()
+    names = list(intact)
+    figure.add_bar(x=names, y=list(intact.values()), name="All sensors", marker_color=look.VARIABLE, offsetgroup="all")
+    labels = [std_text(error) if error > limit else "" for error in now.values()]
+    heights = np.nan_to_num(list(now.values()), posinf=0)
+    for label, is_shown, colour in (
+        ("Now", heights <= limit, look.BLOCK),
+        ("Over the limit", heights > limit, look.FAILED),
+    ):
+        figure.add_bar(
+            x=np.compress(is_shown, names), y=heights[is_shown], text=np.compress(is_shown, labels), name=label,
+            marker_color=colour, offsetgroup="now", textposition="outside", constraintext="none", cliponaxis=False,
+        )  # fmt: skip
+    figure.add_hline(limit, line={"color": look.FAILED, "dash": "dash"}, name="Limit", showlegend=True)
+    figure.update_yaxes(title="Standard error", range=[0, 1.15 * max(limit, heights.max())])
+    return figure.update_layout(hovermode=False)
 
 
 def narrowing(run: Reliability, truth: float) -> go.Figure:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from lsr_engine.ui.learn import beams, bounds, cross_entropy, rvr, sampling, testing
+from lsr_engine.ui.learn import beams, bounds, cross_entropy, precision, rvr, sampling, testing
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,11 @@ LESSONS = {
     "rank": Lesson("Watch the rank fall", "Switch gauges off until a beam can move unseen.", beams.rank),
     "redundancy": Lesson(
         "Why redundancy is not n − m", "Three spare gauges, and two failures can stop it.", beams.redundancy
+    ),
+    "precision": Lesson(
+        "Observable, but useless",
+        "Two sensors fail, the rank holds, and noise takes over.",
+        precision.observable_but_useless,
     ),
     "rare-failures": Lesson(
         "Why simulation misses rare failures", "A thousand trials, and not one fails.", sampling.rare_failures
