@@ -15,14 +15,18 @@ from lsr_engine.api.reliability import system_reliability
 from lsr_engine.api.report.writing import Answers, Report, written
 from lsr_engine.api.structure import block_structure
 from lsr_engine.api.systems import SystemOptions, load_system
+from lsr_engine.api.variables import variable_precision
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress
+from lsr_engine.model.sensor_noise import states_noise
 from lsr_engine.model.sensor_results import Importance
 from lsr_engine.runtime.budget import Budget
 
 # The report lists the cuts with up to this many members more than the smallest cut of the devices alone.
 LARGER_CUTS = 1
+# Its worst cases go to one failure more than the system survives, but no further than this.
+MOST_FAILURES = 3
 
 
 def design_report(
@@ -37,7 +41,8 @@ def design_report(
     """Write the inputs and the main answers as one HTML page, which needs no network and no script.
 
     It holds the structure, the degree of redundancy, the failure probability, the likeliest cuts and the sensors that
-    matter most. Where the system has devices, equipment or common cause, the answers name those.
+    matter most. Where the system has devices, equipment or common cause, the answers name those. Where it has noise
+    or limits, a table gives the standard deviations of the variables, now and at worst after failures.
 
     Parameters
     ----------
@@ -81,10 +86,19 @@ def design_report(
         structure = block_structure(system) if problem.offers(Ability.MATRIX) else None
         redundancy = degree_of_redundancy(system, **within(0.25, "Finding the degree"))
         reliability = system_reliability(system, seed=budget.seed, **within(0.5, "Finding the reliability"))
+        refusals = []
+        precision = None
+        if system.variables and (states_noise(system) or system.max_std):
+            failures = min(redundancy.lower + 1, MOST_FAILURES)
+            try:
+                precision = variable_precision(system, failures=failures, **within(0.15, "Finding the precision"))
+            except InputError as refusal:
+                refusals.append(str(refusal))
         try:
             importance = sensor_importance(system, seed=budget.seed, **within(0.3, "Ranking the sensors"))
         except InputError as refusal:
-            importance = Importance(sensors={}, kinds={}, unreliability=None, warnings=(str(refusal),))
+            importance = Importance(sensors={}, kinds={}, unreliability=None)
+            refusals.append(str(refusal))
         # Sets that are given need no search, so all of them are listed.
         smallest_of_devices = len((redundancy.among_devices or redundancy).cut)
         largest = None if problem.offers(Ability.SETS) else smallest_of_devices + LARGER_CUTS
@@ -99,5 +113,5 @@ def design_report(
             with budget.part(0.7, 0.3 * time_limit) as part:
                 shares = find_shares(problem, part, reliability)
         cuts = minimal_sets(system, max_size=largest, **within(0.1, "Listing the cuts"))
-        answers = Answers(problem, structure, redundancy, reliability, cuts, importance, shares, device_cuts)
-        return written(answers, budget)
+        answers = Answers(problem, structure, redundancy, reliability, cuts, importance, shares, device_cuts, precision)
+        return written(answers, refusals, budget)

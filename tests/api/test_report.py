@@ -1,5 +1,6 @@
 """The report, and users' names wherever they are shown."""
 
+import itertools
 import re
 from dataclasses import replace
 
@@ -8,11 +9,13 @@ import pytest
 from playwright.sync_api import expect
 
 import lsr_engine as lsr
+from lsr_engine.analyses.problem import weighted_fit
 from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.ui.navigation import ICONS
 from tests.cli.test_cli import run, run_json
 from tests.support.browsing import go_to, settled
 from tests.support.dependent import Dependent, random_dependent
+from tests.support.specified import random_specified
 from tests.support.tolerance import approx
 from tests.ui.browser.test_browser import upload
 from tests.ui.test_pages import ODD_SYSTEMS
@@ -38,6 +41,7 @@ def test_a_report_has_every_part_and_needs_nothing_else(name):
         "Inputs",
     ]
     assert not re.search(r"<script|<link|src=|href=|url\(|\bNone\b[^.:]|\bnan\b", report.html.replace("None has", ""))
+    assert not re.search("noise|needed|standard deviation", report.html, re.IGNORECASE)
     assert all(text in report.html for text in (report.verdict, "seed 7", "LSR 0.", *system.sensors))
 
 
@@ -47,6 +51,48 @@ def tables_of(html):
     for heading, body in re.findall(r"<thead><tr><th>(.*?)</th>(.*?)</table>", html, re.DOTALL):
         tables[heading] = [re.findall("<td.*?>(.*?)</td>", row) for row in body.split("<tr>")[1:]]
     return tables
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_report_gives_the_specification_and_the_exact_worst_cases(seed):
+    case = random_specified(np.random.default_rng(seed), limits=seed % 4 > 0)
+    system = case.system
+    tables = tables_of(lsr.design_report(system, seed=1).html)
+    noises = [noise for noise, device in zip(case.noise, case.devices, strict=True) if device]
+    assert [float(row[-2]) for row in tables["Sensor"]] == noises
+    assert [row[0] for row in tables["Needed variable"]] == list(system.needed or system.variables)
+
+    def number(cell):
+        return np.inf if cell in ("hidden", "unobservable", "") else float(cell.removesuffix(" (over)"))
+
+    parts = [name for name in case.names if name != "common cause"]
+    assert len(tables["Standard deviation of"]) == len(system.variables)
+    for label, *cells, _failures in tables["Standard deviation of"]:
+        column = system.variables.index(label.removesuffix(" (not needed)"))
+        assert label.endswith("(not needed)") == (bool(case.needed) and column not in case.needed)
+        limit = case.limits.get(column, np.inf)
+        if case.limits:
+            assert number(cells.pop(0)) == approx(limit, rel=1e-5)
+        for count, cell in enumerate(cells):
+            failure_sets = itertools.combinations(parts, min(count, len(parts)))
+            worst = float(max(case.variances(failed)[column] for failed in failure_sets)) ** 0.5
+            assert number(cell) == approx(worst, rel=6e-3, abs=1e-12)
+            assert cell.endswith("(over)") == (limit < worst < np.inf)
+
+
+def test_a_report_of_needed_variables_alone_says_nothing_of_noise():
+    html = lsr.design_report([[1, 0, 0], [1, 0, 0], [0, 1, 1]], need=["x1"]).html
+    assert "Unobservable: x2 and x3. Every needed variable is determined." in html
+    assert "At least 1 sensor must work, and determine x1 at" in html
+    assert not re.search("noise|Precision|full rank", html, re.IGNORECASE)
+
+
+def test_a_report_marks_assumed_noise_and_explains_a_missing_precision_table(monkeypatch):
+    monkeypatch.setattr(weighted_fit, "MAX_ROWS", 2)
+    report = lsr.design_report(lsr.System(np.ones((3, 1)), attributes={"noise_std": [0.5, np.nan, 2]}))
+    assert [row[-2] for row in tables_of(report.html)["Sensor"]] == ["0.5", "1 (assumed)", "2"]
+    assert "<h2>Precision" not in report.html
+    assert any("computed for up to 2 rows" in warning for warning in report.warnings)
 
 
 def test_a_report_names_what_fails_together():

@@ -5,7 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
 from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.sensor_noise import noise_of, states_noise
+from lsr_engine.model.sensors import NOISE_STD
+from lsr_engine.model.specifying import needed_names
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.model.verdicts import extent
 
@@ -38,7 +42,29 @@ def size_text(problem: Problem) -> str:
         parts.append(f"{counted(components.equipment_count, 'piece')} of equipment")
     if constraint_count:
         parts.append(counted(constraint_count, "constraint"))
-    return ", ".join([*parts, extent(system)])
+    parts.append(extent(system))
+    if system.needed:
+        parts[-1] += f" ({len(system.needed):,} needed)"
+    if system.max_std:
+        parts.append(f"{counted(len(system.max_std), 'limit')} on precision")
+    return ", ".join(parts)
+
+
+def requirement_text(problem: Problem) -> str:
+    """What it takes for the system to work. It is empty for a system that is given by its sets."""
+    system = problem.system
+    k = problem.requirement.k
+    if not k:
+        return ""
+    enough = f"At least {counted(k, 'sensor')} must work"
+    if not system.variables:
+        return f"{enough}."
+    if system.needed:
+        rank = f"and determine {listed(system.needed)}"
+    else:
+        rank = "with the rank of the observable part" if problem.matroid.unobservable.any() else "with full rank"
+    limits = " Each standard deviation must stay within its limit." if system.max_std else ""
+    return f"{enough}, {rank} at a tolerance of {system.tolerance or DEFAULT_TOLERANCE:g}.{limits}"
 
 
 def assumptions(problem: Problem) -> str:
@@ -66,8 +92,27 @@ def assumptions(problem: Problem) -> str:
 
 def input_tables(problem: Problem) -> list[Table]:
     """A table for each kind of thing that the system has."""
-    tables = [_sensors(problem), _devices(problem), _equipment(problem), _events(problem), _constraints(problem.system)]
+    system = problem.system
+    tables = [
+        _needs(system),
+        _sensors(problem),
+        _devices(problem),
+        _equipment(problem),
+        _events(problem),
+        _constraints(system),
+    ]
     return [table for table in tables if table.total]
+
+
+def _needs(system: System) -> Table:
+    """The needed variables with their limits, if the system states either."""
+    needed = needed_names(system) if system.needed or system.max_std else ()
+    names = list(needed[:ROWS_SHOWN])
+    table = Table("needed variable", len(needed), {"Needed variable": names})
+    if system.max_std:
+        limits = [f"{system.max_std[name]:.6g}" if name in system.max_std else "no limit" for name in names]
+        table.columns["Largest standard deviation"] = limits
+    return table
 
 
 def _sensors(problem: Problem) -> Table:
@@ -79,9 +124,17 @@ def _sensors(problem: Problem) -> Table:
         table.columns["Station"] = [system.stations[row] for row in rows]
     if not system.devices:
         table.columns.update(_failure_columns(problem, rows))
+    if states_noise(system):
+        table.columns["Noise"] = _noise_texts(system, rows)
     if system.variables:
         table.columns["Reads the sum of"] = [_formula(system, row) for row in rows]
     return table
+
+
+def _noise_texts(system: System, rows: list[int]) -> list[str]:
+    noise = noise_of(system)
+    is_assumed = np.isnan(system.attributes[NOISE_STD])
+    return [f"{noise[row]:.6g} (assumed)" if is_assumed[row] else f"{noise[row]:.6g}" for row in rows]
 
 
 def _devices(problem: Problem) -> Table:

@@ -10,15 +10,16 @@ import numpy as np
 
 from lsr_engine.analyses.importance.measures import FORMULAS
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.api.report.inputs import assumptions, input_tables, size_text
-from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
-from lsr_engine.model import phrases, sensor_verdicts, set_verdicts, verdicts
+from lsr_engine.api.report.inputs import assumptions, input_tables, requirement_text, size_text
+from lsr_engine.api.report.precision import precision_table
+from lsr_engine.model import phrases, sensor_verdicts, set_verdicts, variable_verdicts, verdicts
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
 from lsr_engine.model.risk_shares import RiskShares, shares_verdict
 from lsr_engine.model.sensor_results import Importance
 from lsr_engine.model.set_results import MinimalSets
 from lsr_engine.model.system import System, fingerprint, sensor_indices
+from lsr_engine.model.variable_results import Precision
 from lsr_engine.runtime.budget import Budget
 
 ROWS_SHOWN = 20
@@ -55,6 +56,7 @@ class Answers:
     """All that the report shows. A problem without a matrix has no `structure`.
 
     Only a problem with equipment or common cause has `shares` of the risk, and the `device_cuts` of its devices alone.
+    Only one with noise or limits has a `precision`.
     """
 
     problem: Problem
@@ -65,13 +67,15 @@ class Answers:
     importance: Importance
     shares: RiskShares | None = None
     device_cuts: MinimalSets | None = None
+    precision: Precision | None = None
 
 
-def written(answers: Answers, budget: Budget) -> Report:
-    """Fill the template with the answers."""
+def written(answers: Answers, refusals: list[str], budget: Budget) -> Report:
+    """Fill the template with the answers. The `refusals` say why some are left out."""
     system = answers.problem.system
-    found = (answers.redundancy, answers.reliability, answers.cuts, answers.importance)
-    warnings = tuple(dict.fromkeys(warning for result in found for warning in result.warnings))
+    found = (answers.redundancy, answers.reliability, answers.cuts, answers.importance, answers.precision)
+    cautions = [warning for result in found if result for warning in result.warnings]
+    warnings = tuple(dict.fromkeys([*cautions, *refusals]))
     verdict = _verdict(answers)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
@@ -86,6 +90,7 @@ def written(answers: Answers, budget: Budget) -> Report:
         verdicts=verdicts,
         set_verdicts=set_verdicts,
         sensor_verdicts=sensor_verdicts,
+        variable_verdicts=variable_verdicts,
         phrases=phrases,
         formulas=FORMULAS,
         verdict=verdict,
@@ -96,7 +101,8 @@ def written(answers: Answers, budget: Budget) -> Report:
         assumptions=assumptions(answers.problem),
         input_tables=input_tables(answers.problem),
         picture=answers.structure and _picture(system, answers.structure),
-        tolerance=system.tolerance or DEFAULT_TOLERANCE,
+        requirement=requirement_text(answers.problem),
+        precision_table=answers.precision and precision_table(answers.precision, ROWS_SHOWN),
         rows_shown=ROWS_SHOWN,
         budget=budget,
         version=metadata.version("lsr"),
