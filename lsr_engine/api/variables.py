@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from lsr_engine.analyses.precision.analysis import find_precision
 from lsr_engine.analyses.problem.problem import problem_of_variables
+from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.variables.analysis import find_variable_risks
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
@@ -75,6 +76,7 @@ def variable_precision(
 def variable_reliability(
     source: Any,
     *,
+    rel_error: float | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -90,6 +92,9 @@ def variable_reliability(
     ----------
     source : System, path, str, array or DataFrame
         The system, or anything else that `load_system` takes.
+    rel_error : float, optional
+        Stop once every variable has a proven interval of this relative width, or an estimate with this half-width. By
+        default these are 0.001 and 0.05, and a variable that is far safer than the others gets only bounds.
     time_limit : float, default 30
         The seconds after which the best answer so far is returned.
     seed : int, optional
@@ -121,7 +126,7 @@ def variable_reliability(
     """
     system = load_system(source, **options)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return find_variable_risks(problem_of_variables(system), budget)
+        return find_variable_risks(problem_of_variables(system), Goal(rel_error), budget)
 
 
 def precision_whatever_the_limits(
@@ -140,6 +145,7 @@ def precision_whatever_the_limits(
 def variable_reliability_whatever_the_limits(
     system: System,
     *,
+    rel_error: float | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -147,4 +153,4 @@ def variable_reliability_whatever_the_limits(
 ) -> VariableRisks:
     """The same for `variable_reliability`. A variable that misses its limit already is lost with probability 1."""
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return find_variable_risks(problem_of_variables(system, must_work=False), budget)
+        return find_variable_risks(problem_of_variables(system, must_work=False), Goal(rel_error), budget)

@@ -56,10 +56,17 @@ def reliability_command(
 
 @on_a_system
 def variables_command(
-    system: "System", time_limit: TimeLimit = DEFAULT_TIME_LIMIT, seed: Seed = None, as_json: Json = False
+    system: "System",
+    rel_error: Annotated[
+        float | None,
+        typer.Option(parser=number, metavar="E", help="Ask for this relative error, even of the safest variables."),
+    ] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Seed = None,
+    as_json: Json = False,
 ) -> None:
     """Each variable's own degree, smallest cut and failure probability."""
-    result = watched(api.variable_reliability, system, time_limit=time_limit, seed=seed)
+    result = watched(api.variable_reliability, system, rel_error=rel_error, time_limit=time_limit, seed=seed)
     show(result, as_json)
 
 

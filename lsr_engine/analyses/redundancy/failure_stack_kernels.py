@@ -13,6 +13,7 @@ from lsr_engine.analyses.problem.watch_kernels import add_rise_of_row, any_is_fa
 from lsr_engine.matroid.dual_kernels import new_workspace
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.compiled import kernel
+from lsr_engine.runtime.records import by_reference
 
 # With a larger rank tolerance, rank can be lost although the pivots are safe.
 LARGEST_SAFE_TOLERANCE = 1e-6
@@ -21,6 +22,14 @@ LARGEST_SAFE_TOLERANCE = 1e-6
 class FailureStack(NamedTuple):
     """The state of a wired rule's system at each depth. At depth d, d components have failed."""
 
+    rule: DownRule
+    # The parts of the rule that every step reads. Reaching them through it would cost more than the step.
+    row_starts: Ints
+    component_rows: Ints
+    residuals: Floats
+    gains: Floats
+    fatal_rises: Floats
+    spare_rows: int
     # The rows that are down, as a list and as marks. At depth d they are the first `ends[d]` of the list.
     rows: Ints
     is_row_down: Mask
@@ -45,7 +54,14 @@ def new_failure_stack(rule: DownRule, deepest: int) -> FailureStack:
     variable_count = len(rule.watch.fatal_rises)
     is_afresh = np.zeros(deepest + 1, np.bool_)
     is_afresh[0] = rule.dual.tolerance > LARGEST_SAFE_TOLERANCE
-    return FailureStack(
+    stack = FailureStack(
+        rule,
+        rule.row_starts,
+        rule.rows,
+        rule.watch.residuals,
+        rule.watch.gains,
+        rule.watch.fatal_rises,
+        rule.spare_rows,
         np.empty(most_rows, np.int64),
         np.zeros(row_count, np.bool_),
         np.zeros(deepest + 1, np.int64),
@@ -55,31 +71,41 @@ def new_failure_stack(rule: DownRule, deepest: int) -> FailureStack:
         np.empty((most_rows, variable_count)),
         new_workspace(rule.dual),
     )
+    return by_reference(stack)
 
 
 @kernel
-def fail(rule: DownRule, stack: FailureStack, depth: int, component: int) -> bool:
+def fail(stack: FailureStack, depth: int, component: int) -> bool:
     """Let the component fail after the first `depth`, fill the next depth, and return whether the system is down."""
-    watch = rule.watch
     rises = stack.rises[depth + 1]
     for variable in range(len(rises)):
         rises[variable] = stack.rises[depth, variable]
     is_afresh = stack.is_afresh[depth]
     end = stack.ends[depth]
-    for entry in range(rule.row_starts[component], rule.row_starts[component + 1]):
-        row = rule.rows[entry]
+    for entry in range(stack.row_starts[component], stack.row_starts[component + 1]):
+        row = stack.component_rows[entry]
         if stack.is_row_down[row]:
             continue
         stack.is_row_down[row] = True
         stack.rows[end] = row
-        is_afresh = is_afresh or not extend_factor(watch.residuals, stack.rows, stack.factor, end)
+        is_afresh = is_afresh or not extend_factor(stack.residuals, stack.rows, stack.factor, end)
         if not is_afresh:
-            add_rise_of_row(watch.gains, row, stack.factor, end, stack.solved, rises)
+            add_rise_of_row(stack.gains, row, stack.factor, end, stack.solved, rises)
         end += 1
     stack.ends[depth + 1] = end
     stack.is_afresh[depth + 1] = is_afresh
-    is_rank_lost = is_afresh and find_rises(rule.dual, watch, stack.is_row_down, stack.rows[:end], stack.work, rises)
-    return end > rule.spare_rows or (is_rank_lost and watch.keeps_rank) or any_is_fatal(rises, watch.fatal_rises)
+    if is_afresh and _loses_kept_rank(stack, depth + 1):
+        return True
+    return end > stack.spare_rows or any_is_fatal(rises, stack.fatal_rises)
+
+
+@kernel
+def _loses_kept_rank(stack: FailureStack, depth: int) -> bool:
+    """Find the rises at this depth afresh. Return whether rank is lost that the rule must keep."""
+    rule = stack.rule
+    rows = stack.rows[: stack.ends[depth]]
+    is_rank_lost = find_rises(rule.dual, rule.watch, stack.is_row_down, rows, stack.work, stack.rises[depth])
+    return is_rank_lost and rule.watch.keeps_rank
 
 
 @kernel

@@ -60,7 +60,7 @@ def rises_along(rule: DownRule, failures: Ints) -> tuple[Floats, int]:
     stack = new_failure_stack(rule, len(failures))
     survived = 0
     for depth in range(len(failures)):
-        survived += not fail(rule, stack, depth, failures[depth])
+        survived += not fail(stack, depth, failures[depth])
     return stack.rises, survived
 
 

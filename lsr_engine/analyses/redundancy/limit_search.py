@@ -15,6 +15,8 @@ from lsr_engine.runtime.budget import Budget
 
 # A walk of less work is made before any guess. It may well settle the degree.
 BRIEF_WALK = 1e7
+# A component that costs nothing is only so much more appealing than one that costs 1.
+LEAST_COST = 0.1
 
 
 def search_within_limits(findings: Findings) -> None:
@@ -44,7 +46,7 @@ def search_within_limits(findings: Findings) -> None:
 
 def greedy_cuts(rule: DownRule, costs: Floats, budget: Budget, most: int = MOST_ROWS) -> list[Ints]:
     """Minimal cuts from a greedy choice of up to `most` components for each variable. Low `costs` are preferred."""
-    appeal = 1 / costs
+    appeal = 1 / np.maximum(costs, LEAST_COST)
     variables = range(len(rule.watch.fatal_rises))
     guesses = [greedy_failures(rule, variable, appeal, most) for variable in variables if not budget.spent]
     is_cut = are_down(rule, membership_table(guesses, len(costs), bool).toarray(), budget.flag)

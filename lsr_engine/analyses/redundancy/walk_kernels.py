@@ -27,7 +27,7 @@ def worst_sets(
     places = np.full(size, first - 1)
     depth = _advance(stack, places, 0, len(order), end)
     while depth >= 0 and not stop_requested(stop):
-        counts = not (fail(rule, stack, depth, order[places[depth]]) and survived_only)
+        counts = not (fail(stack, depth, order[places[depth]]) and survived_only)
         if depth + 1 < size and counts:
             places[depth + 1] = places[depth]
             depth = _advance(stack, places, depth + 1, len(order), end)
@@ -57,7 +57,7 @@ def minimal_cuts(
     places = np.full(size, first - 1)
     depth = _advance(stack, places, 0, len(order), end)
     while depth >= 0 and count <= most and not stop_requested(stop):
-        is_down = fail(rule, stack, depth, order[places[depth]])
+        is_down = fail(stack, depth, order[places[depth]])
         if depth + 1 < size and not is_down:
             places[depth + 1] = places[depth]
             depth = _advance(stack, places, depth + 1, len(order), end)

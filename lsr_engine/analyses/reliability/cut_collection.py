@@ -1,16 +1,18 @@
 """Collect the likely ways to fail, which become the terms of cut sampling's mixture."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
 
-from lsr_engine.analyses.problem.down_kernels import DownRule
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.problem.shrinking_kernels import shrunk
 from lsr_engine.analyses.reliability.component_cuts import Covers
-from lsr_engine.analyses.reliability.cut_mixture import costs_of, mixture_of_cuts
+from lsr_engine.analyses.reliability.cut_mixture import LARGEST_COST, costs_of, finite_costs_of, mixture_of_cuts
 from lsr_engine.analyses.reliability.distinct_rows import distinct_rows
 from lsr_engine.analyses.reliability.mixture import Mixture
 from lsr_engine.analyses.reliability.overloads import overloads_of
@@ -19,21 +21,23 @@ from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import TableauUnavailable, tableau
 from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.membership import membership_table
 from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.compiled import never_stop
 from lsr_engine.runtime.executor import spread
 
 # Every failing sample is weighed against every cut, so their number and total size are capped.
 MAX_CUTS = 4000
 MAX_MEMBERS = 60_000
+# Where more than the rank decides, each cut of the rank must be tested. Of one batch, only so many are.
+MOST_TESTED = 1000
 RANDOM_BASIS_WORK = 2e9
 MAX_RANDOM_BASES = 400
 # Where dense bases of the whole system cost too much, sparse ones make up this number.
 FEWEST_BASES = 12
 SPARSE_BASIS_CELLS = 50_000_000
 BASIS_STREAM = 2
-# In the searches, this stands for the infinite cost of a component that cannot fail.
-LARGEST_COST = 1e3
 
 
 class CutCollection:
@@ -48,13 +52,14 @@ class CutCollection:
         self.chances = problem.chances
         self.spare = spare
         self._costs = costs_of(self.chances)
-        self._finite_costs = np.minimum(self._costs, LARGEST_COST)
+        self._finite_costs = finite_costs_of(self.chances)
         self._covers = None if problem.components.are_rows else Covers(problem.components, self._finite_costs)
         # Each cut's cost, cheapest first. The key is the bytes of its sorted members.
         self._cuts: dict[bytes, float] = {}
         # Once the collection is full, a cut must cost less than one that found no room.
         self._turned_away = math.inf
         self._overloads = overloads_of(problem, spare)
+        self._own_rule = None if problem.offers(Ability.WIRED) else problem.compiled(never_stop())
 
     @property
     def cuts(self) -> list[Ints]:
@@ -125,7 +130,14 @@ class CutCollection:
 
     def _covered(self, row_cuts: list[Ints]) -> list[Ints]:
         """Cuts of components for these cuts of rows."""
-        return row_cuts if self._covers is None else self._covers.cheapest(row_cuts, MAX_CUTS)
+        cuts = row_cuts if self._covers is None else self._covers.cheapest(row_cuts, MAX_CUTS)
+        if self._own_rule is None or not cuts:
+            return cuts
+        # A loss of rank may hide nothing that is needed, and a part of it may be enough to miss a limit.
+        cheapest = sorted(cuts, key=lambda cut: self._costs[cut].sum())[:MOST_TESTED]
+        states = membership_table(cheapest, self.problem.size, bool).toarray()
+        true_cuts = list(itertools.compress(cheapest, are_down(self._own_rule, states, never_stop())))
+        return shrunk(true_cuts, self._own_rule, self._costs, never_stop())
 
     def _keep_cheapest(self) -> None:
         """Sort the cuts by cost, and drop those beyond the caps on their number and total size."""

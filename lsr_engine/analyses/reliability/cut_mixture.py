@@ -16,6 +16,8 @@ PLAIN_SHARE = 0.05
 GROUP_SHARE = 0.15
 # Each of the two gets up to this much more, where its kind of failure dominates.
 TAKEOVER = 4.0
+# In the searches, this stands for the infinite cost of a component that cannot fail.
+LARGEST_COST = 1e3
 # Keeps a sum of weights or risks above 0, so that it can divide.
 TINY = 1e-300
 
@@ -24,6 +26,11 @@ def costs_of(chances: Chances) -> Floats:
     """A cut's cost is the sum of its members' costs, and cheaper cuts are likelier."""
     with np.errstate(divide="ignore"):
         return -np.log(np.minimum(1, SIZE_BOOST * chances.q))
+
+
+def finite_costs_of(chances: Chances) -> Floats:
+    """The same for searches, which need finite costs."""
+    return np.minimum(costs_of(chances), LARGEST_COST)
 
 
 def mixture_of_cuts(

@@ -14,6 +14,7 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.down_kernels import DownRule, rule_of_rank, wired
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.branching import circuit_branching
+from lsr_engine.analyses.redundancy.limit_search import greedy_cuts
 from lsr_engine.analyses.redundancy.quick import QUICK_WORK, quick_redundancy
 from lsr_engine.analyses.redundancy.single_points import are_vital
 from lsr_engine.analyses.reliability import mixture_kernels
@@ -21,6 +22,7 @@ from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.component_search import component_search, likeliest_cuts
 from lsr_engine.analyses.reliability.counting import more_failures_than, too_few_work
 from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, CutCollection
+from lsr_engine.analyses.reliability.cut_mixture import finite_costs_of
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.mixture import Mixture, batch_size
 from lsr_engine.analyses.reliability.sampling import Sampler, run_sampler
@@ -82,7 +84,7 @@ def cut_sampling(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
         return Bracket.exactly(settled.fails, settled.undecided).result(NAME)
 
     # Build the mixture. For single rows, `problem` may already remember its smallest cut.
-    known = known_cuts(rest if rule.is_wired else problem, first_tableau, budget)
+    known = known_cuts(rest if rule.is_wired and problem.offers(Ability.WIRED) else problem, first_tableau, budget)
     effort = EFFORT_AFTER_A_PROOF if known.is_proven else 1.0
     mixture, largest_weight = cut_mixture(rest, rule, row_cuts, known.cuts, effort, budget)
 
@@ -118,16 +120,19 @@ def sampling_rule(problem: Problem, first_tableau: Tableau, stop: StopFlag) -> D
 
 
 def known_cuts(problem: Problem, first_tableau: Tableau, budget: Budget) -> KnownCuts:
-    """The smallest cut of single rows. Components differ too much for their number to tell, so theirs go by chance."""
-    if problem.offers(Ability.RANK):
+    """The smallest cut. Components differ too much for their number to tell, so where only rank and k decide, their
+    cuts go by chance."""
+    if problem.offers(Ability.RANK) or not problem.offers(Ability.WIRED):
         redundancy = quick_redundancy(problem, budget)
         cuts = [problem.components.indices(redundancy.cut)]
+        if problem.offers(Ability.LIMITS):
+            cuts += greedy_cuts(problem.compiled(budget.flag), finite_costs_of(problem.chances), budget)
         if redundancy.degree is not None:
             return KnownCuts(cuts, is_proven=True)
         # The worst case is the smallest size that is not ruled out, with the least reliable sensors.
         size = redundancy.lower + 1
         risk = float(np.prod(np.sort(problem.chances.q)[-size:]))
-        doubt = f"The smallest cut is not proven. An undiscovered cut of {counted(size, 'sensor')}"
+        doubt = f"The smallest cut is not proven. An undiscovered cut of {counted(size, problem.components.noun)}"
         return KnownCuts(cuts, is_proven=False, unseen_risk=risk, doubt=doubt)
 
     budget.report("Listing the likeliest cuts")

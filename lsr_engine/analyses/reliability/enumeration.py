@@ -23,8 +23,8 @@ from lsr_engine.runtime.budget import Budget
 
 # About so many steps of one pass for each second that a proof may take. The earlier passes need time too.
 WORK_PER_SECOND = 1e8
-# So much work goes into a first try for the whole graph.
-TRIVIAL_WORK = 3e8
+# At most so much work goes into a first try for the whole graph.
+TRIVIAL_WORK = 1e8
 # A system of more components is not tried whole.
 MOST_COMPONENTS_WHOLE = 64
 # The first pass's floor, and the factor from one pass to the next.
@@ -62,7 +62,7 @@ def passes(
 
     It gives up as soon as the forecast for the last pass is more than `max_work` steps.
     """
-    if graph := whole_graph(rule, budget, min(max_work, TRIVIAL_WORK)):
+    if graph := whole_graph(rule, budget, min(max_work / 10, TRIVIAL_WORK)):
         yield graph, graph.bracket(chances)
         return
     floor = FIRST_FLOOR

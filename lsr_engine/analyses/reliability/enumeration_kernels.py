@@ -65,7 +65,7 @@ def enumerate_states(
             tails[depth] = max(tail, firsts[depth])
             levels[depth] = count
             if count - firsts[depth] >= SHORTEST_TESTED_CHAIN:
-                levels[depth] = _first_of_tail(rule, stack, order, failures, depth, tails[depth])
+                levels[depth] = _first_of_tail(stack, order, failures, depth, tails[depth])
                 tried += TAIL_COST * (1 + levels[depth] - tails[depth])
                 tails[depth] = levels[depth]
             for level in range(firsts[depth], levels[depth]):
@@ -84,7 +84,7 @@ def enumerate_states(
         else:
             tried += 1
             chance = reach[depth, level] * q[level]
-            if_failed = FAILS if fail(rule, stack, depth, order[level]) else UNDECIDED
+            if_failed = FAILS if fail(stack, depth, order[level]) else UNDECIDED
             if if_failed != FAILS and (level + 1 == count or (chance >= floor and depth + 1 < deepest)):
                 failures[depth] = order[level]
                 tail = tails[depth]
@@ -108,8 +108,9 @@ def enumerate_states(
 
 
 @kernel
-def _first_of_tail(rule: DownRule, stack: FailureStack, order: Ints, failures: Ints, depth: int, tail: int) -> int:
+def _first_of_tail(stack: FailureStack, order: Ints, failures: Ints, depth: int, tail: int) -> int:
     """The first level, from `tail` on, such that the system survives the `depth` failures and all from that level."""
+    rule = stack.rule
     slots, touched, scratch = stack.work
     while tail < len(order):
         for level in range(tail, len(order)):

@@ -112,5 +112,9 @@ def batch_size(rule: DownRule, q: Floats) -> int:
     failed_rows = 1 + row_q[dual.row_of >= 0].sum()
     touched = min(len(row_q), failed_rows * (1 + mean_row_length))
     testing_work = failed_rows * touched * (2 + failed_rows / 20)
+    if len(rule.watch.residuals):
+        # Each row that is down adds to a Cholesky factor, and to every variable's rise.
+        rows_down = 1 + row_q.sum()
+        testing_work += rows_down**2 * (rows_down / 3 + len(rule.watch.fatal_rises) / 4)
     drawing_work = 2000 + 3 * len(q)
     return int(np.clip(BATCH_WORK / (drawing_work + testing_work), SMALLEST_BATCH, LARGEST_BATCH))

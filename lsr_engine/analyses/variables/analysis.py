@@ -9,10 +9,10 @@ from lsr_engine.analyses.reliability import enumeration
 from lsr_engine.analyses.reliability.auto import LONGEST_PLANNED, better_of
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.counting import between_cut_and_count, more_failures_than
-from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH
+from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.variables.degrees import search_degrees
 from lsr_engine.analyses.variables.ledger import Ledger
-from lsr_engine.analyses.variables.shared_sampling import GOAL, sample_variables
+from lsr_engine.analyses.variables.shared_sampling import HALF_WIDTH, sample_variables
 from lsr_engine.analyses.variables.shared_sweep import sweep_variables
 from lsr_engine.matroid.borderline import borderline_warnings
 from lsr_engine.matroid.doubts import second_look
@@ -20,28 +20,31 @@ from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensor_noise import noise_warnings
 from lsr_engine.model.variable_results import VariableRisk, VariableRisks
+from lsr_engine.model.verdicts import is_narrow
 from lsr_engine.runtime.budget import Budget
 
-# About so many arithmetic steps for each second of the time limit go into the last pass of the sweep, and into the
-# search for the degrees.
+# About so many arithmetic steps for each second of the time limit go into the last pass of the sweep, into those of
+# the enumerations together, and into the search for the degrees.
 SWEEP_WORK_PER_SECOND = 2e8
+ENUMERATION_WORK_PER_SECOND = 5e7
 SEARCH_WORK_PER_SECOND = 5e8
 # Where samples are needed too, the degrees get at most this share of the time that is left.
 SEARCH_TIME_SHARE = 0.4
 MOST_NAMED = 5
 
 
-def find_variable_risks(problem: Problem, budget: Budget) -> VariableRisks:
+def find_variable_risks(problem: Problem, goal: Goal, budget: Budget) -> VariableRisks:
     """The figures of every variable, whether or not the problem's requirement is met."""
     seconds = min(budget.time_limit, LONGEST_PLANNED)
-    ledger = Ledger(problem)
+    ledger = Ledger(problem, goal.rel_error)
     sweep_variables(ledger, budget, SWEEP_WORK_PER_SECOND * seconds)
-    _enumerate(ledger, budget, enumeration.WORK_PER_SECOND * seconds)
+    _enumerate(ledger, budget, ENUMERATION_WORK_PER_SECOND * seconds)
     with budget.part(SEARCH_TIME_SHARE if ledger.lacks_probability.any() else 1.0) as part:
         search_degrees(ledger, part, SEARCH_WORK_PER_SECOND * seconds)
     _bound_by_degrees(ledger)
     # Sampling would stop at a wider interval than some proofs have.
-    to_sample = np.flatnonzero([bracket.width > 2 * GOAL.half_width for bracket in ledger.brackets])
+    is_wide = np.array([bracket.width > 2 * (goal.rel_error or HALF_WIDTH) for bracket in ledger.brackets], dtype=bool)
+    to_sample = np.flatnonzero(is_wide & ledger.lacks_probability)
     is_sampled = not len(to_sample) or (not budget.spent and sample_variables(ledger, to_sample, budget))
 
     risks = _risks(problem, ledger)
@@ -49,7 +52,7 @@ def find_variable_risks(problem: Problem, budget: Budget) -> VariableRisks:
         variables=risks,
         counts=ledger.parts.components.counts,
         seed=budget.seed if any(risk.kind == "estimate" for risk in risks.values()) else None,
-        stop_reason=budget.reason_of_parts(is_sampled and not ledger.lacks_degree.any()),
+        stop_reason=budget.reason_of_parts(is_sampled and not np.any(ledger.lacks_degree & ~ledger.is_very_safe)),
         warnings=_warnings(problem, ledger, risks, budget),
         seconds=budget.elapsed,
     )
@@ -61,7 +64,7 @@ def _enumerate(ledger: Ledger, budget: Budget, max_work: float) -> None:
     for place in places.tolist():
         rule = ledger.rule_of([place])
         for _, bracket in enumeration.passes(
-            rule, ledger.problem.chances, CERTIFIED_WIDTH, budget, max_work / len(places)
+            rule, ledger.problem.chances, ledger.goal_width, budget, max_work / len(places)
         ):
             ledger.brackets[place] = bracket
 
@@ -72,7 +75,7 @@ def _bound_by_degrees(ledger: Ledger) -> None:
     # A common-cause event is no part, and may be a cut by itself.
     sizes = np.where(len(chances) > ledger.parts.size, 1, ledger.smallest_possible)
     at_least = {size: more_failures_than(size - 1, chances) for size in np.unique(sizes).tolist()}
-    for place in np.flatnonzero(ledger.has_degree & ledger.lacks_probability).tolist():
+    for place in np.flatnonzero(ledger.has_degree).tolist():
         ledger.brackets[place] &= between_cut_and_count(chances[ledger.cuts[place]], at_least[sizes[place]])
 
 
@@ -111,6 +114,12 @@ def _warnings(problem: Problem, ledger: Ledger, risks: dict[str, VariableRisk], 
     warnings += second_look(problem.matroid, lambda other: _change_in(other, problem, budget))
     if problem.components.groups:
         warnings.append("The degrees do not count common-cause events. The probabilities do.")
+    is_rough = ledger.lacks_degree | [not is_narrow(each.fails, each.may_fail) for each in ledger.brackets]
+    if count := int(np.sum(is_rough & ledger.is_very_safe)):
+        warnings.append(
+            f"For {counted(count, 'variable')}, far safer than the rest, only bounds are given. To narrow them, ask "
+            "for a relative error (--rel-error)."
+        )
     doubtful = matroid.variable_names(ledger.variables[ledger.is_doubtful])
     if doubtful := tuple(name for name in doubtful if risks[name].kind == "estimate"):
         warnings.append(

@@ -17,6 +17,8 @@ from lsr_engine.runtime.budget import Budget, Interrupted
 
 # So many of the shortest cuts that the tableaux show are tried on every variable.
 MOST_SHOWN_CUTS = 5000
+# The very safe variables are searched for only while the whole search has taken fewer steps than this.
+BRIEF_WORK = 1e8
 
 
 def search_degrees(ledger: Ledger, budget: Budget, max_work: float) -> None:
@@ -52,19 +54,26 @@ def _branch(ledger: Ledger, search: TargetSearch, fewest_for_k: int, budget: Bud
     is_open = ~ledger.has_limit
     ledger.rule_out_below(np.flatnonzero(is_open), min(search.fewest_for_rank, fewest_for_k))
     work_left = max_work
-    while not budget.spent and (is_open := is_open & ledger.lacks_degree).any():
+    is_very_safe = ledger.is_very_safe
+    while not budget.spent:
+        brief_work_left = BRIEF_WORK - (max_work - work_left)
+        is_open &= ledger.lacks_degree & ~(is_very_safe & (brief_work_left <= 0))
+        if not is_open.any():
+            return
         place = int(np.argmin(np.where(is_open, ledger.smallest_possible, np.inf)))
         size = int(ledger.smallest_possible[place])
-        budget.report(f"Searching all cuts of up to {counted(size, ledger.parts.components.noun)}")
-        cut, is_complete, work = search.cut_of(ledger.columns[[place]], size, work_left)
+        noun = ledger.parts.components.noun
+        budget.report(f"Searching all cuts of up to {counted(size, noun)}", f"{is_open.sum():,} degrees are open")
+        allowed = min(work_left, brief_work_left) if is_very_safe[place] else work_left
+        cut, is_complete, work = search.cut_of(ledger.columns[[place]], size, allowed)
         work_left -= work
         if len(cut):
             ledger.offer_to_all([cut])
-        elif not is_complete:
-            return
-        else:
+        elif is_complete:
             ledger.rule_out_below([place], min(size + 1, fewest_for_k))
         is_open[place] = ledger.smallest_possible[place] > size
+        if work_left <= 0:
+            return
 
 
 def _walk(ledger: Ledger, fewest_for_k: int, budget: Budget, max_work: float) -> None:
@@ -79,9 +88,9 @@ def _walk(ledger: Ledger, fewest_for_k: int, budget: Budget, max_work: float) ->
             return
         rule = ledger.rule_of(places, of_parts=True)
         walks = Walks(rule)
-        if walks.work(size) > max_work:
+        if walks.work(size) > (BRIEF_WORK if ledger.is_very_safe[places].all() else max_work):
             return
-        budget.report(f"Trying all sets of {counted(size, ledger.parts.components.noun)}")
+        budget.report(f"Trying all sets of {counted(size, ledger.parts.components.noun)}", "")
         rises, sets, is_finished = walks.worst(size, budget)
         is_fatal = rises >= rule.watch.fatal_rises
         for place, cut in zip(places[is_fatal], sets[is_fatal], strict=True):

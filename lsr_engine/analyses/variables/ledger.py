@@ -20,6 +20,10 @@ from lsr_engine.model.results import Reliability
 from lsr_engine.model.system import std_limits
 from lsr_engine.runtime.compiled import never_stop
 
+# By default, an interval is also tight enough if it is no wider than this share of the largest probability among the
+# needed variables. A variable that is far safer than others takes far more work, and changes no decision.
+NEGLIGIBLE_SHARE = 3e-5
+
 
 class Ledger:
     """The bounds and cuts of the observable `variables`. A variable is known by its *place* among them.
@@ -29,7 +33,9 @@ class Ledger:
     without the common-cause events, which no degree counts.
     """
 
-    def __init__(self, whole: Problem) -> None:
+    def __init__(self, whole: Problem, rel_error: float | None) -> None:
+        self.rel_error = rel_error
+        self.goal_width = rel_error or CERTIFIED_WIDTH
         system = whole.system
         # Which one variable this matroid needs plays no part.
         matroid = SensorMatroid(replace(system, needed=system.variables[:1], max_std={}))
@@ -37,6 +43,7 @@ class Ledger:
         self.parts = self.problem.without_common_cause()
         self.variables: Ints = np.flatnonzero(~matroid.unobservable)
         self.columns = matroid.columns_of(self.variables)
+        self.is_needed: Mask = whole.matroid.is_needed[self.variables]
         limits = std_limits(system)[self.variables]
         self.has_limit: Mask = np.isfinite(limits)
         if self.has_limit.any():
@@ -82,7 +89,24 @@ class Ledger:
     @property
     def lacks_probability(self) -> Mask:
         """The variables whose proven interval is not tight yet."""
-        return np.array([bracket.width > CERTIFIED_WIDTH for bracket in self.brackets], dtype=bool)
+        negligible = self.negligible
+        return np.array([each.width > self.goal_width and each.undecided > negligible for each in self.brackets], bool)
+
+    @property
+    def negligible(self) -> float:
+        """The width of an interval that is tight enough for any variable."""
+        if self.rel_error:
+            return 0.0
+        # The smaller of failing and working, as in every goal.
+        known = [min(bracket.fails, bracket.works) for bracket in self.brackets]
+        for place, estimate in self.estimates.items():
+            known[place] = min(estimate.lower, estimate.reliability_lower)
+        return NEGLIGIBLE_SHARE * float(np.max(known, where=self.is_needed, initial=0.0))
+
+    @property
+    def is_very_safe(self) -> Mask:
+        """The variables whose whole probability is about negligible. Their degrees get only a brief search."""
+        return np.array([bracket.may_fail for bracket in self.brackets]) <= 2 * self.negligible
 
     def offer(self, place: int, cut: Ints | None) -> None:
         """Keep this set of parts, or a subset, if it is smaller than the best and the rank rule confirms it."""

@@ -16,7 +16,14 @@ from lsr_engine.analyses.reliability.cut_mixture import costs_of, mixture_of_cut
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.mixture import Mixture, batch_size
 from lsr_engine.analyses.reliability.overloads import overloads_of
-from lsr_engine.analyses.reliability.sampling import BATCH_STREAM, Values, estimate_of, is_precise, is_trusted
+from lsr_engine.analyses.reliability.sampling import (
+    BATCH_STREAM,
+    FEWEST_TO_STOP,
+    Values,
+    estimate_of,
+    is_precise,
+    is_trusted,
+)
 from lsr_engine.analyses.reliability.tally import Tally
 from lsr_engine.analyses.variables.ledger import Ledger
 from lsr_engine.model.arrays import Floats, Ints, Mask
@@ -26,9 +33,9 @@ from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.compiled import never_stop
 from lsr_engine.runtime.executor import spread
 
-# Half the width of an interval, as a share of its estimate. Many variables share the samples, so this asks for less
-# than `system_reliability` does.
-GOAL = Goal(rel_error=0.05)
+# The default for half the width of an interval, as a share of its estimate. Many variables share the samples, so this
+# asks for less than `system_reliability` does.
+HALF_WIDTH = 0.05
 PILOT_STREAM = 4
 PILOTS = 5
 PILOT_SAMPLES = 2000
@@ -53,18 +60,29 @@ def sample_variables(ledger: Ledger, places: Ints, budget: Budget) -> bool:
         return None if budget.spent else [_tally(weights[own], size) for own in is_lost.T]
 
     tallies = [Tally()] * len(places)
-    is_finished = False
     with closing(spread(draw, itertools.count(), budget, stays_here=True)) as batches:
         for batch in itertools.takewhile(bool, batches):
             tallies = [old + new for old, new in zip(tallies, batch or (), strict=True)]
             budget.report(f"Sampling: {counted(tallies[0].samples, 'sample')}", f"{len(places):,} variables need it")
-            if is_finished := all(is_precise(values, tally, estimate_of(values, tally), GOAL) for tally in tallies):
-                break
-    for place, tally in zip(places.tolist(), tallies, strict=True):
+            if _note_estimates(ledger, dict(zip(places.tolist(), tallies, strict=True)), values):
+                return True
+    return False
+
+
+def _note_estimates(ledger: Ledger, tallies: dict[int, Tally], values: Values) -> bool:
+    """Return whether every variable's estimate is good enough."""
+    estimates = {place: estimate_of(values, tally) for place, tally in tallies.items()}
+    for place, tally in tallies.items():
         if tally.mean > 0:
-            ledger.estimates[place] = estimate_of(values, tally)
+            ledger.estimates[place] = estimates[place]
             ledger.is_doubtful[place] = not is_trusted(values, tally)
-    return is_finished
+    goal = Goal(ledger.rel_error or HALF_WIDTH)
+    negligible = ledger.negligible
+    return all(
+        is_precise(values, tally, estimates[place], goal)
+        or (tally.samples >= FEWEST_TO_STOP and estimates[place].upper - estimates[place].lower <= negligible)
+        for place, tally in tallies.items()
+    )
 
 
 def _learnt_mixture(ledger: Ledger, places: Ints, size: int, budget: Budget) -> tuple[Mixture, float]:
@@ -73,7 +91,7 @@ def _learnt_mixture(ledger: Ledger, places: Ints, size: int, budget: Budget) -> 
     rule = ledger.rule_of(places)
     costs = costs_of(problem.chances)
     overloads = overloads_of(problem, problem.size)
-    budget.report("Collecting small cuts")
+    budget.report("Collecting small cuts", "")
     of_rank = CutCollection(problem.keeping_rank(), problem.size)
     of_rank.explore(budget, EXPLORING_EFFORT)
     cuts = _Cuts(rule, costs)
