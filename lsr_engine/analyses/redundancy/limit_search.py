@@ -46,11 +46,16 @@ def search_within_limits(findings: Findings) -> None:
 
 def greedy_cuts(rule: DownRule, costs: Floats, budget: Budget, most: int = MOST_ROWS) -> list[Ints]:
     """Minimal cuts from a greedy choice of up to `most` components for each variable. Low `costs` are preferred."""
-    appeal = 1 / np.maximum(costs, LEAST_COST)
+    appeal = appeal_of(costs)
     variables = range(len(rule.watch.fatal_rises))
     guesses = [greedy_failures(rule, variable, appeal, most) for variable in variables if not budget.spent]
     is_cut = are_down(rule, membership_table(guesses, len(costs), bool).toarray(), budget.flag)
     return shrunk([guesses[number] for number in np.flatnonzero(is_cut)], rule, costs, budget.flag)
+
+
+def appeal_of(costs: Floats) -> Floats:
+    """What `greedy_failures` takes, for components of these costs."""
+    return 1 / np.maximum(costs, LEAST_COST)
 
 
 def _guess(findings: Findings, rule: DownRule) -> None:

@@ -1,6 +1,7 @@
 """The terms of cut sampling's mixture for groups of rows that stop the system whenever too many of them are down.
 
-The groups are each block, and the whole system. Their cuts are too many to list, so one term draws them all.
+The groups are each block, and the whole system. Their cuts are too many to list, so one term draws them all. A variable
+with a limit is overloaded in the same way, but each failure counts by what it adds to the variance.
 """
 
 import math
@@ -9,11 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.down_kernels import DownRule
 from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.redundancy.greedy_kernels import MOST_ROWS, greedy_failures, rises_along
+from lsr_engine.analyses.redundancy.limit_search import appeal_of
 from lsr_engine.analyses.reliability.counting import more_failures_than
 from lsr_engine.analyses.reliability.mixture import Term
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.chances import Chances
+from lsr_engine.runtime.compiled import never_stop
 
 # No member of a drawn group fails with more than this chance.
 MOST_GROUP_CHANCE = 0.95
@@ -26,6 +31,9 @@ LARGEST_TILT = 700.0
 HALVINGS = 24
 # A term is left out if it makes the state without failures less likely than exp of this, as its base would underflow.
 LEAST_LOG_BASE = -600.0
+# So many variables with a limit get a term. What is fatal to one counts as so many rows would.
+MOST_LIMITS = 32
+HARM_STEPS = 20
 
 
 class Overload(NamedTuple):
@@ -50,8 +58,32 @@ def overloads_of(problem: Problem, spare: int) -> list[Overload]:
 
     groups = [*blocks, (all_rows, matroid.spare)]
     overloads = [overload for rows, spare_rows in groups for overload in _of_components(problem, rows, spare_rows)]
+    if problem.offers(Ability.LIMITS):
+        overloads += limit_overloads(problem.compiled(never_stop()), problem.chances)
     overloads.sort(key=lambda overload: -overload.risk)
     return overloads[:MOST_TERMS]
+
+
+def limit_overloads(rule: DownRule, chances: Chances) -> list[Overload]:
+    """The overloads of the wired rule's variables that are likeliest to miss their limits."""
+    watch = rule.watch
+    appeal = appeal_of(-np.log(np.maximum(chances.q, np.finfo(float).tiny)))
+    limited = np.flatnonzero(np.isfinite(watch.fatal_rises)).tolist()
+    guesses = {variable: greedy_failures(rule, variable, appeal, MOST_ROWS) for variable in limited}
+    checks = np.maximum(watch.residuals.diagonal(), np.finfo(float).eps)
+    owners = np.repeat(np.arange(len(chances)), np.diff(rule.row_starts))
+    overloads = []
+    for variable in sorted(limited, key=lambda variable: -chances.q[guesses[variable]].prod())[:MOST_LIMITS]:
+        harms = np.bincount(owners, (watch.gains[:, variable] ** 2 / checks)[rule.rows], len(chances))
+        # Failures together add more than the sum of what each adds alone. The greedy guess shows by how much.
+        rises, _ = rises_along(rule, guesses[variable])
+        if not watch.fatal_rises[variable] <= rises[-1, variable] < np.inf:
+            continue
+        fatal_harm = watch.fatal_rises[variable] * harms[guesses[variable]].sum() / rises[-1, variable]
+        sizes = HARM_STEPS * np.minimum(1, harms / fatal_harm)
+        raised, risks = _tilted(sizes[None], np.array([HARM_STEPS]), chances)
+        overloads += _overloads(np.arange(len(chances)), raised, risks, chances)
+    return overloads
 
 
 def _of_single_rows(rows: Ints, spare_rows: int, most_failures: int, chances: Chances) -> Overload:
@@ -83,6 +115,11 @@ def _of_components(problem: Problem, rows: Ints, spare_rows: int) -> list[Overlo
     raised, risks = _tilted(sizes, missing, chances)
     risks *= np.where(outages, chances.q, 1).prod(axis=1)
     raised[outages] = MOST_GROUP_CHANCE
+    return _overloads(components, raised, risks, chances)
+
+
+def _overloads(components: Ints, raised: Floats, risks: Floats, chances: Chances) -> list[Overload]:
+    """An overload for each row of `raised`, which has new chances for these components, as `chances` has the true."""
     overloads = []
     for term_chances, risk in zip(raised, risks.tolist(), strict=True):
         is_member = term_chances > chances.q

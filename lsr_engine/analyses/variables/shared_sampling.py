@@ -15,7 +15,7 @@ from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, CutCollecti
 from lsr_engine.analyses.reliability.cut_mixture import costs_of, mixture_of_cuts
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.mixture import Mixture, batch_size
-from lsr_engine.analyses.reliability.overloads import overloads_of
+from lsr_engine.analyses.reliability.overloads import limit_overloads, overloads_of
 from lsr_engine.analyses.reliability.sampling import (
     BATCH_STREAM,
     FEWEST_TO_STOP,
@@ -91,6 +91,8 @@ def _learnt_mixture(ledger: Ledger, places: Ints, size: int, budget: Budget) -> 
     rule = ledger.rule_of(places)
     costs = costs_of(problem.chances)
     overloads = overloads_of(problem, problem.size)
+    if ledger.has_limit[places].any():
+        overloads += limit_overloads(rule, problem.chances)
     budget.report("Collecting small cuts", "")
     of_rank = CutCollection(problem.keeping_rank(), problem.size)
     of_rank.explore(budget, EXPLORING_EFFORT)
