@@ -30,7 +30,9 @@ def effect_verdict(before: Design, after: Design) -> str:
     if not after.add and not after.remove:
         return f"The degree is {new}, and the failure probability {fails}."
     if before.redundancy is None:
-        return f"The system becomes observable, with degree {new} and failure probability {fails}."
+        has_specification = after.system.needed or after.system.max_std
+        change = "then meets its specification" if has_specification else "becomes observable"
+        return f"The system {change}, with degree {new} and failure probability {fails}."
     degree = f"stays at {new}" if old == new else f"goes from {old} to {new}"
     return f"The failure probability goes from {failure_text(before)} to {fails}, and the degree {degree}."
 

@@ -16,6 +16,7 @@ from lsr_engine.analyses.placement.by_probability import Choice, best_within, ch
 from lsr_engine.analyses.placement.covering import cheapest_cover
 from lsr_engine.analyses.placement.pool import Pool, problem_as_it_is
 from lsr_engine.analyses.placement.ties import with_better_equals
+from lsr_engine.analyses.redundancy.inflation import inflation_warnings
 from lsr_engine.model.arrays import Mask
 from lsr_engine.model.design_results import Design, Improvement
 from lsr_engine.model.errors import InputError
@@ -157,10 +158,12 @@ def _outcome_of(choice: Choice, is_met_by: Callable[[Design], bool]) -> _Outcome
 def _warnings(pool: Pool, design: Design, goal: str, is_met: bool, budget: Budget) -> tuple[str, ...]:
     """The warnings about the input, the design and its figures, each once."""
     warnings = list(pool.warnings)
-    warnings += cut_doubts(problem_as_it_is(design.system), budget)
+    problem = problem_as_it_is(design.system)
+    warnings += cut_doubts(problem, budget)
     if not is_met:
         warnings.append(f"It is not shown that this plan reaches the {goal}. Allow more time.")
     warnings += design.reliability.warnings
     if design.redundancy:
         warnings += design.redundancy.warnings
+        warnings += inflation_warnings(problem, budget, design.redundancy.lower)
     return tuple(dict.fromkeys(warnings))

@@ -22,6 +22,7 @@ from lsr_engine.analyses.placement.out_of_reach import (
     check_floor,
 )
 from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.placement.precise_swaps import more_precise
 from lsr_engine.analyses.placement.scores import WORK_PER_SECOND, GraphScore
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.design_results import Generation, Rival
@@ -115,6 +116,20 @@ class _Search:
         self._history: list[Generation] = []
 
     def run(self) -> Choice:
+        """The best plan found. Of several with the same cost and failure probability, it is a precise one."""
+        choice = self._best()
+        if choice.exact_value is None:
+            return choice
+        allowed = choice.exact_value * (1 + ROUNDING)
+
+        def is_as_good(rival: Mask) -> bool:
+            value = self.score.value(rival)
+            return value <= allowed and can_work(self.pool, rival, value)
+
+        plan = more_precise(self.pool, choice.plan, is_as_good, self.budget)
+        return replace(choice, plan=plan, exact_value=self.score.value(plan))
+
+    def _best(self) -> Choice:
         if enumerated := all_plans(self.pool, self.score, self.budget):
             return self._best_of(*enumerated)
         greedy = self._timed(THINNING_SHARE if self._thins else GREEDY_SHARE, self._greedy)
@@ -294,11 +309,13 @@ class _Search:
 def _too_little(pool: Pool, money: float, cheapest: Cover) -> OutOfReach:
     """The refusal of a budget that does not pay for the `cheapest` plan that works."""
     cost = rounded_text(pool.cost(cheapest.plan), 12)
+    has_specification = pool.system.needed or pool.system.max_std
+    verb, outcome = ("meet", "the specification") if has_specification else ("make", "the system observable")
     if cheapest.is_optimal:
-        purpose = "to make the system observable" if cheapest.plan.any() else f"for the required {pool.noun}s"
+        purpose = f"to {verb} {outcome}" if cheapest.plan.any() else f"for the required {pool.noun}s"
         cause = f"a budget of {rounded_text(money)} is too small: it takes {cost} {purpose}"
         return OutOfReach(cause, "Raise the budget.")
-    cause = f"the cheapest plan found that makes the system observable costs {cost}, which is over the budget"
+    cause = f"the cheapest plan found that {verb}s {outcome} costs {cost}, which is over the budget"
     return OutOfReach(
         cause, f"None costs less than {rounded_text(cheapest.bound)}. Raise the budget, or allow more time."
     )

@@ -25,7 +25,7 @@ from lsr_engine.model.arrays import Ints
 from lsr_engine.model.devices import group_column, shared_equipment, shared_group
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
-from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, FAILURE
+from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, FAILURE, NOISE_STD
 from lsr_engine.model.system import System, constraint_rows, sensor_indices, with_only
 from lsr_engine.systems.builders.assembly import line_as_built
 from lsr_engine.systems.formats.grid import grid_meters
@@ -182,7 +182,7 @@ def _from_table(system: System, table: System) -> Offer:
     )
     if system.mission_time is not None and set(LIFETIME_ATTRIBUTES) & set(rows.attributes):
         rows = aged(rows, system.mission_time)
-    offer = filled(rows, system, [FAILURE])
+    offer = filled(rows, system, [FAILURE, NOISE_STD])
     warnings = [*table.notices, *offer.warnings]
     if table.equipment or table.beta:
         warnings.append("The equipment and the β of the system are used, and not those saved with the candidates.")

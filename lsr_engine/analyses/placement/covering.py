@@ -2,7 +2,8 @@
 
 A design has degree d when it has d + 1 members of every cut of the pool, such as the watchers of a direction. Each
 too-small cut of a plan shows such cuts of the pool. The MIP on those known so far bounds the cost from below, and is
-optimal once its plan has no too-small cut. A constraint of the MIP is called a need.
+optimal once its plan has no too-small cut. A constraint of the MIP is called a need. A missed limit gives
+weighted needs too, as `shortfalls` explains.
 """
 
 import math
@@ -15,9 +16,11 @@ from lsr_engine.analyses.placement.needs import Needs
 from lsr_engine.analyses.placement.out_of_reach import degree_out_of_reach
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.set_keys import key_of
-from lsr_engine.analyses.placement.watchers import failed_shared, watchers_by_variable, watchers_of_hidden
+from lsr_engine.analyses.placement.shortfalls import shortfalls
+from lsr_engine.analyses.placement.watchers import watchers_by_variable, watchers_of_hidden
 from lsr_engine.analyses.placement.weak_spots import more_cuts, too_small_cut
-from lsr_engine.model.arrays import NO_SENSORS, Ints, Mask
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.phrases import rounded_text
 from lsr_engine.model.system import constraint_rows
 from lsr_engine.runtime import solver
@@ -27,6 +30,8 @@ from lsr_engine.runtime.budget import Budget, Interrupted
 SAME_COST = 1e-9
 # The share of the time that is left which the cheapest plan that works may take, as the start of another search.
 WORKING_SHARE = 0.3
+# Whole numbers leave the solver's tolerances nothing to decide.
+SHARE_STEPS = 10_000
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,8 @@ class Cover:
 
 def cheapest_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
     """The cheapest plan found that has at least this degree. Raises `OutOfReach` if it finds that none has."""
+    if not pool.problem.offers(Ability.WIRED):
+        return _specified_cover(pool, degree, budget)
     working = pool.completed(pool.nothing)
     least_cost = pool.cost(working if pool.chooses_single_rows else pool.nothing)
     if degree == 0 and pool.cost(working) <= least_cost:
@@ -57,8 +64,20 @@ def cheapest_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
         # Without a proven plan, nothing is removed.
         guess = pool.everything if pool.removes else pool.completed(search.needs.covering(search.last_tried))
         return Cover(guess, search.bound, is_sure=False, is_optimal=False)
-    bound = pool.cost(search.best) if search.is_done else search.bound
-    return Cover(search.best, bound, is_sure=True, is_optimal=search.is_done)
+    return search.cover_of(search.best)
+
+
+def _specified_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
+    """The same where more than rank and k matters. No greedy rule then gives a plan that is sure to work."""
+    search = _Search(pool, degree, budget, pool.cost(pool.nothing))
+    with suppress(Interrupted):
+        search.grow()
+        search.run()
+    if search.best is not None:
+        return search.cover_of(search.best)
+    guess = search.needs.covering(search.last_tried)
+    is_usable = not pool.removes and pool.problem_of(guess) is not None
+    return Cover(guess if is_usable else pool.everything, search.bound, is_sure=False, is_optimal=False)
 
 
 def cheapest_working(pool: Pool, budget: Budget) -> Cover:
@@ -89,6 +108,20 @@ class _Search:
     def is_done(self) -> bool:
         """Whether the best plan is proven to be the cheapest."""
         return self.best is not None and self.pool.cost(self.best) <= self.bound * (1 + SAME_COST)
+
+    def cover_of(self, best: Mask) -> Cover:
+        return Cover(best, self.pool.cost(best) if self.is_done else self.bound, is_sure=True, is_optimal=self.is_done)
+
+    def grow(self) -> None:
+        """Find a first plan by adding only, which ends soon. Then drop each device that it can spare."""
+        plan = self.needs.covering(self.pool.nothing)
+        while not self._check_degree(plan):
+            self.last_tried = plan = self.needs.covering(plan)
+        self.best = plan
+        for device in np.flatnonzero(plan)[np.argsort(-self.pool.costs[plan], kind="stable")]:
+            smaller = self.best & ~self.pool.only(device)
+            if self.needs.are_met_by(smaller) and self._check_degree(smaller):
+                self.best = smaller
 
     def run(self) -> None:
         """Search until done. Raises `Interrupted` if time runs out first."""
@@ -154,6 +187,19 @@ class _Search:
             if is_new and pool.matroid.rank_lost(np.flatnonzero(~pool.rows_with(~watchers))):
                 self._known_watchers.add(key_of(watchers))
                 self._need_members_of(watchers)
+        if pool.problem.offers(Ability.LIMITS):
+            for shortfall in shortfalls(pool, working):
+                self._need_members_of(shortfall.cut)
+                self._need_shares(shortfall.shares, cut)
+
+    def _need_shares(self, shares: Floats, cut: Ints) -> None:
+        """Require that the shares of the devices outside the `cut` add up to 1. They are rounded up to whole steps."""
+        shares = shares.copy()
+        shares[cut] = 0
+        lacking = 1 - shares[self.pool.fixed].sum()
+        if lacking > 0:
+            steps = np.ceil(SHARE_STEPS * np.minimum(1, shares[self.pool.optional] / lacking))
+            self._need(steps.astype(np.int64), SHARE_STEPS)
 
     def _need_members_of(self, cut: Mask) -> None:
         """Require degree + 1 members of a cut of the pool. The fixed ones count towards that."""
@@ -170,7 +216,7 @@ class _Search:
         device_count = pool.components.device_count
         working = np.ones(len(pool.components), bool)
         working[cut] = False
-        shared = failed_shared(pool, working)
+        shared = pool.failed_shared(working)
         sizes = pool.problem.wiring.sizes[:device_count]
         smallest = int(sizes.min())
         weights = np.where(working[:device_count], sizes, smallest)

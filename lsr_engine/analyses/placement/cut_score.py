@@ -1,5 +1,6 @@
 """A rough score from likely cuts, for a pool whose state graph is too large."""
 
+import itertools
 from contextlib import suppress
 
 import numpy as np
@@ -8,13 +9,18 @@ from scipy import sparse
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.scores import GRAPH_SHARE, Score, exact_score, score_of_count
 from lsr_engine.analyses.placement.set_keys import key_of, membership
+from lsr_engine.analyses.placement.shortfalls import shortfalls
 from lsr_engine.analyses.placement.watchers import (
     watchers_by_variable,
     watchers_of_any_hidden,
     watchers_of_hidden,
 )
+from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.redundancy.limit_search import greedy_cuts
 from lsr_engine.analyses.reliability.cut_collection import CutCollection
+from lsr_engine.analyses.reliability.cut_mixture import finite_costs_of
+from lsr_engine.analyses.reliability.cut_sampling import run_pilots
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget
@@ -24,6 +30,7 @@ LEARNING_SHARE = 0.4
 # Cuts are learnt until those left out weigh less than this share.
 NEGLIGIBLE = 1e-3
 MOST_NEW_CUTS = 1500
+PILOT_SAMPLES = 500
 # A plan was underrated if its new cuts raise its score by more than this share.
 SURPRISING = 0.02
 # Plans are scored in batches, with at most so many pairs of a plan and a term.
@@ -47,6 +54,8 @@ class CutScore(Score):
     A direction should count only if the other devices leave nothing else hidden; otherwise another direction has
     counted that failure. Where the fixed devices do not suffice for that, one of some optional helpers must work. So
     a second term subtracts the chance that the watchers and the helpers all fail.
+
+    A missed limit counts like a direction, whose watchers are the cut of its `Shortfall`.
 
     If k is above the rank, the exact chance that fewer than k rows work is added.
     """
@@ -127,8 +136,14 @@ class CutScore(Score):
         working = members.copy()
         working[cut] = False
         some_optional_work = bool((working & ~self.pool.fixed).any())
-        for watchers in watchers_of_hidden(self.pool, working):
-            self._add_direction(watchers, may_have_helpers=self._fixed_devices_suffice and some_optional_work)
+        has_helpers = self._fixed_devices_suffice and some_optional_work and self.pool.problem.offers(Ability.WIRED)
+        cuts_of_pool = watchers_of_hidden(self.pool, working)
+        if self.pool.problem.offers(Ability.LIMITS):
+            # One term for a cut, or its chance would count once for every limit that it breaks.
+            missed = (shortfall.cut for shortfall in shortfalls(self.pool, working))
+            cuts_of_pool = itertools.islice(itertools.chain(missed, cuts_of_pool), 1 if len(cut) else None)
+        for watchers in cuts_of_pool:
+            self._add_direction(watchers, may_have_helpers=has_helpers)
 
     def _add_direction(self, watchers: Mask, may_have_helpers: bool) -> None:
         """Add the terms of the direction that has these watchers in the pool, unless it is known."""
@@ -174,4 +189,10 @@ def _likely_cuts(problem: Problem, budget: Budget) -> list[Ints]:
     collection = CutCollection(problem, problem.size)
     with budget.part(0.5) as part, suppress(TableauUnavailable):
         collection.explore(part)
+        if not problem.offers(Ability.WIRED):
+            # The cuts of the rank say little here, so failing states must show the rest.
+            rule = problem.compiled(part.flag)
+            if problem.offers(Ability.LIMITS):
+                collection.add(greedy_cuts(rule, finite_costs_of(problem.chances), part))
+            run_pilots(collection, rule, PILOT_SAMPLES, part)
     return collection.cuts

@@ -33,10 +33,11 @@ class Needs:
     def covering(self, plan: Mask) -> Mask:
         """The plan with devices added until it meets all needs. Each helps with most needs for its cost."""
         table, counts = self._table()
-        is_member = table.sign()
+        # A device helps with a need by its weight, as a share of the largest there.
+        helps = sparse.diags_array(1 / table.max(axis=1).toarray().ravel()) @ table if len(self) else table
         plan = plan.copy()
         while (is_unmet := table @ plan < counts).any():
-            needs_helped = np.where(plan, 0, is_unmet @ is_member)
+            needs_helped = np.where(plan, 0, is_unmet @ helps)
             plan[np.argmax(needs_helped / self._pool.relative_costs)] = True
         return plan
 

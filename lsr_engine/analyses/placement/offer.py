@@ -16,7 +16,7 @@ from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.devices import group_column
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
-from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NUMERIC_ATTRIBUTES, READING, WORKING, complement
+from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NOISE_STD, NUMERIC_ATTRIBUTES, READING, WORKING, complement
 from lsr_engine.model.system import System, attribute_column, constraint_rows
 from lsr_engine.systems.builders.line import Spot
 
@@ -141,7 +141,7 @@ def filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBUT
     assumed = []
     for name in names:
         # A reading cannot be assumed, and the working probability follows from the failure probability.
-        if name in (WORKING, READING) or np.isnan(by_device(system, name)).all():
+        if name in (WORKING, READING) or np.isnan(attribute_column(system, name)).all():
             continue
         given = attribute_column(rows, name)
         gaps = np.isnan(given)
@@ -151,7 +151,7 @@ def filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBUT
         attributes[name] = np.where(gaps, median, given)
         if name == FAILURE:
             attributes[WORKING] = np.where(gaps, complement(attributes[name]), attribute_column(rows, WORKING))
-        if name in (FAILURE, INSTALL_COST):
+        if name in (FAILURE, INSTALL_COST, NOISE_STD):
             count = int(gaps[firsts].sum())
             assumed.append(f"{name.replace('_', ' ')} ({median:g}) for {counted(count, 'candidate')}")
     warnings = (f"Assumed the present {device_noun(system)}s' median {listed(assumed)}.",) if assumed else ()
@@ -166,4 +166,6 @@ def _median(system: System, attribute: str) -> float:
     """The median over the devices that have the attribute. A default failure probability counts too."""
     if attribute == FAILURE:
         return float(np.median(failure_probabilities(system)))
+    if attribute == NOISE_STD:
+        return float(np.nanmedian(attribute_column(system, attribute)))
     return float(np.nanmedian(by_device(system, attribute)))

@@ -50,6 +50,8 @@ def degree_out_of_reach(pool: Pool, degree: int, budget: Budget) -> OutOfReach:
         return _refusal(pool, f"degree {degree}", _all_give(pool, reach), _stopped_by(pool, cuts), cuts[0])
     if most.hidden and not has_equipment:
         reach += f", since only {listed(most.cut, 5)} can tell {listed(most.hidden, 3)}"
+    elif most.imprecise:
+        reach += f", since losing {listed(most.cut, 5)} takes {listed(list(most.imprecise), 3)} over the limit"
     return _refusal(pool, f"degree {degree}", _all_give(pool, reach))
 
 

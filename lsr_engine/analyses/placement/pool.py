@@ -6,24 +6,26 @@ a device.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from lsr_engine.analyses.placement.common_cause import CommonCause
+from lsr_engine.analyses.placement.design_fit import DesignFit
 from lsr_engine.analyses.placement.offer import Offer, checked_costs, with_candidates
 from lsr_engine.analyses.placement.points import as_built, spots_of
 from lsr_engine.analyses.placement.rules import required_and_forbidden
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem, wired_problem_of
+from lsr_engine.analyses.problem.within_limits import missed_limits
 from lsr_engine.analyses.redundancy.analysis import find_redundancy
 from lsr_engine.analyses.redundancy.quick import smallest_cut
 from lsr_engine.analyses.reliability import analysis as reliability
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.goal import Goal
-from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
 from lsr_engine.matroid.spanning import cheapest_path
-from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.design_results import Design
 from lsr_engine.model.errors import InputError
@@ -52,7 +54,7 @@ class Pool:
     """
 
     def __init__(self, problem: Problem, offer: Offer | None, require: Sequence[str], forbid: Sequence[str]) -> None:
-        problem.require(Ability.WIRED)
+        problem.require(Ability.MATRIX)
         present = problem.system
         self.present = present
         self.removes = offer is None
@@ -94,7 +96,7 @@ class Pool:
 
         # A line's notices name its blind spots, which a plan is to mend.
         notices = () if own_spots and offer else present.notices
-        warnings = (*notices, *self.matroid.warnings, *choices.warnings, *self.components.warnings)
+        warnings = (*notices, *self.problem.requirement.warnings, *choices.warnings, *self.components.warnings)
         self.warnings = tuple(dict.fromkeys(warnings))
 
     def only(self, device: int) -> Mask:
@@ -113,6 +115,16 @@ class Pool:
         """The pool's rows that work while just the marked components do."""
         return ~self.problem.wiring.rows_down(~working)
 
+    def failed_shared(self, working: Mask) -> Mask:
+        """The equipment and the events that are not `working`."""
+        failed = ~working
+        failed[: self.components.device_count] = False
+        return failed
+
+    @cached_property
+    def fit(self) -> DesignFit:
+        return DesignFit(self.matroid)
+
     def cost(self, plan: Mask) -> float:
         """The cost of the chosen and the required devices."""
         return self.fixed_cost + float(self.costs @ plan)
@@ -129,7 +141,7 @@ class Pool:
         return bool(np.all(self.sizes == 1))
 
     def completed(self, plan: Mask) -> Mask:
-        """The plan, with further devices that make it work. It needs each of them.
+        """The plan, with further devices that make it work. It needs each of them. Only rank and k may matter.
 
         They are the cheapest such devices if the pool `chooses_single_rows`.
         """
@@ -149,7 +161,12 @@ class Pool:
         return completed
 
     def completion_with_cuts(self, plan: Mask) -> tuple[Mask, list[Ints]]:
-        """The members of the `completed` plan, and each device that was added as a cut by itself."""
+        """The members of the `completed` plan, and each device that was added as a cut by itself.
+
+        Where more than rank and k matters, they are the plan's own members, with the empty cut.
+        """
+        if not self.problem.offers(Ability.WIRED):
+            return self.members(plan), [NO_SENSORS]
         members = self.members(self.completed(plan))
         added = np.flatnonzero(members & ~self.members(plan))
         return members, [np.array([device]) for device in added]
@@ -159,7 +176,7 @@ class Pool:
         rows = np.flatnonzero(self.rows_with(self.members(plan)))
         if not _are_enough(self.matroid, rows):
             return None
-        return self._problem_of_full_rank(with_only(self.system, rows))
+        return _working_problem(with_only(self.system, rows), self.matroid.rank)
 
     def places_of(self, problem: Problem) -> Ints:
         """For each component of a plan's `problem`, its index in the pool."""
@@ -187,17 +204,12 @@ class Pool:
         return float(sum(self._prices[name] for name in names))
 
     def _judged(self, system: System, budget: Budget, rel_error: float | None) -> Design:
-        problem = self._problem_of_full_rank(system)
+        problem = _working_problem(system, self.matroid.rank)
         with budget.part(RELIABILITY_SHARE) as part:
             result = reliability_of(problem, part, rel_error)
         return Design(
             redundancy=_redundancy_of(problem, budget) if problem else None, reliability=result, system=system
         )
-
-    def _problem_of_full_rank(self, system: System) -> Problem | None:
-        """The system's problem, or None if its rank is below the pool's."""
-        problem = problem_as_it_is(system)
-        return problem if problem.matroid.rank >= self.matroid.rank else None
 
 
 def reliability_of(problem: Problem | None, budget: Budget, rel_error: float | None = None) -> Reliability:
@@ -229,21 +241,36 @@ def _are_enough(matroid: SensorMatroid, rows: Ints) -> bool:
 
 
 def _works(matroid: SensorMatroid, rows: Ints) -> bool:
-    """Whether these rows alone are enough in number and in rank."""
-    return _are_enough(matroid, rows) and echelon(matroid.rows, matroid.tolerance, order=rows).rank == matroid.rank
+    """Whether these rows are enough by themselves."""
+    return _are_enough(matroid, rows) and _working_problem(with_only(matroid.system, rows), matroid.rank) is not None
+
+
+def _working_problem(system: System, full_rank: int) -> Problem | None:
+    """The system's problem, or None if its rows do not determine what is needed, as precisely as it is needed."""
+    problem = problem_as_it_is(system)
+    matroid = problem.matroid
+    is_determined = not (matroid.unobservable & matroid.is_needed).any() if system.needed else matroid.rank >= full_rank
+    return problem if is_determined and not (system.max_std and missed_limits(matroid)) else None
 
 
 def _matroid(system: System) -> SensorMatroid:
-    """The matroid of the whole pool. If that is unobservable, the refusal speaks of the candidates."""
+    """The matroid of the whole pool. If even that does not work, the refusal speaks of the candidates."""
     try:
-        return analysable(system)
+        matroid = analysable(system)
     except InputError:
         matroid = SensorMatroid(system)
-        if not matroid.rank or system.observable_part or not matroid.unobservable.any():
+        lacking = matroid.variable_names(np.flatnonzero(matroid.unobservable & matroid.is_needed))
+        if not matroid.rank or not lacking or (system.observable_part and not system.needed):
             raise
-        names = listed(matroid.variable_names(np.flatnonzero(matroid.unobservable)))
+        way_out = "need fewer variables" if system.needed else "improve the observable part (--observable-part)"
         raise InputError(
-            f"all the candidates together reach rank {matroid.rank} of {len(system.variables)}, and leave {names} "
-            "unobservable, so not even degree 0 can be reached",
-            "Offer candidates that see these, or improve the observable part (--observable-part).",
+            f"all the candidates together reach rank {matroid.rank} of {len(system.variables)}, and leave "
+            f"{listed(lacking)} unobservable, so not even degree 0 can be reached",
+            f"Offer candidates that see these, or {way_out}.",
         ) from None
+    if system.max_std and (misses := missed_limits(matroid)):
+        raise InputError(
+            f"even with all the candidates, a standard deviation is over its limit: {misses}",
+            "Raise the limits, or offer more copies or better candidates.",
+        )
+    return matroid

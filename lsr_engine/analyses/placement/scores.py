@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.reliability import enumeration
 from lsr_engine.analyses.reliability.state_graph import FAILS, IF_FAILED, IF_WORKS, WHOLE_SYSTEM, WORKS, StateGraph
 from lsr_engine.analyses.reliability.sweep_pass import sweep_once
 from lsr_engine.analyses.reliability.sweep_plan import Plan, plan_counting, plan_sweep
@@ -21,6 +23,9 @@ MOST_NODES = 200_000
 FIRST_STATES = 1024
 MOST_STATES = 16_384
 MOST_COUNTING_NODES = 3_000_000
+# The same for a pool with limits: its components, and the steps of trying their sets.
+MOST_ENUMERATED = 32
+MOST_ENUMERATION_WORK = 2e9
 # What one pass over a graph costs apart from its nodes, in steps.
 CALL_WORK = 5000
 
@@ -106,7 +111,10 @@ def exact_score(pool: Pool, budget: Budget) -> GraphScore | None:
     with budget.part(GRAPH_SHARE) as part:
         if not pool.matroid.rank:
             return score_of_count(pool, part)
-        graph = _whole_graph(pool, plan_sweep(pool.matroid, pool.problem.wiring, part.flag), MOST_NODES, part)
+        if pool.problem.offers(Ability.LIMITS):
+            graph = _enumerated_graph(pool, part, GRAPH_SHARE * WORK_PER_SECOND * budget.time_limit)
+        else:
+            graph = _whole_graph(pool, plan_sweep(pool.matroid, pool.problem.wiring, part.flag), MOST_NODES, part)
     return None if graph is None else GraphScore(pool, graph)
 
 
@@ -117,6 +125,14 @@ def score_of_count(pool: Pool, budget: Budget) -> GraphScore | None:
     else:
         graph = _whole_graph(pool, plan_counting(pool.problem.wiring), MOST_COUNTING_NODES, budget)
     return None if graph is None else GraphScore(pool, graph)
+
+
+def _enumerated_graph(pool: Pool, budget: Budget, max_work: float) -> StateGraph | None:
+    """The pool's state graph from all the sets of failures, or None if they are too many."""
+    if len(pool.components) > MOST_ENUMERATED:
+        return None
+    graph = enumeration.whole_graph(pool.problem.compiled(budget.flag), budget, min(max_work, MOST_ENUMERATION_WORK))
+    return graph if graph and graph.is_whole and len(graph.nodes) <= MOST_NODES else None
 
 
 def _whole_graph(pool: Pool, order: Plan | None, most_nodes: int, budget: Budget) -> StateGraph | None:

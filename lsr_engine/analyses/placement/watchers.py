@@ -5,24 +5,29 @@ Where equipment or a common-cause event has failed, that counts as a watcher in 
 down. Either way the watchers are a cut of the pool, and so those that a design has are a cut of that design.
 """
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
 from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.problem.down_kernels import are_lost
+from lsr_engine.analyses.problem.shrinking_kernels import shrunk
 from lsr_engine.matroid.rank import Echelon, echelon
 from lsr_engine.matroid.small_cuts import column_cuts
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.system import constraint_rows
+from lsr_engine.runtime.compiled import never_stop
 
 # Where a failure hides many directions, only a space of so many is looked at.
 MOST_DIRECTIONS = 24
 
 
 def watchers_by_variable(pool: Pool) -> Iterator[Mask]:
-    """For each variable that no constraint reads, the devices that see it."""
+    """For each needed variable that no constraint reads, the devices that see it."""
     is_constraint = constraint_rows(pool.system)
-    for rows in column_cuts(pool.matroid.rows):
+    matroid = pool.matroid
+    for rows in itertools.compress(column_cuts(matroid.rows), matroid.is_needed[matroid.columns]):
         if not is_constraint[rows].any():
             is_seeing = np.zeros(pool.matroid.size, bool)
             is_seeing[rows] = True
@@ -30,7 +35,32 @@ def watchers_by_variable(pool: Pool) -> Iterator[Mask]:
 
 
 def watchers_of_hidden(pool: Pool, working: Mask) -> Iterator[Mask]:
-    """The watchers of some directions that the `working` components cannot see. There are none at full rank.
+    """The watchers of some directions that matter, and that the `working` components cannot see."""
+    return _watchers_of_needed(pool, working) if pool.system.needed else _watchers_of_rank(pool, working)
+
+
+def _watchers_of_needed(pool: Pool, working: Mask) -> Iterator[Mask]:
+    """For some needed variables that are hidden, what a maximal design still lacks that hides the variable too."""
+    problem = pool.problem.without_limits()
+    rule = problem.remembered("rule", lambda: problem.compiled(never_stop()))
+    # Too few rows are a need of another kind.
+    rule = rule._replace(spare_rows=pool.matroid.size)
+    # The cheap devices are added first, so that a need is hard to meet. The equipment stays down while it can.
+    order = np.full(len(working), -np.inf)
+    order[pool.optional] = -pool.costs
+    (is_hidden,) = are_lost(rule, ~working[None], never_stop())
+    for _ in range(MOST_DIRECTIONS):
+        if not is_hidden.any():
+            return
+        own_rule = rule._replace(watch=rule.watch.only(np.flatnonzero(is_hidden)[:1]))
+        (cut,) = shrunk([np.flatnonzero(~working)], own_rule, order, never_stop())
+        watchers = np.isin(np.arange(len(working)), cut)
+        yield watchers
+        is_hidden &= ~are_lost(rule, watchers[None], never_stop())[0]
+
+
+def _watchers_of_rank(pool: Pool, working: Mask) -> Iterator[Mask]:
+    """The same where every direction matters. There are none at full rank.
 
     A cut of single rows hides one direction. A device or a supply may hide many, and most of their combinations have
     needlessly many watchers. So the failing design first grows to a maximal one, and each further direction is one
@@ -62,13 +92,6 @@ def watchers_of_any_hidden(pool: Pool, working: Mask) -> Mask | None:
     return _watchers(pool, working, reduced.hidden_direction(np.random.default_rng(0).uniform(1, 2, lost)))
 
 
-def failed_shared(pool: Pool, working: Mask) -> Mask:
-    """The equipment and the events that are not `working`."""
-    failed = ~working
-    failed[: pool.components.device_count] = False
-    return failed
-
-
 class _HiddenSpace:
     """Directions that the `working` components cannot see, and what the devices that are missing would read of them.
 
@@ -80,7 +103,7 @@ class _HiddenSpace:
         self._basis = np.linalg.qr(directions).Q
         self._left = np.eye(directions.shape[1])
         readings = pool.matroid.rows @ self._basis
-        could_see = pool.rows_with(~failed_shared(pool, working)) & (np.abs(readings).max(axis=1) > self._tolerance)
+        could_see = pool.rows_with(~pool.failed_shared(working)) & (np.abs(readings).max(axis=1) > self._tolerance)
         devices = np.flatnonzero(_devices_with(pool, could_see) & ~working)
         # A need is the stronger, the fewer fixed and cheap devices are left among its watchers.
         costs = np.full(len(working), -1.0)
@@ -124,7 +147,7 @@ def _echelon_of(pool: Pool, working: Mask) -> Echelon:
 
 def _watchers(pool: Pool, working: Mask, direction: Floats) -> Mask:
     """The watchers of a direction that is hidden from the `working` components."""
-    shared = failed_shared(pool, working)
+    shared = pool.failed_shared(working)
     is_seeing = pool.matroid.seeing(direction) & pool.rows_with(~shared)
     return shared | (_devices_with(pool, is_seeing) & ~working)
 

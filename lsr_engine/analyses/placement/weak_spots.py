@@ -5,11 +5,11 @@ from contextlib import suppress
 import numpy as np
 
 from lsr_engine.analyses.cuts.cocircuit_kernels import cocircuits
-from lsr_engine.analyses.cuts.component_cuts import minimal_component_cuts
+from lsr_engine.analyses.cuts.searching import searched_cuts
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.redundancy.branching import branch
 from lsr_engine.analyses.redundancy.findings import Findings
+from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.matroid.sensor_matroid import Piece, SensorMatroid
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
 from lsr_engine.model.arrays import Ints, unpacked
@@ -45,7 +45,8 @@ def too_small_cut(problem: Problem, degree: int, budget: Budget) -> Ints | None:
     """
     if not degree:
         return None
-    redundancy = _UpToDegree(problem.without_common_cause(), budget, degree).after("auto", branch)
+    search = METHODS.function_for("auto", problem)
+    redundancy = _UpToDegree(problem.without_common_cause(), budget, degree).after("auto", search)
     if redundancy.upper < degree:
         return problem.components.indices(redundancy.cut)
     if redundancy.lower < degree:
@@ -59,7 +60,7 @@ def more_cuts(problem: Problem, degree: int, budget: Budget) -> list[Ints]:
     with budget.part(LISTING_SHARE, LISTING_SECONDS) as part:
         if parts.offers(Ability.RANK):
             return _cuts_of_blocks(parts.matroid, degree, part)
-        return [np.array(cut) for cut in minimal_component_cuts(parts, part, MOST_CUTS, degree).sets]
+        return [np.array(cut) for cut in searched_cuts(parts, MOST_CUTS, degree, part).sets]
 
 
 def _cuts_of_blocks(matroid: SensorMatroid, degree: int, budget: Budget) -> list[Ints]:

@@ -60,9 +60,16 @@ class WeightedFit:
         self.stds[matroid.columns] = lengths * units
         self.stds[matroid.unobservable] = np.inf
 
+    def aims(self, variables: Ints) -> Floats:
+        """A column for each of these observable variables, which gives it in the variables of the `span`.
+
+        It is divided by the variable's standard deviation, and so has length 1.
+        """
+        return self._unit_mixes[np.searchsorted(self._columns, variables)].T
+
     def gains(self, variables: Ints) -> Floats:
         """Gᵀ for these observable variables, each divided by its standard deviation. It has a row for each row."""
-        return self.span @ self._unit_mixes[np.searchsorted(self._columns, variables)].T
+        return self.span @ self.aims(variables)
 
     @cached_property
     def residuals(self) -> Floats:

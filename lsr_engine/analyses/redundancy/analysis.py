@@ -8,6 +8,7 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.doubts import degree_doubts
 from lsr_engine.analyses.redundancy.findings import Findings
+from lsr_engine.analyses.redundancy.inflation import inflation_warnings
 from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.analyses.redundancy.single_points import cuts_of_one, single_points
 from lsr_engine.matroid.borderline import borderline_warnings
@@ -26,7 +27,12 @@ def find_redundancy(problem: Problem, method: str, budget: Budget) -> Redundancy
         result = _with_equipment(parts, method, budget)
     else:
         result = _described(parts, method, budget)
-    warnings = (*problem.requirement.warnings, *result.warnings, *_common_cause_warnings(problem, budget))
+    warnings = (
+        *problem.requirement.warnings,
+        *result.warnings,
+        *_common_cause_warnings(problem, budget),
+        *inflation_warnings(problem, budget, result.lower),
+    )
     return replace(result, warnings=warnings, seconds=budget.elapsed)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.methods import Unsuited
 from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.redundancy.inflation import inflation_warnings
 from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
 from lsr_engine.analyses.reliability.counting import certain_outcome
 from lsr_engine.analyses.reliability.doubts import probability_doubts
@@ -25,6 +26,7 @@ def find_reliability(problem: Problem, method: str, goal: Goal, budget: Budget) 
         *problem.requirement.warnings,
         *problem.components.warnings,
         *probability_doubts(problem, budget),
+        *inflation_warnings(problem, budget),
         *_ignored_options(method, goal),
     )
     result = run_method(problem, method, goal, budget)
