@@ -14,6 +14,14 @@ VARIABLE = "variable"
 NEEDED = "needed"
 MAX_STD = "max_std"
 
+# A variance may exceed its limit by this share, so that rounding does not decide where the two are equal.
+LEEWAY = 1e-9
+
+
+def is_over_limit(std: float, limit: float | None) -> bool:
+    """Whether a standard deviation misses its limit, if it has one."""
+    return limit is not None and std > limit * math.sqrt(1 + LEEWAY)
+
 
 def checked_specification(
     variables: Sequence[str], needed: Sequence[str], max_std: Mapping[str, Any]

@@ -3,6 +3,7 @@
 import math
 
 from lsr_engine.model.phrases import counted, ends_text, listed, probability_text, rounded_text
+from lsr_engine.model.specification import is_over_limit
 from lsr_engine.model.variable_results import Precision, VariableRisk, VariableRisks
 from lsr_engine.model.verdicts import is_narrow, span_text
 
@@ -53,7 +54,7 @@ def worst_case_verdict(result: Precision) -> str:
     ranked = [name for name in by_concern(result) if name in needed]
     hidden = [name for name in ranked if math.isinf(needed[name].worst_std)]
     finite = [name for name in ranked if name not in hidden]
-    over = [name for name in finite if needed[name].worst_std > (needed[name].max_std or math.inf)]
+    over = [name for name in finite if is_over_limit(needed[name].worst_std, needed[name].max_std)]
     effects = [f"hide {listed(hidden, MOST_NAMED)}"] if hidden else []
     if over:
         effects.append(f"take {listed(over, MOST_NAMED)} over {'its limit' if len(over) == 1 else 'their limits'}")

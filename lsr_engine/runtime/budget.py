@@ -11,6 +11,7 @@ import numpy as np
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress, StopReason
+from lsr_engine.runtime.blas import one_blas_thread
 from lsr_engine.runtime.compiled import StopFlag, is_compiling, working_clock
 from lsr_engine.runtime.settings import text_setting
 
@@ -77,6 +78,7 @@ class Budget:
         self.scheduler = ""
 
     def __enter__(self) -> Self:
+        one_blas_thread.__enter__()
         self._watcher.start()
         return self
 
@@ -84,6 +86,7 @@ class Budget:
         self.flag[0] = 1
         self._left.set()
         self._watcher.join()
+        one_blas_thread.__exit__()
 
     @property
     def elapsed(self) -> float:

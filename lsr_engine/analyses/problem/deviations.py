@@ -10,11 +10,9 @@ from lsr_engine.matroid.dual_kernels import new_workspace
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.targets import dual_and_shares
 from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.specification import LEEWAY
 from lsr_engine.model.system import std_limits
 from lsr_engine.runtime.compiled import never_stop
-
-# A variance may exceed its limit by this share, so that rounding does not decide where the two are equal.
-LEEWAY = 1e-9
 
 
 class Deviations:

@@ -18,6 +18,7 @@ from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensor_noise import noise_of
 from lsr_engine.model.system import constraint_rows
+from lsr_engine.runtime.blas import one_blas_thread
 
 # R is dense, and takes 512 MB with so many rows.
 MAX_ROWS = 8000
@@ -100,7 +101,8 @@ _fits: WeakKeyDictionary[SensorMatroid, WeightedFit] = WeakKeyDictionary()
 def fit_of(matroid: SensorMatroid) -> WeightedFit:
     """The matroid's fit. It is made once, and kept for as long as the matroid is."""
     if matroid not in _fits:
-        _fits[matroid] = WeightedFit(matroid)
+        with one_blas_thread:
+            _fits[matroid] = WeightedFit(matroid)
     return _fits[matroid]
 
 

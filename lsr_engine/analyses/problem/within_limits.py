@@ -45,7 +45,10 @@ class WithinLimits(RowRequirement):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.matroid.warnings, *noise_warnings(self._system), *fit_of(self.matroid).warnings)
+        warnings = (*self.matroid.warnings, *noise_warnings(self._system), *fit_of(self.matroid).warnings)
+        if unobservable := _limited_but_unobservable(self.matroid):
+            warnings += (f"No limit applies to what is never observable: {listed(unobservable)}.",)
+        return warnings
 
     @property
     def may_rest_on_rounding(self) -> bool:
@@ -72,7 +75,13 @@ class WithinLimits(RowRequirement):
 
 
 def missed_limits(matroid: SensorMatroid) -> str:
-    """Name the observable variables that miss their limits while all rows work, the worst first. Empty if none does."""
+    """Name the variables that miss their limits while all rows work, the worst first. Empty if none does.
+
+    Where only the observable part is analysed, the other variables do not count, unless nothing else has a limit.
+    """
+    unobservable = _limited_but_unobservable(matroid)
+    if unobservable and len(unobservable) == len(matroid.system.max_std):
+        return f"{listed(unobservable, MOST_MISSES_NAMED)} cannot be determined at all"
     fit = fit_of(matroid)
     observable = np.flatnonzero(~matroid.unobservable)
     limits = std_limits(matroid.system)
@@ -85,6 +94,10 @@ def missed_limits(matroid: SensorMatroid) -> str:
         reached = rounded_text(fit.stds[variable], digits)
         misses.append(f"{matroid.system.variables[variable]} reaches {reached} (limit {limits[variable]:.10g})")
     return listed(misses, MOST_MISSES_NAMED)
+
+
+def _limited_but_unobservable(matroid: SensorMatroid) -> tuple[str, ...]:
+    return matroid.variable_names(np.flatnonzero(matroid.unobservable & np.isfinite(std_limits(matroid.system))))
 
 
 def check_limits_are_met(matroid: SensorMatroid) -> None:
