@@ -69,7 +69,10 @@ def cheapest_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
 
 def _specified_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
     """The same where more than rank and k matters. No greedy rule then gives a plan that is sure to work."""
-    search = _Search(pool, degree, budget, pool.cost(pool.nothing))
+    keeps_rank_by_rows = not pool.system.needed and pool.chooses_single_rows
+    search = _Search(
+        pool, degree, budget, pool.cost(pool.completed(pool.nothing) if keeps_rank_by_rows else pool.nothing)
+    )
     with suppress(Interrupted):
         search.grow()
         search.run()

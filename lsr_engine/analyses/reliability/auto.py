@@ -70,7 +70,7 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
 def _steps(problem: Problem) -> tuple[str, ...]:
     """The proving methods, in the order that suits this system."""
     if problem.offers(Ability.LIMITS):
-        return ("enumeration",)
+        return "enumeration", "counting"
     if problem.offers(Ability.NEEDS):
         return "sweep", "counting"
     matroid = problem.matroid

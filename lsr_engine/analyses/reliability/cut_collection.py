@@ -30,8 +30,9 @@ from lsr_engine.runtime.executor import spread
 # Every failing sample is weighed against every cut, so their number and total size are capped.
 MAX_CUTS = 4000
 MAX_MEMBERS = 60_000
-# Where more than the rank decides, each cut of the rank must be tested. Of one batch, only so many are.
-MOST_TESTED = 1000
+# Where more than the rank decides, each cut of the rank must be tested. Of one batch, only the cheapest are, up to
+# this number divided by that of the components.
+TESTING_WORK = 200_000
 RANDOM_BASIS_WORK = 2e9
 MAX_RANDOM_BASES = 400
 # Where dense bases of the whole system cost too much, sparse ones make up this number.
@@ -134,7 +135,7 @@ class CutCollection:
         if self._own_rule is None or not cuts:
             return cuts
         # A loss of rank may hide nothing that is needed, and a part of it may be enough to miss a limit.
-        cheapest = sorted(cuts, key=lambda cut: self._costs[cut].sum())[:MOST_TESTED]
+        cheapest = sorted(cuts, key=lambda cut: self._costs[cut].sum())[: 1 + TESTING_WORK // self.problem.size]
         states = membership_table(cheapest, self.problem.size, bool).toarray()
         true_cuts = list(itertools.compress(cheapest, are_down(self._own_rule, states, never_stop())))
         return shrunk(true_cuts, self._own_rule, self._costs, never_stop())

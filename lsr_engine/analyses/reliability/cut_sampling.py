@@ -49,7 +49,8 @@ WIRED_PILOTS = 6
 STATES_PER_WIRED_PILOT = 200
 # A state in which fewer than k sensors work is counted exactly, so as a sample it has this value.
 COUNTED_EXACTLY = 0.0
-# Where the smallest cut is proven, no far likelier one can be hiding, so less searching will do.
+# Where the smallest cut is proven, no far likelier one can be hiding, so less searching will do. The same
+# holds under limits, where the cuts of the rank are seldom the likely ones.
 EFFORT_AFTER_A_PROOF = 0.25
 # The list of cuts goes by rounded costs, so a cut with this share of its last probability is still within it.
 NEARLY_ALL = 1 - 1e-6
@@ -85,7 +86,7 @@ def cut_sampling(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
 
     # Build the mixture. For single rows, `problem` may already remember its smallest cut.
     known = known_cuts(rest if rule.is_wired and problem.offers(Ability.WIRED) else problem, first_tableau, budget)
-    effort = EFFORT_AFTER_A_PROOF if known.is_proven else 1.0
+    effort = EFFORT_AFTER_A_PROOF if known.is_proven or problem.offers(Ability.LIMITS) else 1.0
     mixture, largest_weight = cut_mixture(rest, rule, row_cuts, known.cuts, effort, budget)
 
     def draw(random: np.random.Generator, size: int) -> Tally | None:

@@ -43,7 +43,7 @@ STATES_PER_PILOT = 300
 PILOT_TIME_SHARE = 0.3
 EXPLORING_EFFORT = 0.1
 # A batch has at least this many samples for each variable, since each has a tally to update.
-SAMPLES_PER_VARIABLE = 2
+SAMPLES_PER_VARIABLE = 8
 
 
 def sample_variables(ledger: Ledger, places: Ints, budget: Budget) -> bool:
