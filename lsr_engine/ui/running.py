@@ -20,7 +20,7 @@ from lsr_engine.ui.limit_check import imprecise_variables
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.specification_views import offer_to_meet_limits, specification_line
 from lsr_engine.ui.system.needs import lacking_variables, offer_to_choose
-from lsr_engine.ui.workspace import workspace
+from lsr_engine.ui.workspace import await_only, workspace
 
 # Most analyses end within this, and then no progress bar need flash by.
 PATIENCE_SECONDS = 0.3
@@ -62,14 +62,14 @@ def structure_if_working() -> Structure | None:
     # The container is there in any case, so that what follows keeps its place and its state.
     with st.container():
         structure = structure_if_analysable()
-        imprecise = imprecise_without(()) if structure else None
-        if imprecise is None:
+        if structure is None:
             return None
+        imprecise = imprecise_without(())
         if imprecise:
             offer_to_meet_limits(imprecise)
             return None
         specification_line()
-        return structure
+        return None if imprecise is None else structure
 
 
 def imprecise_without(rows_down: Iterable[int], key: str = "limits") -> dict[str, float] | None:
@@ -77,7 +77,10 @@ def imprecise_without(rows_down: Iterable[int], key: str = "limits") -> dict[str
     space = workspace()
     if not space.problem.offers(Ability.LIMITS):
         return {}
-    job = space.job(imprecise_variables, {"rows_down": tuple(map(int, rows_down))})
+    rows = tuple(map(int, rows_down))
+    job = space.job(imprecise_variables, {"rows_down": rows})
+    if rows:
+        await_only(imprecise_variables, job)
     return outcome(job, key, "Checking the standard deviations against their limits.")
 
 

@@ -17,7 +17,7 @@ LEADS = {
     "overview": "Survives any 2 sensor failures. Fails with probability",
     "system": "Three-station assembly: 26 sensors",
     "structure": "26 sensors determine all 12 variables",
-    "precision": "the largest standard deviation is 0.739",
+    "precision": "the largest standard deviation is 0.736",
     "redundancy": "Survives any 2 sensor failures.",
     "reliability": "Fails with probability 2.64e-4",
     "importance": "matter most",
