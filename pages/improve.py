@@ -9,8 +9,15 @@ from lsr_engine.model.design_results import Design
 from lsr_engine.ui import prose
 from lsr_engine.ui.improve import candidates, choosing, plan_view
 from lsr_engine.ui.method_form import options_form
-from lsr_engine.ui.running import caveats, has_matrix, outcome, show_warnings, structure_if_analysable
-from lsr_engine.ui.specification_views import specification_line
+from lsr_engine.ui.running import (
+    caveats,
+    has_matrix,
+    imprecise_without,
+    outcome,
+    show_warnings,
+    structure_if_analysable,
+)
+from lsr_engine.ui.specification_views import against_limits, specification_line
 from lsr_engine.ui.workspace import await_only, workspace
 
 DEFAULTS = {"time_limit": 30, "seed": 0}
@@ -22,6 +29,8 @@ st.title("Improve")
 if has_matrix() and (space.system.variables or structure_if_analysable()):
     with st.container():
         specification_line()
+        if imprecise := imprecise_without(()):
+            prose.detail(f"Too imprecise now, with every sensor working: {against_limits(space.system, imprecise)}.")
     question, goal = choosing.asked()
     limits = DEFAULTS | space.options.get(api.improve_design, {})
     options = candidates.options_for_removing() if question.removes else candidates.options_for_adding()

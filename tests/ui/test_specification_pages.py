@@ -148,7 +148,7 @@ def test_missed_limits_are_named_everywhere_and_can_be_changed_or_met():
     assert metric(settle(app), "Degree of redundancy") == "1"
     app.session_state["workspace"].undo()
     assert len(go_to(app, "precision").dataframe[0].value) == 4
-    assert "It misses its limits" in words(press(app, "Find the sensors that would meet the limits"))
+    assert "It misses its specification" in words(press(app, "Find the sensors that would meet the limits"))
     plan = press(go_to(app, "improve"), "Apply this plan").session_state["workspace"].system
     assert len(plan.sensors) == 6
     assert lsr.variable_precision(plan).variables["x1"].std <= 0.6

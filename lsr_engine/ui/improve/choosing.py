@@ -43,7 +43,7 @@ def asked() -> tuple[Question, dict[str, Any]]:
     system = workspace().system
     noun = device_noun(system)
     titles = [title for title in QUESTIONS if system.max_std or title != MEET_THE_LIMITS]
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.selectbox(
             "Goal", titles, format_func=lambda title: title.replace("sensor", noun), key="goal",
             persist_state="session", width=340,
@@ -52,6 +52,7 @@ def asked() -> tuple[Question, dict[str, Any]]:
         if not question.goal:
             return question, {}
         if chosen == MEET_THE_LIMITS:
+            prose.aside("This meets them while every sensor works. To meet them after failures too, reach a degree.")
             return question, {"degree": 0}
         text = st.text_input(
             question.label,

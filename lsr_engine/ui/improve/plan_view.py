@@ -41,7 +41,7 @@ def before_and_after(before: Design, after: Design) -> None:
 
 def _why_down(system: System) -> str:
     if system.max_std:
-        return "It misses its limits, even with every sensor working."
+        return "It misses its specification, even with every sensor working."
     return f"It cannot determine all the {'needed ' if system.needed else ''}variables."
 
 

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import streamlit as st
 
-from lsr_engine.analyses.problem.deviations import LEEWAY
 from lsr_engine.api.variables import precision_whatever_the_limits
 from lsr_engine.model import variable_verdicts
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.results import Structure
-from lsr_engine.model.variable_results import Precision, VariablePrecision
+from lsr_engine.model.specification import is_over_limit
+from lsr_engine.model.variable_results import Precision
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, precision
 from lsr_engine.ui.charts.shading import Shading
@@ -56,7 +56,7 @@ def _chosen_failures() -> int:
 
 def _verdict(result: Precision) -> None:
     variables = {name: result.variables[name] for name in _observable(result)}
-    if missed := {name: own.std for name, own in variables.items() if _misses(own, own.std)}:
+    if missed := {name: own.std for name, own in variables.items() if is_over_limit(own.std, own.max_std)}:
         missed_limits_lead(missed)
         improve_button()
     elif not variables:
@@ -78,10 +78,6 @@ def _observable(result: Precision) -> list[str]:
     return sorted((name for name, own in result.variables.items() if math.isfinite(own.std)), key=place, reverse=True)
 
 
-def _misses(variable: VariablePrecision, std: float) -> bool:
-    return variable.max_std is not None and (std / variable.max_std) ** 2 >= 1 + LEEWAY
-
-
 def _failures_withstood(result: Precision) -> str:
     """Up to how many failures the limits are proven to be met, where that is fewer than were asked about."""
     limited = [own for own in result.variables.values() if own.max_std]
@@ -89,12 +85,12 @@ def _failures_withstood(result: Precision) -> str:
         return ""
     withstood = 0
     for cases in zip(*(own.by_failures[: result.proven_failures] for own in limited), strict=True):
-        if any(_misses(own, case.std) for own, case in zip(limited, cases, strict=True)):
+        if any(is_over_limit(case.std, own.max_std) for own, case in zip(limited, cases, strict=True)):
             break
         withstood += 1
     if not withstood:
         return "Every limit is met now."
-    if result.proven and not any(_misses(own, own.worst_std) for own in limited):
+    if result.proven and not any(is_over_limit(own.worst_std, own.max_std) for own in limited):
         return ""
     return f"Every limit is met after any {'one failure' if withstood == 1 else counted(withstood, 'failure')}."
 
