@@ -6,6 +6,7 @@ import shlex
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 from typer.main import get_command
 
@@ -13,6 +14,7 @@ import lsr_engine as lsr
 from lsr_engine.cli.commands import app
 from lsr_engine.systems.formats.equipment_table import read_equipment
 from lsr_engine.systems.formats.files import read_system
+from lsr_engine.systems.formats.variable_table import with_variable_file
 from tests.cli.test_cli import run
 from tests.conftest import ROOT
 
@@ -39,6 +41,10 @@ def save_table(block):
     if block.startswith("equipment,"):
         Path("equipment.csv").write_text(block, encoding="utf-8")
         assert not read_equipment(block.encode(), "equipment.csv")[1]
+    elif block.startswith("variable,"):
+        names = [line.split(",")[0] for line in block.splitlines()[1:]]
+        system = lsr.System(np.eye(len(names)), variables=names)
+        assert not with_variable_file(system, block.encode(), "variables.csv").notices
     else:
         Path("example.csv").write_text(block, encoding="utf-8")
         assert not read_system(block.encode(), "example.csv").notices

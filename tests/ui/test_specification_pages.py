@@ -84,8 +84,10 @@ def test_the_table_has_the_worst_cases_and_the_failures_that_cause_them():
 
 
 def test_a_worst_case_that_is_not_proven_is_given_as_a_bound():
-    app = open_page("precision", lsr.load_system(np.random.default_rng(0).normal(size=(500, 3))))
-    field(app, "Time limit").set_value("0.3")
+    app = open_page("precision", NEEDS.system)
+    # Only now, since the app opens on the overview, which would work long on this system.
+    app.session_state["workspace"].change(lsr.load_system(np.random.default_rng(0).normal(size=(500, 3))))
+    field(settle(app), "Time limit").set_value("0.3")
     app.radio[0].set_value(5)
     assert "the true ones may be larger" in words(press(app, "Run"))
     assert "After 5 failures, at least" in app.dataframe[0].value
@@ -149,7 +151,9 @@ def test_missed_limits_are_named_everywhere_and_can_be_changed_or_met():
     app.session_state["workspace"].undo()
     assert len(go_to(app, "precision").dataframe[0].value) == 4
     assert "It misses its specification" in words(press(app, "Find the sensors that would meet the limits"))
-    plan = press(go_to(app, "improve"), "Apply this plan").session_state["workspace"].system
+    offer = next(table.value for table in go_to(app, "improve").dataframe if "Candidate" in table.value)
+    assert offer["Noise"].tolist() == ["1", "1", "0.5", "2", "1"]
+    plan = press(app, "Apply this plan").session_state["workspace"].system
     assert len(plan.sensors) == 6
     assert lsr.variable_precision(plan).variables["x1"].std <= 0.6
 

@@ -1,5 +1,6 @@
 """Choose what may be added, and what must or must not be."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,8 @@ from lsr_engine.analyses.placement.offer import Offer, failure_probabilities, wi
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import counted
+from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.sensor_noise import noise_of, states_noise
 from lsr_engine.model.sensors import INSTALL_COST
 from lsr_engine.model.system import System, fingerprint, with_only
 from lsr_engine.systems.formats.export import file_bytes
@@ -108,6 +110,8 @@ def _offer_view() -> None:
     prose.heading(counted(len(offer.costs), "candidate"))
     rows = offer.rows
     columns = {"Candidate": offer.names, "Cost": offer.costs, "Fails": failure_probabilities(rows)}
+    if states_noise(rows):
+        columns["Noise"] = _noise_column(rows, offer.names)
     downloads.grid(
         pd.DataFrame(columns | dependence_columns(rows, offer.names)),
         height=240,
@@ -116,6 +120,13 @@ def _offer_view() -> None:
     downloads.button(
         "Download them, to edit and upload", lambda: file_bytes(offer.priced(), "candidates.csv"), "candidates.csv"
     )
+
+
+def _noise_column(system: System, devices: Sequence[str]) -> list[str]:
+    """The rows of one device may differ in their noise."""
+    noise = noise_of(system)
+    rows_of = device_rows(system)
+    return [listed([f"{value:g}" for value in np.unique(noise[rows_of[name]])]) for name in devices]
 
 
 def _table_help(system: System) -> str | None:

@@ -14,7 +14,7 @@ def enter(page, label, text):
 
 def test_a_limit_lowers_the_degree_and_an_improved_design_wins_it_back(page, address):
     lead = page.locator(".lsr-lead")
-    page.goto(f"{address}/overview")
+    page.goto(f"{address}/redundancy")
     expect(metric(page, "Degree of redundancy")).to_have_text("2")
 
     go_to(page, "Precision")
@@ -26,7 +26,7 @@ def test_a_limit_lowers_the_degree_and_an_improved_design_wins_it_back(page, add
     enter(page, "Largest standard deviation", "0.1")
     expect(page.get_by_text("Every limit is met after any one failure.")).to_be_visible()
 
-    go_to(page, "Overview")
+    go_to(page, "Redundancy")
     expect(metric(page, "Degree of redundancy")).to_have_text("1")
 
     go_to(page, "Improve")
