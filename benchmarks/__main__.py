@@ -17,10 +17,10 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import answers, baselines, dashboard, devices, scaling
+from benchmarks import answers, baselines, dashboard, devices, scaling, variables
 from benchmarks.inputs import GRID_118, GRID_1354, Inputs, bbd, warm_up
 
-PARTS = ("mip", "rvr", "graphillion", "tenfold", "cores", "devices", "dashboard", "answers")
+PARTS = ("mip", "rvr", "graphillion", "tenfold", "cores", "devices", "variables", "dashboard", "answers")
 
 
 def targets(inputs: Inputs, parts: list[str]) -> Iterator[tuple[str, str, str]]:
@@ -39,6 +39,8 @@ def targets(inputs: Inputs, parts: list[str]) -> Iterator[tuple[str, str, str]]:
         yield f"Two cores against one, {work}", "1.7 times", measured
     if "devices" in parts:
         yield from devices.against_plain(inputs)
+    if "variables" in parts:
+        yield from variables.targets(inputs)
     if "dashboard" in parts and is_installed("playwright"):
         first_answer, page_change = dashboard.measure(inputs.paths["bbd-08"])
         yield "Dashboard, first answer", "2 s", first_answer

@@ -8,12 +8,12 @@ PANEL_WIDTH = 1000
 PANEL_HEIGHT = 800
 
 
-def assembly_line(station_count: int, seed: int = 1) -> lsr.System:
+def assembly_line(station_count: int, seed: int = 1, rounds: int = 1) -> lsr.System:
     """Each station but the last joins one more panel, and the last inspects the whole.
 
     A station locates the sub-assembly anew, by a hole in its first panel and a slot in its latest. So
     what earlier stations have welded in shows at later ones, and the stations do not form blocks.
-    Five stations have 49 sensors.
+    Five stations have 49 sensors. Further `rounds` measure as many points again.
     """
     random = np.random.default_rng(seed)
     locators: list[tuple[object, ...]] = []
@@ -26,7 +26,7 @@ def assembly_line(station_count: int, seed: int = 1) -> lsr.System:
             locators.append((name, station, f"panel {panel + 1}", kind, panel * PANEL_WIDTH + x, height, "z", deviates))
 
     def measure(station: str, panels: list[int]) -> None:
-        for place, panel in enumerate(panels):
+        for place, panel in enumerate(panels * rounds):
             x = panel * PANEL_WIDTH + int(random.integers(0, PANEL_WIDTH // 10)) * 10
             z = int(random.integers(0, PANEL_HEIGHT // 10)) * 10
             direction = "z" if place == len(panels) - 1 else "x and z"

@@ -1,4 +1,4 @@
-"""Bounds, importance and lifetime on devices, equipment and common cause, against enumeration of the components."""
+"""Bounds, importance and lifetime on devices and equipment, under any requirement, against enumeration."""
 
 import itertools
 import math
@@ -11,16 +11,16 @@ from hypothesis import given, settings
 import lsr_engine as lsr
 from lsr_engine.model.equipment import Equipment
 from tests.support import systems
-from tests.support.dependent import random_dependent
+from tests.support.specified import with_any_requirement
 from tests.support.tolerance import approx
 
-FEW = settings(max_examples=max(1, settings().max_examples // 4))
+FEW = settings(max_examples=max(1, settings().max_examples // 3))
 
 
 @FEW
 @given(systems.seeds)
 def test_the_bounds_hold_and_esary_proschan_is_the_product_over_the_cuts(seed):
-    case = random_dependent(np.random.default_rng(seed), most_devices=5)
+    case = with_any_requirement(np.random.default_rng(seed), most_devices=5)
     truth = case.failure_probability()
     for max_size in (1, None):
         result = lsr.reliability_bounds(case.system, max_size=max_size, order="given", time_limit=600)
@@ -32,7 +32,7 @@ def test_the_bounds_hold_and_esary_proschan_is_the_product_over_the_cuts(seed):
 @FEW
 @given(systems.seeds)
 def test_every_measure_of_every_component_is_that_of_enumeration(seed):
-    case = random_dependent(np.random.default_rng(seed), most_devices=5)
+    case = with_any_requirement(np.random.default_rng(seed), most_devices=5)
     result = lsr.sensor_importance(case.system, time_limit=600)
     assert list(result.sensors) == case.names
     assert set(result.kinds.values()) == {"exact"}
@@ -54,7 +54,7 @@ def test_every_measure_of_every_component_is_that_of_enumeration(seed):
 @given(systems.seeds)
 def test_the_curve_and_the_mean_life_are_those_of_the_components_hazards(seed):
     # The numbers that stand for probabilities serve as rates, and β divides a rate as it does a probability.
-    case = random_dependent(np.random.default_rng(seed), most_devices=4)
+    case = with_any_requirement(np.random.default_rng(seed), most_devices=4)
     shape = (1, 2.5)[seed % 2]
 
     def lifetimes(attributes):
@@ -64,7 +64,8 @@ def test_the_curve_and_the_mean_life_are_those_of_the_components_hazards(seed):
     equipment = case.system.equipment
     if equipment:
         equipment = replace(equipment, attributes=lifetimes(equipment.attributes))
-    system = replace(case.system, attributes=lifetimes(case.system.attributes), equipment=equipment)
+    noise = {name: values for name, values in case.system.attributes.items() if name == "noise_std"}
+    system = replace(case.system, attributes=lifetimes(case.system.attributes) | noise, equipment=equipment)
     result = lsr.system_lifetime(system, time_limit=600)
     for point in result.curve[::40]:
         q = {name: -math.expm1(-rate * point.time**shape) for name, rate in case.q.items()}

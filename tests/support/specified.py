@@ -108,6 +108,14 @@ def case_of(seed, limits, most_devices=7):
     return random_specified(np.random.default_rng(seed), limits, most_devices, blocks=seed % 4 == 0)
 
 
+def with_any_requirement(random, most_devices):
+    """Devices that must keep the rank, or as often a specification."""
+    kind = random.choice(["rank", "rank", "needs", "limits"])
+    if kind == "rank":
+        return random_dependent(random, most_devices)
+    return random_specified(random, kind == "limits", most_devices + 1)
+
+
 def random_specified(random, limits, most_devices=7, blocks=False):
     """Any mix of needed variables, k, devices and equipment, with `limits` or without. It works, and can fail."""
     while True:

@@ -7,7 +7,7 @@ from lsr_engine.analyses.problem.deviations import Deviations
 from lsr_engine.analyses.problem.down_kernels import wired
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.problem.weighted_fit import is_quick_to_fit
-from lsr_engine.analyses.redundancy.quick import quick_redundancy
+from lsr_engine.analyses.redundancy.quick import smallest_cut
 from lsr_engine.analyses.redundancy.worst_cases import WorstCases
 from lsr_engine.model.phrases import listed, rounded_text
 from lsr_engine.model.sensor_noise import states_noise
@@ -15,7 +15,7 @@ from lsr_engine.runtime.budget import Budget
 
 # A standard deviation that grows by more than this factor draws the warning.
 ALARMING_FACTOR = 10
-# The check must not hold up the answer. It tries all sets of a size only within so many steps, and guesses beyond.
+# The check must not hold up the answer. Its search for the degree, and its walk through each size, get so many steps.
 WALK_WORK = 3e7
 MOST_FAILURES = 12
 TIME_SHARE = 0.1
@@ -34,7 +34,7 @@ def inflation_warnings(problem: Problem, budget: Budget, degree: int | None = No
     parts = problem.without_common_cause()
     with budget.part(TIME_SHARE) as part:
         if degree is None:
-            degree = quick_redundancy(parts, budget).lower
+            degree = smallest_cut(parts, part, WALK_WORK).lower
         deviations = Deviations(matroid, matroid.is_needed)
         most = min(max(1, degree), MOST_FAILURES)
         worst = WorstCases(wired(deviations.rule, parts.wiring), most, survived_only=True)

@@ -114,7 +114,8 @@ def _warnings(problem: Problem, ledger: Ledger, risks: dict[str, VariableRisk], 
     warnings += second_look(problem.matroid, lambda other: _change_in(other, problem, budget))
     if problem.components.groups:
         warnings.append("The degrees do not count common-cause events. The probabilities do.")
-    is_rough = ledger.lacks_degree | [not is_narrow(each.fails, each.may_fail) for each in ledger.brackets]
+    is_sharp = np.array([is_narrow(each.fails, each.may_fail) for each in ledger.brackets], dtype=bool)
+    is_rough = ledger.lacks_degree | ~is_sharp
     if count := int(np.sum(is_rough & ledger.is_very_safe)):
         warnings.append(
             f"For {counted(count, 'variable')}, far safer than the rest, only bounds are given. To narrow them, ask "

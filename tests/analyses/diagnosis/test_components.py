@@ -15,8 +15,8 @@ from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.set_family import SetFamily
 from tests.analyses.diagnosis.test_diagnosis import check_plan
 from tests.cli.test_cli import run, run_json
-from tests.support.dependent import random_dependent
 from tests.support.diagnosis_oracle import Oracle
+from tests.support.specified import with_any_requirement
 from tests.support.tolerance import approx
 
 MOST_COMPONENTS = 7
@@ -25,9 +25,9 @@ MOST_COMPONENTS = 7
 def random_case(seed, has_rules=False):
     """A system with costs, the names of its components, and its oracle."""
     random = np.random.default_rng(seed)
-    case = random_dependent(random, most_devices=5)
+    case = with_any_requirement(random, most_devices=5)
     while len(case.names) > MOST_COMPONENTS:
-        case = random_dependent(random, most_devices=5)
+        case = with_any_requirement(random, most_devices=5)
     costs = {name: int(random.integers(0, 30)) for name in case.parts}
     costs |= {event: max(costs[device] for device in devices) for event, devices in case.events.items()}
     # A rule names a device itself, or its first row.
