@@ -130,7 +130,7 @@ def variable_reliability(
 
 
 def precision_whatever_the_limits(
-    system: System,
+    source: System,
     *,
     failures: int = 1,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -139,11 +139,11 @@ def precision_whatever_the_limits(
 ) -> Precision:
     """`variable_precision` for the dashboard, which shows the figures beside the message that they miss the limits."""
     with Budget(time_limit, progress=progress, cancel=cancel) as budget:
-        return find_precision(problem_of_variables(system, must_work=False), failures, budget)
+        return find_precision(problem_of_variables(source, must_work=False), failures, budget)
 
 
 def variable_reliability_whatever_the_limits(
-    system: System,
+    source: System,
     *,
     rel_error: float | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -153,4 +153,4 @@ def variable_reliability_whatever_the_limits(
 ) -> VariableRisks:
     """The same for `variable_reliability`. A variable that misses its limit already is lost with probability 1."""
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return find_variable_risks(problem_of_variables(system, must_work=False), Goal(rel_error), budget)
+        return find_variable_risks(problem_of_variables(source, must_work=False), Goal(rel_error), budget)

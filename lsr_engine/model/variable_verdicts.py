@@ -5,7 +5,7 @@ import math
 from lsr_engine.model.phrases import counted, ends_text, listed, probability_text, rounded_text
 from lsr_engine.model.specification import is_over_limit
 from lsr_engine.model.variable_results import Precision, VariableRisk, VariableRisks
-from lsr_engine.model.verdicts import is_narrow, span_text
+from lsr_engine.model.verdicts import NARROW_RATIO, is_narrow, span_text
 
 MOST_NAMED = 5
 
@@ -58,7 +58,8 @@ def worst_case_verdict(result: Precision) -> str:
     effects = [f"hide {listed(hidden, MOST_NAMED)}"] if hidden else []
     if over:
         effects.append(f"take {listed(over, MOST_NAMED)} over {'its limit' if len(over) == 1 else 'their limits'}")
-    sentences = [f"{failures.capitalize()} can {', or '.join(effects)}."] if effects else []
+    subject = "One failure" if result.failures == 1 else f"Up to {failures}"
+    sentences = [f"{subject} can {', or '.join(effects)}."] if effects else []
     if not effects and result.proven and any(own.max_std for own in needed.values()):
         sentences.append(f"Every limit is met after any {failures}.")
     if finite and (own := needed[finite[0]]).worst_failures:
@@ -74,7 +75,8 @@ def proof_verdict(result: Precision) -> str:
     if not result.failures:
         return ""
     if result.proven:
-        return f"Proven: no set of up to {counted(result.failures, 'failure')} does worse."
+        sets = "single failure" if result.failures == 1 else f"set of up to {result.failures:,} failures"
+        return f"Proven: no {sets} does worse."
     proven = f"Proven for up to {counted(result.proven_failures, 'failure')}. " if result.proven_failures else ""
     return f"{proven}For {result.failures:,}, these are the worst cases found, and the true ones may be larger."
 
@@ -115,12 +117,18 @@ def risks_sentences(result: VariableRisks) -> list[str]:
     """The variable that is likeliest to be lost, the range of the degrees, and the unobservable variables."""
     ranked = [name for name in by_risk(result) if result.variables[name].observable]
     sentences = []
-    if ranked:
-        first = result.variables[ranked[0]]
+    if ranked and (first := result.variables[ranked[0]]).upper:
         which = "variable" if all(own.needed for own in result.variables.values()) else "needed variable"
-        sentences.append(f"The {which} most at risk is {ranked[0]}. It is lost with probability {risk_text(first)}.")
+        rivals = [own for name in ranked[1:] if (own := result.variables[name]).needed == first.needed]
+        is_settled = all(own.upper <= NARROW_RATIO * first.lower for own in rivals)
+        verb = "is" if is_settled else "seems to be"
+        sentences.append(
+            f"The {which} most at risk {verb} {ranked[0]}. It is lost with probability {risk_text(first)}."
+        )
         if first.cut:
             sentences.append(f"Losing {listed(first.cut, 6)} is enough for that.")
+    elif ranked:
+        sentences.append("With these probabilities, no needed variable can be lost.")
     if unobservable := [name for name, own in result.variables.items() if not own.observable]:
         sentences.append(f"Unobservable: {listed(unobservable, MOST_NAMED)}.")
     return sentences

@@ -1,6 +1,5 @@
 """One visitor's system and results. They outlive page changes and reloads, and each result is tied to its system."""
 
-import inspect
 import itertools
 import secrets
 import threading
@@ -130,7 +129,7 @@ class Workspace:
         chosen = self.options.get(function, {})
         request = self._request(function, chosen if options is None else options, system)
         with self.lock:
-            arguments = {_first_parameter(function): system or self.system, **dict(request.options)}
+            arguments = {"source": system or self.system, **dict(request.options)}
             job = self.jobs.pop(request) if request in self.jobs else pool().submit(function, self.owner, **arguments)
             self.jobs[request] = job
             # A page's own few results always stay, and results never push out a job that is running.
@@ -215,11 +214,6 @@ def await_only(function: Callable[..., Any], job: Job[Any] | None) -> None:
     awaited[function] = job
     if former and former is not job and not former.ended.is_set():
         workspace().forget_jobs(lambda _, other: other is former)
-
-
-def _first_parameter(function: Callable[..., Any]) -> str:
-    """The name under which an analysis takes the system."""
-    return next(iter(inspect.signature(function).parameters))
 
 
 def _identity(system: System) -> tuple[str, str, Blueprint | None]:

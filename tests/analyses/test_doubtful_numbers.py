@@ -10,6 +10,7 @@ from lsr_engine.model.phrases import probability_text
 from lsr_engine.model.tolerance_advice import advised_tolerance
 from tests.support import oracles, systems
 from tests.support.tolerance import approx
+from tests.support.warnings import without_inflation
 from tests.ui.test_pages import metric, open_page, press, words
 
 # Flows in a loop, three of whose legs are two pipes side by side.
@@ -121,7 +122,7 @@ def test_every_analysis_that_rests_on_the_cuts_reports_hidden_ones():
 def test_rounding_that_hides_nothing_draws_no_warning():
     system = lsr.load_system(np.random.default_rng(0).normal(size=(8, 3)).round(6), q=0.05)
     for analysis in (lsr.block_structure, lsr.degree_of_redundancy, lsr.system_reliability, lsr.minimal_sets):
-        assert analysis(system).warnings == ()
+        assert without_inflation(analysis(system).warnings) == ()
 
 
 @pytest.mark.parametrize("page", ["overview", "reliability"])

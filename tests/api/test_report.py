@@ -17,6 +17,7 @@ from tests.support.browsing import go_to, settled
 from tests.support.dependent import Dependent, random_dependent
 from tests.support.specified import random_specified
 from tests.support.tolerance import approx
+from tests.support.warnings import INFLATION
 from tests.ui.browser.test_browser import upload
 from tests.ui.test_pages import ODD_SYSTEMS
 
@@ -41,7 +42,8 @@ def test_a_report_has_every_part_and_needs_nothing_else(name):
         "Inputs",
     ]
     assert not re.search(r"<script|<link|src=|href=|url\(|\bNone\b[^.:]|\bnan\b", report.html.replace("None has", ""))
-    assert not re.search("noise|needed|standard deviation", report.html, re.IGNORECASE)
+    without_inflation = re.sub(f"{INFLATION}[^<]*", "", report.html)
+    assert not re.search("noise|needed|standard deviation", without_inflation, re.IGNORECASE)
     assert all(text in report.html for text in (report.verdict, "seed 7", "LSR 0.", *system.sensors))
 
 

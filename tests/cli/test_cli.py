@@ -7,9 +7,9 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.cli.commands import app
 from lsr_engine.systems.formats.samples import read_sample, samples
+from tests.support.methods import PLAIN_METHODS
 from tests.support.tolerance import approx
 
 
@@ -42,11 +42,11 @@ def test_every_command_answers_for_every_sample(command, fields, name):
     assert run(command, f"sample:{name}").stdout.splitlines()[0].endswith(".")
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", PLAIN_METHODS)
 def test_samplers_add_their_fields(method):
     result = run_json("reliability", "sample:by-hand", "--method", method, "--rel-error", "5%", "--seed", 3)
     assert result["unreliability"] == approx(0.01018, rel=0.15)
-    assert ({"samples", "std_error", "seed"} <= set(result)) == METHODS[method].draws_samples
+    assert ({"samples", "std_error", "seed"} <= set(result)) == PLAIN_METHODS[method].draws_samples
 
 
 def test_options_reach_the_engine():

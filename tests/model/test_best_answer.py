@@ -11,13 +11,13 @@ import pytest
 import lsr_engine as lsr
 from lsr_engine.analyses.bounds import analysis as bounds
 from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.cli import reports
 from lsr_engine.model import set_verdicts, verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.ui.charts import bounds as bounds_charts
 from lsr_engine.ui.charts import log_axes, probability, sensor_risk
 from tests.support import systems
+from tests.support.methods import PLAIN_METHODS
 from tests.support.tolerance import approx
 from tests.ui.test_pages import field, metric, open_page, press, words
 
@@ -65,7 +65,7 @@ def test_the_best_answer_is_the_narrowest_that_can_be_relied_on(best, other):
     assert best_known([NOTHING]) is None
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "auto"])
+@pytest.mark.parametrize("method", [name for name in PLAIN_METHODS if name != "auto"])
 def test_a_run_that_knows_nothing_says_so_and_what_to_try(method):
     result = lsr.system_reliability(systems.hard_matrix(), method=method, time_limit=1e-6)
     text = "\n".join(reports.reliability_lines(result))
@@ -73,7 +73,7 @@ def test_a_run_that_knows_nothing_says_so_and_what_to_try(method):
     assert result.to_dict()["answered"] == (result.lower > 0 or result.upper < 1)
     assert result.answered or text.startswith("No answer yet.")
     assert result.answered or not any(word in text for word in ("0.5", "Certified", "at most 1"))
-    assert ("Choose search as the cut solver" in text) == METHODS[method].takes_cut_solver
+    assert ("Choose search as the cut solver" in text) == PLAIN_METHODS[method].takes_cut_solver
 
 
 def test_a_run_with_no_answer_does_not_replace_a_proof():

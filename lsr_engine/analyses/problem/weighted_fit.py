@@ -108,7 +108,7 @@ def fit_of(matroid: SensorMatroid) -> WeightedFit:
 
 def is_quick_to_fit(matroid: SensorMatroid) -> bool:
     """Whether an analysis that does not need the fit can afford a look at it."""
-    return matroid.size**2 * max(matroid.rank, 100) <= QUICK_WORK
+    return matroid.size <= MAX_ROWS and matroid.size**2 * max(matroid.rank, 100) <= QUICK_WORK
 
 
 def _solutions_of_constraints(matroid: SensorMatroid) -> sparse.csr_array:

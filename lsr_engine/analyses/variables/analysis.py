@@ -7,7 +7,7 @@ from lsr_engine.analyses.problem.weighted_fit import fit_of
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability import enumeration
 from lsr_engine.analyses.reliability.auto import LONGEST_PLANNED, better_of
-from lsr_engine.analyses.reliability.bracket import Bracket
+from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
 from lsr_engine.analyses.reliability.counting import between_cut_and_count, more_failures_than
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.variables.degrees import search_degrees
@@ -84,7 +84,7 @@ def _risks(problem: Problem, ledger: Ledger) -> dict[str, VariableRisk]:
     risks = {}
     for variable, name in enumerate(problem.system.variables):
         place = place_of.get(variable)
-        answer = (Bracket.exactly(1.0, 0.0) if place is None else ledger.brackets[place]).result("auto")
+        answer = _proven(ledger, place).result("auto")
         if place in ledger.estimates:
             answer = better_of(answer, ledger.estimates[place])
         cut: tuple[str, ...] = ()
@@ -104,6 +104,19 @@ def _risks(problem: Problem, ledger: Ledger) -> dict[str, VariableRisk]:
             kind=answer.kind,
         )
     return risks
+
+
+def _proven(ledger: Ledger, place: int | None) -> Bracket:
+    """The bounds of the variable at this place, or of an unobservable one."""
+    if place is None:
+        return Bracket.exactly(1.0, 0.0)
+    bracket = ledger.brackets[place]
+    # A probability that underflowed must not read as exactly 0.
+    if ledger.is_uncertain[place] and bracket.may_fail < SMALLEST_PROBABILITY:
+        return Bracket(fails=0.0, works=1.0, undecided=SMALLEST_PROBABILITY)
+    if ledger.is_uncertain[place] and bracket.may_work < SMALLEST_PROBABILITY:
+        return Bracket(fails=1.0, works=0.0, undecided=SMALLEST_PROBABILITY)
+    return bracket
 
 
 def _warnings(problem: Problem, ledger: Ledger, risks: dict[str, VariableRisk], budget: Budget) -> tuple[str, ...]:

@@ -70,7 +70,8 @@ class Ledger:
         is_lost, has_cut, is_doomed, can_fail = are_lost(self.rule, extremes, never_stop())
         # False for a variable that is lost already, and for one that constraints alone determine.
         self.has_degree: Mask = has_cut & ~is_lost
-        for place in np.flatnonzero(is_doomed | ~can_fail).tolist():
+        self.is_uncertain: Mask = can_fail & ~is_doomed
+        for place in np.flatnonzero(~self.is_uncertain).tolist():
             self.brackets[place] = Bracket.exactly(1.0, 0.0) if is_doomed[place] else Bracket.exactly(0.0, 1.0)
 
     def rule_of(self, places: Ints | list[int], *, of_parts: bool = False) -> DownRule:

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 import lsr_engine as lsr
+from lsr_engine.analyses.placement import ties
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.shortfalls import shortfalls
 from lsr_engine.analyses.problem.problem import problem_of
@@ -80,10 +81,17 @@ def test_of_equally_cheap_plans_a_precise_one_is_chosen(goal):
     assert np.linalg.cond(plan.system.matrix.toarray()) < 1.5
 
 
+@pytest.mark.parametrize("is_exact", [True, False])
+@pytest.mark.parametrize(("risk_of_precise", "chosen"), [(0.15, "precise"), (0.25, "safe")])
+def test_precision_may_double_the_risk_but_no_more(risk_of_precise, chosen, is_exact, monkeypatch):
+    if not is_exact:
+        monkeypatch.setattr(ties, "MOST_DEVICES", 0)
+    offers = pd.DataFrame({"sensor": ["safe", "precise"], "x1": [1, 3], "failure_probability": [0.1, risk_of_precise]})
+    assert lsr.improve_design([[1]], candidates=offers, degree=1, time_limit=600).add == (chosen,)
+
+
 def test_of_equally_precise_plans_the_more_reliable_is_chosen():
-    offers = pd.DataFrame(
-        {"sensor": ["a", "b", "c"], "x1": [1.01, 1, 0.1], "failure_probability": [0.3, 0.1, 0.01], "install_cost": 1}
-    )
+    offers = pd.DataFrame({"sensor": list("abc"), "x1": [1.01, 1, 0.1], "failure_probability": [0.15, 0.12, 0.1]})
     assert lsr.improve_design([[1]], candidates=offers, degree=1, time_limit=600).add == ("b",)
 
 

@@ -11,10 +11,11 @@ from hypothesis import given
 import lsr_engine as lsr
 from tests.support import systems
 from tests.support.specified import case_of, fewer_examples
+from tests.support.warnings import INFLATION
 
 
 def inflation_in(result):
-    return [warning for warning in result.warnings if warning.startswith("The system survives losing")]
+    return [warning for warning in result.warnings if warning.startswith(INFLATION)]
 
 
 @pytest.mark.parametrize("analysis", [lsr.degree_of_redundancy, lsr.system_reliability])

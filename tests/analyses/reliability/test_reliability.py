@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 import lsr_engine as lsr
 from lsr_engine.analyses.reliability import blockwise, shared_states, sweep
-from lsr_engine.analyses.reliability.methods import METHODS
 from tests.support import oracles, systems
+from tests.support.methods import PLAIN_METHODS
 from tests.support.tolerance import approx
 
-PROVING = [name for name, method in METHODS.items() if not method.draws_samples]
+PROVING = [name for name, method in PLAIN_METHODS.items() if not method.draws_samples]
 ROUNDING = 1e-9
 
 
@@ -118,7 +118,7 @@ def test_a_long_ring_matches_its_formula():
     assert_holds(lsr.system_reliability(ring, q=q), truth)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", PLAIN_METHODS)
 @pytest.mark.parametrize(("p", "unreliability"), [(1, 0), (0, 1)])
 def test_certain_sensors_give_certain_answers(method, p, unreliability):
     result = lsr.system_reliability([[1, 0], [0, 1], [1, 1]], p=p, method=method)
@@ -144,7 +144,7 @@ def test_the_default_probability_is_said():
     assert "0.95 for 1 sensor" in lsr.system_reliability([[1], [1]], q=[0.1, np.nan]).warnings[0]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", PLAIN_METHODS)
 @pytest.mark.parametrize("time_limit", [1e-6, 0.3])
 def test_a_time_limit_gives_an_answer(method, time_limit):
     result = lsr.system_reliability(systems.hard_matrix(), q=0.1, method=method, time_limit=time_limit, rel_error=1e-6)

@@ -15,6 +15,7 @@ from lsr_engine.analyses.comparison.cut_selection import select_cuts
 from lsr_engine.analyses.redundancy.programs import CutProgram
 from tests.support import oracles, systems
 from tests.support.tolerance import approx
+from tests.support.warnings import without_inflation
 
 SOLVING = ["rvr-mip", "rvr-dmip", "rvr-co", "rvr-cir"]
 # No two sets of these fail with the same probability, so the likeliest cut is never a tie.
@@ -177,6 +178,6 @@ def test_tiny_failure_probabilities_survive_with_a_warning_that_one_path_was_see
 
 def test_the_json_says_when_few_samples_carry_the_estimate():
     few = lsr.system_reliability("sample:assembly", method="rvr-rref", samples=300, seed=0).to_dict()
-    assert (few["trusted"], "do not rely" in few["warnings"][0]) == (False, True)
+    assert (few["trusted"], "do not rely" in few["warnings"][-1]) == (False, True)
     enough = lsr.system_reliability("sample:assembly", q=0.3, method="rvr-rref", samples=10_000, seed=0).to_dict()
-    assert (enough["trusted"], enough["warnings"]) == (True, ())
+    assert (enough["trusted"], without_inflation(enough["warnings"])) == (True, ())

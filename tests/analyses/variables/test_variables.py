@@ -100,3 +100,11 @@ def test_a_missed_limit_is_refused_but_the_page_learns_that_the_variable_is_lost
 def test_a_matrix_may_determine_nothing():
     result = lsr.variable_reliability([[1, 1], [2, 2]])
     assert [(own.observable, own.unreliability) for own in result.variables.values()] == [(False, 1)] * 2
+
+
+@pytest.mark.parametrize("options", [{}, {"max_std": 2}])
+def test_underflow_is_never_called_exactly_zero(options):
+    (own,) = lsr.variable_reliability([[1]] * 4, q=1e-100, **options).variables.values()
+    assert (own.kind, own.lower, own.upper) == ("certified", 0, 1e-290)
+    (own,) = lsr.variable_reliability([[1]] * 4, q=0, **options).variables.values()
+    assert (own.kind, own.upper, own.degree) == ("exact", 0, 3)
