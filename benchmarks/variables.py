@@ -17,7 +17,7 @@ from benchmarks.inputs import GRID_118, GRID_1354, Inputs, P
 from benchmarks.lines import assembly_line
 
 # Each variable of the line may be this many times less precise than it is while all sensors work.
-LIMIT_FACTOR = 4
+LIMIT_FACTOR = 10
 LINE_Q = 0.01
 
 

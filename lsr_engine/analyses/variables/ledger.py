@@ -22,7 +22,7 @@ from lsr_engine.runtime.compiled import never_stop
 
 # By default, an interval is also tight enough if it is no wider than this share of the largest probability among the
 # needed variables. A variable that is far safer than others takes far more work, and changes no decision.
-NEGLIGIBLE_SHARE = 3e-5
+NEGLIGIBLE_SHARE = 1e-4
 
 
 class Ledger:

@@ -27,6 +27,8 @@ CAUTIOUS_STEP = 1 / 30
 BOLD_STEP = 1 / 500
 BOLD_GROWTH = 32
 BOLD_WORK_GROWTH = 10
+# A pass that would drop less than this many times what the last one may, is made the last.
+NEARLY_LAST = 10
 # After a pass of less work, intervals are narrowed to the goal even where their width is negligible.
 BRIEF_WORK = 1e8
 
@@ -62,17 +64,17 @@ def sweep_variables(ledger: Ledger, budget: Budget, max_work: float) -> None:
         _read_degrees(ledger, swept.graph, places[ledger.lacks_degree[places]])
 
         undecided = np.array([ledger.brackets[place].undecided for place in places])
-        allowed = _may_stay_undecided(ledger, places, swept.work)
-        is_open = undecided > allowed
+        is_open = undecided > _may_stay_undecided(ledger, places, swept.work)
         places = places[is_open]
         had_room = swept.forced <= swept.dropped
         work_growth = BOLD_WORK_GROWTH if had_room else sweep.GROWTH
         has_room = work_growth * len(swept.graph.nodes) <= 2 * MAX_NODES
         if not len(places) or not has_room or work_growth * swept.work > max_work:
             return
-        step = (BOLD_STEP if had_room else CAUTIOUS_STEP) * undecided[is_open].max()
-        target = min(allowed[is_open].min(), allowance / 2 or math.inf)
-        allowance = 0.0 if swept.work < sweep.TRIVIAL_WORK else max(step, target)
+        if swept.work >= sweep.TRIVIAL_WORK:
+            step = (BOLD_STEP if had_room else CAUTIOUS_STEP) * undecided[is_open].max()
+            enough = _may_stay_undecided(ledger, places, work_growth * swept.work).min()
+            allowance = min(enough if step < NEARLY_LAST * enough else step, allowance / 2 or math.inf)
         max_states = min(sweep.MAX_STATES, max_states * (BOLD_GROWTH if had_room else sweep.GROWTH))
 
 
