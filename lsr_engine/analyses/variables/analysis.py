@@ -10,6 +10,7 @@ from lsr_engine.analyses.reliability.auto import LONGEST_PLANNED, better_of
 from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
 from lsr_engine.analyses.reliability.counting import between_cut_and_count, more_failures_than
 from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.variables.by_blocks import bound_by_blocks
 from lsr_engine.analyses.variables.degrees import search_degrees
 from lsr_engine.analyses.variables.ledger import Ledger
 from lsr_engine.analyses.variables.shared_sampling import HALF_WIDTH, sample_variables
@@ -23,8 +24,9 @@ from lsr_engine.model.variable_results import VariableRisk, VariableRisks
 from lsr_engine.model.verdicts import is_narrow
 from lsr_engine.runtime.budget import Budget
 
-# About so many arithmetic steps for each second of the time limit go into the last pass of the sweep, into those of
-# the enumerations together, and into the search for the degrees.
+# About so many arithmetic steps for each second of the time limit go into the sweeps of the blocks, into that of the
+# whole, into the last passes of the enumerations, and into the search for the degrees.
+BLOCK_WORK_PER_SECOND = 3e8
 SWEEP_WORK_PER_SECOND = 2e8
 ENUMERATION_WORK_PER_SECOND = 5e7
 SEARCH_WORK_PER_SECOND = 5e8
@@ -37,6 +39,7 @@ def find_variable_risks(problem: Problem, goal: Goal, budget: Budget) -> Variabl
     """The figures of every variable, whether or not the problem's requirement is met."""
     seconds = min(budget.time_limit, LONGEST_PLANNED)
     ledger = Ledger(problem, goal.rel_error)
+    bound_by_blocks(ledger, budget, BLOCK_WORK_PER_SECOND * seconds)
     sweep_variables(ledger, budget, SWEEP_WORK_PER_SECOND * seconds)
     _enumerate(ledger, budget, ENUMERATION_WORK_PER_SECOND * seconds)
     with budget.part(SEARCH_TIME_SHARE if ledger.lacks_probability.any() else 1.0) as part:

@@ -34,6 +34,7 @@ def search_degrees(ledger: Ledger, budget: Budget, max_work: float) -> None:
         search = TargetSearch(ledger.parts, ledger.columns[ledger.lacks_degree], part)
         shown = sorted(search.shown_cuts(), key=len)[:MOST_SHOWN_CUTS]
         ledger.offer_to_all(greedy_cover(ledger.parts.wiring, rows) for rows in shown if not part.spent)
+        ledger.offer_to_all([search.rank_cut])
         _branch(ledger, search, fewest_for_k, part, max_work)
     _walk(ledger, fewest_for_k, budget, max_work)
 

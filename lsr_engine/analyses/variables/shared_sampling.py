@@ -90,7 +90,9 @@ def _learnt_mixture(ledger: Ledger, places: Ints, size: int, budget: Budget) -> 
     problem = ledger.problem
     rule = ledger.rule_of(places)
     costs = costs_of(problem.chances)
-    overloads = overloads_of(problem, problem.size)
+    overloads = overloads_of(problem.keeping_rank(), problem.size)
+    if problem.matroid.k_binds:
+        overloads += overloads_of(problem, problem.size)
     if ledger.has_limit[places].any():
         overloads += limit_overloads(rule, problem.chances)
     budget.report("Collecting small cuts", "")

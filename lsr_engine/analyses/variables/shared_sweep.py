@@ -20,7 +20,7 @@ from lsr_engine.model.phrases import counted
 from lsr_engine.runtime.budget import Budget
 
 # 24 bytes for each node, and about as many again while the graph is read.
-MAX_NODES = 8_000_000
+MAX_NODES = 5_000_000
 # After a pass that lacked room, the next may drop this share of what stayed undecided.
 CAUTIOUS_STEP = 1 / 30
 # After one that had room, the next drops far less, gets much more room, and takes about this many times the work.
@@ -34,7 +34,7 @@ BRIEF_WORK = 1e8
 
 
 def sweep_variables(ledger: Ledger, budget: Budget, max_work: float) -> None:
-    """Make ever larger passes of at most `max_work` steps, for the variables whose intervals are not yet tight."""
+    """Make ever larger passes, of about `max_work` steps in all, for the variables whose intervals are not tight."""
     matroid = ledger.problem.matroid
     places = np.flatnonzero(ledger.lacks_probability & ~ledger.has_limit)
     if not len(places):
@@ -69,6 +69,7 @@ def sweep_variables(ledger: Ledger, budget: Budget, max_work: float) -> None:
         had_room = swept.forced <= swept.dropped
         work_growth = BOLD_WORK_GROWTH if had_room else sweep.GROWTH
         has_room = work_growth * len(swept.graph.nodes) <= 2 * MAX_NODES
+        max_work -= swept.work
         if not len(places) or not has_room or work_growth * swept.work > max_work:
             return
         if swept.work >= sweep.TRIVIAL_WORK:

@@ -8,8 +8,11 @@ import pytest
 from hypothesis import given
 
 import lsr_engine as lsr
-from lsr_engine.analyses.variables import analysis
+from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.analyses.variables import analysis, by_blocks
+from lsr_engine.analyses.variables.ledger import Ledger
 from lsr_engine.api.variables import variable_reliability_whatever_the_limits
+from lsr_engine.runtime.budget import Budget
 from tests.support import systems
 from tests.support.specified import both_requirements, case_of, fewer_examples
 from tests.support.tolerance import approx
@@ -108,3 +111,28 @@ def test_underflow_is_never_called_exactly_zero(options):
     assert (own.kind, own.lower, own.upper) == ("certified", 0, 1e-290)
     (own,) = lsr.variable_reliability([[1]] * 4, q=0, **options).variables.values()
     assert (own.kind, own.upper, own.degree) == ("exact", 0, 3)
+
+
+@fewer_examples
+@given(systems.seeds)
+def test_the_bounds_from_blocks_hold_the_figures_of_the_whole_sweep(seed):
+    random = np.random.default_rng(seed)
+    blocks = [np.vstack([np.eye(2), random.integers(-1, 2, (random.integers(0, 4), 2))]) for _ in range(3)]
+    border = random.integers(-1, 2, (seed % 4, 6)) if seed % 4 else None
+    system = lsr.block_system(blocks, border)
+    system = lsr.load_system(system, q=systems.failure_probabilities(random, len(system.sensors)))
+    whole = lsr.variable_reliability(system, rel_error=1e-9, time_limit=600).variables.values()
+    ledger = Ledger(problem_of(system), None)
+    with pytest.MonkeyPatch.context() as patch, Budget(600) as budget:
+        patch.setattr(by_blocks, "FEWEST_SENSORS", 0)
+        by_blocks.bound_by_blocks(ledger, budget, math.inf)
+    for own, bracket, fewest, cut in zip(whole, ledger.brackets, ledger.smallest_possible, ledger.cuts, strict=True):
+        assert bracket.fails * (1 - 1e-8) <= own.unreliability <= bracket.may_fail * (1 + 1e-8)
+        assert fewest <= own.degree + 1 <= len(cut)
+
+
+def test_a_line_of_many_blocks_is_proven_block_by_block():
+    system = lsr.random_block_system("222x55", seed=1)
+    variables = lsr.variable_reliability(system, time_limit=600).variables.values()
+    assert all(own.kind == "certified" and own.upper <= 1.01 * own.lower for own in variables)
+    assert min(own.degree for own in variables) == lsr.degree_of_redundancy(system, time_limit=600).degree
