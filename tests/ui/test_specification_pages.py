@@ -158,6 +158,14 @@ def test_missed_limits_are_named_everywhere_and_can_be_changed_or_met():
     assert lsr.variable_precision(plan).variables["x1"].std <= 0.6
 
 
+def test_the_tables_of_the_form_can_stand_beside_those_of_every_view():
+    app = open_page("precision", LIMITED.system)
+    for toggle in app.toggle:
+        toggle.set_value(True)
+    for name in app.segmented_control[0].options:
+        assert len(view(app, name).dataframe) == 3, name
+
+
 def test_a_shading_puts_the_worst_at_the_top_of_its_scale():
     def levels(values, **options):
         return Shading("", np.array(values), (), **options).levels.tolist()

@@ -74,7 +74,7 @@ def _table(result: VariableRisks, names: list[str]) -> None:
         "Kind": [risk.kind if risk.observable else "never observable" for risk in risks],
         "Smallest cut found": [listed(risk.cut, MOST_NAMED) for risk in risks],
     }
-    downloads.table(columns, "variables", dict.fromkeys(("Failure probability", "Lower", "Upper"), "%.3e"))
+    downloads.table(columns, "variable-risks", dict.fromkeys(("Failure probability", "Lower", "Upper"), "%.3e"))
 
 
 def _shadings(result: VariableRisks) -> list[Shading]:
