@@ -18,13 +18,15 @@ from lsr_engine.server.jobs.job import Outcome
 from lsr_engine.ui import prose
 from lsr_engine.ui.limit_check import imprecise_variables
 from lsr_engine.ui.navigation import link_to
-from lsr_engine.ui.specification_views import offer_to_meet_limits, specification_line
+from lsr_engine.ui.specification_views import offer_to_meet_limits, specification_line, specification_link
 from lsr_engine.ui.system.needs import lacking_variables, offer_to_choose
 from lsr_engine.ui.workspace import await_only, workspace
 
 # Most analyses end within this, and then no progress bar need flash by.
 PATIENCE_SECONDS = 0.3
 REFRESH_SECONDS = 0.5
+# A warning that advises a limit on precision names this option of the command.
+LIMIT_OPTION = "(--max-std)"
 
 
 def outcome(job: Job[Outcome], key: str, purpose: str = "") -> Outcome | None:
@@ -138,10 +140,14 @@ def caveats(result: _Stoppable) -> list[str]:
 
 
 def show_warnings(warnings: Iterable[str]) -> None:
-    """The warnings of a result. One that advises another rank tolerance gets a button that sets it."""
-    # Its button stands right under the advice.
+    """The warnings of a result. One that advises a limit or another rank tolerance gets a button for that."""
+    # Each button stands right under its advice.
     warnings = sorted(warnings, key=lambda warning: advised_tolerance([warning]) is not None)
-    prose.warnings(warnings)
+    on_limits = [warning for warning in warnings if LIMIT_OPTION in warning]
+    if on_limits:
+        prose.warnings(on_limits)
+        specification_link("See the precision, and set a limit", "set_limit")
+    prose.warnings(warning for warning in warnings if warning not in on_limits)
     if tolerance := advised_tolerance(warnings):
         space = workspace()
         st.button(

@@ -27,9 +27,14 @@ def specification_line() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(width="content"):
             prose.aside(specification_text(system))
-        if st.button("Change this", key="change_specification", icon=":material/arrow_forward:", type="tertiary"):
-            st.session_state["opens_specification"] = True
-            go_to("precision")
+        specification_link("Change this", "change_specification")
+
+
+def specification_link(label: str, key: str) -> None:
+    """Leads to the Precision page, with its form open."""
+    if st.button(label, key=key, icon=":material/arrow_forward:", type="tertiary"):
+        st.session_state["opens_specification"] = True
+        go_to("precision")
 
 
 def specification_text(system: System) -> str:

@@ -166,6 +166,16 @@ def test_the_tables_of_the_form_can_stand_beside_those_of_every_view():
         assert len(view(app, name).dataframe) == 3, name
 
 
+@pytest.mark.parametrize("page", ["overview", "redundancy", "reliability"])
+def test_the_warning_of_lost_precision_leads_to_the_form_for_limits(page):
+    app = open_page(page, lsr.load_system([[1], [0.01]]))
+    assert "then grows from 1 to 100" in words(app)
+    assert "--max-std" not in words(app)
+    next(button for button in app.button if button.label == "See the precision, and set a limit").click()
+    assert app.run().title[0].value == "Precision"
+    assert app.session_state["opens_specification"]
+
+
 def test_a_shading_puts_the_worst_at_the_top_of_its_scale():
     def levels(values, **options):
         return Shading("", np.array(values), (), **options).levels.tolist()
