@@ -7,7 +7,6 @@ from typing import Any, Protocol
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import listed
@@ -122,7 +121,7 @@ def _offer_ways_to_observe(structure: Structure, lacking: list[str]) -> None:
             )
             prose.aside("Failure is then any further loss of rank, also among the unobservable variables.")
     # Duplicates alone can never help here.
-    space.shortlist((DUPLICATES, POINTS, GRID))
+    space.shortlist().widen()
     link_to("improve", "Find the sensors that would make it observable")
     link_to("structure", "See where the unobservable variables are")
 

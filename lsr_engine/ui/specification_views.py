@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS
 from lsr_engine.model.phrases import counted, listed, rounded_text
 from lsr_engine.model.sensor_noise import noise_warnings
 from lsr_engine.model.specifying import needed_names
@@ -75,7 +74,7 @@ def missed_limits_lead(stds: Mapping[str, float]) -> None:
 def improve_button() -> None:
     if st.button("Find the sensors that would meet the limits", icon=":material/add_circle:", type="primary"):
         # Duplicates alone are often too few.
-        workspace().shortlist((DUPLICATES, POINTS, GRID))
+        workspace().shortlist().widen()
         st.session_state["goal"] = MEET_THE_LIMITS
         go_to("improve")
 

@@ -12,7 +12,7 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
-from lsr_engine.analyses.placement.candidates import DUPLICATES
+from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS
 from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
@@ -59,7 +59,7 @@ class Step:
 class Shortlist:
     """What may be added to a system, and the sensors about which the visitor has decided."""
 
-    kinds: tuple[str, ...]
+    kinds: tuple[str, ...] = (DUPLICATES,)
     copies: int = 1
     table: System | None = None
     problem: str = ""
@@ -68,6 +68,12 @@ class Shortlist:
     must_stay: tuple[str, ...] = ()
     must_go: tuple[str, ...] = ()
     revision: int = 0
+
+    def widen(self) -> None:
+        """Offer new points and meters beside the duplicates. This happens once, and not over another choice."""
+        if self.kinds == (DUPLICATES,) and not self.revision:
+            self.kinds = (DUPLICATES, POINTS, GRID)
+            self.revision += 1
 
 
 @dataclass
@@ -108,9 +114,9 @@ class Workspace:
             self.history = _newest([*self.history, self.system], _size, KEPT_SYSTEMS, KEPT_SYSTEM_BYTES)
             self._show(system, resets_widgets)
 
-    def shortlist(self, kinds: tuple[str, ...] = (DUPLICATES,)) -> Shortlist:
-        """It goes with the variables, so it outlives the sensors that are added. A new one offers these `kinds`."""
-        return self.shortlists.setdefault((self.system.title, self.system.variables), Shortlist(kinds))
+    def shortlist(self) -> Shortlist:
+        """It goes with the variables, so it outlives the sensors that are added."""
+        return self.shortlists.setdefault((self.system.title, self.system.variables), Shortlist())
 
     def sync(self) -> None:
         with self.lock:

@@ -176,6 +176,17 @@ def test_the_warning_of_lost_precision_leads_to_the_form_for_limits(page):
     assert app.session_state["opens_specification"]
 
 
+def test_missed_limits_widen_the_candidates_though_the_overview_has_used_the_duplicates():
+    app = open_page("overview")
+    space = app.session_state["workspace"]
+    space.options = {lsr.improve_design: {"time_limit": 0.5}}
+    assert space.shortlists
+    space.change(lsr.load_system(space.system, max_std=0.73))
+    press(settle(app), "Find the sensors that would meet the limits")
+    sources = next(widget for widget in go_to(app, "improve").multiselect if widget.label == "Choose from")
+    assert sources.value == ["duplicates", "points"]
+
+
 def test_a_shading_puts_the_worst_at_the_top_of_its_scale():
     def levels(values, **options):
         return Shading("", np.array(values), (), **options).levels.tolist()
