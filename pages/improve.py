@@ -46,8 +46,7 @@ if has_matrix() and (space.system.variables or structure_if_analysable()):
     with status:
         result = outcome(job, "plan") if job else None
     with chart:
-        is_same_error = bool(job and exploring and job.error and job.error == exploring.error)
-        frontier = outcome(exploring, "frontier") if exploring and not is_same_error else None
+        frontier = outcome(exploring, "frontier", shown_error=job.error if job else None) if exploring else None
     plan: Design | None = choosing.picked(frontier) if frontier and not question.goal else result
     found = result or frontier
     with headline:

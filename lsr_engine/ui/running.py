@@ -28,15 +28,18 @@ REFRESH_SECONDS = 0.5
 LIMIT_OPTION = "(--max-std)"
 
 
-def outcome(job: Job[Outcome], key: str, purpose: str = "") -> Outcome | None:
+def outcome(job: Job[Outcome], key: str, purpose: str = "", shown_error: str | None = None) -> Outcome | None:
     """The job's result if it has one; otherwise None, with the reason on the page.
 
-    `purpose` is for a job whose place on the page does not say what it is for.
+    `purpose` is for a job whose place on the page does not say what it is for. `shown_error` is that of another job on
+    the page, which need not be said twice.
     """
     if not job.ended.wait(PATIENCE_SECONDS):
         st.fragment(_progress, run_every=REFRESH_SECONDS)(job, key, purpose)
         return None
     if job.error is not None:
+        if job.error == shown_error:
+            return None
         prose.error(job.error)
     if job.error is not None or job.cancelled.is_set():
         st.button("Run again", key=f"again_{key}", on_click=_forget, args=(job,))

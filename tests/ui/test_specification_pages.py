@@ -187,6 +187,15 @@ def test_missed_limits_widen_the_candidates_though_the_overview_has_used_the_dup
     assert sources.value == ["duplicates", "points"]
 
 
+def test_limits_that_no_candidate_can_meet_are_refused_once():
+    app = open_page("improve", replace(NEEDS, limits={0: 0.01}).system)
+    app.selectbox(key="goal").set_value("Meet the limits on precision")
+    settle(app)
+    # Both searches start again, and the second ends while the page waits for it.
+    app.session_state["workspace"].forget_jobs()
+    assert words(settle(app)).count("Even with all the candidates") == 1
+
+
 def test_a_shading_puts_the_worst_at_the_top_of_its_scale():
     def levels(values, **options):
         return Shading("", np.array(values), (), **options).levels.tolist()
