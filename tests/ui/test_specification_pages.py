@@ -196,6 +196,13 @@ def test_limits_that_no_candidate_can_meet_are_refused_once():
     assert words(settle(app)).count("Even with all the candidates") == 1
 
 
+@pytest.mark.parametrize("name", ["Standard deviations", "Degree and risk"])
+def test_the_charts_have_the_needed_variables_and_the_tables_have_all(name):
+    app = view(open_page("precision", NEEDS.system), name)
+    assert sorted(charts_of(app)[0]["layout"]["yaxis"]["ticktext"]) == ["x1", "x2"]
+    assert sorted(app.dataframe[0].value["Variable"]) == ["x1", "x2", "x3", "x4"]
+
+
 def test_a_shading_puts_the_worst_at_the_top_of_its_scale():
     def levels(values, **options):
         return Shading("", np.array(values), (), **options).levels.tolist()

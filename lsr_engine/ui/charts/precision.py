@@ -27,7 +27,7 @@ SCALE_SHARE = 0.9
 
 def deviations(variables: Mapping[str, VariablePrecision]) -> go.Figure:
     """Each variable's standard deviation now and at worst, against its limit. The variables must be observable."""
-    figure = _rows([name if own.needed else f"{name} (not needed)" for name, own in variables.items()])
+    figure = _rows(list(variables))
     rows = list(variables.values())
     for place, variable in enumerate(rows):
         finite = [case.std for case in variable.by_failures if math.isfinite(case.std)]
@@ -78,7 +78,7 @@ def _case_hover(label: str, case: WorstCase) -> str:
 
 def risks(variables: Mapping[str, VariableRisk]) -> go.Figure:
     """Each variable's failure probability, with its degree in words. A wide interval has no point in it."""
-    figure = _rows([name if own.needed else f"{name} (not needed)" for name, own in variables.items()])
+    figure = _rows(list(variables))
     rows = list(variables.values())
     floor = min(end for risk in rows for end in (risk.lower, risk.upper) if end > 0) / 3
     colours = [look.ESTIMATE if risk.kind == "estimate" else look.PROVEN for risk in rows]

@@ -32,8 +32,8 @@ def checks_view(_structure: Structure) -> None:
     if not result:
         return
     names = sorted(result.sensors, key=lambda name: result.sensors[name].redundancy_number)
-    parts.chart_heading("Redundancy numbers", len(names), "lowest")
-    look.show(precision.checks({name: result.sensors[name] for name in names[: parts.CHARTED]}), "checks")
+    charted = parts.start_chart("Redundancy numbers", names, "lowest")
+    look.show(precision.checks({name: result.sensors[name] for name in charted}), "checks")
     prose.aside(TERMS)
     checks = [result.sensors[name] for name in names]
     columns: dict[str, list] = {

@@ -35,8 +35,7 @@ def deviations_view(structure: Structure) -> None:
             _verdict(result)
     if result and (ranked := _observable(result)):
         prose.aside(variable_verdicts.proof_verdict(result))
-        parts.chart_heading("Standard deviations", len(ranked), "worst")
-        look.show(precision.deviations({name: result.variables[name] for name in ranked[: parts.CHARTED]}), "stds")
+        _chart(result, ranked)
         _table(result, [*ranked, *structure.unobservable])
         parts.shaded_graph(structure, _shadings(result), "precision")
     if result:
@@ -49,7 +48,7 @@ def _chosen_failures() -> int:
     default = min(2, part_count) if part_count <= PAIRS_AT_ONCE else 1
     # A number that suits one system may take far too long on the next.
     return st.radio(
-        "Worst case after so many failures", choices, default - 1, key=f"failures_{len(choices)}_{default}",
+        "Number of failures in the worst case", choices, default - 1, key=f"failures_{len(choices)}_{default}",
         horizontal=True, persist_state="session",
     )  # fmt: skip
 
@@ -93,6 +92,12 @@ def _failures_withstood(result: Precision) -> str:
     if result.proven and not any(is_over_limit(own.worst_std, own.max_std) for own in limited):
         return ""
     return f"Every limit is met after any {'one failure' if withstood == 1 else counted(withstood, 'failure')}."
+
+
+def _chart(result: Precision, ranked: list[str]) -> None:
+    if needed := [name for name in ranked if result.variables[name].needed]:
+        charted = parts.start_chart(parts.of_the_needed("Standard deviations"), needed, "worst")
+        look.show(precision.deviations({name: result.variables[name] for name in charted}), "stds")
 
 
 def _table(result: Precision, names: list[str]) -> None:

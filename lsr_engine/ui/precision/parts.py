@@ -60,6 +60,12 @@ def shaded_graph(structure: Structure, shadings: Sequence[Shading], key: str) ->
     graph_view(replace(scene, shading=by_label[label]), key)
 
 
-def chart_heading(title: str, total: int, which: str) -> None:
-    """`which` says how the charted rows are chosen, if they are not all."""
-    prose.heading(f"{title}: the {CHARTED} {which}, of {total:,}" if total > CHARTED else title)
+def start_chart(title: str, ranked: Sequence[str], which: str) -> Sequence[str]:
+    """Write a chart's heading, and return the names that fit in it. `which` says what the first have in common."""
+    prose.heading(f"{title}: the {CHARTED} {which}, of {len(ranked):,}" if len(ranked) > CHARTED else title)
+    return ranked[:CHARTED]
+
+
+def of_the_needed(title: str) -> str:
+    """The title of a chart of variables. Those that are not needed would swamp it, so only the tables have them."""
+    return f"{title} of the needed variables" if workspace().system.needed else title

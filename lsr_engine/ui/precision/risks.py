@@ -53,12 +53,9 @@ def _meaning(result: VariableRisks) -> str:
 
 
 def _chart(result: VariableRisks, ranked: list[str]) -> None:
-    at_risk = [name for name in ranked if result.variables[name].upper > 0]
-    if not at_risk:
-        return
-    parts.chart_heading("Failure probabilities", len(at_risk), "highest")
-    risks = {name: result.variables[name] for name in at_risk[: parts.CHARTED]}
-    look.show(precision.risks(risks), "variable-risks")
+    if at_risk := [name for name in ranked if result.variables[name].needed and result.variables[name].upper > 0]:
+        charted = parts.start_chart(parts.of_the_needed("Failure probabilities"), at_risk, "highest")
+        look.show(precision.risks({name: result.variables[name] for name in charted}), "variable-risks")
 
 
 def _table(result: VariableRisks, names: list[str]) -> None:
