@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.ui.charts import precision
 from lsr_engine.ui.charts.shading import Shading
 from lsr_engine.ui.navigation import ICONS
 from tests.support.specified import Specified
@@ -201,6 +202,13 @@ def test_the_charts_have_the_needed_variables_and_the_tables_have_all(name):
     app = view(open_page("precision", NEEDS.system), name)
     assert sorted(charts_of(app)[0]["layout"]["yaxis"]["ticktext"]) == ["x1", "x2"]
     assert sorted(app.dataframe[0].value["Variable"]) == ["x1", "x2", "x3", "x4"]
+
+
+def test_the_chart_of_risks_says_which_are_proven_and_which_estimated():
+    proven = lsr.variable_reliability(NEEDS.system).variables["x1"]
+    figure = precision.risks({"a": proven, "b": replace(proven, kind="estimate"), "c": proven})
+    rows = {trace.name: trace.y for trace in figure.data if trace.name}
+    assert rows == {"Proven": (0, 2), "Estimate, with its 95% interval": (1,)}
 
 
 def test_a_shading_puts_the_worst_at_the_top_of_its_scale():

@@ -81,23 +81,32 @@ def risks(variables: Mapping[str, VariableRisk]) -> go.Figure:
     figure = _rows(list(variables))
     rows = list(variables.values())
     floor = min(end for risk in rows for end in (risk.lower, risk.upper) if end > 0) / 3
-    colours = [look.ESTIMATE if risk.kind == "estimate" else look.PROVEN for risk in rows]
-    for place, risk in enumerate(rows):
-        _add_span(figure, place, max(floor, risk.lower), risk.upper, colours[place])
+    proven = {place: risk for place, risk in enumerate(rows) if risk.kind != "estimate"}
+    estimated = {place: risk for place, risk in enumerate(rows) if risk.kind == "estimate"}
+    _add_risks(figure, "Proven", proven, look.PROVEN, floor)
+    _add_risks(figure, "Estimate, with its 95% interval", estimated, look.ESTIMATE, floor)
+    top = min(1.0, 2 * max(risk.upper for risk in rows))
+    figure.update_xaxes(**LOG_AXIS, title="Failure probability", range=[math.log10(floor), math.log10(top) + 0.02])
+    return figure.update_layout(showlegend=True, margin={"r": 110})
+
+
+def _add_risks(figure: go.Figure, label: str, by_row: Mapping[int, VariableRisk], colour: str, floor: float) -> None:
+    if not by_row:
+        return
+    for place, risk in by_row.items():
+        _add_span(figure, place, max(floor, risk.lower), risk.upper, colour)
+    rows = by_row.values()
     figure.add_scatter(
         x=[risk.unreliability if has_value(risk) else risk.upper for risk in rows],
-        y=list(range(len(rows))), mode="markers+text",
+        y=list(by_row), name=label, mode="markers+text",
         text=[f"  degree {degree}" if degree else "" for degree in map(degree_text, rows)],
         textposition="middle right", cliponaxis=False, hoverinfo="text",
         marker={
-            "color": colours, "size": 11,
+            "color": colour, "size": 11,
             "symbol": ["circle" if has_value(risk) else "line-ns-open" for risk in rows],
         },
         hovertext=["{} to {}, {}".format(*ends_text(risk.lower, risk.upper, 3), risk.kind) for risk in rows],
     )  # fmt: skip
-    top = min(1.0, 2 * max(risk.upper for risk in rows))
-    figure.update_xaxes(**LOG_AXIS, title="Failure probability", range=[math.log10(floor), math.log10(top) + 0.02])
-    return figure.update_layout(showlegend=False, margin={"r": 110})
 
 
 def checks(sensors: Mapping[str, SensorCheck]) -> go.Figure:

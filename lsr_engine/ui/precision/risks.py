@@ -48,8 +48,12 @@ def _meaning(result: VariableRisks) -> str:
     if system.k:
         ways.append(f"fewer than k = {system.k} sensors work")
     kinds = {risk.kind for risk in result.variables.values() if risk.observable}
-    words = " or ".join(words for kind, words in KIND_WORDS.items() if kind in kinds)
-    return f"A variable is lost once {', or '.join(ways)}." + (f" The probabilities are {words}." if words else "")
+    sentences = [f"A variable is lost once {', or '.join(ways)}."]
+    if len(kinds) == 1:
+        sentences.append(f"The probabilities are {KIND_WORDS[kinds.pop()]}.")
+    elif kinds:
+        sentences.append("The table says of each probability whether it is exact, certified or an estimate.")
+    return " ".join(sentences)
 
 
 def _chart(result: VariableRisks, ranked: list[str]) -> None:
