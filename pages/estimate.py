@@ -13,7 +13,7 @@ from lsr_engine.model.sensors import READING
 from lsr_engine.systems.formats.readings import with_readings_file
 from lsr_engine.ui import downloads, estimate_views, prose
 from lsr_engine.ui.method_form import FIELDS, options_form
-from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_analysable
+from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_working
 from lsr_engine.ui.system.settings import attribute_sheet
 from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
@@ -23,7 +23,7 @@ st.title("Estimate")
 
 if space.problem.offers(Ability.MATRIX) and not space.problem.offers(Ability.VARIABLES):
     prose.lead("A plain k-out-of-n system has no variables to estimate.")
-elif structure_if_analysable():
+elif structure_if_working():
     result = None
     with st.container():
         if not has_readings(space.system):

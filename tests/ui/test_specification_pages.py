@@ -60,7 +60,7 @@ def test_every_page_answers_and_says_what_counts_as_working(case):
     app = open_page("system", replace(system, attributes={**system.attributes, "test_cost": np.ones(5)}))
     slow = (lsr.reliability_bounds, lsr.diagnose_failure, lsr.improve_design)
     app.session_state["workspace"].options = {at: {"time_limit": 0.5} for at in slow}
-    for page in ICONS.keys() - {"learn", "system", "estimate"}:
+    for page in ICONS.keys() - {"learn", "system"}:
         go_to(app, page)
         assert any("lsr lsr-lead" in element.proto.body for element in app.main.get("html")), page
         assert not has_alert(app), page
@@ -145,7 +145,7 @@ def test_a_system_that_lacks_rank_is_analysed_once_the_visitor_has_chosen_what_m
 def test_missed_limits_are_named_everywhere_and_can_be_changed_or_met():
     app = open_page("system", MISSED.system)
     missed = f"Too imprecise: x1 ({worst_std(MISSED, 0, 0):.3g}, limit 0.6)."
-    for page in ICONS.keys() - {"learn", "system", "estimate", "improve"}:
+    for page in ICONS.keys() - {"learn", "system", "improve"}:
         assert missed in words(go_to(app, page)), page
     field(go_to(app, "redundancy"), "Largest standard deviation").set_value("1.1")
     assert metric(settle(app), "Degree of redundancy") == "1"
