@@ -64,10 +64,10 @@ def test_noise_is_set_for_all_or_for_each_row_and_never_for_a_constraint():
 
 def test_a_file_that_lacks_rank_gets_the_offer_to_need_what_it_can_determine():
     app = upload(open_page("system"), "upload", b"sensor,x,y,z\na,1,0,0\nb,0,1,1\nc,1,1,1\n")
-    assert "cannot determine 'y' and 'z'" in words(app)
+    assert "cannot determine y and z" in words(app)
     assert current(press(app, "Need only these variables")).needed == ("x",)
     assert "cannot determine" not in words(view(app, "Probabilities and k"))
-    assert "cannot determine 'y'." in words(need(app, "x", "y"))
+    assert "cannot determine y." in words(need(app, "x", "y"))
     assert "none to choose" in words(settings(lsr.load_system([[1, 1]])))
 
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.model.specifying import named
+from lsr_engine.model.phrases import listed
 from lsr_engine.ui import prose
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.system.needs import lacking_variables, offer_to_choose
@@ -26,5 +26,5 @@ def _offer(key: str) -> None:
     if not (structure and lacking):
         return
     with st.container(border=True):
-        prose.heading(f"Even with every sensor working, this system cannot determine {named(lacking)}.")
+        prose.heading(f"Even with every sensor working, this system cannot determine {listed(lacking, 5)}.")
         offer_to_choose(structure.unobservable, key)
