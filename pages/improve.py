@@ -6,6 +6,7 @@ from lsr_engine import api
 from lsr_engine.api.improving import design_frontier
 from lsr_engine.model import design_verdicts
 from lsr_engine.model.design_results import Design
+from lsr_engine.model.specifying import against_limits
 from lsr_engine.ui import prose
 from lsr_engine.ui.improve import candidates, choosing, plan_view
 from lsr_engine.ui.method_form import options_form
@@ -17,7 +18,7 @@ from lsr_engine.ui.running import (
     show_warnings,
     structure_if_analysable,
 )
-from lsr_engine.ui.specification_views import against_limits, specification_line
+from lsr_engine.ui.specification_views import specification_line
 from lsr_engine.ui.workspace import await_only, workspace
 
 DEFAULTS = {"time_limit": 30, "seed": 0}

@@ -8,7 +8,7 @@ from typing import Any
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.names import as_names
-from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.model.phrases import listed, quoted, rounded_text
 from lsr_engine.model.sensors import places_among
 from lsr_engine.model.specification import check_has_variables, check_limit
 from lsr_engine.model.system import System
@@ -109,6 +109,18 @@ def limits_in(system: System, max_std: Any, needed: Sequence[str]) -> dict[str, 
 def named(variables: Sequence[str]) -> str:
     """Some variables, for a notice."""
     return listed([quoted(name) for name in variables], MOST_NAMED)
+
+
+def against_limits(system: System, stds: Mapping[str, float]) -> str:
+    """Variables that miss their limits, as a list in a sentence. The one that is furthest over comes first."""
+    misses = []
+    for name in sorted(stds, key=lambda name: system.max_std[name] / stds[name]):
+        std = stds[name]
+        limit = system.max_std[name]
+        # Enough digits to tell the two apart.
+        digits = 3 if rounded_text(std, 3) != rounded_text(limit, 3) else 10
+        misses.append(f"{name} ({rounded_text(std, digits)}, limit {limit:.10g})")
+    return listed(misses, MOST_NAMED)
 
 
 def _own_names(system: System, names: Sequence[str]) -> tuple[str, ...]:

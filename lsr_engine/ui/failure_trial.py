@@ -14,12 +14,12 @@ from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.components import Components, components_of
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.specifying import against_limits
 from lsr_engine.model.system import System, constraint_rows, fingerprint, with_only
 from lsr_engine.ui import figures, prose
 from lsr_engine.ui.charts.parts import Parts
 from lsr_engine.ui.component_words import kinds_in_words
 from lsr_engine.ui.running import imprecise_without, outcome
-from lsr_engine.ui.specification_views import against_limits
 from lsr_engine.ui.workspace import await_only, workspace
 
 SECONDS = 10

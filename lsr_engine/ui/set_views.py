@@ -9,6 +9,7 @@ from lsr_engine import api
 from lsr_engine.model.components import Components
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.set_results import MinimalSets
+from lsr_engine.model.specifying import against_limits
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts.parts import Parts
 from lsr_engine.ui.charts.scene import scene_of
@@ -17,7 +18,6 @@ from lsr_engine.ui.failure_trial import matroid_of
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.running import imprecise_without, outcome
-from lsr_engine.ui.specification_views import against_limits
 from lsr_engine.ui.workspace import workspace
 
 

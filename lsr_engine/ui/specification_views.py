@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from lsr_engine.model.phrases import counted, listed, rounded_text
+from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensor_noise import noise_warnings
-from lsr_engine.model.specifying import needed_names
+from lsr_engine.model.specifying import against_limits, needed_names
 from lsr_engine.model.system import System
 from lsr_engine.ui import prose
 from lsr_engine.ui.navigation import go_to, link_to
@@ -50,18 +50,6 @@ def specification_text(system: System) -> str:
         precision = f" within {counted(len(system.max_std), 'limit')} on precision"
     count = f", with at least {counted(system.k, 'sensor')} working" if system.k else ""
     return f"The system works while it determines {what}{precision}{count}."
-
-
-def against_limits(system: System, stds: Mapping[str, float]) -> str:
-    """Variables that miss their limits, as a list in a sentence. The one that is furthest over comes first."""
-    misses = []
-    for name in sorted(stds, key=lambda name: system.max_std[name] / stds[name]):
-        std = stds[name]
-        limit = system.max_std[name]
-        # Enough digits to tell the two apart.
-        digits = 3 if rounded_text(std, 3) != rounded_text(limit, 3) else 10
-        misses.append(f"{name} ({rounded_text(std, digits)}, limit {limit:.10g})")
-    return listed(misses, MOST_NAMED)
 
 
 def missed_limits_lead(stds: Mapping[str, float]) -> None:

@@ -86,7 +86,7 @@ def test_the_estimate_shows_the_chi_square_test_the_needs_and_the_limits():
     matrix = [[0, 1]] * 4 + [[1, 0]] * 2
     attributes = {"noise_std": [2] * 6, "reading": [1, 2, 3, None, None, None]}
     app = open_page("estimate", lsr.System(matrix, attributes=attributes, needed=("x2",), max_std={"x2": 1.1}))
-    for text in ("pass the chi-square test (chi-square 0.5,", "x2 (1.155, limit 1.1)", "do not determine x1."):
+    for text in ("pass the chi-square test (chi-square 0.5,", "x2 (1.15, limit 1.1)", "do not determine x1."):
         assert text in words(app)
     variables = next(shown.value for shown in app.dataframe if "Trimmed fit" in shown.value)
     assert variables.iloc[0][["Variable", "Needed", "Limit"]].tolist() == ["x2", "yes", 1.1]

@@ -1,14 +1,16 @@
 """Warnings where the readings at hand fall short of what the system needs."""
 
+import math
 from collections.abc import Collection, Mapping
 
-import numpy as np
-
-from lsr_engine.analyses.problem.deviations import fatal_rises
 from lsr_engine.model.phrases import listed
-from lsr_engine.model.system import System, std_limits
+from lsr_engine.model.specification import is_over_limit
+from lsr_engine.model.specifying import against_limits
+from lsr_engine.model.system import System
 
 Deviations = Mapping[str, float | None]
+# A variable is not named again if trimming changes its standard deviation by less than this share.
+SAME_STD = 1e-3
 
 
 def undetermined_warnings(system: System, lost: Collection[str]) -> list[str]:
@@ -41,18 +43,20 @@ def limit_warnings(system: System, with_all: Deviations | None, after_trimming: 
     if with_all is None or after_trimming is None:
         return ["Time ran out before the limits on the standard deviations were checked."]
     missed = _missed_limits(system, with_all)
-    missed_after = [text for text in _missed_limits(system, after_trimming) if text not in missed]
+    missed_after = {
+        name: std
+        for name, std in _missed_limits(system, after_trimming).items()
+        if not math.isclose(std, missed.get(name, 0), rel_tol=SAME_STD)
+    }
     cases = {"With the readings at hand": missed, "With the readings left after trimming": missed_after}
     return [
-        f"{case}, the standard deviation is too large for {listed(texts, 5)}." for case, texts in cases.items() if texts
+        f"{case}, the standard deviation is too large for {against_limits(system, stds)}."
+        for case, stds in cases.items()
+        if stds
     ]
 
 
-def _missed_limits(system: System, deviations: Deviations) -> list[str]:
-    """Each determined variable that misses its limit, with its figures. The worst comes first."""
-    stds = np.array([deviations[name] for name in system.variables], dtype=float)
-    limits = std_limits(system)
-    margins = fatal_rises(stds, limits)
-    worst_first = np.argsort(margins, kind="stable")
-    missed = worst_first[margins[worst_first] <= 0]
-    return [f"{system.variables[at]} ({stds[at]:.4g}, limit {limits[at]:g})" for at in missed]
+def _missed_limits(system: System, deviations: Deviations) -> dict[str, float]:
+    """The standard deviation of each determined variable that misses its limit."""
+    determined = {name: std for name, std in deviations.items() if std is not None}
+    return {name: std for name, std in determined.items() if is_over_limit(std, system.max_std.get(name))}

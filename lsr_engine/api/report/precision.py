@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
-from lsr_engine.analyses.problem.deviations import fatal_rises
 from lsr_engine.api.report.inputs import Table
 from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.specification import is_over_limit
 from lsr_engine.model.variable_results import Precision, VariablePrecision
 from lsr_engine.model.variable_verdicts import by_concern, std_text
 
@@ -32,5 +30,5 @@ def _worst_text(variable: VariablePrecision, count: int) -> str:
     if math.isinf(variable.std):
         return ""
     std = variable.by_failures[count - 1].std
-    is_over = math.isfinite(std) and fatal_rises(np.array(std), np.array(variable.max_std or math.inf)) <= 0
+    is_over = math.isfinite(std) and is_over_limit(std, variable.max_std)
     return f"{std_text(std)} (over)" if is_over else std_text(std)

@@ -1,7 +1,6 @@
 """Choose which variables the current system needs, how precisely, and how noisy its sensors are."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,7 +17,7 @@ from lsr_engine.systems.formats.table_export import variables_csv
 from lsr_engine.systems.formats.variable_table import with_variable_file
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.system.fields import apply_change, change_button, only_value, show_error, text_setting
-from lsr_engine.ui.system.settings import attribute_sheet
+from lsr_engine.ui.system.settings import attribute_sheet, with_common_value
 from lsr_engine.ui.system.tables import ROWS_SHOWN, VARIABLE_TABLE, titles, window
 from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
@@ -138,20 +137,13 @@ def _common_noise(system: System) -> float | None:
     return only_value(attribute_column(system, NOISE_STD)[~constraint_rows(system)])
 
 
-def _with_noise(system: System, noise: float) -> System:
-    """The system in which every sensor has this noise. NaN removes it."""
-    return replace(
-        system, attributes={**system.attributes, NOISE_STD: np.where(constraint_rows(system), np.nan, noise)}
-    )
-
-
 def _noise_field(key: str) -> None:
     def changed(system: System, text: str) -> System:
         if not text:
-            return system if _common_noise(system) is None else _with_noise(system, np.nan)
+            return system if _common_noise(system) is None else with_common_value(system, NOISE_STD, np.nan)
         noise = typed_deviation(text, "Noise")
         check_attribute(NOISE_STD, noise)
-        return _with_noise(system, noise)
+        return with_common_value(system, NOISE_STD, noise)
 
     system = workspace().system
     common = _common_noise(system)

@@ -78,10 +78,15 @@ def common_setting(attribute: str, label: str, placeholder: str) -> None:
         if not text:
             return system
         check_attribute(attribute, value := typed_number(text, label))
-        values = np.where(constraint_rows(system), np.nan, value)
-        return replace(system, attributes={**system.attributes, attribute: values})
+        return with_common_value(system, attribute, value)
 
     text_setting(f"all_{attribute}", f"{label} of every {_noun()}", changed, placeholder=placeholder)
+
+
+def with_common_value(system: System, attribute: str, value: float) -> System:
+    """The system in which every sensor has this value. NaN removes the attribute."""
+    values = np.where(constraint_rows(system), np.nan, value)
+    return replace(system, attributes={**system.attributes, attribute: values})
 
 
 def _noun() -> str:

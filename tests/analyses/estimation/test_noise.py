@@ -190,11 +190,11 @@ def test_noise_that_some_sensors_lack_makes_the_test_untrustworthy():
 def test_missed_limits_are_named_with_their_figures():
     system = noisy([[1, 0]] * 4 + [[0, 1]] * 4, [2] * 8, [1, 2, 3, 90, 1, 2, 3, 2], max_std={"x1": 1.1, "x2": 1.1})
     assert lsr.estimate_variables(system).warnings == (
-        "With the readings left after trimming, the standard deviation is too large for x1 (1.155, limit 1.1).",
+        "With the readings left after trimming, the standard deviation is too large for x1 (1.15, limit 1.1).",
     )
     with_gaps = lsr.estimate_variables(system, readings=[1, 2, 3, 2, 1, 2, None, None])
     assert with_gaps.warnings == (
-        "With the readings at hand, the standard deviation is too large for x2 (1.414, limit 1.1).",
+        "With the readings at hand, the standard deviation is too large for x2 (1.41, limit 1.1).",
     )
     assert not lsr.estimate_variables(replace(system, max_std={"x1": 1.2})).warnings
 
