@@ -178,14 +178,12 @@ def test_the_warning_of_lost_precision_leads_to_the_form_for_limits(page):
 
 
 def test_missed_limits_widen_the_candidates_though_the_overview_has_used_the_duplicates():
-    app = open_page("overview")
+    app = open_page("overview", LIMITED.system)
     space = app.session_state["workspace"]
-    space.options = {lsr.improve_design: {"time_limit": 0.5}}
-    assert space.shortlists
-    space.change(lsr.load_system(space.system, max_std=0.73))
+    (shortlist,) = space.shortlists.values()
+    space.change(MISSED.system)
     press(settle(app), "Find the sensors that would meet the limits")
-    sources = next(widget for widget in go_to(app, "improve").multiselect if widget.label == "Choose from")
-    assert sources.value == ["duplicates", "points"]
+    assert shortlist.kinds == ("duplicates", "points", "grid")
 
 
 def test_limits_that_no_candidate_can_meet_are_refused_once():
