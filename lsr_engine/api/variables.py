@@ -63,10 +63,6 @@ def variable_precision(
     >>> x = variable_precision([[1], [1], [1], [1]], failures=3).variables["x1"]
     >>> round(x.std, 9), round(x.worst_std, 9), len(x.worst_failures)
     (0.5, 1.0, 3)
-
-    References
-    ----------
-    W. Baarda, A testing procedure for use in geodetic networks, Netherlands Geodetic Commission, 1968.
     """
     system = load_system(source, **options)
     with Budget(time_limit, progress=progress, cancel=cancel) as budget:

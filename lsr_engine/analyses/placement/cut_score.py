@@ -186,7 +186,10 @@ def _likely_cuts(problem: Problem, budget: Budget) -> list[Ints]:
     """The cuts that a quick search finds, likeliest first."""
     if not problem.matroid.rank:
         return []
-    collection = CutCollection(problem, problem.size)
+    try:
+        collection = CutCollection(problem, problem.size)
+    except TableauUnavailable:
+        return []
     with budget.part(0.5) as part, suppress(TableauUnavailable):
         collection.explore(part)
         if not problem.offers(Ability.WIRED):

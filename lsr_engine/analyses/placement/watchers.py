@@ -15,6 +15,7 @@ from lsr_engine.analyses.problem.down_kernels import are_lost
 from lsr_engine.analyses.problem.shrinking_kernels import shrunk
 from lsr_engine.matroid.rank import Echelon, echelon
 from lsr_engine.matroid.small_cuts import column_cuts
+from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.system import constraint_rows
 from lsr_engine.runtime.compiled import never_stop
@@ -42,7 +43,10 @@ def watchers_of_hidden(pool: Pool, working: Mask) -> Iterator[Mask]:
 def _watchers_of_needed(pool: Pool, working: Mask) -> Iterator[Mask]:
     """For some needed variables that are hidden, what a maximal design still lacks that hides the variable too."""
     problem = pool.problem.without_limits()
-    rule = problem.remembered("rule", lambda: problem.compiled(never_stop()))
+    try:
+        rule = problem.remembered("rule", lambda: problem.compiled(never_stop()))
+    except TableauUnavailable:
+        return
     # Too few rows are a need of another kind.
     rule = rule._replace(spare_rows=pool.matroid.size)
     # The cheap devices are added first, so that a need is hard to meet. The equipment stays down while it can.

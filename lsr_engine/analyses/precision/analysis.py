@@ -24,6 +24,8 @@ MOST_FAILURES = 50
 DETECTABLE_SHIFT = 3.2905267314919255 + 0.8416212335729143
 # No walk is begun that needs more steps than this for each second of the time limit. Many cores could do that.
 MOST_WORK_PER_SECOND = 2e10
+# The fit cannot be interrupted. If it has used all the time, the search gets this much, so that it was not in vain.
+OVERTIME_SECONDS = 2.0
 
 
 def find_precision(problem: Problem, failures: int, budget: Budget) -> Precision:
@@ -35,7 +37,9 @@ def find_precision(problem: Problem, failures: int, budget: Budget) -> Precision
     budget.report("Fitting by weighted least squares")
     deviations = Deviations(matroid, ~matroid.unobservable)
     worst = WorstCases(wired(deviations.rule_without_limits, parts.wiring), failures)
-    worst.search(budget, MOST_WORK_PER_SECOND * budget.time_limit)
+    is_overdue = budget.spent and not budget.is_cancelled
+    with Budget(OVERTIME_SECONDS) if is_overdue else budget.part(1) as part:
+        worst.search(part, MOST_WORK_PER_SECOND * budget.time_limit)
 
     warnings = [*matroid.warnings, *noise_warnings(problem.system), *fit_of(matroid).warnings]
     warnings += borderline_warnings(matroid, budget.flag)

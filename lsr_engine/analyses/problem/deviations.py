@@ -1,18 +1,26 @@
 """The standard deviations of some variables, now and after any failures."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from lsr_engine.analyses.problem.down_kernels import DownRule, rule_of_rank
 from lsr_engine.analyses.problem.watch import Watch
 from lsr_engine.analyses.problem.watch_kernels import find_rises
 from lsr_engine.analyses.problem.weighted_fit import fit_of
+from lsr_engine.matroid.dual import Dual
 from lsr_engine.matroid.dual_kernels import new_workspace
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.matroid.targets import dual_and_shares
 from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.errors import InputError
 from lsr_engine.model.specification import LEEWAY
 from lsr_engine.model.system import std_limits
 from lsr_engine.runtime.compiled import never_stop
+
+# A watch has a share for each variable and each sensor of a basis. So many take 128 MB.
+MOST_SHARES = 4000**2
 
 
 class Deviations:
@@ -27,8 +35,7 @@ class Deviations:
         self.variables: Ints = np.flatnonzero(is_watched & ~matroid.unobservable)
         self.stds = fit.stds[self.variables]
         self.limits = std_limits(matroid.system)[self.variables]
-        columns = matroid.columns_of(self.variables)
-        dual, shares = dual_and_shares(matroid.rows, columns, matroid.tolerance, never_stop())
+        dual, shares = dual_watching(matroid, self.variables)
         fatal = fatal_rises(self.stds, self.limits)
         watch = Watch(shares, fit.gains(self.variables), fit.residuals, fatal, keeps_rank=not matroid.system.needed)
         self.rule: DownRule = rule_of_rank(dual, matroid.spare)._replace(watch=watch)
@@ -47,6 +54,17 @@ class Deviations:
     def stds_at(self, rises: Floats) -> Floats:
         """The standard deviations at these rises. The last axis runs over the variables."""
         return self.stds * np.sqrt(1 + rises)
+
+
+def dual_watching(matroid: SensorMatroid, variables: Ints) -> tuple[Dual, Floats]:
+    """The dual and these observable variables' shares, for an analysis that can do nothing without them."""
+    if len(variables) * matroid.rank <= MOST_SHARES:
+        with suppress(TableauUnavailable):
+            return dual_and_shares(matroid.rows, matroid.columns_of(variables), matroid.tolerance, never_stop())
+    raise InputError(
+        f"the system is too large to follow each of {len(variables):,} variables",
+        "Ask for the degree and the reliability with only some variables needed (--need).",
+    )
 
 
 def fatal_rises(stds: Floats, limits: Floats) -> Floats:

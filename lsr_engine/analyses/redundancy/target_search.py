@@ -9,7 +9,7 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.covers import undominated
 from lsr_engine.analyses.redundancy.dense_pieces import Outcome, Task, WiredPiece
 from lsr_engine.analyses.redundancy.findings import Findings
-from lsr_engine.analyses.redundancy.quick import quick_redundancy
+from lsr_engine.analyses.redundancy.quick import QUICK_WORK, quick_redundancy, smallest_cut
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.small_cuts import column_cuts
 from lsr_engine.matroid.tableau import MAX_CELLS, Tableau, TableauUnavailable
@@ -21,6 +21,8 @@ from lsr_engine.runtime.executor import spread
 
 # A matrix of fewer cells is searched whole, without a look at its blocks or at the cuts of its rank.
 SMALL_MATRIX = 2000
+# The search for the cuts of the rank gets more work where there are more blocks than this.
+BLOCKS_OF_A_QUICK_SEARCH = 40
 
 
 def branch_from_targets(findings: Findings) -> None:
@@ -76,7 +78,8 @@ class TargetSearch:
         self.rank_cut = NO_SENSORS
         self.fewest_for_rank = 1
         if not self._is_small:
-            of_rank = quick_redundancy(problem.keeping_rank(), budget)
+            max_work = QUICK_WORK * max(1, len(self._matroid.pieces) / BLOCKS_OF_A_QUICK_SEARCH)
+            of_rank = smallest_cut(problem.keeping_rank(), budget, max_work)
             self.rank_cut = problem.components.indices(of_rank.cut)
             self.fewest_for_rank = of_rank.lower + 1
 

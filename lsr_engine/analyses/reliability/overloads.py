@@ -47,8 +47,8 @@ def overloads_of(problem: Problem, spare: int) -> list[Overload]:
     """The overloads of each block and of the whole system. A sampled state has at most `spare` failed components."""
     matroid = problem.matroid
     # Each group's rows, and how many of them it can spare.
-    # A block that can spare no more loses rank, which is sure to matter only if all its variables are needed.
-    pieces = [piece for piece in matroid.pieces if matroid.is_needed[matroid.columns[piece.columns]].all()]
+    # A block that can spare no more loses rank, which seldom spares a needed variable of its own.
+    pieces = [piece for piece in matroid.pieces if matroid.is_needed[matroid.columns[piece.columns]].any()]
     blocks = [(piece.sensors, len(piece.sensors) - piece.rows.shape[1]) for piece in pieces]
     all_rows = np.arange(matroid.size)
     if problem.offers(Ability.RANK):

@@ -30,6 +30,7 @@ BLOCK_WORK_PER_SECOND = 3e8
 SWEEP_WORK_PER_SECOND = 2e8
 ENUMERATION_WORK_PER_SECOND = 5e7
 SEARCH_WORK_PER_SECOND = 5e8
+BLOCKS_TIME_SHARE = 0.6
 # Where samples are needed too, the degrees get at most this share of the time that is left.
 SEARCH_TIME_SHARE = 0.4
 MOST_NAMED = 5
@@ -39,7 +40,8 @@ def find_variable_risks(problem: Problem, goal: Goal, budget: Budget) -> Variabl
     """The figures of every variable, whether or not the problem's requirement is met."""
     seconds = min(budget.time_limit, LONGEST_PLANNED)
     ledger = Ledger(problem, goal.rel_error)
-    bound_by_blocks(ledger, budget, BLOCK_WORK_PER_SECOND * seconds)
+    with budget.part(BLOCKS_TIME_SHARE) as part:
+        bound_by_blocks(ledger, part, BLOCK_WORK_PER_SECOND * seconds)
     sweep_variables(ledger, budget, SWEEP_WORK_PER_SECOND * seconds)
     _enumerate(ledger, budget, ENUMERATION_WORK_PER_SECOND * seconds)
     with budget.part(SEARCH_TIME_SHARE if ledger.lacks_probability.any() else 1.0) as part:

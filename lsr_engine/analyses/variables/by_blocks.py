@@ -32,13 +32,17 @@ def bound_by_blocks(ledger: Ledger, budget: Budget, max_work: float) -> None:
     pieces = problem.matroid.pieces
     work = min(max_work / len(pieces), MOST_BLOCK_WORK)
 
-    def sweep_both(piece: Piece) -> tuple[Ledger, Ledger]:
+    def sweep_both(piece: Piece) -> tuple[Ledger, Ledger] | None:
+        if budget.spent:
+            return None
         with_border = _swept(problem, piece, ledger.goal_width / 2, budget, work)
         if piece.own_count == len(piece.sensors):
             return with_border, with_border
         return with_border, _swept(problem, piece.without_border(), ROUGH, budget, work)
 
-    swept = list(spread(sweep_both, pieces, budget, stays_here=True))
+    swept = list(filter(None, spread(sweep_both, pieces, budget, stays_here=True)))
+    if len(swept) < len(pieces):
+        return
     # Near the tolerance, a piece that is balanced by itself may have a lower rank than it has in the whole.
     if any(each.problem.matroid.unobservable.any() for both in swept for each in both):
         return

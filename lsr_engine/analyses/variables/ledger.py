@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lsr_engine.analyses.problem.deviations import Deviations, fatal_rises
+from lsr_engine.analyses.problem.deviations import Deviations, dual_watching, fatal_rises
 from lsr_engine.analyses.problem.down_kernels import DownRule, are_down, are_lost, rule_of_rank, wired
 from lsr_engine.analyses.problem.problem import Problem, wired_problem_of
 from lsr_engine.analyses.problem.shrinking_kernels import shrunk
@@ -13,7 +13,6 @@ from lsr_engine.analyses.problem.watch import Watch
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.targets import dual_and_shares
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.membership import membership_table
 from lsr_engine.model.results import Reliability
@@ -51,7 +50,7 @@ class Ledger:
             dual = deviations.rule.dual
             watch = deviations.rule.watch._replace(fatal_rises=fatal_rises(deviations.stds, limits))
         else:
-            dual, shares = dual_and_shares(matroid.rows, self.columns, matroid.tolerance, never_stop())
+            dual, shares = dual_watching(matroid, self.variables)
             watch = Watch.without_noise(shares)
         self.rule = wired(rule_of_rank(dual, matroid.spare)._replace(watch=watch), self.problem.wiring)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import given
+from scipy import sparse
 
 import lsr_engine as lsr
 from lsr_engine.analyses.problem.problem import problem_of
@@ -136,3 +137,8 @@ def test_a_line_of_many_blocks_is_proven_block_by_block():
     variables = lsr.variable_reliability(system, time_limit=600).variables.values()
     assert all(own.kind == "certified" and own.upper <= 1.01 * own.lower for own in variables)
     assert min(own.degree for own in variables) == lsr.degree_of_redundancy(system, time_limit=600).degree
+
+
+def test_a_system_of_too_many_variables_is_refused():
+    with pytest.raises(lsr.InputError, match=r"too large to follow each of 4,001 .*--need"):
+        lsr.variable_reliability(sparse.eye_array(4001))
