@@ -8,6 +8,7 @@ from pathlib import Path
 
 import lsr_engine as lsr
 from benchmarks.inputs import P, warm_up
+from lsr_engine.analyses.redundancy import inflation
 
 SEED = 1
 TIME_LIMIT = 30
@@ -46,7 +47,12 @@ def _measure(path: Path) -> list[str]:
         f"{len(system.sensors)} × {len(system.variables)}",
         *degree,
         f"{result.unreliability:.4e} ± {(result.upper - result.lower) / 2 / result.unreliability:.2%}",
-        f"{result.kind}{' with a warning' * bool(result.warnings)}, {result.method}",
+        f"{result.kind}{' with a warning' if _is_in_doubt(result) else ''}, {result.method}",
         f"{result.seconds:.2f}",
         f"{peak_megabytes():.0f}",
     ]
+
+
+def _is_in_doubt(result: lsr.Reliability) -> bool:
+    """The warning on inflated standard deviations is about the system, and not about the answer."""
+    return any(not warning.startswith(inflation.WARNING_START) for warning in result.warnings)

@@ -67,6 +67,10 @@ def worst_case_verdict(result: Precision) -> str:
             f"Losing {listed(own.worst_failures, MOST_NAMED)} raises the standard deviation of {finite[0]} from "
             f"{std_text(own.std)} to {std_text(own.worst_std)}."
         )
+        if len(finite) > 1 and result.proven:
+            others = "No other that stays determined" if hidden else "No other"
+            how = "fares worse against its limit" if own.max_std else "grows by a larger factor"
+            sentences.append(f"{others} {how}.")
     return " ".join(sentences)
 
 
@@ -76,7 +80,7 @@ def proof_verdict(result: Precision) -> str:
         return ""
     if result.proven:
         sets = "single failure" if result.failures == 1 else f"set of up to {result.failures:,} failures"
-        return f"Proven: no {sets} does worse."
+        return f"Proven: no {sets} does worse for any variable."
     proven = f"Proven for up to {counted(result.proven_failures, 'failure')}. " if result.proven_failures else ""
     return f"{proven}For {result.failures:,}, these are the worst cases found, and the true ones may be larger."
 
@@ -114,13 +118,12 @@ def by_risk(result: VariableRisks) -> list[str]:
 
 
 def risks_sentences(result: VariableRisks) -> list[str]:
-    """The variable that is likeliest to be lost, the range of the degrees, and the unobservable variables."""
-    ranked = [name for name in by_risk(result) if result.variables[name].observable]
+    """The needed variable that is likeliest to be lost, with its cut; and the unobservable variables."""
+    ranked = [name for name in by_risk(result) if (own := result.variables[name]).observable and own.needed]
     sentences = []
     if ranked and (first := result.variables[ranked[0]]).upper:
         which = "variable" if all(own.needed for own in result.variables.values()) else "needed variable"
-        rivals = [own for name in ranked[1:] if (own := result.variables[name]).needed == first.needed]
-        is_settled = all(own.upper <= NARROW_RATIO * first.lower for own in rivals)
+        is_settled = all(result.variables[name].upper <= NARROW_RATIO * first.lower for name in ranked[1:])
         verb = "is" if is_settled else "seems to be"
         sentences.append(
             f"The {which} most at risk {verb} {ranked[0]}. It is lost with probability {risk_text(first)}."

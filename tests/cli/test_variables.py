@@ -17,7 +17,7 @@ def test_text_and_json_name_every_variable(command, sample):
 def test_precision_says_what_the_failures_do_to_the_limits():
     text = run("precision", "sample:specified", "--failures", 2, "--time-limit", 600).stdout
     assert "Up to 2 failures can take P7 z and P8 z over their limits." in text
-    assert "Proven: no set of up to 2 failures does worse." in text
+    assert "Proven: no set of up to 2 failures does worse for any variable." in text
     assert "Every limit is met after any one failure." in run("precision", "sample:specified").stdout
     assert "worst" not in run("precision", "sample:specified", "--failures", 0).stdout
 

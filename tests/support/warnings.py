@@ -1,6 +1,6 @@
 """Tell the warning on inflated standard deviations from the others. Many random matrices rightly draw it."""
 
-INFLATION = "The system survives losing"
+from lsr_engine.analyses.redundancy.inflation import WARNING_START as INFLATION
 
 
 def without_inflation(warnings):

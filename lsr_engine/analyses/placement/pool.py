@@ -270,7 +270,7 @@ def _matroid(system: System) -> SensorMatroid:
         ) from None
     if system.max_std and (misses := missed_limits(matroid)):
         raise InputError(
-            f"even with all the candidates, a standard deviation is over its limit: {misses}",
+            f"even with all the candidates, the standard deviation is too large for {misses}",
             "Raise the limits, or offer more copies or better candidates.",
         )
     return matroid

@@ -12,12 +12,11 @@ from lsr_engine.analyses.problem.weighted_fit import fit_of
 from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import listed, rounded_text
+from lsr_engine.model.phrases import listed
 from lsr_engine.model.sensor_noise import noise_warnings
+from lsr_engine.model.specifying import against_limits
 from lsr_engine.model.system import std_limits
 from lsr_engine.runtime.compiled import StopFlag
-
-MOST_MISSES_NAMED = 6
 
 
 class WithinLimits(RowRequirement):
@@ -81,19 +80,12 @@ def missed_limits(matroid: SensorMatroid) -> str:
     """
     unobservable = _limited_but_unobservable(matroid)
     if unobservable and len(unobservable) == len(matroid.system.max_std):
-        return f"{listed(unobservable, MOST_MISSES_NAMED)} cannot be determined at all"
+        return f"{listed(unobservable)}, which cannot be determined at all"
     fit = fit_of(matroid)
     observable = np.flatnonzero(~matroid.unobservable)
     limits = std_limits(matroid.system)
     missed = observable[fatal_rises(fit.stds[observable], limits[observable]) <= 0]
-    worst_first = missed[np.argsort(limits[missed] / fit.stds[missed], kind="stable")]
-    misses = []
-    for variable in worst_first:
-        # Enough digits to tell the two apart.
-        digits = 4 if rounded_text(fit.stds[variable]) != rounded_text(limits[variable]) else 10
-        reached = rounded_text(fit.stds[variable], digits)
-        misses.append(f"{matroid.system.variables[variable]} reaches {reached} (limit {limits[variable]:.10g})")
-    return listed(misses, MOST_MISSES_NAMED)
+    return against_limits(matroid.system, dict(zip(matroid.variable_names(missed), fit.stds[missed], strict=True)))
 
 
 def _limited_but_unobservable(matroid: SensorMatroid) -> tuple[str, ...]:
@@ -105,5 +97,5 @@ def check_limits_are_met(matroid: SensorMatroid) -> None:
     if misses := missed_limits(matroid):
         remedies = ["Raise the limits, or improve the design to meet them.", *noise_warnings(matroid.system)]
         raise InputError(
-            f"even with every sensor working, a standard deviation is over its limit: {misses}", " ".join(remedies)
+            f"even with every sensor working, the standard deviation is too large for {misses}", " ".join(remedies)
         )

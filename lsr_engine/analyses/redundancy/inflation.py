@@ -15,6 +15,7 @@ from lsr_engine.runtime.budget import Budget
 
 # A standard deviation that grows by more than this factor draws the warning.
 ALARMING_FACTOR = 10
+WARNING_START = "The system survives losing"
 # The check must not hold up the answer. Its search for the degree, and its walk through each size, get so many steps.
 WALK_WORK = 3e7
 MOST_FAILURES = 12
@@ -48,7 +49,7 @@ def inflation_warnings(problem: Problem, budget: Budget, degree: int | None = No
             after = rounded_text(deviations.stds_at(rises)[place], 3)
             noise = "" if states_noise(problem.system) else " (if every sensor's noise is 1)"
             return (
-                f"The system survives losing {listed(parts.components.named(causes[place]), 6)}, but the standard "
+                f"{WARNING_START} {listed(parts.components.named(causes[place]), 6)}, but the standard "
                 f"deviation of {problem.system.variables[deviations.variables[place]]} then grows from {before} to "
                 f"{after}{noise}. To count that as a failure, set a limit on it (--max-std).",
             )

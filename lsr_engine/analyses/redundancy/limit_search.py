@@ -42,6 +42,19 @@ def search_within_limits(findings: Findings) -> None:
         if not is_finished:
             return
         findings.rule_out_below(size + 1)
+    size = len(findings.best)
+    if findings.smallest_possible >= size and walks.work(size) <= min(BRIEF_WALK, work_left):
+        findings.offer([_most_harmful_cut(walks, rule, size, budget)])
+
+
+def _most_harmful_cut(walks: Walks, rule: DownRule, size: int, budget: Budget) -> Ints | None:
+    """Of the cuts of this size, one that takes a variable furthest over its limit. It tells the user most."""
+    rises, sets, _ = walks.worst(size, budget)
+    fatal_rises = rule.watch.fatal_rises
+    over = np.flatnonzero((rises >= fatal_rises) & np.isfinite(fatal_rises))
+    if not len(over):
+        return None
+    return sets[over[np.argmax((1 + rises[over]) / (1 + fatal_rises[over]))]]
 
 
 def greedy_cuts(rule: DownRule, costs: Floats, budget: Budget, most: int = MOST_ROWS) -> list[Ints]:

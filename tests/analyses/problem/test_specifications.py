@@ -125,9 +125,9 @@ ANALYSES = [
 @pytest.mark.parametrize(
     ("matrix", "options", "message"),
     [
-        ([[1, 0], [0, 1], [0, 1]], {"max_std": 0.9}, r"x1 reaches 1 \(limit 0.9\)\. Raise"),
+        ([[1, 0], [0, 1], [0, 1]], {"max_std": 0.9}, r"too large for x1 \(1, limit 0.9\)\. Raise"),
         ([[1, 0, 0], [0, 1, 1]], {"need": ["x1", "x2"]}, "cannot determine x2, which is needed"),
-        ([[1, 1], [2, 2]], {"max_std": 9, "observable_part": True}, "x1 and x2 cannot be determined at all"),
+        ([[1, 1], [2, 2]], {"max_std": 9, "observable_part": True}, "x1 and x2, which cannot be determined at all"),
     ],
 )
 def test_a_specification_that_the_intact_system_misses_is_refused(analysis, matrix, options, message):
@@ -145,3 +145,9 @@ def test_a_standard_deviation_just_at_its_limit_meets_it(scale):
     system = lsr.load_system(np.full((9, 1), 1 / scale), max_std=scale / 2)
     assert lsr.degree_of_redundancy(system).degree == 5
     assert "Every limit is met after any 5 failures." in worst_case_verdict(lsr.variable_precision(system, failures=5))
+
+
+def test_of_the_smallest_cuts_the_one_furthest_over_a_limit_is_named():
+    result = lsr.degree_of_redundancy("sample:assembly", max_std=2, time_limit=600)
+    assert result.cut == ("M10 z", "M11 z")
+    assert result.imprecise["P7 z"] == approx(11.5, rel=0.01)

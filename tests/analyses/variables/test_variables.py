@@ -13,6 +13,7 @@ from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.analyses.variables import analysis, by_blocks
 from lsr_engine.analyses.variables.ledger import Ledger
 from lsr_engine.api.variables import variable_reliability_whatever_the_limits
+from lsr_engine.model.variable_verdicts import risks_sentences
 from lsr_engine.runtime.budget import Budget
 from tests.support import systems
 from tests.support.specified import both_requirements, case_of, fewer_examples
@@ -94,7 +95,7 @@ def test_a_grid_s_variables_agree_with_separate_runs():
 
 def test_a_missed_limit_is_refused_but_the_page_learns_that_the_variable_is_lost():
     system = lsr.load_system([[1, 0], [0, 1], [0, 1], [0, 1]], max_std=0.9, q=0.1)
-    with pytest.raises(lsr.InputError, match=r"x1 reaches 1 \(limit 0.9\)"):
+    with pytest.raises(lsr.InputError, match=r"x1 \(1, limit 0.9\)"):
         lsr.variable_reliability(system)
     first, second = variable_reliability_whatever_the_limits(system).variables.values()
     assert (first.observable, first.degree, first.unreliability) == (True, None, 1)
@@ -142,3 +143,8 @@ def test_a_line_of_many_blocks_is_proven_block_by_block():
 def test_a_system_of_too_many_variables_is_refused():
     with pytest.raises(lsr.InputError, match=r"too large to follow each of 4,001 .*--need"):
         lsr.variable_reliability(sparse.eye_array(4001))
+
+
+def test_the_verdict_calls_no_other_variable_needed():
+    system = lsr.System([[1, 0, 0], [0, 1, 1], [1, 1, 1]], needed=("x2",))
+    assert risks_sentences(variable_reliability_whatever_the_limits(system)) == ["Unobservable: x2 and x3."]
