@@ -9,8 +9,8 @@ import lsr_engine as lsr
 from lsr_engine.model.phrases import probability_text
 from lsr_engine.model.tolerance_advice import advised_tolerance
 from tests.support import oracles, systems
+from tests.support.inflation import without_inflation
 from tests.support.tolerance import approx
-from tests.support.warnings import without_inflation
 from tests.ui.test_pages import metric, open_page, press, words
 
 # Flows in a loop, three of whose legs are two pipes side by side.

@@ -15,9 +15,9 @@ from lsr_engine.ui.navigation import ICONS
 from tests.cli.test_cli import run, run_json
 from tests.support.browsing import go_to, settled
 from tests.support.dependent import Dependent, random_dependent
+from tests.support.inflation import INFLATION
 from tests.support.specified import random_specified
 from tests.support.tolerance import approx
-from tests.support.warnings import INFLATION
 from tests.ui.browser.test_browser import upload
 from tests.ui.test_pages import ODD_SYSTEMS
 

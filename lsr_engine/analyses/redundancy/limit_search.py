@@ -40,7 +40,7 @@ def search_within_limits(findings: Findings) -> None:
         cuts, is_finished, _ = walks.cuts(size, 0, budget)
         findings.offer(cuts)
         if not is_finished:
-            return
+            break
         findings.rule_out_below(size + 1)
     size = len(findings.best)
     if findings.smallest_possible >= size and walks.work(size) <= min(BRIEF_WALK, work_left):

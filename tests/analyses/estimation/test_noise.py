@@ -243,7 +243,7 @@ def test_a_weak_spot_that_nobody_needs_leaves_the_needed_variable_protected():
 
 
 def test_a_specification_that_the_intact_system_misses_is_refused():
-    with pytest.raises(lsr.InputError, match=r"x1 reaches 0\.5 \(limit 0\.4\)"):
+    with pytest.raises(lsr.InputError, match=r"x1 \(0\.5, limit 0\.4\)"):
         lsr.estimate_variables(noisy([[1]] * 4, [1] * 4, [1] * 4, max_std={"x1": 0.4}))
 
 

@@ -111,7 +111,7 @@ def test_a_candidate_without_noise_gets_the_median_and_a_warning():
     ("options", "message"),
     [
         ({"max_std": 0.5, "degree": 0}, r"Even with all the candidates.*x1 \(0.707, limit 0.5\)"),
-        ({"max_std": 0.8, "degree": 1}, "give degree 0, since losing s1 takes x1 over the limit"),
+        ({"max_std": 0.8, "degree": 1}, "give degree 0, since losing s1( copy)? takes x1 over the limit"),
         ({"max_std": 0.8, "budget": 0}, "it takes 1 to meet the specification"),
         ({"max_std": 0.8, "degree": 0, "remove": True}, "Even with every sensor working"),
     ],

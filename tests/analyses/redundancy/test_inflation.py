@@ -10,8 +10,8 @@ from hypothesis import given
 
 import lsr_engine as lsr
 from tests.support import systems
+from tests.support.inflation import INFLATION
 from tests.support.specified import case_of, fewer_examples
-from tests.support.warnings import INFLATION
 
 
 def inflation_in(result):

@@ -13,8 +13,8 @@ from lsr_engine.matroid.packing import disjoint_bases
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.runtime.budget import Budget
 from tests.support import oracles, systems
+from tests.support.inflation import without_inflation
 from tests.support.tolerance import approx
-from tests.support.warnings import without_inflation
 
 
 def check(result, matrix, k=0):

@@ -14,8 +14,8 @@ import lsr_engine as lsr
 from lsr_engine.analyses.comparison.cut_selection import select_cuts
 from lsr_engine.analyses.redundancy.programs import CutProgram
 from tests.support import oracles, systems
+from tests.support.inflation import without_inflation
 from tests.support.tolerance import approx
-from tests.support.warnings import without_inflation
 
 SOLVING = ["rvr-mip", "rvr-dmip", "rvr-co", "rvr-cir"]
 # No two sets of these fail with the same probability, so the likeliest cut is never a tie.
