@@ -18,14 +18,15 @@ ALARMING_FACTOR = 10
 WARNING_START = "The system survives losing"
 # The check must not hold up the answer. Its search for the degree, and its walk through each size, get so many steps.
 WALK_WORK = 3e7
-MOST_FAILURES = 12
+# Nearly every system of a high degree is imprecise just short of a cut, so a warning on larger sets would say little.
+MOST_FAILURES = 3
 TIME_SHARE = 0.1
 
 
 def inflation_warnings(problem: Problem, budget: Budget, degree: int | None = None) -> tuple[str, ...]:
     """Warn if failures that the system survives inflate a needed variable's standard deviation more than tenfold.
 
-    It looks at as many failures as the proven `degree`, and at least at single ones. Large systems are not checked.
+    It looks at as many failures as the proven `degree`, from one to three. Large systems are not checked.
     """
     if not problem.offers(Ability.VARIABLES) or problem.offers(Ability.LIMITS):
         return ()

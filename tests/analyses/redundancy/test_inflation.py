@@ -35,7 +35,7 @@ def test_a_plan_is_warned_of_too():
 def test_it_is_given_just_where_enumeration_finds_such_failures(seed):
     case = case_of(seed, limits=False)
     case = replace(case, noise=np.random.default_rng(seed).choice([0.125, 1, 8], len(case.noise)).tolist())
-    sizes = range(1, 1 + max(1, case.degree()))
+    sizes = range(1, 1 + np.clip(case.degree(), 1, 3))
     survived = [
         failed for size in sizes for failed in itertools.combinations(case.parts, size) if not case.is_cut(failed)
     ]
