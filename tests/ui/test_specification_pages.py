@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.api.variables import variable_reliability_whatever_the_limits
 from lsr_engine.ui.charts import precision
 from lsr_engine.ui.charts.shading import Shading
 from lsr_engine.ui.navigation import ICONS
@@ -216,3 +217,10 @@ def test_a_shading_puts_the_worst_at_the_top_of_its_scale():
     assert levels([1e-4, 1e-2, 1, 0, math.inf, math.nan]) == approx([0, 0.375, 0.75, 0, 1, 0])
     assert levels([0, 1, 4], is_count=True) == [1, 0.75, 0]
     assert levels([2, 2 + 1e-12]) == [0.5, 0.5]
+
+
+def test_the_relative_error_that_a_warning_asks_for_can_be_given_on_the_page():
+    app = view(open_page("precision", NEEDS.system), "Degree and risk")
+    field(app, "Relative error").set_value("0.01")
+    assert "x1" in list(press(app, "Run").dataframe[0].value["Variable"])
+    assert app.session_state["workspace"].options[variable_reliability_whatever_the_limits] == {"rel_error": 0.01}

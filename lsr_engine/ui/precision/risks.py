@@ -31,7 +31,8 @@ def risks_view(structure: Structure) -> None:
             prose.aside(_meaning(result))
             parts.notes_on(result)
     parts.specification_box()
-    options_form(variable_reliability_whatever_the_limits, {}, {"time_limit": str(SECONDS), "seed": "random"})
+    fields = {"time_limit": str(SECONDS), "rel_error": "automatic", "seed": "random"}
+    options_form(variable_reliability_whatever_the_limits, {}, fields)
     if result and (ranked := [name for name in by_risk(result) if result.variables[name].observable]):
         _chart(result, ranked)
         _table(result, [*ranked, *structure.unobservable])
