@@ -165,5 +165,7 @@ def _warnings(pool: Pool, design: Design, goal: str, is_met: bool, budget: Budge
     warnings += design.reliability.warnings
     if design.redundancy:
         warnings += design.redundancy.warnings
-        warnings += inflation_warnings(problem, budget, design.redundancy.lower)
+        # With devices or equipment, the degree has brought this warning already.
+        if problem.components.are_rows:
+            warnings += inflation_warnings(problem, budget, design.redundancy.lower)
     return tuple(dict.fromkeys(warnings))

@@ -5,10 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lsr_engine.analyses.problem.down_kernels import DownRule, holds_cut
+from lsr_engine.analyses.problem.down_kernels import DownRule, are_down, holds_cut
 from lsr_engine.matroid.dual_kernels import new_workspace
 from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.membership import membership_table
 from lsr_engine.runtime.compiled import StopFlag, kernel, stop_requested
+
+
+def shrunk_if_cuts(sets: Sequence[Ints], rule: DownRule, costs: Floats, stop: StopFlag) -> list[Ints]:
+    """`shrunk` for sets that may be no cuts. Those that the system survives are left out."""
+    is_cut = are_down(rule, membership_table(sets, len(costs), bool).toarray(), stop)
+    return shrunk(list(itertools.compress(sets, is_cut)), rule, costs, stop)
 
 
 def shrunk(cuts: Sequence[Ints], rule: DownRule, costs: Floats, stop: StopFlag) -> list[Ints]:

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
-from lsr_engine.analyses.problem.shrinking_kernels import shrunk
+from lsr_engine.analyses.problem.down_kernels import DownRule
+from lsr_engine.analyses.problem.shrinking_kernels import shrunk, shrunk_if_cuts
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.analyses.redundancy.greedy_kernels import MOST_ROWS, greedy_failures
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.redundancy.walks import Walks
 from lsr_engine.model.arrays import Floats, Ints
-from lsr_engine.model.membership import membership_table
 from lsr_engine.model.phrases import counted
 from lsr_engine.runtime.budget import Budget
 
@@ -62,8 +61,7 @@ def greedy_cuts(rule: DownRule, costs: Floats, budget: Budget, most: int = MOST_
     appeal = appeal_of(costs)
     variables = range(len(rule.watch.fatal_rises))
     guesses = [greedy_failures(rule, variable, appeal, most) for variable in variables if not budget.spent]
-    is_cut = are_down(rule, membership_table(guesses, len(costs), bool).toarray(), budget.flag)
-    return shrunk([guesses[number] for number in np.flatnonzero(is_cut)], rule, costs, budget.flag)
+    return shrunk_if_cuts(guesses, rule, costs, budget.flag)
 
 
 def appeal_of(costs: Floats) -> Floats:

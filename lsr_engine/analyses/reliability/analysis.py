@@ -7,7 +7,7 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.methods import Unsuited
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.inflation import inflation_warnings
-from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
+from lsr_engine.analyses.reliability.bracket import HARDLY_EVER_FAILS, HARDLY_EVER_WORKS, SMALLEST_PROBABILITY, Bracket
 from lsr_engine.analyses.reliability.counting import certain_outcome
 from lsr_engine.analyses.reliability.doubts import probability_doubts
 from lsr_engine.analyses.reliability.goal import Goal
@@ -86,10 +86,10 @@ def _with_floor(result: Reliability) -> Reliability:
         return result
     if result.upper > result.reliability_upper:
         tiny = "reliability"
-        floor = Bracket(fails=1.0, works=0.0, undecided=SMALLEST_PROBABILITY)
+        floor = HARDLY_EVER_WORKS
     else:
         tiny = "failure probability"
-        floor = Bracket(fails=0.0, works=1.0, undecided=SMALLEST_PROBABILITY)
+        floor = HARDLY_EVER_FAILS
     warning = f"The {tiny} is below {SMALLEST_PROBABILITY:g}, but not 0."
     if result.kind == "estimate":
         return replace(result, warnings=(*result.warnings, warning))

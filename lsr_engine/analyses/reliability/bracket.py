@@ -117,3 +117,8 @@ class Bracket:
             method=method,
             stop_reason=stop_reason,
         )
+
+
+# What is known where the probability of failing, or of working, is above 0 but has underflowed.
+HARDLY_EVER_FAILS = Bracket(fails=0.0, works=1.0, undecided=SMALLEST_PROBABILITY)
+HARDLY_EVER_WORKS = Bracket(fails=1.0, works=0.0, undecided=SMALLEST_PROBABILITY)

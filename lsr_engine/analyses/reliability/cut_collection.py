@@ -1,6 +1,5 @@
 """Collect the likely ways to fail, which become the terms of cut sampling's mixture."""
 
-import itertools
 import math
 from collections.abc import Iterable
 from contextlib import suppress
@@ -8,9 +7,9 @@ from contextlib import suppress
 import numpy as np
 
 from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
+from lsr_engine.analyses.problem.down_kernels import DownRule
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.problem.shrinking_kernels import shrunk
+from lsr_engine.analyses.problem.shrinking_kernels import shrunk, shrunk_if_cuts
 from lsr_engine.analyses.reliability.component_cuts import Covers
 from lsr_engine.analyses.reliability.cut_mixture import LARGEST_COST, costs_of, finite_costs_of, mixture_of_cuts
 from lsr_engine.analyses.reliability.distinct_rows import distinct_rows
@@ -21,7 +20,6 @@ from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import TableauUnavailable, tableau
 from lsr_engine.model.arrays import Floats, Ints, Mask
-from lsr_engine.model.membership import membership_table
 from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.compiled import never_stop
@@ -136,9 +134,7 @@ class CutCollection:
             return cuts
         # A loss of rank may hide nothing that is needed, and a part of it may be enough to miss a limit.
         cheapest = sorted(cuts, key=lambda cut: self._costs[cut].sum())[: 1 + TESTING_WORK // self.problem.size]
-        states = membership_table(cheapest, self.problem.size, bool).toarray()
-        true_cuts = list(itertools.compress(cheapest, are_down(self._own_rule, states, never_stop())))
-        return shrunk(true_cuts, self._own_rule, self._costs, never_stop())
+        return shrunk_if_cuts(cheapest, self._own_rule, self._costs, never_stop())
 
     def _keep_cheapest(self) -> None:
         """Sort the cuts by cost, and drop those beyond the caps on their number and total size."""

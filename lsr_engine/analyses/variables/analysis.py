@@ -7,7 +7,7 @@ from lsr_engine.analyses.problem.weighted_fit import fit_of
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
 from lsr_engine.analyses.reliability import enumeration
 from lsr_engine.analyses.reliability.auto import LONGEST_PLANNED, better_of
-from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
+from lsr_engine.analyses.reliability.bracket import HARDLY_EVER_FAILS, HARDLY_EVER_WORKS, SMALLEST_PROBABILITY, Bracket
 from lsr_engine.analyses.reliability.counting import between_cut_and_count, more_failures_than
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.variables.by_blocks import bound_by_blocks
@@ -118,9 +118,9 @@ def _proven(ledger: Ledger, place: int | None) -> Bracket:
     bracket = ledger.brackets[place]
     # A probability that underflowed must not read as exactly 0.
     if ledger.is_uncertain[place] and bracket.may_fail < SMALLEST_PROBABILITY:
-        return Bracket(fails=0.0, works=1.0, undecided=SMALLEST_PROBABILITY)
+        return HARDLY_EVER_FAILS
     if ledger.is_uncertain[place] and bracket.may_work < SMALLEST_PROBABILITY:
-        return Bracket(fails=1.0, works=0.0, undecided=SMALLEST_PROBABILITY)
+        return HARDLY_EVER_WORKS
     return bracket
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from lsr_engine.analyses.problem.deviations import Deviations, dual_watching, fatal_rises
-from lsr_engine.analyses.problem.down_kernels import DownRule, are_down, are_lost, rule_of_rank, wired
+from lsr_engine.analyses.problem.down_kernels import DownRule, are_lost, rule_of_rank, wired
 from lsr_engine.analyses.problem.problem import Problem, wired_problem_of
-from lsr_engine.analyses.problem.shrinking_kernels import shrunk
+from lsr_engine.analyses.problem.shrinking_kernels import shrunk_if_cuts
 from lsr_engine.analyses.problem.watch import Watch
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH
@@ -112,9 +112,8 @@ class Ledger:
         """Keep this set of parts, or a subset, if it is smaller than the best and the rank rule confirms it."""
         if cut is None or not 0 < len(cut) < len(self.cuts[place]):
             return
-        rule = self.rule_of([place])
-        if are_down(rule, np.isin(np.arange(self.problem.size), cut)[None], never_stop())[0]:
-            (self.cuts[place],) = shrunk([cut], rule, -self.problem.chances.q, never_stop())
+        if confirmed := shrunk_if_cuts([cut], self.rule_of([place]), -self.problem.chances.q, never_stop()):
+            self.cuts[place] = confirmed[0]
 
     def offer_to_all(self, cuts: Iterable[Ints | None]) -> None:
         """Offer each set to the variables that it loses. A cut that was found for one variable often hides many."""
