@@ -19,7 +19,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def floors() -> list[str]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    requirements = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
+    extras = project["optional-dependencies"]
+    requirements = [*project["dependencies"], *extras["cluster"], *extras["grid"]]
     bounds = (re.match(r"([\w\[\]-]+)>=([\d.]+)", requirement) for requirement in requirements)
     return [f"{bound[1]}=={bound[2]}" for bound in bounds if bound]
 

@@ -15,11 +15,13 @@ from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.system import System
 from lsr_engine.systems.builders import blocks as block_builder
-from lsr_engine.systems.builders import line, network, set_systems
-from lsr_engine.systems.builders.entries import as_table
+from lsr_engine.systems.builders import set_systems
 from lsr_engine.systems.builders.grouping import grouped
 from lsr_engine.systems.builders.registry import build
+from lsr_engine.systems.domains.lines import line
+from lsr_engine.systems.domains.networks import network
 from lsr_engine.systems.formats.cells import column_letters
+from lsr_engine.systems.formats.entries import as_table
 from lsr_engine.systems.formats.set_files import system_of_sets
 
 

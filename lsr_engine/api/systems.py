@@ -35,6 +35,7 @@ class SystemOptions(TypedDict, total=False):
     name_column: int | None
     transpose: bool
     meters: str
+    balances: bool
     equipment: Any
     beta: float | None
     need: Any
@@ -62,6 +63,7 @@ def load_system(
     need: Any = None,
     max_std: Any = None,
     variables: Any = None,
+    balances: bool = False,
 ) -> System:
     """Make a system from a file, a sample, a matrix or a table, or change the settings of one.
 
@@ -113,6 +115,8 @@ def load_system(
     variables : path or DataFrame, optional
         The same as a table, with the column ``variable``, and ``needed`` (yes or no), ``max_std`` or both. If it has
         ``needed``, leave out `need`. Where both it and `max_std` give a limit, the lower counts.
+    balances : bool, default False
+        Take the rows as a plant's balances and the columns as its streams. Each stream is a variable, with a meter.
 
     Returns
     -------
@@ -131,7 +135,7 @@ def load_system(
     >>> len(load_system("sample:assembly").sensors)
     26
     """
-    system = _read(source, ReadOptions(name, header, name_column, transpose, meters))
+    system = _read(source, ReadOptions(name, header, name_column, transpose, meters, balances))
     if sensors is not None:
         system = _with_sensors(system, sensors)
     if equipment is not None:
@@ -228,7 +232,7 @@ def _read(source: Any, options: ReadOptions) -> System:
     if isinstance(source, str | os.PathLike):
         return read_system(file_content(source), os.path.basename(source), options)
     name_column = options.name_column if is_frame(source) else None
-    usable = ReadOptions(transpose=options.transpose, name_column=name_column)
+    usable = ReadOptions(transpose=options.transpose, name_column=name_column, balances=options.balances)
     if options != usable:
         raise InputError(
             "name, header, name_column and meters say how a file is read, and this is no file",

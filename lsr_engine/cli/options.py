@@ -127,6 +127,9 @@ def _load(
     ] = None,
     transpose: Annotated[bool, _file_option("--transpose", "The file's columns are the sensors.")] = False,
     meters: Annotated[str, _file_option("--meters", "A MATPOWER case's meters.", metavar="all|flows")] = "all",
+    balances: Annotated[
+        bool, _file_option("--balances", "The rows are a plant's balances, the columns streams.")
+    ] = False,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", envvar="LSR_SCHEDULER", help="Spread the work over a Dask cluster.")
     ] = None,
@@ -156,6 +159,7 @@ def _load(
         need=need or None,
         max_std=max_std,
         variables=variables,
+        balances=balances,
     )
 
 

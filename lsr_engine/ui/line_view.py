@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.assembly import line_as_built
+from lsr_engine.systems.domains.lines.assembly import line_as_built
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, stations
 from lsr_engine.ui.charts.parts import Parts

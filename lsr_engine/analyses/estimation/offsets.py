@@ -7,7 +7,7 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
-from lsr_engine.systems.formats.grid import GRID, grid_meters, meter_offsets
+from lsr_engine.systems.domains.grids.grid import GRID, grid_meters, meter_offsets
 
 
 def offsets_of(system: System) -> tuple[Floats, list[str]]:

@@ -27,8 +27,8 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, FAILURE, NOISE_STD
 from lsr_engine.model.system import System, constraint_rows, sensor_indices, with_only
-from lsr_engine.systems.builders.assembly import line_as_built
-from lsr_engine.systems.formats.grid import grid_meters
+from lsr_engine.systems.domains.grids.grid import grid_meters
+from lsr_engine.systems.domains.lines.assembly import line_as_built
 
 # The kinds of candidates that follow from the system: copies of its devices, new measurement points on an assembly
 # line, and the flows and injections of a power grid that have no meter.

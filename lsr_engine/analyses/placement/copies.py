@@ -14,7 +14,7 @@ from lsr_engine.model.components import device_rows
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.sensors import INSTALL_COST, READING
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.line import Spot
+from lsr_engine.systems.domains.lines.line import Spot
 
 
 def duplicates(system: System, copies: int, names_in_tables: set[str]) -> Offer:

@@ -18,7 +18,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NOISE_STD, NUMERIC_ATTRIBUTES, READING, WORKING, complement
 from lsr_engine.model.system import System, attribute_column, constraint_rows
-from lsr_engine.systems.builders.line import Spot
+from lsr_engine.systems.domains.lines.line import Spot
 
 LARGEST_COST = 1e100
 # The name that the system's only common-cause group gets, once candidates bring other groups.

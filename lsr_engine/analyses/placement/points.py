@@ -9,8 +9,8 @@ import numpy as np
 from lsr_engine.analyses.placement.offer import names_in
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.system import System, sensor_indices, with_only
-from lsr_engine.systems.builders.assembly import line_as_built, with_points
-from lsr_engine.systems.builders.line import Spot, X, Z, outlines_of
+from lsr_engine.systems.domains.lines.assembly import line_as_built, with_points
+from lsr_engine.systems.domains.lines.line import Spot, X, Z, outlines_of
 
 # The points offered on a part, by the letter in their name: how far they lie along the diagonal of its outline.
 # A reading along x depends on z alone, and the reverse, so a diagonal offers all that a grid of points would.

@@ -13,8 +13,8 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.entries import Entry, by_name, entries
 from lsr_engine.systems.formats.cells import column_letters
+from lsr_engine.systems.formats.entries import Entry, by_name, entries
 
 COLUMNS = {"stations": ("name", "sensors", "variables")}
 TYPED = "typed"

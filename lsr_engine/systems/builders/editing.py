@@ -35,8 +35,8 @@ from lsr_engine.systems.builders.edits import (
     typed_name,
     typed_needs,
 )
-from lsr_engine.systems.builders.entries import Entry
 from lsr_engine.systems.builders.grouping import grouping_notices
+from lsr_engine.systems.formats.entries import Entry
 
 # These columns decide where the others may be written, so they go first, in this order.
 LEADING_COLUMNS = (CONSTRAINT, DEVICE)

@@ -10,7 +10,7 @@ from lsr_engine.model.equipment import SEPARATOR
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.sensors import FAILURE, NOISE_STD, WORKING, check_attribute, complement
-from lsr_engine.systems.builders.entries import Entry
+from lsr_engine.systems.formats.entries import Entry
 from lsr_engine.systems.formats.numbers import check_is_no_percentage
 
 NAME = "name"

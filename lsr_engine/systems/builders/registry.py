@@ -5,9 +5,10 @@ from collections.abc import Callable
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.system import System
 from lsr_engine.systems.builders import blocks as block_builder
-from lsr_engine.systems.builders import network, set_systems
-from lsr_engine.systems.builders.assembly import assembled
-from lsr_engine.systems.formats.grid import grid_meters
+from lsr_engine.systems.builders import set_systems
+from lsr_engine.systems.domains.grids.grid import grid_meters
+from lsr_engine.systems.domains.lines.assembly import assembled
+from lsr_engine.systems.domains.networks import network
 
 BUILDERS: dict[str, Callable[[Blueprint], System]] = {
     "assembly": assembled,

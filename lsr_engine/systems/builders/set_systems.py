@@ -7,8 +7,8 @@ from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.entries import Entry
 from lsr_engine.systems.formats.cells import column_letters
+from lsr_engine.systems.formats.entries import Entry
 from lsr_engine.systems.formats.set_files import read_sets, system_of_sets
 
 CUTS = "cuts"

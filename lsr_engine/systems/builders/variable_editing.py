@@ -9,7 +9,7 @@ from lsr_engine.model.specifying import needed_names, with_specification, with_s
 from lsr_engine.model.system import System
 from lsr_engine.systems.builders.editing import without_stale_notices
 from lsr_engine.systems.builders.edits import Cells, Edits, not_taken, renamed, typed_deviation
-from lsr_engine.systems.builders.entries import Entry
+from lsr_engine.systems.formats.entries import Entry
 
 
 def with_variable_edits(system: System, edits: Edits) -> tuple[System, list[str]]:

@@ -10,6 +10,7 @@ from lsr_engine.model.equipment import SEPARATOR
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, DEVICE, attribute_named
 from lsr_engine.systems.formats.cells import MARGIN, Cells, Row, collected
+from lsr_engine.systems.formats.descriptions import description_for
 from lsr_engine.systems.formats.file_format import (
     Format,
     Source,
@@ -27,6 +28,7 @@ SAMPLE_LINES = 200
 SAMPLE_CELLS = 50
 HINT_LINES = 50
 SAMPLE_CHARACTERS = 200
+LONGEST_HEADER = 2000
 # A mark such as the comma wins if its score is above this share of the space's. The space needs a score of its own.
 SHARE_OF_SPACE_SCORE = 0.55
 LOWEST_SPACE_SCORE = 0.3
@@ -71,7 +73,7 @@ def split_cells(lines: Iterator[str], options: ReadOptions, separator: str = "")
         separator = ","
     elif not separator:
         by_numbers = _separator(sample)
-        separator = _separator_for_names(sample, by_numbers) or by_numbers
+        separator = _separator_of_description(sample) or _separator_for_names(sample, by_numbers) or by_numbers
     _refuse_displays("".join(line[:SAMPLE_CHARACTERS].rstrip() + "\n" for line in sample))
     comments: dict[int, str] = {}
     rows = collected(_records(itertools.chain(sample, lines), separator, comments), options.transpose)
@@ -137,6 +139,15 @@ def _records(
             line = reader.line_num + 1
     except csv.Error:
         raise InputError("a cell never ends", "Close or remove the quotation mark.", f"line {line}") from None
+
+
+def _separator_of_description(sample: list[str]) -> str | None:
+    """Return the separator of a table that is known by its header. Its rows may hold few numbers, or none."""
+    for line in sample[:MARGIN]:
+        for mark in SEPARATORS:
+            if len(line) <= LONGEST_HEADER and description_for(cell.strip(' "#\n') for cell in line.split(mark)):
+                return mark
+    return None
 
 
 def _separator_for_names(sample: list[str], by_numbers: str) -> str | None:

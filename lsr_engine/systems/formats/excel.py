@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from lsr_engine.model.equipment import Equipment
@@ -77,6 +78,16 @@ def variable_table_of(source: Source, system: System) -> VariableTable:
         return replace(table, notices=(*book.notices(), *table.notices))
 
 
+def cells_under(source: Source, title: str, noun: str) -> Cells:
+    """Return the cells of the only sheet that has the column `title`, or else of the one that is named `noun`."""
+    with opened_workbook(source.content) as book:
+        name = _sheet_of(_samples(book.sheets), noun.capitalize(), title, "entry")
+        records = itertools.islice(book.sheets[name].records(CellWriter()), SAMPLE_ROWS)
+        header = next((number for number, cells in records if _mentions(cells, title)), None)
+        cells = _cells(book.sheets[name], ReadOptions(header=header))
+        return replace(cells, notices=(*book.notices(), *cells.notices))
+
+
 def _sheet_of(samples: dict[str, list[str]], title: str, header: str, noun: str) -> str:
     """Return the name of the sheet that has this `title`, or else of the only one that has this `header`."""
     headed = [name for name, cells in samples.items() if _mentions(cells, header)]
@@ -112,7 +123,7 @@ def _is_titled(name: str, title: str) -> bool:
     return name.strip().lower() == title.lower()
 
 
-def _mentions(cells: list[str], header: str) -> bool:
+def _mentions(cells: Sequence[str], header: str) -> bool:
     return any(header_key(cell) == header for cell in cells)
 
 

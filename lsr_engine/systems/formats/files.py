@@ -80,5 +80,7 @@ def _check_options_are_taken(options: ReadOptions, file_format: Format) -> None:
         raise InputError("the file has no sheets or arrays to choose from", "Leave out the name (--name).")
     if (options.header or options.name_column) and not file_format.is_table:
         raise InputError("only a table has a header and a name column", "Leave out --header and --name-column.")
+    if options.balances and not file_format.is_table:
+        raise InputError("only a table can hold a plant's balances", "Leave out --balances, or give CSV or Excel.")
     if options.meters != AS_FOUND.meters and not file_format.has_meters:
         raise InputError("only a MATPOWER case has meters to choose from", "Leave out --meters, or give the case.")

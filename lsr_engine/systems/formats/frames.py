@@ -48,7 +48,9 @@ def frame_table(frame: Any, options: ReadOptions, *, describes_only: bool = Fals
     name_column = options.name_column
     if name_column is None and not has_names and _holds_only_values(frame, header[0]):
         name_column = 1 if index_has_names else 0
-    table_options = ReadOptions(header=1, name_column=name_column, transpose=options.transpose)
+    table_options = ReadOptions(
+        header=1, name_column=name_column, transpose=options.transpose, balances=options.balances
+    )
     return table_of(writer.noted_in(cells), table_options, describes_only=describes_only)
 
 

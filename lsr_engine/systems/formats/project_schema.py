@@ -42,7 +42,7 @@ class _Sensor(Part):
 
 
 class _Blueprint(_Strict):
-    kind: Literal["assembly", "blocks", "grid", "network", "sets"]
+    kind: Literal["assembly", "blocks", "grid", "line", "network", "plant", "sets"]
     settings: dict[str, str] = {}
     tables: dict[str, list[dict[str, str]]] = {}
 

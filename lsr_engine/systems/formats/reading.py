@@ -32,7 +32,7 @@ class ReadOptions:
 
     `name` picks a sheet or an array. `header` and `name_column` count the file's lines and columns from 1; 0 says
     that there is none, and None lets the reader judge. `transpose` takes the columns as the sensors. `meters` says
-    which meters a power grid has.
+    which meters a power grid has. `balances` takes a table's rows as a plant's balances, and its columns as streams.
     """
 
     name: str | None = None
@@ -40,6 +40,7 @@ class ReadOptions:
     name_column: int | None = None
     transpose: bool = False
     meters: str = "all"
+    balances: bool = False
 
     def __post_init__(self) -> None:
         if self.meters not in METERS:

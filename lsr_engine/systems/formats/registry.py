@@ -4,14 +4,13 @@ To add one, write a module that defines its `Format` or `Writer`, and give that 
 a file imports all these modules, so a module imports a slow library inside the function that needs it.
 """
 
+from lsr_engine.systems.domains.grids import matpower_mat, matpower_text
 from lsr_engine.systems.formats import (
     brackets,
     delimited,
     excel,
     foreign,
     matlab,
-    matpower_mat,
-    matpower_text,
     matrix_market,
     numpy_files,
     project,

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from scipy import sparse
 
 from lsr_engine.model.arrays import Floats
+from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
@@ -24,6 +25,7 @@ from lsr_engine.systems.formats.dependence_doubts import (
     variable_hints,
     without_variables,
 )
+from lsr_engine.systems.formats.descriptions import described_table
 from lsr_engine.systems.formats.formulas import NEVER_COMPUTED
 from lsr_engine.systems.formats.headers import is_keyword, unescaped
 from lsr_engine.systems.formats.noise_column import noise_column, read_noise
@@ -63,6 +65,7 @@ class Table:
     choices: tuple[str, ...] = ()
     place: str = ""
     body: Cells | None = None
+    blueprint: Blueprint | None = None
 
     @classmethod
     def of(cls, system: System) -> "Table":
@@ -71,6 +74,11 @@ class Table:
         return cls(
             system.matrix, system.sensors, system.variables, system.attributes, system.stations, given, system.equipment
         )
+
+    @classmethod
+    def describing(cls, system: System, *understood: str) -> "Table":
+        """Return the table of a system that was built from a description, with sentences on how that was read."""
+        return replace(cls.of(system), blueprint=system.blueprint, notices=system.notices, understood=understood)
 
     def row_place(self, row: int) -> str:
         """Return where a sensor's row is, for a message, or nothing if that is not known."""
@@ -93,6 +101,7 @@ class Table:
                 equipment=self.equipment,
                 needed=self.needed,
                 max_std=self.max_std,
+                blueprint=self.blueprint,
             )
         except InputError as error:
             raise error.within(self.place) from None
@@ -105,6 +114,12 @@ def table_of(cells: Cells, options: ReadOptions, *, describes_only: bool = False
     A table that `describes_only` adds to a system from elsewhere, and its variables are not used. It may still have
     some, since it can be a copy of the system's own table.
     """
+    described = None if describes_only else described_table(cells, options)
+    return described or matrix_table(cells, options, describes_only=describes_only)
+
+
+def matrix_table(cells: Cells, options: ReadOptions, *, describes_only: bool = False) -> Table:
+    """Return the cells as rows of coefficients and attributes, whatever the header says."""
     if starts_with_header(cells, options) and not options.transpose:
         cells = without_units_row(cells)
     layout = layout_of(cells, options)

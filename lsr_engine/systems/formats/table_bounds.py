@@ -6,6 +6,7 @@ from collections import Counter
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.systems.formats.cells import MARGIN, Cells, Row
+from lsr_engine.systems.formats.descriptions import description_for
 from lsr_engine.systems.formats.headers import NAME_HEADERS, heads_variables, is_keyword
 from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import ReadOptions
@@ -73,7 +74,7 @@ def _titles_above_keywords(top: list[list[str]]) -> int | None:
     `top` holds the filled cells of the first rows.
     """
     for count, cells in enumerate(top[:-1]):
-        has_name_header = cells[0].lower() in NAME_HEADERS or heads_variables(cells)
+        has_name_header = cells[0].lower() in NAME_HEADERS or heads_variables(cells) or description_for(cells)
         if has_name_header or (any(map(is_keyword, cells)) and not any(map(looks_numeric, cells))):
             # A row with just one cell fewer could be the real header, with an empty corner.
             longest_title = len(cells) - (1 if has_name_header else 2)

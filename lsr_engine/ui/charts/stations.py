@@ -7,7 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from lsr_engine.systems.builders.line import Line, Locator, Outline, Spot, Station, X, Z, outlines_of
+from lsr_engine.systems.domains.lines.line import Line, Locator, Outline, Spot, Station, X, Z, outlines_of
 from lsr_engine.ui.charts import look
 
 ACROSS = 3

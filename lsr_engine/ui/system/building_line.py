@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.model.blueprint import Blueprint
-from lsr_engine.systems.builders.entries import as_table
-from lsr_engine.systems.builders.line import BOTH, COLUMNS, FOUR_WAY, KINDS, TWO_WAY, X, Z
+from lsr_engine.systems.domains.lines.line import BOTH, COLUMNS, FOUR_WAY, KINDS, TWO_WAY, X, Z
+from lsr_engine.systems.formats.entries import as_table
 from lsr_engine.ui import prose
 from lsr_engine.ui.system.drafts import Draft
 from lsr_engine.ui.system.preview import preview

@@ -10,11 +10,11 @@ from lsr_engine.model.blueprint import Blueprint, Table
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.assembly import differ_only_in_points
 from lsr_engine.systems.builders.grouping import Grouping, groupings
 from lsr_engine.systems.builders.rebuilding import with_settings_of
 from lsr_engine.systems.builders.registry import build
 from lsr_engine.systems.builders.renaming import with_table
+from lsr_engine.systems.domains.lines.assembly import differ_only_in_points
 from lsr_engine.ui import prose
 from lsr_engine.ui.sheet import sheet
 from lsr_engine.ui.system.summary import dependence_parts

@@ -14,8 +14,8 @@ from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.improving import best_single_sensor, design_frontier, offer_for
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.runtime.budget import Budget
-from lsr_engine.systems.builders.assembly import line_as_built
 from lsr_engine.systems.builders.grouping import BY_POINT, BY_STATION
+from lsr_engine.systems.domains.lines.assembly import line_as_built
 from tests.analyses.placement.purchases import Purchases, check_budget_and_target, check_degrees
 from tests.analyses.placement.searches import SEARCHES
 from tests.cli.test_cli import run, run_json

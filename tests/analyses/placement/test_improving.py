@@ -15,7 +15,7 @@ from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.improving import best_single_sensor, design_frontier, offer_for
 from lsr_engine.runtime.budget import Budget
-from lsr_engine.systems.builders.assembly import line_as_built
+from lsr_engine.systems.domains.lines.assembly import line_as_built
 from tests.analyses.placement.searches import SEARCHES, searching_by
 from tests.cli.test_cli import run, run_json
 from tests.support import oracles, systems

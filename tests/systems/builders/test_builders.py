@@ -12,12 +12,12 @@ from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.structure import confounded_groups
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.systems.builders import blocks
-from lsr_engine.systems.builders.assembly import line_as_built
 from lsr_engine.systems.builders.editing import with_sensor_edits
 from lsr_engine.systems.builders.edits import Edits
 from lsr_engine.systems.builders.registry import build
 from lsr_engine.systems.builders.renaming import with_table
 from lsr_engine.systems.builders.variable_editing import with_variable_edits
+from lsr_engine.systems.domains.lines.assembly import line_as_built
 from tests.support import line_simulation, oracles, systems
 from tests.support.tolerance import approx
 

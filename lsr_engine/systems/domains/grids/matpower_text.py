@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
+from lsr_engine.systems.domains.grids.matpower import NEEDED_TABLES, TABLES, UNDERSTOOD, CaseRow, read_case
 from lsr_engine.systems.formats.file_format import (
     Format,
     Source,
     plain_reading,
 )
 from lsr_engine.systems.formats.matlab_code import Assignment, assignments, bare_code
-from lsr_engine.systems.formats.matpower import NEEDED_TABLES, TABLES, UNDERSTOOD, CaseRow, read_case
 from lsr_engine.systems.formats.reading import Reading
 from lsr_engine.systems.formats.text import line_of
 

@@ -11,7 +11,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import counted, quoted, told_apart
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.entries import Entry
+from lsr_engine.systems.formats.entries import Entry
 
 # The two names of a header such as "from bus, to bus", joined by a line break.
 HEADER = re.compile(r"(\w*[ _])?(from|source|start)([ _]\w*)?\n(\w*[ _])?(to|target|end)([ _]\w*)?", re.IGNORECASE)

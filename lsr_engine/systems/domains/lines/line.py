@@ -6,7 +6,7 @@ from typing import TypeAlias
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
-from lsr_engine.systems.builders.entries import Entry, by_name, entries
+from lsr_engine.systems.formats.entries import Entry, by_name, entries
 
 # A four-way locator is a pin in a hole, which holds in x and in z. A two-way locator is a pin in a slot.
 FOUR_WAY = "four-way"

@@ -18,7 +18,7 @@ from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.line import Line, Locator, Spot, Workpiece, X, Z, line_of
+from lsr_engine.systems.domains.lines.line import Line, Locator, Spot, Workpiece, X, Z, line_of
 
 # A linear form in the locators' deviations: each variable's weight, by name. Weights of 0 are left out.
 Form: TypeAlias = Mapping[str, Fraction]

@@ -9,6 +9,7 @@ from scipy import sparse
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import quoted
+from lsr_engine.systems.domains.grids.matpower import TABLES, UNDERSTOOD, CaseRow, read_case
 from lsr_engine.systems.formats.arrays import Array
 from lsr_engine.systems.formats.file_format import (
     Format,
@@ -16,7 +17,6 @@ from lsr_engine.systems.formats.file_format import (
     plain_reading,
 )
 from lsr_engine.systems.formats.matlab import is_mat, opened_arrays
-from lsr_engine.systems.formats.matpower import TABLES, UNDERSTOOD, CaseRow, read_case
 from lsr_engine.systems.formats.reading import Reading, chosen_part
 
 

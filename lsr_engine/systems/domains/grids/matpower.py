@@ -10,7 +10,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.system import System
-from lsr_engine.systems.formats.grid import GRID, grid_meters, joined
+from lsr_engine.systems.domains.grids.grid import GRID, grid_meters, joined
 from lsr_engine.systems.formats.numbers import parse_number
 
 UNDERSTOOD = "This is a MATPOWER case: meters read the buses' voltage angles."

@@ -1,0 +1,1 @@
+"""Power grids and their meters, in DC state estimation."""

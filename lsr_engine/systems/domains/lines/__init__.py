@@ -1,0 +1,1 @@
+"""Assembly lines, in the plane and in space."""

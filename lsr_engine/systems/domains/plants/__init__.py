@@ -1,0 +1,1 @@
+"""Plants, given by the balances of their streams."""

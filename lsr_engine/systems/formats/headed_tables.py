@@ -1,0 +1,95 @@
+"""Tables whose columns go by their titles, such as a meter list: their cells, their columns and their attributes."""
+
+import os
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.model.system import System
+from lsr_engine.systems.formats import delimited, excel
+from lsr_engine.systems.formats.cells import MARGIN, Cells, Row
+from lsr_engine.systems.formats.descriptions import column_key
+from lsr_engine.systems.formats.files import AS_FOUND, format_of, source_of
+from lsr_engine.systems.formats.frames import is_frame, named_cells
+from lsr_engine.systems.formats.headers import escaped, is_keyword, may_head_noise
+from lsr_engine.systems.formats.sensor_table import with_sensor_table
+from lsr_engine.systems.formats.table import table_of
+from lsr_engine.systems.formats.text import file_content
+
+
+def cells_under(source: Any, title: str, noun: str) -> Cells:
+    """Return the cells of a path or a DataFrame that holds a `noun`. Its header has the column `title`."""
+    if isinstance(source, str | os.PathLike):
+        return file_cells_under(file_content(source), os.path.basename(source), title, noun)
+    if is_frame(source):
+        return named_cells(source, title)
+    raise InputError(f"{quoted(source)} is no {noun}", "Give the path of a table, or a DataFrame.")
+
+
+def file_cells_under(content: bytes, file_name: str, title: str, noun: str) -> Cells:
+    """Return the cells of a text or a workbook that holds a `noun`. Its header has the column `title`."""
+    source = source_of(content, file_name)
+    file_format = format_of(source)
+    if file_format is delimited.TABLE:
+        line, separator = _header_line(source.text, title)
+        source.options = replace(AS_FOUND, header=line)
+        cells = delimited.cells_of(source, separator)
+        return replace(cells, notices=(*source.encoding_notices, *cells.notices))
+    if file_format.is_table:
+        return excel.cells_under(source, title, noun)
+    raise InputError(f"this file is no {noun}", "Give a CSV file or an Excel workbook.")
+
+
+def _header_line(text: str, title: str) -> tuple[int | None, str]:
+    """Return the number of the line with this title, and its separator. The rows may have no numbers to tell by."""
+    for number, line in enumerate(text.split("\n", MARGIN)[:MARGIN], 1):
+        for mark in delimited.SEPARATORS:
+            # A tab comes first, so a plain list is not split at the spaces and commas in its names.
+            if any(column_key(cell.strip(' "#')) == title for cell in line.split(mark)):
+                return number, mark
+    return None, ""
+
+
+def columns_of(cells: Cells, keys: Collection[str], needed: Collection[str]) -> dict[str, int]:
+    """Return the column of each of the `keys` that the header has. It must have the `needed` ones, and none twice."""
+    header = cells.rows[0]
+    place = cells.row_place(header)
+    columns: dict[str, int] = {}
+    for column, title in enumerate(header):
+        key = column_key(title)
+        if key in columns:
+            raise InputError(f"there are two columns {quoted(key)}", "Keep one of them.", place)
+        if key in keys:
+            columns[key] = column
+    if missing := [quoted(key) for key in needed if key not in columns]:
+        raise InputError(f"the header lacks {listed(missing)}", f"Head the columns: {', '.join(keys)}.", place)
+    return columns
+
+
+def with_attribute_columns(system: System, cells: Cells, names: Mapping[int, str], used: Collection[int]) -> System:
+    """Return the system with the attributes in the columns that its reader has not `used`. Others get a notice.
+
+    `names` gives, by the number of a row, the sensor or device that this row describes. Other rows are passed over.
+    """
+    header = cells.rows[0]
+    rows = [row for row in cells.rows[1:] if row.number in names]
+    filled = [column for column in range(header.length) if column not in used and any(row[column] for row in rows)]
+    kept = [column for column in filled if is_keyword(header[column]) or may_head_noise(header[column])]
+    skipped = [header[column] or cells.column_place(column) for column in filled if column not in kept]
+    if kept:
+        table_rows = [Row.of(header.number, ["sensor", *(header[column] for column in kept)])]
+        for row in rows:
+            name = escaped(names[row.number], formulas=False)
+            table_rows.append(Row.of(row.number, [name, *(row[column] for column in kept)]))
+        # The column of names is not in the file, and gets a number that no other has.
+        attributes = replace(
+            cells, rows=table_rows, columns=[-1, *(cells.columns[column] for column in kept)], notices=()
+        )
+        table = table_of(attributes, replace(AS_FOUND, header=1), describes_only=True)
+        system = with_sensor_table(system, table)
+    if skipped:
+        notice = f"Skipped what is no attribute of a sensor: {listed(list(map(quoted, skipped)))}."
+        system = replace(system, notices=(*system.notices, notice))
+    return system
