@@ -16,9 +16,9 @@ from lsr_engine.model.risk_shares import shares_verdict
 from lsr_engine.ui import figures, prose
 from lsr_engine.ui.assumptions import assumed_probabilities, assumptions_line
 from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.field_view import field_view
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.improve import candidates
-from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.method_form import chosen_options
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.reporting import report_button
@@ -96,6 +96,6 @@ if structure or not has_matrix:
         report_button()
     if redundancy and structure:
         st.subheader("The weakest point" if redundancy.degree is not None else "The weakest point found")
-        line_view(space.system, redundancy.cut, redundancy.hidden, "overview", imprecise=redundancy.imprecise)
+        field_view(space.system, redundancy.cut, redundancy.hidden, "overview", imprecise=redundancy.imprecise)
         scene = scene_of(space.system, structure, redundancy.cut, redundancy.hidden, "In the cut", redundancy.imprecise)
         graph_view(scene, "overview")

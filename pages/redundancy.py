@@ -8,8 +8,8 @@ from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.ui import downloads, prose, redundancy_views
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.failure_trial import mark_failed
+from lsr_engine.ui.field_view import field_view
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.method_form import chosen_options, method_form
 from lsr_engine.ui.navigation import go_to, link_to
 from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_working
@@ -33,7 +33,7 @@ if structure or not has_matrix:
     if result and structure:
         scene = scene_of(space.system, structure, result.cut, result.hidden, "In the cut", result.imprecise)
         graph_view(scene, "redundancy")
-        line_view(space.system, result.cut, result.hidden, "redundancy", imprecise=result.imprecise)
+        field_view(space.system, result.cut, result.hidden, "redundancy", imprecise=result.imprecise)
 
         st.subheader("The cut")
         redundancy_views.cut_table(scene, result.cut)

@@ -15,8 +15,8 @@ from lsr_engine.ui.charts.parts import Parts
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.component_words import name_columns
 from lsr_engine.ui.failure_trial import matroid_of
+from lsr_engine.ui.field_view import field_view
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.running import imprecise_without, outcome
 from lsr_engine.ui.workspace import workspace
 
@@ -42,4 +42,4 @@ def chosen_set(cuts: Sequence[tuple[str, ...]]) -> None:
         if imprecise := imprecise_without(lost, "cut_limits"):
             prose.detail(f"Too imprecise after this cut: {against_limits(system, imprecise)}.")
     graph_view(scene_of(system, structure, cuts[place], hidden, "In the cut", imprecise), "cuts")
-    line_view(system, cuts[place], hidden, "cuts", imprecise=imprecise)
+    field_view(system, cuts[place], hidden, "cuts", imprecise=imprecise)
