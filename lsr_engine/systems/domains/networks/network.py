@@ -2,41 +2,119 @@
 
 import csv
 import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.faults import Faults
 from lsr_engine.model.limits import check_size
+from lsr_engine.model.names import check_names
 from lsr_engine.model.phrases import counted, quoted, told_apart
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.entries import Entry
 
 # The two names of a header such as "from bus, to bus", joined by a line break.
 HEADER = re.compile(r"(\w*[ _])?(from|source|start)([ _]\w*)?\n(\w*[ _])?(to|target|end)([ _]\w*)?", re.IGNORECASE)
+NETWORK = "network"
+# What Improve adds to the name of a duplicate.
+_COPY = re.compile(r" copy( \d+)?$")
+
+Link = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Network:
+    """Nodes and the links between them. The values at the `references` are known, and the others are variables.
+
+    `links` gives each sensor's two nodes. It reads the value at the first, minus the value at the second.
+    """
+
+    nodes: tuple[str, ...]
+    references: tuple[str, ...]
+    links: Mapping[str, Link]
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        known = set(self.references)
+        return tuple(node for node in self.nodes if node not in known)
 
 
 def from_links(blueprint: Blueprint) -> System:
     """The system with a sensor for each link, and a variable for each node that is not a reference."""
+    network = _described(blueprint)
+    variables = network.variables
+    check_size(len(network.links), len(variables))
+    column_of = {node: column for column, node in enumerate(variables)}
+    ends = [
+        (row, column, sign)
+        for row, link in enumerate(network.links.values())
+        for column, sign in _coefficients(link, column_of)
+    ]
+    rows, columns, signs = np.array(ends).T
+    matrix = sparse.csr_array((signs, (rows, columns)), (len(network.links), len(variables)))
+    return System(matrix, tuple(network.links), variables, title="Network", blueprint=blueprint)
+
+
+def network_of(system: System) -> Network | None:
+    """The network that the system is now, with a link for each of its rows. None if it is none, or no longer one.
+
+    Links may have been removed, renamed, copied or added since it was built.
+    """
+    if not system.blueprint or system.blueprint.kind != NETWORK:
+        return None
+    try:
+        built = _described(system.blueprint)
+    except InputError:
+        return None
+    if built.variables != system.variables:
+        return None
+    column_of = {node: column for column, node in enumerate(system.variables)}
+    # Links to different references can have the same row, so a link's name is asked first.
+    by_row = {_coefficients(link, column_of): link for link in reversed(list(built.links.values()))}
+    matrix = system.matrix
+    links = {}
+    for name, start, end in zip(system.sensors, matrix.indptr, matrix.indptr[1:], strict=False):
+        row = frozenset(zip(matrix.indices[start:end].tolist(), matrix.data[start:end].tolist(), strict=True))
+        guesses = (built.links.get(name), built.links.get(_COPY.sub("", name)), by_row.get(row), _link(row, built))
+        link = next((guess for guess in guesses if guess and _coefficients(guess, column_of) == row), None)
+        if link is None:
+            return None
+        links[name] = link
+    return replace(built, links=links)
+
+
+def default_names(links: Iterable[Link]) -> list[str]:
+    """The names of links that have none of their own."""
+    return told_apart(f"link {start}-{end}" for start, end in links)
+
+
+def _described(blueprint: Blueprint) -> Network:
+    """The network of a blueprint. Its table "names" gives a `link`, by its default name, another `name`."""
     links = _links(blueprint.settings.get("links", ""))
     nodes = list(dict.fromkeys(node for link in links for node in link))
     references = _references(Entry(blueprint.settings).text("references", ""), nodes)
-    variables = [node for node in nodes if node not in references]
-    if not variables:
+    if set(references) == set(nodes):
         raise InputError("every node is a reference, so there is nothing to find", "Name fewer.", "References")
-    check_size(len(links), len(variables))
-    column_of = {node: column for column, node in enumerate(variables)}
-    ends = [
-        (row, column_of[node], sign)
-        for row, link in enumerate(links)
-        for node, sign in zip(link, (1, -1), strict=True)
-        if node in column_of
-    ]
-    rows, columns, signs = np.array(ends).T
-    names = told_apart(f"link {start}-{end}" for start, end in links)
-    matrix = sparse.csr_array((signs, (rows, columns)), (len(links), len(variables)))
-    return System(matrix, tuple(names), tuple(variables), title="Network", blueprint=blueprint)
+    own_names = {row.get("link"): row.get("name") for row in blueprint.tables.get("names", ())}
+    names = [own_names.get(name) or name for name in default_names(links)]
+    check_names(names, "link", "links")
+    return Network(tuple(nodes), tuple(dict.fromkeys(references)), dict(zip(names, links, strict=True)))
+
+
+def _coefficients(link: Link, column_of: Mapping[str, int]) -> frozenset[tuple[int, float]]:
+    """A link's row, as pairs of a column and its coefficient."""
+    return frozenset((column_of[node], sign) for node, sign in zip(link, (1, -1), strict=True) if node in column_of)
+
+
+def _link(row: frozenset[tuple[int, float]], network: Network) -> Link:
+    """The link that a new row would be. An end that the row lacks is the first reference."""
+    node_with = {coefficient: network.variables[column] for column, coefficient in row}
+    return node_with.get(1, network.references[0]), node_with.get(-1, network.references[0])
 
 
 def as_line(names: list[str]) -> str:
@@ -62,29 +140,32 @@ def _references(text: str, nodes: list[str]) -> list[str]:
     return references
 
 
-def _links(text: str) -> list[list[str]]:
+def _links(text: str) -> list[Link]:
     """The two nodes on each line. Blank lines, comments and a header are skipped."""
-    links: list[list[str]] = []
+    links: list[Link] = []
+    has_header = False
+    faults = Faults()
     for number, line in enumerate(text.splitlines(), 1):
-        if line.lstrip().startswith("#"):
-            continue
-        names = _names(line)
-        is_header = not links and HEADER.fullmatch("\n".join(names))
-        if not names or is_header:
-            continue
+        names = [] if line.lstrip().startswith("#") else _names(line)
         place = f"Links, line {number}"
-        if len(names) != 2:
+        if not names:
+            continue
+        if not (links or has_header) and HEADER.fullmatch("\n".join(names)):
+            has_header = True
+        elif len(names) != 2:
             remedy = "Write a link's two nodes on each line, such as A, B. Put a comma between names with spaces."
-            raise InputError(f"{quoted(line.strip())} has {counted(len(names), 'name')}", remedy, place)
-        if names[0] == names[1]:
-            raise InputError(f"{quoted(names[0])} is linked to itself", "Name two different nodes.", place)
-        links.append(names)
+            faults.add(InputError(f"{quoted(line.strip())} has {counted(len(names), 'name')}", remedy, place))
+        elif names[0] == names[1]:
+            faults.add(InputError(f"{quoted(names[0])} is linked to itself", "Name two different nodes.", place))
+        else:
+            links.append((names[0], names[1]))
+    faults.refuse_any()
     if not links:
         raise InputError("there are none", "Write a link's two nodes on each line, such as A, B.", "Links")
     # Two words above nothing but numbers are a header too.
     first, *others = links
-    starts_with_words = not any(name.isdecimal() for name in first)
-    if others and starts_with_words and all(name.isdecimal() for link in others for name in link):
+    may_be_header = not has_header and not any(name.isdecimal() for name in first)
+    if others and may_be_header and all(name.isdecimal() for link in others for name in link):
         return others
     return links
 
