@@ -8,12 +8,14 @@ from lsr_engine.systems.builders import blocks as block_builder
 from lsr_engine.systems.builders import set_systems
 from lsr_engine.systems.domains.grids.grid import grid_meters
 from lsr_engine.systems.domains.lines.assembly import assembled
+from lsr_engine.systems.domains.lines.spatial import from_contacts
 from lsr_engine.systems.domains.networks import network
 
 BUILDERS: dict[str, Callable[[Blueprint], System]] = {
     "assembly": assembled,
     "blocks": block_builder.from_blocks,
     "grid": grid_meters,
+    "line": from_contacts,
     "network": network.from_links,
     "sets": set_systems.from_sets,
 }

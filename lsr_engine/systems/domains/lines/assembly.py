@@ -12,19 +12,16 @@ from typing import TypeAlias
 
 from scipy import sparse
 
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.structure import confounded_groups
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
+from lsr_engine.systems.domains.lines.blind_spots import blind_spots
 from lsr_engine.systems.domains.lines.line import Line, Locator, Spot, Workpiece, X, Z, line_of
 
 # A linear form in the locators' deviations: each variable's weight, by name. Weights of 0 are left out.
 Form: TypeAlias = Mapping[str, Fraction]
 # A larger coefficient comes from a mistyped coordinate, and may not fit into a float.
 LARGEST_LEVER = 10**100
-MOST_NAMES_IN_A_NOTICE = 30
 
 
 @dataclass(frozen=True)
@@ -49,7 +46,7 @@ AT_REST = _Motion({}, {}, {})
 def assembled(blueprint: Blueprint) -> System:
     """The system of an assembly line, with notices of the faults that it cannot see."""
     system = _system_of(line_of(blueprint))
-    return replace(system, title="Assembly line", notices=_blind_spots(system), blueprint=blueprint)
+    return replace(system, title="Assembly line", notices=blind_spots(system), blueprint=blueprint)
 
 
 def line_as_built(system: System) -> Line | None:
@@ -160,17 +157,3 @@ def _sum(first: Form, second: Form, factor: Fraction | int = 1) -> Form:
     for name, weight in second.items():
         total[name] = first.get(name, 0) + factor * weight
     return {name: weight for name, weight in total.items() if weight}
-
-
-def _blind_spots(system: System) -> tuple[str, ...]:
-    """Notices of the faults that no sensor sees, and of those that the sensors cannot tell apart."""
-    groups = [[system.variables[column] for column in group] for group in confounded_groups(SensorMatroid(system))]
-    unseen = [group[0] for group in groups if len(group) == 1]
-    notices = []
-    if unseen:
-        notices.append(f"No sensor sees a fault of {listed(unseen, MOST_NAMES_IN_A_NOTICE)}.")
-    for group in groups:
-        if len(group) > 1:
-            names = listed(group, MOST_NAMES_IN_A_NOTICE)
-            notices.append(f"Faults of {names} cannot be told apart: some mix of them moves no sensor.")
-    return tuple(notices)
