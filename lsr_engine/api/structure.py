@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.analyses.problem.islands import Islands, islands_of
 from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
@@ -16,7 +17,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.results import Structure
 from lsr_engine.model.sensors import places_among
-from lsr_engine.model.system import constraint_rows
+from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.runtime.compiled import working_clock
 
 
@@ -36,7 +37,7 @@ def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:
     Returns
     -------
     Structure
-        The rank, the `unobservable` variables, the `blocks` and the `border`.
+        The rank, the `unobservable` variables, the `blocks` and the `border`, and a grid's or a network's `islands`.
 
     Raises
     ------
@@ -53,8 +54,15 @@ def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:
     """
     problem = problem_of(load_system(source, **options))
     start = working_clock()
-    structure = structure_of(_matroid_as_given(problem))
+    matroid = _matroid_as_given(problem)
+    structure = replace(structure_of(matroid), islands=islands_of(matroid))
     return replace(structure, seconds=working_clock() - start)
+
+
+def islands_after(source: System, *, failed: Sequence[str] = ()) -> Islands | None:
+    """The islands of a grid or a network while these have failed, for the dashboard. See `hidden_variables`."""
+    problem = problem_of(source)
+    return islands_of(_matroid_as_given(problem), _rows_down(problem, failed))
 
 
 def hidden_variables(source: Any, failed: Sequence[str], **options: Unpack[SystemOptions]) -> tuple[str, ...]:

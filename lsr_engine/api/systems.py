@@ -9,6 +9,8 @@ from lsr_engine.model.ageing import aged
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import FAILURE, WORKING
 from lsr_engine.model.system import System, check_equipment_is_known, transposed, with_probability
+from lsr_engine.systems.domains.grids.remetering import with_zero_injections
+from lsr_engine.systems.domains.meter_lists import with_meter_list
 from lsr_engine.systems.formats.equipment_table import with_equipment
 from lsr_engine.systems.formats.export import file_bytes, loss_warnings
 from lsr_engine.systems.formats.files import read_system
@@ -36,6 +38,8 @@ class SystemOptions(TypedDict, total=False):
     transpose: bool
     meters: str
     balances: bool
+    meter_list: Any
+    zero_injection: bool
     equipment: Any
     beta: float | None
     need: Any
@@ -64,6 +68,8 @@ def load_system(
     max_std: Any = None,
     variables: Any = None,
     balances: bool = False,
+    meter_list: Any = None,
+    zero_injection: bool = False,
 ) -> System:
     """Make a system from a file, a sample, a matrix or a table, or change the settings of one.
 
@@ -98,8 +104,8 @@ def load_system(
         The column of a table that holds the sensors' names, counted from 1, or 0 for none. By default it is found.
     transpose : bool, default False
         Take the columns as the sensors.
-    meters : {"all", "flows"}, default "all"
-        The meters of a MATPOWER case: flows and injections, or flows alone.
+    meters : {"all", "flows", "none"}, default "all"
+        The meters of a grid file: flows and injections, flows alone, or none.
     equipment : path or DataFrame, optional
         A table of the equipment that ``depends_on`` names. It has the column ``equipment``, the attributes of a sensor,
         and its own ``depends_on``. It replaces all the source's equipment. `p` and `q` leave equipment alone.
@@ -117,6 +123,11 @@ def load_system(
         ``needed``, leave out `need`. Where both it and `max_std` give a limit, the lower counts.
     balances : bool, default False
         Take the rows as a plant's balances and the columns as its streams. Each stream is a variable, with a meter.
+    meter_list : path or DataFrame, optional
+        The meters that exist, in place of the source's own. For a grid it has the columns ``kind`` (flow, injection,
+        angle or pmu), ``bus``, ``to_bus`` and ``circuit``, and for a plant ``stream``. Attributes may follow.
+    zero_injection : bool, default False
+        Give each bus of a grid that has neither a load nor a generator a constraint: its flows add up to zero.
 
     Returns
     -------
@@ -135,7 +146,13 @@ def load_system(
     >>> len(load_system("sample:assembly").sensors)
     26
     """
+    if meter_list is not None and meters != "all":
+        raise InputError("the meters are given twice, by a choice and by a list", "Leave out --meters.")
     system = _read(source, ReadOptions(name, header, name_column, transpose, meters, balances))
+    if meter_list is not None:
+        system = with_meter_list(system, meter_list)
+    if zero_injection:
+        system = with_zero_injections(system)
     if sensors is not None:
         system = _with_sensors(system, sensors)
     if equipment is not None:

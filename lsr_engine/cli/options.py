@@ -126,7 +126,13 @@ def _load(
         int | None, _file_option("--name-column", "The column of names, from 1; 0 for none.", metavar="COLUMN")
     ] = None,
     transpose: Annotated[bool, _file_option("--transpose", "The file's columns are the sensors.")] = False,
-    meters: Annotated[str, _file_option("--meters", "A MATPOWER case's meters.", metavar="all|flows")] = "all",
+    meters: Annotated[str, _file_option("--meters", "A grid's meters.", metavar="all|flows|none")] = "all",
+    meter_list: Annotated[
+        str | None, _file_option("--meter-list", "The meters that a grid or a plant has.", metavar="TABLE")
+    ] = None,
+    zero_injection: Annotated[
+        bool, _file_option("--zero-injection", "Buses without a load or a generator inject nothing.")
+    ] = False,
     balances: Annotated[
         bool, _file_option("--balances", "The rows are a plant's balances, the columns streams.")
     ] = False,
@@ -160,6 +166,8 @@ def _load(
         max_std=max_std,
         variables=variables,
         balances=balances,
+        meter_list=meter_list,
+        zero_injection=zero_injection,
     )
 
 

@@ -41,7 +41,7 @@ def checked_dependence(system: "System") -> dict[str, Any]:
     fields: dict[str, Any] = {
         "devices": labels if any(labels) else (),
         "depends_on": checked_needs(system.depends_on, count),
-        "constraints": _checked_constraints(system.constraints, count),
+        "constraints": _checked_constraints(system.constraints, count, needs_sensors=not system.blueprint),
         "common_cause_groups": _checked_labels(system.common_cause_groups, count, COMMON_CAUSE_GROUP),
         "beta": _checked_beta(system.beta),
     }
@@ -185,12 +185,12 @@ def _checked_labels(labels: Sequence[str], count: int, title: str) -> tuple[str,
     return tuple(label.strip() for label in labels)
 
 
-def _checked_constraints(constraints: Sequence[bool], count: int) -> tuple[bool, ...]:
+def _checked_constraints(constraints: Sequence[bool], count: int, needs_sensors: bool) -> tuple[bool, ...]:
     if not len(constraints):
         return ()
     if len(constraints) != count or not all(isinstance(mark, bool | np.bool_) for mark in constraints):
         raise InputError(f"the column {CONSTRAINT} does not fit the sensors", "Give each row True or False.")
-    if all(constraints):
+    if needs_sensors and all(constraints):
         raise InputError("every row is a constraint, so the system has no sensors", "Give a row for each sensor too.")
     return tuple(map(bool, constraints)) if any(constraints) else ()
 

@@ -57,6 +57,8 @@ class Structure(Result):
         The sensors that see no variable.
     constraint_count : int or None
         How many of the rows are constraints, if any are.
+    islands : tuple of tuples of str, or None
+        For a grid or a network, the groups of buses or nodes whose differences are determined, the largest first.
     warnings : tuple of str
         What the user should know about this answer, in sentences.
     seconds : float
@@ -71,6 +73,7 @@ class Structure(Result):
     border: tuple[str, ...]
     idle: tuple[str, ...]
     constraint_count: int | None = None
+    islands: tuple[tuple[str, ...], ...] | None = None
 
     def __post_init__(self) -> None:
         placed = sum(len(block.sensors) for block in self.blocks) + len(self.border) + len(self.idle)

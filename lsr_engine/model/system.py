@@ -117,6 +117,9 @@ class System:
 
     def __post_init__(self) -> None:
         matrix = _checked_matrix(self.matrix)
+        # A grid without meters is still a grid, on which meters can be placed.
+        if not (matrix.shape[0] or self.blueprint):
+            raise InputError("the system is empty: it has no sensors", "Give a row for each sensor.")
         sensors = _checked_names(self.sensors, matrix.shape[0], "sensor", "s")
         variables = _checked_names(self.variables, matrix.shape[1], "variable", "x")
         _check_stations(self.stations, len(sensors))
@@ -277,7 +280,7 @@ def transposed(system: System) -> System:
     """The system of the transposed matrix, for a file whose columns are the sensors."""
     columns = (system.attributes, system.devices, system.depends_on, system.constraints, system.common_cause_groups)
     settings = (system.equipment, system.beta, system.blueprint, system.sets, system.needed, system.max_std)
-    if any(columns) or any(settings) or system.sensors[0] != "s1":
+    if any(columns) or any(settings) or system.sensors[:1] != ("s1",):
         raise InputError("this file says which are its sensors, so it cannot be transposed", "Leave out --transpose.")
     return System(system.matrix.T, notices=system.notices)
 
@@ -298,8 +301,6 @@ def _checked_matrix(source: Any) -> sparse.csr_array:
             f"the matrix has {counted(source.ndim, 'dimension')}",
             "Give two: a row for each sensor, a column for each variable.",
         )
-    if source.shape[0] == 0:
-        raise InputError("the system is empty: it has no sensors", "Give a row for each sensor.")
     nonzeros = source.nnz if sparse.issparse(source) else int(np.count_nonzero(source))
     check_size(source.shape[0], source.shape[1], nonzeros)
     if not sparse.issparse(source):

@@ -1,13 +1,13 @@
 """Offsets: what sensors read while every variable is 0. They are 0 except in a grid with phase shifters."""
 
 import numpy as np
-from scipy import sparse
 
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
-from lsr_engine.systems.domains.grids.grid import GRID, grid_meters, meter_offsets
+from lsr_engine.systems.domains.grids.grid import GRID, Grid
+from lsr_engine.systems.domains.grids.metering import possible_meters
 
 
 def offsets_of(system: System) -> tuple[Floats, list[str]]:
@@ -17,17 +17,12 @@ def offsets_of(system: System) -> tuple[Floats, list[str]]:
     decides between parallel branches, which can differ in their shift alone.
     """
     offsets = np.zeros(len(system.sensors))
-    by_row = _offsets_by_row(system)
-    if not by_row:
-        return offsets, []
     strangers = []
-    for sensor, name in enumerate(system.sensors):
-        by_name = by_row.get(_row_key(system.matrix, sensor), {})
-        possible = {by_name[name]} if name in by_name else set(by_name.values())
+    for sensor, possible in enumerate(_possible_offsets(system)):
         if len(possible) == 1:
             offsets[sensor] = possible.pop()
         else:
-            strangers.append(name)
+            strangers.append(system.sensors[sensor])
     if not strangers:
         return offsets, []
     return offsets, [
@@ -36,24 +31,19 @@ def offsets_of(system: System) -> tuple[Floats, list[str]]:
     ]
 
 
-def _offsets_by_row(system: System) -> dict[bytes, dict[str, float]]:
-    """Return the offsets of the grid's meters by `_row_key` and then by name, or nothing if all offsets are 0."""
+def _possible_offsets(system: System) -> list[set[float]]:
+    """Return for each sensor the offsets of the meters that it may be, or nothing if all offsets are 0."""
     if not system.blueprint or system.blueprint.kind != GRID:
-        return {}
+        return []
     try:
-        offsets = meter_offsets(system.blueprint)
+        grid = Grid(system.blueprint)
+        # The variables may have been renamed, so their number tells.
+        absolute = len(system.variables) == len(grid.variables(absolute=True))
+        offsets = grid.offsets(grid.single_meters, absolute)
         if not offsets.any():
-            return {}
-        meters = grid_meters(system.blueprint)
+            return []
+        possible = possible_meters(system, grid, absolute)
     except (LookupError, ValueError):
         raise InputError("the project's description of its grid is damaged", "Open the case again.") from None
-    by_row: dict[bytes, dict[str, float]] = {}
-    for meter, name in enumerate(meters.sensors):
-        by_row.setdefault(_row_key(meters.matrix, meter), {})[name] = float(offsets[meter])
-    return by_row
-
-
-def _row_key(matrix: sparse.csr_array, row: int) -> bytes:
-    """Return a key that is the same for rows with the same coefficients."""
-    entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
-    return matrix.indices[entries].astype(np.int64).tobytes() + matrix.data[entries].tobytes()
+    offset_of = dict(zip(grid.single_meters, offsets.tolist(), strict=True))
+    return [{offset_of[meter] for meter in meters} for meters in possible]

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from lsr_engine.analyses.placement.copies import duplicates
 from lsr_engine.analyses.placement.offer import (
+    CANDIDATES,
     PRESENT_GROUP,
     Offer,
     checked_costs,
@@ -17,7 +18,6 @@ from lsr_engine.analyses.placement.offer import (
     first_rows,
     in_present_group,
     names_in,
-    stacked,
 )
 from lsr_engine.analyses.placement.points import new_points
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, aged
@@ -26,8 +26,9 @@ from lsr_engine.model.devices import group_column, shared_equipment, shared_grou
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, FAILURE, NOISE_STD
+from lsr_engine.model.stacking import stacked
 from lsr_engine.model.system import System, constraint_rows, sensor_indices, with_only
-from lsr_engine.systems.domains.grids.grid import grid_meters
+from lsr_engine.systems.domains.grids.metering import grid_meters
 from lsr_engine.systems.domains.lines.assembly import line_as_built
 
 # The kinds of candidates that follow from the system: copies of its devices, new measurement points on an assembly
@@ -56,7 +57,7 @@ def offered(system: System, sources: Sequence[str | System], copies: int = 1) ->
             f"Only the candidates have the column {COMMON_CAUSE_GROUP}, so the system's devices form the group "
             f"{quoted(PRESENT_GROUP)}."
         )
-    rows = stacked(parts)
+    rows = stacked(parts, CANDIDATES)
     costs, cost_warnings = checked_costs(rows, np.concatenate([offer.costs for offer in offers]))
     spots = {name: spot for offer in offers for name, spot in offer.spots.items()}
     return Offer(rows, costs, spots, (*warnings, *cost_warnings))
@@ -195,12 +196,12 @@ def _check_can_join(system: System, table: System) -> None:
     if table.constraints:
         name = table.sensors[table.constraints.index(True)]
         remedy = "Put it into the system if it holds, and leave it out of the candidates."
-        raise InputError(f"{quoted(name)} is a constraint, which cannot be bought", remedy, "The candidates")
+        raise InputError(f"{quoted(name)} is a constraint, which cannot be bought", remedy, CANDIDATES)
     try:
         system.equipment.check_has(name for needs in table.depends_on for name in needs)
     except InputError as error:
         remedy = error.remedy if system.equipment else "Give the system this equipment first."
-        raise InputError(error.cause, remedy, "The candidates") from None
+        raise InputError(error.cause, remedy, CANDIDATES) from None
 
 
 def _columns_in(system: System, table: System) -> Ints:
@@ -215,7 +216,7 @@ def _columns_in(system: System, table: System) -> Ints:
     for name in table.variables:
         if name not in column_of:
             remedy = f"Head the columns with its own variables, such as {quoted(system.variables[0])}."
-            raise InputError(f"the system has no variable {quoted(name)}", remedy, "The candidates")
+            raise InputError(f"the system has no variable {quoted(name)}", remedy, CANDIDATES)
     return np.array([column_of[name] for name in table.variables], np.int64)
 
 

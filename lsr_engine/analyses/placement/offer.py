@@ -5,22 +5,22 @@ What is bought or removed is always a whole device. A sensor that is part of non
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.chances import chances_with_default
 from lsr_engine.model.components import device_noun, device_rows
-from lsr_engine.model.devices import group_column
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import counted, listed, quoted
+from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NOISE_STD, NUMERIC_ATTRIBUTES, READING, WORKING, complement
+from lsr_engine.model.stacking import stacked
 from lsr_engine.model.system import System, attribute_column, constraint_rows
 from lsr_engine.systems.domains.lines.line import Spot
 
 LARGEST_COST = 1e100
+# The place that an error in the candidates names.
+CANDIDATES = "The candidates"
 # The name that the system's only common-cause group gets, once candidates bring other groups.
 PRESENT_GROUP = "present devices"
 
@@ -70,41 +70,9 @@ def names_in(system: System) -> set[str]:
     return {*system.sensors, *filter(None, system.devices), *system.equipment.names}
 
 
-def stacked(systems: Sequence[System]) -> System:
-    """One system with the rows of all these, and the settings and equipment of the first.
-
-    A name that occurs in two of them is refused, so no device gains rows from another.
-    """
-    seen = set(systems[0].equipment.names)
-    for system in systems:
-        names = (*system.sensors, *filter(None, system.devices))
-        for name in names:
-            if name in seen:
-                raise InputError(f"the name {quoted(name)} is taken", "Give each its own name.", "The candidates")
-        seen.update(names)
-
-    def joined(column: str, gap: Any) -> tuple[Any, ...]:
-        return tuple(entry for system in systems for entry in getattr(system, column) or [gap] * len(system.sensors))
-
-    attributes = {
-        name: np.concatenate([attribute_column(system, name) for system in systems]) for name in NUMERIC_ATTRIBUTES
-    }
-    return replace(
-        systems[0],
-        matrix=sparse.vstack([system.matrix for system in systems]),
-        sensors=joined("sensors", ""),
-        stations=joined("stations", ""),
-        attributes=attributes,
-        devices=joined("devices", ""),
-        depends_on=joined("depends_on", ()),
-        constraints=joined("constraints", False),
-        common_cause_groups=group_column(joined("common_cause_groups", ""), *systems),
-    )
-
-
 def with_candidates(system: System, offer: Offer) -> System:
     """The system with all the candidates after its own rows."""
-    return stacked([in_present_group(system) if offer.rows.common_cause_groups else system, offer.rows])
+    return stacked([in_present_group(system) if offer.rows.common_cause_groups else system, offer.rows], CANDIDATES)
 
 
 def in_present_group(system: System) -> System:

@@ -6,7 +6,7 @@ from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.system import System
 from lsr_engine.systems.builders import blocks as block_builder
 from lsr_engine.systems.builders import set_systems
-from lsr_engine.systems.domains.grids.grid import grid_meters
+from lsr_engine.systems.domains.grids.metering import grid_meters
 from lsr_engine.systems.domains.lines.assembly import assembled
 from lsr_engine.systems.domains.lines.spatial import from_contacts
 from lsr_engine.systems.domains.networks import network

@@ -83,4 +83,4 @@ def _check_options_are_taken(options: ReadOptions, file_format: Format) -> None:
     if options.balances and not file_format.is_table:
         raise InputError("only a table can hold a plant's balances", "Leave out --balances, or give CSV or Excel.")
     if options.meters != AS_FOUND.meters and not file_format.has_meters:
-        raise InputError("only a MATPOWER case has meters to choose from", "Leave out --meters, or give the case.")
+        raise InputError("only a grid file has meters to choose from", "Leave out --meters, or give the grid's file.")

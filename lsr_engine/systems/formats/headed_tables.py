@@ -20,9 +20,7 @@ from lsr_engine.systems.formats.text import file_content
 
 
 def cells_under(source: Any, title: str, noun: str) -> Cells:
-    """Return the cells of a path or a DataFrame that holds a `noun`. Its header has the column `title`."""
-    if isinstance(source, str | os.PathLike):
-        return file_cells_under(file_content(source), os.path.basename(source), title, noun)
+    """Return the cells of a DataFrame that holds a `noun`. Its header has the column `title`."""
     if is_frame(source):
         return named_cells(source, title)
     raise InputError(f"{quoted(source)} is no {noun}", "Give the path of a table, or a DataFrame.")

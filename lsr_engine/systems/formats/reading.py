@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from lsr_engine.systems.formats.file_format import Format
 
 SAMPLE_PREFIX = "sample:"
-METERS = ("all", "flows")
+METERS = ("all", "flows", "none")
 # Two summaries of the registry for people: one for messages and the help, one for the upload box.
 FORMATS = (
     "a table (CSV or Excel), a Matrix Market, MATLAB or NumPy file, a MATPOWER case, cut or path sets, or a project"

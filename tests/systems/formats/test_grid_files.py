@@ -233,7 +233,7 @@ def test_a_case_in_a_mat_file_reads_as_its_text_does(struct):
     scipy.io.savemat(content := io.BytesIO(), {struct: case} if struct else case)
     for meters in ("all", "flows"):
         system = read_system(content.getvalue(), "case.mat", ReadOptions(meters=meters))
-        from_text = read(as_text(bus=buses, branch=branches), meters=meters)
+        from_text = read(as_text(bus=buses, branch=branches, gen=case["gen"]), meters=meters)
         assert (system.sensors, system.blueprint) == (from_text.sensors, from_text.blueprint)
     one_table = read_system(content.getvalue(), "case.mat", ReadOptions(name=f"{struct}.gen" if struct else "gen"))
     assert one_table.matrix.shape == (2, 10)

@@ -1,25 +1,28 @@
 """What the tables of a MATPOWER case say about its grid, whichever kind of file they came from."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
-from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.limits import check_size
-from lsr_engine.model.phrases import counted, listed, quoted
+from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.system import System
-from lsr_engine.systems.domains.grids.grid import GRID, grid_meters, joined
+from lsr_engine.systems.domains.grids.case import GENERATOR, REFERENCE, TIE, Bus, system_of_case
 from lsr_engine.systems.formats.numbers import parse_number
 
 UNDERSTOOD = "This is a MATPOWER case: meters read the buses' voltage angles."
 NEEDED_TABLES = ("bus", "branch")
 # The switches are PowerModels' addition to the format.
 TABLES = (*NEEDED_TABLES, "switch", "dcline")
+# The tables whose first column is a bus that injects power. Storage is PowerModels' addition too.
+SOURCE_TABLES = ("gen", "storage")
 # Columns of the bus table, counted from 0.
 BUS_NUMBER = 0
 BUS_TYPE = 1
+# The real and the reactive load, and the shunt's real load.
+LOADS = (2, 3, 4)
 BUS_ANGLE = 8
 # Columns of the branch table. The switch table has the first two as well.
 FROM_BUS = 0
@@ -31,12 +34,8 @@ STATUS = 10
 # Columns of the switch table.
 SWITCH_STATE = 4
 SWITCH_STATUS = 6
-# Types of bus.
-GENERATOR = 2
-REFERENCE = 3
+# The type of a bus that is not in use.
 ISOLATED = 4
-# The susceptance of a tie: a closed switch, or a branch without reactance.
-TIE = repr(math.inf)
 # Bus numbers and flags recur on every row.
 _parsed = lru_cache(2**16)(parse_number)
 
@@ -69,34 +68,60 @@ class CaseRow:
         return f"{self.number(column):.15g}"
 
 
-def read_case(tables: Mapping[str, Sequence[CaseRow]], meters: str) -> System:
-    """Return the meters of the grid that the tables describe. `meters` is "all" or "flows"."""
-    all_buses = _buses_by_number(tables["bus"])
-    buses = {bus: row for bus, row in all_buses.items() if row.number(BUS_TYPE) != ISOLATED}
-    branches = _branches_in_service(tables, all_buses)
-    injections = len(buses) if meters == "all" else 0
-    check_size(len(branches) + injections, len(buses) - 1)
+def read_case(tables: Mapping[str, Sequence[CaseRow]], meters: str, sources: Sequence[CaseRow] | None) -> System:
+    """Return the `meters` of the grid that the tables describe, as `grid_meters` does.
 
-    islands = joined(list(buses), [(branch["from"], branch["to"]) for branch in branches])
-    island_of = dict(zip(buses, islands.tolist(), strict=True))
-    references, notices = _references(buses, island_of)
-    grid = Blueprint(GRID, tables={"buses": _bus_table(buses, references, island_of), "branches": branches})
+    `sources` are the rows of the SOURCE_TABLES, or None if those cannot be read.
+    """
+    all_buses = _buses_by_number(tables["bus"])
+    branches = _branches_in_service(tables, all_buses)
+    injecting = _injecting_buses(tables, sources)
+    buses = [
+        Bus(name, int(row.number(BUS_TYPE)), _degrees(row), None if injecting is None else name in injecting)
+        for name, row in all_buses.items()
+        if row.number(BUS_TYPE) != ISOLATED
+    ]
+    notices = []
     if len(buses) < len(all_buses):
         notices.append(f"Left out the isolated buses (type 4): {len(all_buses) - len(buses)}.")
-    ties = [f"{branch['from']}-{branch['to']}" for branch in branches if branch["susceptance"] == TIE]
-    if ties:
-        notices.append(
-            f"A closed switch or a branch without reactance gives its two buses one angle: {listed(ties, 5)}. "
-            "The angles say nothing about its flow, so that is a variable of its own."
-        )
     if lines := tables.get("dcline"):
         notices.append(f"Left out {counted(len(lines), 'DC line')}. An injection is the sum of a bus's AC flows.")
-    return replace(grid_meters(grid, meters), notices=tuple(notices))
+    return system_of_case(buses, branches, meters, notices)
+
+
+def _degrees(bus: CaseRow) -> float:
+    """A reference bus's angle. Those of the others are results, which need not be there."""
+    return bus.number(BUS_ANGLE) if bus.number(BUS_TYPE) == REFERENCE and len(bus.cells) > BUS_ANGLE else 0.0
+
+
+def _injecting_buses(tables: Mapping[str, Sequence[CaseRow]], sources: Sequence[CaseRow] | None) -> set[str] | None:
+    """The buses with a load, a generator in or out of service, or a DC line. None if the case does not tell.
+
+    Only the zero injections rest on this, so a fault here does not refuse the case.
+    """
+    if sources is None:
+        return None
+    try:
+        injecting = {row.bus(BUS_NUMBER) for row in sources}
+        injecting |= {row.bus(end) for row in tables.get("dcline", ()) for end in (FROM_BUS, TO_BUS)}
+        for row in tables["bus"]:
+            if row.number(BUS_TYPE) in (GENERATOR, REFERENCE) or any(map(row.number, LOADS)):
+                injecting.add(row.bus(BUS_NUMBER))
+    except InputError:
+        return None
+    return injecting
 
 
 def _branches_in_service(tables: Mapping[str, Sequence[CaseRow]], buses: Mapping[str, CaseRow]) -> list[dict[str, str]]:
     """Return the blueprint's rows for the branches in service, and then for the closed switches."""
-    branches = [_branch(row) for row in tables["branch"] if _connects(row, buses) and row.number(STATUS)]
+    branches = []
+    # Circuits count those out of service too, so that a meter list keeps its meaning when one is switched off.
+    circuits: Counter[frozenset[str]] = Counter()
+    for row in tables["branch"]:
+        ends = frozenset((row.bus(FROM_BUS), row.bus(TO_BUS)))
+        circuits[ends] += 1
+        if _connects(row, buses) and row.number(STATUS):
+            branches.append(_branch(row) | ({"circuit": str(circuits[ends])} if circuits[ends] > 1 else {}))
     for row in tables.get("switch", ()):
         if _connects(row, buses) and row.number(SWITCH_STATE) and row.number(SWITCH_STATUS):
             branches.append({"from": row.bus(FROM_BUS), "to": row.bus(TO_BUS), "susceptance": TIE})
@@ -133,39 +158,3 @@ def _branch(row: CaseRow) -> dict[str, str]:
             raise InputError("the phase shifter has no reactance", "Give it one (value 4).", row.place)
         branch["shift"] = repr(shift)
     return branch
-
-
-def _references(buses: Mapping[str, CaseRow], island_of: Mapping[str, int]) -> tuple[list[str], list[str]]:
-    """The buses whose angle is taken as known, and notices on them."""
-    stated = [bus for bus, row in buses.items() if row.number(BUS_TYPE) == REFERENCE]
-    if len(stated) > 1:
-        return stated, [f"The case has {len(stated)} reference buses. The angle of each is taken as known."]
-    if stated:
-        return stated, []
-    # As in MATPOWER, the first generator bus stands in. Each island needs one.
-    by_island: dict[int, str] = {}
-    for bus in sorted(buses, key=lambda bus: buses[bus].number(BUS_TYPE) != GENERATOR):
-        by_island.setdefault(island_of[bus], bus)
-    chosen = list(by_island.values())
-    return chosen, [
-        f"The case has no reference bus (type 3), so the angle is taken as known at bus {listed(chosen)}. "
-        "That choice changes neither redundancy nor reliability."
-    ]
-
-
-def _bus_table(
-    buses: Mapping[str, CaseRow], references: Sequence[str], island_of: Mapping[str, int]
-) -> list[dict[str, str]]:
-    """Return the buses' rows of the blueprint. Known angles are relative to the first reference bus of their island."""
-    table = {bus: {"bus": bus, "angle": "unknown"} for bus in buses}
-    first_of_island: dict[int, CaseRow] = {}
-    for bus in references:
-        table[bus]["angle"] = "known"
-        row = buses[bus]
-        first = first_of_island.setdefault(island_of[bus], row)
-        if row is first or len(row.cells) <= BUS_ANGLE:
-            continue
-        degrees = row.number(BUS_ANGLE) - first.number(BUS_ANGLE)
-        if degrees:
-            table[bus]["degrees"] = repr(degrees)
-    return list(table.values())

@@ -9,7 +9,7 @@ from scipy import sparse
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import quoted
-from lsr_engine.systems.domains.grids.matpower import TABLES, UNDERSTOOD, CaseRow, read_case
+from lsr_engine.systems.domains.grids.matpower import SOURCE_TABLES, TABLES, UNDERSTOOD, CaseRow, read_case
 from lsr_engine.systems.formats.arrays import Array
 from lsr_engine.systems.formats.file_format import (
     Format,
@@ -38,7 +38,7 @@ def _read(source: Source) -> Reading:
             array_name = prefixes[case] + table
             if array_name in arrays:
                 tables[table] = _case_rows(arrays[array_name], array_name)
-        system = read_case(tables, options.meters)
+        system = read_case(tables, options.meters, _sources(arrays, prefixes[case]))
         system = replace(system, notices=(*notices, *system.notices))
         return plain_reading(system, UNDERSTOOD, options, choices=tuple(prefixes))
 
@@ -48,6 +48,15 @@ def _case_prefixes(arrays: Mapping[str, Array]) -> dict[str, str]:
     prefixes = [name.removesuffix("bus") for name in arrays if name.rpartition(".")[2] == "bus"]
     # A case of version 1 has no struct, and so no name of its own.
     return {prefix.removesuffix(".") or "case": prefix for prefix in prefixes if f"{prefix}branch" in arrays}
+
+
+def _sources(arrays: Mapping[str, Array], prefix: str) -> list[CaseRow] | None:
+    """Return the rows of the generators and the storage, or None if they cannot be read."""
+    names = [prefix + table for table in SOURCE_TABLES if prefix + table in arrays]
+    try:
+        return [row for name in names for row in _case_rows(arrays[name], name)] if names else None
+    except InputError:
+        return None
 
 
 def _case_rows(array: Array, name: str) -> list[CaseRow]:

@@ -7,7 +7,14 @@ from dataclasses import replace
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.systems.domains.grids.matpower import NEEDED_TABLES, TABLES, UNDERSTOOD, CaseRow, read_case
+from lsr_engine.systems.domains.grids.matpower import (
+    NEEDED_TABLES,
+    SOURCE_TABLES,
+    TABLES,
+    UNDERSTOOD,
+    CaseRow,
+    read_case,
+)
 from lsr_engine.systems.formats.file_format import (
     Format,
     Source,
@@ -22,6 +29,10 @@ MOST_CHANGES = 50
 _NAMES = "|".join(TABLES)
 # The target of an assignment to a whole table, such as mpc.bus.
 _WHOLE_TABLE = re.compile(rf"(?:^|\s)(?P<struct>(?:\w+\.)*)(?P<name>{_NAMES})$")
+_SOURCE_TABLE = re.compile(rf"^(?!function).*\b({'|'.join(SOURCE_TABLES)})\b")
+_WHOLE_SOURCE_TABLE = re.compile(rf"\b({'|'.join(SOURCE_TABLES)})$")
+# An assignment to other columns than the first, such as mpc.gen(:, PMAX).
+_CHANGES_NO_BUS = re.compile(r"\([^()]*,(?![^()]*(\b1\b|GEN_BUS|:))[^()]*\)$")
 # A field that is named at run time, such as mpc.(name), may be any table.
 _ANY_TABLE = re.compile(rf"\b({_NAMES})\b|\.\s*\(")
 # Brackets that name a table, such as [mpc.branch; ...], are code.
@@ -49,7 +60,7 @@ def _read(source: Source) -> Reading:
     statements = list(assignments(code))
     struct, written = _written_tables(code, statements)
     tables = {name: _rows(code, name, statement) for name, statement in written.items()}
-    system = read_case(tables, source.options.meters)
+    system = read_case(tables, source.options.meters, _sources(code, statements))
     changes = sorted(set(_changes(code, statements, struct, written)))
     if changes:
         system = replace(system, notices=(_changes_notice(code, changes, written), *system.notices))
@@ -79,6 +90,21 @@ def _written_tables(code: str, statements: list[Assignment]) -> tuple[str, dict[
                 f"there is no table 'mpc.{name} = [...]'", "Give a MATPOWER case, or save the matrix as a CSV table."
             )
     return struct, written
+
+
+def _sources(code: str, statements: list[Assignment]) -> list[CaseRow] | None:
+    """Return all rows that are written out for generators and storage. None if there are none, or code adds more."""
+    rows = []
+    for statement in statements:
+        if not _SOURCE_TABLE.search(statement.target) or _CHANGES_NO_BUS.search(statement.target):
+            continue
+        if not (_WHOLE_SOURCE_TABLE.search(statement.target) and _OPENS_NUMBERS.match(code, statement.position)):
+            return None
+        try:
+            rows += _rows(code, "generator", statement)
+        except InputError:
+            return None
+    return rows or None
 
 
 def _result_name(code: str) -> str:
