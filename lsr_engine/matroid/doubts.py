@@ -77,7 +77,7 @@ def _about_rounding(matroid: SensorMatroid) -> Doubt | None:
     if system.tolerance is not None:
         return None
     # Coefficients from geometry are exact, however few digits they have.
-    if system.blueprint and system.blueprint.kind == "assembly":
+    if system.blueprint and system.blueprint.kind in ("assembly", "line"):
         return None
     tolerance = supported_tolerance(matroid.cleaned, matroid.balanced)
     if tolerance is None or tolerance <= matroid.tolerance:

@@ -1,6 +1,5 @@
 """Tables whose columns go by their titles, such as a meter list: their cells, their columns and their attributes."""
 
-import os
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
@@ -16,7 +15,6 @@ from lsr_engine.systems.formats.frames import is_frame, named_cells
 from lsr_engine.systems.formats.headers import escaped, is_keyword, may_head_noise
 from lsr_engine.systems.formats.sensor_table import with_sensor_table
 from lsr_engine.systems.formats.table import table_of
-from lsr_engine.systems.formats.text import file_content
 
 
 def cells_under(source: Any, title: str, noun: str) -> Cells:
