@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from lsr_engine.analyses.placement import analysis as placement
 from lsr_engine.analyses.placement import frontier
-from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, offered
+from lsr_engine.analyses.placement.candidates import KINDS, default_kinds, offered, ready_for
 from lsr_engine.analyses.placement.offer import Offer
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.problem.abilities import Ability
@@ -54,9 +54,12 @@ def improve_design(
         Reach this failure probability at the least cost.
     budget : float, optional
         Make the failure probability as low as this much money allows.
-    candidates : table, str or list of these, default "duplicates"
+    candidates : table, str or list of these, optional
         What may be added: a table of rows like sensors, with an ``install_cost``; "duplicates" of the present
-        sensors; "points" on the parts of an assembly line; or "grid", the flows and injections that have no meter.
+        sensors; "points" on the parts of an assembly line; "grid", the flows and injections that have no meter;
+        "pmu", a PMU at each bus, which makes the reference angle a variable too; or "streams", the unmetered streams
+        of a plant. The default is "duplicates". A system that cannot determine what is needed also gets the points,
+        flows, injections or streams that it lacks.
         A table may have the columns ``device``, ``depends_on`` and ``common_cause_group``. A duplicate of a device has
         its rows, its equipment and its group.
     copies : int, default 1
@@ -101,11 +104,12 @@ def improve_design(
     goal, limit = placement.checked_goal({"degree": degree, "target": target, "budget": budget}, remove)
     if remove and candidates is not None:
         raise InputError("candidates play no part in removing sensors", "Leave out one of the two.")
-    problem = problem_of(system)
-    problem.require(Ability.MATRIX)
+    problem_of(system).require(Ability.MATRIX)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as allowance:
-        offer = None if remove else offer_for(system, candidates, copies)
-        pool = Pool(problem, offer, require, forbid)
+        if remove:
+            pool = Pool(problem_of(system), None, require, forbid)
+        else:
+            pool = _pool_of(system, candidates, copies, require, forbid)
         return placement.find_improvement(pool, goal, limit, allowance)
 
 
@@ -123,7 +127,7 @@ def design_frontier(
 ) -> Frontier:
     """The best designs found over the range of costs, for the dashboard. The arguments are `improve_design`'s."""
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        pool = Pool(problem_of(source), offer_for(source, candidates, copies), require, forbid)
+        pool = _pool_of(source, candidates, copies, require, forbid)
         return frontier.frontier(pool, budget)
 
 
@@ -138,19 +142,24 @@ def best_single_sensor(
 ) -> Design | None:
     """The design with the one candidate that lowers the failure probability most, for the dashboard."""
     with Budget(time_limit, seed=0, progress=progress, cancel=cancel) as budget:
-        pool = Pool(problem_of(source), offer_for(source, candidates, copies=1), require=(), forbid=forbid)
+        pool = _pool_of(source, candidates, copies=1, require=(), forbid=forbid)
         return frontier.best_single(pool, budget)
+
+
+def _pool_of(system: System, candidates: Any, copies: int, require: Sequence[str], forbid: Sequence[str]) -> Pool:
+    """The system together with the devices on offer."""
+    system = ready_for(system, list(filter(_is_kind, _as_list(candidates))))
+    return Pool(problem_of(system), offer_for(system, candidates, copies), require, forbid)
 
 
 def offer_for(system: System, candidates: Any, copies: int) -> Offer:
     """The devices on offer, from `candidates` in any of the forms that `improve_design` takes."""
-    if candidates is None:
-        sources = [DUPLICATES]
-    elif _is_list_of_sources(candidates):
-        sources = list(candidates)
-    else:
-        sources = [candidates]
+    sources = default_kinds(system) if candidates is None else _as_list(candidates)
     return offered(system, [source if _is_kind(source) else read_candidates(source) for source in sources], copies)
+
+
+def _as_list(candidates: Any) -> list[Any]:
+    return list(candidates) if _is_list_of_sources(candidates) else [candidates]
 
 
 def _is_list_of_sources(candidates: Any) -> bool:
@@ -161,4 +170,4 @@ def _is_list_of_sources(candidates: Any) -> bool:
 
 
 def _is_kind(source: Any) -> bool:
-    return isinstance(source, str) and source in (DUPLICATES, POINTS, GRID)
+    return isinstance(source, str) and source in KINDS

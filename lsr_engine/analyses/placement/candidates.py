@@ -20,28 +20,33 @@ from lsr_engine.analyses.placement.offer import (
     names_in,
 )
 from lsr_engine.analyses.placement.points import new_points
+from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, aged
 from lsr_engine.model.arrays import Ints
+from lsr_engine.model.components import device_rows
 from lsr_engine.model.devices import group_column, shared_equipment, shared_group
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, FAILURE, NOISE_STD
 from lsr_engine.model.stacking import stacked
-from lsr_engine.model.system import System, constraint_rows, sensor_indices, with_only
-from lsr_engine.systems.domains.grids.metering import grid_meters
+from lsr_engine.model.system import System, constraint_rows
+from lsr_engine.systems.domains.grids.grid import PMU
+from lsr_engine.systems.domains.grids.metering import metering_of
+from lsr_engine.systems.domains.grids.remetering import missing_pmus, unmetered_rows, with_angles
 from lsr_engine.systems.domains.lines.assembly import line_as_built
 
 # The kinds of candidates that follow from the system: copies of its devices, new measurement points on an assembly
-# line, and the flows and injections of a power grid that have no meter.
+# line, the flows and injections of a power grid that have no meter, and PMUs.
 DUPLICATES = "duplicates"
 POINTS = "points"
 GRID = "grid"
+KINDS = (DUPLICATES, POINTS, GRID, PMU)
 
 
 def offered(system: System, sources: Sequence[str | System], copies: int = 1) -> Offer:
-    """The candidates of all the `sources` together. Each source is a table, or one of DUPLICATES, POINTS and GRID.
+    """The candidates of all the `sources` together. Each source is a table, or one of the KINDS.
 
-    `copies` is the number of duplicates of each device.
+    `copies` is the number of duplicates of each device. The system must be `ready_for` the sources.
     """
     if not isinstance(copies, Integral) or copies < 1:
         raise InputError(f"{quoted(copies)} is no number of copies", "Give a whole number of 1 or more.")
@@ -65,28 +70,59 @@ def offered(system: System, sources: Sequence[str | System], copies: int = 1) ->
 
 def kinds_for(system: System) -> list[str]:
     """The kinds of candidates that suit this system."""
-    kinds = [DUPLICATES]
+    kinds = [DUPLICATES] if device_rows(system) else []
     if line_as_built(system):
         kinds.append(POINTS)
-    if _unmetered(system):
+    if unmetered_rows(system):
         kinds.append(GRID)
+    if missing_pmus(system):
+        kinds.append(PMU)
     return kinds
+
+
+def default_kinds(system: System) -> list[str]:
+    """The kinds to offer if none are named. Duplicates see nothing new, so they cannot help a system that is blind."""
+    if not system.blueprint or not _is_blind(system):
+        return [DUPLICATES]
+    kinds = kinds_for(system)
+    # PMUs change the variables, so they are offered unasked only where angles are measured already.
+    metering = metering_of(system)
+    return [kind for kind in kinds if kind != PMU or (metering and metering.absolute)]
+
+
+def _is_blind(system: System) -> bool:
+    """Whether even with every sensor working the system cannot determine all that it must."""
+    if not system.variables or (system.observable_part and not system.needed):
+        return False
+    matroid = SensorMatroid(system)
+    return bool(np.any(matroid.unobservable & matroid.is_needed))
+
+
+def ready_for(system: System, sources: Sequence[str | System]) -> System:
+    """The system over the variables that these candidates need. PMUs read absolute angles, so no bus is a reference."""
+    if PMU not in sources or not metering_of(system):
+        return system
+    return with_angles(system, absolute=True)
 
 
 def _offer_of(system: System, source: str | System, copies: int, names_in_tables: set[str]) -> Offer:
     """The candidates of one source. A kind that does not suit the system is refused."""
     if isinstance(source, System):
         return _from_table(system, source)
+    if source == DUPLICATES and not device_rows(system):
+        raise InputError("the system has no sensors to duplicate", "Choose other candidates.")
     if source == DUPLICATES:
         return duplicates(system, copies, names_in_tables)
-    offer = {POINTS: _points, GRID: _unmetered}[source](system)
+    offer = {POINTS: _points, GRID: _unmetered, PMU: _pmus}[source](system)
     if offer:
         return offer
     if source == POINTS:
         raise InputError("only a line built from geometry has points to offer", "Use duplicates, or a table.")
+    if source == PMU:
+        raise InputError("the system is no power grid with a bus that lacks a PMU", "Use other candidates.")
     raise InputError(
-        "the system is no MATPOWER case with a flow or an injection left unmetered",
-        "Open a case with flow meters only (--meters flows), or use other candidates.",
+        "the system is no power grid with a flow or an injection left unmetered",
+        "Give the meters that it has (--meter-list, or --meters flows), or use other candidates.",
     )
 
 
@@ -99,22 +135,15 @@ def _points(system: System) -> Offer | None:
 
 
 def _unmetered(system: System) -> Offer | None:
-    """The meters that a grid could have and lacks. None if it lacks none, or the system is no grid."""
-    if not system.blueprint or system.blueprint.kind != GRID:
-        return None
-    try:
-        meters = replace(grid_meters(system.blueprint), blueprint=None)
-    except (LookupError, ValueError):
-        return None
-    is_present = np.isin(meters.sensors, system.sensors)
-    if is_present.all():
-        return None
-    present_names = [meters.sensors[row] for row in np.flatnonzero(is_present)]
-    present_rows = system.matrix[sensor_indices(system, present_names)]
-    # After an edit of its coefficients or variables, the grid no longer describes the system.
-    if meters.variables != system.variables or (present_rows != meters.matrix[is_present]).nnz:
-        return None
-    return _like_the_present(with_only(meters, np.flatnonzero(~is_present)), system)
+    """The flows and injections of a grid that have no meter. None if there are none, or the system is no grid."""
+    rows = unmetered_rows(system)
+    return rows and _like_the_present(rows, system)
+
+
+def _pmus(system: System) -> Offer | None:
+    """A PMU at each bus of a grid that has none there."""
+    rows = missing_pmus(system)
+    return rows and _like_the_present(rows, system)
 
 
 def _like_the_present(rows: System, system: System) -> Offer:

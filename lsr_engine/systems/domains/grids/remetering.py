@@ -18,6 +18,7 @@ from lsr_engine.systems.domains.grids.metering import (
     is_grid,
     metered,
     metering_of,
+    standard_meters,
 )
 
 OPEN_AGAIN = "Open the grid's own file again."
@@ -92,6 +93,35 @@ def with_zero_injections(system: System) -> System:
     names = unused_names(system, [f"{ZERO_INJECTION} {grid.buses[bus]}" for bus in buses])
     rows = metered(grid, [Meter(INJECTION, bus) for bus in buses], names, absolute=metering.absolute)
     return stacked([system, replace(rows, constraints=(True,) * len(buses))])
+
+
+def unmetered_rows(system: System) -> System | None:
+    """The rows of the injections that have no meter, and of the flows that have none at their start, if any."""
+    metering = metering_of(system)
+    if metering is None:
+        return None
+    present = set(metering.meters)
+    lacking = [meter for meter in standard_meters(metering.grid, "all") if meter not in present]
+    return _new_rows(metering, lacking, metering.absolute)
+
+
+def missing_pmus(system: System) -> System | None:
+    """The rows of a PMU at each bus that has none, over absolute angles, if there are any."""
+    metering = metering_of(system)
+    if metering is None:
+        return None
+    present = {meter for meter, _ in metering.installed()}
+    return _new_rows(metering, [pmu for pmu in metering.grid.at_each_bus(PMU) if pmu not in present], absolute=True)
+
+
+def _new_rows(metering: Metering, meters: Sequence[Meter], absolute: bool) -> System | None:
+    grid = metering.grid
+    # No meter can be put at the star point of a transformer.
+    meters = [meter for meter in meters if not grid.is_internal[meter.bus]]
+    if not meters:
+        return None
+    names = unused_names(metering.system, [grid.name_of(meter) for meter in meters])
+    return replace(metered(grid, meters, names, absolute=absolute), blueprint=None)
 
 
 def unused_names(system: System, names: Sequence[str]) -> list[str]:
