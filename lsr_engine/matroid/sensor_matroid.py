@@ -202,8 +202,9 @@ def _checked_rank(matroid: SensorMatroid) -> tuple[str, ...]:
     remedies = [
         "Add sensors, say which variables are needed (--need), or analyse the observable part (--observable-part)."
     ]
-    if matroid.size < variable_count:
+    if matroid.size < variable_count and not system.blueprint:
         remedies.append("If the sensors are its columns, transpose it (--transpose).")
+        remedies.append("If its rows are a plant's balances and its columns streams, read it as such (--balances).")
     raise InputError(
         f"the matrix has {finding}, so even with every sensor working it cannot determine {names}",
         " ".join([*remedies, *matroid.residue_warnings]),

@@ -10,7 +10,7 @@ from lsr_engine.model.equipment import SEPARATOR
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, DEVICE, attribute_named
 from lsr_engine.systems.formats.cells import MARGIN, Cells, Row, collected
-from lsr_engine.systems.formats.descriptions import description_for
+from lsr_engine.systems.formats.descriptions import is_known_header
 from lsr_engine.systems.formats.file_format import (
     Format,
     Source,
@@ -32,6 +32,7 @@ LONGEST_HEADER = 2000
 # A mark such as the comma wins if its score is above this share of the space's. The space needs a score of its own.
 SHARE_OF_SPACE_SCORE = 0.55
 LOWEST_SPACE_SCORE = 0.3
+_WORD = re.compile(r'"[^"]*"|\S+')
 _COMMENT = re.compile(r"\s*(#|%|//)( |$|[#%])")
 
 
@@ -107,7 +108,8 @@ def _with_commented_rows(
         if len(cells) != top.length:
             continue
         if number == top.number - 1 and not any(map(looks_numeric, cells)):
-            if options.header == number or (options.header is None and top_ends_in_a_number):
+            is_header = top_ends_in_a_number or (is_known_header(cells) and not is_known_header(top))
+            if options.header == number or (options.header is None and is_header):
                 rows = [Row.of(number, cells), *rows]
         elif number == top.number + 1 and cells[0].lower().startswith("unit"):
             rows = [top, Row.of(number, cells), *rows[1:]]
@@ -143,10 +145,15 @@ def _records(
 
 def _separator_of_description(sample: list[str]) -> str | None:
     """Return the separator of a table that is known by its header. Its rows may hold few numbers, or none."""
-    for line in sample[:MARGIN]:
-        for mark in SEPARATORS:
-            if len(line) <= LONGEST_HEADER and description_for(cell.strip(' "#\n') for cell in line.split(mark)):
-                return mark
+    lines = [line for line in sample[:MARGIN] if line.strip() and len(line) <= LONGEST_HEADER]
+    for mark in SEPARATORS[:-1]:
+        if any(is_known_header(cell.strip(' "#\n') for cell in line.split(mark)) for line in lines):
+            return mark
+    # A title such as "Distances from A to B" has the same words, but not as many as the row below it.
+    for line, below in itertools.pairwise(lines):
+        titles = line.lstrip("# ").split()
+        if is_known_header(title.strip('"') for title in titles) and len(titles) == len(_WORD.findall(below)):
+            return " "
     return None
 
 

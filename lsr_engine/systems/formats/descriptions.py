@@ -6,15 +6,25 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import header_key
 from lsr_engine.systems.formats.cells import Cells
+from lsr_engine.systems.formats.headers import is_keyword, may_head_noise
+from lsr_engine.systems.formats.numbers import looks_numeric, parse_number
 from lsr_engine.systems.formats.reading import ReadOptions
 
 if TYPE_CHECKING:
     from lsr_engine.systems.formats.table import Table
 
+STREAM = "stream"
+FROM = "from"
+TO = "to"
+# Titles over the names of the meters in a plant's meter list.
+METER_TITLES = ("sensor", "name", "meter", "tag")
 # A unit after a title, as in "x (mm)" or "x [mm]".
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+# "From node" and "To point" head the same columns as "from" and "to".
+_END = re.compile(r"(from|to)_(node|point|bus|station|unit|id)")
 
 
 @dataclass(frozen=True)
@@ -28,11 +38,11 @@ class Description:
     module: str
 
 
-DESCRIPTIONS = (
-    # With a column missing it is still meant as a line table, and its reader says which.
-    Description(frozenset({"part", "kind", "x"}), "lsr_engine.systems.domains.lines.line_table"),
-    Description(frozenset({"from", "to"}), "lsr_engine.systems.domains.networks.link_list"),
-)
+# With a column missing it is still meant as a line table, and its reader says which.
+LINE_TABLE = Description(frozenset({"part", "kind", "x"}), "lsr_engine.systems.domains.lines.line_table")
+STREAM_TABLE = Description(frozenset({STREAM, FROM, TO}), "lsr_engine.systems.domains.plants.stream_table")
+LINK_LIST = Description(frozenset({FROM, TO}), "lsr_engine.systems.domains.networks.link_list")
+BALANCE_TABLE = Description(frozenset(), "lsr_engine.systems.domains.plants.balance_table")
 
 
 def column_key(title: str) -> str:
@@ -44,18 +54,103 @@ def column_key(title: str) -> str:
     return header_key(_UNIT.sub("", title.strip()))
 
 
+def end_key(title: str) -> str:
+    """Return the `column_key` of a title in a list of links or streams, where "To node" stands for "to"."""
+    key = column_key(title)
+    end = _END.fullmatch(key)
+    return end[1] if end else key
+
+
 def description_for(titles: Iterable[str]) -> Description | None:
     """Return the kind of table that has this header, if there is one."""
-    keys = set(map(column_key, titles))
-    return next((description for description in DESCRIPTIONS if description.columns <= keys), None)
+    keys = set(map(end_key, titles))
+    return next((kind for kind in (LINE_TABLE, STREAM_TABLE, LINK_LIST) if kind.columns <= keys), None)
+
+
+def is_known_header(titles: Iterable[str]) -> bool:
+    """Whether the titles head a description or a grid's meter list. Their rows may hold few numbers, or none."""
+    titles = list(titles)
+    return description_for(titles) is not None or _heads_grid_meters(titles)
 
 
 def described_table(cells: Cells, options: ReadOptions) -> "Table | None":
     """Return what the cells describe, or None if they hold a design matrix."""
+    description = None
+    if options.header != 0:
+        description = description_for(cells.rows[0])
+        if description and _holds_coefficients(cells, description):
+            description = None
+        if description is None:
+            _refuse_a_meter_list(cells)
     if options.balances:
-        module = "lsr_engine.systems.domains.plants.balance_table"
-    elif options.header != 0 and (description := description_for(cells.rows[0])):
-        module = description.module
+        description = STREAM_TABLE if description in (STREAM_TABLE, LINK_LIST) else BALANCE_TABLE
+    return importlib.import_module(description.module).read_table(cells, options) if description else None
+
+
+def link_list_doubts(cells: Cells, options: ReadOptions) -> tuple[str, ...]:
+    """Return a notice for a table that was read as a design matrix, but may be meant as a link list."""
+    if options.header == 0 or description_for(cells.rows[0]) != LINK_LIST:
+        return ()
+    ends = list(zip(_cells_under(cells, FROM), _cells_under(cells, TO), strict=True))
+    if any(start == end or (parse_number(start) or 0) <= 0 or (parse_number(end) or 0) <= 0 for start, end in ends):
+        return ()
+    return (
+        "Read 'from' and 'to' as variables. In a link list the nodes are words or whole numbers, and the links' names "
+        "stand under 'name', not 'sensor'.",
+    )
+
+
+def _holds_coefficients(cells: Cells, description: Description) -> bool:
+    """Whether the titles of a description are only the names of variables here.
+
+    Nodes may be numbers too, but whole ones. A matrix that LSR has written starts with the title "sensor".
+    """
+    filled = [cell for key in description.columns for cell in _cells_under(cells, key) if cell]
+    if not all(map(looks_numeric, filled)):
+        return False
+    if cells.rows[0][0] == "sensor":
+        return True
+    if description == LINE_TABLE:
+        return bool(filled)
+    numbers = [parse_number(cell) or 0.0 for cell in filled]
+    return any(number < 0 or not number.is_integer() for number in numbers)
+
+
+def _cells_under(cells: Cells, key: str) -> list[str]:
+    return cells.column(list(map(end_key, cells.rows[0])).index(key))[1:]
+
+
+def _heads_grid_meters(titles: Iterable[str]) -> bool:
+    return {"kind", "bus"} <= set(map(column_key, titles))
+
+
+def _refuse_a_meter_list(cells: Cells) -> None:
+    """A meter list belongs to a grid or a plant, and is no system by itself."""
+    header = [title for title in cells.rows[0] if title]
+    if _heads_grid_meters(header) and any(cell[:1].isalpha() for cell in _cells_under(cells, "kind")):
+        field = "a grid"
+        first = "the grid's file"
+    elif _lists_stream_meters(cells):
+        field = "a plant"
+        first = "the plant's balances"
     else:
-        return None
-    return importlib.import_module(module).read_table(cells, options)
+        return
+    raise InputError(
+        f"this is the meter list of {field}, and no system by itself",
+        f"Open {first}, and then give this file as its meter list (--meter-list).",
+    )
+
+
+def _lists_stream_meters(cells: Cells) -> bool:
+    """Whether the table has streams, and no numbers but those of attributes."""
+    header = list(cells.rows[0])
+    keys = list(map(column_key, header))
+    if STREAM not in keys or keys[0] == "sensor":
+        return False
+    return all(
+        key in (STREAM, *METER_TITLES)
+        or is_keyword(key)
+        or may_head_noise(key)
+        or not any(map(looks_numeric, cells.column(column)))
+        for column, key in enumerate(keys)
+    )

@@ -12,6 +12,7 @@ from lsr_engine.model.sensors import DEPENDS_ON, attribute_named, header_key
 from lsr_engine.model.specification import VARIABLE
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import Cells, CellWriter, collected
+from lsr_engine.systems.formats.descriptions import description_for
 from lsr_engine.systems.formats.equipment_columns import equipment_in
 from lsr_engine.systems.formats.file_format import Format, Source
 from lsr_engine.systems.formats.formulas import NEVER_COMPUTED, REMEDY, was_never_computed
@@ -164,10 +165,12 @@ def _sample(sheet: Sheet) -> list[str]:
 
 
 def _looks_like_a_table(cells: list[str]) -> bool:
-    """Whether a quarter of the cells are numbers, or there is a number and a keyword of a header.
+    """Whether a quarter of the cells are numbers, there is a number and a keyword, or the titles of a description.
 
     The test is generous, because taking one of two tables unasked is worse than asking about a sheet of notes.
     """
+    if description_for(cells):
+        return True
     numbers = sum(looks_numeric(cell) or cell.startswith(NEVER_COMPUTED) for cell in cells)
     return (numbers > 1 and 4 * numbers >= len(cells)) or (numbers > 0 and any(map(is_keyword, cells)))
 

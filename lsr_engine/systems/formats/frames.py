@@ -9,6 +9,7 @@ from lsr_engine.model.limits import check_size
 from lsr_engine.model.sensors import DEVICE, attribute_named
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import Cells, CellWriter, Row, collected
+from lsr_engine.systems.formats.descriptions import described_table, description_for
 from lsr_engine.systems.formats.headers import NAME_HEADERS, is_identifier_header, is_index_header
 from lsr_engine.systems.formats.reading import ReadOptions
 from lsr_engine.systems.formats.table import Table, table_of
@@ -29,6 +30,8 @@ def frame_table(frame: Any, options: ReadOptions, *, describes_only: bool = Fals
     if frame.shape == (0, 0):
         raise InputError("the table is empty", "Give a row for each sensor.")
     check_size(sensors=len(frame))
+    if not describes_only and (described := _described(frame, options)):
+        return described
     frame = _with_devices_as_column(frame)
     unlabelled = list(frame.columns) == list(range(frame.shape[1]))
     header = [f"x{title + 1}" if unlabelled else str(title).strip() for title in frame.columns]
@@ -46,7 +49,8 @@ def frame_table(frame: Any, options: ReadOptions, *, describes_only: bool = Fals
     rows = [by_number.get(number) or Row(number, len(header), "", {}) for number in range(1, len(frame) + 1)]
     cells = Cells([Row.of(0, header), *rows], range(1, len(header) + 1), ("row", "column"))
     name_column = options.name_column
-    if name_column is None and not has_names and _holds_only_values(frame, header[0]):
+    may_number_units = options.balances and not index_has_names
+    if name_column is None and not (has_names or may_number_units) and _holds_only_values(frame, header[0]):
         name_column = 1 if index_has_names else 0
     table_options = ReadOptions(
         header=1, name_column=name_column, transpose=options.transpose, balances=options.balances
@@ -59,6 +63,22 @@ def named_cells(frame: Any, name_header: str) -> Cells:
     has_names = any(str(title).strip().lower() == name_header for title in frame.columns)
     if not has_names and (frame.index.name is not None or frame.index.dtype.kind not in "iu"):
         frame = frame.reset_index(drop=True).assign(**{name_header: list(frame.index)})
+    return _cells(frame)
+
+
+def _described(frame: Any, options: ReadOptions) -> Table | None:
+    """Return what a DataFrame describes, if its columns and the levels of its index have the titles for that."""
+    levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
+    if not description_for(map(str, [*levels, *frame.columns])):
+        return None
+    if levels:
+        frame = frame.reset_index(levels)
+    elif frame.index.dtype.kind not in "iu" and not set(NAME_HEADERS) & {str(title).lower() for title in frame.columns}:
+        frame = frame.reset_index(drop=True).assign(name=list(frame.index))
+    return described_table(_cells(frame), options)
+
+
+def _cells(frame: Any) -> Cells:
     header = [str(title).strip() for title in frame.columns]
     writer = CellWriter()
     rows = collected(enumerate(_texts(frame, writer), 1))

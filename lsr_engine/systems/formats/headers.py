@@ -16,7 +16,7 @@ _INDEX_HEADER = re.compile(
 )
 _LABEL_HEADER = re.compile(r"sensors?([ _-]?\w+)?|names|tag|label|channel|point|meter|gauge|instrument", re.IGNORECASE)
 _IDENTIFIER_HEADER = re.compile(
-    r"(prn|sv|svn|sat|satellite|node|bus|probe|device|serial|item|tag|channel|point|meter|"
+    r"(prn|sv|svn|sat|satellite|node|bus|stream|probe|device|serial|item|tag|channel|point|meter|"
     r"gauge|instrument|mess(punkt|stelle)|punkt|knoten|kanal|fühler|bezeichnung|"
     r"capteur|n[oœ]e?ud|punto|nodo|nombre|nom)[ ._-]?(id|no\.?|nr\.?|#|num|number|nummer|name|label)?",
     re.IGNORECASE,

@@ -73,7 +73,7 @@ class NumberReader:
                 self.first_empty = self._place(row, next(column for column in columns if not row[column]))
             self.empty_count += empty
             for column, cell in given:
-                value = self._number(row, column) if cell else 0.0
+                value = self.number(row, column) if cell else 0.0
                 if value:
                     indices.append(index_of[column])
                     values.append(value)
@@ -86,7 +86,7 @@ class NumberReader:
         values = np.full(len(self.body.rows), np.nan)
         for index, row in enumerate(self.body.rows):
             if row[column] and not (name == READING and is_gap(row[column])):
-                values[index] = self._number(row, column)
+                values[index] = self.number(row, column)
                 check_attribute(name, values[index], self._place(row, column))
         return values
 
@@ -97,7 +97,7 @@ class NumberReader:
             if is_missing(row[column]):
                 continue
             check_is_no_percentage(row[column], self._place(row, column))
-            values[index] = self._number(row, column)
+            values[index] = self.number(row, column)
         return values
 
     def notices(self) -> list[str]:
@@ -106,6 +106,11 @@ class NumberReader:
             notices.append(
                 f"Read {counted(self.empty_count, 'empty coefficient')} as zero, first at {self.first_empty}."
             )
+        return notices + self.mark_notices()
+
+    def mark_notices(self) -> list[str]:
+        """Return the notices on how commas and points were read."""
+        notices = []
         if self._grouped:
             example = self._grouped[0]
             value = f"{parse_number(example, self.grouping):.15g}"
@@ -120,7 +125,8 @@ class NumberReader:
             )
         return notices
 
-    def _number(self, row: Row, column: int) -> float:
+    def number(self, row: Row, column: int) -> float:
+        """Return the number in a cell that is not empty."""
         cell = row[column]
         if cell in self._parsed:
             return self._parsed[cell]

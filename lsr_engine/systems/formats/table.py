@@ -25,7 +25,7 @@ from lsr_engine.systems.formats.dependence_doubts import (
     variable_hints,
     without_variables,
 )
-from lsr_engine.systems.formats.descriptions import described_table
+from lsr_engine.systems.formats.descriptions import described_table, link_list_doubts
 from lsr_engine.systems.formats.formulas import NEVER_COMPUTED
 from lsr_engine.systems.formats.headers import is_keyword, unescaped
 from lsr_engine.systems.formats.noise_column import noise_column, read_noise
@@ -114,20 +114,28 @@ def table_of(cells: Cells, options: ReadOptions, *, describes_only: bool = False
     A table that `describes_only` adds to a system from elsewhere, and its variables are not used. It may still have
     some, since it can be a copy of the system's own table.
     """
-    described = None if describes_only else described_table(cells, options)
-    return described or matrix_table(cells, options, describes_only=describes_only)
+    if describes_only:
+        return matrix_table(cells, options, describes_only=True)
+    if described := described_table(cells, options):
+        return described
+    table = matrix_table(cells, options)
+    return replace(table, notices=(*table.notices, *link_list_doubts(cells, options)))
 
 
 def matrix_table(cells: Cells, options: ReadOptions, *, describes_only: bool = False) -> Table:
     """Return the cells as rows of coefficients and attributes, whatever the header says."""
-    if starts_with_header(cells, options) and not options.transpose:
-        cells = without_units_row(cells)
-    layout = layout_of(cells, options)
-    if options.transpose:
-        cells, layout = _turned(cells, layout)
+    cells, layout = laid_out(cells, options)
     if layout.has_header:
         cells = without_currency_signs(cells)
     return _table(cells, layout, options, describes_only)
+
+
+def laid_out(cells: Cells, options: ReadOptions) -> tuple[Cells, Layout]:
+    """Return the cells of a matrix the right way round and without a row of units, and where its names are."""
+    if starts_with_header(cells, options) and not options.transpose:
+        cells = without_units_row(cells)
+    layout = layout_of(cells, options)
+    return _turned(cells, layout) if options.transpose else (cells, layout)
 
 
 def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: bool) -> Table:
@@ -151,14 +159,14 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
     dependence_columns = {name: columns.pop(name) for name in DEPENDENCE_COLUMNS if name in columns}
     dependence = read_dependence(body, header, dependence_columns)
     noise = noise_column(body, header, taken, dependence.constraints, top_place)
-    variable_columns, skipped = _variable_columns(body, header, taken={*taken, *noise.columns})
-    check_size(len(body.rows), len(variable_columns))
-    if not (variable_columns or noise.columns or any(map(is_keyword, header))):
+    of_variables, skipped = variable_columns(body, header, taken={*taken, *noise.columns})
+    check_size(len(body.rows), len(of_variables))
+    if not (of_variables or noise.columns or any(map(is_keyword, header))):
         raise InputError("the table holds no numbers", "Give a row of coefficients for each sensor.", top_place)
 
-    reader = NumberReader(body, header, {*variable_columns, *columns.values(), *noise.columns})
-    matrix = reader.coefficients(variable_columns)
-    variables = tuple(unescaped(header[column]) or f"x{number}" for number, column in enumerate(variable_columns, 1))
+    reader = NumberReader(body, header, {*of_variables, *columns.values(), *noise.columns})
+    matrix = reader.coefficients(of_variables)
+    variables = tuple(unescaped(header[column]) or f"x{number}" for number, column in enumerate(of_variables, 1))
     sensors = () if layout.name_column is None else _sensor_names(body, header, layout.name_column)
     attributes = {name: reader.attribute(name, column) for name, column in columns.items()}
     for column in noise.columns:
@@ -172,7 +180,7 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
         *about_numbers,
         *noise.notices,
         *(text_notice(title) for title in skipped if header_hint(title)),
-        *variable_hints(body, header, variable_columns, describes_only),
+        *variable_hints(body, header, of_variables, describes_only),
         *merged_cell_doubts(dependence),
         *placeholder_doubts(dependence),
     )
@@ -221,7 +229,7 @@ def _turned(cells: Cells, layout: Layout) -> tuple[Cells, Layout]:
     return replace(turned, rows=rows), Layout(has_header=bool(top), name_column=name_column, notices=layout.notices)
 
 
-def _variable_columns(body: Cells, header: list[str], taken: set[int | None]) -> tuple[list[int], list[str]]:
+def variable_columns(body: Cells, header: list[str], taken: set[int | None]) -> tuple[list[int], list[str]]:
     """Return the columns of coefficients among those not `taken`, and the titles of the columns of notes."""
     filled = _filled_columns(body)
     with_words = {column for row in body.rows for column, cell in row.others.items() if cell[:1].isalpha()}

@@ -6,7 +6,7 @@ from collections import Counter
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.systems.formats.cells import MARGIN, Cells, Row
-from lsr_engine.systems.formats.descriptions import description_for
+from lsr_engine.systems.formats.descriptions import is_known_header
 from lsr_engine.systems.formats.headers import NAME_HEADERS, heads_variables, is_keyword
 from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import ReadOptions
@@ -21,7 +21,7 @@ def framed(rows: list[Row], options: ReadOptions, words: tuple[str, str], separa
     if options.header:
         titles = _rows_above(rows, options.header, words[0])
     else:
-        titles = _title_count(rows, spans, is_ragged=not separator)
+        titles = _title_count(rows, spans, separator)
         if titles:
             first_title = next(cell for cell in rows[0] if cell)
             notices = (f"Skipped {counted(titles, words[0])} above the table: {quoted(first_title)}.",)
@@ -43,12 +43,17 @@ def _rows_above(rows: list[Row], header_number: int, row_word: str) -> int:
     raise InputError("there is nothing to read as the header", "Choose another.", f"{row_word} {header_number}")
 
 
-def _title_count(rows: list[Row], spans: list[tuple[int, int]], is_ragged: bool) -> int:
-    """Return how many leading rows are titles: words that do not span the table.
-
-    A source `is_ragged` if the length of a row means nothing, as in a workbook.
-    """
+def _title_count(rows: list[Row], spans: list[tuple[int, int]], separator: str) -> int:
+    """Return how many leading rows are titles: words that do not span the table."""
+    # In a workbook, the length of a row means nothing.
+    is_ragged = not separator
     top = [[cell for cell in row if cell] for row in rows[:MARGIN]]
+    for count, (row, next_row) in enumerate(itertools.pairwise(rows[: MARGIN + 1])):
+        if is_known_header(top[count]) and (separator != " " or row.length == next_row.length):
+            return count
+        # Numbers side by side are data, and no title.
+        if sum(map(looks_numeric, top[count])) > 1:
+            break
     above_header = _titles_above_keywords(top)
     if above_header is not None:
         return above_header
@@ -74,7 +79,7 @@ def _titles_above_keywords(top: list[list[str]]) -> int | None:
     `top` holds the filled cells of the first rows.
     """
     for count, cells in enumerate(top[:-1]):
-        has_name_header = cells[0].lower() in NAME_HEADERS or heads_variables(cells) or description_for(cells)
+        has_name_header = cells[0].lower() in NAME_HEADERS or heads_variables(cells)
         if has_name_header or (any(map(is_keyword, cells)) and not any(map(looks_numeric, cells))):
             # A row with just one cell fewer could be the real header, with an empty corner.
             longest_title = len(cells) - (1 if has_name_header else 2)

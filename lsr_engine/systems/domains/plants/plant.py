@@ -4,7 +4,7 @@ Its blueprint has three tables: `streams`, the `terms` of the balances, and `met
 system itself, so that it follows every edit.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 
@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.model.blueprint import Blueprint
+from lsr_engine.model.phrases import counted
 from lsr_engine.model.system import System, constraint_rows
 
 PLANT = "plant"
@@ -87,6 +88,24 @@ def from_balances(blueprint: Blueprint) -> System:
         constraints=(False,) * len(meters) + (True,) * len(balances),
         blueprint=blueprint,
     )
+
+
+def balance_names(units: Iterable[str], streams: Iterable[str]) -> list[str]:
+    """Return a name for each unit's balance. It must differ from the meters', which have the names of the streams.
+
+    >>> balance_names(["mixer", "2", "feed"], ["feed", "2"])
+    ['mixer', 'unit 2', 'feed balance']
+    """
+    taken = set(streams)
+    names = (f"unit {unit}" if unit.isdecimal() else unit for unit in units)
+    return [f"{name} balance" if name in taken else name for name in names]
+
+
+def summary(system: System) -> str:
+    """Return how many balances, streams and meters a plant has, as a phrase."""
+    unmetered = sum(not meters for meters in meters_by_stream(system).values())
+    metering = f"{unmetered:,} of them without a meter" if unmetered else "each with a meter"
+    return f"{counted(sum(system.constraints), 'balance')} of {counted(len(system.variables), 'stream')}, {metering}"
 
 
 def plant_of(system: System) -> Plant | None:

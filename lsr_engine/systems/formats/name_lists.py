@@ -1,0 +1,68 @@
+"""What the readers of link lists, stream tables and meter lists share. Their cells hold names, and may be numbers."""
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from lsr_engine.model.errors import InputError
+from lsr_engine.model.faults import Faults
+from lsr_engine.model.names import lookalikes
+from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.systems.formats.cells import Cells, Row
+from lsr_engine.systems.formats.dependence_columns import check_is_computed, label_in
+from lsr_engine.systems.formats.descriptions import column_key, end_key
+from lsr_engine.systems.formats.reading import ReadOptions
+from lsr_engine.systems.formats.units import without_units_row
+
+# What a row of units has under a column of names.
+_NO_UNIT = re.compile(r"[-–—]*|[(\[].*[)\]]|#? ?units?:?", re.IGNORECASE)
+
+
+def check_goes_by_titles(options: ReadOptions, noun: str) -> None:
+    """Refuse the options that only a matrix can honour."""
+    if options.transpose:
+        raise InputError(f"{noun} cannot be transposed", "Read it by rows, without transposing (--transpose).")
+    if options.name_column is not None:
+        raise InputError(f"the columns of {noun} go by their titles", "Choose no name column (--name-column).")
+
+
+def with_plain_ends(cells: Cells) -> Cells:
+    """Return the table with titles such as "From node" shortened to "from" and "to"."""
+    header = cells.rows[0]
+    titles = [title if end_key(title) == column_key(title) else end_key(title) for title in header]
+    return replace(cells, rows=[Row.of(header.number, titles), *cells.rows[1:]])
+
+
+def without_units(cells: Cells, name_columns: Collection[int]) -> Cells:
+    """Return the table without a row of units under its header. Such a row names nothing in the `name_columns`."""
+    if len(cells.rows) > 2 and all(_NO_UNIT.fullmatch(cells.rows[1][column]) for column in name_columns):
+        return without_units_row(cells)
+    return cells
+
+
+def name_at(cells: Cells, row: Row, column: int, noun: str = "") -> str:
+    """Return the name in a cell. An empty cell is refused if it should name a `noun`."""
+    place = cells.cell_place(row, column, cells.rows[0][column])
+    check_is_computed(row[column], place)
+    name = label_in(row[column])
+    if noun and not name:
+        raise InputError(f"no {noun} is named", "Fill it in, or delete the row.", place)
+    return name
+
+
+def note_repeats(cells: Cells, names: Iterable[tuple[Row, str]], plural: str, faults: Faults) -> None:
+    """Note a fault for each row that has the name of an earlier one."""
+    first_with: dict[str, Row] = {}
+    for row, name in names:
+        first = first_with.setdefault(name, row)
+        if first is not row:
+            cause = f"two {plural} are named {quoted(name)}, here and in {cells.row_place(first)}"
+            faults.add(InputError(cause, "Give each its own name.", cells.row_place(row)))
+
+
+def spelling_doubts(names: Iterable[str], plural: str) -> list[str]:
+    """Return a notice for each group of names that differ only in letter case or spacing."""
+    return [
+        f"Read {listed(list(map(quoted, group)))} as different {plural}. If they are one, spell them alike."
+        for group in lookalikes(names)
+    ]
