@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Unpack
 
 from lsr_engine.analyses.estimation.analysis import find_estimate
@@ -11,6 +12,7 @@ from lsr_engine.model.estimation_results import Estimate
 from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.systems.domains.plants.plant import is_plant
 from lsr_engine.systems.formats.readings import with_readings
 
 
@@ -35,6 +37,9 @@ def estimate_variables(
 
     Constraints hold exactly in both fits. The reading of a constraint is its right-hand side, and is 0 if it has none.
     The fit trims single readings, also where several come from one device.
+
+    For a plant this is data reconciliation, and `streams` has each measured flow beside the reconciled one. A stream
+    without a meter is deduced from the balances, or is called unobservable.
 
     Parameters
     ----------
@@ -75,5 +80,7 @@ def estimate_variables(
     system = load_system(source, **options)
     if readings is not None:
         system = with_readings(system, readings)
+    if is_plant(system) and not system.needed:
+        system = replace(system, observable_part=True)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
         return find_estimate(problem_of(system), h, budget)

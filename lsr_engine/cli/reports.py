@@ -175,28 +175,49 @@ def diagnosis_lines(result: Diagnosis, costs: Mapping[str, float], note: str) ->
 
 
 def estimate_lines(result: Estimate) -> list[str]:
-    columns = (result.variables, result.least_squares, result.standard_errors)
-    cells = {
-        name: [_cell(column[name], digits=6, unknown="-") for column in columns]
-        for name in list(result.variables)[:LISTED_ROWS]
-    }
     proof = ", proven optimal" if result.optimal else ""
     suspects = operation_verdicts.suspect_labels(result)
     rows = {
         "Suspects": listed([f"{label} (off by {result.residuals[name]:.4g})" for name, label in suspects.items()]),
         "No reading": listed(result.missing),
-        "Undetermined": listed(result.undetermined),
+        "Undetermined": "" if result.streams else listed(result.undetermined),
         "Trimmed fit": f"on {result.h:,} readings{proof}; {result.seconds:.2f} s",
         "Stopped": verdicts.STOPS.get(result.stop_reason, ""),
     }
     return [
         *operation_verdicts.suspects_verdict(result),
         *filter(None, [operation_verdicts.chi_square_verdict(result)]),
-        operation_verdicts.robustness_verdict(result),
-        "",
-        *_grid([["trimmed fit", "least squares", "its std. error"]], cells, len(result.variables)),
+        *(_flow_lines(result) if result.streams else _fit_lines(result)),
         *_table(rows),
     ]
+
+
+def _fit_lines(result: Estimate) -> list[str]:
+    columns = (result.variables, result.least_squares, result.standard_errors)
+    cells = {
+        name: [_cell(column[name], digits=6, unknown="-") for column in columns]
+        for name in list(result.variables)[:LISTED_ROWS]
+    }
+    headings = ["trimmed fit", "least squares", "its std. error"]
+    return [operation_verdicts.robustness_verdict(result), "", *_grid([headings], cells, len(result.variables))]
+
+
+def _flow_lines(result: Estimate) -> list[str]:
+    """A plant's reconciled flows. Where a meter reads wrong, a further column has the flows without it."""
+    spoilt = operation_verdicts.spoilt_flows_note(result)
+    headings = ["measured", "reconciled", "adjustment", "std. deviation"]
+    if spoilt:
+        headings.append("trimmed fit")
+    cells = {}
+    notes = [""]
+    for name, stream in list((result.streams or {}).items())[:LISTED_ROWS]:
+        cells[name] = [_cell(flow, digits=6, unknown="-") for flow in (stream.measured, stream.reconciled)]
+        cells[name] += [_cell(figure, digits=3, unknown="-") for figure in (stream.adjustment, stream.std)]
+        if spoilt:
+            cells[name].append(_cell(result.variables[name], digits=6, unknown="-"))
+        notes.append(operation_verdicts.STREAM_NOTES[stream.status])
+    verdicts_on_flows = filter(None, [operation_verdicts.reconciliation_verdict(result), spoilt])
+    return [*verdicts_on_flows, "", *_grid([headings], cells, len(result.variables), notes)]
 
 
 def _cell(value: float | None, digits: int, unknown: str) -> str:

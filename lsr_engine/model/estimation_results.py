@@ -7,6 +7,7 @@ from lsr_engine.model.results import Result, StopReason
 
 # Whether every sensor that has a reading states its noise, or only some do.
 NoiseSource: TypeAlias = Literal["stated", "partly assumed"]
+StreamStatus: TypeAlias = Literal["reconciled", "unchecked", "deduced", "unobservable"]
 # The accepted chance that noise alone fails the chi-square test, or makes some reading look like a gross error.
 FALSE_ALARMS = 0.01
 
@@ -40,6 +41,32 @@ class Breakdown:
         return self.sensor_count - (self.degree + 1) // 2, self.sensor_count - self.degree // 2
 
 
+@dataclass(frozen=True)
+class ReconciledFlow:
+    """One of the `streams` of a plant's `Estimate`.
+
+    Attributes
+    ----------
+    measured : float or None
+        Its meter's reading, or the weighted mean of several. It is None if the stream has no reading.
+    reconciled : float or None
+        The flow by least squares, which meets every balance. It is None if the stream is unobservable.
+    adjustment : float or None
+        `reconciled` minus `measured`.
+    std : float or None
+        The standard deviation of `reconciled`, as in the estimate's `standard_errors`.
+    status : str
+        "reconciled" if other readings check the measured flow, and "unchecked" if none does. Without a reading,
+        "deduced" if the balances give the flow, and otherwise "unobservable".
+    """
+
+    measured: float | None
+    reconciled: float | None
+    adjustment: float | None
+    std: float | None
+    status: StreamStatus
+
+
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Result):
     """The variables as fitted to the readings, and the readings that do not fit, from `estimate_variables`.
@@ -57,6 +84,8 @@ class Estimate(Result):
     standard_errors : dict of str to float or None
         The standard errors of `least_squares`. They follow from the noise if the system states any, and otherwise
         from the residuals. One is None if it could not be found, as with no stated noise and no reading to spare.
+    streams : dict of str to ReconciledFlow or None
+        For a plant, each stream's measured and reconciled flow. It is None for any other system.
     noise : str or None
         "stated" if every sensor that has a reading states its noise. "partly assumed" if some do not: the chi-square
         test and the standard errors then cannot be trusted. None if the system states no noise.
@@ -119,6 +148,7 @@ class Estimate(Result):
     variables: dict[str, float | None]
     least_squares: dict[str, float | None]
     standard_errors: dict[str, float | None]
+    streams: dict[str, ReconciledFlow] | None = None
     noise: NoiseSource | None = None
     chi_square: float | None = None
     degrees_of_freedom: int | None = None

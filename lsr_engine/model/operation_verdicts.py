@@ -1,5 +1,6 @@
 """Diagnoses and estimates in plain words."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from lsr_engine.model.components import Components
@@ -13,6 +14,12 @@ from lsr_engine.model.verdicts import interval_texts, is_sharp
 STANDARD_ERRORS_95 = 1.96
 # A smaller p-value says no more than this one, since no real noise is normal so far out.
 SMALLEST_P_VALUE = 1e-12
+STREAM_NOTES = {
+    "reconciled": "",
+    "unchecked": "nothing checks its meter",
+    "deduced": "deduced from the balances",
+    "unobservable": "unobservable",
+}
 
 
 def advice(result: Diagnosis, costs: Mapping[str, float]) -> str:
@@ -140,13 +147,42 @@ def chi_square_verdict(result: Estimate) -> str:
     if result.noise != "stated":
         return f"The chi-square test and the standard errors cannot be trusted, as some noise is assumed {figures}."
     if result.p_value < FALSE_ALARMS:
+        other = "a balance misses a leak" if result.streams else "the matrix does not describe the system"
         return (
-            f"The readings fail the chi-square test {figures}: some are wrong, the noise is larger than stated, or the "
-            "matrix does not describe the system."
+            f"The readings fail the chi-square test {figures}: some are wrong, the noise is larger than stated, or "
+            f"{other}."
         )
     if result.p_value > 1 - FALSE_ALARMS:
         return f"The readings pass the chi-square test {figures}, so easily that the noise may be smaller than stated."
     return f"The readings pass the chi-square test {figures}: they agree as well as their noise allows."
+
+
+def reconciliation_verdict(result: Estimate) -> str:
+    """What became of a plant's streams. Nothing for any other system."""
+    names = defaultdict(list)
+    for name, stream in (result.streams or {}).items():
+        names[stream.status].append(name)
+    sentences = []
+    if adjusted := names["reconciled"]:
+        sentences.append(f"Adjusted {counted(len(adjusted), 'measured flow')}, so that every balance closes.")
+    if unchecked := names["unchecked"]:
+        sentences.append(f"Nothing checks {listed(unchecked, 5)}, so there the reading is taken as it is.")
+    if deduced := names["deduced"]:
+        sentences.append(f"Deduced {listed(deduced, 5)} from the balances.")
+    if hidden := names["unobservable"]:
+        verb = "is" if len(hidden) == 1 else "are"
+        sentences.append(f"{listed(hidden, 5)} {verb} unobservable without a further reading.")
+    return " ".join(sentences)
+
+
+def spoilt_flows_note(result: Estimate) -> str:
+    """What a gross error does to a plant's reconciled flows. Nothing unless one was found and left out."""
+    if not set(result.beyond_chance) & set(result.trimmed):
+        return ""
+    return (
+        "Reconciling spreads a wrong reading over the other streams. The trimmed fit has the flows without "
+        f"{listed(result.trimmed, 5)}."
+    )
 
 
 def breakdown_verdict(breakdown: Breakdown, is_proven: bool = True) -> str:

@@ -6,6 +6,7 @@ readings. Each reading is weighted by its noise.
 """
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from numbers import Integral
 
 from lsr_engine.analyses.estimation import doubts, requirements, suspects
@@ -15,6 +16,7 @@ from lsr_engine.analyses.estimation.equations import Equations
 from lsr_engine.analyses.estimation.further_trimming import proven_if_possible, without_gross_errors
 from lsr_engine.analyses.estimation.groups import suspect_groups
 from lsr_engine.analyses.estimation.least_squares import Fit, Singular, Spread
+from lsr_engine.analyses.estimation.reconciliation import flow_warnings, reconciled_flows
 from lsr_engine.analyses.estimation.trimming import trimmed_fit
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.branching import circuit_branching
@@ -26,6 +28,7 @@ from lsr_engine.model.estimation_results import Breakdown, Estimate
 from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.systems.domains.plants.plant import is_plant
 
 # Shares of the time that is left when a step starts.
 DEGREE_SHARE = 0.4
@@ -95,10 +98,18 @@ def _estimate(problem: Problem, equations: Equations, h: int | None, budget: Bud
     suspect_names = tuple(name for group in groups for name in matroid.sensor_names(group))
     noise = whole.weighting.source
     p_value = p_value_of(whole)
+    least_squares = equations.variables_of(whole)
+    standard_errors = equations.standard_errors(deviations or dict.fromkeys(system.variables))
+    streams = None
+    if is_plant(system):
+        unchecked = set(compress(names, ~whole_spread.is_checked)) if whole_spread else set()
+        streams = reconciled_flows(system, least_squares, standard_errors, unchecked)
+        warnings += flow_warnings(streams, states_noise=noise is not None)
     return Estimate(
         variables=equations.variables_of(fit),
-        least_squares=equations.variables_of(whole),
-        standard_errors=equations.standard_errors(deviations or dict.fromkeys(system.variables)),
+        least_squares=least_squares,
+        standard_errors=standard_errors,
+        streams=streams,
         noise=noise,
         chi_square=None if p_value is None else whole.squares,
         degrees_of_freedom=whole.spare if noise else None,

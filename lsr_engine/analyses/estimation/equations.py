@@ -20,8 +20,9 @@ from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensor_noise import noise_warnings, states_noise
 from lsr_engine.model.sensors import READING
-from lsr_engine.model.system import System, attribute_column, constraint_rows, sensor_indices
+from lsr_engine.model.system import System, attribute_column, constraint_rows, notices_of, sensor_indices
 from lsr_engine.runtime.budget import Budget
+from lsr_engine.systems.domains.plants.plant import is_plant
 
 
 class Equations:
@@ -153,7 +154,9 @@ def _input_warnings(full: SensorMatroid, known: SensorMatroid) -> list[str]:
     """Warnings on the matrix, on the variables that the missing readings leave undetermined, and on the noise."""
     system = full.system
     lost = known.variable_names(np.flatnonzero(known.unobservable & ~full.unobservable))
-    warnings = [*full.warnings, *rank_doubts(full), *undetermined_warnings(system, lost)]
+    # A plant's unobservable streams are part of its result.
+    general = (*notices_of(system), *full.residue_warnings) if is_plant(system) else full.warnings
+    warnings = [*general, *rank_doubts(full), *undetermined_warnings(system, lost)]
     if states_noise(system) or system.max_std:
         warnings += noise_warnings(system)
     return warnings

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -49,14 +49,7 @@ def from_links(blueprint: Blueprint) -> System:
     network = _described(blueprint)
     variables = network.variables
     check_size(len(network.links), len(variables))
-    column_of = {node: column for column, node in enumerate(variables)}
-    ends = [
-        (row, column, sign)
-        for row, link in enumerate(network.links.values())
-        for column, sign in _coefficients(link, column_of)
-    ]
-    rows, columns, signs = np.array(ends).T
-    matrix = sparse.csr_array((signs, (rows, columns)), (len(network.links), len(variables)))
+    matrix = _matrix(network.links.values(), variables)
     return System(matrix, tuple(network.links), variables, title="Network", blueprint=blueprint)
 
 
@@ -88,6 +81,27 @@ def network_of(system: System) -> Network | None:
     return replace(built, links=links)
 
 
+def links_as_rows(system: System, links: System) -> System:
+    """The sensors of the network `links`, with their rows in the variables of the network `system`.
+
+    A link list of candidates has a reference of its own, which means nothing to the system.
+    """
+    network = network_of(system)
+    offered = network_of(links)
+    if network is None or offered is None:
+        raise InputError("a link list can add only to a network", "Give a table with a column for each variable.")
+    known = set(network.nodes)
+    faults = Faults()
+    for name, link in offered.links.items():
+        for node in link:
+            if node not in known:
+                remedy = f"Name one such as {quoted(network.nodes[0])}."
+                faults.add(InputError(f"the network has no node {quoted(node)}", remedy, f"link {quoted(name)}"))
+    faults.refuse_any()
+    matrix = _matrix(offered.links.values(), system.variables)
+    return replace(links, matrix=matrix, variables=system.variables, blueprint=None)
+
+
 def default_names(links: Iterable[Link]) -> list[str]:
     """The names of links that have none of their own."""
     return told_apart(f"link {start}-{end}" for start, end in links)
@@ -104,6 +118,13 @@ def _described(blueprint: Blueprint) -> Network:
     names = [own_names.get(name) or name for name in default_names(links)]
     check_names(names, "link", "links")
     return Network(tuple(nodes), tuple(dict.fromkeys(references)), dict(zip(names, links, strict=True)))
+
+
+def _matrix(links: Collection[Link], variables: Sequence[str]) -> sparse.csr_array:
+    column_of = {node: column for column, node in enumerate(variables)}
+    ends = [(row, *end) for row, link in enumerate(links) for end in _coefficients(link, column_of)]
+    rows, columns, signs = np.array(ends, dtype=int).reshape(-1, 3).T
+    return sparse.csr_array((signs, (rows, columns)), (len(links), len(variables)))
 
 
 def _coefficients(link: Link, column_of: Mapping[str, int]) -> frozenset[tuple[int, float]]:
