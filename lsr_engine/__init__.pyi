@@ -26,10 +26,10 @@ from .api import (
     variable_reliability,
 )
 from .api.report.writing import Report
-from .model.design_results import Design, Improvement
+from .model.design_results import Design, Improvement, Place
 from .model.diagnosis_results import Diagnosis, TreeNode
 from .model.errors import InputError, LsrError
-from .model.estimation_results import Estimate
+from .model.estimation_results import Estimate, ReconciledFlow
 from .model.results import Block, Level, Progress, Redundancy, Reliability, Structure, TracePoint
 from .model.sensor_results import Importance, Lifetime
 from .model.set_results import Bounds, MinimalSets
@@ -49,8 +49,10 @@ __all__ = [
     "Lifetime",
     "LsrError",
     "MinimalSets",
+    "Place",
     "Precision",
     "Progress",
+    "ReconciledFlow",
     "Redundancy",
     "Reliability",
     "Report",

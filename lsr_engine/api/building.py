@@ -33,8 +33,9 @@ def assembly_system(
     parts: Any = None,
     devices: Literal["point"] | None = None,
     supply_q: float | None = None,
+    unit: str = "",
 ) -> System:
-    """Make the system of an assembly line from its geometry.
+    """Make the system of a planar assembly line from its geometry. For one in space, give `load_system` a line table.
 
     Parts are rigid and move in the x-z plane. Each station puts every workpiece on one four-way locator (a pin in a
     hole) and one two-way locator (a pin in a slot), joins its workpieces, and then measures its points. The variables
@@ -59,6 +60,8 @@ def assembly_system(
         Make each measurement point one device, whose directions fail together. By default each fails alone.
     supply_q : float, optional
         Give each station a supply, which fails with this probability. By default there is no equipment.
+    unit : str, optional
+        The unit of length, such as "mm". It labels drawings and plans, and converts nothing.
 
     Returns
     -------
@@ -81,7 +84,8 @@ def assembly_system(
         parts = list(dict.fromkeys(row.get("part") for row in locator_rows))
     given = {"stations": stations, "parts": parts, "locators": locator_rows, "points": points}
     tables = {name: as_table(rows, line.COLUMNS[name], name.capitalize()) for name, rows in given.items()}
-    return grouped(build(Blueprint("assembly", tables=tables)), devices, supply_q)
+    settings = {line.UNIT: str(unit)} if unit else {}
+    return grouped(build(Blueprint("assembly", settings, tables)), devices, supply_q)
 
 
 def block_system(

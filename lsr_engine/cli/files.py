@@ -38,7 +38,13 @@ def report_command(
 def export_command(
     system: "System",
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE", help="Ends in .lsr.json, .csv, .xlsx or .mtx.")
+        str,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Ends in .lsr.json, .csv, .xlsx or .mtx. For a line table, it ends in .line.csv or .line.xlsx.",
+        ),
     ],
 ) -> None:
     """Save the system as a project, or in another format."""

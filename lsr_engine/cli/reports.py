@@ -155,6 +155,7 @@ def improvement_lines(result: Improvement, goal: str, removes: bool) -> list[str
         design_verdicts.change_verdict(result, removes),
         design_verdicts.effect_verdict(result.before, result),
         design_verdicts.proof_verdict(result, goal, removes),
+        *(f"  {sentence}" for sentence in design_verdicts.place_verdicts(result)),
         *_table(rows),
     ]
 

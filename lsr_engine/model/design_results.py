@@ -7,6 +7,33 @@ from lsr_engine.model.results import Redundancy, Reliability, Result, StopReason
 from lsr_engine.model.system import System
 
 
+@dataclass(frozen=True)
+class Place:
+    """Where a sensor of an assembly line is. On a planar line, y is 0.
+
+    Attributes
+    ----------
+    sensor, device : str
+        The sensor's name, and the name under which a plan adds or removes it.
+    station, part : str
+        The station at which it measures, and the part that it measures.
+    coordinates : tuple of float
+        The point's x, y and z.
+    unit : str
+        The unit of the coordinates. It is empty if the line gives none.
+    direction : tuple of float
+        The unit vector along which it measures.
+    """
+
+    sensor: str
+    device: str
+    station: str
+    part: str
+    coordinates: tuple[float, float, float]
+    unit: str
+    direction: tuple[float, float, float]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Design:
     """A change to a system's sensors, and the system that results. `Improvement.before` is one with no change.
@@ -17,6 +44,8 @@ class Design:
         The sensors to add, or the devices if there are any.
     remove : tuple of str
         The sensors or devices to remove.
+    places : tuple of Place
+        On an assembly line, where each sensor to add or remove is.
     cost : float
         The cost of those to add.
     saving : float
@@ -31,6 +60,7 @@ class Design:
 
     add: tuple[str, ...] = ()
     remove: tuple[str, ...] = ()
+    places: tuple[Place, ...] = ()
     cost: float = 0.0
     saving: float = 0.0
     redundancy: Redundancy | None
@@ -52,6 +82,7 @@ class Design:
         return {
             "add": self.add,
             "remove": self.remove,
+            "places": list(map(asdict, self.places)),
             "cost": self.cost,
             "saving": self.saving,
             "degree": self.degree,
@@ -95,6 +126,8 @@ class Improvement(Design, Result):
         The sensors to add, or the devices if there are any.
     remove : tuple of str
         The sensors or devices to remove.
+    places : tuple of Place
+        On an assembly line, where each sensor to add or remove is.
     cost : float
         The cost of those to add.
     saving : float

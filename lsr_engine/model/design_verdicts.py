@@ -1,7 +1,8 @@
 """Plans for a design in plain words."""
 
 from lsr_engine.model.components import device_noun
-from lsr_engine.model.design_results import Design, Improvement, Rival
+from lsr_engine.model.design_results import Design, Improvement, Place, Rival
+from lsr_engine.model.geometry import direction_text, place_text
 from lsr_engine.model.phrases import counted, ends_text, listed, probability_text, rounded_text
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.verdicts import interval_texts, is_narrow, is_sharp
@@ -20,6 +21,25 @@ def change_verdict(design: Design, removes: bool = False) -> str:
     if design.remove:
         return f"Remove {which}, which saves {rounded_text(design.saving)}."
     return f"Add {which}, at a cost of {rounded_text(design.cost)}."
+
+
+def mountings(design: Design) -> list[tuple[Place, str]]:
+    """Each place of a device to add or remove, with all the directions in which it measures there."""
+    at_one_place: dict[tuple[object, ...], list[Place]] = {}
+    for place in design.places:
+        at_one_place.setdefault((place.device, place.station, place.part, place.coordinates), []).append(place)
+    return [
+        (places[0], listed([direction_text(place.direction) for place in places])) for places in at_one_place.values()
+    ]
+
+
+def place_verdicts(design: Design) -> list[str]:
+    """A sentence for each of the `mountings`."""
+    return [
+        f"{place.device}: at {place.station}, on {place.part}, at {place_text(place.coordinates, place.unit)}, "
+        f"along {directions}."
+        for place, directions in mountings(design)
+    ]
 
 
 def effect_verdict(before: Design, after: Design) -> str:

@@ -13,6 +13,7 @@ import streamlit as st
 from lsr_engine import api
 from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
 from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS
+from lsr_engine.analyses.placement.points import has_points
 from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
@@ -116,7 +117,11 @@ class Workspace:
 
     def shortlist(self) -> Shortlist:
         """It goes with the variables, so it outlives the sensors that are added."""
-        return self.shortlists.setdefault((self.system.title, self.system.variables), Shortlist())
+        key = (self.system.title, self.system.variables)
+        if key not in self.shortlists:
+            # On a line, a new point is as natural as a second sensor in the same place.
+            self.shortlists[key] = Shortlist((DUPLICATES, POINTS)) if has_points(self.system) else Shortlist()
+        return self.shortlists[key]
 
     def sync(self) -> None:
         with self.lock:

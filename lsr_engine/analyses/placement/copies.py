@@ -14,7 +14,7 @@ from lsr_engine.model.components import device_rows
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.sensors import INSTALL_COST, READING
 from lsr_engine.model.system import System
-from lsr_engine.systems.domains.lines.line import Spot
+from lsr_engine.systems.domains.lines.contacts import Contact
 
 
 def duplicates(system: System, copies: int, names_in_tables: set[str]) -> Offer:
@@ -59,8 +59,8 @@ class _CopyNames:
         return next(name for name in unused if name + ending not in self._taken)
 
 
-def _named_rows(system: System, originals: Ints, taken: set[str]) -> tuple[list[str], dict[str, tuple[str, Spot]]]:
-    """A new name for a copy of each of these rows, and on a line the station and place of each copy.
+def _named_rows(system: System, originals: Ints, taken: set[str]) -> tuple[list[str], dict[str, Contact]]:
+    """A new name for a copy of each of these rows, and on a line the contact of each copy.
 
     On a line the direction stays last, as in "M1 copy x".
     """
@@ -73,10 +73,10 @@ def _named_rows(system: System, originals: Ints, taken: set[str]) -> tuple[list[
         if sensor not in original_spots:
             names.append(copy_names.next_for(sensor))
             continue
-        station, spot = original_spots[sensor]
-        copy = replace(spot, name=copy_names.next_for(spot.name, f" {spot.directions[0]}"))
-        names.append(copy.labels[0])
-        spots[copy.labels[0]] = (station, copy)
+        ending = sensor[-2:] if sensor.lower().endswith((" x", " y", " z")) else ""
+        name = copy_names.next_for(sensor.removesuffix(ending), ending) + ending
+        names.append(name)
+        spots[name] = replace(original_spots[sensor], name=name)
     return names, spots
 
 

@@ -16,7 +16,7 @@ from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NOISE_STD, NUMERIC_ATTRIBUTES, READING, WORKING, complement
 from lsr_engine.model.stacking import stacked
 from lsr_engine.model.system import System, attribute_column, constraint_rows
-from lsr_engine.systems.domains.lines.line import Spot
+from lsr_engine.systems.domains.lines.contacts import Contact
 
 LARGEST_COST = 1e100
 # The place that an error in the candidates names.
@@ -35,7 +35,7 @@ class Offer:
 
     rows: System
     costs: Floats
-    spots: Mapping[str, tuple[str, Spot]] = field(default_factory=dict)
+    spots: Mapping[str, Contact] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
     @property

@@ -1,59 +1,88 @@
 """The measurement points of an assembly line: where the sensors are, and where more could be."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from lsr_engine.analyses.placement.offer import names_in
 from lsr_engine.model.components import device_rows
+from lsr_engine.model.design_results import Place
+from lsr_engine.model.geometry import AXES, Vector
 from lsr_engine.model.system import System, sensor_indices, with_only
-from lsr_engine.systems.domains.lines.assembly import line_as_built, with_points
-from lsr_engine.systems.domains.lines.line import Spot, X, Z, outlines_of
+from lsr_engine.systems.domains.lines import assembly, spatial
+from lsr_engine.systems.domains.lines.checking import doubts_about
+from lsr_engine.systems.domains.lines.contacts import POINT, Contact, SpatialLine, Station
+from lsr_engine.systems.domains.lines.line import UNIT, Line, Spot, X, Z, outlines_of
+from lsr_engine.systems.domains.lines.planar_contacts import contacts_as_built, contacts_of, planar_points
 
-# The points offered on a part, by the letter in their name: how far they lie along the diagonal of its outline.
+# The points offered on a planar part, by the letter in their name: how far they lie along the diagonal of its outline.
 # A reading along x depends on z alone, and the reverse, so a diagonal offers all that a grid of points would.
 ALONG_THE_DIAGONAL = {"a": 0.05, "b": 0.5, "c": 0.95}
+# The points offered on a part in space. Three heads fix a part, and a fourth lets any one of them fail.
+LETTERS = "abcd"
+# They lie this share of the way from the part's outermost contacts to their centre, and so clear of the clamps.
+INWARDS = 0.1
+NORMALS = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+# Beyond this many parts, counted at each station, points are offered only on the parts that a station locates.
+MOST_PARTS_OFFERED = 60
 
-# Each sensor's station and place, by its name.
-Spots = Mapping[str, tuple[str, Spot]]
+# Each sensor's contact, by its name.
+Spots = Mapping[str, Contact]
 
 
-def spots_of(system: System) -> dict[str, tuple[str, Spot]]:
-    """Each sensor's station and place, by its name. It is empty unless the system is a line."""
-    line = line_as_built(system)
-    if line is None:
-        return {}
-    return {
-        label: (station.name, replace(point, directions=(direction,)))
-        for station in line.stations
-        for point in station.points
-        for label, direction in zip(point.labels, point.directions, strict=True)
-    }
+def spots_of(system: System) -> dict[str, Contact]:
+    """Each sensor's contact, by its name. It is empty unless the system is a line."""
+    line = contacts_as_built(system)
+    return {point.name: point for point in line.of_kind(POINT)} if line else {}
+
+
+def has_points(system: System) -> bool:
+    """Whether the system is a line, on whose parts new points can be offered."""
+    return contacts_as_built(system) is not None
 
 
 def new_points(system: System) -> tuple[System, Spots] | None:
     """New points on each part at each station, as rows and places. None if it is no line, or no point is of use."""
-    line = line_as_built(system)
-    if not system.blueprint or line is None:
+    line = contacts_as_built(system)
+    if line is None:
         return None
-    outlines = outlines_of(line)
-    spots = {}
-    for number, station in enumerate(line.stations, 1):
-        for part, letter, direction in itertools.product(station.parts, ALONG_THE_DIAGONAL, (X, Z)):
-            left, right, bottom, top = outlines[part]
-            x = _between(left, right, ALONG_THE_DIAGONAL[letter])
-            z = _between(bottom, top, ALONG_THE_DIAGONAL[letter])
-            spot = Spot(f"{part} {number}{letter}", part, x, z, (direction,))
-            spots[spot.labels[0]] = (station.name, spot)
-    rows = replace(with_points(system.blueprint, spots.values()), blueprint=None)
+    planar = assembly.line_as_built(system)
+    points = _on_diagonals(planar) if planar else _near_the_edges(line)
+    spots = {point.name: point for point in points}
+    rows = _rows_of(system, line, list(spots.values()))
     sees_a_variable = np.diff(rows.matrix.indptr) > 0
-    is_new = ~np.isin(rows.sensors, system.sensors)
+    is_new = ~np.isin(rows.sensors, list(names_in(system)))
     useful = np.flatnonzero(sees_a_variable & is_new)
     if not len(useful):
         return None
-    return _as_heads(with_only(rows, useful), spots, system), spots
+    return _as_heads(with_only(rows, useful), system), spots
+
+
+def spots_in(table: System, system: System) -> Spots:
+    """The places of a table's candidates, if it is a line table with the locators of the system's own line."""
+    own = spatial.spatial_line_as_built(system)
+    other = spatial.spatial_line_as_built(table)
+    if own and other and spatial.with_points(own, ()).stations == spatial.with_points(other, ()).stations:
+        return spots_of(table)
+    return {}
+
+
+def _rows_of(system: System, line: SpatialLine, points: list[Contact]) -> System:
+    if system.blueprint and system.blueprint.kind != spatial.KIND:
+        return replace(assembly.with_points(system.blueprint, planar_points(points)), blueprint=None)
+    return spatial.measured_at(line, points)
+
+
+def _on_diagonals(line: Line) -> Iterator[Contact]:
+    outlines = outlines_of(line)
+    for number, station in enumerate(line.stations, 1):
+        for part, (letter, share) in itertools.product(station.parts, ALONG_THE_DIAGONAL.items()):
+            left, right, bottom, top = outlines[part]
+            x = _between(left, right, share)
+            z = _between(bottom, top, share)
+            yield from contacts_of(station.name, Spot(f"{part} {number}{letter}", part, x, z, (X, Z)))
 
 
 def _between(low: float, high: float, share: float) -> float:
@@ -61,31 +90,81 @@ def _between(low: float, high: float, share: float) -> float:
     return float(f"{low + share * (high - low):.6g}")
 
 
-def _as_heads(rows: System, spots: Spots, system: System) -> System:
-    """The new `rows` with one device for each point, if each of the system's devices measures one point too."""
-    own_spots = spots_of(system)
-    points = [{own_spots[system.sensors[row]][1].name for row in own} for own in device_rows(system).values()]
-    is_by_point = all(len(names) == 1 for names in points) and len(set.union(*points)) == len(points)
-    if not system.devices or not is_by_point:
+def _near_the_edges(line: SpatialLine) -> Iterator[Contact]:
+    """Yield points along each axis. A table gives no shapes, so a part is known only by the places of its contacts."""
+    known: dict[str, list[Vector]] = {}
+    for contact in line.contacts:
+        known.setdefault(contact.part, []).append(contact.place)
+    places = {part: _far_apart(own) for part, own in known.items()}
+    is_long = sum(len(station.parts) for station in line.stations) > MOST_PARTS_OFFERED
+    axes = [axis for axis in line.freedoms if axis < len(AXES)]
+    for station in line.stations:
+        for part in _located_parts(station) if is_long else station.parts:
+            for (letter, place), axis in itertools.product(zip(LETTERS, places[part], strict=False), axes):
+                name = f"{station.name} {part} {letter} {AXES[axis]}"
+                yield Contact(name, station.name, part, POINT, place, NORMALS[axis])
+
+
+def _located_parts(station: Station) -> Iterable[str]:
+    return dict.fromkeys(locator.part for locator in station.locators)
+
+
+def _far_apart(known: list[Vector]) -> list[Vector]:
+    """Round places near those of the `known` ones that lie farthest apart, since long levers show a turn best."""
+    places = np.unique(known, axis=0)
+    size = float(np.ptp(places, axis=0).max())
+    if not size:
+        return known[:1]
+    first = np.argmax(np.linalg.norm(places - places.mean(axis=0), axis=1))
+    chosen = places[[first]]
+    while len(chosen) < min(len(LETTERS), len(places)):
+        distances = np.linalg.norm(places[:, None] - chosen, axis=2).min(axis=1)
+        chosen = np.vstack([chosen, places[np.argmax(distances)]])
+    inside = chosen + INWARDS * (chosen.mean(axis=0) - chosen)
+    # A thousandth to a hundredth of the part's size is as exact as such a place can be.
+    decimals = 2 - int(np.floor(np.log10(size / 5)))
+    return [(x, y, z) for x, y, z in (inside.round(decimals) + 0.0).tolist()]
+
+
+def _as_heads(rows: System, system: System) -> System:
+    """The new `rows` with one device for each point, if the system's devices are mostly such heads too."""
+    spots = spots_of(system)
+    heads = 0
+    others = 0
+    for own in device_rows(system).values():
+        contacts = [spots[system.sensors[row]] for row in own]
+        if len({(contact.station, contact.part, contact.place) for contact in contacts}) > 1:
+            others += 1
+        elif len(own) > 1:
+            heads += 1
+    if heads <= others:
         return rows
     taken = names_in(system)
-    heads = (spots[sensor][1].name for sensor in rows.sensors)
-    return replace(rows, devices=tuple("" if head in taken else head for head in heads))
+    # The name of a new row is that of its point, and then its direction.
+    names = (sensor.rpartition(" ")[0] for sensor in rows.sensors)
+    return replace(rows, devices=tuple("" if name in taken else name for name in names))
 
 
 def as_built(system: System, spots: Spots) -> System:
     """The system with a blueprint and an order that fit its sensors, if it is a line and they all have a place."""
     if not system.blueprint or not all(name in spots for name in system.sensors):
         return system
-    # Sensors that measure one point in different directions are one point of the line.
-    directions_at: dict[tuple[str, Spot], list[str]] = {}
-    for name in system.sensors:
-        station, spot = spots[name]
-        point = replace(spot, directions=())
-        directions_at.setdefault((station, point), []).extend(spot.directions)
-    points = [
-        (station, replace(point, directions=tuple(sorted(directions))))
-        for (station, point), directions in directions_at.items()
-    ]
-    built = with_points(system.blueprint, points)
-    return replace(with_only(system, sensor_indices(system, built.sensors)), blueprint=built.blueprint)
+    points = [spots[name] for name in system.sensors]
+    if system.blueprint.kind != spatial.KIND:
+        built = assembly.with_points(system.blueprint, planar_points(points))
+        return replace(with_only(system, sensor_indices(system, built.sensors)), blueprint=built.blueprint)
+    line = spatial.with_points(spatial.sketched(system.blueprint).line, points)
+    in_order = with_only(system, sensor_indices(system, [point.name for point in line.of_kind(POINT)]))
+    return replace(in_order, blueprint=spatial.blueprint_of(line), notices=(*doubts_about(line), *system.notices))
+
+
+def sensor_places(system: System, devices: Iterable[str], spots: Spots) -> tuple[Place, ...]:
+    """Where the sensors of these devices are, as far as the `spots` tell."""
+    unit = system.blueprint.settings.get(UNIT, "") if system.blueprint else ""
+    rows_of = device_rows(system)
+    places = []
+    for device in devices:
+        for row in rows_of[device]:
+            if spot := spots.get(system.sensors[row]):
+                places.append(Place(spot.name, device, spot.station, spot.part, spot.place, unit, spot.direction))
+    return tuple(places)

@@ -13,7 +13,7 @@ import numpy as np
 from lsr_engine.analyses.placement.common_cause import CommonCause
 from lsr_engine.analyses.placement.design_fit import DesignFit
 from lsr_engine.analyses.placement.offer import Offer, checked_costs, with_candidates
-from lsr_engine.analyses.placement.points import as_built, spots_of
+from lsr_engine.analyses.placement.points import as_built, sensor_places, spots_of
 from lsr_engine.analyses.placement.rules import required_and_forbidden
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem, wired_problem_of
@@ -34,6 +34,7 @@ from lsr_engine.model.results import Redundancy, Reliability
 from lsr_engine.model.system import System, constraint_rows, with_only
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.builders.grouping import grouping_notices
+from lsr_engine.systems.domains.lines.blind_spots import is_blind_spot
 
 # The share of a design's time that goes to its reliability. Its redundancy gets the rest.
 RELIABILITY_SHARE = 0.75
@@ -95,7 +96,7 @@ class Pool:
         self.sizes = self.problem.wiring.sizes[self.optional]
 
         # A line's notices name its blind spots, which a plan is to mend.
-        notices = () if own_spots and offer else present.notices
+        notices = [notice for notice in present.notices if not (own_spots and offer and is_blind_spot(notice))]
         warnings = (*notices, *self.problem.requirement.warnings, *choices.warnings, *self.components.warnings)
         self.warnings = tuple(dict.fromkeys(warnings))
 
@@ -194,7 +195,9 @@ class Pool:
         add = tuple(name for name in has if name not in had)
         remove = tuple(name for name in had if name not in has)
         judged = self._judged(as_built(system, self._spots) if add or remove else self.present, budget, rel_error)
-        return replace(judged, add=add, remove=remove, cost=self._price_of(add), saving=self._price_of(remove))
+        places = (*sensor_places(system, add, self._spots), *sensor_places(self.present, remove, self._spots))
+        cost = self._price_of(add)
+        return replace(judged, add=add, remove=remove, places=places, cost=cost, saving=self._price_of(remove))
 
     def before(self, budget: Budget) -> Design:
         """The present system as a design that changes nothing."""

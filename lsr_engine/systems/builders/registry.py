@@ -10,6 +10,7 @@ from lsr_engine.systems.domains.grids.metering import grid_meters
 from lsr_engine.systems.domains.lines.assembly import assembled
 from lsr_engine.systems.domains.lines.spatial import from_contacts
 from lsr_engine.systems.domains.networks import network
+from lsr_engine.systems.domains.plants.plant import from_balances
 
 BUILDERS: dict[str, Callable[[Blueprint], System]] = {
     "assembly": assembled,
@@ -17,6 +18,7 @@ BUILDERS: dict[str, Callable[[Blueprint], System]] = {
     "grid": grid_meters,
     "line": from_contacts,
     "network": network.from_links,
+    "plant": from_balances,
     "sets": set_systems.from_sets,
 }
 

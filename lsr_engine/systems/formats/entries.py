@@ -1,12 +1,14 @@
 """The rows of a blueprint: reading their text, with errors that point at the cell, and making them from Python."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from lsr_engine.model.blueprint import Blueprint, Table
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.faults import Faults
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.systems.formats.cells import cell_text
 from lsr_engine.systems.formats.frames import is_frame
@@ -69,19 +71,39 @@ class Entry:
 
 
 def entries(blueprint: Blueprint, table: str) -> list[Entry]:
-    """The rows of one of the blueprint's tables, except the blank ones."""
-    rows = enumerate(blueprint.tables.get(table, ()), 1)
-    return [Entry(row, f"{table.capitalize()}, row {number}") for number, row in rows if "".join(row.values()).strip()]
+    """The rows of one of the blueprint's tables, except the blank ones.
+
+    A builder's tables show no row numbers, so a row's place goes by its name, or else by the name above it.
+    """
+    found = []
+    uses: Counter[str] = Counter()
+    above = ""
+    for row in blueprint.tables.get(table, ()):
+        if not "".join(row.values()).strip():
+            continue
+        name = row.get("name", "").strip()
+        if name:
+            above = place = f"row {quoted(name)}"
+        else:
+            place = f"the row without a name below {above}" if above else "the row without a name at the top"
+        uses[place] += 1
+        repeat = f" (no. {uses[place]} of these)" if uses[place] > 1 else ""
+        found.append(Entry(row, f"{table.capitalize()}, {place}{repeat}"))
+    return found
 
 
-def by_name(rows: Sequence[Entry]) -> dict[str, Entry]:
-    """The rows by their names, which must differ."""
+def by_name(rows: Sequence[Entry], faults: Faults | None = None) -> dict[str, Entry]:
+    """The rows by their names, which must differ. With `faults`, the other rows are noted there and left out."""
+    found = faults or Faults()
     named: dict[str, Entry] = {}
     for row in rows:
-        name = row.text("name")
-        if name in named:
-            raise row.error("name", f"{quoted(name)} is used twice", "Give each row its own name.")
-        named[name] = row
+        with found.noted():
+            name = row.text("name")
+            if name in named:
+                raise row.error("name", f"{quoted(name)} is used twice", "Give each row its own name.")
+            named[name] = row
+    if faults is None:
+        found.refuse_any()
     return named
 
 

@@ -5,6 +5,7 @@ a file imports all these modules, so a module imports a slow library inside the 
 """
 
 from lsr_engine.systems.domains.grids import matpower_mat, matpower_text
+from lsr_engine.systems.domains.lines import line_export
 from lsr_engine.systems.formats import (
     brackets,
     delimited,
@@ -44,8 +45,11 @@ READERS: tuple[Format, ...] = (
     delimited.TABLE,
 )
 
+# The first writer whose ending fits a name writes the file.
 WRITERS: tuple[Writer, ...] = (
     project.WRITER,
+    line_export.CSV_WRITER,
+    line_export.XLSX_WRITER,
     table_export.CSV_WRITER,
     table_export.XLSX_WRITER,
     matrix_market.WRITER,

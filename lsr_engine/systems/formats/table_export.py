@@ -41,20 +41,21 @@ class _Number(str):
 
 
 def _csv(system: System) -> bytes:
-    return _csv_of(_table(system, _Number("0"), formulas=True))
+    return csv_of(_table(system, _Number("0"), formulas=True))
 
 
 def equipment_csv(equipment: Equipment) -> bytes:
     """Return the table of equipment as a CSV file."""
-    return _csv_of(_equipment_table(equipment, formulas=True))
+    return csv_of(_equipment_table(equipment, formulas=True))
 
 
 def variables_csv(system: System) -> bytes:
     """Return the table of variables as a CSV file."""
-    return _csv_of(_variable_table(system, formulas=True))
+    return csv_of(variable_table(system, formulas=True))
 
 
-def _csv_of(rows: Iterable[list[str]]) -> bytes:
+def csv_of(rows: Iterable[list[str]]) -> bytes:
+    """Return the rows as a CSV file. Only cells from `number_cell` count as numbers."""
     content = io.BytesIO()
     # The byte-order mark tells Excel the encoding.
     text = io.TextIOWrapper(content, "utf-8-sig", newline="")
@@ -70,16 +71,25 @@ def _in_quotes(cell: str) -> str:
 
 
 def _excel(system: System) -> bytes:
+    zero = _Number("0" if len(system.sensors) * len(system.variables) <= EXCEL_ZEROS else "")
+    specified = system if system.needed or system.max_std else None
+    rows = _table(system, zero, formulas=False)
+    return workbook_of("System", rows, ("sensor", *system.sensors), system.equipment, specified)
+
+
+def workbook_of(
+    title: str, rows: Iterable[list[str]], names: Sequence[str], equipment: Equipment, specified: System | None = None
+) -> bytes:
+    """Return a workbook with these rows, whose first column has the `names`, and with sheets for the other two."""
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    zero = _Number("0" if len(system.sensors) * len(system.variables) <= EXCEL_ZEROS else "")
-    _add_sheet(book, "System", _table(system, zero, formulas=False), ("sensor", *system.sensors))
-    if equipment := system.equipment:
-        rows = _equipment_table(equipment, formulas=False)
-        _add_sheet(book, EQUIPMENT_SHEET, rows, (EQUIPMENT_HEADER, *equipment.names))
-    if system.needed or system.max_std:
-        _add_sheet(book, VARIABLES_SHEET, _variable_table(system, formulas=False), (VARIABLE, *system.variables))
+    _add_sheet(book, title, rows, names)
+    if equipment:
+        pieces = _equipment_table(equipment, formulas=False)
+        _add_sheet(book, EQUIPMENT_SHEET, pieces, (EQUIPMENT_HEADER, *equipment.names))
+    if specified:
+        _add_sheet(book, VARIABLES_SHEET, variable_table(specified, formulas=False), (VARIABLE, *specified.variables))
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
@@ -108,8 +118,7 @@ def _add_sheet(book: Any, title: str, rows: Iterable[list[str]], first_column: S
 
 def _table(system: System, zero: str, formulas: bool) -> Iterator[list[str]]:
     """Yield the header and each sensor's row. With `formulas`, names that look like formulas are escaped too."""
-    texts = text_columns(system, partial(escaped, formulas=formulas), partial(label_cell, formulas=formulas))
-    columns = _attribute_columns(system.attributes) | texts
+    columns = sensor_columns(system, formulas)
     matrix = system.matrix
     variables = [escaped(name, formulas=formulas) for name in system.variables]
     yield ["sensor", *variables, *columns]
@@ -117,8 +126,14 @@ def _table(system: System, zero: str, formulas: bool) -> Iterator[list[str]]:
         coefficients = [zero] * len(variables)
         entries = slice(matrix.indptr[index], matrix.indptr[index + 1])
         for column, value in zip(matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True):
-            coefficients[column] = _number(value)
+            coefficients[column] = number_cell(value)
         yield [escaped(name, formulas=formulas), *coefficients, *(cells[index] for cells in columns.values())]
+
+
+def sensor_columns(system: System, formulas: bool) -> dict[str, list[str]]:
+    """Return the cells of all that is known of the sensors besides their coefficients, by header."""
+    texts = text_columns(system, partial(escaped, formulas=formulas), partial(label_cell, formulas=formulas))
+    return _attribute_columns(system.attributes) | texts
 
 
 def _equipment_table(equipment: Equipment, formulas: bool) -> Iterator[list[str]]:
@@ -133,11 +148,11 @@ def _equipment_table(equipment: Equipment, formulas: bool) -> Iterator[list[str]
     yield from map(list, zip(*columns.values(), strict=True))
 
 
-def _variable_table(system: System, formulas: bool) -> Iterator[list[str]]:
+def variable_table(system: System, formulas: bool) -> Iterator[list[str]]:
     """Yield the header and each variable's row."""
     yield [VARIABLE, NEEDED, MAX_STD]
     for name, is_needed in zip(system.variables, needed_variables(system), strict=True):
-        limit = _number(system.max_std.get(name, np.nan))
+        limit = number_cell(system.max_std.get(name, np.nan))
         yield [escaped(name, formulas=formulas), "yes" if is_needed else "no", limit]
 
 
@@ -158,7 +173,7 @@ def text_columns(
 
 
 def _attribute_columns(attributes: Mapping[str, Floats]) -> dict[str, list[str]]:
-    return {name: list(map(_number, attributes[name])) for name in _needed_attributes(attributes)}
+    return {name: list(map(number_cell, attributes[name])) for name in _needed_attributes(attributes)}
 
 
 def _needed_attributes(given: Mapping[str, Floats]) -> list[str]:
@@ -169,7 +184,7 @@ def _needed_attributes(given: Mapping[str, Floats]) -> list[str]:
     return list(given)
 
 
-def _number(value: float) -> _Number:
+def number_cell(value: float) -> _Number:
     return _Number("" if np.isnan(value) else repr(float(value)).removesuffix(".0"))
 
 

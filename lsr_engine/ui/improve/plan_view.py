@@ -10,7 +10,8 @@ from lsr_engine import api
 from lsr_engine.analyses.placement.offer import by_device, failure_probabilities
 from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.design_results import Design, Improvement
-from lsr_engine.model.design_verdicts import rival_text
+from lsr_engine.model.design_verdicts import mountings, rival_text
+from lsr_engine.model.geometry import AXES
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensors import INSTALL_COST, places_among
 from lsr_engine.model.system import System
@@ -18,8 +19,8 @@ from lsr_engine.model.verdicts import kind_verdict
 from lsr_engine.ui import downloads, figures, prose
 from lsr_engine.ui.charts import designs, look
 from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.field_view import field_view
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
@@ -51,7 +52,9 @@ def changed_sensors(design: Design) -> None:
     system, label = (design.system, "Added") if design.add else (workspace().system, "Can go")
     noun = device_noun(system)
     st.subheader(f"The {noun}s to add" if design.add else f"The {noun}s that can go")
-    line_view(system, names, (), "improve", label, is_gain=bool(design.add))
+    if design.places:
+        downloads.table(_place_columns(design, noun), "places")
+    field_view(system, names, (), "improve", label, is_gain=bool(design.add))
     if system.variables and (structure := outcome(workspace().job(api.block_structure, {}, system), "graph")):
         graph_view(replace(scene_of(system, structure, names, (), label), is_gain=bool(design.add)), "improve")
     rows_of = device_rows(system)
@@ -65,6 +68,19 @@ def changed_sensors(design: Design) -> None:
         "Sees": [listed([system.variables[column] for column in columns]) for columns in seen],
     }
     downloads.table(columns, "plan", {"Failure probability": "%.3g"})
+
+
+def _place_columns(design: Design, noun: str) -> dict[str, list]:
+    """What a fitter needs to know: where each sensor or device is, and along what it measures."""
+    places, directions = zip(*mountings(design), strict=True)
+    unit = f" ({places[0].unit})" if places[0].unit else ""
+    return {
+        noun.capitalize(): [place.device for place in places],
+        "Station": [place.station for place in places],
+        "Part": [place.part for place in places],
+        **{axis + unit: [place.coordinates[at] for place in places] for at, axis in enumerate(AXES)},
+        "Measures along": list(directions),
+    }
 
 
 def dependence_columns(system: System, names: Sequence[str]) -> dict[str, list[str]]:

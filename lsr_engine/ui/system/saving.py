@@ -8,8 +8,11 @@ import streamlit as st
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
+from lsr_engine.systems.domains.lines import line_export
+from lsr_engine.systems.domains.lines.planar_contacts import contacts_as_built
 from lsr_engine.systems.formats import project
 from lsr_engine.systems.formats.export import check_fits, file_bytes, loss_warnings, needs_packing
+from lsr_engine.systems.formats.file_format import Writer
 from lsr_engine.systems.formats.registry import WRITERS
 from lsr_engine.systems.formats.table_export import XLSX_WRITER
 from lsr_engine.ui import downloads, prose
@@ -18,7 +21,8 @@ from lsr_engine.ui.system.projects import kept_projects
 from lsr_engine.ui.workspace import workspace
 
 # Excel is shown first. The project file has a box of its own.
-EXPORTS = [XLSX_WRITER, *(writer for writer in WRITERS if writer not in (XLSX_WRITER, project.WRITER))]
+LINE_EXPORTS = [line_export.XLSX_WRITER, line_export.CSV_WRITER]
+EXPORTS = [XLSX_WRITER, *(writer for writer in WRITERS if writer not in (XLSX_WRITER, project.WRITER, *LINE_EXPORTS))]
 
 
 def save_view() -> None:
@@ -39,11 +43,17 @@ def save_view() -> None:
     if space.system.sets:
         link_to("cuts", "Export its sets on the Cuts page")
         return
-    for column, writer in zip(st.columns(len(EXPORTS)), EXPORTS, strict=True):
+    if contacts_as_built(space.system):
+        _exports(space.system, LINE_EXPORTS)
+    _exports(space.system, EXPORTS)
+
+
+def _exports(system: System, writers: list[Writer]) -> None:
+    for column, writer in zip(st.columns(len(writers)), writers, strict=True):
         with column.container(border=True, height="stretch"):
             prose.heading(writer.name)
             prose.aside(writer.holds)
-            _download(space.system, writer.ending, f"Export to {writer.name}")
+            _download(system, writer.ending, f"Export to {writer.name}")
 
 
 def _download(system: System, ending: str, label: str, is_primary: bool = False) -> None:

@@ -165,7 +165,7 @@ def test_a_new_writer_needs_only_its_entry(monkeypatch):
         check_fits(replace(SYSTEM, k=2), ".names")
     with pytest.raises(lsr.InputError, match="cannot hold cut"):
         file_bytes(read_file(b"a b", "a.cuts").system, "a.names")
-    with pytest.raises(lsr.InputError, match=r"\.json, \.csv, \.xlsx, \.mtx, \.names\."):
+    with pytest.raises(lsr.InputError, match=r"\.json, \.line\.csv, \.line\.xlsx, \.csv, \.xlsx, \.mtx, \.names\."):
         file_bytes(SYSTEM, "a.txt")
 
 

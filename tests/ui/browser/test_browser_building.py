@@ -43,7 +43,7 @@ def test_a_two_station_line_is_built_analysed_saved_and_reopened(page, address, 
     expect(page.get_by_text("6 sensors determine all 3 variables")).to_be_visible()
     paste(page, grid(page, 0), 0, "S1\nS2")
     expect(grid(page, 0).locator("td", has_text="S2")).to_be_attached()
-    expect(page.get_by_role("alert")).to_contain_text("Stations, row 2, name: 'S2' has no locators")
+    expect(page.get_by_role("alert")).to_contain_text("Stations, row 'S2', name: 'S2' has no locators")
     paste(page, grid(page, 1), 0, "A\nB")
     page.get_by_role("tab", name="Locators").click()
     paste(page, grid(page), 1, cells(LOCATORS))

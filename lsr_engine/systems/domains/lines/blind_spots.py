@@ -6,6 +6,8 @@ from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
 
 MOST_NAMES_IN_A_NOTICE = 30
+UNSEEN = "No sensor sees a fault of"
+CONFOUNDED = "cannot be told apart: some mix of them moves no sensor."
 
 
 def blind_spots(system: System) -> tuple[str, ...]:
@@ -14,9 +16,14 @@ def blind_spots(system: System) -> tuple[str, ...]:
     unseen = [group[0] for group in groups if len(group) == 1]
     notices = []
     if unseen:
-        notices.append(f"No sensor sees a fault of {listed(unseen, MOST_NAMES_IN_A_NOTICE)}.")
+        notices.append(f"{UNSEEN} {listed(unseen, MOST_NAMES_IN_A_NOTICE)}.")
     for group in groups:
         if len(group) > 1:
             names = listed(group, MOST_NAMES_IN_A_NOTICE)
-            notices.append(f"Faults of {names} cannot be told apart: some mix of them moves no sensor.")
+            notices.append(f"Faults of {names} {CONFOUNDED}")
     return tuple(notices)
+
+
+def is_blind_spot(notice: str) -> bool:
+    """Whether the notice is one of `blind_spots`, which more sensors can mend."""
+    return notice.startswith(UNSEEN) or notice.endswith(CONFOUNDED)

@@ -6,17 +6,16 @@ from itertools import groupby
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.faults import Faults
+from lsr_engine.model.geometry import AXES, Vector
 from lsr_engine.model.names import closest_name, lookalikes
 from lsr_engine.model.phrases import counted, listed, quoted, rounded_text
 from lsr_engine.systems.domains.lines.contacts import (
-    AXES,
     KINDS,
     LOCATOR,
     POINT,
     Contact,
     SpatialLine,
     Station,
-    Vector,
     Workpiece,
     line_through,
 )
@@ -136,7 +135,13 @@ def _holding_faults(station: Station, line: SpatialLine, row_of: Mapping[Contact
         if count < needed / 2:
             remedy += _spelling_hint(station, workpiece, line)
         places = [row_of[locator].place for locator in workpiece.locators]
-        yield InputError(cause, remedy.strip(), places[0] if count == 1 else f"{places[0]} to {places[-1]}")
+        yield InputError(cause, remedy.strip(), places[0] if count == 1 else _span(places[0], places[-1]))
+
+
+def _span(first: str, last: str) -> str:
+    """The rows from one place to another. The name of their table stands only once."""
+    table, _, _ = first.partition(", ")
+    return f"{first} to {last.removeprefix(f'{table}, ')}"
 
 
 def _spelling_hint(station: Station, workpiece: Workpiece, line: SpatialLine) -> str:

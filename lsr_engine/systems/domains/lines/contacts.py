@@ -2,16 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import TypeAlias
 
-Vector: TypeAlias = tuple[float, float, float]
+from lsr_engine.model.geometry import Vector
 
 # The deviation of a LOCATOR is a variable. A FIXED locator does not deviate. A POINT is a sensor.
 LOCATOR = "locator"
 FIXED = "fixed"
 POINT = "point"
 KINDS = (LOCATOR, FIXED, POINT)
-AXES = ("x", "y", "z")
 # Which of a twist's six numbers are free: the shifts along x, y and z, and then the turns about them.
 IN_SPACE = (0, 1, 2, 3, 4, 5)
 IN_THE_PLANE = (0, 2, 4)
@@ -124,26 +122,3 @@ def line_through(contacts: tuple[Contact, ...], unit: str = "") -> SpatialLine:
         joined |= dict.fromkeys(station.parts, tuple(station.parts))
         stations.append(station)
     return SpatialLine(tuple(stations), contacts, unit)
-
-
-def place_text(place: Vector, unit: str = "") -> str:
-    """Coordinates as they stand in a sentence.
-
-    >>> place_text((1200.0, -0.0, 35.25), "mm")
-    '(1200, 0, 35.25) mm'
-    """
-    numbers = ", ".join(f"{coordinate + 0.0:.10g}" for coordinate in place)
-    return f"({numbers}) {unit}".rstrip()
-
-
-def direction_text(direction: Vector) -> str:
-    """A unit vector as it stands in a sentence.
-
-    >>> direction_text((0.0, -1.0, 0.0)), direction_text((0.6, 0.8, 0.0))
-    ('-y', '(0.6, 0.8, 0)')
-    """
-    x, y, z = (round(component, 4) for component in direction)
-    along = [
-        f"{'-' if component < 0 else ''}{axis}" for axis, component in zip(AXES, (x, y, z), strict=True) if component
-    ]
-    return along[0] if len(along) == 1 else place_text((x, y, z))

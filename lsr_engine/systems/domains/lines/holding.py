@@ -7,15 +7,8 @@ import numpy as np
 from scipy.linalg import qr
 
 from lsr_engine.model.arrays import Floats
-from lsr_engine.systems.domains.lines.contacts import (
-    Contact,
-    SpatialLine,
-    Twist,
-    Vector,
-    Workpiece,
-    direction_text,
-    place_text,
-)
+from lsr_engine.model.geometry import Vector, direction_text, place_text
+from lsr_engine.systems.domains.lines.contacts import Contact, SpatialLine, Twist, Workpiece
 
 # A motion is free if it moves the contacts by less than this share of what it moves the workpiece.
 FREE = 1e-7

@@ -1,10 +1,14 @@
 """An assembly line's geometry, checked: what each station holds, by which locators, and what it measures."""
 
-from dataclasses import dataclass
-from typing import TypeAlias
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TypeAlias, TypeVar
 
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.faults import Faults
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.systems.formats.entries import Entry, by_name, entries
 
@@ -15,6 +19,16 @@ KINDS = (FOUR_WAY, TWO_WAY)
 X = "x"
 Z = "z"
 BOTH = "x and z"
+# Other ways to write a choice, in lower case and without spaces or punctuation.
+SPELLINGS = {
+    **dict.fromkeys(("fourway", "4way", "4"), FOUR_WAY),
+    **dict.fromkeys(("twoway", "2way", "2"), TWO_WAY),
+    **dict.fromkeys(("xandz", "xz", "zx", "both"), BOTH),
+    **dict.fromkeys(("y", "true", "1"), "yes"),
+    **dict.fromkeys(("n", "false", "0"), "no"),
+}
+# The setting that names the unit of length.
+UNIT = "unit"
 SIDES = ("left", "right", "bottom", "top")
 COLUMNS = {
     "stations": ("name",),
@@ -51,6 +65,9 @@ class Locator(Spot):
     deviates: bool
 
 
+Kind = TypeVar("Kind", bound=Spot)
+
+
 @dataclass(frozen=True)
 class Workpiece:
     """A part, or the parts that earlier stations have joined, as one station holds it."""
@@ -79,39 +96,66 @@ class Station:
 
 @dataclass(frozen=True)
 class Line:
-    """The stations in their order, and the `outlines` of the parts that were given one."""
+    """The stations in their order, the `outlines` of the parts that were given one, and any `unit` of length."""
 
     stations: tuple[Station, ...]
     outlines: dict[str, Outline]
+    unit: str = ""
 
 
 def line_of(blueprint: Blueprint) -> Line:
-    """Read and check the four tables of an assembly line."""
-    stations = by_name(entries(blueprint, "stations"))
-    parts = by_name(entries(blueprint, "parts"))
-    locators = list(by_name(entries(blueprint, "locators")).values())
-    points = entries(blueprint, "points")
-    for table, rows in (("stations", stations), ("parts", parts), ("locators", locators), ("points", points)):
+    """Read and check the four tables of an assembly line. All their faults are refused at once."""
+    faults = Faults()
+    tables = {table: entries(blueprint, table) for table in COLUMNS}
+    for table, rows in tables.items():
         if not rows:
-            raise InputError("the table is empty", "List at least one.", table.capitalize())
-    locators_at = _by_station(locators, list(stations))
-    points_at = _by_station(points, list(stations))
+            faults.add(InputError("the table is empty", "List at least one.", table.capitalize()))
+    # Every row of the other tables refers to these two.
+    if not (tables["stations"] and tables["parts"]):
+        faults.refuse_any()
+    stations = by_name(tables["stations"], faults)
+    parts = by_name(tables["parts"], faults)
+    locator_rows = list(by_name(tables["locators"], faults).values())
+    locators = _sound(locator_rows, _locator, list(stations), list(parts), faults)
+    points = _sound(tables["points"], _point, list(stations), list(parts), faults)
+    # A workpiece that lacks a faulty row would look loose, so its station is not judged.
+    read = {row.place for _, _, row in locators}
+    unjudged = {row.text("station", "").lower() for row in tables["locators"] if row.place not in read}
+    can_judge = bool(locators) and unjudged <= {name.lower() for name in stations}
     # For each part, all the parts of the workpiece that it belongs to so far.
     joined: dict[str, tuple[str, ...]] = {part: (part,) for part in parts}
     built: list[Station] = []
-    sensors: set[str] = set()
     for name, station in stations.items():
-        workpieces = _workpieces(station, locators_at[name], joined)
-        present = tuple(part for workpiece in workpieces for part in workpiece.parts)
+        held: dict[tuple[str, ...], list[tuple[Locator, Entry]]] = {}
+        for at, locator, row in locators:
+            if at == name:
+                held.setdefault(joined[locator.part], []).append((locator, row))
+        present = tuple(part for workpiece in held for part in workpiece)
         joined |= dict.fromkeys(present, present)
-        spots = tuple(_point(row, list(parts), present) for row in points_at[name])
-        for row, spot in zip(points_at[name], spots, strict=True):
-            if repeated := set(spot.labels) & sensors:
-                raise row.error("name", f"{quoted(repeated.pop())} is measured twice", "Give this point another name.")
-            sensors.update(spot.labels)
-        built.append(Station(name, workpieces, spots))
-    outlines = {name: _outline(row) for name, row in parts.items() if any(row.text(side, "") for side in SIDES)}
-    return Line(tuple(built), outlines)
+        if can_judge and name.lower() not in unjudged:
+            measured = [(point, row) for at, point, row in points if at == name]
+            built.append(_station(station, held, measured, faults))
+    _note_repeated_sensors(points, faults)
+    outlines = {}
+    for name, row in parts.items():
+        with faults.noted():
+            if any(row.text(side, "") for side in SIDES):
+                outlines[name] = tuple(row.number(side) for side in SIDES)
+    faults.refuse_any()
+    return Line(tuple(built), outlines, blueprint.settings.get(UNIT, ""))
+
+
+def sound_spots(blueprint: Blueprint) -> list[tuple[str, Spot]]:
+    """The locators and points whose own rows are sound, each with its station, in the order of the line."""
+    with suppress(InputError):
+        line = line_of(blueprint)
+        return [(station.name, spot) for station in line.stations for spot in (*station.locators, *station.points)]
+    ignored = Faults()
+    stations = list(by_name(entries(blueprint, "stations"), ignored))
+    parts = list(by_name(entries(blueprint, "parts"), ignored))
+    locators = _sound(entries(blueprint, "locators"), _locator, stations, parts, ignored)
+    points = _sound(entries(blueprint, "points"), _point, stations, parts, ignored)
+    return [(name, spot) for name in stations for at, spot, _ in (*locators, *points) if at == name]
 
 
 def outlines_of(line: Line) -> dict[str, Outline]:
@@ -132,23 +176,61 @@ def _box_around(spots: list[Spot], padding: float = 0.0) -> Outline:
     return min(xs) - padding, max(xs) + padding, min(zs) - padding, max(zs) + padding
 
 
-def _by_station(rows: list[Entry], stations: list[str]) -> dict[str, list[Entry]]:
-    grouped: dict[str, list[Entry]] = {station: [] for station in stations}
+def _sound(
+    rows: list[Entry], read: Callable[[Entry, Spot], Kind], stations: list[str], parts: list[str], faults: Faults
+) -> list[tuple[str, Kind, Entry]]:
+    """The station, the spot and the row, for each row without a fault. `read` completes a spot."""
+    sound = []
     for row in rows:
-        grouped[row.choice("station", stations)].append(row)
-    return grouped
+        earlier = len(faults.found)
+        station = ""
+        spot = Spot("", "", 0.0, 0.0, ())
+        with faults.noted():
+            spot = replace(spot, name=row.text("name"))
+        with faults.noted():
+            station = row.choice("station", stations)
+        with faults.noted():
+            spot = replace(spot, part=row.choice("part", parts))
+        with faults.noted():
+            spot = replace(spot, x=row.number(X))
+        with faults.noted():
+            spot = replace(spot, z=row.number(Z))
+        with faults.noted():
+            complete = read(row, spot)
+            if len(faults.found) == earlier:
+                sound.append((station, complete, row))
+    return sound
 
 
-def _workpieces(station: Entry, rows: list[Entry], joined: dict[str, tuple[str, ...]]) -> tuple[Workpiece, ...]:
-    """The workpieces that a station holds, from the `rows` of its locators."""
-    name = station.text("name")
-    if not rows:
-        raise station.error("name", f"{quoted(name)} has no locators", "Add its locators, or delete it.")
-    held: dict[tuple[str, ...], list[tuple[Locator, Entry]]] = {}
-    for row in rows:
-        locator = _locator(row, list(joined))
-        held.setdefault(joined[locator.part], []).append((locator, row))
-    return tuple(_workpiece(name, parts, locators) for parts, locators in held.items())
+def _station(
+    row: Entry,
+    held: dict[tuple[str, ...], list[tuple[Locator, Entry]]],
+    points: list[tuple[Spot, Entry]],
+    faults: Faults,
+) -> Station:
+    """The station with the workpieces that are `held` there, and with its points, which must be on those."""
+    name = row.text("name")
+    if not held:
+        faults.add(row.error("name", f"{quoted(name)} has no locators", "Add its locators, or delete it."))
+        return Station(name, (), ())
+    workpieces = []
+    for parts, locators in held.items():
+        with faults.noted():
+            workpieces.append(_workpiece(name, parts, locators))
+    present = [part for parts in held for part in parts]
+    for point, point_row in points:
+        if point.part not in present:
+            remedy = f"Locate it there, or choose from {listed(list(map(quoted, present)))}."
+            faults.add(point_row.error("part", f"{quoted(point.part)} is not at {quoted(name)}", remedy))
+    return Station(name, tuple(workpieces), tuple(point for point, _ in points))
+
+
+def _note_repeated_sensors(points: list[tuple[str, Spot, Entry]], faults: Faults) -> None:
+    sensors: set[str] = set()
+    for _, point, row in points:
+        if repeated := sensors.intersection(point.labels):
+            faults.add(row.error("name", f"{quoted(min(repeated))} is measured twice", "Give this point another name."))
+        sensors.update(point.labels)
 
 
 def _workpiece(station: str, parts: tuple[str, ...], locators: list[tuple[Locator, Entry]]) -> Workpiece:
@@ -180,26 +262,21 @@ def _workpiece(station: str, parts: tuple[str, ...], locators: list[tuple[Locato
     return Workpiece(parts, four_way, two_way)
 
 
-def _locator(row: Entry, parts: list[str]) -> Locator:
-    is_four_way = row.choice("kind", KINDS) == FOUR_WAY
-    directions = (X, Z) if is_four_way else (row.choice("direction", (X, Z), default=Z),)
-    deviates = row.choice("deviates", ("yes", "no"), default="yes") == "yes"
-    return Locator(row.text("name"), row.choice("part", parts), row.number(X), row.number(Z), directions, deviates)
+def _locator(row: Entry, spot: Spot) -> Locator:
+    is_four_way = _choice(row, "kind", KINDS) == FOUR_WAY
+    directions = (X, Z) if is_four_way else (_choice(row, "direction", (X, Z), default=Z),)
+    deviates = _choice(row, "deviates", ("yes", "no"), default="yes") == "yes"
+    return Locator(spot.name, spot.part, spot.x, spot.z, directions, deviates)
 
 
-def _point(row: Entry, parts: list[str], present: tuple[str, ...]) -> Spot:
-    """A measurement point, which must be on one of the parts that are `present` at its station."""
-    part = row.choice("part", parts)
-    direction = row.choice("direction", (X, Z, BOTH))
-    if part not in present:
-        raise row.error(
-            "part",
-            f"{quoted(part)} is not at {quoted(row.text('station'))}",
-            f"Locate it there, or choose from {listed(list(map(quoted, present)))}.",
-        )
-    directions = (X, Z) if direction == BOTH else (direction,)
-    return Spot(row.text("name"), part, row.number(X), row.number(Z), directions)
+def _point(row: Entry, spot: Spot) -> Spot:
+    direction = _choice(row, "direction", (X, Z, BOTH))
+    return replace(spot, directions=(X, Z) if direction == BOTH else (direction,))
 
 
-def _outline(row: Entry) -> Outline:
-    return tuple(row.number(side) for side in SIDES)
+def _choice(row: Entry, column: str, options: tuple[str, ...], default: str | None = None) -> str:
+    """The option that the cell names, in any of its spellings."""
+    # A leading minus sign stays, since "-xz" is no spelling of "x and z".
+    bare = re.sub(r"(?<=\w)[\W_]+", "", row.text(column, "").lower())
+    meant = SPELLINGS.get(bare, "")
+    return meant if meant in options else row.choice(column, options, default)

@@ -14,12 +14,12 @@ from lsr_engine.systems.domains.lines.blind_spots import blind_spots
 from lsr_engine.systems.domains.lines.checking import COLUMNS, Sketch, doubts_about, sketch_of
 from lsr_engine.systems.domains.lines.contacts import LOCATOR, POINT, Contact, SpatialLine, line_through
 from lsr_engine.systems.domains.lines.kinematics import coefficients
+from lsr_engine.systems.domains.lines.line import UNIT
 from lsr_engine.systems.formats.entries import entries
 from lsr_engine.systems.formats.headers import escaped
 
 KIND = "line"
 CONTACTS = "contacts"
-UNIT = "unit"
 
 
 def sketched(blueprint: Blueprint) -> Sketch:
