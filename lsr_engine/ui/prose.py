@@ -11,7 +11,8 @@ _SVG_BUTTON = Path(__file__).with_name("svg_button.js").read_text(encoding="utf-
 # Messages name the command's options in brackets, as in "(--equipment)" or "(--header 2)".
 _OPTION = re.compile(r" \((--[a-z][a-z-]*)(?: \w+)?\)")
 # The views of the System page that stand for options.
-_VIEWS = {"--equipment": "Devices"} | dict.fromkeys(("--observable-part", "--k", "--need"), "Probabilities and k")
+_VIEWS = {"--equipment": "Devices", "--meter-list": "Meters", "--balances": "Open"}
+_VIEWS |= dict.fromkeys(("--observable-part", "--k", "--need"), "Probabilities and k")
 _STYLES = """<style>
 [data-testid="stMainBlockContainer"] { padding-top: 3.5rem; max-width: 1400px; }
 /* The current system goes above the pages, which fill a laptop's height. */
@@ -34,6 +35,7 @@ _STYLES = """<style>
 .lsr-warning, .lsr-error { padding: .6rem .9rem; border-radius: .4rem; border-left: 4px solid; }
 .lsr-warning { background: #E69F0022; border-color: #E69F00; }
 .lsr-error { background: #D55E0022; border-color: #D55E00; }
+.lsr-error ul { margin: .3rem 0 0; }
 .st-key-lesson [data-testid="stMarkdown"] p, .st-key-lesson .lsr-detail { font-size: 1.2rem; }
 .st-key-lesson .lsr-lead { font-size: 1.7rem; }
 </style>"""
@@ -70,7 +72,13 @@ def aside(text: str) -> None:
 
 
 def error(text: str) -> None:
-    st.html(_paragraph("error", _without_options(text), role="alert"))
+    """An error. The lines that follow its first with a dash, as those of `SeveralFaults` do, become a list."""
+    first, *faults = _without_options(text).split("\n- ")
+    if not faults:
+        st.html(_paragraph("error", first, role="alert"))
+        return
+    items = "".join(f"<li>{html.escape(fault)}</li>" for fault in faults)
+    st.html(f'<div class="lsr lsr-error" role="alert">{_paragraph("heading", first)}<ul>{items}</ul></div>')
 
 
 def warnings(texts: Iterable[str]) -> None:

@@ -10,7 +10,7 @@ from lsr_engine.model.equipment import SEPARATOR
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, DEVICE, attribute_named
 from lsr_engine.systems.formats.cells import MARGIN, Cells, Row, collected
-from lsr_engine.systems.formats.descriptions import is_known_header
+from lsr_engine.systems.formats.descriptions import NoSystemAlone, is_known_header
 from lsr_engine.systems.formats.file_format import (
     Format,
     Source,
@@ -40,7 +40,8 @@ def _read_text(source: Source) -> Reading:
     try:
         return _read_lines(lines_of(source.text), source.options)
     except InputError as error:
-        if not _may_list_sets(source.text):
+        is_described = source.options.balances or isinstance(error, NoSystemAlone) or has_known_header(source)
+        if is_described or not _may_list_sets(source.text):
             raise
         hint = "If each line is a cut set or a path set, end the file's name in .cuts or .paths."
         raise InputError(error.cause, f"{error.remedy} {hint}", error.place) from None
@@ -53,6 +54,11 @@ def _read_lines(lines: Iterator[str], options: ReadOptions) -> Reading:
 def cells_of(source: Source, separator: str = "") -> Cells:
     """Return the cells of a whole text. The `separator` is found, unless it is given."""
     return split_cells(lines_of(source.text), source.options, separator)
+
+
+def has_known_header(source: Source) -> bool:
+    """Whether the text is a description or a meter list, whose columns go by their titles."""
+    return _separator_of_description(list(itertools.islice(lines_of(source.text), MARGIN))) is not None
 
 
 def _may_list_sets(text: str) -> bool:

@@ -27,6 +27,10 @@ _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 _END = re.compile(r"(from|to)_(node|point|bus|station|unit|id)")
 
 
+class NoSystemAlone(InputError):
+    """The file is a meter list, which needs a grid or a plant."""
+
+
 @dataclass(frozen=True)
 class Description:
     """A kind of table, which is known by these `columns`.
@@ -135,7 +139,7 @@ def _refuse_a_meter_list(cells: Cells) -> None:
         first = "the plant's balances"
     else:
         return
-    raise InputError(
+    raise NoSystemAlone(
         f"this is the meter list of {field}, and no system by itself",
         f"Open {first}, and then give this file as its meter list (--meter-list).",
     )

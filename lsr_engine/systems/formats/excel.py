@@ -12,7 +12,7 @@ from lsr_engine.model.sensors import DEPENDS_ON, attribute_named, header_key
 from lsr_engine.model.specification import VARIABLE
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import Cells, CellWriter, collected
-from lsr_engine.systems.formats.descriptions import description_for
+from lsr_engine.systems.formats.descriptions import description_for, is_known_header
 from lsr_engine.systems.formats.equipment_columns import equipment_in
 from lsr_engine.systems.formats.file_format import Format, Source
 from lsr_engine.systems.formats.formulas import NEVER_COMPUTED, REMEDY, was_never_computed
@@ -87,6 +87,12 @@ def cells_under(source: Source, title: str, noun: str) -> Cells:
         header = next((number for number, cells in records if _mentions(cells, title)), None)
         cells = _cells(book.sheets[name], ReadOptions(header=header))
         return replace(cells, notices=(*book.notices(), *cells.notices))
+
+
+def has_known_header(source: Source) -> bool:
+    """Whether a sheet is a description or a meter list, whose columns go by their titles."""
+    with opened_workbook(source.content) as book:
+        return any(map(is_known_header, _samples(book.sheets).values()))
 
 
 def _sheet_of(samples: dict[str, list[str]], title: str, header: str, noun: str) -> str:
