@@ -78,7 +78,8 @@ class Table:
     @classmethod
     def describing(cls, system: System, *understood: str) -> "Table":
         """Return the table of a system that was built from a description, with sentences on how that was read."""
-        return replace(cls.of(system), blueprint=system.blueprint, notices=system.notices, understood=understood)
+        table = replace(cls.of(system), needed=system.needed, max_std=system.max_std)
+        return replace(table, blueprint=system.blueprint, notices=system.notices, understood=understood)
 
     def row_place(self, row: int) -> str:
         """Return where a sensor's row is, for a message, or nothing if that is not known."""

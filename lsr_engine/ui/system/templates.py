@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from lsr_engine.systems.domains.grids import meter_list as grid_meters
+from lsr_engine.systems.domains.lines import line_table
 from lsr_engine.systems.domains.networks import link_list
 from lsr_engine.systems.domains.plants import balance_table, stream_table
 from lsr_engine.systems.domains.plants import meter_list as plant_meters
@@ -31,10 +32,10 @@ class Template:
 
 
 PLANT_METERS = Template(
-        "plant-meters",
-        plant_meters.TEMPLATE,
-        "A row for each meter. Open the plant first, and then give this list under Meters.",
-    )
+    "plant-meters",
+    plant_meters.TEMPLATE,
+    "A row for each meter. Open the plant first, and then give this list under Meters.",
+)
 TEMPLATES = {
     "Design matrix": Template(
         "template",
@@ -42,6 +43,12 @@ TEMPLATES = {
         "A row for each sensor, a column for each variable. The header, the names and the probabilities are "
         "optional. A `station` column suggests the blocks, and rows with one name in a `device` column fail "
         "together. With no variables, it is a plain k-out-of-n system.",
+    ),
+    "Assembly line": Template(
+        "line",
+        line_table.TEMPLATE,
+        "A row for each contact: a `locator` that may deviate, a `fixed` one, or a measuring `point`. It has a "
+        "position and a direction. Each workpiece needs six locators, and the last three columns are optional.",
     ),
     "Meters of a grid": Template(
         "grid-meters",
