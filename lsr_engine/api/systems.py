@@ -11,6 +11,7 @@ from lsr_engine.model.sensors import FAILURE, WORKING
 from lsr_engine.model.system import System, check_equipment_is_known, transposed, with_probability
 from lsr_engine.systems.domains.grids.remetering import with_zero_injections
 from lsr_engine.systems.domains.meter_lists import with_meter_list
+from lsr_engine.systems.domains.plants.balance_table import as_balances
 from lsr_engine.systems.formats.equipment_table import with_equipment
 from lsr_engine.systems.formats.export import file_bytes, loss_warnings
 from lsr_engine.systems.formats.files import read_system
@@ -177,8 +178,8 @@ def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[Sys
     source : System, path, str, array or DataFrame
         The system, or anything else that `load_system` takes.
     path : path
-        Its ending picks the format: .lsr.json for a project, .csv, .xlsx or .mtx. A further .gz compresses the
-        file.
+        Its ending picks the format: .lsr.json for a project, .csv, .xlsx or .mtx, and .line.csv or .line.xlsx for the
+        line table of an assembly line. A further .gz compresses the file.
     **options
         The keywords of `load_system`, such as `q` and `k`.
 
@@ -258,4 +259,6 @@ def _read(source: Any, options: ReadOptions) -> System:
     if is_frame(source):
         return read_frame(source, options)
     system = source if isinstance(source, System) else System(source)
-    return transposed(system) if options.transpose else system
+    if options.transpose:
+        system = transposed(system)
+    return as_balances(system) if options.balances else system

@@ -161,7 +161,9 @@ class SensorMatroid:
 
 
 def nonzero_matroid(system: System) -> SensorMatroid:
-    """The system's matroid, unless its matrix holds nothing but zeros."""
+    """The system's matroid, unless it has no sensors, or its matrix holds nothing but zeros."""
+    if constraint_rows(system).all():
+        raise InputError("the system has no meters yet", "Say which it has (--meter-list), or let Improve choose them.")
     matroid = SensorMatroid(system)
     if system.variables and not matroid.rank:
         raise InputError("every coefficient is zero, so the rank is 0", "Check that this is the right matrix.")

@@ -7,11 +7,18 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
 from lsr_engine.systems.domains.grids import meter_list as of_grids
 from lsr_engine.systems.domains.grids.metering import is_grid
+from lsr_engine.systems.domains.plants import meter_list as of_plants
+from lsr_engine.systems.domains.plants.plant import is_plant
 from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.headed_tables import cells_under, file_cells_under
 from lsr_engine.systems.formats.text import file_content
 
 NOUN = "meter list"
+
+
+def has_meters(system: System) -> bool:
+    """Whether the system is of a kind whose meters can be chosen."""
+    return is_grid(system) or is_plant(system)
 
 
 def with_meter_list(system: System, source: Any) -> System:
@@ -34,6 +41,8 @@ def _title(system: System) -> str:
     """Return the column by which this system's meter list is known."""
     if is_grid(system):
         return of_grids.TITLE
+    if is_plant(system):
+        return of_plants.TITLE
     raise InputError(
         "only a power grid or a plant takes a meter list",
         "Open a grid file, or a plant's balances (--balances). For the attributes of sensors, use --sensors.",
@@ -41,4 +50,5 @@ def _title(system: System) -> str:
 
 
 def _with_cells(system: System, cells: Cells) -> System:
-    return of_grids.with_listed_meters(system, cells)
+    read = of_grids.with_listed_meters if is_grid(system) else of_plants.with_stream_meters
+    return read(system, cells)

@@ -61,7 +61,7 @@ REFUSALS = {
     "name": "no sheets or arrays to choose from",
     "header": "only a table has a header",
     "name_column": "only a table has a header and a name column",
-    "meters": "only a MATPOWER case has meters",
+    "meters": "only a grid file has meters",
 }
 
 

@@ -32,7 +32,7 @@ _WHOLE_TABLE = re.compile(rf"(?:^|\s)(?P<struct>(?:\w+\.)*)(?P<name>{_NAMES})$")
 _SOURCE_TABLE = re.compile(rf"^(?!function).*\b({'|'.join(SOURCE_TABLES)})\b")
 _WHOLE_SOURCE_TABLE = re.compile(rf"\b({'|'.join(SOURCE_TABLES)})$")
 # An assignment to other columns than the first, such as mpc.gen(:, PMAX).
-_CHANGES_NO_BUS = re.compile(r"\([^()]*,(?![^()]*(\b1\b|GEN_BUS|:))[^()]*\)$")
+_CHANGES_NO_BUS = re.compile(r"\([^()]*,(?![^()]*(\b1\b|GEN_BUS|:))[^()]*\)\s*=$")
 # A field that is named at run time, such as mpc.(name), may be any table.
 _ANY_TABLE = re.compile(rf"\b({_NAMES})\b|\.\s*\(")
 # Brackets that name a table, such as [mpc.branch; ...], are code.
@@ -96,7 +96,8 @@ def _sources(code: str, statements: list[Assignment]) -> list[CaseRow] | None:
     """Return all rows that are written out for generators and storage. None if there are none, or code adds more."""
     rows = []
     for statement in statements:
-        if not _SOURCE_TABLE.search(statement.target) or _CHANGES_NO_BUS.search(statement.target):
+        line_start = code.rfind("\n", 0, statement.position) + 1
+        if not _SOURCE_TABLE.search(statement.target) or _CHANGES_NO_BUS.search(code, line_start, statement.position):
             continue
         if not (_WHOLE_SOURCE_TABLE.search(statement.target) and _OPENS_NUMBERS.match(code, statement.position)):
             return None

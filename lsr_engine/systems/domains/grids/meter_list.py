@@ -15,7 +15,8 @@ from lsr_engine.systems.domains.grids.metering import meter_names, metered
 from lsr_engine.systems.domains.grids.remetering import checked_metering, with_meters_of
 from lsr_engine.systems.formats.cells import Cells, Row
 from lsr_engine.systems.formats.headed_tables import columns_of, with_attribute_columns
-from lsr_engine.systems.formats.headers import NAME_HEADERS, unescaped
+from lsr_engine.systems.formats.headers import NAME_HEADERS
+from lsr_engine.systems.formats.name_lists import name_at, note_repeats, without_units
 
 TITLE = "kind"
 COLUMNS = (TITLE, "bus", "to_bus", "circuit", *NAME_HEADERS)
@@ -35,6 +36,7 @@ def with_listed_meters(system: System, cells: Cells) -> System:
     """Return a grid's system with the meters of this list, and their attributes, in place of all its own."""
     grid = checked_metering(system).grid
     columns = columns_of(cells, COLUMNS, needed=(TITLE, "bus"))
+    cells = without_units(cells, [columns[TITLE], columns["bus"]])
     rows = cells.rows[1:]
     if not rows:
         raise InputError("the meter list is empty", "Give a row for each meter.", cells.row_place(cells.rows[0]))
@@ -42,14 +44,16 @@ def with_listed_meters(system: System, cells: Cells) -> System:
     reader = _Reader(grid, cells, columns)
     faults = Faults()
     meters = []
+    own_names = []
     for row in rows:
         with faults.noted():
             meters.append(reader.meter(row))
+            own_names.append(reader.text(row, "name") or reader.text(row, "sensor"))
     faults.refuse_any()
 
-    own_names = [next(filter(None, (reader.text(row, key) for key in NAME_HEADERS)), "") for row in rows]
     names = [own or name for own, name in zip(own_names, meter_names(grid, meters), strict=True)]
-    _check_names_differ(cells, names)
+    note_repeats(cells, zip(rows, names, strict=True), "meters", faults)
+    faults.refuse_any()
     listed_system = metered(grid, meters, names)
     names_by_row = {row.number: name for row, name in zip(rows, names, strict=True)}
     listed_system = with_attribute_columns(listed_system, cells, names_by_row, columns.values())
@@ -72,7 +76,7 @@ class _Reader:
             self._flows[flow.bus][grid.far_bus(flow)].append(flow)
 
     def text(self, row: Row, key: str) -> str:
-        return unescaped(row[self._columns[key]]) if key in self._columns else ""
+        return name_at(self._cells, row, self._columns[key]) if key in self._columns else ""
 
     def meter(self, row: Row) -> Meter:
         kind = self.text(row, TITLE).lower()
@@ -134,17 +138,6 @@ def _as_number(text: str) -> str:
     """
     match = _WHOLE_NUMBER.fullmatch(text)
     return match[1] if match else text
-
-
-def _check_names_differ(cells: Cells, names: Sequence[str]) -> None:
-    faults = Faults()
-    first_rows: dict[str, Row] = {}
-    for row, name in zip(cells.rows[1:], names, strict=True):
-        first = first_rows.setdefault(name, row)
-        if first is not row:
-            cause = f"the meter on {cells.row_place(first)} is named {quoted(name)} too"
-            faults.add(InputError(cause, "Give each its own name.", cells.row_place(row)))
-    faults.refuse_any()
 
 
 def _repeats(grid: Grid, meters: Sequence[Meter], own_names: Sequence[str]) -> list[str]:

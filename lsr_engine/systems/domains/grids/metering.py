@@ -18,8 +18,8 @@ OWN_NAMES = "names"
 ZERO_INJECTION = "zero injection"
 # What a meter's name gains when the meter is repeated, is part of a PMU, or is duplicated by a plan.
 _ENDING = re.compile(r" (\([^()]*\)|copy( \d+)?)$")
-# A PMU's rows end in its name, as in "angle 7 (pmu 7)".
-_OF_A_PMU = re.compile(r" \((?!\d+\)( copy|$))")
+# A PMU's rows have its name in brackets. A mere number there counts a repeated meter.
+_OF_A_PMU = re.compile(r"[^()]* \((?!\d+\)( copy|$))(?P<name>.*)\)(?P<copy> copy( \d+)?)?")
 
 
 def grid_meters(blueprint: Blueprint, meters: str = "all") -> System:
@@ -99,7 +99,7 @@ class Metering:
         for rows in device_rows(self.system).values():
             left = {row: meter for row in rows if (meter := meters[row])}
             for bus in [meter.bus for meter in left.values() if meter.kind == ANGLE]:
-                row_of = {meter: row for row, meter in left.items() if _OF_A_PMU.search(self.system.sensors[row])}
+                row_of = {meter: row for row, meter in left.items() if pmu_name(self.system.sensors[row])}
                 channels = self.grid.channels(Meter(PMU, bus))
                 if all(channel in row_of for channel in channels):
                     pmu_rows = [row_of[channel] for channel in channels]
@@ -112,6 +112,16 @@ class Metering:
         """For each bus whose injection is known to be zero, the row of that constraint."""
         rows = enumerate(zip(self.meters, constraint_rows(self.system), strict=True))
         return {meter.bus: row for row, (meter, is_known) in rows if is_known and meter and meter.kind == INJECTION}
+
+
+def pmu_name(sensor: str) -> str:
+    """The name of the PMU that a row of this name belongs to, if any.
+
+    >>> pmu_name("angle 7 (pmu 7)"), pmu_name("flow 7-8 (pmu 7) copy"), pmu_name("angle 7 (2)")
+    ('pmu 7', 'pmu 7 copy', '')
+    """
+    match = _OF_A_PMU.fullmatch(sensor)
+    return match["name"] + (match["copy"] or "") if match else ""
 
 
 def is_grid(system: System) -> bool:

@@ -18,6 +18,7 @@ from lsr_engine.systems.domains.grids.metering import (
     is_grid,
     metered,
     metering_of,
+    pmu_name,
     standard_meters,
 )
 
@@ -128,7 +129,7 @@ def unused_names(system: System, names: Sequence[str]) -> list[str]:
     """The names, each with a number such as "(2)" if it is taken."""
     taken = {*system.sensors, *system.devices, *system.equipment.names}
     # A PMU's rows bear its name, also once it is part of another device.
-    taken |= {sensor.partition(" (")[2].removesuffix(")") for sensor in system.sensors}
+    taken |= set(map(pmu_name, system.sensors))
     unused = []
     for name in names:
         number = 1
