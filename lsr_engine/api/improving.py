@@ -148,18 +148,21 @@ def best_single_sensor(
 
 def _pool_of(system: System, candidates: Any, copies: int, require: Sequence[str], forbid: Sequence[str]) -> Pool:
     """The system together with the devices on offer."""
-    system = ready_for(system, list(filter(_is_kind, _as_list(candidates))))
-    return Pool(problem_of(system), offer_for(system, candidates, copies), require, forbid)
+    sources = _sources(system, candidates)
+    system = ready_for(system, sources)
+    return Pool(problem_of(system), offer_for(system, sources, copies), require, forbid)
 
 
 def offer_for(system: System, candidates: Any, copies: int) -> Offer:
     """The devices on offer, from `candidates` in any of the forms that `improve_design` takes."""
-    sources = default_kinds(system) if candidates is None else _as_list(candidates)
-    return offered(system, [source if _is_kind(source) else read_candidates(source) for source in sources], copies)
+    return offered(system, _sources(system, candidates), copies)
 
 
-def _as_list(candidates: Any) -> list[Any]:
-    return list(candidates) if _is_list_of_sources(candidates) else [candidates]
+def _sources(system: System, candidates: Any) -> Sequence[str | System]:
+    if candidates is None:
+        return default_kinds(system)
+    sources = candidates if _is_list_of_sources(candidates) else [candidates]
+    return [source if _is_kind(source) else read_candidates(source) for source in sources]
 
 
 def _is_list_of_sources(candidates: Any) -> bool:

@@ -123,8 +123,6 @@ def _offer_ways_to_observe(structure: Structure, lacking: list[str]) -> None:
                 on_click=lambda: space.change(replace(space.system, observable_part=True)),
             )
             prose.aside("Failure is then any further loss of rank, also among the unobservable variables.")
-    # Duplicates alone can never help here.
-    space.shortlist().widen()
     link_to("improve", "Find the sensors that would make it observable")
     link_to("structure", "See where the unobservable variables are")
 

@@ -19,28 +19,40 @@ from lsr_engine.analyses.placement.offer import (
     in_present_group,
     names_in,
 )
-from lsr_engine.analyses.placement.points import new_points
+from lsr_engine.analyses.placement.points import has_points, new_points, spots_in
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, aged
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.devices import group_column, shared_equipment, shared_group
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import counted, quoted
+from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, FAILURE, NOISE_STD
 from lsr_engine.model.stacking import stacked
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.systems.domains.grids.grid import PMU
 from lsr_engine.systems.domains.grids.metering import metering_of
 from lsr_engine.systems.domains.grids.remetering import missing_pmus, unmetered_rows, with_angles
-from lsr_engine.systems.domains.lines.assembly import line_as_built
+from lsr_engine.systems.domains.networks.network import links_as_rows, network_of
+from lsr_engine.systems.domains.plants.meter_list import unmetered_streams
 
 # The kinds of candidates that follow from the system: copies of its devices, new measurement points on an assembly
-# line, the flows and injections of a power grid that have no meter, and PMUs.
+# line, the flows and injections of a power grid that have no meter, PMUs, and the unmetered streams of a plant.
 DUPLICATES = "duplicates"
 POINTS = "points"
 GRID = "grid"
-KINDS = (DUPLICATES, POINTS, GRID, PMU)
+STREAMS = "streams"
+KINDS = (DUPLICATES, POINTS, GRID, PMU, STREAMS)
+# For each kind of new meters, their rows, and what the system must be to have any.
+NEW_METERS = {
+    GRID: (unmetered_rows, "power grid with a flow or an injection left unmetered"),
+    PMU: (missing_pmus, "power grid with a bus that lacks a PMU"),
+    STREAMS: (unmetered_streams, "plant with a stream left unmetered"),
+}
+ABSOLUTE_ANGLES = (
+    "With PMUs on offer, the reference bus's angle is a variable too. The present meters cannot determine it, so they "
+    "count as not enough by themselves, and a degree of d takes at least d + 1 PMUs."
+)
 
 
 def offered(system: System, sources: Sequence[str | System], copies: int = 1) -> Offer:
@@ -71,13 +83,9 @@ def offered(system: System, sources: Sequence[str | System], copies: int = 1) ->
 def kinds_for(system: System) -> list[str]:
     """The kinds of candidates that suit this system."""
     kinds = [DUPLICATES] if device_rows(system) else []
-    if line_as_built(system):
+    if has_points(system):
         kinds.append(POINTS)
-    if unmetered_rows(system):
-        kinds.append(GRID)
-    if missing_pmus(system):
-        kinds.append(PMU)
-    return kinds
+    return kinds + [kind for kind, (new_meters, _) in NEW_METERS.items() if new_meters(system)]
 
 
 def default_kinds(system: System) -> list[str]:
@@ -100,50 +108,48 @@ def _is_blind(system: System) -> bool:
 
 def ready_for(system: System, sources: Sequence[str | System]) -> System:
     """The system over the variables that these candidates need. PMUs read absolute angles, so no bus is a reference."""
-    if PMU not in sources or not metering_of(system):
+    metering = metering_of(system)
+    if metering is None or metering.absolute:
         return system
-    return with_angles(system, absolute=True)
+    references = set(metering.grid.variables(absolute=True)) - set(system.variables)
+    tables = [source for source in sources if isinstance(source, System)]
+    have_references = [not references.isdisjoint(table.variables) for table in tables]
+    if PMU not in sources and not any(have_references):
+        return system
+    if not all(have_references):
+        raise InputError(
+            f"with measured angles on offer, a table needs a column for {listed(sorted(references))} too",
+            "Add that column, or offer the table by itself.",
+            CANDIDATES,
+        )
+    system = with_angles(system, absolute=True)
+    return replace(system, notices=(*system.notices, ABSOLUTE_ANGLES)) if device_rows(system) else system
 
 
 def _offer_of(system: System, source: str | System, copies: int, names_in_tables: set[str]) -> Offer:
     """The candidates of one source. A kind that does not suit the system is refused."""
     if isinstance(source, System):
-        return _from_table(system, source)
+        is_link_list = network_of(source) is not None
+        return _from_table(system, links_as_rows(system, source) if is_link_list else source)
     if source == DUPLICATES and not device_rows(system):
         raise InputError("the system has no sensors to duplicate", "Choose other candidates.")
     if source == DUPLICATES:
         return duplicates(system, copies, names_in_tables)
-    offer = {POINTS: _points, GRID: _unmetered, PMU: _pmus}[source](system)
-    if offer:
-        return offer
     if source == POINTS:
-        raise InputError("only a line built from geometry has points to offer", "Use duplicates, or a table.")
-    if source == PMU:
-        raise InputError("the system is no power grid with a bus that lacks a PMU", "Use other candidates.")
-    raise InputError(
-        "the system is no power grid with a flow or an injection left unmetered",
-        "Give the meters that it has (--meter-list, or --meters flows), or use other candidates.",
-    )
+        return _points(system)
+    new_meters, lack = NEW_METERS[source]
+    rows = new_meters(system)
+    if rows is None:
+        raise InputError(f"the system is no {lack}", "Say which meters it has (--meter-list), or use other candidates.")
+    return _like_the_present(rows, system)
 
 
-def _points(system: System) -> Offer | None:
+def _points(system: System) -> Offer:
     found = new_points(system)
     if found is None:
-        return None
+        raise InputError("only an assembly line with its geometry has points to offer", "Use duplicates, or a table.")
     rows, spots = found
     return replace(_like_the_present(rows, system), spots=spots)
-
-
-def _unmetered(system: System) -> Offer | None:
-    """The flows and injections of a grid that have no meter. None if there are none, or the system is no grid."""
-    rows = unmetered_rows(system)
-    return rows and _like_the_present(rows, system)
-
-
-def _pmus(system: System) -> Offer | None:
-    """A PMU at each bus of a grid that has none there."""
-    rows = missing_pmus(system)
-    return rows and _like_the_present(rows, system)
 
 
 def _like_the_present(rows: System, system: System) -> Offer:
@@ -217,7 +223,7 @@ def _from_table(system: System, table: System) -> Offer:
     if table.equipment or table.beta:
         warnings.append("The equipment and the β of the system are used, and not those saved with the candidates.")
     warnings += _independence_warnings(rows, system)
-    return replace(offer, warnings=tuple(warnings))
+    return replace(offer, spots=spots_in(table, system), warnings=tuple(warnings))
 
 
 def _check_can_join(system: System, table: System) -> None:

@@ -8,7 +8,17 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS, kinds_for, offered
+from lsr_engine.analyses.placement.candidates import (
+    DUPLICATES,
+    GRID,
+    PMU,
+    POINTS,
+    STREAMS,
+    default_kinds,
+    kinds_for,
+    offered,
+    ready_for,
+)
 from lsr_engine.analyses.placement.offer import Offer, failure_probabilities, with_candidates
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.components import device_noun, device_rows
@@ -29,13 +39,22 @@ KINDS = {
     DUPLICATES: "Duplicates of the present {noun}s",
     POINTS: "New points on the parts",
     GRID: "Unmetered flows and injections",
+    PMU: "A PMU at each bus",
+    STREAMS: "Meters on the unmetered streams",
     TABLE: "The uploaded table",
 }
 MOST_COPIES = 5
 
 
 def shortlist() -> Shortlist:
-    return workspace().shortlist()
+    """It gains the kinds that a blind system needs. This happens once, so that the visitor can drop them."""
+    system = workspace().system
+    chosen = workspace().shortlist()
+    lacking = [kind for kind in _default_kinds(system, fingerprint(system)) if kind not in (DUPLICATES, *chosen.kinds)]
+    if lacking and not chosen.revision:
+        chosen.kinds += tuple(lacking)
+        chosen.revision += 1
+    return chosen
 
 
 def sources() -> tuple[str | System, ...]:
@@ -173,8 +192,10 @@ def _uploaded() -> None:
     chosen.problem = ""
     if file:
         try:
-            offer = offered(workspace().system, [table := read_system(file.getvalue(), file.name)])
-            with_candidates(workspace().system, offer)
+            table = read_system(file.getvalue(), file.name)
+            system = ready_for(workspace().system, [table])
+            offer = offered(system, [table])
+            with_candidates(system, offer)
         except InputError as error:
             chosen.problem = str(error)
         else:
@@ -203,9 +224,14 @@ def _offer() -> Offer:
 
 @st.cache_resource(max_entries=16, show_spinner=False)
 def _cached_offer(_system: System, _sources: tuple[str | System, ...], copies: int, key: tuple[str, ...]) -> Offer:
-    return offered(_system, _sources, copies)
+    return offered(ready_for(_system, _sources), _sources, copies)
 
 
 @st.cache_data(max_entries=16, show_spinner=False)
 def _kinds(_system: System, key: str) -> list[str]:
     return kinds_for(_system)
+
+
+@st.cache_data(max_entries=16, show_spinner=False)
+def _default_kinds(_system: System, key: str) -> list[str]:
+    return default_kinds(_system)

@@ -12,6 +12,7 @@ from lsr_engine.model.design_results import Design, Frontier
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, rounded_text
 from lsr_engine.model.system import System
+from lsr_engine.systems.domains.grids.grid import PMU
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import designs, look
 from lsr_engine.ui.method_form import typed_number
@@ -27,10 +28,11 @@ class Question:
     removes: bool = False
 
 
+REACH_A_DEGREE = "Reach a degree"
 QUESTIONS = {
     "See what money buys": Question(),
     MEET_THE_LIMITS: Question("degree"),
-    "Reach a degree": Question("degree", "Degree of redundancy", "such as 3"),
+    REACH_A_DEGREE: Question("degree", "Degree of redundancy", "such as 3"),
     "Reach a failure probability": Question("target", "Failure probability", "such as 1e-6"),
     "Spend a budget": Question("budget", "Budget", "in the costs' unit"),
     "Remove sensors, keeping a degree": Question("degree", "Degree to keep", "such as 1", True),
@@ -67,6 +69,15 @@ def asked() -> tuple[Question, dict[str, Any]]:
     except InputError as error:
         prose.error(str(error))
         return question, {}
+
+
+def ask_for_pmus() -> None:
+    """Let the page open on the fewest PMUs that make the grid observable."""
+    chosen = workspace().shortlist()
+    chosen.kinds = (PMU,)
+    chosen.revision += 1
+    st.session_state["goal"] = REACH_A_DEGREE
+    st.session_state.setdefault(f"goal_{QUESTIONS[REACH_A_DEGREE].label}", "0")
 
 
 def picked(frontier: Frontier) -> Design:
