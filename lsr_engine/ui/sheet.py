@@ -9,7 +9,10 @@ import streamlit as st
 
 from lsr_engine.ui import prose
 
-Row = dict[str, str]
+# A row's texts by column. It may carry more under keys that are no columns.
+Row = dict[str, Any]
+# The text of a ticked box.
+YES = "yes"
 # Half a row shows that there are more.
 MOST_ROWS = 12
 SCROLLING_PIXELS = 475
@@ -51,8 +54,9 @@ def sheet(
     on_edit: Callable[[Typed], tuple[Any, Sequence[str]]],
     *,
     can_grow: bool = True,
+    ticks: Sequence[str] = (),
 ) -> None:
-    """`on_edit` returns what the source has become, and the problems to show.
+    """`on_edit` returns what the source has become, and the problems to show. The columns `ticks` hold boxes to tick.
 
     Streamlit keeps a table's edits apart from the table. So that stays as it was when it opened,
     until the source is changed from elsewhere.
@@ -70,8 +74,11 @@ def sheet(
             Typed(opened.source, opened.shows, opened.rows, changed, added, state["deleted_rows"])
         )
 
+    frame = pd.DataFrame(
+        [[row.get(name, "") for name in columns] for row in opened.rows], None, list(columns), "string"
+    )
     st.data_editor(
-        pd.DataFrame([[row.get(name, "") for name in columns] for row in opened.rows], None, list(columns), "string"),
+        frame.assign(**{name: (frame[name] == YES).astype(bool) for name in ticks}),
         key=widget,
         hide_index=True,
         num_rows="dynamic" if can_grow else "fixed",
@@ -86,4 +93,10 @@ def sheet(
 
 
 def _texts(cells: Mapping[str, Any], columns: Mapping[str, Any]) -> Row:
-    return {name: "" if value is None else str(value).strip() for name, value in cells.items() if name in columns}
+    return {name: _text(value) for name, value in cells.items() if name in columns}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return YES if value else ""
+    return "" if value is None else str(value).strip()

@@ -201,7 +201,7 @@ def test_another_choice_of_meters_keeps_the_units_at_the_buses():
     press(view(settle(app), "Devices"), "One device a bus")
     units = current(app).devices
     for meters in ("flows", "all"):
-        view(app, "Samples").radio[0].set_value(meters)
+        view(app, "Meters").button(key=f"meters_{meters}").click()
         assert current(settle(app)).devices == units[: len(current(app).sensors)]
     assert len(current(app).sensors) == len(units)
 

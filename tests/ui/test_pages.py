@@ -157,7 +157,7 @@ def test_a_grids_meters_can_be_chosen_after_a_page_change():
     app = view(open_page("system"), "Samples")
     app.button(key="sample_grid").click()
     go_to(go_to(settle(app), "overview"), "system")
-    next(radio for radio in app.radio if radio.label == "Meters").set_value("flows")
+    view(app, "Meters").button(key="meters_flows").click()
     assert metric(go_to(settle(app), "redundancy"), "Degree of redundancy") == "0"
 
 

@@ -6,25 +6,24 @@ from functools import partial
 import streamlit as st
 
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import quoted
 from lsr_engine.model.system import System, notices_of, unknown_equipment
 from lsr_engine.systems.builders.grouping import grouping_notices
-from lsr_engine.systems.formats.files import AS_FOUND, read_file, read_system
-from lsr_engine.systems.formats.reading import UPLOAD_LABEL, ChoiceNeeded, Reading, ReadOptions
-from lsr_engine.systems.formats.samples import read_sample, samples
-from lsr_engine.ui import prose
-from lsr_engine.ui.system.fields import show_error
-from lsr_engine.ui.system.missing_rank import offer_if_rank_is_missing
-from lsr_engine.ui.system.projects import projects_to_open
-from lsr_engine.ui.system.uploads import ask_for_equipment
-from lsr_engine.model.phrases import quoted
 from lsr_engine.systems.domains.grids.metering import is_grid
 from lsr_engine.systems.domains.meter_lists import with_meter_file
 from lsr_engine.systems.domains.plants.plant import is_plant
 from lsr_engine.systems.formats.descriptions import NoSystemAlone
+from lsr_engine.systems.formats.files import AS_FOUND, read_file
+from lsr_engine.systems.formats.reading import UPLOAD_LABEL, ChoiceNeeded, Reading, ReadOptions
+from lsr_engine.systems.formats.samples import read_sample, samples
+from lsr_engine.ui import prose
 from lsr_engine.ui.system.corrections import corrections, options_after_refusal, options_for
-from lsr_engine.ui.system.fields import keeping_error
+from lsr_engine.ui.system.fields import keeping_error, show_error
+from lsr_engine.ui.system.missing_rank import offer_if_rank_is_missing
+from lsr_engine.ui.system.projects import projects_to_open
 from lsr_engine.ui.system.read_preview import also_read, read_preview
 from lsr_engine.ui.system.templates import templates_view
+from lsr_engine.ui.system.uploads import ask_for_equipment
 from lsr_engine.ui.workspace import workspace
 
 GALLERY_COLUMNS = 3
