@@ -4,9 +4,10 @@ import streamlit as st
 
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model.verdicts import extent
+from lsr_engine.systems.domains.meter_lists import has_meters
 from lsr_engine.ui import prose
 from lsr_engine.ui.navigation import link_to
-from lsr_engine.ui.system import building, devices, editing, opening, saving
+from lsr_engine.ui.system import building, devices, editing, meters, opening, saving
 from lsr_engine.ui.system.settings_view import settings_view
 from lsr_engine.ui.system.summary import make_up, sensor_count
 from lsr_engine.ui.workspace import workspace
@@ -15,6 +16,7 @@ VIEWS = {
     "Open": opening.open_view,
     "Samples": opening.samples_view,
     "Build": building.build_view,
+    "Meters": meters.meters_view,
     "Edit": editing.edit_view,
     "Probabilities and k": settings_view,
     "Devices": devices.devices_view,
@@ -28,9 +30,12 @@ st.title("System")
 preposition = "in" if problem.offers(Ability.SETS) else "on"
 parts = make_up(system)
 prose.lead(f"{system.title}: {sensor_count(system)} {preposition} {extent(system)}.", parts and f"With {parts}.")
+views = [name for name in VIEWS if name != "Meters" or has_meters(system)]
+if st.session_state.get("system_view", "Open") not in views:
+    st.session_state["system_view"] = "Open"
 with st.container(horizontal=True, vertical_alignment="center"):
     view = st.segmented_control(
-        "View", list(VIEWS), default="Open", required=True, label_visibility="collapsed", key="system_view",
+        "View", views, default="Open", required=True, label_visibility="collapsed", key="system_view",
         persist_state="session",
     )  # fmt: skip
     st.button(

@@ -7,7 +7,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.sensor_noise import states_noise
 from lsr_engine.model.system import System
-from lsr_engine.systems.formats import registry
+from lsr_engine.systems.formats import project, registry
 from lsr_engine.systems.formats.file_format import Writer
 
 GZIP_LEVEL = 6
@@ -51,6 +51,8 @@ def check_fits(system: System, ending: str) -> None:
         raise InputError(
             f"this format cannot hold {system.sets.noun}s", "Save a project, or export the cuts (lsr cuts -o)."
         )
+    if not system.sensors and writer is not project.WRITER:
+        raise InputError("a table or a matrix without sensors could not be read again", "Save a project instead.")
     if writer.check_limits:
         writer.check_limits(system)
 
