@@ -17,10 +17,10 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import answers, baselines, dashboard, devices, scaling, variables
+from benchmarks import answers, baselines, dashboard, devices, domains, scaling, variables
 from benchmarks.inputs import GRID_118, GRID_1354, Inputs, bbd, warm_up
 
-PARTS = ("mip", "rvr", "graphillion", "tenfold", "cores", "devices", "variables", "dashboard", "answers")
+PARTS = ("mip", "rvr", "graphillion", "tenfold", "cores", "devices", "variables", "domains", "dashboard", "answers")
 
 
 def targets(inputs: Inputs, parts: list[str]) -> Iterator[tuple[str, str, str]]:
@@ -41,6 +41,8 @@ def targets(inputs: Inputs, parts: list[str]) -> Iterator[tuple[str, str, str]]:
         yield from devices.against_plain(inputs)
     if "variables" in parts:
         yield from variables.targets(inputs)
+    if "domains" in parts:
+        yield from domains.targets()
     if "dashboard" in parts and is_installed("playwright"):
         first_answer, page_change = dashboard.measure(inputs.paths["bbd-08"])
         yield "Dashboard, first answer", "2 s", first_answer

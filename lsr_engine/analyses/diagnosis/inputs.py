@@ -33,7 +33,7 @@ def costs_of_tests(components: Components) -> Floats:
     costs = np.array(components.attribute(TEST_COST))
     for event, devices in enumerate(components.groups, components.part_count):
         costs[event] = costs[devices].max()
-    if costs.max() > LARGEST_COST:
+    if costs.max(initial=0) > LARGEST_COST:
         raise InputError("the test costs are too large to add up", "Give them in a larger unit.")
     return costs
 

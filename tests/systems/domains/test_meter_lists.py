@@ -52,7 +52,7 @@ def test_each_listed_meter_reads_what_the_power_flow_gives(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_project_and_an_exported_list_both_give_the_meters_again(seed):
-    case, _, system = random_system(seed)
+    _, _, system = random_system(seed)
     noise = np.where(system.constraints, np.nan, np.random.default_rng(seed).choice([1, 1, 1, 2], len(system.sensors)))
     system = lsr.load_system(replace(system, attributes={"noise_std": noise}), q=0.125)
     saved = read_system(file_bytes(system, "grid.lsr.json"), "grid.lsr.json")
