@@ -1,5 +1,7 @@
 """The verdict, in plain words."""
 
+from functools import partial
+
 import streamlit as st
 
 from lsr_engine import api
@@ -16,8 +18,7 @@ from lsr_engine.model.risk_shares import shares_verdict
 from lsr_engine.ui import figures, prose
 from lsr_engine.ui.assumptions import assumed_probabilities, assumptions_line
 from lsr_engine.ui.charts.scene import scene_of
-from lsr_engine.ui.field_view import field_view
-from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.field_view import field_view, graph_below
 from lsr_engine.ui.improve import candidates
 from lsr_engine.ui.method_form import chosen_options
 from lsr_engine.ui.navigation import link_to
@@ -96,6 +97,7 @@ if structure or not has_matrix:
         report_button()
     if redundancy and structure:
         st.subheader("The weakest point" if redundancy.degree is not None else "The weakest point found")
-        field_view(space.system, redundancy.cut, redundancy.hidden, "overview", imprecise=redundancy.imprecise)
-        scene = scene_of(space.system, structure, redundancy.cut, redundancy.hidden, "In the cut", redundancy.imprecise)
-        graph_view(scene, "overview")
+        marks = (redundancy.cut, redundancy.hidden)
+        is_drawn = field_view(space.system, *marks, "overview", imprecise=redundancy.imprecise)
+        scene = partial(scene_of, space.system, structure, *marks, "In the cut", redundancy.imprecise)
+        graph_below(scene, "overview", is_drawn)

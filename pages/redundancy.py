@@ -8,8 +8,7 @@ from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.ui import downloads, prose, redundancy_views
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.failure_trial import mark_failed
-from lsr_engine.ui.field_view import field_view
-from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.field_view import field_view, graph_below
 from lsr_engine.ui.method_form import chosen_options, method_form
 from lsr_engine.ui.navigation import go_to, link_to
 from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_working
@@ -32,8 +31,8 @@ if structure or not has_matrix:
         link_to("cuts", "See all its cuts")
     if result and structure:
         scene = scene_of(space.system, structure, result.cut, result.hidden, "In the cut", result.imprecise)
-        graph_view(scene, "redundancy")
-        field_view(space.system, result.cut, result.hidden, "redundancy", imprecise=result.imprecise)
+        is_drawn = field_view(space.system, result.cut, result.hidden, "redundancy", imprecise=result.imprecise)
+        graph_below(lambda: scene, "redundancy", is_drawn)
 
         st.subheader("The cut")
         redundancy_views.cut_table(scene, result.cut)

@@ -10,7 +10,9 @@ from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.heat_map import heat_map
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.failure_trial import failure_trial, what_remains
+from lsr_engine.ui.field_view import GRAPH, field_view
 from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.island_views import islands_view
 from lsr_engine.ui.running import has_matrix, outcome, show_warnings
 from lsr_engine.ui.specification_views import specification_line
 from lsr_engine.ui.workspace import workspace
@@ -25,7 +27,14 @@ if has_matrix() and (structure := outcome(space.job(api.block_structure), "struc
     show_warnings(structure.warnings)
     trial = failure_trial(space.system)
     remains = st.container()
-    scene = scene_of(space.system, structure, trial.failed, trial.hidden, "Failed", trial.imprecise)
+    marks = (trial.failed, trial.hidden)
+    is_drawn = field_view(space.system, *marks, "structure", "Failed", imprecise=trial.imprecise, on_part=trial.toggle)
+    if structure.islands:
+        with st.container():
+            islands_view(space.system, structure.islands, tuple(trial.failed))
+    if is_drawn:
+        st.subheader(GRAPH)
+    scene = scene_of(space.system, structure, *marks, "Failed", trial.imprecise)
     graph_view(scene, "structure", on_part=trial.toggle)
     with remains:
         what_remains(space.system, trial)

@@ -50,7 +50,7 @@ def failure_trial(system: System) -> Trial:
         components.names,
         key=key,
         select_all=False,
-        placeholder=f"Click {what} in the graph, or choose them here",
+        placeholder=f"Click {what} below, or choose them here",
         persist_state="session",
     )
     rows_down = parts.rows_down(failed)

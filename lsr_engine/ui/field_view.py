@@ -1,9 +1,21 @@
 """A system on a page, drawn the way its users draw it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from lsr_engine.model.system import System
-from lsr_engine.ui.line_view import IN_THE_CUT, line_view
+import streamlit as st
+
+from lsr_engine.model.system import System, fingerprint
+from lsr_engine.systems.domains.lines.contacts import SpatialLine
+from lsr_engine.systems.domains.lines.line import Line
+from lsr_engine.ui.charts.drawings.marking import IN_THE_CUT, marking_of
+from lsr_engine.ui.charts.drawings.subjects import Subject, subject_of
+from lsr_engine.ui.charts.scene import Scene
+from lsr_engine.ui.diagram_view import diagram_view
+from lsr_engine.ui.drawing_place import Place
+from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.line_view import planar_view, sketch_view, spatial_view
+
+GRAPH = "Graph of blocks, sensors and variables"
 
 
 def field_view(
@@ -14,6 +26,54 @@ def field_view(
     label: str = IN_THE_CUT,
     is_gain: bool = False,
     imprecise: Iterable[str] | None = None,
+    *,
+    compact: bool = False,
+    station: str | None = None,
+    on_part: Callable[[str], None] | None = None,
 ) -> bool:
-    """Draw the system if it is a line, a grid, a plant or a network, and say whether it was."""
-    return line_view(system, cut, hidden, key, label, is_gain, imprecise)
+    """Draw the system if it is a line, a grid, a plant or a network, and say whether it was.
+
+    The `cut` names components, and `label` stands for them in the legend. A `compact` drawing fits half a page, and
+    shows one station of a line: the one named, or else the one that matters. `on_part` gets what was clicked.
+    """
+    subject = subject_for(system)
+    if subject is None:
+        return False
+    marking = marking_of(system, cut, hidden, label, is_gain, imprecise or ())
+    place = Place(key, fingerprint(system), compact, on_part)
+    # One container holds it all, so that what follows keeps its place and its state.
+    with st.container():
+        if isinstance(subject, Line):
+            planar_view(subject, marking, place, station)
+        elif isinstance(subject, SpatialLine):
+            spatial_view(system, subject, marking, place, station)
+        else:
+            diagram_view(system, subject, marking, place, failed=() if is_gain else tuple(cut))
+    return True
+
+
+def draft_view(line: SpatialLine, key: str, station: str | None = None) -> None:
+    """Draw the sound rows of a line that has faults, and so is no system. The drawing is compact."""
+    with st.container():
+        if line.stations:
+            sketch_view(line, Place(key, ascii(line), is_compact=True), station)
+
+
+def graph_below(scene: Callable[[], Scene | None], key: str, is_second: bool) -> None:
+    """The graph of a scene. As the second picture, below the field's own, it is made only once it is opened."""
+    place = st.expander(GRAPH, key=f"{key}_graph_open", on_change="rerun") if is_second else None
+    if place is not None and not place.open:
+        return
+    with place or st.container():
+        if made := scene():
+            graph_view(made, key)
+
+
+def subject_for(system: System) -> Subject | None:
+    """The system's `subject_of`, kept between the runs of a page."""
+    return _subject(system, fingerprint(system)) if system.blueprint else None
+
+
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _subject(_system: System, system_key: str) -> Subject | None:
+    return subject_of(_system)

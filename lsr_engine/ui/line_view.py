@@ -1,52 +1,122 @@
-"""The stations of an assembly line on a page."""
+"""The stations of an assembly line on a page: a planar line's side by side, and those in space one at a time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
-import numpy as np
 import streamlit as st
 
+from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
-from lsr_engine.systems.domains.lines.assembly import line_as_built
+from lsr_engine.systems.domains.lines.contacts import SpatialLine, Station, Twist
+from lsr_engine.systems.domains.lines.holding import free_motions
+from lsr_engine.systems.domains.lines.line import Line
 from lsr_engine.ui import prose
-from lsr_engine.ui.charts import look, stations
-from lsr_engine.ui.charts.parts import Parts
+from lsr_engine.ui.charts.drawings.hidden_motion import hidden_motion
+from lsr_engine.ui.charts.drawings.marking import Marking
+from lsr_engine.ui.charts.drawings.planar_line import planar_drawing
+from lsr_engine.ui.charts.drawings.station import TALLEST, parts_of_note, station_drawing
+from lsr_engine.ui.charts.drawings.traces import Drawing
+from lsr_engine.ui.drawing_place import Place, followed_choice
+from lsr_engine.ui.failure_trial import matroid_of
 
 STATIONS_SHOWN = 6
-IN_THE_CUT = "Sensor in the cut"
+COMPACT_HEIGHT = 290
+_TURNING = Path(__file__).with_name("turning.js").read_text(encoding="utf-8")
 
 
-def line_view(
-    system: System,
-    cut: Sequence[str],
-    hidden: Sequence[str],
-    key: str,
-    label: str = IN_THE_CUT,
-    is_gain: bool = False,
-    imprecise: Iterable[str] | None = None,
-) -> bool:
-    """Draw the line if the system was built from one, and say whether it was. The `cut` names components."""
-    line = line_as_built(system)
-    if line is None:
-        return False
-    parts = Parts(system)
-    rows = [system.sensors[row] for row in np.flatnonzero(parts.rows_down(cut))]
-    if not parts.components.are_rows and label == IN_THE_CUT:
-        label = "Sensor lost with the cut"
-    first = 0
-    if len(line.stations) > STATIONS_SHOWN:
-        marked = (
-            at for at, station in enumerate(line.stations) for point in station.points if {*point.labels} & {*rows}
-        )
-        first = st.selectbox(
-            "Stations shown",
-            range(0, len(line.stations), STATIONS_SHOWN),
-            next(marked, 0) // STATIONS_SHOWN,
-            format_func=lambda start: f"{start + 1} to {min(start + STATIONS_SHOWN, len(line.stations))}",
-            width=220,
-        )
-    notes = {name: parts.notes_on(row) for row, name in enumerate(system.sensors)}
-    shown = slice(first, first + STATIONS_SHOWN)
-    drawing = stations.drawing(line, shown, rows, hidden, label, is_gain, notes, imprecise or ())
-    look.show(drawing, f"{key}-stations")
-    prose.aside("Each arrowhead is a sensor, pointing along the direction that it measures.")
-    return True
+def planar_view(line: Line, marking: Marking, place: Place, station: str | None) -> None:
+    names = [own.name for own in line.stations]
+    points = [[label for point in own.points for label in point.labels] for own in line.stations]
+    locators = [[label for locator in own.locators for label in locator.labels] for own in line.stations]
+    wanted = names.index(station) if station in names else _station_of_note(points, locators, marking)
+    shown = range(len(names))
+    if place.is_compact:
+        first = _chosen_station(names, wanted, marking, place)
+        shown = range(first, first + 1)
+    elif len(names) > STATIONS_SHOWN:
+        pages = [shown[first : first + STATIONS_SHOWN] for first in shown[::STATIONS_SHOWN]]
+        titles = [f"{page[0] + 1} to {page[-1] + 1}" if page[1:] else f"{page[0] + 1}" for page in pages]
+        title = None if wanted is None else titles[wanted // STATIONS_SHOWN]
+        shown = pages[followed_choice("Stations shown", titles, f"{place.key}_stations", title, marking)]
+    place.show(lambda: planar_drawing(line, shown, marking, place.width), marking, shown)
+    _say_where_else(names, points, shown, marking)
+
+
+def spatial_view(system: System, line: SpatialLine, marking: Marking, place: Place, station: str | None) -> None:
+    names = [own.name for own in line.stations]
+    points = [[point.name for point in own.points] for own in line.stations]
+    locators = [[locator.name for locator in own.locators] for own in line.stations]
+    wanted = names.index(station) if station in names else _station_of_note(points, locators, marking)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = _chosen_station(names, wanted, marking, place)
+        shown = line.stations[chosen]
+        parts = parts_of_note(shown, marking)
+        if parts and not st.toggle("Close-up", value=True, key=f"{place.key}_close_up"):
+            parts = []
+
+    def make() -> Drawing:
+        twists = hidden_motion(line, matroid_of(system), marking).get(shown.name) if marking.hidden else None
+        return station_drawing(line, shown, marking, twists, parts=parts, size=_size(place))
+
+    place.show(make, marking, (chosen, tuple(parts)))
+    _say_where_else(names, points, [chosen], marking)
+    _look_after_turning()
+
+
+def sketch_view(line: SpatialLine, place: Place, station: str | None) -> None:
+    """One station of a line that may have faults, with a motion that its locators leave free."""
+    names = [own.name for own in line.stations]
+    loose = next((number for number, own in enumerate(line.stations) if _free_twists(line, own)), None)
+    marking = Marking()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = _chosen_station(names, names.index(station) if station in names else loose, marking, place)
+    shown = line.stations[chosen]
+
+    def make() -> Drawing:
+        return station_drawing(line, shown, marking, _free_twists(line, shown), "Free motion", size=_size(place))
+
+    place.show(make, marking, chosen)
+    _look_after_turning()
+
+
+def _free_twists(line: SpatialLine, station: Station) -> Mapping[str, Twist]:
+    """For each part of a loose workpiece, the first of the motions that are free."""
+    return {
+        part: motion.twist
+        for workpiece in station.workpieces
+        for motion in free_motions(workpiece, line)[:1]
+        for part in workpiece.parts
+    }
+
+
+def _size(place: Place) -> tuple[float, float]:
+    return place.width, COMPACT_HEIGHT if place.is_compact else TALLEST
+
+
+def _station_of_note(points: Sequence[list[str]], locators: Sequence[list[str]], marking: Marking) -> int | None:
+    """The station with the most marked sensors, or else the one with the most locators that are affected."""
+    for stations, marked in ((points, marking.rows), (locators, marking.hidden | marking.imprecise)):
+        counts = [len(marked.intersection(own)) for own in stations]
+        if any(counts):
+            return counts.index(max(counts))
+    return None
+
+
+def _chosen_station(names: list[str], wanted: int | None, marking: Marking, place: Place) -> int:
+    if len(names) == 1:
+        return 0
+    return followed_choice("Station", names, f"{place.key}_station", None if wanted is None else names[wanted], marking)
+
+
+def _say_where_else(names: list[str], points: Sequence[list[str]], shown: Sequence[int], marking: Marking) -> None:
+    others = [
+        f"{len(marked)} at {name}"
+        for number, (name, own) in enumerate(zip(names, points, strict=True))
+        if number not in shown and (marked := marking.rows.intersection(own))
+    ]
+    if others:
+        prose.aside(f"Marked sensors at other stations: {listed(others, 8)}.")
+
+
+def _look_after_turning() -> None:
+    st.html(f"<script>{_TURNING}</script>", unsafe_allow_javascript=True)

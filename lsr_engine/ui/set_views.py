@@ -15,8 +15,7 @@ from lsr_engine.ui.charts.parts import Parts
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.component_words import name_columns
 from lsr_engine.ui.failure_trial import matroid_of
-from lsr_engine.ui.field_view import field_view
-from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.field_view import field_view, graph_below
 from lsr_engine.ui.running import imprecise_without, outcome
 from lsr_engine.ui.workspace import workspace
 
@@ -41,5 +40,5 @@ def chosen_set(cuts: Sequence[tuple[str, ...]]) -> None:
     with st.container():
         if imprecise := imprecise_without(lost, "cut_limits"):
             prose.detail(f"Too imprecise after this cut: {against_limits(system, imprecise)}.")
-    graph_view(scene_of(system, structure, cuts[place], hidden, "In the cut", imprecise), "cuts")
-    field_view(system, cuts[place], hidden, "cuts", imprecise=imprecise)
+    is_drawn = field_view(system, cuts[place], hidden, "cuts", imprecise=imprecise)
+    graph_below(lambda: scene_of(system, structure, cuts[place], hidden, "In the cut", imprecise), "cuts", is_drawn)

@@ -159,7 +159,8 @@ def test_grouping_by_station_is_offered_for_a_line_and_every_page_follows():
     assert "<b>Border</b>" in titles_in(app)
     app.radio[0].set_value("Station")
     stations = {f"<b>{name}</b>" for name in ("Station 1", "Station 2", "Station 3", "Station 4", "Inspect")}
-    assert set(titles_in(settle(app))) == stations
+    assert {title for title in titles_in(settle(app)) if title.startswith("<b>")} == stations
+    app.session_state["redundancy_graph_open"] = True
     assert stations <= set(titles_in(go_to(app, "redundancy")))
 
 

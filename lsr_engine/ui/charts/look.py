@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable
 # Plotly uses pandas if it is in sys.modules, even while another visitor's thread is still importing it.
 import pandas  # noqa: F401
 import plotly.graph_objects as go
-import streamlit as st
 
 from lsr_engine.ui.charts.log_axes import space_ticks
 
@@ -35,7 +34,11 @@ def literal(text: str, most: int = 200) -> str:
     >>> literal("<north> thermocouple 12", 12)
     '&lt;nort…ple 12'
     """
-    return html.escape(text if len(text) <= most else f"{text[: (most - 1) // 2]}…{text[-(most // 2) :]}", quote=False)
+    return html.escape(shortened(text, most), quote=False)
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: (most - 1) // 2]}…{text[-(most // 2) :]}"
 
 
 def tooltip(name: str, notes: Iterable[str]) -> str:
@@ -53,6 +56,9 @@ def show(figure: go.Figure, key: str, on_click: Callable[[list[str]], None] | No
 
     Streamlit may deliver one click twice, so `on_click` must act on what was drawn, not on the state it finds.
     """
+    # Figures can be made without Streamlit. Only showing one needs it.
+    import streamlit as st
+
     space_ticks(figure)
     config = {
         "displaylogo": False,

@@ -15,8 +15,8 @@ from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.heat_map import heat_map
 from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui.field_view import field_view
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.line_view import line_view
 from lsr_engine.ui.system.needs import lacking_variables
 
 SECONDS = 1.0
@@ -37,7 +37,7 @@ def preview(system: System) -> None:
         prose.detail(" ".join(verdicts.redundancy_sentences(redundancy)))
     cut, hidden = (redundancy.cut, redundancy.hidden) if redundancy else ((), structure.unobservable)
     imprecise = redundancy.imprecise if redundancy else None
-    if not line_view(system, cut, hidden, "preview", imprecise=imprecise):
+    if not field_view(system, cut, hidden, "preview", imprecise=imprecise):
         scene = scene_of(system, structure, cut, hidden, "In the cut", imprecise)
         if system.blueprint and system.blueprint.kind == "blocks":
             look.show(heat_map(scene, reordered=False), "preview")

@@ -1,0 +1,1 @@
+"""Systems as their own fields draw them. These modules make figures, and need no page."""

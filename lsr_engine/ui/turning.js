@@ -1,0 +1,49 @@
+// Looks after the views that can be turned.
+// Streamlit makes a new chart whenever a figure changes, and Plotly then forgets its camera. So the camera is kept
+// here, under the figure's "uirevision". Labels are placed for the first camera. Once the view is turned, a label that
+// would cover an earlier one is hidden.
+if (!window.lsrLooksAfterTurning) {
+  window.lsrLooksAfterTurning = true;
+  const viewports = new Map();
+  const known = new WeakSet();
+
+  const keepCamera = (chart, scene) => {
+    const name = `${chart.layout.uirevision} ${chart.layout.height}`;
+    const kept = viewports.get(name);
+    if (kept) {
+      Object.assign(chart.layout.scene, structuredClone(kept));
+      Object.assign(chart._fullLayout.scene, structuredClone(kept));
+      scene.setViewport(chart._fullLayout.scene);
+    }
+    chart.on("plotly_relayout", () => {
+      const now = chart._fullLayout.scene?._scene;
+      if (now?.glplot) viewports.set(name, { camera: now.getCamera(), aspectratio: now.glplot.getAspectratio() });
+    });
+  };
+
+  const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+
+  const hideCoveringLabels = (chart) => {
+    const labels = [...chart.querySelectorAll(".infolayer > g[class^=annotation]")];
+    labels.sort((a, b) => a.dataset.index - b.dataset.index);
+    const boxes = labels.map((label) => label.querySelector(".bg")?.getBoundingClientRect());
+    const shown = [];
+    labels.forEach((label, index) => {
+      const covers = !boxes[index] || shown.some((box) => overlap(box, boxes[index]));
+      label.style.visibility = covers ? "hidden" : "";
+      if (!covers) shown.push(boxes[index]);
+    });
+  };
+
+  new MutationObserver(() => {
+    for (const chart of document.querySelectorAll(".js-plotly-plot")) {
+      const scene = chart._fullLayout?.scene?._scene;
+      if (!scene?.glplot || !chart.on) continue;
+      if (!known.has(scene)) {
+        known.add(scene);
+        keepCamera(chart, scene);
+      }
+      hideCoveringLabels(chart);
+    }
+  }).observe(document.body, { childList: true, subtree: true });
+}
