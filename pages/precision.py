@@ -8,7 +8,7 @@ from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.precision.checks import checks_view
 from lsr_engine.ui.precision.deviations import deviations_view
 from lsr_engine.ui.precision.risks import risks_view
-from lsr_engine.ui.running import has_matrix, outcome
+from lsr_engine.ui.running import has_matrix, has_sensors, outcome
 from lsr_engine.ui.workspace import workspace
 
 VIEWS = {"Standard deviations": deviations_view, "Degree and risk": risks_view, "Sensor checks": checks_view}
@@ -16,7 +16,7 @@ VIEWS = {"Standard deviations": deviations_view, "Degree and risk": risks_view, 
 space = workspace()
 st.title("Precision")
 
-if has_matrix():
+if has_matrix() and has_sensors():
     if not space.system.variables:
         prose.lead("This page needs variables, and the system is a plain k-out-of-n system.")
         link_to("reliability", "See how likely it is to fail")

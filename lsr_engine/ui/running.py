@@ -11,6 +11,7 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import StopReason, Structure
+from lsr_engine.model.system import constraint_rows
 from lsr_engine.model.tolerance_advice import advised_tolerance
 from lsr_engine.server.jobs import Job
 from lsr_engine.server.jobs.job import Outcome
@@ -99,10 +100,23 @@ def structure_if_analysable() -> Structure | None:
         st.session_state["system_view"] = "Probabilities and k"
         link_to("system", "Set k on the System page")
         return None
+    if not has_sensors():
+        return None
     if lacking := lacking_variables(space.system, structure.unobservable):
         _offer_ways_to_observe(structure, lacking)
         return None
     return structure
+
+
+def has_sensors() -> bool:
+    """Whether the system has any. A grid may have none, and then the page says how to get some."""
+    if not constraint_rows(workspace().system).all():
+        return True
+    prose.lead("This system has no meters yet.")
+    st.session_state["system_view"] = "Meters"
+    link_to("system", "Say which meters it has")
+    link_to("improve", "Find the meters that would make it observable")
+    return False
 
 
 def _offer_ways_to_observe(structure: Structure, lacking: list[str]) -> None:

@@ -53,13 +53,13 @@ def meters_view() -> None:
     with st.container():
         prose.detail(_summary(metering))
         prose.warnings(notice for notice in system.notices if notice.startswith(NOTICE_START))
+    _all_at_once(metering)
     choices, drawing = st.columns(2, gap="large")
     with choices:
         _checklist(metering)
         _zero_injections(metering)
     with drawing:
         field_view(system, (), (), "meters")
-    _all_at_once(metering)
 
 
 def _summary(metering: Metering) -> str:
@@ -76,12 +76,14 @@ def _summary(metering: Metering) -> str:
 
 def _checklist(metering: Metering) -> None:
     grid = metering.grid
+    prose.heading("Or tick the meters that it has")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = st.segmented_control(
             "Kind of meter", list(TABS), default=FLOW, required=True, format_func=TABS.__getitem__, key="meter_kind",
-            persist_state="session",
+            persist_state="session", label_visibility="collapsed",
         )  # fmt: skip
-        bus = st.text_input("At bus", key="meter_bus", placeholder="any", width=110).strip()
+        bus = st.text_input("At bus", key="meter_bus", placeholder="at bus", label_visibility="collapsed", width=90)
+    bus = bus.strip()
     items = [item for item in checklist(metering, kind) if bus in ("", grid.buses[item.meter.bus])]
     if not items:
         prose.aside(f"The grid has no place for one at bus {quoted(bus)}.")
@@ -166,7 +168,7 @@ def _zero_injections(metering: Metering) -> None:
 def _all_at_once(metering: Metering) -> None:
     upload, usual = st.columns(2, gap="large")
     with upload:
-        upload_setting("meter_list", "Or upload a meter list, in place of these meters", with_meter_file)
+        upload_setting("meter_list", "Upload a meter list, in place of these meters", with_meter_file)
         with st.container(horizontal=True):
             template_buttons(TEMPLATES["Meters of a grid"])
             if metering.installed():
