@@ -59,7 +59,7 @@ def meters_view() -> None:
         _checklist(metering)
         _zero_injections(metering)
     with drawing:
-        field_view(system, (), (), "meters")
+        field_view(system, (), (), "meters", compact=True)
 
 
 def _summary(metering: Metering) -> str:
