@@ -69,16 +69,10 @@ TEXT_FORMATS = (
         "a grid in the IEEE Common Data Format (CDF)", r"(?m)^\s*BUS DATA FOLLOWS", f"{AS_CASE} with cdf2mpc."
     ),
     _refused_text(
-        "a PSS/E grid",
-        r"(?i)\A\s*(@!.*\n\s*)?[01][ ,]+[\d.]+\b.*/.*PSS.{0,4}E\b|\n\s*0 */ *end of (system-wide|bus) data",
-        f"{AS_CASE} with psse2mpc.",
-    ),
-    _refused_text(
         "a table of cut or path sets",
         r"\Aprobability,size,sensor 1\b",
         "Export the sets as a .cuts or .paths file, and open that.",
     ),
-    _refused_text("a pandapower network", r'"_class":\s*"pandapowerNet"', f"{AS_CASE} with pandapower's to_mpc."),
     _refused_text(
         "a PYPOWER case", r"""(?m)^\s*ppc\s*(\[["']\w+["']\]\s*=|=\s*\{)""", "Save it as a .mat file with savecase."
     ),

@@ -21,9 +21,13 @@ SAMPLE_PREFIX = "sample:"
 METERS = ("all", "flows", "none")
 # Two summaries of the registry for people: one for messages and the help, one for the upload box.
 FORMATS = (
-    "a table (CSV or Excel), a Matrix Market, MATLAB or NumPy file, a MATPOWER case, cut or path sets, or a project"
+    "a table (CSV or Excel), a Matrix Market, MATLAB or NumPy file, a grid (MATPOWER, PSS/E or pandapower), "
+    "cut or path sets, or a project"
 )
-UPLOAD_LABEL = "A table (CSV or Excel), a project, or a Matrix Market, MATLAB, NumPy, MATPOWER, .cuts or .paths file"
+UPLOAD_LABEL = (
+    "A table (CSV or Excel), a project, a grid (MATPOWER, PSS/E or pandapower), or a Matrix Market, MATLAB, NumPy, "
+    ".cuts or .paths file"
+)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ To add one, write a module that defines its `Format` or `Writer`, and give that 
 a file imports all these modules, so a module imports a slow library inside the function that needs it.
 """
 
-from lsr_engine.systems.domains.grids import matpower_mat, matpower_text
+from lsr_engine.systems.domains.grids import matpower_mat, matpower_text, pandapower, psse
 from lsr_engine.systems.domains.lines import line_export
 from lsr_engine.systems.formats import (
     brackets,
@@ -35,6 +35,8 @@ READERS: tuple[Format, ...] = (
     foreign.PDF,
     # Text formats follow. The refused ones go first, or a format below would take them for a faulty file of its own.
     *foreign.TEXT_FORMATS,
+    psse.RAW,
+    pandapower.NET,
     set_files.CUTS,
     set_files.PATHS,
     project.PROJECT,

@@ -9,9 +9,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.system import System, notices_of, unknown_equipment
 from lsr_engine.systems.builders.grouping import grouping_notices
-from lsr_engine.systems.domains.grids.metering import is_grid
-from lsr_engine.systems.domains.meter_lists import with_meter_file
-from lsr_engine.systems.domains.plants.plant import is_plant
+from lsr_engine.systems.domains.meter_lists import has_meters, with_meter_file
 from lsr_engine.systems.formats.descriptions import NoSystemAlone
 from lsr_engine.systems.formats.files import AS_FOUND, read_file
 from lsr_engine.systems.formats.reading import UPLOAD_LABEL, ChoiceNeeded, Reading, ReadOptions
@@ -92,7 +90,7 @@ def _understanding(opened: _Opened) -> None:
         read_preview(system)
         if not opened.waiting:
             _point_to_meters()
-    elif opened.is_meter_list and _has_meters(workspace().system):
+    elif opened.is_meter_list and has_meters(workspace().system):
         _offer_as_meter_list(opened)
     else:
         prose.error(opened.error)
@@ -124,12 +122,8 @@ def _ask_about_a_wide_matrix(opened: _Opened) -> None:
         )
 
 
-def _has_meters(system: System) -> bool:
-    return is_grid(system) or is_plant(system)
-
-
 def _point_to_meters() -> None:
-    if _has_meters(workspace().system):
+    if has_meters(workspace().system):
         st.button("Say which meters it has", icon=":material/arrow_forward:", type="tertiary", on_click=_show_meters)
 
 

@@ -319,8 +319,6 @@ def exported_cuts(name):
             lambda: " 08/19/93 TEST 100.0\nBUS DATA FOLLOWS   2 ITEMS\n 1 Bus 1 1 1 3 1.06\n-999",
             "IEEE Common Data Format",
         ),
-        (lambda: "0, 100.00, 33, 0, 1, 60.00 / PSS(R)E-33\n\n\n1,'A',230,3\n", "PSS/E"),
-        (lambda: '{"_module": "pandapower.auxiliary", "_class": "pandapowerNet"}', "pandapower"),
         (lambda: 'def case():\n    ppc = {"version": "2"}\n', "PYPOWER"),
         (lambda: 'toplevel "top";\n"top" and "a" "b";', "Galileo"),
         (lambda: "<html><table><tr><td>1</td></tr></table></html>", "XML or HTML"),

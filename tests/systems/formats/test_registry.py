@@ -18,6 +18,7 @@ from lsr_engine.systems.formats.file_format import Format, Source, Writer, plain
 from lsr_engine.systems.formats.files import format_of, read_file
 from lsr_engine.systems.formats.reading import ReadOptions
 from lsr_engine.systems.formats.text import CHUNK_BYTES
+from tests.systems.domains.test_grid_readers import RAW, net_json
 from tests.systems.formats.test_array_files import MATRIX, TABLE, WRITERS, mat, xls, xlsx, zipped
 from tests.systems.formats.test_grid_files import CASE, random_case
 
@@ -38,6 +39,8 @@ READ = {
     "an LSR project": ("a.dat", file_bytes(SYSTEM, "a.json"), set()),
     "a Matrix Market file": ("a.dat", file_bytes(SYSTEM, "a.mtx"), set()),
     "a MATPOWER case (.m)": ("a.dat", CASE.encode(), {"meters"}),
+    "a PSS/E grid": ("a.dat", RAW.encode(), {"meters"}),
+    "a pandapower network": ("a.dat", net_json(), {"meters"}),
     "a matrix in brackets": ("a.dat", b"A = [1 0; 0 1]", {"name"}),
     "a table as text": ("a.dat", file_bytes(SYSTEM, "a.csv"), {"header", "name_column"}),
 }
@@ -52,9 +55,7 @@ REFUSED = {
     "a Galileo fault tree": b'toplevel "System";',
     "a Harwell-Boeing or Rutherford-Boeing matrix": b"Title\n 4 1 1 2\nRUA 3 2 4 0\n(16I5)",
     "a grid in the IEEE Common Data Format (CDF)": b"Title\nBUS DATA FOLLOWS",
-    "a PSS/E grid": b"0, 100.00, 33 / PSS(R)E-33\n",
     "a table of cut or path sets": b"probability,size,sensor 1\n0.1,1,a",
-    "a pandapower network": b'{"_class": "pandapowerNet"}',
     "a PYPOWER case": b'ppc = {"version": "2"}',
 }
 REFUSALS = {
