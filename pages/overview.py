@@ -18,7 +18,7 @@ from lsr_engine.model.risk_shares import shares_verdict
 from lsr_engine.ui import figures, prose
 from lsr_engine.ui.assumptions import assumed_probabilities, assumptions_line
 from lsr_engine.ui.charts.scene import scene_of
-from lsr_engine.ui.field_view import field_view, graph_below
+from lsr_engine.ui.field_view import field_view, graph_below, subject_for
 from lsr_engine.ui.improve import candidates
 from lsr_engine.ui.method_form import chosen_options
 from lsr_engine.ui.navigation import link_to
@@ -101,3 +101,6 @@ if structure or not has_matrix:
         is_drawn = field_view(space.system, *marks, "overview", imprecise=redundancy.imprecise)
         scene = partial(scene_of, space.system, structure, *marks, "In the cut", redundancy.imprecise)
         graph_below(scene, "overview", is_drawn)
+elif (as_it_is := space.job(api.block_structure).result) and as_it_is.unobservable and subject_for(space.system):
+    st.subheader("What cannot be determined")
+    field_view(space.system, (), as_it_is.unobservable, "overview")

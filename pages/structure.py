@@ -13,14 +13,19 @@ from lsr_engine.ui.failure_trial import failure_trial, what_remains
 from lsr_engine.ui.field_view import GRAPH, field_view
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.island_views import islands_view
-from lsr_engine.ui.running import has_matrix, outcome, show_warnings
+from lsr_engine.ui.running import has_matrix, has_sensors, outcome, show_warnings
 from lsr_engine.ui.specification_views import specification_line
 from lsr_engine.ui.workspace import workspace
 
 space = workspace()
 st.title("Structure")
 
-if has_matrix() and (structure := outcome(space.job(api.block_structure), "structure")):
+structure = outcome(space.job(api.block_structure), "structure") if has_matrix() else None
+if structure and not has_sensors():
+    field_view(space.system, (), structure.unobservable, "structure")
+    if structure.islands:
+        islands_view(space.system, structure.islands, ())
+elif structure:
     with st.container():
         specification_line()
     prose.lead(verdicts.observability_verdict(structure), verdicts.blocks_verdict(structure))

@@ -56,6 +56,21 @@ def observability_verdict(structure: Structure) -> str:
     return f"{sensors} {verb} {every}."
 
 
+def islands_verdict(islands: tuple[tuple[str, ...], ...], plural: str) -> str:
+    """How a grid's buses or a network's nodes fall into islands, which come largest first.
+
+    >>> islands_verdict((("1", "2"), ("3",)), "buses")
+    'The 3 buses fall into 2 observable islands. The largest has 2 buses.'
+    """
+    total = sum(map(len, islands))
+    if len(islands) == 1:
+        return f"All {total:,} {plural} form one observable island."
+    if len(islands) == total:
+        return f"Each of the {total:,} {plural} is an island of its own."
+    largest = f"The largest has {len(islands[0]):,} {plural}."
+    return f"The {total:,} {plural} fall into {len(islands):,} observable islands. {largest}"
+
+
 def blocks_verdict(structure: Structure) -> str:
     """How many blocks there are, and how many border sensors tie them together."""
     if not structure.blocks:

@@ -17,9 +17,11 @@ from lsr_engine.ui.running import outcome
 NODE_NOUNS = {MeteredGrid: "bus", LinkedNodes: "node", Flowsheet: "unit"}
 
 
-def diagram_view(system: System, diagram: Diagram, marking: Marking, place: Place, failed: tuple[str, ...]) -> None:
+def diagram_view(
+    system: System, diagram: Diagram, marking: Marking, place: Place, failed: tuple[str, ...], around: str | None
+) -> None:
     """The islands are those that are left once the `failed` components are down."""
-    centre = _chosen_centre(diagram, marking, place)
+    centre = _chosen_centre(diagram, marking, place, around)
     islands: Islands = ()
     with st.container():
         if not isinstance(diagram, Flowsheet):
@@ -36,15 +38,17 @@ def diagram_view(system: System, diagram: Diagram, marking: Marking, place: Plac
     place.show(make, marking, (centre, len(islands)))
 
 
-def _chosen_centre(diagram: Diagram, marking: Marking, place: Place) -> int:
-    """The node whose neighbourhood is drawn. It stays, unless all that is newly marked lies out of sight."""
+def _chosen_centre(diagram: Diagram, marking: Marking, place: Place, around: str | None) -> int:
+    """The node whose neighbourhood is drawn. It stays, unless what is newly of note lies out of sight."""
     topology = diagram.topology
     if topology.fits(place.width):
         return 0
     key = f"{place.key}_centre_{hash(tuple(topology.nodes))}"
     marked = diagram.marked_nodes(marking)
-    newly = [node for node in marked if node not in st.session_state.get(f"{key}_marked", ())]
-    st.session_state[f"{key}_marked"] = set(marked)
+    noted = [topology.place_of[around], *marked] if around in topology.place_of else marked
+    before = st.session_state.get(f"{key}_noted", ())
+    st.session_state[f"{key}_noted"] = set(noted)
+    newly = [node for node in noted if node not in before]
     present = topology.place_of.get(st.session_state.get(key, ""))
     if newly and (present is None or newly[0] not in topology.around(present, place.width)):
         st.session_state[key] = topology.nodes[newly[0]]

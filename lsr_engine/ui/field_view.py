@@ -29,12 +29,14 @@ def field_view(
     *,
     compact: bool = False,
     station: str | None = None,
+    around: str | None = None,
     on_part: Callable[[str], None] | None = None,
 ) -> bool:
     """Draw the system if it is a line, a grid, a plant or a network, and say whether it was.
 
     The `cut` names components, and `label` stands for them in the legend. A `compact` drawing fits half a page, and
-    shows one station of a line: the one named, or else the one that matters. `on_part` gets what was clicked.
+    shows one station of a line: the one named, or else the one that matters. A diagram that is too large turns to
+    the bus, node or unit named by `around`. `on_part` gets what was clicked.
     """
     subject = subject_for(system)
     if subject is None:
@@ -48,7 +50,7 @@ def field_view(
         elif isinstance(subject, SpatialLine):
             spatial_view(system, subject, marking, place, station)
         else:
-            diagram_view(system, subject, marking, place, failed=() if is_gain else tuple(cut))
+            diagram_view(system, subject, marking, place, () if is_gain else tuple(cut), around)
     return True
 
 

@@ -6,6 +6,7 @@ from lsr_engine.analyses.problem.islands import Islands
 from lsr_engine.api.structure import islands_after
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
+from lsr_engine.model.verdicts import islands_verdict
 from lsr_engine.server.jobs import Job
 from lsr_engine.systems.domains.grids.metering import is_grid
 from lsr_engine.ui import downloads, prose
@@ -13,23 +14,6 @@ from lsr_engine.ui.workspace import await_only, workspace
 
 MOST_NAMED = 200
 MOST_LISTED = 1000
-
-
-def islands_sentence(islands: Islands, plural: str) -> str:
-    """The islands come largest first.
-
-    >>> islands_sentence((("1", "2"), ("3",)), "buses")
-    'The 3 buses fall into 2 observable islands. The largest has 2 buses.'
-    """
-    total = sum(map(len, islands))
-    if len(islands) == 1:
-        return f"All {total:,} {plural} form one observable island."
-    if len(islands) == total:
-        return f"Each of the {total:,} {plural} is an island of its own."
-    largest = len(islands[0])
-    return (
-        f"The {total:,} {plural} fall into {len(islands):,} observable islands. The largest has {largest:,} {plural}."
-    )
 
 
 def islands_job(system: System, failed: tuple[str, ...]) -> Job[Islands | None]:
@@ -46,7 +30,7 @@ def islands_view(system: System, intact: Islands, failed: tuple[str, ...]) -> No
         return
     plural = "buses" if is_grid(system) else "nodes"
     st.subheader("Observable islands after these failures" if failed else "Observable islands")
-    prose.detail(islands_sentence(islands, plural))
+    prose.detail(islands_verdict(islands, plural))
     values = "angles" if is_grid(system) else "values"
     prose.aside(f"Within an island, the working sensors determine the difference of any two {values}.")
     if len(islands) == 1:

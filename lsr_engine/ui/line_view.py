@@ -14,13 +14,16 @@ from lsr_engine.ui import prose
 from lsr_engine.ui.charts.drawings.hidden_motion import hidden_motion
 from lsr_engine.ui.charts.drawings.marking import Marking
 from lsr_engine.ui.charts.drawings.planar_line import planar_drawing
-from lsr_engine.ui.charts.drawings.station import TALLEST, parts_of_note, station_drawing
+from lsr_engine.ui.charts.drawings.station import CLOSE_UP_PARTS, TALLEST, part_of_note, parts_at, station_drawing
 from lsr_engine.ui.charts.drawings.traces import Drawing
 from lsr_engine.ui.drawing_place import Place, followed_choice
 from lsr_engine.ui.failure_trial import matroid_of
 
 STATIONS_SHOWN = 6
 COMPACT_HEIGHT = 290
+# A station with more parts than this opens on a close-up of what is marked.
+PARTS_AT_A_GLANCE = 6
+WHOLE = "The whole station"
 _TURNING = Path(__file__).with_name("turning.js").read_text(encoding="utf-8")
 
 
@@ -50,15 +53,13 @@ def spatial_view(system: System, line: SpatialLine, marking: Marking, place: Pla
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = _chosen_station(names, wanted, marking, place)
         shown = line.stations[chosen]
-        parts = parts_of_note(shown, marking)
-        if parts and not st.toggle("Close-up", value=True, key=f"{place.key}_close_up"):
-            parts = []
+        close_up = _chosen_close_up(shown, marking, place)
 
     def make() -> Drawing:
         twists = hidden_motion(line, matroid_of(system), marking).get(shown.name) if marking.hidden else None
-        return station_drawing(line, shown, marking, twists, parts=parts, size=_size(place))
+        return station_drawing(line, shown, marking, twists, close_up=close_up, size=_size(place))
 
-    place.show(make, marking, (chosen, tuple(parts)))
+    place.show(make, marking, (chosen, close_up))
     _say_where_else(names, points, [chosen], marking)
     _look_after_turning()
 
@@ -106,6 +107,18 @@ def _chosen_station(names: list[str], wanted: int | None, marking: Marking, plac
     if len(names) == 1:
         return 0
     return followed_choice("Station", names, f"{place.key}_station", None if wanted is None else names[wanted], marking)
+
+
+def _chosen_close_up(station: Station, marking: Marking, place: Place) -> str | None:
+    parts = parts_at(station)
+    is_long = len(parts) > PARTS_AT_A_GLANCE
+    noted = part_of_note(station, marking) if is_long else None
+    if place.is_compact or len(parts) <= CLOSE_UP_PARTS:
+        return noted
+    titles = {WHOLE: None} | {f"Around {part}": part for part in parts}
+    wanted = f"Around {noted}" if noted else WHOLE
+    chosen = followed_choice("Close-up", list(titles), f"{place.key}_close_up", wanted, station.name)
+    return list(titles.values())[chosen]
 
 
 def _say_where_else(names: list[str], points: Sequence[list[str]], shown: Sequence[int], marking: Marking) -> None:

@@ -62,7 +62,8 @@ def show(figure: go.Figure, key: str, on_click: Callable[[list[str]], None] | No
     space_ticks(figure)
     config = {
         "displaylogo": False,
-        "modeBarButtonsToRemove": ["lasso2d", "select2d"],
+        # The default camera of a view in space would lose its true proportions.
+        "modeBarButtonsToRemove": ["lasso2d", "select2d", "resetCameraDefault3d"],
         "toImageButtonOptions": {"filename": key, "scale": 2},
     }
     if on_click is None:

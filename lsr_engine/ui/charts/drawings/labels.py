@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsr_engine.model.arrays import Mask
 from lsr_engine.ui.charts.layouts import Box, Point
 
 FONT_SIZE = 11
@@ -30,6 +31,7 @@ BESIDE = (1.0,)
 NEARBY = (1.0, 11.0, 22.0, 36.0)
 # Lines are sampled at this step.
 SAMPLE_STEP = 4.0
+LEADER_SAMPLES = 8
 # Two labels side by side keep this far apart, or they would read as one.
 SPACE = 4.0
 
@@ -132,13 +134,22 @@ class Labels:
         x = x[is_near]
         y = y[is_near]
         covered = ((x > left) & (x < right) & (y > top) & (y < bottom)).sum(axis=1)
-        costs = np.arange(len(options)) + self.dislike_of_lines * covered
+        costs = (
+            np.arange(len(options)) + self.dislike_of_lines * covered + len(options) * self._runs_over_a_label(options)
+        )
         label = options[int(np.where(is_free, costs, np.inf).argmin())]
         self.placed.append(label)
         self.keep_clear([label.box._replace(left=label.box.left - SPACE, right=label.box.right + SPACE)])
         if label.leader:
             self.avoid([label.leader])
         return label
+
+    def _runs_over_a_label(self, options: Sequence[Label]) -> Mask:
+        """For each option, whether its leader line does."""
+        starts, ends = np.array([option.leader or ((-1, -1), (-1, -1)) for option in options]).transpose(1, 0, 2)
+        x, y = np.linspace(starts, ends, LEADER_SAMPLES).T[..., None]
+        left, top, right, bottom = np.reshape([label.box for label in self.placed], (-1, 4)).T
+        return ((x > left) & (x < right) & (y > top) & (y < bottom)).any(axis=(1, 2))
 
 
 def label_at(text: str, anchor: Point, side: int = 0, size: int = FONT_SIZE) -> Label:

@@ -1,8 +1,6 @@
 """Boxes and arrows in space, and a camera that says where on the page a place comes to lie."""
 
 import itertools
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,11 +14,14 @@ EDGES = [(corner, corner | bit) for bit in (1, 2, 4) for corner in range(8) if n
 # A box is turned to fit its points only if that makes it this much smaller.
 WORTH_TURNING = 0.4
 # Where the camera first stands, by the axis along which the station is thinnest.
-EYES = ((1.0, -0.5, 0.4), (0.45, -1.0, 0.4), (0.35, -0.9, 0.9))
+EYES = ((1.0, -0.7, 0.45), (0.7, -1.0, 0.45), (0.55, -0.9, 0.65))
 FACE_ON = (0.0, -1.0, 0.0)
 UP = np.array([0.0, 0.0, 1.0])
-# The room around the scene for the axes' numbers, in pixels.
-MARGIN = 46
+# Pixels: the room around the scene, which holds the axes' numbers, and the least height of a plot.
+BESIDE = 50
+BELOW = 40
+ABOVE = 8
+LOWEST = 320
 BARB_LENGTH = 0.3
 BARB_WIDTH = 0.13
 
@@ -55,46 +56,45 @@ def arrow(start: Floats, end: Floats, longest_head: float = np.inf) -> list[list
     return [np.array(path).tolist() for path in ([start, end], *barbs)]
 
 
-@dataclass(frozen=True)
 class Camera:
-    """A view without perspective of the box from `low` to `high`, on a plot of this size in pixels."""
+    """A view without perspective of the box from `low` to `high`, on a plot of at most this `size` in pixels.
 
-    low: Floats
-    high: Floats
-    width: float
-    height: float
-    is_planar: bool
+    It frames the `corners` of what is drawn, and the bottom of the box, where the axes are.
+    """
 
-    @cached_property
-    def eye(self) -> Floats:
-        eye = np.array(FACE_ON if self.is_planar else EYES[int((self.high - self.low).argmin())])
-        return eye / np.linalg.norm(eye)
-
-    @cached_property
-    def _page_axes(self) -> Floats:
-        """The directions to the right and down on the page."""
+    def __init__(self, corners: Floats, room: float, size: tuple[float, float], is_planar: bool) -> None:
+        self.low = corners.min(axis=0) - room
+        self.high = corners.max(axis=0) + room
+        self.is_planar = is_planar
+        eye = np.array(FACE_ON if is_planar else EYES[int((self.high - self.low).argmin())])
+        self.eye = eye / np.linalg.norm(eye)
         right = np.cross(UP, self.eye)
         right /= np.linalg.norm(right)
-        return np.array([right, np.cross(right, self.eye)])
-
-    @cached_property
-    def scale(self) -> float:
-        """Pixels for each unit of length."""
-        extent = np.abs(self._page_axes) @ (self.high - self.low)
-        return float(np.min((np.array([self.width, self.height]) - 2 * MARGIN) / extent))
-
-    @property
-    def height_needed(self) -> float:
-        return float(np.abs(self._page_axes[1]) @ (self.high - self.low)) * self.scale + 2 * MARGIN
+        # The directions to the right and down on the page.
+        self._page_axes = np.array([right, np.cross(right, self.eye)])
+        bottom = np.where(CORNERS[::2], self.high, self.low)
+        framed = np.vstack([corners, corners + room * UP, bottom]) @ self._page_axes.T
+        extent = np.ptp(framed, axis=0)
+        margins = np.array([2 * BESIDE, BELOW + ABOVE])
+        # Pixels for each unit of length.
+        self.scale = float(np.min((size - margins) / extent))
+        self.width = size[0]
+        self.height = round(min(size[1], max(LOWEST, extent[1] * self.scale + margins[1])))
+        # What lies in the middle of the plot, along the page's axes.
+        self._middle = framed.min(axis=0) + extent / 2 + [0, (BELOW - ABOVE) / 2 / self.scale]
 
     def pixels(self, place: Any) -> Point:
-        x, y = self._page_axes @ (np.asarray(place) - (self.low + self.high) / 2) * self.scale
+        x, y = (self._page_axes @ np.asarray(place) - self._middle) * self.scale
         return float(x + self.width / 2), float(y + self.height / 2)
 
     def scene(self) -> dict[str, Any]:
-        """Plotly's settings for it. Without perspective, the plot's height is two units of the aspect ratio."""
-        aspect = (self.high - self.low) * self.scale / (self.height / 2)
-        camera = {"eye": _xyz(2 * self.eye), "up": _xyz(UP), "projection": {"type": "orthographic"}}
+        """Plotly's settings. Its own unit is half the plot's height, and its origin the middle of the box."""
+        to_plotly = self.scale / (self.height / 2)
+        centre = (self._middle - self._page_axes @ (self.low + self.high) / 2) @ self._page_axes * to_plotly
+        aspect = (self.high - self.low) * to_plotly
+        # The eye stands outside the box, or the nearest parts would be cut off.
+        eye = centre + self.eye * (1 + np.linalg.norm(aspect))
+        camera = {"center": _xyz(centre), "eye": _xyz(eye), "up": _xyz(UP), "projection": {"type": "orthographic"}}
         return {"aspectmode": "manual", "aspectratio": _xyz(aspect), "camera": camera}
 
 

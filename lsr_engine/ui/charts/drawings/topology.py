@@ -43,7 +43,8 @@ ISLAND_COLOURS = (look.PROVEN, look.BORDER, look.ESTIMATE, "#56B4E9", "#9A6FD0",
 class Topology:
     """The names of the `nodes`, and for each of the `edges` the places of its two nodes among them.
 
-    On a wide page it is drawn whole up to `most_nodes`, and otherwise a `neighbourhood` of so many nodes is.
+    On a wide page it is drawn whole up to `most_nodes`, and otherwise a `neighbourhood` of so many nodes is. A narrow
+    one takes no more than that whole, and otherwise half as many.
     """
 
     nodes: Sequence[str]
@@ -65,13 +66,13 @@ class Topology:
 
     def fits(self, width: float = WIDE) -> bool:
         """Whether all of it can be drawn."""
-        return len(self.nodes) <= self.most_nodes * min(1, width / WIDE)
+        return len(self.nodes) <= (self.most_nodes if width >= WIDE else self.neighbourhood)
 
     def around(self, centre: int, width: float = WIDE) -> list[int]:
         """The nodes to draw: all if they fit, and otherwise those nearest to the `centre`."""
         if self.fits(width):
             return list(range(len(self.nodes)))
-        most = round(self.neighbourhood * min(1, width / WIDE))
+        most = self.neighbourhood if width >= WIDE else self.neighbourhood // 2
         found: set[int] = set()
         edge_count = 0
         for node in self._nearest_first(centre):
