@@ -55,11 +55,11 @@ def improve_design(
     budget : float, optional
         Make the failure probability as low as this much money allows.
     candidates : table, str or list of these, optional
-        What may be added: a table of rows like sensors, with an ``install_cost``; "duplicates" of the present
-        sensors; "points" on the parts of an assembly line; "grid", the flows and injections that have no meter;
-        "pmu", a PMU at each bus, which makes the reference angle a variable too; or "streams", the unmetered streams
-        of a plant. The default is "duplicates". A system that cannot determine what is needed also gets the points,
-        flows, injections or streams that it lacks.
+        What may be added: a table of rows like sensors, or a meter list, with an ``install_cost``; "duplicates" of the
+        present sensors; "points" on the parts of an assembly line; "grid", the flows and injections that have no meter;
+        "pmu", a PMU at each bus, which makes the reference angle a variable too; or "streams", the unmetered streams of
+        a plant. The default is "duplicates". A system that cannot determine what is needed also gets the points, flows,
+        injections or streams that it lacks.
         A table may have the columns ``device``, ``depends_on`` and ``common_cause_group``. A duplicate of a device has
         its rows, its equipment and its group.
     copies : int, default 1
@@ -162,7 +162,7 @@ def _sources(system: System, candidates: Any) -> Sequence[str | System]:
     if candidates is None:
         return default_kinds(system)
     sources = candidates if _is_list_of_sources(candidates) else [candidates]
-    return [source if _is_kind(source) else read_candidates(source) for source in sources]
+    return [source if _is_kind(source) else read_candidates(source, system) for source in sources]
 
 
 def _is_list_of_sources(candidates: Any) -> bool:

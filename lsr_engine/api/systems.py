@@ -10,8 +10,9 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import FAILURE, WORKING
 from lsr_engine.model.system import System, check_equipment_is_known, transposed, with_probability
 from lsr_engine.systems.domains.grids.remetering import with_zero_injections
-from lsr_engine.systems.domains.meter_lists import with_meter_list
+from lsr_engine.systems.domains.meter_lists import bare, has_meters, with_meter_list
 from lsr_engine.systems.domains.plants.balance_table import as_balances
+from lsr_engine.systems.formats.descriptions import NoSystemAlone
 from lsr_engine.systems.formats.equipment_table import with_equipment
 from lsr_engine.systems.formats.export import file_bytes, loss_warnings
 from lsr_engine.systems.formats.files import read_system
@@ -215,9 +216,14 @@ def save_system(source: Any, path: str | os.PathLike[str], **options: Unpack[Sys
         warnings.warn(loss, stacklevel=2)
 
 
-def read_candidates(source: Any) -> System:
-    """A table of candidates. Unlike a system, it may name equipment that it lacks, since that is the system's."""
-    return _read(source, ReadOptions())
+def read_candidates(source: Any, system: System) -> System:
+    """A table or a meter list of candidates for the `system`. It may name equipment that only the system has."""
+    try:
+        return _read(source, ReadOptions())
+    except NoSystemAlone:
+        if not has_meters(system):
+            raise
+    return with_meter_list(bare(system), source)
 
 
 def _with_sensors(system: System, source: Any) -> System:

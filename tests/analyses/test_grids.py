@@ -4,6 +4,7 @@ import itertools
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import lsr_engine as lsr
@@ -103,3 +104,33 @@ def test_candidates_with_pmus_can_be_given_back_as_a_table_but_not_mixed_with_ot
     assert len(lsr.improve_design(grid, candidates=table, degree=0).add) == 1
     with pytest.raises(lsr.InputError, match="needs a column for angle 1 too"):
         lsr.improve_design(grid, candidates=["pmu", offer_for(grid, "grid", 1).rows], degree=0)
+
+
+@pytest.mark.parametrize("kinds", [("pmu",), ("flow", "injection")])
+@pytest.mark.parametrize("present", ["flow", "angle"])
+def test_a_meter_list_of_candidates_is_read_over_the_variables_of_the_plan(kinds, present):
+    random = np.random.default_rng(1)
+    case = random_case(random, size=5, chords=1)
+    own = random_meters(random, case, 1, (present,))
+    sites = [meter for meter in dict.fromkeys(random_meters(random, case, 20, kinds)) if meter not in own][:8]
+    costs = random.integers(1, 9, len(sites))
+    table = meter_frame(sites).assign(install_cost=costs)
+    plan = lsr.improve_design(case.system(), meter_list=meter_frame(own), candidates=table, degree=0)
+
+    is_absolute = present == "angle" or "pmu" in kinds
+    known = [] if is_absolute else case.rows("angle", case.buses[0])
+    prices = [
+        costs @ np.array(chosen)
+        for chosen in itertools.product((0, 1), repeat=len(sites))
+        if has_degree(case, known, [case.rows(*meter) for meter in (*own, *itertools.compress(sites, chosen))], 0)
+    ]
+    assert (plan.cost, plan.optimal) == (min(prices), True)
+
+
+def test_a_plant_takes_a_meter_list_of_candidates_too():
+    balances = pd.DataFrame([[1, -1, -1]], columns=["feed", "top", "bottom"])
+    present = pd.DataFrame({"stream": ["feed"]})
+    sites = pd.DataFrame({"stream": ["top", "bottom"], "install_cost": [5, 3]})
+    plan = lsr.improve_design(balances, balances=True, meter_list=present, candidates=sites, degree=0)
+    assert (plan.add, plan.cost) == (("bottom",), 3)
+    assert len(lsr.improve_design(balances, balances=True, meter_list=present, degree=0).add) == 1

@@ -116,7 +116,8 @@ def ready_for(system: System, sources: Sequence[str | System]) -> System:
     have_references = [not references.isdisjoint(table.variables) for table in tables]
     if PMU not in sources and not any(have_references):
         return system
-    if not all(have_references):
+    # A meter list can be given any variables.
+    if not all(has_them or metering_of(table) for table, has_them in zip(tables, have_references, strict=True)):
         raise InputError(
             f"with measured angles on offer, a table needs a column for {listed(sorted(references))} too",
             "Add that column, or offer the table by itself.",
@@ -129,8 +130,7 @@ def ready_for(system: System, sources: Sequence[str | System]) -> System:
 def _offer_of(system: System, source: str | System, copies: int, names_in_tables: set[str]) -> Offer:
     """The candidates of one source. A kind that does not suit the system is refused."""
     if isinstance(source, System):
-        is_link_list = network_of(source) is not None
-        return _from_table(system, links_as_rows(system, source) if is_link_list else source)
+        return _from_table(system, _in_terms_of(system, source))
     if source == DUPLICATES and not device_rows(system):
         raise InputError("the system has no sensors to duplicate", "Choose other candidates.")
     if source == DUPLICATES:
@@ -142,6 +142,14 @@ def _offer_of(system: System, source: str | System, copies: int, names_in_tables
     if rows is None:
         raise InputError(f"the system is no {lack}", "Say which meters it has (--meter-list), or use other candidates.")
     return _like_the_present(rows, system)
+
+
+def _in_terms_of(system: System, table: System) -> System:
+    """The candidates of a link list or a meter list, with the system's references in place of their own."""
+    if network_of(table):
+        return links_as_rows(system, table)
+    metering = metering_of(system)
+    return with_angles(table, absolute=metering.absolute) if metering and metering_of(table) else table
 
 
 def _points(system: System) -> Offer:

@@ -21,6 +21,11 @@ def has_meters(system: System) -> bool:
     return is_grid(system) or is_plant(system)
 
 
+def bare(system: System) -> System:
+    """Return just the grid or the plant's streams. With a meter list, that gives the rows of candidates."""
+    return System(system.matrix[:0], variables=system.variables, blueprint=system.blueprint)
+
+
 def with_meter_list(system: System, source: Any) -> System:
     """Return the system with the meters that a path or a DataFrame lists, in place of its own."""
     if isinstance(source, str | os.PathLike):

@@ -27,6 +27,8 @@ from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensor_noise import noise_of, states_noise
 from lsr_engine.model.sensors import INSTALL_COST
 from lsr_engine.model.system import System, fingerprint, with_only
+from lsr_engine.systems.domains.meter_lists import bare, has_meters, with_meter_file
+from lsr_engine.systems.formats.descriptions import NoSystemAlone
 from lsr_engine.systems.formats.export import file_bytes
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.ui import downloads, prose
@@ -93,7 +95,8 @@ def candidates_form(is_open: bool) -> None:
                     "Duplicates of each", 1, MOST_COPIES, chosen.copies, key=key,
                     on_change=lambda: setattr(chosen, "copies", st.session_state[key]),
                 )  # fmt: skip
-            label = "Upload your own: rows like sensors, with an install_cost"
+            form = "a meter list" if has_meters(system) else "rows like sensors"
+            label = f"Upload your own: {form}, with an install_cost"
             if (
                 st.file_uploader(label, key="candidate_table", help=_table_help(system), on_change=_uploaded)
                 and chosen.problem
@@ -192,7 +195,7 @@ def _uploaded() -> None:
     chosen.problem = ""
     if file:
         try:
-            table = read_system(file.getvalue(), file.name)
+            table = _table_in(file.getvalue(), file.name)
             system = ready_for(workspace().system, [table])
             offer = offered(system, [table])
             with_candidates(system, offer)
@@ -202,6 +205,16 @@ def _uploaded() -> None:
             chosen.table = replace(table, sensors=offer.rows.sensors)
             chosen.kinds = (TABLE,)
             chosen.revision += 1
+
+
+def _table_in(content: bytes, file_name: str) -> System:
+    system = workspace().system
+    try:
+        return read_system(content, file_name)
+    except NoSystemAlone:
+        if not has_meters(system):
+            raise
+    return with_meter_file(bare(system), content, file_name)
 
 
 def _not_yet_added(table: System) -> tuple[System, ...]:

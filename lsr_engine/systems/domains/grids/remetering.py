@@ -119,7 +119,9 @@ def _new_rows(metering: Metering, meters: Sequence[Meter], absolute: bool) -> Sy
     grid = metering.grid
     # No meter can be put at the star point of a transformer.
     meters = [meter for meter in meters if not grid.is_internal[meter.bus]]
-    if not meters:
+    edited = {name for name, meter in zip(metering.system.sensors, metering.meters, strict=True) if meter is None}
+    # Once a meter's coefficients are edited, the grid no longer describes the system.
+    if not meters or (edited and not edited.isdisjoint(map(grid.name_of, grid.single_meters))):
         return None
     names = unused_names(metering.system, [grid.name_of(meter) for meter in meters])
     return replace(metered(grid, meters, names, absolute=absolute), blueprint=None)
