@@ -41,8 +41,14 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.button(
         "Undo the last change", icon=":material/undo:", type="tertiary", on_click=space.undo, disabled=not space.history
     )
-    link_to("overview", "See the verdict")
+    verdict = st.container(width="content")
 with st.container():
     if problem.offers(Ability.MATRIX) and not problem.offers(Ability.VARIABLES) and system.k is None:
         prose.warnings(["With no variables, this is a plain k-out-of-n system. Set k under Probabilities and k."])
 VIEWS[view]()
+with verdict:
+    # Beside a draft, the link would seem to lead to the draft's verdict.
+    if view == "Build" and building.shows_an_unused_draft():
+        prose.aside("Use the draft to see its verdict.")
+    else:
+        link_to("overview", "See the verdict")

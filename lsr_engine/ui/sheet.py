@@ -55,6 +55,7 @@ def sheet(
     *,
     can_grow: bool = True,
     ticks: Sequence[str] = (),
+    height: int | None = None,
 ) -> None:
     """`on_edit` returns what the source has become, and the problems to show. The columns `ticks` hold boxes to tick.
 
@@ -84,7 +85,7 @@ def sheet(
         num_rows="dynamic" if can_grow else "fixed",
         column_config=columns,
         # A change of height would reset the edits, so it follows the rows that the sheet opened on.
-        height="content" if len(opened.rows) <= MOST_ROWS else SCROLLING_PIXELS,
+        height=height or ("content" if len(opened.rows) <= MOST_ROWS else SCROLLING_PIXELS),
         placeholder="",
         on_change=edited,
     )

@@ -15,7 +15,7 @@ from lsr_engine.systems.formats.set_notation import sets_text
 from lsr_engine.ui import prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.building_blocks import blocks_builder
-from lsr_engine.ui.system.building_line import line_builder
+from lsr_engine.ui.system.building_line import planar_line_builder, spatial_line_builder
 from lsr_engine.ui.system.drafts import Draft
 from lsr_engine.ui.system.preview import preview
 from lsr_engine.ui.system.summary import make_up
@@ -25,6 +25,7 @@ NETWORK = Blueprint("network", {"links": "base, A\nbase, B\nA, B\nA, C\nB, C", "
 SETS = Blueprint(
     "sets", {"form": CUTS, "sets": "pump\nvalve1 valve2", "reaches": "2 2 2 2 1", "stages": "3", "width": "2"}
 )
+VOTING_DEFAULTS = {"Sensors needed (k)": "2", "Sensors in all (n)": "3"}
 FORMS = {
     CUTS: "Cut sets",
     PATHS: "Path sets",
@@ -35,16 +36,15 @@ FORMS = {
 
 def build_view() -> None:
     views: dict[str, tuple[str, Callable[[], None]]] = {
-        "assembly": ("Assembly line", line_builder),
+        "line": ("Assembly line", spatial_line_builder),
+        "assembly": ("Planar line", planar_line_builder),
         "blocks": ("Blocks and border", blocks_builder),
         "network": ("Network", _network),
         "sets": ("Cut or path sets", _sets),
         "voting": ("k-out-of-n", _k_out_of_n),
     }
     system = workspace().system
-    own = "sets" if system.sets else None
-    if system.blueprint:
-        own = system.blueprint.kind
+    own = _builder_of(system)
     if own in views and st.session_state.get("builder_for") != (own, system.title):
         st.session_state["builder"] = own
         st.session_state["builder_for"] = (own, system.title)
@@ -55,6 +55,22 @@ def build_view() -> None:
     if kind != own:
         prose.aside("This is a draft of another system. The current one stays until you use it.")
     views[kind][1]()
+
+
+def shows_an_unused_draft() -> bool:
+    """Whether the builder that was just drawn shows something other than the current system."""
+    space = workspace()
+    kind = st.session_state["builder"]
+    if kind == "voting":
+        typed = [st.session_state[f"voting_{default}"].strip() for default in VOTING_DEFAULTS.values()]
+        return bool(space.system.variables) or typed != [str(space.system.k), str(len(space.system.sensors))]
+    return kind != _builder_of(space.system) or kind in space.drafts
+
+
+def _builder_of(system: System) -> str | None:
+    if system.blueprint:
+        return system.blueprint.kind
+    return "sets" if system.sets else None
 
 
 def _network() -> None:
@@ -102,7 +118,7 @@ def _k_out_of_n() -> None:
     with st.container(horizontal=True):
         texts = [
             st.text_input(label, default, key=f"voting_{default}", persist_state="session", width=220)
-            for label, default in (("Sensors needed (k)", "2"), ("Sensors in all (n)", "3"))
+            for label, default in VOTING_DEFAULTS.items()
         ]
     try:
         k, n = (typed_number(text, label, whole=True) for text, label in zip(texts, "kn", strict=True))

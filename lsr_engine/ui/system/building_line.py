@@ -1,18 +1,27 @@
-"""The builder of assembly lines."""
+"""The builders of assembly lines, in space and in the plane. The drawing stands beside the tables."""
 
+import csv
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
 from lsr_engine.model.blueprint import Blueprint
-from lsr_engine.systems.domains.lines.line import BOTH, COLUMNS, FOUR_WAY, KINDS, TWO_WAY, X, Z
+from lsr_engine.model.geometry import AXES
+from lsr_engine.systems.domains.lines import checking, spatial
+from lsr_engine.systems.domains.lines.contacts import SpatialLine
+from lsr_engine.systems.domains.lines.line import BOTH, COLUMNS, FOUR_WAY, SIDES, TWO_WAY, UNIT, Z
+from lsr_engine.systems.domains.lines.line_table import TEMPLATE
+from lsr_engine.systems.domains.lines.planar_contacts import planar_sketch
 from lsr_engine.systems.formats.entries import as_table
 from lsr_engine.ui import prose
+from lsr_engine.ui.field_view import draft_view
 from lsr_engine.ui.system.drafts import Draft
 from lsr_engine.ui.system.preview import preview
 
 ONE_PANEL = Blueprint(
     "assembly",
+    settings={UNIT: "mm"},
     tables={
         name: as_table(rows, COLUMNS[name], name)
         for name, rows in {
@@ -27,47 +36,98 @@ ONE_PANEL = Blueprint(
         }.items()
     },
 )
-CHOICES: dict[str, dict[str, tuple[str, ...]]] = {
-    "locators": {"kind": KINDS, "direction": (Z, X), "deviates": ("yes", "no")},
-    "points": {"direction": (X, Z, BOTH)},
-}
+_, *_TEMPLATE_ROWS = csv.reader(TEMPLATE.splitlines())
+ONE_DOOR = Blueprint(
+    spatial.KIND,
+    settings={UNIT: "mm"},
+    tables={spatial.CONTACTS: [dict(zip(checking.COLUMNS, row, strict=False)) for row in _TEMPLATE_ROWS]},
+)
 HELP = {
+    spatial.CONTACTS: {
+        "kind": "locator, whose deviation is a variable; fixed, a locator that is trusted; or point, a sensor.",
+        **dict.fromkeys(checking.NORMAL, "The direction in which it holds or measures, of any length."),
+    },
     "locators": {
         "part": "The part that holds the hole or the slot.",
-        "direction": "The one direction in which a two-way locator holds. Left empty, z.",
-        "deviates": "Set to no for a locator that is trusted, as in an inspection fixture. Left empty, yes.",
-    }
+        "kind": "four-way (a pin in a hole) or two-way (a pin in a slot). 4-way and 2-way do too.",
+        "direction": "x or z: the one direction in which a two-way locator holds. Left empty, z.",
+        "deviates": "Write no for a locator that is trusted, as in an inspection fixture. Left empty, yes.",
+    },
+    "points": {"direction": "x, z, or x and z."},
 }
+# In pixels. At these sizes the buttons, a table and the drawing fit together on a laptop's screen.
+TABLE_HEIGHT = 320
+WIDTHS = {"name": 120, **dict.fromkeys(checking.NORMAL, 36), **dict.fromkeys((*AXES, *SIDES), 58)}
+OTHER_WIDTH = 66
 
 
-def line_builder() -> None:
-    draft = Draft(ONE_PANEL)
+def spatial_line_builder() -> None:
+    _beside_the_drawing(Draft(ONE_DOOR), _contact_table, lambda blueprint: spatial.sketched(blueprint).line)
+
+
+def planar_line_builder() -> None:
+    _beside_the_drawing(Draft(ONE_PANEL), _planar_tables, planar_sketch)
+
+
+def _beside_the_drawing(
+    draft: Draft, tables: Callable[[Draft], None], sketch: Callable[[Blueprint], SpatialLine]
+) -> None:
+    typing, drawing = st.columns([3, 2])
+    with typing:
+        buttons = st.container()
+        tables(draft)
+        notes = st.container()
+        # A draft without a unit has none, whatever the starter's is.
+        draft.field(
+            st.text_input, "Unit of length", UNIT, default="", placeholder="such as mm", width=160,
+            help="It labels drawings and plans, and converts nothing.",
+        )  # fmt: skip
+    with buttons:
+        system = draft.built(notes)
+    station = draft.last_edited("station")
+    if system:
+        preview(system, drawing, station)
+        return
+    line = sketch(draft.blueprint)
+    with drawing:
+        if line.contacts:
+            draft_view(line, "preview", station)
+
+
+def _contact_table(draft: Draft) -> None:
+    _table(draft, spatial.CONTACTS, checking.COLUMNS)
+    prose.aside(
+        "A row is one contact along one direction, and stations go in the order of the rows. Each part or "
+        "sub-assembly sits on six locators; a pin in a hole is two. To bring in devices or noise too, open the table "
+        "under Open."
+    )
+
+
+def _planar_tables(draft: Draft) -> None:
     layout, locators, points = st.tabs(["Stations and parts", "Locators", "Measurement points"])
     with layout:
-        prose.aside("Stations go in the line's order. Each joins what it holds. A part's outline is optional.")
-        stations, parts = st.columns([1, 3])
-        for column, name in ((stations, "stations"), (parts, "parts")):
+        for column, name in zip(st.columns([1, 2]), ("stations", "parts"), strict=True):
             with column:
-                draft.table(name, _columns(name))
+                _table(draft, name, COLUMNS[name])
+        prose.aside("Stations go in the line's order. Each joins what it holds. A part's outline is optional.")
     with locators:
+        _table(draft, "locators", COLUMNS["locators"])
         prose.aside("At each station, every part or sub-assembly sits on one four-way and one two-way locator.")
-        draft.table("locators", _columns("locators"))
     with points:
+        _table(draft, "points", COLUMNS["points"])
         prose.aside("Points are measured after the station's joining, with the parts still on its locators.")
-        draft.table("points", _columns("points"))
-    if system := draft.built():
-        preview(system)
 
 
-def _columns(table: str) -> dict[str, Any]:
-    columns = {}
-    for name in COLUMNS[table]:
-        label = name if name in (X, Z) else name.capitalize()
-        if name == "name":
+def _table(draft: Draft, table: str, names: tuple[str, ...]) -> None:
+    """Every column takes any text. A column of choices would drop a pasted cell that is spelt otherwise."""
+    unit = draft.blueprint.settings.get(UNIT, "")
+    columns: dict[str, Any] = {}
+    for name in names:
+        label = name if name in (*AXES, *checking.NORMAL) else name.capitalize()
+        if name == "name" and table != spatial.CONTACTS:
             label = table.removesuffix("s").capitalize()
+        if unit and name in (*AXES, *SIDES):
+            label += f" ({unit})"
         explanation = HELP.get(table, {}).get(name)
-        if options := CHOICES.get(table, {}).get(name):
-            columns[name] = st.column_config.SelectboxColumn(label, options=options, help=explanation)
-        else:
-            columns[name] = st.column_config.TextColumn(label, help=explanation)
-    return columns
+        columns[name] = st.column_config.TextColumn(label, width=WIDTHS.get(name, OTHER_WIDTH), help=explanation)
+    draft.table(table, columns, TABLE_HEIGHT)

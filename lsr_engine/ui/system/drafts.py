@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lsr_engine.model.blueprint import Blueprint, Table
 from lsr_engine.model.errors import InputError
@@ -14,7 +15,7 @@ from lsr_engine.systems.builders.grouping import Grouping, groupings
 from lsr_engine.systems.builders.rebuilding import with_settings_of
 from lsr_engine.systems.builders.registry import build
 from lsr_engine.systems.builders.renaming import with_table
-from lsr_engine.systems.domains.lines.assembly import differ_only_in_points
+from lsr_engine.systems.domains.lines import assembly, spatial
 from lsr_engine.ui import prose
 from lsr_engine.ui.sheet import sheet
 from lsr_engine.ui.system.summary import dependence_parts
@@ -47,7 +48,7 @@ class Draft:
         self.change(with_table(self.blueprint, name, rows))
         return rows, []
 
-    def table(self, name: str, columns: Mapping[str, Any]) -> None:
+    def table(self, name: str, columns: Mapping[str, Any], height: int | None = None) -> None:
         rows = self.blueprint.tables.get(name, ())
         sheet(
             f"{self.kind}_{name}",
@@ -55,27 +56,49 @@ class Draft:
             lambda: [dict(row) for row in rows],
             columns,
             lambda typed: self.set_table(name, typed.result()),
+            height=height,
         )
 
-    def field(self, widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
-        """A widget for one setting. It is given the draft's value on every run, so that Undo reaches it."""
+    def field(
+        self, widget: Callable[..., Any], label: str, name: str, default: str | None = None, **options: Any
+    ) -> None:
+        """A widget for one setting. It is given the draft's value on every run, so that Undo reaches it.
+
+        The `default` is the starter's value, unless it is given.
+        """
         key = f"{self.kind}_{name}"
-        st.session_state[key] = self.blueprint.settings.get(name, self.starter.settings[name])
+        st.session_state[key] = self.blueprint.settings.get(
+            name, self.starter.settings[name] if default is None else default
+        )
 
         def changed() -> None:
             self.change(replace(self.blueprint, settings={**self.blueprint.settings, name: st.session_state[key]}))
 
         widget(label, key=key, on_change=changed, **options)
 
-    def built(self) -> System | None:
-        """The buttons, and the draft's system unless it has a mistake, which is then shown."""
+    def last_edited(self, column: str) -> str | None:
+        """The cell in this column of the first row that the latest step has changed or added, if there is one."""
+        steps = self._space.drafts.get(self.kind, [])
+        before = steps[-2].blueprint if len(steps) > 1 else self._step.origin or self.starter
+        for name, rows in self.blueprint.tables.items():
+            former = before.tables.get(name, ())
+            for row in rows if rows is not former else ():
+                if row.get(column) and row not in former:
+                    return row[column]
+        return None
+
+    def built(self, notes: DeltaGenerator | None = None) -> System | None:
+        """The buttons, and the draft's system unless it has mistakes, which are then shown.
+
+        If there is a place for `notes`, all but the buttons goes there, so that these never move.
+        """
         system = None
         problem = ""
         current = self._space.system
         origin = self._step.origin
         is_rebuilt = _is_same_system(origin, current.blueprint)
         loss = _loss_warning(current, origin) if origin else ""
-        with st.container():
+        with notes or st.container():
             try:
                 system = self._system(is_rebuilt)
             except InputError as error:
@@ -94,7 +117,8 @@ class Draft:
             )  # fmt: skip
             st.button("Start afresh", type="tertiary", on_click=lambda: self.change(self.starter, afresh=True))
         if problem:
-            prose.error(problem)
+            with notes or st.container():
+                prose.error(problem)
         return system
 
     def _system(self, is_rebuilt: bool) -> System:
@@ -150,7 +174,7 @@ def _is_same_system(origin: Blueprint | None, present: Blueprint | None) -> bool
     """Whether a draft was begun from the current system. Improve may have changed a line's points since."""
     if origin is None or present is None:
         return False
-    return origin == present or differ_only_in_points(origin, present)
+    return origin == present or any(kind.differ_only_in_points(origin, present) for kind in (assembly, spatial))
 
 
 def _loss_warning(current: System, origin: Blueprint) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lsr_engine import api
 from lsr_engine.model import verdicts
@@ -23,7 +24,8 @@ SECONDS = 1.0
 SETS_SHOWN = 20
 
 
-def preview(system: System) -> None:
+def preview(system: System, beside: DeltaGenerator | None = None, station: str | None = None) -> None:
+    """A line may be drawn `beside` its tables, and then at one `station`."""
     if system.sets:
         first = f", of which the first {SETS_SHOWN} are" if len(system.sets.sets) > SETS_SHOWN else ""
         prose.detail(f"{counted(len(system.sensors), 'sensor')} in {verdicts.extent(system)}{first}:")
@@ -37,7 +39,10 @@ def preview(system: System) -> None:
         prose.detail(" ".join(verdicts.redundancy_sentences(redundancy)))
     cut, hidden = (redundancy.cut, redundancy.hidden) if redundancy else ((), structure.unobservable)
     imprecise = redundancy.imprecise if redundancy else None
-    if not field_view(system, cut, hidden, "preview", imprecise=imprecise):
+    if beside:
+        with beside:
+            field_view(system, cut, hidden, "preview", imprecise=imprecise, compact=True, station=station)
+    elif not field_view(system, cut, hidden, "preview", imprecise=imprecise):
         scene = scene_of(system, structure, cut, hidden, "In the cut", imprecise)
         if system.blueprint and system.blueprint.kind == "blocks":
             look.show(heat_map(scene, reordered=False), "preview")

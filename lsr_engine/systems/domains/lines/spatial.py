@@ -73,6 +73,13 @@ def with_points(line: SpatialLine, points: Sequence[Contact]) -> SpatialLine:
     return line_through(tuple(contact for _, contact in in_order), line.unit)
 
 
+def differ_only_in_points(first: Blueprint, second: Blueprint) -> bool:
+    """Whether both describe one line, of which `with_points` may have changed the points."""
+    if not first.kind == second.kind == KIND:
+        return False
+    return with_points(sketched(first).line, ()) == with_points(sketched(second).line, ())
+
+
 def measured_at(line: SpatialLine, points: Sequence[Contact]) -> System:
     """The rows of these points, over the line's variables."""
     return System(
