@@ -1,5 +1,7 @@
 """Assembly lines of any length, built from geometry."""
 
+import itertools
+
 import numpy as np
 
 import lsr_engine as lsr
@@ -41,3 +43,44 @@ def assembly_line(station_count: int, seed: int = 1, rounds: int = 1) -> lsr.Sys
     locate("Inspect", 0, last, deviates=False)
     measure("Inspect", [0, last // 2, last])
     return lsr.assembly_system(locators, points)
+
+
+def line_table(station_count: int = 20, seed: int = 1, heads: int = 6) -> str:
+    """The table of such a line in three dimensions, on 3-2-1 fixtures. Each station has 12 locators and some `heads`.
+
+    A head measures along three directions. Twenty stations have 594 rows, and 228 variables.
+    """
+    random = np.random.default_rng(seed)
+    rows = ["name,station,part,kind,x (mm),y (mm),z (mm),nx,ny,nz,device,noise_std"]
+
+    def add(name: str, station: str, panel: int, kind: str, x: int, z: int, axis: str, head: str = "") -> None:
+        # The panels are curved: y grows towards their upper edge.
+        place = f"{panel * PANEL_WIDTH + x},{round(z * z / 8000, 1)},{z}"
+        direction = ",".join("1" if axis == other else "0" for other in "xyz")
+        rows.append(f"{name},{station},panel {panel + 1},{kind},{place},{direction},{head},{'0.05' if head else ''}")
+
+    def locate(station: str, label: str, first: int, last: int, kind: str) -> None:
+        height = int(random.integers(3, 6)) * 100
+        add(f"{station} {label} pad 1", station, first, kind, 150, 100, "y")
+        add(f"{station} {label} pad 2", station, first, kind, 200, 700, "y")
+        add(f"{station} {label} pad 3", station, last, kind, 850, 200, "y")
+        add(f"{station} {label} hole x", station, first, kind, 100, height, "x")
+        add(f"{station} {label} hole z", station, first, kind, 100, height, "z")
+        add(f"{station} {label} slot z", station, last, kind, 900, height, "z")
+
+    def measure(station: str, panels: list[int]) -> None:
+        for number, panel in enumerate(itertools.islice(itertools.cycle(panels), heads), 1):
+            x = int(random.integers(0, PANEL_WIDTH))
+            z = int(random.integers(0, PANEL_HEIGHT))
+            for axis in "xyz":
+                add(f"{station} M{number} {axis}", station, panel, "point", x, z, axis, f"{station} M{number}")
+
+    for new in range(1, station_count):
+        station = f"OP{10 * new}"
+        locate(station, "body", 0, new - 1, "locator")
+        locate(station, "panel", new, new, "locator")
+        measure(station, [0, new, new - 1, new, new // 2, new])
+    last = station_count - 1
+    locate("Gauge", "body", 0, last, "fixed")
+    measure("Gauge", [0, last, last // 2, last, last // 4, last])
+    return "\n".join(rows) + "\n"
