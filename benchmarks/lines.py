@@ -1,6 +1,11 @@
 """Assembly lines of any length, built from geometry."""
 
 import itertools
+import multiprocessing
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -84,3 +89,31 @@ def line_table(station_count: int = 20, seed: int = 1, heads: int = 6) -> str:
     locate("Gauge", "body", 0, last, "fixed")
     measure("Gauge", [0, last, last // 2, last, last // 4, last])
     return "\n".join(rows) + "\n"
+
+
+def targets() -> Iterator[tuple[str, str, str]]:
+    """What is measured, its target, and the measurement. It gets a fresh process, so that its memory is its own."""
+    with multiprocessing.get_context("forkserver").Pool(1) as pool:
+        yield "A 3-D line of 20 stations and 594 rows, file to both answers", "15 s, 1 GB", pool.apply(_measure)
+
+
+def _measure() -> str:
+    # Tests import this module for its lines, and need none of these.
+    from benchmarks.answers import peak_megabytes
+    from benchmarks.inputs import P, warm_up
+
+    warm_up()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "line.csv"
+        path.write_text(line_table())
+        start = time.perf_counter()
+        cpu_start = time.process_time()
+        system = lsr.load_system(path, p=P)
+    reading = time.perf_counter() - start
+    redundancy = lsr.degree_of_redundancy(system)
+    reliability = lsr.system_reliability(system, seed=1)
+    if {redundancy.stop_reason, reliability.stop_reason} != {"finished"}:
+        raise RuntimeError("the analyses did not finish, so their time says nothing")
+    times = f"{time.perf_counter() - start:.1f} s ({time.process_time() - cpu_start:.1f} s of CPU time)"
+    interval = f"{reliability.lower:.4f} to {reliability.upper:.4f}, {reliability.kind}"
+    return f"{times}, of which reading {reading:.1f} s, in {peak_megabytes():.0f} MB. Degree {redundancy.degree}; {interval}"

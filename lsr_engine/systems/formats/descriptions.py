@@ -2,6 +2,7 @@
 
 import importlib
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -42,8 +43,9 @@ class Description:
     module: str
 
 
-# With a column missing it is still meant as a line table, and its reader says which.
 LINE_TABLE = Description(frozenset({"part", "kind", "x"}), "lsr_engine.systems.domains.lines.line_table")
+# With any of these it is still meant as a line table, and its reader says which column is missing.
+_LINE_SIGNS = ({"part", "nx", "nz"}, {"kind", "nx", "nz"})
 STREAM_TABLE = Description(frozenset({STREAM, FROM, TO}), "lsr_engine.systems.domains.plants.stream_table")
 LINK_LIST = Description(frozenset({FROM, TO}), "lsr_engine.systems.domains.networks.link_list")
 BALANCE_TABLE = Description(frozenset(), "lsr_engine.systems.domains.plants.balance_table")
@@ -55,7 +57,7 @@ def column_key(title: str) -> str:
     >>> column_key("To bus"), column_key("X (mm)")
     ('to_bus', 'x')
     """
-    return header_key(_UNIT.sub("", title.strip()))
+    return header_key(_UNIT.sub("", unicodedata.normalize("NFKC", title).strip()))
 
 
 def end_key(title: str) -> str:
@@ -68,6 +70,8 @@ def end_key(title: str) -> str:
 def description_for(titles: Iterable[str]) -> Description | None:
     """Return the kind of table that has this header, if there is one."""
     keys = set(map(end_key, titles))
+    if any(signs <= keys for signs in _LINE_SIGNS):
+        return LINE_TABLE
     return next((kind for kind in (LINE_TABLE, STREAM_TABLE, LINK_LIST) if kind.columns <= keys), None)
 
 

@@ -1,5 +1,6 @@
 """Read the rows of a line table into a line, and find all that is wrong or doubtful in them."""
 
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -77,9 +78,12 @@ def _contact(row: Entry, blank_is_zero: set[str]) -> Contact:
     """The row's contact. All its faulty cells are refused at once."""
     faults = Faults()
     texts = {}
-    for column in ("name", "station", "part"):
+    with faults.noted():
+        texts["name"] = row.text("name")
+    for column in ("station", "part"):
         with faults.noted():
-            texts[column] = row.text(column)
+            # An accent may be joined to its letter in one row, and apart in another.
+            texts[column] = unicodedata.normalize("NFC", row.text(column))
     with faults.noted():
         texts["kind"] = row.choice("kind", KINDS)
     numbers = dict.fromkeys((*AXES, *NORMAL), 0.0)
@@ -125,7 +129,7 @@ def _holding_faults(station: Station, line: SpatialLine, row_of: Mapping[Contact
             cause = f"{subject} is over-constrained: it has {count} locators, and a rigid workpiece takes {needed}"
             remedy = f"Remove {count - needed} of {competing}."
         else:
-            words = listed([motion.words for motion in motions])
+            words = listed([motion.words for motion in motions], 3)
             cause = f"{subject} is loose on its {counted(count, 'locator')}: it can {words}"
             remedy = f"Add {needed - count} more." if count < needed else ""
             if competing:

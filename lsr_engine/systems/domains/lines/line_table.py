@@ -1,6 +1,7 @@
 """Read a line table: a row for each contact of a locator or a sensor with a part."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from lsr_engine.model.sensors import ROW_ATTRIBUTES, attribute_named
 from lsr_engine.model.specification import MAX_STD, NEEDED, VARIABLE
 from lsr_engine.model.system import System
 from lsr_engine.systems.domains.lines.checking import COLUMNS, NORMAL, OUT_OF_PLANE, sketch_of
-from lsr_engine.systems.domains.lines.contacts import LOCATOR, POINT, SpatialLine
+from lsr_engine.systems.domains.lines.contacts import FIXED, LOCATOR, POINT, SpatialLine
 from lsr_engine.systems.domains.lines.spatial import system_of
 from lsr_engine.systems.formats.cells import Cells, Row
 from lsr_engine.systems.formats.dependence_columns import check_is_computed, is_blank
@@ -111,11 +112,11 @@ def _without_units(cells: Cells) -> tuple[Cells, list[str]]:
         if key not in (*AXES, MAX_STD, "sigma") and attribute_named(key) not in ROW_ATTRIBUTES:
             continue
         titles[column] = key
-        if in_title := _UNIT.search(title):
+        if in_title := _UNIT.search(unicodedata.normalize("NFKC", title)):
             units.append(in_title[1].strip())
         if has_units_row:
             units.append(cells.rows[1][column].strip("()[] -"))
-    return _with_titles(bare, titles), list({unit.lower(): unit for unit in units if unit}.values())
+    return _with_titles(bare, titles), list(dict.fromkeys(unit.lower() for unit in units if unit))
 
 
 def _entries(cells: Cells, columns: Mapping[str, int], faults: Faults) -> tuple[dict[int, Entry], list[str]]:
@@ -185,12 +186,12 @@ def _with_specification(
     """The system with the needed variables and the limits on its locators' rows."""
     header, *body = cells.rows
     given = [columns[key] for key in SPECIFICATION if key in columns and any(row[columns[key]] for row in body)]
-    if not given:
+    if not (given and locators):
         return system
     faults = Faults()
     for row in body:
         for column in given:
-            if row[columns["kind"]].lower() != LOCATOR and not is_blank(row[column]):
+            if row[columns["kind"]].lower() in (FIXED, POINT) and not is_blank(row[column]):
                 cause = f"only a row of the kind {quoted(LOCATOR)} is a variable, which can be needed or have a limit"
                 faults.add(InputError(cause, "Leave this cell empty.", cells.cell_place(row, column, header[column])))
     picked = [columns["name"], *given]
