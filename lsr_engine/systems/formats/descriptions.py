@@ -113,7 +113,8 @@ def _holds_coefficients(cells: Cells, description: Description) -> bool:
 
     Nodes may be numbers too, but whole ones. A matrix that LSR has written starts with the title "sensor".
     """
-    filled = [cell for key in description.columns for cell in _cells_under(cells, key) if cell]
+    present = description.columns.intersection(map(end_key, cells.rows[0]))
+    filled = [cell for key in present for cell in _cells_under(cells, key) if cell]
     if not all(map(looks_numeric, filled)):
         return False
     if cells.rows[0][0] == "sensor":

@@ -1,0 +1,69 @@
+"""The builders of assembly lines, without a browser."""
+
+from dataclasses import replace
+
+import pytest
+
+import lsr_engine as lsr
+from lsr_engine.ui.system.building_line import ONE_DOOR, ONE_PANEL
+from lsr_engine.ui.workspace import Step
+from tests.ui.test_pages import field, press, settle, view, words
+from tests.ui.test_system_page import builder, current
+
+
+def typed(app, blueprint, table, changes):
+    """Put cells into the draft, by their row and column."""
+    rows = [dict(row) for row in blueprint.tables[table]]
+    for (row, column), text in changes.items():
+        rows[row][column] = text
+    changed = replace(blueprint, tables={**blueprint.tables, table: rows})
+    app.session_state["workspace"].drafts[blueprint.kind] = [Step(changed, blueprint)]
+    return settle(app)
+
+
+def links_to_the_verdict(app):
+    return any(link.proto.label == "See the verdict" for link in app.get("page_link"))
+
+
+def test_the_verdict_is_linked_only_beside_the_system_in_use():
+    shop = lsr.load_system("sample:body-shop")
+    app = builder("line", shop)
+    assert links_to_the_verdict(app)
+    assert not links_to_the_verdict(typed(app, shop.blueprint, "contacts", {(0, "x"): "1160"}))
+    assert links_to_the_verdict(press(app, "Use this system"))
+    assert (current(app).devices, current(app).max_std) == (shop.devices, shop.max_std)
+    assert (current(app).matrix != shop.matrix).nnz
+    for kind in ("network", "voting"):
+        app.radio(key="builder").set_value(kind)
+        assert not links_to_the_verdict(settle(app))
+    assert links_to_the_verdict(press(app, "Use this system"))
+    assert links_to_the_verdict(view(app, "Save"))
+
+
+@pytest.mark.parametrize(("four", "two", "both"), [("4-way", "2-way", "xz"), ("4 Way", "Two way", "X, Z")])
+def test_other_spellings_of_a_choice_are_understood(four, two, both):
+    def line(four, two, both):
+        pins = [("P1", "S", "A", four, 0, 0), ("P2", "S", "A", two, 800, 0)]
+        return lsr.assembly_system(pins, [("M", "S", "A", 200, 400, both)]).matrix
+
+    assert not (line(four, two, both) != line("four-way", "two-way", "x and z")).nnz
+
+
+@pytest.mark.parametrize(
+    ("blueprint", "table", "first", "second"),
+    [(ONE_PANEL, "points", "M1", "M2"), (ONE_DOOR, "contacts", "pad 1", "pad 2")],
+)
+def test_all_faults_are_told_by_the_names_of_their_rows_and_the_drawing_stays(blueprint, table, first, second):
+    app = typed(builder(blueprint.kind), blueprint, table, {(0, "x"): "l0", (1, "z"): "", (2, "name"): ""})
+    for place in (f"row '{first}', x: 'l0'", f"row '{second}', z", f"the row without a name below row '{second}'"):
+        assert place in words(app)
+    assert app.get("plotly_chart")
+    assert next(button for button in app.button if button.label == "Use this system").disabled
+
+
+@pytest.mark.parametrize("kind", ["line", "assembly"])
+def test_the_unit_heads_the_coordinates_and_stays_with_the_system(kind):
+    app = press(builder(kind), "Start afresh")
+    field(app, "Unit of length").set_value("in")
+    assert any("x (in)" in table.proto.columns for table in settle(app).dataframe)
+    assert current(press(app, "Use this system")).blueprint.settings["unit"] == "in"
