@@ -116,4 +116,5 @@ def _measure() -> str:
         raise RuntimeError("the analyses did not finish, so their time says nothing")
     times = f"{time.perf_counter() - start:.1f} s ({time.process_time() - cpu_start:.1f} s of CPU time)"
     interval = f"{reliability.lower:.4f} to {reliability.upper:.4f}, {reliability.kind}"
-    return f"{times}, of which reading {reading:.1f} s, in {peak_megabytes():.0f} MB. Degree {redundancy.degree}; {interval}"
+    answers = f"Degree {redundancy.degree}; {interval}"
+    return f"{times}, of which reading {reading:.1f} s, in {peak_megabytes():.0f} MB. {answers}"

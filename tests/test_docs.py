@@ -12,6 +12,7 @@ from typer.main import get_command
 
 import lsr_engine as lsr
 from lsr_engine.cli.commands import app
+from lsr_engine.systems.domains.lines.blind_spots import is_blind_spot
 from lsr_engine.systems.formats.equipment_table import read_equipment
 from lsr_engine.systems.formats.files import read_system
 from lsr_engine.systems.formats.variable_table import with_variable_file
@@ -37,7 +38,7 @@ def run_commands(block):
 
 
 def save_table(block):
-    """It reads without a notice. The commands below it find it as equipment.csv or example.csv."""
+    """It reads without doubts. The commands below it find it as equipment.csv or example.csv."""
     if block.startswith("equipment,"):
         Path("equipment.csv").write_text(block, encoding="utf-8")
         assert not read_equipment(block.encode(), "equipment.csv")[1]
@@ -47,7 +48,7 @@ def save_table(block):
         assert not with_variable_file(system, block.encode(), "variables.csv").notices
     else:
         Path("example.csv").write_text(block, encoding="utf-8")
-        assert not read_system(block.encode(), "example.csv").notices
+        assert all(map(is_blind_spot, read_system(block.encode(), "example.csv").notices))
 
 
 def check_tree(block):

@@ -18,9 +18,8 @@ from lsr_engine.model.system import System
 from lsr_engine.model.verdicts import kind_verdict
 from lsr_engine.ui import downloads, figures, prose
 from lsr_engine.ui.charts import designs, look
-from lsr_engine.ui.charts.scene import scene_of
-from lsr_engine.ui.field_view import field_view
-from lsr_engine.ui.graph_view import graph_view
+from lsr_engine.ui.charts.scene import Scene, scene_of
+from lsr_engine.ui.field_view import field_view, graph_below
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
@@ -54,9 +53,14 @@ def changed_sensors(design: Design) -> None:
     st.subheader(f"The {noun}s to add" if design.add else f"The {noun}s that can go")
     if design.places:
         downloads.table(_place_columns(design, noun), "places")
-    field_view(system, names, (), "improve", label, is_gain=bool(design.add))
-    if system.variables and (structure := outcome(workspace().job(api.block_structure, {}, system), "graph")):
-        graph_view(replace(scene_of(system, structure, names, (), label), is_gain=bool(design.add)), "improve")
+    is_drawn = field_view(system, names, (), "improve", label, is_gain=bool(design.add))
+
+    def scene() -> Scene | None:
+        structure = outcome(workspace().job(api.block_structure, {}, system), "graph")
+        return replace(scene_of(system, structure, names, (), label), is_gain=bool(design.add)) if structure else None
+
+    if system.variables:
+        graph_below(scene, "improve", is_second=is_drawn)
     rows_of = device_rows(system)
     devices = places_among(list(rows_of), names)
     seen = (np.unique(system.matrix[rows_of[name]].indices) for name in names)

@@ -53,7 +53,11 @@ def test_a_changed_line_is_still_a_line(goal, tmp_path):
     assert {place.unit for place in plan.places} == {"mm"}
     lsr.save_system(plan.system, tmp_path / "door.line.csv")
     again = lsr.load_system(tmp_path / "door.line.csv")
-    assert (again.sensors, again.devices, again.max_std) == (plan.system.sensors, plan.system.devices, plan.system.max_std)
+    assert (again.sensors, again.devices, again.max_std) == (
+        plan.system.sensors,
+        plan.system.devices,
+        plan.system.max_std,
+    )
     assert again.blueprint == plan.system.blueprint
 
 

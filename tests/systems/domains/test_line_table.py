@@ -61,7 +61,11 @@ def test_other_ways_to_write_it_give_the_same_line(text):
     system, expected = read(text), read(TEMPLATE)
     assert set(contacts_as_built(system).contacts) == set(contacts_as_built(expected).contacts)
     assert not (system.matrix != expected.matrix).nnz
-    assert (system.max_std, system.devices, contacts_as_built(system).unit) == (expected.max_std, expected.devices, "mm")
+    assert (system.max_std, system.devices, contacts_as_built(system).unit) == (
+        expected.max_std,
+        expected.devices,
+        "mm",
+    )
     np.testing.assert_array_equal(system.attributes["noise_std"], 0.05)
 
 

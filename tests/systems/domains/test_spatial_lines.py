@@ -13,7 +13,7 @@ from benchmarks.lines import line_table
 from lsr_engine.systems.builders.editing import with_sensor_edits
 from lsr_engine.systems.builders.edits import Edits
 from lsr_engine.systems.domains.lines.checking import sketch_of
-from lsr_engine.systems.domains.lines.holding import free_motions
+from lsr_engine.systems.domains.lines.holding import free_motions, motion_words
 from lsr_engine.systems.domains.lines.kinematics import part_twists
 from lsr_engine.systems.domains.lines.line_table import TEMPLATE
 from lsr_engine.systems.domains.lines.spatial import spatial_line_as_built
@@ -115,6 +115,7 @@ def test_the_free_motions_move_no_locator_and_are_all_that_there_are(seed):
     assert np.linalg.matrix_rank(twists) == len(motions) == missing
     for motion in motions:
         assert max(abs(np.dot(motion.twist.at(at.place), at.direction)) for at in workpiece.locators) < 1e-9
+        assert motion_words(motion.twist, workpiece.locators, line) == motion.words
         on_the_axis = motion.twist.at(motion.through or (0, 0, 0))
         assert np.linalg.norm(np.cross(on_the_axis, motion.axis)) < 1e-3
 

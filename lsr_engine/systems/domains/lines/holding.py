@@ -78,6 +78,10 @@ class Hold:
         motion = self._described(twists[locator], faint=min(0.1, 3 / gain))
         return WeakHold(self._locators[locator], contacts[contact], gain, motion)
 
+    def words_for(self, twist: Twist) -> str:
+        centred = np.hstack([twist.at(_vector(self._centre)), np.multiply(twist.turn, self._size)])
+        return self._described(centred).words
+
     def _scaled(self, contacts: Sequence[Contact]) -> Floats:
         return (np.array([contact.place for contact in contacts]) - self._centre) / self._size
 
@@ -114,6 +118,11 @@ class Hold:
 def free_motions(workpiece: Workpiece, line: SpatialLine) -> list[FreeMotion]:
     """What the locators leave free. The list is empty if they fix the workpiece."""
     return Hold(workpiece, line).free_motions()
+
+
+def motion_words(twist: Twist, contacts: Sequence[Contact], line: SpatialLine) -> str:
+    """Any twist but 0 of a part with these contacts, in the words of a `FreeMotion`."""
+    return Hold(Workpiece((), tuple(contacts)), line).words_for(twist)
 
 
 def _null_space(matrix: Floats) -> Floats:

@@ -38,6 +38,8 @@ COLUMNS = {
 }
 # Where a part has no outline, its box reaches this share of the line's size beyond its spots.
 PADDING = 0.04
+# But it reaches at most this share of the part's own size.
+MOST_OWN_PADDING = 0.12
 # The coordinates of a part's SIDES.
 Outline: TypeAlias = tuple[float, ...]
 
@@ -166,7 +168,10 @@ def outlines_of(line: Line) -> dict[str, Outline]:
     outlines = {}
     for part in {spot.part for spot in spots}:
         own_spots = [spot for spot in spots if spot.part == part]
-        outlines[part] = line.outlines.get(part) or _box_around(own_spots, padding)
+        left, right, bottom, top = _box_around(own_spots)
+        # On a long line, a share of its size would cover the part's neighbours.
+        own_padding = min(padding, MOST_OWN_PADDING * max(right - left, top - bottom)) or padding
+        outlines[part] = line.outlines.get(part) or _box_around(own_spots, own_padding)
     return outlines
 
 
