@@ -52,7 +52,8 @@ class Flowsheet:
         """The units at the streams of the marked meters, and then at those that are hidden or imprecise."""
         streams = list(zip(self.plant.streams, self.ends, strict=True))
         marked = [ends for stream, ends in streams if not marking.rows.isdisjoint(stream.meters)]
-        marked += [ends for stream, ends in streams if stream.name in marking.hidden | marking.imprecise]
+        affected = marking.hidden | marking.imprecise
+        marked += [ends for stream, ends in streams if stream.name in affected]
         return list(dict.fromkeys(unit for ends in marked for unit in ends if unit is not None))
 
 

@@ -20,9 +20,11 @@ Cell: TypeAlias = tuple[int, int]
 Places: TypeAlias = NDArray[np.complex128]
 
 STRESS_STEPS = 80
-# In a round, each node moves once. A small graph gets several tries, as far as the moves go.
+# In a round, each node moves once. A small graph gets several tries, as far as the moves and the checks of
+# pairs of edges go.
 ROUNDS = 16
 MOVES = 2000
+EDGE_PAIRS = 550_000
 MOST_TRIES = 8
 REACH = 2.9
 # Costs, in units of an edge's squared length.
@@ -43,8 +45,10 @@ def lattice_cells(count: int, edges: tuple[tuple[int, int], ...], columns: int, 
     cells = (np.arange(columns) + 1j * np.arange(rows)[:, None]).ravel()
     start = _snapped(_least_stress(_distances(count, ends)), cells)
     random = np.random.default_rng(0)
+    rounds = min(MOVES // count, EDGE_PAIRS // (1 + len(ends) ** 2))
     tries = [
-        _improved(start.copy(), ends, cells, random) for _ in range(max(1, min(MOST_TRIES, MOVES // (count * ROUNDS))))
+        _improved(start.copy(), ends, cells, min(rounds, ROUNDS), random)
+        for _ in range(min(MOST_TRIES, max(1, rounds // ROUNDS)))
     ]
     places = min(tries, key=lambda places: _total_cost(places, ends))
     # Rows and columns that stayed empty are closed up at the margins.
@@ -95,11 +99,11 @@ def _snapped(points: Floats, cells: Places) -> Places:
     return cells[chosen]
 
 
-def _improved(places: Places, ends: Ints, cells: Places, random: np.random.Generator) -> Places:
+def _improved(places: Places, ends: Ints, cells: Places, rounds: int, random: np.random.Generator) -> Places:
     """Move each node in turn to the best free cell near it or its neighbours. Chance has a falling say in that."""
     touches = [(ends == node).any(axis=1) for node in range(len(places))]
     is_free = ~np.isin(cells, places)
-    for temperature in np.linspace(FIRST_TEMPERATURE, -FIRST_TEMPERATURE / 3, ROUNDS).clip(0):
+    for temperature in np.linspace(FIRST_TEMPERATURE, -FIRST_TEMPERATURE / 3, rounds).clip(0):
         for node, is_own in enumerate(touches):
             here = places[node]
             neighbours = places[ends[is_own].sum(axis=1) - node]

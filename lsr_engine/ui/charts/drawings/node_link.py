@@ -19,6 +19,7 @@ from lsr_engine.ui.charts.drawings.topology import (
     Topology,
     extent_remarks,
     layout_of,
+    spotlights,
 )
 from lsr_engine.ui.charts.drawings.traces import Drawing, Mark, Trace
 from lsr_engine.ui.charts.layouts import WIDE
@@ -78,6 +79,7 @@ def node_link_diagram(
     dash = "solid" if marking.is_gain else "5px,4px"
     drawn = [
         *grouped.halos(layout, {node: [place, place] for node, place in layout.places.items()}, paths),
+        spotlights(layout, linked.marked_nodes(marking), marking.colour),
         traces.lines([paths[link] for link in paths if not is_marked[link]], {"color": look.VARIABLE, "width": 1.3}),
         traces.lines([paths[link] for link in paths if is_marked[link]], {"color": marking.colour, "dash": dash}),
         *_nodes(linked, layout, marking, grouped),

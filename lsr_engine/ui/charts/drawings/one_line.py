@@ -14,7 +14,15 @@ from lsr_engine.ui.charts.drawings import traces
 from lsr_engine.ui.charts.drawings.bus_bars import INJECTION_TAP, ONWARD_TAP, UP, BusBars, bus_bars
 from lsr_engine.ui.charts.drawings.labels import BESIDE, Labels, box_around, text_width
 from lsr_engine.ui.charts.drawings.marking import Marking
-from lsr_engine.ui.charts.drawings.topology import LONGEST_NAME, Islands, Layout, Topology, extent_remarks, layout_of
+from lsr_engine.ui.charts.drawings.topology import (
+    LONGEST_NAME,
+    Islands,
+    Layout,
+    Topology,
+    extent_remarks,
+    layout_of,
+    spotlights,
+)
 from lsr_engine.ui.charts.drawings.traces import Drawing, Mark, Trace
 from lsr_engine.ui.charts.layouts import WIDE, Box, Point
 
@@ -97,6 +105,7 @@ def one_line_diagram(
     labels = diagram.labels()
     drawn = [
         *diagram.islands.halos(layout, diagram.bars.bars, diagram.bars.paths),
+        spotlights(layout, metered.marked_nodes(marking), marking.colour),
         *diagram.branches(),
         *diagram.buses(),
         *diagram.meters(),
@@ -215,7 +224,7 @@ class _Diagram:
             Mark(self._place_of(Meter(INJECTION, bus)), look.tooltip(f"Bus {self.grid.buses[bus]}", ["zero injection"]))
             for bus in self.zero_injections
         ]
-        zero = {"symbol": "circle-open", "color": look.PROVEN, "size": self.size + 1, "line": {"width": 2}}
+        zero = {"symbol": "circle-cross-open", "color": look.PROVEN, "size": self.size + 2, "line": {"width": 1.5}}
         drawn = [traces.markers(zeros, zero, "Zero injection")]
         marks = {
             meter: self.marking.mark(place, self.metered.meters[meter], self._title_of(meter))

@@ -13,14 +13,17 @@ from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.drawings import traces
 from lsr_engine.ui.charts.drawings.labels import Labels, text_width
 from lsr_engine.ui.charts.drawings.lattice import lattice_cells
-from lsr_engine.ui.charts.drawings.traces import Trace
+from lsr_engine.ui.charts.drawings.traces import Mark, Trace
 from lsr_engine.ui.charts.layouts import WIDE, Box, Point
 
 Path: TypeAlias = Sequence[Point]
 
 LONGEST_NAME = 12
+MOST_SPOTLIGHTS = 12
 MOST_NODES = 125
 NEIGHBOURHOOD = 36
+# A drawing has at most so many edges for each node that it may have, and a neighbourhood as a rule the second number.
+MOST_EDGES_A_NODE = 3
 EDGES_A_NODE = 1.4
 CELLS_A_NODE = 1.75
 # An island with more than this share of the nodes is the mainland.
@@ -66,7 +69,8 @@ class Topology:
 
     def fits(self, width: float = WIDE) -> bool:
         """Whether all of it can be drawn."""
-        return len(self.nodes) <= (self.most_nodes if width >= WIDE else self.neighbourhood)
+        most = self.most_nodes if width >= WIDE else self.neighbourhood
+        return len(self.nodes) <= most and len(self.edges) <= MOST_EDGES_A_NODE * most
 
     def around(self, centre: int, width: float = WIDE) -> list[int]:
         """The nodes to draw: all if they fit, and otherwise those nearest to the `centre`."""
@@ -77,9 +81,9 @@ class Topology:
         edge_count = 0
         for node in self._nearest_first(centre):
             edge_count += sum(other in found for other in self.neighbours[node])
-            # A meshed part gets fewer nodes, but the centre keeps its own neighbours as long as they fit.
-            is_crowded = edge_count > EDGES_A_NODE * most and node not in self.neighbours[centre]
-            if len(found) == most or is_crowded:
+            # A meshed part gets fewer nodes. The centre's own neighbours are the last to go.
+            most_edges = most * (MOST_EDGES_A_NODE if node in self.neighbours[centre] else EDGES_A_NODE)
+            if len(found) == most or (edge_count > most_edges and len(found) > 1):
                 break
             found.add(node)
         return sorted(found)
@@ -193,6 +197,13 @@ class Islands:
             return (f"{count} All but the largest are a single {noun}." if len(self.sizes) > 2 else count,)
         which = "Those" if self._is_shaded(1) else "Apart from the largest, those"
         return (f"{count} {which} of more than one {noun} are shaded.",)
+
+
+def spotlights(layout: Layout, marked: Sequence[int], colour: str) -> Trace:
+    """Faint discs that lead the eye to a few marked nodes among many."""
+    is_wanted = len(layout.places) > NEIGHBOURHOOD and len(marked) <= MOST_SPOTLIGHTS
+    marks = [Mark(layout.places[node]) for node in marked if is_wanted and node in layout.places]
+    return traces.markers(marks, {"color": look.faded(colour, 0.16), "size": layout.cell_height, "line": {"width": 0}})
 
 
 def extent_remarks(topology: Topology, drawn: int, plural: str, outside: int, marked: str) -> tuple[str, ...]:
