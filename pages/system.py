@@ -49,6 +49,9 @@ VIEWS[view]()
 with verdict:
     # Beside a draft, the link would seem to lead to the draft's verdict.
     if view == "Build" and building.shows_an_unused_draft():
-        prose.aside("Use the draft to see its verdict.")
+        st.button(
+            "See the verdict", icon=":material/arrow_forward:", type="tertiary", disabled=True,
+            help="The draft is not in use yet. Press Use this system first.",
+        )  # fmt: skip
     else:
         link_to("overview", "See the verdict")

@@ -24,6 +24,8 @@ _STYLES = """<style>
 /* Tables have their own download, in which no name can run as a spreadsheet formula. */
 [data-testid="stElementToolbarButton"]:has([aria-label^="Download as CSV"]) { display: none; }
 [data-testid="stLayoutWrapper"]:has(> .st-key-unseen), .st-key-unseen { display: none; }
+/* A line's table and its drawing need some of the margin, to fit side by side on a laptop. */
+@media (min-width: 1000px) { .st-key-line_builder { width: calc(100% + 4rem); max-width: none; flex-shrink: 0; } }
 .lsr-reconnecting [data-testid="stMain"], .lsr-reconnecting [data-testid="stSidebar"] { opacity: .5; }
 .lsr-reconnecting :is([data-testid="stMain"], [data-testid="stSidebar"]) * { pointer-events: none !important; }
 .modebar-btn.lsr-svg { font-size: .7rem !important; font-weight: 600; color: #8A8F98; vertical-align: top; }

@@ -62,8 +62,8 @@ def test_all_faults_are_told_by_the_names_of_their_rows_and_the_drawing_stays(bl
 
 
 @pytest.mark.parametrize("kind", ["line", "assembly"])
-def test_the_unit_heads_the_coordinates_and_stays_with_the_system(kind):
+def test_the_unit_labels_the_drawing_and_stays_with_the_system(kind):
     app = press(builder(kind), "Start afresh")
     field(app, "Unit of length").set_value("in")
-    assert any("x (in)" in table.proto.columns for table in settle(app).dataframe)
+    assert "x (in)" in settle(app).get("plotly_chart")[0].proto.spec
     assert current(press(app, "Use this system")).blueprint.settings["unit"] == "in"

@@ -57,7 +57,8 @@ def new_points(system: System) -> tuple[System, Spots] | None:
     useful = np.flatnonzero(sees_a_variable & is_new)
     if not len(useful):
         return None
-    return _as_heads(with_only(rows, useful), system), spots
+    rows = with_only(rows, useful)
+    return _as_heads(rows, system), {name: spots[name] for name in rows.sensors}
 
 
 def spots_in(table: System, system: System) -> Spots:
@@ -94,13 +95,16 @@ def _near_the_edges(line: SpatialLine) -> Iterator[Contact]:
     """Yield points along each axis. A table gives no shapes, so a part is known only by the places of its contacts."""
     known: dict[str, list[Vector]] = {}
     for contact in line.contacts:
-        known.setdefault(contact.part, []).append(contact.place)
+        # The points of an earlier plan do not count, so that each name goes on standing for one place.
+        offered = tuple(f"{contact.station} {contact.part} {letter} " for letter in LETTERS)
+        if contact.kind != POINT or not contact.name.startswith(offered):
+            known.setdefault(contact.part, []).append(contact.place)
     places = {part: _far_apart(own) for part, own in known.items()}
     is_long = sum(len(station.parts) for station in line.stations) > MOST_PARTS_OFFERED
     axes = [axis for axis in line.freedoms if axis < len(AXES)]
     for station in line.stations:
         for part in _located_parts(station) if is_long else station.parts:
-            for (letter, place), axis in itertools.product(zip(LETTERS, places[part], strict=False), axes):
+            for (letter, place), axis in itertools.product(zip(LETTERS, places.get(part, ()), strict=False), axes):
                 name = f"{station.name} {part} {letter} {AXES[axis]}"
                 yield Contact(name, station.name, part, POINT, place, NORMALS[axis])
 

@@ -10,7 +10,7 @@ from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.geometry import AXES
 from lsr_engine.systems.domains.lines import checking, spatial
 from lsr_engine.systems.domains.lines.contacts import SpatialLine
-from lsr_engine.systems.domains.lines.line import BOTH, COLUMNS, FOUR_WAY, SIDES, TWO_WAY, UNIT, Z
+from lsr_engine.systems.domains.lines.line import BOTH, COLUMNS, FOUR_WAY, TWO_WAY, UNIT, Z
 from lsr_engine.systems.domains.lines.line_table import TEMPLATE
 from lsr_engine.systems.domains.lines.planar_contacts import planar_sketch
 from lsr_engine.systems.formats.entries import as_table
@@ -56,9 +56,10 @@ HELP = {
     "points": {"direction": "x, z, or x and z."},
 }
 # In pixels. At these sizes the buttons, a table and the drawing fit together on a laptop's screen.
-TABLE_HEIGHT = 320
-WIDTHS = {"name": 120, **dict.fromkeys(checking.NORMAL, 36), **dict.fromkeys((*AXES, *SIDES), 58)}
-OTHER_WIDTH = 66
+TABLE_HEIGHT = 300
+CONTACT_WIDTHS = {"name": 96, "station": 62, "part": 62, "kind": 62} | dict.fromkeys((*AXES, *checking.NORMAL), 54)
+PLANAR_WIDTHS = dict.fromkeys(AXES, 54)
+OTHER_WIDTH = 82
 
 
 def spatial_line_builder() -> None:
@@ -72,41 +73,41 @@ def planar_line_builder() -> None:
 def _beside_the_drawing(
     draft: Draft, tables: Callable[[Draft], None], sketch: Callable[[Blueprint], SpatialLine]
 ) -> None:
-    typing, drawing = st.columns([3, 2])
+    typing, drawing = st.container(key="line_builder").columns([2, 1])
     with typing:
-        buttons = st.container()
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            buttons = st.container()
+            prose.aside("Lengths in")
+            # A draft without a unit has none, whatever the starter's is.
+            draft.field(
+                st.text_input, "Unit of length", UNIT, default="", placeholder="unit", width=70,
+                label_visibility="collapsed",
+            )  # fmt: skip
         tables(draft)
         notes = st.container()
-        # A draft without a unit has none, whatever the starter's is.
-        draft.field(
-            st.text_input, "Unit of length", UNIT, default="", placeholder="such as mm", width=160,
-            help="It labels drawings and plans, and converts nothing.",
-        )  # fmt: skip
     with buttons:
         system = draft.built(notes)
     station = draft.last_edited("station")
     if system:
         preview(system, drawing, station)
         return
-    line = sketch(draft.blueprint)
     with drawing:
-        if line.contacts:
-            draft_view(line, "preview", station)
+        prose.heading("The draft has faults. See below the table.")
+        draft_view(sketch(draft.blueprint), "preview", station)
 
 
 def _contact_table(draft: Draft) -> None:
     _table(draft, spatial.CONTACTS, checking.COLUMNS)
     prose.aside(
-        "A row is one contact along one direction, and stations go in the order of the rows. Each part or "
-        "sub-assembly sits on six locators; a pin in a hole is two. To bring in devices or noise too, open the table "
-        "under Open."
+        "A row is one contact along one direction. Each part or sub-assembly sits on six locators, and a pin in a hole "
+        "is two. A table with devices or noise goes under Open."
     )
 
 
 def _planar_tables(draft: Draft) -> None:
     layout, locators, points = st.tabs(["Stations and parts", "Locators", "Measurement points"])
     with layout:
-        for column, name in zip(st.columns([1, 2]), ("stations", "parts"), strict=True):
+        for column, name in zip(st.columns([1, 3]), ("stations", "parts"), strict=True):
             with column:
                 _table(draft, name, COLUMNS[name])
         prose.aside("Stations go in the line's order. Each joins what it holds. A part's outline is optional.")
@@ -120,14 +121,13 @@ def _planar_tables(draft: Draft) -> None:
 
 def _table(draft: Draft, table: str, names: tuple[str, ...]) -> None:
     """Every column takes any text. A column of choices would drop a pasted cell that is spelt otherwise."""
-    unit = draft.blueprint.settings.get(UNIT, "")
+    widths = CONTACT_WIDTHS if table == spatial.CONTACTS else PLANAR_WIDTHS
     columns: dict[str, Any] = {}
     for name in names:
         label = name if name in (*AXES, *checking.NORMAL) else name.capitalize()
         if name == "name" and table != spatial.CONTACTS:
             label = table.removesuffix("s").capitalize()
-        if unit and name in (*AXES, *SIDES):
-            label += f" ({unit})"
         explanation = HELP.get(table, {}).get(name)
-        columns[name] = st.column_config.TextColumn(label, width=WIDTHS.get(name, OTHER_WIDTH), help=explanation)
+        columns[name] = st.column_config.TextColumn(label, width=widths.get(name, OTHER_WIDTH), help=explanation)
+    # The titles must not follow the unit, since a change of its columns takes back a table's edits.
     draft.table(table, columns, TABLE_HEIGHT)

@@ -61,6 +61,16 @@ def test_a_changed_line_is_still_a_line(goal, tmp_path):
     assert again.blueprint == plan.system.blueprint
 
 
+@pytest.mark.parametrize("source", [DOOR, "sample:assembly"], ids=["in space", "planar"])
+def test_a_second_plan_leaves_the_points_of_the_first_where_they_are(source):
+    first = lsr.improve_design(source, degree=lsr.degree_of_redundancy(source).degree + 1, candidates="points")
+    contacts = contacts_as_built(first.system).contacts
+    offer = offered(first.system, ["points"])
+    assert offer.spots.keys().isdisjoint(first.system.sensors)
+    second = lsr.improve_design(first.system, degree=first.degree + 1, candidates=["duplicates", "points"])
+    assert set(contacts) < set(contacts_as_built(second.system).contacts)
+
+
 def test_a_line_table_of_candidates_brings_their_places():
     own = DOOR.head(9).replace({"M1": "N1"}, regex=True)
     own.loc[6:, "x (mm)"] = 500

@@ -47,8 +47,8 @@ def test_on_a_laptop_a_paste_is_kept_and_the_drawing_and_the_button_stay_in_sigh
     expect(use).to_be_enabled()
     expect(use).to_be_in_viewport()
     expect(drawing).to_be_in_viewport(ratio=0.5)
-    # A new unit changes the table's titles, and must not take back what was typed.
+    # A new unit must not take back what was typed.
     page.get_by_label("Unit of length", exact=True).fill("cm")
     page.keyboard.press("Enter")
-    expect(grid(page).locator("th", has_text="x (cm)")).to_be_attached()
+    expect(drawing).to_contain_text("x (cm)")
     expect(grid(page).locator("td", has_text="4-way")).to_be_attached()
