@@ -59,7 +59,8 @@ def meters_view() -> None:
         _checklist(metering)
         _zero_injections(metering)
     with drawing:
-        field_view(system, (), (), "meters", compact=True)
+        bus = st.session_state["meter_bus"].strip()
+        field_view(system, (), (), "meters", compact=True, around=bus if bus in metering.grid.buses else None)
 
 
 def _summary(metering: Metering) -> str:
