@@ -10,7 +10,7 @@ from lsr_engine import api
 from lsr_engine.analyses.placement.offer import by_device, failure_probabilities
 from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.design_results import Design, Improvement
-from lsr_engine.model.design_verdicts import mountings, rival_text
+from lsr_engine.model.design_verdicts import MOST_SENSORS_NAMED, mountings, place_verdicts, rival_text
 from lsr_engine.model.geometry import AXES
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensors import INSTALL_COST, places_among
@@ -43,6 +43,13 @@ def _why_down(system: System) -> str:
     if system.max_std:
         return "It misses its specification, even with every sensor working."
     return f"It cannot determine all the {'needed ' if system.needed else ''}variables."
+
+
+def where_they_go(design: Design) -> None:
+    """The places of a small plan, for the top of the page. The table of `changed_sensors` has those of any plan."""
+    sentences = place_verdicts(design)
+    for sentence in sentences if len(sentences) <= MOST_SENSORS_NAMED else ():
+        prose.detail(sentence)
 
 
 def changed_sensors(design: Design) -> None:

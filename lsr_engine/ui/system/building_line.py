@@ -57,7 +57,7 @@ HELP = {
 }
 # In pixels. At these sizes the buttons, a table and the drawing fit together on a laptop's screen.
 TABLE_HEIGHT = 300
-CONTACT_WIDTHS = {"name": 96, "station": 62, "part": 62, "kind": 62} | dict.fromkeys((*AXES, *checking.NORMAL), 54)
+CONTACT_WIDTHS = {"name": 132, "station": 54, "part": 54, "kind": 58} | dict.fromkeys((*AXES, *checking.NORMAL), 51)
 PLANAR_WIDTHS = dict.fromkeys(AXES, 54)
 OTHER_WIDTH = 82
 
@@ -77,7 +77,8 @@ def _beside_the_drawing(
     with typing:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             buttons = st.container()
-            prose.aside("Lengths in")
+            with st.container(width=72):
+                prose.aside("Lengths in")
             # A draft without a unit has none, whatever the starter's is.
             draft.field(
                 st.text_input, "Unit of length", UNIT, default="", placeholder="unit", width=70,
