@@ -216,7 +216,7 @@ def _flow_lines(result: Estimate) -> list[str]:
         cells[name] += [_cell(figure, digits=3, unknown="-") for figure in (stream.adjustment, stream.std)]
         if spoilt:
             cells[name].append(_cell(result.variables[name], digits=6, unknown="-"))
-        notes.append(operation_verdicts.STREAM_NOTES[stream.status])
+        notes.append("" if stream.status == "reconciled" else stream.status)
     verdicts_on_flows = filter(None, [operation_verdicts.reconciliation_verdict(result), spoilt])
     return [*verdicts_on_flows, "", *_grid([headings], cells, len(result.variables), notes)]
 

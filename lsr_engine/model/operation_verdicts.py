@@ -14,12 +14,6 @@ from lsr_engine.model.verdicts import interval_texts, is_sharp
 STANDARD_ERRORS_95 = 1.96
 # A smaller p-value says no more than this one, since no real noise is normal so far out.
 SMALLEST_P_VALUE = 1e-12
-STREAM_NOTES = {
-    "reconciled": "",
-    "unchecked": "nothing checks its meter",
-    "deduced": "deduced from the balances",
-    "unobservable": "unobservable",
-}
 
 
 def advice(result: Diagnosis, costs: Mapping[str, float]) -> str:

@@ -22,8 +22,8 @@ def flow_table(result: Estimate, system: System) -> None:
     note = operation_verdicts.spoilt_flows_note(result)
     if note:
         figures["Trimmed fit"] = [result.variables[name] for name in streams]
-    notes = [operation_verdicts.STREAM_NOTES[stream.status] for stream in streams.values()]
-    table: dict[str, list[Any]] = {"Stream": list(streams), **figures, "Note": notes}
+    statuses = [stream.status for stream in streams.values()]
+    table: dict[str, list[Any]] = {"Stream": list(streams), "Status": statuses, **figures}
     formats = dict.fromkeys(figures, "%.5g") | dict.fromkeys(("Adjustment", "Standard deviation"), "%.3g")
     downloads.table(table, "reconciled-flows", formats)
     if note:

@@ -1,12 +1,14 @@
 """What the readers of link lists, stream tables and meter lists share. Their cells hold names, and may be numbers."""
 
 import re
+import unicodedata
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.faults import Faults
-from lsr_engine.model.names import lookalikes
+from lsr_engine.model.names import loosely
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.systems.formats.cells import Cells, Row
 from lsr_engine.systems.formats.dependence_columns import check_is_computed, label_in
@@ -44,7 +46,8 @@ def name_at(cells: Cells, row: Row, column: int, noun: str = "") -> str:
     """Return the name in a cell. An empty cell is refused if it should name a `noun`."""
     place = cells.cell_place(row, column, cells.rows[0][column])
     check_is_computed(row[column], place)
-    name = label_in(row[column])
+    # An accent may be joined to its letter in one cell, and apart in another.
+    name = unicodedata.normalize("NFC", label_in(row[column]))
     if noun and not name:
         raise InputError(f"no {noun} is named", "Fill it in, or delete the row.", place)
     return name
@@ -61,8 +64,12 @@ def note_repeats(cells: Cells, names: Iterable[tuple[Row, str]], plural: str, fa
 
 
 def spelling_doubts(names: Iterable[str], plural: str) -> list[str]:
-    """Return a notice for each group of names that differ only in letter case or spacing."""
+    """Return a notice for each group of names that differ only in letter case, spacing or a mark at their end."""
+    spellings = defaultdict(list)
+    for name in dict.fromkeys(names):
+        spellings[loosely(name).rstrip(".,;:")].append(name)
     return [
         f"Read {listed(list(map(quoted, group)))} as different {plural}. If they are one, spell them alike."
-        for group in lookalikes(names)
+        for group in spellings.values()
+        if len(group) > 1
     ]

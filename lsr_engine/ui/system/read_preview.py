@@ -7,6 +7,7 @@ import pandas as pd
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensors import CONSTRAINT, WORKING
 from lsr_engine.model.system import System
+from lsr_engine.systems.domains.grids.metering import metering_of
 from lsr_engine.systems.domains.networks.network import Network, network_of
 from lsr_engine.systems.domains.plants.plant import Plant, is_plant, plant_of
 from lsr_engine.systems.formats.table_export import text_columns
@@ -19,12 +20,21 @@ Columns = Sequence[tuple[str, Sequence[str]]]
 
 
 def also_read(system: System) -> str:
-    """A sentence that lists the attributes, or nothing if there are none."""
+    """Sentences on the size of a grid, and on the attributes. There may be none."""
+    sentences = []
+    if metering := metering_of(system):
+        grid = metering.grid
+        sentences.append(
+            f"The grid has {len(grid.buses):,} buses and {len(grid.links):,} branches in service, and for now "
+            f"{counted(len(system.sensors) - sum(system.constraints), 'measurement')}."
+        )
     names = [*system.attributes, *text_columns(system)]
     if is_plant(system):
         names = [name for name in names if name != CONSTRAINT]
     words = [name.replace("_", " ") for name in names]
-    return f"Also read: {listed(words, len(words))}." if words else ""
+    if words:
+        sentences.append(f"Also read: {listed(words, len(words))}.")
+    return " ".join(sentences)
 
 
 def read_preview(system: System) -> None:

@@ -36,24 +36,23 @@ def streams_view() -> None:
     if plant is None:
         prose.detail("This plant has no balance left, so its meters are changed under Edit.")
         return
-    prose.detail(f"The plant has {summary(system)}. Tick each stream that has one.")
+    prose.detail(f"The plant has {summary(system)}. Tick each stream that has a meter.")
     checklist, drawing = st.columns(2, gap="large")
     with checklist:
         _checklist(system, plant)
-    with drawing:
-        field_view(system, (), (), "streams")
-    offer_if_rank_is_missing("streams_rank")
-    upload_setting("meter_list", "Or upload a meter list, in place of these meters", with_meter_file)
-    with st.container(horizontal=True):
-        template_buttons(PLANT_METERS)
         if plant.stream_of:
             downloads.button("Download this list", lambda: downloads.as_csv(_meter_list(system, plant)), "meters.csv")
+        offer_if_rank_is_missing("streams_rank")
+        upload_setting("meter_list", "Or upload a meter list, in place of these meters", with_meter_file)
+        template_buttons(PLANT_METERS)
+    with drawing:
+        field_view(system, (), (), "streams", compact=True)
 
 
 def _checklist(system: System, plant: Plant) -> None:
     shown = window("Streams", system.variables, ROWS_SHOWN, "streams")
     columns = {
-        TICK: st.column_config.CheckboxColumn("Metered", width=70),
+        TICK: st.column_config.CheckboxColumn("Meter", width=80),
         "stream": st.column_config.TextColumn("Stream", disabled=True),
         "route": st.column_config.TextColumn("From and to", disabled=True),
         NOISE_STD: st.column_config.TextColumn("Noise", help=HELP[NOISE_STD]),

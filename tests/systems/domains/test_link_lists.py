@@ -70,6 +70,11 @@ def test_the_builder_gets_the_whole_network_and_keeps_the_names_through_an_edit(
     assert len(read("from,to\nBM1,BM2\n1,2\n2,3").sensors) == 3
 
 
+def test_nodes_that_are_spelt_nearly_alike_get_a_notice():
+    assert "Read 'Mill' and 'mill.' as different nodes" in read("from,to\ndam,Mill\nmill.,dam").notices[0]
+    assert read("from,to\ndam,T\u00fcr\nTu\u0308r,dam").variables == ("T\u00fcr",)
+
+
 def test_faulty_links_are_told_together():
     with pytest.raises(SeveralFaults) as refusal:
         read("name,from,to\na,1,1\nb,1,\nc,1,#REF!\nd,1,2\nd,2,3")

@@ -70,6 +70,10 @@ def test_every_form_gives_the_same_plant(read):
     assert not (system.matrix != plant().matrix).nnz
 
 
+def test_the_units_may_stand_in_any_column():
+    assert plant("a,b,unit\n1,-1,tank").sensors == ("a", "b", "tank")
+
+
 def test_units_and_streams_may_go_by_numbers():
     text = "unit,1,2,3\n1,1,-1,0\n2,0,1,-1"
     for system in (plant(text), lsr.load_system(pd.read_csv(io.StringIO(text)), balances=True)):
@@ -89,6 +93,7 @@ def test_the_faults_of_a_balance_table_are_told_together():
     [
         (BALANCES + "\nnoise_std,1,1,1,1,1", "line 4: the row 'noise_std' is no balance"),
         ("unit,a,b,failure_probability\nu,1,-1,0.1", "describes sensors"),
+        (",flows,,more\nunit,a,b,c\nu,1,-1,-1\nv,0,1,-1", "this stream has no name"),
         ("stream,u\na,1\nb,-1\nc,-1", "the rows seem to be streams"),
         ("stream,from,to\na,u,u\nb,,u", "leaves and enters 'u'"),
         ("stream,from,to,metered,reading\na,,u,no,5\nb,u,,yes,5", "has a reading, but no meter"),
@@ -104,6 +109,7 @@ def test_what_is_no_balance_is_refused(text, message):
     [
         (BALANCES.replace("0,0,1,", "0,0,-1,").replace(",-1,-1,-1", ",-1,1,-1"), "'bottom' leaves both"),
         ("unit,a,b\nu,1,1", "same sign in 'u'"),
+        (BALANCES + "\nTotal,1,-1,0,-1,-1", "is read as a balance"),
         ("unit,a,b,c\nu,1,-1,0", "No balance holds 'c'"),
         ("stream,from,to\na,,u\nb,u,v\nc,vv,", "Took 'v' and 'vv' as outside"),
     ],

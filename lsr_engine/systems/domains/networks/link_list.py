@@ -69,7 +69,10 @@ def read_table(cells: Cells, options: ReadOptions) -> Table:
 
 
 def _link_in(cells: Cells, row: Row, columns: tuple[int, int]) -> Link:
-    start, end = (name_lists.name_at(cells, row, column, "node") for column in columns)
+    start, end = (name_lists.name_at(cells, row, column) for column in columns)
+    if not (start and end):
+        remedy = "Name both nodes, or delete the row. If the rows are a plant's streams, head their names 'stream'."
+        raise InputError(f"the cell under '{TO if start else FROM}' names no node", remedy, cells.row_place(row))
     if start == end:
         remedy = "Name two different nodes."
         if start.isdecimal():

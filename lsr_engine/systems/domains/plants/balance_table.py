@@ -56,6 +56,9 @@ def read_table(cells: Cells, options: ReadOptions) -> Table:
     streams = [label_in(header[column]) or f"stream {number}" for number, column in enumerate(columns, 1)]
     units = [label_in(row[layout.name_column]) if layout.name_column is not None else "" for row in body.rows]
     names = balance_names([unit or str(number) for number, unit in enumerate(units, 1)], streams)
+    if layout.has_header and (nameless := [column for column in columns if not header[column]]):
+        remedy = "Name it. If the streams' names are in another line, say so (--header)."
+        faults.add(InputError("this stream has no name", remedy, cells.cell_place(cells.rows[0], nameless[0], "")))
     _note_repeated_streams(body, columns, streams, faults)
     name_lists.note_repeats(body, zip(body.rows, names, strict=True), "balances", faults)
     for row in body.rows:
@@ -70,7 +73,9 @@ def read_table(cells: Cells, options: ReadOptions) -> Table:
     notices += [f"Left out the column {quoted(title)}, which holds text." for title in skipped]
     if streams[-1].lower() in SUMS:
         notices.append(f"The last column, {quoted(streams[-1])}, is read as a stream. If it is a sum, remove it.")
-    understood = [f"These are the balances of a plant: {summary(system)}."]
+    if len(units) > 1 and units[-1].lower() in SUMS:
+        notices.append(f"The last row, {quoted(units[-1])}, is read as a balance. If it is only a sum, remove it.")
+    understood = [f"This is a plant with {summary(system)}."]
     understood += [f"The column {quoted(header[column])} is what each balance adds up to." for column in right_sides]
     return Table.describing(replace(system, notices=(*notices, *system.notices)), *understood)
 
@@ -96,8 +101,13 @@ def _metered(balances: sparse.csr_array, names: Sequence[str], streams: Sequence
 
 
 def _with_titled_corner(cells: Cells, options: ReadOptions) -> ReadOptions:
-    """Return the options with the header and the names that a first cell such as "unit" shows."""
-    corner, *titles = cells.rows[0]
+    """Return the options with the header and the names that a title such as "unit" shows."""
+    titles = list(cells.rows[0])
+    column = next((at for at, title in enumerate(titles) if _CORNER.fullmatch(column_key(title))), 0)
+    # Further right, such a title may also be a stream's.
+    if column and any(map(looks_numeric, cells.column(column)[1:])):
+        return options
+    corner = titles.pop(column)
     # A first unit that is called "Unit" has coefficients beside it, and these repeat or have signs.
     are_names = len(set(titles)) == len(titles) and not any(title.startswith("-") for title in titles)
     if options.header == 0 or not are_names or not _CORNER.fullmatch(column_key(corner)):
@@ -106,9 +116,9 @@ def _with_titled_corner(cells: Cells, options: ReadOptions) -> ReadOptions:
         raise InputError(
             "the rows seem to be streams, and not balances",
             "If the balances are the columns, transpose the table (--transpose). Otherwise head this column 'unit'.",
-            cells.cell_place(cells.rows[0], 0, corner),
+            cells.cell_place(cells.rows[0], column, corner),
         )
-    name_column = cells.columns[0] if options.name_column is None else options.name_column
+    name_column = cells.columns[column] if options.name_column is None else options.name_column
     return replace(options, header=options.header or 1, name_column=name_column)
 
 

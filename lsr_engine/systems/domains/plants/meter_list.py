@@ -34,7 +34,7 @@ def with_stream_meters(system: System, cells: Cells) -> System:
             f"with the columns {FROM} and {TO}, this describes a whole plant",
             "Open it as the system, or remove these columns and list only the streams that have a meter.",
         )
-    columns = columns_of(cells, (STREAM, *METER_TITLES), needed=(STREAM,))
+    columns = columns_of(cells, (STREAM,), needed=(STREAM,)) | columns_of(cells, METER_TITLES, needed=())
     name_column = next((columns[title] for title in METER_TITLES if title in columns), None)
     cells = name_lists.without_units(cells, [columns[STREAM]])
     if len(cells.rows) < 2:
