@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import streamlit as st
 
+from lsr_engine import api
 from lsr_engine.model.system import System, fingerprint
 from lsr_engine.systems.domains.lines.contacts import SpatialLine
 from lsr_engine.systems.domains.lines.line import Line
@@ -14,6 +15,8 @@ from lsr_engine.ui.diagram_view import diagram_view
 from lsr_engine.ui.drawing_place import Place
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import planar_view, sketch_view, spatial_view
+from lsr_engine.ui.running import outcome
+from lsr_engine.ui.workspace import workspace
 
 GRAPH = "Graph of blocks, sensors and variables"
 
@@ -21,7 +24,7 @@ GRAPH = "Graph of blocks, sensors and variables"
 def field_view(
     system: System,
     cut: Sequence[str],
-    hidden: Sequence[str],
+    hidden: Sequence[str] | None,
     key: str,
     label: str = IN_THE_CUT,
     is_gain: bool = False,
@@ -34,17 +37,19 @@ def field_view(
 ) -> bool:
     """Draw the system if it is a line, a grid, a plant or a network, and say whether it was.
 
-    The `cut` names components, and `label` stands for them in the legend. A `compact` drawing fits half a page, and
-    shows one station of a line: the one named, or else the one that matters. A diagram that is too large turns to
-    the bus, node or unit named by `around`. `on_part` gets what was clicked.
+    The `cut` names components, and `label` stands for them in the legend. If `hidden` is None, it is what the system
+    can never determine. A `compact` drawing fits half a page, and shows one station of a line: the one named, or else
+    the one that matters. A diagram that is too large turns to the bus, node or unit named by `around`. `on_part` gets
+    the name of what was clicked.
     """
     subject = subject_for(system)
     if subject is None:
         return False
-    marking = marking_of(system, cut, hidden, label, is_gain, imprecise or ())
     place = Place(key, fingerprint(system), compact, on_part)
     # One container holds it all, so that what follows keeps its place and its state.
     with st.container():
+        hidden = _never_observable(system, key) if hidden is None else hidden
+        marking = marking_of(system, cut, hidden, label, is_gain, imprecise or ())
         if isinstance(subject, Line):
             planar_view(subject, marking, place, station)
         elif isinstance(subject, SpatialLine):
@@ -69,6 +74,13 @@ def graph_below(scene: Callable[[], Scene | None], key: str, is_second: bool) ->
     with place or st.container():
         if made := scene():
             graph_view(made, key)
+
+
+def _never_observable(system: System, key: str) -> Sequence[str]:
+    job = workspace().job(api.block_structure, {}, system)
+    with st.container():
+        structure = outcome(job, f"{key}_hidden", "Finding what cannot be determined.")
+    return structure.unobservable if structure else ()
 
 
 def subject_for(system: System) -> Subject | None:

@@ -2,10 +2,12 @@
 
 import json
 
+from streamlit.testing.v1 import AppTest
+
 import lsr_engine as lsr
 from tests.ui.drawings.test_diagrams import CASES
 from tests.ui.test_graph import charts_of
-from tests.ui.test_pages import go_to, open_page, settle, words
+from tests.ui.test_pages import PATIENCE, go_to, open_page, settle, words
 
 
 def tooltips(app, name):
@@ -62,3 +64,14 @@ def test_the_graph_is_made_only_once_it_is_opened_below_a_drawing():
     assert tooltips(app, "Meter in the cut")
     app.session_state["redundancy_graph_open"] = True
     assert len(charts_of(settle(app))) == 2
+
+
+def test_a_drawing_finds_out_by_itself_what_is_hidden():
+    def script():
+        import lsr_engine as lsr
+        from lsr_engine.ui.field_view import field_view
+
+        field_view(lsr.load_system("sample:grid", meters="none"), (), None, "alone", compact=True)
+
+    app = settle(AppTest.from_function(script, default_timeout=PATIENCE))
+    assert len(tooltips(app, "Hidden bus")) == 11

@@ -1,6 +1,7 @@
 """The stations of lines, in the plane and in space."""
 
 import io
+import re
 import subprocess
 import sys
 
@@ -42,7 +43,7 @@ def panel():
     return lsr.load_system(pd.read_csv(io.StringIO(PANEL)))
 
 
-@pytest.mark.parametrize(("count", "seed", "width"), [(5, 1, 880), (6, 2, 880), (4, 3, 880), (3, 4, 400)])
+@pytest.mark.parametrize(("count", "seed", "width"), [(5, 1, 880), (6, 2, 880), (4, 3, 880), (3, 4, 350)])
 def test_a_planar_line_names_every_spot_and_no_labels_collide(count, seed, width):
     line = subject_of(assembly_line(count, seed))
     shown = range(count) if width > 400 else range(1)
@@ -88,7 +89,9 @@ def test_the_hidden_motion_is_the_turn_that_the_remaining_heads_cannot_see(panel
     (twist,) = hidden_motion(line, SensorMatroid(panel), marking)["OP10"].values()
     assert np.abs([twist.at((0, 0, 0)), twist.at((1000, 0, 0))]).max() < 1e-9
     assert abs(twist.at((0, 0, 800))[1]) > 1
-    (outline,) = paths(cut_drawing(panel, ["M2", "M3"]), "Hidden motion")
+    drawing = cut_drawing(panel, ["M2", "M3"])
+    assert re.search(r"door can turn about the axis through \(\d+, 0, 0\) along x\.$", drawing.remarks[1])
+    (outline,) = paths(drawing, "Hidden motion")
     lower, upper = ([y for _, y, z in outline if (z > 400) == is_upper] for is_upper in (False, True))
     assert np.abs(np.subtract(upper, 10)).min() > 10 * np.abs(np.subtract(lower, 10)).max()
     assert "Hidden motion" not in legend(cut_drawing(panel, ["M2"]))

@@ -124,7 +124,7 @@ def _panel(stations: Sequence[Station], outlines: Mapping[str, Outline], width: 
     zs = [spot.z for spot in spots] + [side for box in boxes for side in box[2:]]
     length = max(xs) - min(xs)
     rise = max(zs) - min(zs)
-    scale = 1 / max(length / (width - PADDING), rise / (min(TALLEST_PLOT, 0.6 * width + PADDING) - 2 * PADDING))
+    scale = 1 / max(length / (width - PADDING), rise / (min(TALLEST_PLOT, 0.65 * width + PADDING) - 2 * PADDING))
     left = (min(xs) + max(xs) - width / scale) / 2
     return _Panel(width, rise * scale + 2 * PADDING, left, max(zs) + PADDING / scale, scale)
 

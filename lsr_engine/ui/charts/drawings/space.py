@@ -18,7 +18,7 @@ EYES = ((1.0, -0.7, 0.45), (0.7, -1.0, 0.45), (0.55, -0.9, 0.65))
 FACE_ON = (0.0, -1.0, 0.0)
 UP = np.array([0.0, 0.0, 1.0])
 # Pixels: the room around the scene, which holds the axes' numbers, and the least height of a plot.
-BESIDE = 50
+BESIDE = 44
 BELOW = 40
 ABOVE = 8
 LOWEST = 320

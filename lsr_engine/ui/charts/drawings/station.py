@@ -9,13 +9,14 @@ import numpy as np
 
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.geometry import AXES
-from lsr_engine.model.phrases import counted
+from lsr_engine.model.phrases import counted, listed
 from lsr_engine.systems.domains.lines.contacts import (
     Contact,
     SpatialLine,
     Station,
     Twist,
 )
+from lsr_engine.systems.domains.lines.holding import motion_words
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.drawings import space, traces
 from lsr_engine.ui.charts.drawings.marking import Marking
@@ -26,6 +27,7 @@ from lsr_engine.ui.charts.layouts import WIDE
 
 TALLEST = 520
 CLOSE_UP_PARTS = 3
+MOST_MOTIONS_TOLD = 2
 # Lengths, as shares of the diagonal of what is drawn.
 ARROW = 0.042
 PADDING = 0.02
@@ -89,7 +91,7 @@ def station_drawing(
     figure = traces.figure_of(drawn, camera.width, camera.height, layout).update_layout(legend_itemsizing="constant")
     remarks = ["Drag to turn the view. A part is drawn as a box around its locators and points."]
     if moved:
-        remarks.append(f"The {motion_label.lower()} is enlarged.")
+        remarks.append(f"A {motion_label.lower()} is drawn enlarged: {_in_words(line, twists or {}, list(moved))}.")
     elif twists is not None and marking.hidden:
         remarks.append("The hidden motion moves no part that is drawn here.")
     if outside := sum(point.name in marking.rows for point in station.points if point.part not in places):
@@ -150,6 +152,21 @@ def _moved(boxes: Mapping[str, Floats], twists: Mapping[str, Twist], longest: fl
     steps = {part: np.array([twists[part].at(corner) for corner in boxes[part]]) for part in boxes if part in twists}
     largest = max((np.linalg.norm(own, axis=1).max() for own in steps.values()), default=0)
     return {part: boxes[part] + own * longest / largest for part, own in steps.items() if largest}
+
+
+def _in_words(line: SpatialLine, twists: Mapping[str, Twist], parts: Sequence[str]) -> str:
+    """How these parts move. Those that move as one are named together."""
+    together: dict[tuple[str, ...], list[str]] = {}
+    for part in parts:
+        numbers = (*twists[part].shift, *twists[part].turn)
+        together.setdefault(tuple(f"{round(number, 12) + 0.0:.6g}" for number in numbers), []).append(part)
+    clauses = []
+    for group in list(together.values())[:MOST_MOTIONS_TOLD]:
+        contacts = [contact for contact in line.contacts if contact.part in group]
+        clauses.append(f"{listed(group, 4)} can {motion_words(twists[group[0]], contacts, line)}")
+    if len(together) > MOST_MOTIONS_TOLD:
+        clauses.append("other parts move too")
+    return "; ".join(clauses)
 
 
 def _motion(boxes: Mapping[str, Floats], moved: Mapping[str, Floats], label: str, head: float) -> list[Trace]:

@@ -16,9 +16,10 @@ from lsr_engine.ui.charts.drawings.labels import FONT_SIZE, Label, Labels, box_a
 from lsr_engine.ui.charts.drawings.marking import Marking
 from lsr_engine.ui.charts.drawings.space import Camera
 from lsr_engine.ui.charts.drawings.traces import Mark, Trace
-from lsr_engine.ui.charts.layouts import Box
+from lsr_engine.ui.charts.layouts import WIDE, Box
 
 MOST_LABELS = 10
+MOST_LABELS_IF_NARROW = 3
 LONGEST_NAME = 24
 MOST_CONTACTS_NAMED = 6
 # The arrow of a contact that is marked or affected is longer by this factor.
@@ -58,8 +59,11 @@ def contact_traces(contacts: Sequence[Contact], marking: Marking, length: float,
     drawn = []
     for style, (name, colour, symbol, size) in styles.items():
         own = [contact for contact in contacts if (state_of(contact, marking) or contact.kind) == style]
-        arrows = [path for contact in own for path in space.arrow(*_shaft(contact, marking, length))]
-        drawn.append(traces.lines(arrows, {"color": colour, "width": 3 if style in (LOCATOR, FIXED, POINT) else 5}))
+        arrows = [(path, at.place) for at in own for path in space.arrow(*_shaft(at, marking, length))]
+        line = {"color": colour, "width": 3 if style in (LOCATOR, FIXED, POINT) else 5}
+        # An arrow may lie in front of its marker, so it has the same tooltip: at each point, and at the gap after it.
+        hovers = [tooltips[place] for path, place in arrows for _ in range(len(path) + 1)]
+        drawn.append(traces.lines([path for path, _ in arrows], line, hovertext=hovers, hoverinfo="text"))
         marks = [Mark(place, tooltips[place]) for place in _by_place(own)]
         drawn.append(traces.markers(marks, {"color": colour, "symbol": symbol, "size": size}, name))
     return drawn
@@ -104,7 +108,7 @@ def station_labels(
     labels.avoid([list(map(camera.pixels, _shaft(contact, marking, length))) for contact in contacts])
     by_place = _by_place(noted)
     annotations = []
-    for place, own in list(by_place.items())[:MOST_LABELS]:
+    for place, own in list(by_place.items())[: MOST_LABELS if camera.width >= WIDE else MOST_LABELS_IF_NARROW]:
         marker = box_around(camera.pixels(place), MARKER)
         if label := labels.beside(_name_of(own, marking), marker, gaps=GAPS, padding=FRAME):
             colour = marking.colour if own[0].kind == POINT else look.BORDER

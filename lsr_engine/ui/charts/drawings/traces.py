@@ -84,8 +84,8 @@ def figure_of(traces: Iterable[Trace], width: float, height: float, layout: Mapp
         drawn.append(trace | {"showlegend": is_new})
         if is_new:
             names.append(name)
-    top = LEGEND_LINE * _legend_lines(names, width) + 14
-    legend = look.blank_figure(100).layout.legend.update(font_size=LEGEND_FONT_SIZE, traceorder="normal")
+    legend, legend_lines = _legend(names, width)
+    top = LEGEND_LINE * legend_lines + 12
     frame = {
         "height": math.ceil(height) + top,
         # The labels were placed for this size, so nothing may take room from the plot.
@@ -115,9 +115,12 @@ def _coordinates(points: Sequence[Sequence[Any]]) -> Trace:
     return columns | {"type": "scatter3d" if "z" in columns else "scatter"}
 
 
-def _legend_lines(names: Sequence[str], width: float) -> int:
-    """Plotly sets the entries in one line if they fit, and otherwise in columns as wide as the widest."""
+def _legend(names: Sequence[str], width: float) -> tuple[go.layout.Legend, int]:
+    """The legend and its number of lines. Entries that do not fit into one line stand in at least two columns."""
+    legend = look.blank_figure(100).layout.legend.update(font_size=LEGEND_FONT_SIZE, traceorder="normal")
     widths = [LEGEND_SYMBOL + 0.9 * text_width(name, LEGEND_FONT_SIZE) for name in names]
     if sum(widths) <= width:
-        return 1
-    return math.ceil(len(names) / max(1, width // max(widths)))
+        return legend, 1
+    columns = max(2, width // max(widths))
+    legend.update(entrywidthmode="fraction", entrywidth=0.98 / columns, font_size=LEGEND_FONT_SIZE - 1)
+    return legend, math.ceil(len(names) / columns)
