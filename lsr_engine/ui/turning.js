@@ -8,16 +8,21 @@ if (!window.lsrLooksAfterTurning) {
   const known = new WeakSet();
 
   const keepCamera = (chart, scene) => {
-    const name = `${chart.layout.uirevision} ${chart.layout.height}`;
-    const kept = viewports.get(name);
+    // Zooming scales the aspect ratio. The figure's "meta" is its x before any zoom.
+    const zoomOf = (aspect) => aspect.x / chart.layout.meta;
+    const kept = viewports.get(chart.layout.uirevision);
     if (kept) {
-      Object.assign(chart.layout.scene, structuredClone(kept));
-      Object.assign(chart._fullLayout.scene, structuredClone(kept));
+      const { x, y, z } = scene.glplot.getAspectratio();
+      const factor = kept.zoom / zoomOf({ x });
+      const viewport = { camera: kept.camera, aspectratio: { x: x * factor, y: y * factor, z: z * factor } };
+      Object.assign(chart.layout.scene, structuredClone(viewport));
+      Object.assign(chart._fullLayout.scene, structuredClone(viewport));
       scene.setViewport(chart._fullLayout.scene);
     }
     chart.on("plotly_relayout", () => {
       const now = chart._fullLayout.scene?._scene;
-      if (now?.glplot) viewports.set(name, { camera: now.getCamera(), aspectratio: now.glplot.getAspectratio() });
+      if (!now?.glplot) return;
+      viewports.set(chart.layout.uirevision, { camera: now.getCamera(), zoom: zoomOf(now.glplot.getAspectratio()) });
     });
   };
 

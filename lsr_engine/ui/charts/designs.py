@@ -22,6 +22,10 @@ def frontier(designs: Sequence[Design], plan: Design | None) -> go.Figure:
     # Only the first design of each degree is labelled.
     labels = [f"degree {own}" if own != last else "" for own, last in zip(degrees, ["", *degrees], strict=False)]
     figure = look.blank_figure(360)
+    positions = ["top right"] * len(designs)
+    if len(designs) > 1:
+        # The dearest plan lies at the right edge, where its label would be cut off.
+        positions[-1] = "bottom left"
     if plan:
         figure.add_scatter(
             x=[plan.cost], y=[_height(plan) or floor], name="This plan", mode="markers", hoverinfo="skip",
@@ -29,8 +33,8 @@ def frontier(designs: Sequence[Design], plan: Design | None) -> go.Figure:
         )  # fmt: skip
     figure.add_scatter(
         x=[design.cost for design in designs], y=[_height(design) or floor for design in designs], name="Plans",
-        text=labels,
-        mode="lines+markers+text", textposition="top right", cliponaxis=False, line={"color": look.BLOCK, "width": 1},
+        text=labels, textposition=positions,
+        mode="lines+markers+text", cliponaxis=False, line={"color": look.BLOCK, "width": 1},
         marker={"size": 10}, customdata=[[str(at)] for at in range(len(designs))], hoverinfo="text",
         hovertext=[
             f"{look.literal(change_verdict(design))}<br>Degree {degree}, fails {failure_text(design)}"

@@ -167,7 +167,7 @@ class _Diagram:
             return self.bars.taps[meter.bus, INJECTION_TAP].at(0.8 * self.bars.stub)
         # A PMU stands at the left end of its bar, and an angle meter at the right.
         (left, y), (right, _) = self.bars.bars[meter.bus]
-        return (left - 4, y) if meter.kind == PMU else (right + 3, y)
+        return (left + 1, y) if meter.kind == PMU else (right + 3, y)
 
     def is_marked(self, meter: Meter) -> bool:
         return not self.marking.rows.isdisjoint(self.metered.meters[meter])
@@ -259,6 +259,6 @@ class _Diagram:
     def _box_of(self, bus: int) -> Box:
         """The bar, with the meters at its ends."""
         box = self.bars.box_of(bus)
-        left = box.left - (self.size + 3) * (Meter(PMU, bus) in self.places)
+        left = box.left - self.size * (Meter(PMU, bus) in self.places)
         right = box.right + (self.size + 1) * (Meter(ANGLE, bus) in self.places)
         return box._replace(left=left, right=right)

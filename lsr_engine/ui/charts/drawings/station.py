@@ -86,8 +86,8 @@ def station_drawing(
     ]
     annotations, unnamed = station_labels(contacts, boxes, marking, camera, ARROW * length)
     scene = camera.scene() | _axes(camera, line.unit) | {"annotations": annotations, "dragmode": "turntable"}
-    # The view stays as the visitor has turned it, for as long as it is of the same things.
-    layout = {"scene": scene, "uirevision": ascii((station.name, list(places), round(diagonal)))}
+    # By these two, turning.js keeps the view as the visitor has turned it.
+    layout = {"scene": scene, "uirevision": ascii((station.name, close_up)), "meta": scene["aspectratio"]["x"]}
     figure = traces.figure_of(drawn, camera.width, camera.height, layout).update_layout(legend_itemsizing="constant")
     remarks = ["Drag to turn the view. A part is drawn as a box around its locators and points."]
     if moved:
@@ -100,7 +100,7 @@ def station_drawing(
 
 
 def _axes(camera: Camera, unit: str) -> dict[str, Any]:
-    axes = {}
+    axes: dict[str, dict[str, Any]] = {}
     for along, name in enumerate(AXES):
         length = np.linalg.norm(np.subtract(camera.pixels(np.eye(3)[along]), camera.pixels(np.zeros(3))))
         length *= camera.high[along] - camera.low[along]
@@ -121,6 +121,10 @@ def _axes(camera: Camera, unit: str) -> dict[str, Any]:
             "ticks": "outside",
             "tickcolor": look.VARIABLE,
         }
+    if camera.is_planar:
+        # Face on, Plotly would write the upright axis's title over its numbers.
+        axes["zaxis"]["title"] = {"text": ""}
+        axes["xaxis"]["title"] = {"text": traces.axis_title("x, with z upwards", unit), "font": {"size": 12}}
     return axes
 
 
