@@ -17,7 +17,9 @@ from lsr_engine.model.phrases import counted, listed, percent_text, probability_
 from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
 from lsr_engine.model.set_results import LOWER, Bounds, MinimalSets
+from lsr_engine.model.system import System
 from lsr_engine.model.variable_results import Precision, VariableRisks
+from lsr_engine.systems.domains.grids.metering import is_grid
 
 LISTED_BLOCKS = 12
 LISTED_SETS = 20
@@ -25,14 +27,27 @@ LISTED_ROWS = 20
 CELL_WIDTH = 16
 
 
-def structure_lines(result: Structure) -> list[str]:
+def structure_lines(result: Structure, system: System) -> list[str]:
     rows = {"Rank": str(result.rank)}
     for number, block in enumerate(result.blocks[:LISTED_BLOCKS], 1):
         rows[f"Block {number}"] = f"{counted(len(block.sensors), 'sensor')} on {listed(block.variables, 4)}"
     if len(result.blocks) > LISTED_BLOCKS:
         rows["..."] = f"{len(result.blocks) - LISTED_BLOCKS:,} more; --json lists them all"
     rows |= {"Border": listed(result.border), "Seeing nothing": listed(result.idle)}
-    return [verdicts.observability_verdict(result), verdicts.blocks_verdict(result), *_table(rows)]
+    sentences = [verdicts.observability_verdict(result), verdicts.blocks_verdict(result)]
+    if result.islands:
+        sentences.append(verdicts.islands_verdict(result.islands, "buses" if is_grid(system) else "nodes"))
+        rows |= _island_rows(result.islands)
+    return [*sentences, *_table(rows)]
+
+
+def _island_rows(islands: Sequence[Sequence[str]]) -> dict[str, str]:
+    if len(islands) == 1:
+        return {}
+    rows = {f"Island {number}": listed(island) for number, island in enumerate(islands[:LISTED_BLOCKS], 1)}
+    if len(islands) > LISTED_BLOCKS:
+        rows["Further islands"] = f"{len(islands) - LISTED_BLOCKS:,}; --json lists them all"
+    return rows
 
 
 def redundancy_lines(result: Redundancy) -> list[str]:

@@ -25,7 +25,7 @@ def structure_command(
 ) -> None:
     """The rank, the unobservable variables and the blocks."""
     result = api.block_structure(system)
-    show(result, as_json)
+    show(result, as_json, system=system)
 
 
 @on_a_system

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.cli.reports import structure_lines
 from lsr_engine.model.faults import SeveralFaults
 from lsr_engine.model.system import with_only
 from lsr_engine.systems.builders.registry import build
@@ -112,6 +113,13 @@ def test_a_network_follows_removed_copied_and_renamed_links_but_not_other_coeffi
     assert list(network_of(changed).links.values()) == [("x", "y"), ("b", "x"), ("a", "x")]
     assert len(network_of(with_only(system, np.array([0]))).nodes) == 4
     assert network_of(replace(system, matrix=2 * system.matrix)) is None
+
+
+def test_the_command_lists_the_islands_of_a_network():
+    system = read("from,to\na,b\nb,c\nx,y")
+    text = "\n".join(structure_lines(lsr.block_structure(system), system))
+    assert "The 5 nodes fall into 2 observable islands." in text
+    assert "Island 2  x and y" in text
 
 
 def test_links_on_offer_take_the_reference_of_the_system():
