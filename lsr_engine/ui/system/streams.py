@@ -1,12 +1,12 @@
 """Say which streams of a plant have meters: by a checklist, or by a meter list."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import CONSTRAINT, FAILURE, NOISE_STD, WORKING
 from lsr_engine.model.system import System, attribute_column, sensor_indices
 from lsr_engine.systems.builders.editing import with_sensor_edits
@@ -17,14 +17,14 @@ from lsr_engine.systems.domains.plants.plant import Plant, Stream, meters_by_str
 from lsr_engine.systems.formats.table_export import text_columns
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.field_view import field_view
-from lsr_engine.ui.sheet import YES, Row, Typed, sheet
+from lsr_engine.ui.sheet import YES, Row, sheet
+from lsr_engine.ui.system.checklists import TICK, applied
 from lsr_engine.ui.system.missing_rank import offer_if_rank_is_missing
 from lsr_engine.ui.system.tables import HELP, ROWS_SHOWN, window
 from lsr_engine.ui.system.templates import PLANT_METERS, template_buttons
 from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
 
-TICK = "metered"
 ATTRIBUTES = (NOISE_STD, FAILURE)
 # A line of the checklist: a stream, and one of its meters or nothing.
 Item = tuple[str, str]
@@ -46,7 +46,7 @@ def streams_view() -> None:
         upload_setting("meter_list", "Or upload a meter list, in place of these meters", with_meter_file)
         template_buttons(PLANT_METERS)
     with drawing:
-        field_view(system, (), (), "streams", compact=True)
+        field_view(system, (), None, "streams", compact=True)
 
 
 def _checklist(system: System, plant: Plant) -> None:
@@ -60,7 +60,13 @@ def _checklist(system: System, plant: Plant) -> None:
     }
     streams = [plant.streams[place] for place in shown]
     sheet(
-        f"streams_{shown[0]}", system, lambda: _rows(system, streams), columns, _applied, can_grow=False, ticks=(TICK,)
+        f"streams_{shown[0]}",
+        system,
+        lambda: _rows(system, streams),
+        columns,
+        partial(applied, with_ticks),
+        can_grow=False,
+        ticks=(TICK,),
     )
 
 
@@ -78,26 +84,6 @@ def _rows(system: System, streams: list[Stream]) -> list[Row]:
                 row |= {name: f"{of[meter]:.15g}" for name, of in values.items() if not np.isnan(of[meter])}
             rows.append(row)
     return rows
-
-
-def _applied(typed: Typed) -> tuple[System | None, list[str]]:
-    """What a sheet's `on_edit` returns."""
-    ticks = {}
-    attributes: dict[Item, Cells] = {}
-    for place, cells in typed.changed.items():
-        shown = typed.rows[place]
-        if TICK in cells:
-            ticks[shown["item"]] = cells[TICK] == YES
-        attributes[shown["item"]] = {
-            name: cells[name] for name in ATTRIBUTES if name in cells and cells[name] != shown.get(name, "")
-        }
-    space = workspace()
-    try:
-        system, problems = with_ticks(typed.source, ticks, attributes)
-        space.change(system, resets_widgets=False, made_from=typed.latest)
-    except InputError as error:
-        return space.system, [f"{error} Until then, further changes in this table wait."]
-    return space.system, problems
 
 
 def with_ticks(system: System, ticks: Mapping[Item, bool], typed: Mapping[Item, Cells]) -> tuple[System, list[str]]:

@@ -78,8 +78,8 @@ def _rounded(balances: System) -> list[str]:
     rank = SensorMatroid(replace(balances, tolerance=tolerance)).rank
     return [
         f"The balances look rounded: {matroid.rank} are independent as written, but only {rank} at the precision of "
-        "their digits. The flows are then tied more closely than in the plant, so remove each balance that follows "
-        f"from the others. {tolerance_advice(tolerance)}"
+        "their digits. At the default tolerance they tie the flows more closely than the plant does. It is best to "
+        f"remove each balance that follows from the others. {tolerance_advice(tolerance)}"
     ]
 
 
