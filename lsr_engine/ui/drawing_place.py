@@ -12,7 +12,7 @@ from lsr_engine.ui.charts.drawings.traces import Drawing
 from lsr_engine.ui.charts.layouts import WIDE
 
 # The width of a drawing beside a table, in pixels.
-COMPACT = 350
+COMPACT = 310
 CHOICE_WIDTH = 300
 
 

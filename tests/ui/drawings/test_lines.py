@@ -43,7 +43,7 @@ def panel():
     return lsr.load_system(pd.read_csv(io.StringIO(PANEL)))
 
 
-@pytest.mark.parametrize(("count", "seed", "width"), [(5, 1, 880), (6, 2, 880), (4, 3, 880), (3, 4, 350)])
+@pytest.mark.parametrize(("count", "seed", "width"), [(5, 1, 880), (6, 2, 880), (4, 3, 880), (3, 4, 310)])
 def test_a_planar_line_names_every_spot_and_no_labels_collide(count, seed, width):
     line = subject_of(assembly_line(count, seed))
     shown = range(count) if width > 400 else range(1)
@@ -59,7 +59,7 @@ def test_where_names_find_no_room_the_marked_keep_theirs_and_a_remark_says_so():
     assert {"a long name 59", "P2"} <= set(labels_of(drawing))
     assert "no room" in drawing.remarks[-1]
     assert marks(drawing, "Sensor in the cut") == {"a long name 59": (559, 300)}
-    assert marks(drawing, "Locator with a hidden fault") == {"P2": (900, 100)}
+    assert marks(drawing, "Hidden locator fault") == {"P2": (900, 100)}
     assert (drawing.figure.layout.xaxis.title.text, drawing.figure.layout.yaxis.title.text) == ("x (in)", "z (in)")
 
 

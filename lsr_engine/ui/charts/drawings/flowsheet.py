@@ -141,7 +141,7 @@ def _streams(streams: Mapping[int, Stream], routes: Routes, marking: Marking) ->
         drawn.append(traces.markers(tips, {"symbol": "arrow-right", "size": ARROWHEAD, "color": colour}))
     for name, symbol, variables in (
         ("Cannot be determined", "diamond", marking.hidden),
-        ("Known too imprecisely", "square", marking.imprecise),
+        ("Imprecise stream", "square", marking.imprecise),
     ):
         marks = [
             Mark(_along(routes, place, SIGN_AT), _tooltip(stream, marking))

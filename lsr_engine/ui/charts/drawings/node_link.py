@@ -33,7 +33,7 @@ FAN = 44
 ALONG = 0.42
 REFERENCE = "Reference"
 HIDDEN = "Hidden node"
-IMPRECISE = "Node known too imprecisely"
+IMPRECISE = "Imprecise node"
 STYLES = {
     "Node": {"symbol": "circle", "color": look.VARIABLE, "size": NODE},
     REFERENCE: {"symbol": "triangle-up", "color": look.PROVEN, "size": NODE + 4},

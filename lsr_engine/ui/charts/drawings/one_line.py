@@ -29,7 +29,7 @@ from lsr_engine.ui.charts.layouts import WIDE, Box, Point
 BAR_COLOUR = "#6E7683"
 REFERENCE = "Reference bus"
 HIDDEN = "Hidden bus"
-IMPRECISE = "Bus known too imprecisely"
+IMPRECISE = "Imprecise bus"
 # For each state of a bus: the colour of its bar, and the sign in the middle of that.
 BUS_STYLES: dict[str, tuple[str, dict[str, Any]]] = {
     "": (BAR_COLOUR, {"opacity": 0, "color": BAR_COLOUR}),

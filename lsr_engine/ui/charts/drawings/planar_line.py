@@ -183,8 +183,8 @@ def _locators(station: Station, marking: Marking, unit: str) -> list[Trace]:
         trace("Four-way locator", holding(X, Z), pin | {"symbol": "circle"}),
         trace("Two-way locator", holding(Z), pin | {"symbol": "diamond-wide"}),
         trace("Two-way locator", holding(X), pin | {"symbol": "diamond-tall"}),
-        trace("Locator with a hidden fault", among(marking.hidden), ring | {"symbol": "circle-open"}),
-        trace("Locator known too imprecisely", among(marking.imprecise), ring | {"symbol": "square-open"}),
+        trace("Hidden locator fault", among(marking.hidden), ring | {"symbol": "circle-open"}),
+        trace("Imprecise locator", among(marking.imprecise), ring | {"symbol": "square-open"}),
     ]
 
 

@@ -18,7 +18,7 @@ EYES = ((1.0, -0.7, 0.45), (0.7, -1.0, 0.45), (0.55, -0.9, 0.65))
 FACE_ON = (0.0, -1.0, 0.0)
 UP = np.array([0.0, 0.0, 1.0])
 # Pixels: the room around the scene, which holds the axes' numbers, and the least height of a plot.
-BESIDE = 44
+BESIDE = 48
 BELOW = 40
 ABOVE = 8
 LOWEST = 320
@@ -83,19 +83,23 @@ class Camera:
         # What lies in the middle of the plot, along the page's axes.
         self._middle = framed.min(axis=0) + extent / 2 + [0, (BELOW - ABOVE) / 2 / self.scale]
 
+    @property
+    def aspect(self) -> Floats:
+        """The box's size in Plotly's own unit, which is half the plot's height."""
+        return (self.high - self.low) * self.scale / (self.height / 2)
+
     def pixels(self, place: Any) -> Point:
         x, y = (self._page_axes @ np.asarray(place) - self._middle) * self.scale
         return float(x + self.width / 2), float(y + self.height / 2)
 
     def scene(self) -> dict[str, Any]:
-        """Plotly's settings. Its own unit is half the plot's height, and its origin the middle of the box."""
+        """Plotly's settings. Its origin is the middle of the box."""
         to_plotly = self.scale / (self.height / 2)
         centre = (self._middle - self._page_axes @ (self.low + self.high) / 2) @ self._page_axes * to_plotly
-        aspect = (self.high - self.low) * to_plotly
         # The eye stands outside the box, or the nearest parts would be cut off.
-        eye = centre + self.eye * (1 + np.linalg.norm(aspect))
+        eye = centre + self.eye * (1 + np.linalg.norm(self.aspect))
         camera = {"center": _xyz(centre), "eye": _xyz(eye), "up": _xyz(UP), "projection": {"type": "orthographic"}}
-        return {"aspectmode": "manual", "aspectratio": _xyz(aspect), "camera": camera}
+        return {"aspectmode": "manual", "aspectratio": _xyz(self.aspect), "camera": camera}
 
 
 def _xyz(vector: Floats) -> dict[str, float]:

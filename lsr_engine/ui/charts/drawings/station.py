@@ -86,8 +86,8 @@ def station_drawing(
     ]
     annotations, unnamed = station_labels(contacts, boxes, marking, camera, ARROW * length)
     scene = camera.scene() | _axes(camera, line.unit) | {"annotations": annotations, "dragmode": "turntable"}
-    # By these two, turning.js keeps the view as the visitor has turned it.
-    layout = {"scene": scene, "uirevision": ascii((station.name, close_up)), "meta": scene["aspectratio"]["x"]}
+    # By the last two, turning.js keeps the view as the visitor has turned it.
+    layout = {"scene": scene, "uirevision": ascii((station.name, close_up)), "meta": camera.aspect[0]}
     figure = traces.figure_of(drawn, camera.width, camera.height, layout).update_layout(legend_itemsizing="constant")
     remarks = ["Drag to turn the view. A part is drawn as a box around its locators and points."]
     if moved:

@@ -30,8 +30,8 @@ GAPS = (10, 22, 38, 58)
 FRAME = 3
 ABOVE_OR_BELOW = ((0, -1), (0, 1))
 MARKED = "marked"
-HIDDEN = "Locator with a hidden fault"
-IMPRECISE = "Locator known too imprecisely"
+HIDDEN = "Hidden locator fault"
+IMPRECISE = "Imprecise locator"
 # For each kind or state of a contact: its name in the legend, its colour, its symbol and that symbol's size.
 STYLES = {
     LOCATOR: ("Locator", look.VARIABLE, "diamond", 3.5),
