@@ -151,7 +151,7 @@ def _as_heads(rows: System, system: System) -> System:
 
 def as_built(system: System, spots: Spots) -> System:
     """The system with a blueprint and an order that fit its sensors, if it is a line and they all have a place."""
-    if not system.blueprint or not all(name in spots for name in system.sensors):
+    if not (system.blueprint and spots) or not all(name in spots for name in system.sensors):
         return system
     points = [spots[name] for name in system.sensors]
     if system.blueprint.kind != spatial.KIND:

@@ -56,7 +56,7 @@ HELP = {
     "points": {"direction": "x, z, or x and z."},
 }
 # In pixels. At these sizes the buttons, a table and the drawing fit together on a laptop's screen.
-TABLE_HEIGHT = 300
+TABLE_HEIGHT = 280
 CONTACT_WIDTHS = {"name": 132, "station": 54, "part": 54, "kind": 58} | dict.fromkeys((*AXES, *checking.NORMAL), 51)
 PLANAR_WIDTHS = dict.fromkeys(AXES, 54)
 OTHER_WIDTH = 82
@@ -98,26 +98,25 @@ def _beside_the_drawing(
 
 
 def _contact_table(draft: Draft) -> None:
+    # A line of text above each table also leaves room for its toolbar, which would cover what stands there.
+    prose.aside("A row is one contact. Each workpiece takes six locators; a pin in a hole is two.")
     _table(draft, spatial.CONTACTS, checking.COLUMNS)
-    prose.aside(
-        "A row is one contact along one direction. Each part or sub-assembly sits on six locators, and a pin in a hole "
-        "is two. A table with devices or noise goes under Open."
-    )
+    prose.aside("To bring in devices, noise or limits with the table, read it under Open.")
 
 
 def _planar_tables(draft: Draft) -> None:
     layout, locators, points = st.tabs(["Stations and parts", "Locators", "Measurement points"])
     with layout:
+        prose.aside("Stations go in the line's order. Each joins what it holds. A part's outline is optional.")
         for column, name in zip(st.columns([1, 3]), ("stations", "parts"), strict=True):
             with column:
                 _table(draft, name, COLUMNS[name])
-        prose.aside("Stations go in the line's order. Each joins what it holds. A part's outline is optional.")
     with locators:
-        _table(draft, "locators", COLUMNS["locators"])
         prose.aside("At each station, every part or sub-assembly sits on one four-way and one two-way locator.")
+        _table(draft, "locators", COLUMNS["locators"])
     with points:
-        _table(draft, "points", COLUMNS["points"])
         prose.aside("Points are measured after the station's joining, with the parts still on its locators.")
+        _table(draft, "points", COLUMNS["points"])
 
 
 def _table(draft: Draft, table: str, names: tuple[str, ...]) -> None:

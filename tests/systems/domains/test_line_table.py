@@ -123,6 +123,17 @@ def test_a_slip_is_refused(old, new, words):
     assert words in refusal(TEMPLATE.replace(old, new))
 
 
+def test_decimal_commas_among_the_attributes_show_that_points_mark_thousands():
+    german = TEMPLATE.replace(",", ";").replace(".", ",").replace(";950;", ";1.950;")
+    assert not (read(german).matrix != read(TEMPLATE.replace(",950,", ",1950,")).matrix).nnz
+
+
+def test_a_table_that_was_sorted_is_told_that_its_order_counts(tmp_path):
+    lsr.save_system("sample:body-shop", tmp_path / "shop.line.csv")
+    with pytest.raises(lsr.InputError, match="It is at 'OP10', which comes later, as stations go in the order"):
+        lsr.load_system(pd.read_csv(tmp_path / "shop.line.csv").sort_values("name"))
+
+
 def test_options_for_matrices_are_refused():
     for options in ({"transpose": True}, {"name_column": 1}):
         with pytest.raises(lsr.InputError, match="this is a line table"):

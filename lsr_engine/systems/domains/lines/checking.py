@@ -165,13 +165,14 @@ def _point_faults(station: Station, line: SpatialLine, row_of: Mapping[Contact, 
         yield row_of[station.points[0]].error("station", f"{quoted(station.name)} has no locators", remedy)
         return
     parts = station.parts
+    later = line.stations[line.stations.index(station) + 1 :]
     for point in station.points:
-        if point.part not in parts:
-            yield row_of[point].error(
-                "part",
-                f"{quoted(point.part)} is not at {quoted(station.name)}",
-                f"Locate it there, or choose from {listed(list(map(quoted, parts)))}.",
-            )
+        if point.part in parts:
+            continue
+        remedy = f"Locate it there, or choose from {listed(list(map(quoted, parts)))}."
+        if joining := next((other for other in later if point.part in other.parts), None):
+            remedy += f" It is at {quoted(joining.name)}, which comes later, as stations go in the order of the rows."
+        yield row_of[point].error("part", f"{quoted(point.part)} is not at {quoted(station.name)}", remedy)
 
 
 def _called(workpiece: Workpiece) -> str:

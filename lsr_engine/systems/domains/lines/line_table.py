@@ -11,7 +11,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.faults import Faults
 from lsr_engine.model.geometry import AXES
 from lsr_engine.model.phrases import counted, listed, quoted
-from lsr_engine.model.sensors import ROW_ATTRIBUTES, attribute_named
+from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES, ROW_ATTRIBUTES, attribute_named
 from lsr_engine.model.specification import MAX_STD, NEEDED, VARIABLE
 from lsr_engine.model.system import System
 from lsr_engine.systems.domains.lines.checking import COLUMNS, NORMAL, OUT_OF_PLANE, sketch_of
@@ -124,7 +124,8 @@ def _entries(cells: Cells, columns: Mapping[str, int], faults: Faults) -> tuple[
     header = list(cells.rows[0])
     body = replace(cells, rows=[row for row in cells.rows[1:] if any(row)])
     numeric = {columns[key] for key in (*AXES, *NORMAL) if key in columns}
-    reader = NumberReader(body, header, numeric)
+    attributes = {column for column, title in enumerate(header) if attribute_named(title) in NUMERIC_ATTRIBUTES}
+    reader = NumberReader(body, header, numeric | attributes)
     entries = {}
     for row in body.rows:
         texts = {key: row[column] for key, column in columns.items()}
