@@ -15,6 +15,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.membership import membership_table
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.system import System, constraint_rows, needed_variables, notices_of
+from lsr_engine.model.tolerance_advice import advised_tolerance
 
 
 @dataclass(frozen=True)
@@ -232,7 +233,8 @@ def _check_sensors_matter(matroid: SensorMatroid) -> None:
     system = matroid.system
     if not system.k and (system.needed or not matroid.sensors_needed):
         variables = "needed variable" if system.needed else "variable"
+        on_rounding = [notice for notice in notices_of(system) if advised_tolerance([notice])]
         raise InputError(
             f"the constraints alone determine every {variables}, so no sensor is needed and none can stop the system",
-            "Check which rows are marked as constraints.",
+            " ".join(["Check which rows are marked as constraints.", *on_rounding]),
         )

@@ -30,6 +30,7 @@ from lsr_engine.model.sensors import (
 )
 from lsr_engine.model.set_family import SetFamily
 from lsr_engine.model.specification import checked_specification
+from lsr_engine.model.tolerance_advice import advised_tolerance
 
 SMALLEST_TOLERANCE = 1e-14
 LARGEST_TOLERANCE = 0.1
@@ -222,8 +223,12 @@ def check_equipment_is_known(system: System) -> None:
 
 
 def notices_of(system: System) -> tuple[str, ...]:
-    """The system's own notices, and those that hold for as long as its devices and equipment look like a slip."""
-    return (*system.notices, *dependence_notices(system))
+    """The system's own notices, and those that hold for as long as its devices and equipment look like a slip.
+
+    A notice that advises a tolerance is left out while the system has that tolerance.
+    """
+    own = [notice for notice in system.notices if (advised_tolerance([notice]) or np.inf) > (system.tolerance or 0)]
+    return (*own, *dependence_notices(system))
 
 
 def lacks_probability(system: System) -> Mask:
