@@ -239,6 +239,12 @@ def test_measurements_become_meters_in_per_unit_and_the_others_are_counted():
     assert system.notices[-1].startswith("Left out 4 measurements that the DC model cannot use: 1 of reactive power, 1")
 
 
+@pytest.mark.parametrize(("bus", "power", "is_noticed"), [(9, 0.5, True), (9, 0.0, False), (5, 0.5, False)])
+def test_a_shunt_that_falsifies_a_measured_injection_is_noticed(bus, power, is_noticed):
+    content = net_json(("p", "bus", 9, None, 30.0, 3.0), shunt={0: {"bus": bus, "p_mw": power, "in_service": True}})
+    assert any("shunts" in notice for notice in read_system(content, "a.json").notices) == is_noticed
+
+
 def test_faulty_measurements_are_refused_together():
     content = net_json(
         ("p", "line", 99, "to", 1.0, 1.0), ("p", "line", 4, 9, 1.0, 1.0), ("p", "bus", 3, None, 1.0, 0.0)

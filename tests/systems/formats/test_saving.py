@@ -15,6 +15,7 @@ from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, FAILURE, NUMERIC_ATTR
 from lsr_engine.model.system import fingerprint
 from lsr_engine.server.store import AUTOSAVE, Store
 from lsr_engine.systems.builders.registry import build
+from lsr_engine.systems.domains.grids.metering import metering_of
 from lsr_engine.systems.formats.equipment_table import with_equipment_file
 from lsr_engine.systems.formats.export import file_bytes, loss_warnings
 from lsr_engine.systems.formats.files import read_system
@@ -173,7 +174,11 @@ def test_samples_and_built_systems_reopen_with_what_they_were_built_from(system)
     system = lsr.load_system(system)
     back = reopened(system, "a.lsr.json")
     assert_identical(back, system)
-    assert not back.blueprint or not (build(back.blueprint).matrix != system.matrix).nnz
+    if metering := metering_of(back):
+        # A grid's blueprint has its buses and branches, and its rows say which meters it has.
+        assert not (metering.grid.rows(metering.meters, metering.absolute) != system.matrix).nnz
+    else:
+        assert not back.blueprint or not (build(back.blueprint).matrix != system.matrix).nnz
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))

@@ -145,11 +145,25 @@ def _with_measurements(system: System, blueprint: Blueprint, net: Net, branches:
     if not usable:
         return replace(system, notices=(*notices, "So every flow and every injection is taken to have a meter."))
     meters, own_names, readings, noise = zip(*usable, strict=True)
+    notices += _shunt_notices(net, grid, meters)
     names = [own or usual for own, usual in zip(own_names, meter_names(grid, meters), strict=True)]
     measured = metered(grid, meters, names if len(set(names)) == len(names) else ())
     return replace(
         measured, attributes={READING: np.array(readings), NOISE_STD: np.array(noise)}, notices=tuple(notices)
     )
+
+
+def _shunt_notices(net: Net, grid: Grid, meters: Collection[Meter]) -> list[str]:
+    """pandapower counts a shunt as part of the network, so a measured injection includes what the shunt takes."""
+    shunts = (shunt for shunt in net["shunt"].values() if shunt.is_in_service and shunt.number("p_mw", 0.0))
+    lossy = {f"{shunt.number('bus'):.15g}" for shunt in shunts}
+    buses = sorted(lossy.intersection(grid.buses[meter.bus] for meter in meters if meter.kind == INJECTION))
+    if not buses:
+        return []
+    return [
+        f"The real power of shunts is not taken off the measured injection at bus {listed(buses, 5)}. "
+        "Estimates may be off by that."
+    ]
 
 
 def _measurement(element: Element, net: Net, branches: Branches, places: dict[str, int]) -> _Measurement | str:
