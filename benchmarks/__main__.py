@@ -17,7 +17,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import answers, baselines, dashboard, devices, domains, scaling, variables
+from benchmarks import answers, baselines, dashboard, devices, lines, pmus, scaling, variables
 from benchmarks.inputs import GRID_118, GRID_1354, Inputs, bbd, warm_up
 
 PARTS = ("mip", "rvr", "graphillion", "tenfold", "cores", "devices", "variables", "domains", "dashboard", "answers")
@@ -42,7 +42,8 @@ def targets(inputs: Inputs, parts: list[str]) -> Iterator[tuple[str, str, str]]:
     if "variables" in parts:
         yield from variables.targets(inputs)
     if "domains" in parts:
-        yield from domains.targets()
+        yield from lines.targets()
+        yield from pmus.targets()
     if "dashboard" in parts and is_installed("playwright"):
         first_answer, page_change = dashboard.measure(inputs.paths["bbd-08"])
         yield "Dashboard, first answer", "2 s", first_answer

@@ -1,4 +1,4 @@
-"""Systems as engineers have them: a line table, and a grid on which PMUs are placed."""
+"""The fewest PMUs for a grid, with their proof."""
 
 import importlib.util
 import multiprocessing
