@@ -68,6 +68,8 @@ if has_matrix() and (space.system.variables or structure_if_analysable()):
         else:
             prose.lead("Looking for plans.")
     with status:
+        if plan and found:
+            plan_view.where_they_go(plan)
         show_warnings(caveats(found) if found else ())
     with buttons:
         choosing.apply_buttons(plan)

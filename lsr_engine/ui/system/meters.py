@@ -11,7 +11,6 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import DEVICE, FAILURE, NOISE_STD
 from lsr_engine.model.system import System, attribute_column
-from lsr_engine.systems.builders.edits import Cells
 from lsr_engine.systems.builders.meter_checklist import Item, checklist, with_standard_meters, with_ticks
 from lsr_engine.systems.domains.grids.grid import ANGLE, FLOW, INJECTION, PMU
 from lsr_engine.systems.domains.grids.meter_export import meter_list_csv
@@ -24,7 +23,8 @@ from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.field_view import field_view
 from lsr_engine.ui.improve.choosing import ask_for_pmus
 from lsr_engine.ui.navigation import go_to
-from lsr_engine.ui.sheet import YES, Row, Typed, sheet
+from lsr_engine.ui.sheet import YES, Row, sheet
+from lsr_engine.ui.system.checklists import TICK, applied
 from lsr_engine.ui.system.fields import apply_change, change_button, show_error
 from lsr_engine.ui.system.streams import streams_view
 from lsr_engine.ui.system.tables import HELP, ROWS_SHOWN, window
@@ -32,7 +32,6 @@ from lsr_engine.ui.system.templates import TEMPLATES, template_buttons
 from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
 
-TICK = "installed"
 NOUNS = {FLOW: "flow meter", INJECTION: "injection meter", ANGLE: "angle meter", PMU: "PMU"}
 TABS = {FLOW: "Flows", INJECTION: "Injections", ANGLE: "Angles", PMU: "PMUs"}
 CHOICES = {"all": "All flows and injections", "flows": "Flows only", "none": "No meters"}
@@ -60,7 +59,7 @@ def meters_view() -> None:
         _zero_injections(metering)
     with drawing:
         bus = st.session_state["meter_bus"].strip()
-        field_view(system, (), (), "meters", compact=True, around=bus if bus in metering.grid.buses else None)
+        field_view(system, (), None, "meters", compact=True, around=bus if bus in metering.grid.buses else None)
 
 
 def _summary(metering: Metering) -> str:
@@ -103,7 +102,7 @@ def _checklist(metering: Metering) -> None:
         metering.system,
         lambda: [_row(metering, item) for item in items],
         columns,
-        _applied,
+        partial(applied, with_ticks),
         can_grow=False,
         ticks=(TICK,),
     )
@@ -126,26 +125,6 @@ def _row(metering: Metering, item: Item) -> Row:
 def _shared(system: System, attribute: str, rows: Sequence[int]) -> str:
     values = np.unique(attribute_column(system, attribute)[list(rows)])
     return listed([f"{value:.15g}" for value in values if not np.isnan(value)])
-
-
-def _applied(typed: Typed) -> tuple[System | None, list[str]]:
-    """What a sheet's `on_edit` returns."""
-    ticks = {}
-    attributes: dict[Item, Cells] = {}
-    for place, cells in typed.changed.items():
-        shown = typed.rows[place]
-        if TICK in cells:
-            ticks[shown["item"]] = cells[TICK] == YES
-        attributes[shown["item"]] = {
-            name: text for name, text in cells.items() if name != TICK and text != shown.get(name, "")
-        }
-    space = workspace()
-    try:
-        system, problems = with_ticks(typed.source, ticks, attributes)
-        space.change(system, resets_widgets=False, made_from=typed.latest)
-    except InputError as error:
-        return space.system, [f"{error} Until then, further changes in this table wait."]
-    return space.system, problems
 
 
 def _zero_injections(metering: Metering) -> None:
