@@ -4,11 +4,13 @@ import re
 from collections import defaultdict
 
 from lsr_engine.model.system import System
+from lsr_engine.systems.domains.grids.metering import metering_of
 
 # A point and a direction: "M4 x", "M4_Z" or "M4y".
 _DIRECTION = re.compile(r"(?P<point>.*[^\s_.:-])(?:[\s_.:-]+|(?<=\d))[xyz]", re.IGNORECASE)
 # The second of two parallel branches or links ends in "#2".
 _METER = re.compile(r"flow (?P<start>\w+)-\w+(?: #\d+)?|(?:injection|angle) (?P<bus>\w+)", re.IGNORECASE)
+_COPY = re.compile(r" copy( \d+)?$")
 _LINK = re.compile(r"link (?P<ends>.+?)(?: #\d+)?", re.IGNORECASE)
 
 
@@ -27,9 +29,17 @@ def points(system: System) -> list[str]:
 
 
 def buses(system: System) -> list[str]:
-    """Each meter's bus. A flow is measured at the bus where its branch starts."""
+    """Each meter's bus. A flow is measured at the first bus in its name."""
     matches = map(_METER.fullmatch, system.sensors)
-    return [f"bus {match['start'] or match['bus']}" if match else "" for match in matches]
+    by_name = [f"bus {match['start'] or match['bus']}" if match else "" for match in matches]
+    metering = metering_of(system)
+    if metering is None:
+        return by_name
+    # A grid knows its meters under any name. A duplicate is meant to fail apart from its original.
+    return [
+        f"bus {metering.grid.buses[meter.bus]}" if meter and not _COPY.search(sensor) else place
+        for sensor, meter, place in zip(system.sensors, metering.meters, by_name, strict=True)
+    ]
 
 
 def nodes(system: System) -> list[str]:
