@@ -17,6 +17,8 @@ def change_verdict(design: Design, removes: bool = False) -> str:
     noun = device_noun(design.system)
     if not names:
         return f"No {noun} can go." if removes else "Add nothing."
+    if all(name.startswith("pmu ") for name in names):
+        noun = "PMU"
     which = listed(names) if len(names) <= MOST_SENSORS_NAMED else counted(len(names), noun)
     if design.remove:
         return f"Remove {which}, which saves {rounded_text(design.saving)}."
