@@ -12,8 +12,8 @@ from lsr_engine.systems.formats.reading import Reading, ReadOptions
 from lsr_engine.systems.formats.text import CHUNK_BYTES, streamed_text, unpacked
 
 AS_FOUND = ReadOptions()
-# The ".lsr" of ".lsr.json" and a final ".gz" belong neither to the title nor to the suffix.
-_EXTRA_SUFFIXES = re.compile(r"(?i)(\.lsr(?=\.json))|\.gz$")
+# The ".lsr" of ".lsr.json", the ".line" of ".line.csv" and a final ".gz" belong neither to the title nor to the suffix.
+_EXTRA_SUFFIXES = re.compile(r"(?i)\.lsr(?=\.json)|\.line(?=\.(csv|xlsx))|\.gz$")
 
 
 def read_system(content: bytes, file_name: str, options: ReadOptions = AS_FOUND) -> System:

@@ -85,7 +85,7 @@ def read_table(cells: Cells, options: ReadOptions) -> Table:
     with faults.noted():
         system = _with_specification(system, cells, columns, locators)
     faults.refuse_any()
-    return replace(Table.describing(system, *_understood(sketch.line)), needed=system.needed, max_std=system.max_std)
+    return Table.describing(system, *_understood(sketch.line))
 
 
 def _with_name_title(cells: Cells) -> Cells:
