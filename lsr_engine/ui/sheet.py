@@ -1,6 +1,7 @@
 """An editable table of text. Number cells would show 1e-9 as 0, and drop a typing error without a word."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -75,6 +76,8 @@ def sheet(
             Typed(opened.source, opened.shows, opened.rows, changed, added, state["deleted_rows"])
         )
 
+    # The problems of a checklist stand above it, since it is too long to see its end.
+    above = st.container() if ticks else None
     frame = pd.DataFrame(
         [[row.get(name, "") for name in columns] for row in opened.rows], None, list(columns), "string"
     )
@@ -89,8 +92,9 @@ def sheet(
         placeholder="",
         on_change=edited,
     )
-    for problem in opened.problems:
-        prose.error(problem)
+    with above or nullcontext():
+        for problem in opened.problems:
+            prose.error(problem)
 
 
 def _texts(cells: Mapping[str, Any], columns: Mapping[str, Any]) -> Row:

@@ -23,8 +23,8 @@ from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.field_view import field_view
 from lsr_engine.ui.improve.choosing import ask_for_pmus
 from lsr_engine.ui.navigation import go_to
-from lsr_engine.ui.sheet import YES, Row, sheet
-from lsr_engine.ui.system.checklists import TICK, applied
+from lsr_engine.ui.sheet import YES, Row
+from lsr_engine.ui.system.checklists import TICK, checklist_sheet
 from lsr_engine.ui.system.fields import apply_change, change_button, show_error
 from lsr_engine.ui.system.streams import streams_view
 from lsr_engine.ui.system.tables import HELP, ROWS_SHOWN, window
@@ -84,12 +84,11 @@ def _checklist(metering: Metering) -> None:
         )  # fmt: skip
         bus = st.text_input("At bus", key="meter_bus", placeholder="at bus", label_visibility="collapsed", width=90)
     bus = bus.strip()
-    items = [item for item in checklist(metering, kind) if bus in ("", grid.buses[item.meter.bus])]
+    items = _items(metering, kind, bus)
     if not items:
         prose.aside(f"The grid has no place for one at bus {quoted(bus)}.")
         return
     shown = window("Meters", [grid.name_of(item.meter) for item in items], ROWS_SHOWN, kind)
-    items = [items[place] for place in shown]
     columns = {
         TICK: st.column_config.CheckboxColumn("Has it", width=60),
         "meter": st.column_config.TextColumn("Meter", disabled=True, help="Flow 1-2 is measured at bus 1."),
@@ -97,15 +96,16 @@ def _checklist(metering: Metering) -> None:
         NOISE_STD: st.column_config.TextColumn("Noise", help=NOISE_HELP),
         FAILURE: st.column_config.TextColumn("Fails", help="The failure probability."),
     }
-    sheet(
-        f"meters_{kind}_{bus}_{shown[0]}",
-        metering.system,
-        lambda: [_row(metering, item) for item in items],
-        columns,
-        partial(applied, with_ticks),
-        can_grow=False,
-        ticks=(TICK,),
-    )
+
+    def lines_of(system: System) -> list[Row]:
+        current = checked_metering(system)
+        return [_row(current, item) for item in _items(current, kind, bus)[shown[0] : shown[0] + ROWS_SHOWN]]
+
+    checklist_sheet(f"meters_{kind}_{bus}_{shown[0]}", lines_of, columns, with_ticks)
+
+
+def _items(metering: Metering, kind: str, bus: str) -> list[Item]:
+    return [item for item in checklist(metering, kind) if bus in ("", metering.grid.buses[item.meter.bus])]
 
 
 def _row(metering: Metering, item: Item) -> Row:
@@ -118,7 +118,9 @@ def _row(metering: Metering, item: Item) -> Row:
     first = item.rows[0]
     if item.meter.kind != PMU and not system.sensors[first].startswith(name):
         row["meter"] = f"{name}: {system.sensors[first]}"
-    row |= {TICK: YES, DEVICE: system.devices[first] if system.devices else ""}
+    device = system.devices[first] if system.devices else ""
+    # A PMU is a device by itself, like any other line without one.
+    row |= {TICK: YES, DEVICE: "" if device == name else device}
     return row | {attribute: _shared(system, attribute, item.rows) for attribute in (NOISE_STD, FAILURE)}
 
 

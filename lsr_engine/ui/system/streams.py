@@ -13,12 +13,12 @@ from lsr_engine.systems.builders.editing import with_sensor_edits
 from lsr_engine.systems.builders.edits import Cells, Edits
 from lsr_engine.systems.domains.meter_lists import with_meter_file
 from lsr_engine.systems.domains.plants.meter_list import new_meter_names, with_meters
-from lsr_engine.systems.domains.plants.plant import Plant, Stream, meters_by_stream, plant_of, summary
+from lsr_engine.systems.domains.plants.plant import Plant, meters_by_stream, plant_of, summary
 from lsr_engine.systems.formats.table_export import text_columns
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.field_view import field_view
-from lsr_engine.ui.sheet import YES, Row, sheet
-from lsr_engine.ui.system.checklists import TICK, applied
+from lsr_engine.ui.sheet import YES, Row
+from lsr_engine.ui.system.checklists import TICK, checklist_sheet
 from lsr_engine.ui.system.missing_rank import offer_if_rank_is_missing
 from lsr_engine.ui.system.tables import HELP, ROWS_SHOWN, window
 from lsr_engine.ui.system.templates import PLANT_METERS, template_buttons
@@ -39,7 +39,7 @@ def streams_view() -> None:
     prose.detail(f"The plant has {summary(system)}. Tick each stream that has a meter.")
     checklist, drawing = st.columns(2, gap="large")
     with checklist:
-        _checklist(system, plant)
+        _checklist(system)
         if plant.stream_of:
             downloads.button("Download this list", lambda: downloads.as_csv(_meter_list(system, plant)), "meters.csv")
         offer_if_rank_is_missing("streams_rank")
@@ -49,7 +49,7 @@ def streams_view() -> None:
         field_view(system, (), None, "streams", compact=True)
 
 
-def _checklist(system: System, plant: Plant) -> None:
+def _checklist(system: System) -> None:
     shown = window("Streams", system.variables, ROWS_SHOWN, "streams")
     columns = {
         TICK: st.column_config.CheckboxColumn("Meter", width=80),
@@ -58,23 +58,15 @@ def _checklist(system: System, plant: Plant) -> None:
         NOISE_STD: st.column_config.TextColumn("Noise", help=HELP[NOISE_STD]),
         FAILURE: st.column_config.TextColumn("Fails", help="The failure probability."),
     }
-    streams = [plant.streams[place] for place in shown]
-    sheet(
-        f"streams_{shown[0]}",
-        system,
-        lambda: _rows(system, streams),
-        columns,
-        partial(applied, with_ticks),
-        can_grow=False,
-        ticks=(TICK,),
-    )
+    checklist_sheet(f"streams_{shown[0]}", partial(_rows, shown=shown), columns, with_ticks)
 
 
-def _rows(system: System, streams: list[Stream]) -> list[Row]:
+def _rows(system: System, shown: list[int]) -> list[Row]:
     """The lines of the sheet. Each carries its item under the key "item", which is no column."""
     values = {name: dict(zip(system.sensors, attribute_column(system, name), strict=True)) for name in ATTRIBUTES}
+    plant = plant_of(system)
     rows = []
-    for stream in streams:
+    for stream in [plant.streams[place] for place in shown] if plant else ():
         route = f"{stream.leaves or 'outside'} → {stream.enters or 'outside'}" if stream.leaves or stream.enters else ""
         for meter in stream.meters or ("",):
             label = stream.name if meter in ("", stream.name) else f"{stream.name}: {meter}"
