@@ -131,15 +131,16 @@ def test_a_guided_diagnosis_to_its_end(page, address):
 
 def test_improving_the_opening_sample_and_applying_the_plan(page, address):
     page.goto(f"{address}/improve")
-    expect(page.locator(".lsr-lead")).to_contain_text("at a cost of 800")
-    expect(page.locator(".legend").last).to_contain_text("Added")
-    click_point(page, trace=1, point=1)
     expect(page.locator(".lsr-lead")).to_contain_text("at a cost of 400")
+    expect(page.get_by_text("on sill, at")).to_be_visible()
+    expect(page.locator(".legend").last).to_contain_text("Added")
+    click_point(page, trace=1, point=2)
+    expect(page.locator(".lsr-lead")).to_contain_text("at a cost of 800")
     settled(page)
     page.get_by_role("button", name="Apply this plan").click()
-    expect(page.get_by_test_id("stSidebar")).to_contain_text("27 sensors")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("28 sensors")
     go_to(page, "Overview")
-    expect(metric(page, "Failure probability")).to_have_text("1.44e-4")
+    expect(metric(page, "Failure probability")).to_have_text("1.04e-5")
 
 
 def test_the_dashboard_talks_to_its_own_server_only(page, address):
