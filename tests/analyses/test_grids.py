@@ -134,3 +134,9 @@ def test_a_plant_takes_a_meter_list_of_candidates_too():
     plan = lsr.improve_design(balances, balances=True, meter_list=present, candidates=sites, degree=0)
     assert (plan.add, plan.cost) == (("bottom",), 3)
     assert len(lsr.improve_design(balances, balances=True, meter_list=present, degree=0).add) == 1
+
+
+def test_what_is_assumed_of_new_meters_is_said_once():
+    grid = lsr.load_system("sample:metered-grid")
+    plan = lsr.improve_design(grid, candidates=["grid", "pmu"], degree=0)
+    assert sum("median" in warning for warning in plan.warnings) == 1

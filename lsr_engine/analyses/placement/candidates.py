@@ -63,7 +63,16 @@ def offered(system: System, sources: Sequence[str | System], copies: int = 1) ->
     if not isinstance(copies, Integral) or copies < 1:
         raise InputError(f"{quoted(copies)} is no number of copies", "Give a whole number of 1 or more.")
     names_in_tables = {name for source in sources if isinstance(source, System) for name in names_in(source)}
-    offers = [_offer_of(system, source, copies, names_in_tables) for source in dict.fromkeys(sources)]
+    distinct = list(dict.fromkeys(sources))
+    # New meters of all kinds make one offer, so that what is assumed of them is said once.
+    meter_kinds = [source for source in distinct if isinstance(source, str) and source in NEW_METERS]
+    offers = [
+        _new_meters(system, meter_kinds)
+        if source in meter_kinds
+        else _offer_of(system, source, copies, names_in_tables)
+        for source in distinct
+        if source not in meter_kinds[1:]
+    ]
     if not offers:
         raise InputError("there are no candidates", "Choose duplicates, or give a table.")
     parts = [offer.rows for offer in offers]
@@ -135,13 +144,19 @@ def _offer_of(system: System, source: str | System, copies: int, names_in_tables
         raise InputError("the system has no sensors to duplicate", "Choose other candidates.")
     if source == DUPLICATES:
         return duplicates(system, copies, names_in_tables)
-    if source == POINTS:
-        return _points(system)
-    new_meters, lack = NEW_METERS[source]
-    rows = new_meters(system)
-    if rows is None:
-        raise InputError(f"the system is no {lack}", "Say which meters it has (--meter-list), or use other candidates.")
-    return _like_the_present(rows, system)
+    return _points(system)
+
+
+def _new_meters(system: System, kinds: Sequence[str]) -> Offer:
+    parts = []
+    for kind in kinds:
+        rows_for, lack = NEW_METERS[kind]
+        rows = rows_for(system)
+        if rows is None:
+            remedy = "Say which meters it has (--meter-list), or use other candidates."
+            raise InputError(f"the system is no {lack}", remedy)
+        parts.append(rows)
+    return _like_the_present(stacked(parts, CANDIDATES), system)
 
 
 def _in_terms_of(system: System, table: System) -> System:

@@ -77,7 +77,7 @@ def ask_for_pmus() -> None:
     chosen.kinds = (PMU,)
     chosen.revision += 1
     st.session_state["goal"] = REACH_A_DEGREE
-    st.session_state.setdefault(f"goal_{QUESTIONS[REACH_A_DEGREE].label}", "0")
+    st.session_state[f"goal_{QUESTIONS[REACH_A_DEGREE].label}"] = "0"
 
 
 def picked(frontier: Frontier) -> Design:

@@ -85,4 +85,7 @@ def star_notices(windings: Mapping[str, list[str]]) -> list[str]:
     stars = [f"{star} (buses {', '.join(buses)})" for star, buses in windings.items()]
     if not stars:
         return []
-    return [f"The star point of each three-winding transformer is a bus of its own: {listed(stars, 3)}."]
+    return [
+        f"The star point of each three-winding transformer is a bus of its own: {listed(stars, 3)}. "
+        "Where every bus is taken to have meters, so is this one."
+    ]
