@@ -54,6 +54,8 @@ class Step:
     is_afresh: bool = False
     # The groupings that were chosen for it, by name.
     groupings: frozenset[str] = frozenset()
+    # The blueprint of the system that was current when it was last shown.
+    beside: Blueprint | None = None
 
 
 @dataclass

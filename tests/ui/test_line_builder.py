@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.systems.builders.registry import build
 from lsr_engine.ui.system.building_line import ONE_DOOR, ONE_PANEL
 from lsr_engine.ui.workspace import Step
 from tests.ui.test_pages import field, press, settle, view, words
@@ -17,7 +18,8 @@ def typed(app, blueprint, table, changes):
     for (row, column), text in changes.items():
         rows[row][column] = text
     changed = replace(blueprint, tables={**blueprint.tables, table: rows})
-    app.session_state["workspace"].drafts[blueprint.kind] = [Step(changed, blueprint)]
+    space = app.session_state["workspace"]
+    space.drafts[blueprint.kind] = [Step(changed, blueprint, beside=space.system.blueprint)]
     return settle(app)
 
 
@@ -67,3 +69,20 @@ def test_the_unit_labels_the_drawing_and_stays_with_the_system(kind):
     field(app, "Unit of length").set_value("in")
     assert "x (in)" in settle(app).get("plotly_chart")[0].proto.spec
     assert current(press(app, "Use this system")).blueprint.settings["unit"] == "in"
+
+
+@pytest.mark.parametrize("is_afresh", [False, True])
+def test_a_draft_never_hides_a_line_that_was_opened_since(is_afresh):
+    shop = lsr.load_system("sample:body-shop")
+    app = typed(builder("line", shop), shop.blueprint, "contacts", {(0, "x"): "l0"})
+    if is_afresh:
+        press(app, "Start afresh")
+    space = app.session_state["workspace"]
+    draft = space.drafts["line"][-1].blueprint
+    space.change(build(replace(ONE_DOOR, tables={"contacts": ONE_DOOR.tables["contacts"][:-1]})))
+    assert "brings back your earlier draft" in words(settle(app))
+    assert links_to_the_verdict(app)
+    assert not links_to_the_verdict(press(app, "Undo in the draft"))
+    assert space.drafts["line"][-1].blueprint == draft
+    assert is_afresh or "begun from another system" in words(app)
+    assert links_to_the_verdict(press(app, "Show the current system"))

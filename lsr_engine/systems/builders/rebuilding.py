@@ -9,11 +9,12 @@ import numpy as np
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.devices import group_column, rows_by_device, shared_equipment, shared_group
 from lsr_engine.model.rule_heirs import rules_after
+from lsr_engine.model.sensors import READING
 from lsr_engine.model.specifying import with_specification_of
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.systems.builders import places
-from lsr_engine.systems.builders.editing import has_same_matrix
 from lsr_engine.systems.builders.grouping import GROUPINGS, Grouping, grouping_notices
+from lsr_engine.systems.builders.lineage import lineage_of
 from lsr_engine.systems.builders.merging import unused_name
 from lsr_engine.systems.builders.supplies import supply_name, with_supplies
 
@@ -24,15 +25,19 @@ def with_settings_of(former: System, system: System) -> System:
     New sensors are treated like their neighbours. They get devices in the same way, and depend on what all the other
     sensors of their station depend on.
     """
-    rows = _former_places(former.sensors, system.sensors, bool(system.variables) and has_same_matrix(former, system))
+    lineage = lineage_of(former, system)
+    rows = lineage.rows
 
     def carried(column: Sequence[Any], blank: Any) -> tuple[Any, ...]:
         return tuple(blank if row is None else column[row] for row in rows) if len(column) else ()
 
     constraints = carried(former.constraints, False)
+    attributes = {name: np.array(carried(values.tolist(), np.nan)) for name, values in former.attributes.items()}
+    if READING in attributes:
+        attributes[READING][list(lineage.reversed_rows)] *= -1
     rebuilt = replace(
-        system,
-        attributes={name: np.array(carried(values.tolist(), np.nan)) for name, values in former.attributes.items()},
+        lineage.system,
+        attributes=attributes,
         k=None if former.k is None else max(1, min(former.k, len(rows) - sum(constraints))),
         tolerance=former.tolerance,
         observable_part=former.observable_part,
@@ -56,22 +61,9 @@ def with_settings_of(former: System, system: System) -> System:
     is_new = [row is None and device not in old_devices for row, device in zip(rows, devices, strict=True)]
     rebuilt = _with_moves_between_supplies(rebuilt, carried(former.stations, ""))
     rebuilt = _with_dependence_of_neighbours(rebuilt, is_new)
-    rebuilt = with_specification_of(former, rebuilt, _former_variables(former, system))
+    former_names = [None if column is None else former.variables[column] for column in lineage.columns]
+    rebuilt = with_specification_of(former, rebuilt, former_names)
     return replace(rebuilt, precedence=rules_after(former, rebuilt, rows))
-
-
-def _former_variables(former: System, system: System) -> list[str | None]:
-    """For each variable, its former name, or None for a new one."""
-    columns = _former_places(former.variables, system.variables, has_same_matrix(former, system))
-    return [None if column is None else former.variables[column] for column in columns]
-
-
-def _former_places(before: Sequence[str], after: Sequence[str], is_same_matrix: bool) -> list[int | None]:
-    """For each name `after`, its place `before`. If nothing but names has changed, a new name keeps its place."""
-    place_of = {name: place for place, name in enumerate(before)}
-    found = [place_of.get(name) for name in after]
-    stay_in_place = all(former_place in (None, place) for place, former_place in enumerate(found))
-    return list(range(len(after))) if is_same_matrix and stay_in_place else found
 
 
 def _follows(system: System, grouping: Grouping) -> bool:
@@ -94,9 +86,14 @@ def _with_devices_named_anew(system: System, grouping: Grouping, former_places: 
     """The system in which a device that bears the name of its place follows that place's new name."""
     devices = list(system.devices)
     taken = {*system.sensors, *devices, *system.equipment.names}
-    for row, place in enumerate(grouping.places(system) if devices else ()):
-        if devices[row] and devices[row] == former_places[row] and place and place not in taken:
-            devices[row] = place
+    new_places = grouping.places(system)
+    for device, rows in rows_by_device(system.devices).items():
+        named_after = [row for row in rows if former_places[row] == device]
+        # If only some of its rows are renamed, it is still one device.
+        if len({new_places[row] for row in named_after}) == 1:
+            for row in named_after:
+                if new_places[row] and new_places[row] not in taken:
+                    devices[row] = new_places[row]
     return replace(system, devices=tuple(devices))
 
 

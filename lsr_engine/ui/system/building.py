@@ -16,7 +16,7 @@ from lsr_engine.ui import prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.building_blocks import blocks_builder
 from lsr_engine.ui.system.building_line import planar_line_builder, spatial_line_builder
-from lsr_engine.ui.system.drafts import Draft
+from lsr_engine.ui.system.drafts import Draft, has_changes
 from lsr_engine.ui.system.preview import preview
 from lsr_engine.ui.system.summary import make_up
 from lsr_engine.ui.workspace import check_is_whole, workspace
@@ -64,7 +64,7 @@ def shows_an_unused_draft() -> bool:
     if kind == "voting":
         typed = [st.session_state[f"voting_{default}"].strip() for default in VOTING_DEFAULTS.values()]
         return bool(space.system.variables) or typed != [str(space.system.k), str(len(space.system.sensors))]
-    return kind != _builder_of(space.system) or kind in space.drafts
+    return kind != _builder_of(space.system) or has_changes(kind)
 
 
 def _builder_of(system: System) -> str | None:

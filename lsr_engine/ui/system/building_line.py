@@ -57,7 +57,9 @@ HELP = {
 }
 # In pixels. At these sizes the buttons, a table and the drawing fit together on a laptop's screen.
 TABLE_HEIGHT = 280
-CONTACT_WIDTHS = {"name": 132, "station": 54, "part": 54, "kind": 58} | dict.fromkeys((*AXES, *checking.NORMAL), 51)
+CONTACT_WIDTHS = (
+    {"name": 100, "station": 74, "part": 72, "kind": 60} | dict.fromkeys(AXES, 52) | dict.fromkeys(checking.NORMAL, 48)
+)
 PLANAR_WIDTHS = dict.fromkeys(AXES, 54)
 OTHER_WIDTH = 82
 
@@ -87,13 +89,13 @@ def _beside_the_drawing(
         tables(draft)
         notes = st.container()
     with buttons:
-        system = draft.built(notes)
+        # Below the table, faults and warnings would be out of sight on a laptop.
+        system = draft.built(notes, alerts=drawing.container())
     station = draft.last_edited("station")
     if system:
         preview(system, drawing, station)
         return
     with drawing:
-        prose.heading("The draft has faults. See below the table.")
         draft_view(sketch(draft.blueprint), "preview", station)
 
 

@@ -12,6 +12,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
 from lsr_engine.systems.builders.grouping import Grouping, groupings
+from lsr_engine.systems.builders.lineage import lineage_of, warnings_about
 from lsr_engine.systems.builders.rebuilding import with_settings_of
 from lsr_engine.systems.builders.registry import build
 from lsr_engine.systems.builders.renaming import with_table
@@ -35,6 +36,15 @@ class Draft:
         self.starter = starter
         self.kind = starter.kind
         self._space = workspace()
+        # A draft of an earlier system must not hide one that was opened since. It stays within the reach of Undo.
+        if self._own and not _is_same_system(self._step.beside or self._step.origin, self._own):
+            self._show_own()
+
+    @property
+    def _own(self) -> Blueprint | None:
+        """The current system's blueprint, if it is one for this builder."""
+        own = self._space.system.blueprint
+        return own if own and own.kind == self.kind else None
 
     @property
     def blueprint(self) -> Blueprint:
@@ -87,10 +97,10 @@ class Draft:
                     return row[column]
         return None
 
-    def built(self, notes: DeltaGenerator | None = None) -> System | None:
+    def built(self, notes: DeltaGenerator | None = None, alerts: DeltaGenerator | None = None) -> System | None:
         """The buttons, and the draft's system unless it has mistakes, which are then shown.
 
-        If there is a place for `notes`, all but the buttons goes there, so that these never move.
+        If there are places for `notes` and for `alerts`, all but the buttons goes there, so that these never move.
         """
         system = None
         problem = ""
@@ -98,14 +108,20 @@ class Draft:
         origin = self._step.origin
         is_rebuilt = _is_same_system(origin, current.blueprint)
         loss = _loss_warning(current, origin) if origin else ""
+        warnings = [loss] if loss else []
         with notes or st.container():
             try:
-                system = self._system(is_rebuilt)
+                system, losses = self._system(is_rebuilt)
+                warnings += losses
             except InputError as error:
                 problem = str(error)
-            if system and loss:
-                prose.warnings([loss])
-        is_in_use = self.kind not in self._space.drafts and current.blueprint == self.blueprint and not loss
+        is_in_use = not has_changes(self.kind) and current.blueprint == self.blueprint and not loss
+        with alerts or st.container():
+            prose.warnings(warnings)
+            if self._own and origin != self._own:
+                st.button("Show the current system", on_click=self._show_own)
+            elif is_in_use and self.kind in self._space.drafts:
+                prose.aside("This is the current system. Undo in the draft brings back your earlier draft.")
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
                 "In use" if is_in_use else "Use this system", type="primary", on_click=self._use, args=(system,),
@@ -117,21 +133,23 @@ class Draft:
             )  # fmt: skip
             st.button("Start afresh", type="tertiary", on_click=lambda: self.change(self.starter, afresh=True))
         if problem:
-            with notes or st.container():
+            with alerts or st.container():
                 prose.error(problem)
         return system
 
-    def _system(self, is_rebuilt: bool) -> System:
-        """The draft's system, with what it keeps of the current one and the groupings that are ticked."""
+    def _system(self, is_rebuilt: bool) -> tuple[System, list[str]]:
+        """The draft's system, with what it keeps of the current one and the ticked groupings, and what it loses."""
         current = self._space.system
         system = _built(self.blueprint, repr(self.blueprint))
         # Sets that came from a file are edited here too.
         edits_sets = system.sets and current.sets and not current.blueprint and not self._step.is_afresh
+        losses = []
         if is_rebuilt or edits_sets:
+            losses = warnings_about(current, lineage_of(current, system)) if has_changes(self.kind) else []
             system = with_settings_of(current, system)
         system = self._grouped(system)
         check_is_whole(system)
-        return system
+        return system, losses
 
     def _grouped(self, system: System) -> System:
         """A box to tick for each grouping that fits, and the system with those that are ticked."""
@@ -151,15 +169,19 @@ class Draft:
     def _tick(self, grouping: Grouping) -> None:
         self._take(replace(self._step, groupings=self._step.groupings ^ {grouping.name}))
 
+    def _show_own(self) -> None:
+        if self._own:
+            self._take(Step(self._own, self._own))
+
     def _take(self, step: Step) -> None:
+        step = replace(step, beside=self._own)
         self._space.drafts[self.kind] = [*self._space.drafts.get(self.kind, [])[-KEPT_STEPS:], step]
 
     @property
     def _step(self) -> Step:
         if steps := self._space.drafts.get(self.kind):
             return steps[-1]
-        own = self._space.system.blueprint
-        return Step(own, own) if own and own.kind == self.kind else Step(self._imported or self.starter, None)
+        return Step(self._own, self._own) if self._own else Step(self._imported or self.starter, None)
 
     def _use(self, system: System) -> None:
         self._space.drafts.pop(self.kind, None)
@@ -167,7 +189,15 @@ class Draft:
 
     def _undo(self) -> None:
         if steps := self._space.drafts.pop(self.kind, [])[:-1]:
-            self._space.drafts[self.kind] = steps
+            self._space.drafts[self.kind] = [*steps[:-1], replace(steps[-1], beside=self._own)]
+
+
+def has_changes(kind: str) -> bool:
+    """Whether a builder has a draft that is not just the current system's own blueprint."""
+    space = workspace()
+    own = space.system.blueprint
+    steps = space.drafts.get(kind)
+    return bool(steps) and (own is None or space.drafts[kind][-1] != Step(own, own, beside=own))
 
 
 def _is_same_system(origin: Blueprint | None, present: Blueprint | None) -> bool:

@@ -46,7 +46,7 @@ class Network:
 
 def from_links(blueprint: Blueprint) -> System:
     """The system with a sensor for each link, and a variable for each node that is not a reference."""
-    network = _described(blueprint)
+    network = described(blueprint)
     variables = network.variables
     check_size(len(network.links), len(variables))
     matrix = _matrix(network.links.values(), variables)
@@ -61,7 +61,7 @@ def network_of(system: System) -> Network | None:
     if not system.blueprint or system.blueprint.kind != NETWORK:
         return None
     try:
-        built = _described(system.blueprint)
+        built = described(system.blueprint)
     except InputError:
         return None
     if built.variables != system.variables:
@@ -107,7 +107,7 @@ def default_names(links: Iterable[Link]) -> list[str]:
     return told_apart(f"link {start}-{end}" for start, end in links)
 
 
-def _described(blueprint: Blueprint) -> Network:
+def described(blueprint: Blueprint) -> Network:
     """The network of a blueprint. Its table "names" gives a `link`, by its default name, another `name`."""
     links = _links(blueprint.settings.get("links", ""))
     nodes = list(dict.fromkeys(node for link in links for node in link))
