@@ -1,7 +1,7 @@
 """A table's cells, from any source. Zeros and blanks are not stored, so memory follows the nonzeros."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -114,6 +114,14 @@ class Cells:
 
     def column(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
+
+    def with_titles(self, titles: Mapping[int, str]) -> "Cells":
+        """Return the table with these titles in its header, by column."""
+        header, *body = self.rows
+        return replace(self, rows=[replace(header, others=header.others | dict(titles)), *body])
+
+    def with_notice(self, notice: str) -> "Cells":
+        return replace(self, notices=(*self.notices, notice))
 
     def turned(self) -> "Cells":
         """Return the transposed table."""

@@ -3,7 +3,7 @@
 import importlib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -22,10 +22,15 @@ FROM = "from"
 TO = "to"
 # Titles over the names of the meters in a plant's meter list.
 METER_TITLES = ("sensor", "name", "meter", "tag")
+# Titles over a yes or no: whether there is a meter, and whether it is in use.
+METERED_TITLES = ("metered", "measured")
+IN_USE_TITLES = ("in_service", "status", "active", "enabled")
 # A unit after a title, as in "x (mm)" or "x [mm]".
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 # "From node" and "To point" head the same columns as "from" and "to".
 _END = re.compile(r"(from|to)_(node|point|bus|station|unit|id)")
+# Beside a column of streams, these head the units at their ends.
+_STREAM_ENDS = {FROM: ("source", "origin"), TO: ("destination", "target", "sink")}
 
 
 class NoSystemAlone(InputError):
@@ -60,6 +65,23 @@ def column_key(title: str) -> str:
     return header_key(_UNIT.sub("", unicodedata.normalize("NFKC", title).strip()))
 
 
+def unit_in(title: str) -> str:
+    """Return the unit in brackets at the end of a title, or nothing."""
+    unit = _UNIT.search(unicodedata.normalize("NFKC", title).strip())
+    return unit[1].strip() if unit else ""
+
+
+def with_standard_titles(cells: Cells, other_titles: Mapping[str, Sequence[str]]) -> Cells:
+    """Return the table with each standard title that it lacks in place of the first of its `other_titles`."""
+    keys = list(map(column_key, cells.rows[0]))
+    titles = {}
+    for standard, others in other_titles.items():
+        present = [other for other in others if other in keys]
+        if present and standard not in keys:
+            titles[keys.index(present[0])] = standard
+    return cells.with_titles(titles)
+
+
 def end_key(title: str) -> str:
     """Return the `column_key` of a title in a list of links or streams, where "To node" stands for "to"."""
     key = column_key(title)
@@ -85,10 +107,12 @@ def described_table(cells: Cells, options: ReadOptions) -> "Table | None":
     """Return what the cells describe, or None if they hold a design matrix."""
     description = None
     if options.header != 0:
+        if _lists_stream_meters(cells):
+            cells = with_standard_titles(cells, _STREAM_ENDS)
         description = description_for(cells.rows[0])
         if description and _holds_coefficients(cells, description):
             description = None
-        if description is None:
+        if description is None or (description == LINK_LIST and _lists_flow_meters(cells)):
             _refuse_a_meter_list(cells)
     if options.balances:
         description = STREAM_TABLE if description in (STREAM_TABLE, LINK_LIST) else BALANCE_TABLE
@@ -133,15 +157,28 @@ def _heads_grid_meters(titles: Iterable[str]) -> bool:
     return {"kind", "bus"} <= set(map(column_key, titles))
 
 
+def _lists_flow_meters(cells: Cells) -> bool:
+    """Whether the table lists a grid's flows by 'from_bus', which a link list may have too."""
+    has_titles = {"kind", "from_bus"} <= set(map(column_key, cells.rows[0]))
+    return has_titles and any(cell.lower() == "flow" for cell in _cells_under(cells, "kind"))
+
+
 def _refuse_a_meter_list(cells: Cells) -> None:
     """A meter list belongs to a grid or a plant, and is no system by itself."""
     header = [title for title in cells.rows[0] if title]
-    if _heads_grid_meters(header) and any(cell[:1].isalpha() for cell in _cells_under(cells, "kind")):
+    has_kinds = _heads_grid_meters(header) and any(cell[:1].isalpha() for cell in _cells_under(cells, "kind"))
+    if has_kinds or _lists_flow_meters(cells):
         field = "a grid"
         first = "the grid's file"
     elif _lists_stream_meters(cells):
         field = "a plant"
         first = "the plant's balances"
+        if sum(not _describes_a_meter(column_key(title)) for title in header) > 1:
+            raise NoSystemAlone(
+                f"this table lists streams, but lacks the columns '{FROM}' and '{TO}'",
+                f"Give these titles to the units that each stream leaves and enters. If it is a meter list, open "
+                f"{first}, and then give this file as its meter list (--meter-list).",
+            )
     else:
         return
     raise NoSystemAlone(
@@ -157,9 +194,9 @@ def _lists_stream_meters(cells: Cells) -> bool:
     if STREAM not in keys or keys[0] == "sensor":
         return False
     return all(
-        key in (STREAM, *METER_TITLES)
-        or is_keyword(key)
-        or may_head_noise(key)
-        or not any(map(looks_numeric, cells.column(column)))
-        for column, key in enumerate(keys)
+        _describes_a_meter(key) or not any(map(looks_numeric, cells.column(column))) for column, key in enumerate(keys)
     )
+
+
+def _describes_a_meter(key: str) -> bool:
+    return key in (STREAM, *METER_TITLES, *METERED_TITLES, *IN_USE_TITLES) or is_keyword(key) or may_head_noise(key)

@@ -1,20 +1,29 @@
 """Tables whose columns go by their titles, such as a meter list: their cells, their columns and their attributes."""
 
+import difflib
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES, READING
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats import delimited, excel
 from lsr_engine.systems.formats.cells import MARGIN, Cells, Row
+from lsr_engine.systems.formats.dependence_doubts import header_hint
 from lsr_engine.systems.formats.descriptions import column_key
 from lsr_engine.systems.formats.files import AS_FOUND, format_of, source_of
 from lsr_engine.systems.formats.frames import is_frame, named_cells
-from lsr_engine.systems.formats.headers import escaped, is_keyword, may_head_noise
+from lsr_engine.systems.formats.headers import escaped
 from lsr_engine.systems.formats.sensor_table import with_sensor_table
-from lsr_engine.systems.formats.table import table_of
+from lsr_engine.systems.formats.table import attribute_table
+from lsr_engine.systems.formats.title_units import FixedUnits, attribute_in, without_title_units
+
+# Titles that may stand over readings.
+_LIKE_READING = ("value", "measured", "measurement", "observed", "observation", "dh")
+# How alike a title must be to a known one, from 0 to 1, to be taken for a slip.
+_LIKENESS = 0.8
 
 
 def cells_under(source: Any, title: str, noun: str) -> Cells:
@@ -60,19 +69,30 @@ def columns_of(cells: Cells, keys: Collection[str], needed: Collection[str]) -> 
         if key in keys:
             columns[key] = column
     if missing := [quoted(key) for key in needed if key not in columns]:
-        raise InputError(f"the header lacks {listed(missing)}", f"Head the columns: {', '.join(keys)}.", place)
+        raise InputError(
+            f"the header lacks {listed(missing)}", f"The table needs the columns {', '.join(needed)}.", place
+        )
     return columns
 
 
-def with_attribute_columns(system: System, cells: Cells, names: Mapping[int, str], used: Collection[int]) -> System:
+def with_attribute_columns(
+    system: System,
+    cells: Cells,
+    names: Mapping[int, str],
+    used: Collection[int],
+    *,
+    known: Collection[str] = (),
+    units: FixedUnits | None = None,
+) -> System:
     """Return the system with the attributes in the columns that its reader has not `used`. Others get a notice.
 
     `names` gives, by the number of a row, the sensor or device that this row describes. Other rows are passed over.
+    `known` are the reader's optional titles, which the notice suggests, and `units` any that the field prescribes.
     """
     header = cells.rows[0]
     rows = [row for row in cells.rows[1:] if row.number in names]
     filled = [column for column in range(header.length) if column not in used and any(row[column] for row in rows)]
-    kept = [column for column in filled if is_keyword(header[column]) or may_head_noise(header[column])]
+    kept = [column for column in filled if attribute_in(header[column])]
     skipped = [header[column] or cells.column_place(column) for column in filled if column not in kept]
     if kept:
         table_rows = [Row.of(header.number, ["sensor", *(header[column] for column in kept)])]
@@ -83,9 +103,23 @@ def with_attribute_columns(system: System, cells: Cells, names: Mapping[int, str
         attributes = replace(
             cells, rows=table_rows, columns=[-1, *(cells.columns[column] for column in kept)], notices=()
         )
-        table = table_of(attributes, replace(AS_FOUND, header=1), describes_only=True)
-        system = with_sensor_table(system, table)
+        system = with_sensor_table(system, attribute_table(without_title_units(attributes, units)))
     if skipped:
+        lacking = sorted({*known, *NUMERIC_ATTRIBUTES} - set(map(column_key, header)))
+        hints = [
+            hint.replace("If it", f"If {quoted(title)}", 1)
+            for title in skipped
+            if (hint := _title_hint(title, lacking))
+        ]
         notice = f"Skipped what is no attribute of a sensor: {listed(list(map(quoted, skipped)))}."
-        system = replace(system, notices=(*system.notices, notice))
+        system = replace(system, notices=(*system.notices, " ".join([notice, *hints])))
     return system
+
+
+def _title_hint(title: str, lacking: list[str]) -> str:
+    """Return advice if a skipped title may stand for one that the table is `lacking`."""
+    key = column_key(title)
+    if key in _LIKE_READING and READING in lacking:
+        return f"If it holds the readings, head it '{READING}'."
+    alike = difflib.get_close_matches(key, lacking, 1, _LIKENESS)
+    return f"If it means {quoted(alike[0])}, head it so." if alike else header_hint(title)

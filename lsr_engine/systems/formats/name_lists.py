@@ -10,10 +10,12 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.faults import Faults
 from lsr_engine.model.names import loosely
 from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.model.sensors import ROW_ATTRIBUTES
 from lsr_engine.systems.formats.cells import Cells, Row
 from lsr_engine.systems.formats.dependence_columns import check_is_computed, label_in
-from lsr_engine.systems.formats.descriptions import column_key, end_key
+from lsr_engine.systems.formats.descriptions import column_key, end_key, unit_in
 from lsr_engine.systems.formats.reading import ReadOptions
+from lsr_engine.systems.formats.title_units import attribute_in
 from lsr_engine.systems.formats.units import without_units_row
 
 # What a row of units has under a column of names.
@@ -36,10 +38,21 @@ def with_plain_ends(cells: Cells) -> Cells:
 
 
 def without_units(cells: Cells, name_columns: Collection[int]) -> Cells:
-    """Return the table without a row of units under its header. Such a row names nothing in the `name_columns`."""
-    if len(cells.rows) > 2 and all(_NO_UNIT.fullmatch(cells.rows[1][column]) for column in name_columns):
-        return without_units_row(cells)
-    return cells
+    """Return the table without a row of units under its header. Such a row names nothing in the `name_columns`.
+
+    The units of the readings and the noise move into their titles, where they are checked.
+    """
+    if len(cells.rows) < 3 or not all(_NO_UNIT.fullmatch(cells.rows[1][column]) for column in name_columns):
+        return cells
+    bare = without_units_row(cells)
+    if len(bare.rows) == len(cells.rows):
+        return cells
+    titles = {}
+    for column, title in enumerate(cells.rows[0]):
+        unit = cells.rows[1][column].strip("()[] -–—")
+        if unit and not unit_in(title) and attribute_in(title) in ROW_ATTRIBUTES:
+            titles[column] = f"{title} ({unit})"
+    return bare.with_titles(titles)
 
 
 def name_at(cells: Cells, row: Row, column: int, noun: str = "") -> str:

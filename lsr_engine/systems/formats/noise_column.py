@@ -10,7 +10,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import NOISE_STD, attribute_named, check_attribute, header_key
 from lsr_engine.systems.formats.cells import Cells, Row
-from lsr_engine.systems.formats.headers import KEEP_AS_VARIABLE, VARIANCE, may_head_noise
+from lsr_engine.systems.formats.headers import VARIANCE, may_head_noise
 from lsr_engine.systems.formats.number_reader import NumberReader, is_gap
 from lsr_engine.systems.formats.numbers import parse_number
 
@@ -28,9 +28,17 @@ class NoiseColumn:
 
 
 def noise_column(
-    body: Cells, header: Sequence[str], taken: Collection[int | None], constraints: Sequence[bool | None], place: str
+    body: Cells,
+    header: Sequence[str],
+    taken: Collection[int | None],
+    constraints: Sequence[bool | None],
+    place: str,
+    advice: str,
 ) -> NoiseColumn:
-    """Return the column of the noise, among those not `taken`. `constraints` marks the rows that have none."""
+    """Return the column of the noise, among those not `taken`. `constraints` marks the rows that have none.
+
+    The `advice` says how to keep such a column as a variable, if the table can have any.
+    """
     free = [column for column in range(len(header)) if column not in taken]
     found = [column for column in free if attribute_named(header[column]) == NOISE_STD]
     doubtful = [column for column in free if may_head_noise(header[column])]
@@ -43,7 +51,7 @@ def noise_column(
         if obstacle is None and any(_is_positive(row[column]) for row in sensor_rows):
             found.append(column)
             meaning = "variance" if header_key(header[column]) == VARIANCE else "standard deviation"
-            notices[column] = f"Read the column {title} as the {meaning} of each sensor's noise. {KEEP_AS_VARIABLE}"
+            notices[column] = f"Read the column {title} as the {meaning} of each sensor's noise. {advice}".strip()
         elif obstacle and _looks_like_noise([row[column] for row in sensor_rows], is_alone=not others):
             notices[column] = (
                 f"The column {title} is not read as the sensors' noise, because {body.row_place(obstacle)} has no "
@@ -52,12 +60,12 @@ def noise_column(
     if len(found) > 1:
         first, second = (quoted(header[column]) for column in sorted(found)[:2])
         raise InputError(
-            f"the columns {first} and {second} both give the noise", f"Remove one. {KEEP_AS_VARIABLE}", place
+            f"the columns {first} and {second} both give the noise", f"Remove one. {advice}".strip(), place
         )
     return NoiseColumn(tuple(found), tuple(notices), tuple(notices.values()))
 
 
-def read_noise(reader: NumberReader, column: int, constraints: Sequence[bool | None]) -> Floats:
+def read_noise(reader: NumberReader, column: int, constraints: Sequence[bool | None], advice: str) -> Floats:
     """Return each row's standard deviation, or NaN. A constraint may have a 0, which says that it has no noise."""
     title = reader.header[column]
     values = reader.deviations(column, is_gap)
@@ -66,7 +74,7 @@ def read_noise(reader: NumberReader, column: int, constraints: Sequence[bool | N
             continue
         place = reader.body.cell_place(row, column, title)
         if not (constraints and constraints[index]):
-            _check_noise(values[index], place)
+            _check_noise(values[index], place, advice)
         elif values[index] == 0:
             values[index] = np.nan
         else:
@@ -74,11 +82,11 @@ def read_noise(reader: NumberReader, column: int, constraints: Sequence[bool | N
     return np.sqrt(values) if header_key(title) == VARIANCE else values
 
 
-def _check_noise(value: float, place: str) -> None:
+def _check_noise(value: float, place: str, advice: str) -> None:
     try:
         check_attribute(NOISE_STD, value, place)
     except InputError as error:
-        raise InputError(error.cause, f"{error.remedy} {KEEP_AS_VARIABLE}", place) from None
+        raise InputError(error.cause, f"{error.remedy} {advice}".strip(), place) from None
 
 
 def _row_against_noise(rows: Sequence[Row], column: int, others: Sequence[int]) -> Row | None:

@@ -56,7 +56,7 @@ def _with_table(system: System, table: Table) -> System:
     if np.isnan(table.attributes.get(READING, np.nan)).all():
         raise InputError("the table holds no reading", f"Head two columns 'sensor' and '{READING}', and fill them in.")
     names = table.sensors or _numbered(table.matrix.shape[0])
-    notices = [notice for notice in table.about_noise if notice not in system.notices]
+    notices = [notice for notice in table.about_values if notice not in system.notices]
     if names == _numbered(len(system.sensors)) and not set(names) & set(system.sensors):
         names = system.sensors
         notices.append("The readings were matched to the sensors by their order.")

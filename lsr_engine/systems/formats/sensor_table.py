@@ -104,7 +104,8 @@ def _check_says_something(table: Table, has_attributes: bool) -> None:
 
 
 def _notices(system: System, table: Table) -> list[str]:
-    notices = list(table.hints)
+    about_values = [notice for notice in table.about_values if notice not in (*table.hints, *system.notices)]
+    notices = [*table.hints, *about_values]
     if table.variables:
         ignored = counted(len(table.variables), "column")
         notices.insert(0, f"Ignored {ignored} of the sensor table, such as {quoted(table.variables[0])}.")

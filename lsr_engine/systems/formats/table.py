@@ -27,12 +27,13 @@ from lsr_engine.systems.formats.dependence_doubts import (
 )
 from lsr_engine.systems.formats.descriptions import described_table, link_list_doubts
 from lsr_engine.systems.formats.formulas import NEVER_COMPUTED
-from lsr_engine.systems.formats.headers import is_keyword, unescaped
+from lsr_engine.systems.formats.headers import KEEP_AS_VARIABLE, is_keyword, unescaped
 from lsr_engine.systems.formats.noise_column import noise_column, read_noise
 from lsr_engine.systems.formats.number_reader import NumberReader
 from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import Reading, ReadOptions
 from lsr_engine.systems.formats.table_layout import Layout, layout_of, starts_with_header
+from lsr_engine.systems.formats.title_units import unit_hints
 from lsr_engine.systems.formats.units import without_currency_signs, without_units_row
 
 # Titles of a column of notes, in the singular.
@@ -45,8 +46,8 @@ class Table:
     """What a table holds. Unlike a `System`, it need not make sense by itself, since it may only add to one.
 
     `sensors` is empty if the rows have no names. `hints` are those of the `notices` that matter to such an addition
-    too, and `about_noise` those of the hints that say how its noise was read. `place` names the table within its file,
-    and `body` has its cells below the header.
+    too. `about_values` say how its numbers and its noise were read, and matter to a table of readings as well. `place`
+    names the table within its file, and `body` has its cells below the header.
     """
 
     matrix: sparse.csr_array
@@ -60,7 +61,7 @@ class Table:
     max_std: Mapping[str, float] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
     hints: tuple[str, ...] = ()
-    about_noise: tuple[str, ...] = ()
+    about_values: tuple[str, ...] = ()
     understood: tuple[str, ...] = ()
     choices: tuple[str, ...] = ()
     place: str = ""
@@ -131,6 +132,12 @@ def matrix_table(cells: Cells, options: ReadOptions, *, describes_only: bool = F
     return _table(cells, layout, options, describes_only)
 
 
+def attribute_table(cells: Cells) -> Table:
+    """Return a table that has a header, names in its first column, and attributes in all others."""
+    layout = Layout(has_header=True, name_column=0)
+    return _table(without_currency_signs(cells), layout, ReadOptions(), describes_only=True, has_variables=False)
+
+
 def laid_out(cells: Cells, options: ReadOptions) -> tuple[Cells, Layout]:
     """Return the cells of a matrix the right way round and without a row of units, and where its names are."""
     if starts_with_header(cells, options) and not options.transpose:
@@ -139,7 +146,9 @@ def laid_out(cells: Cells, options: ReadOptions) -> tuple[Cells, Layout]:
     return _turned(cells, layout) if options.transpose else (cells, layout)
 
 
-def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: bool) -> Table:
+def _table(
+    cells: Cells, layout: Layout, options: ReadOptions, describes_only: bool, has_variables: bool = True
+) -> Table:
     top_place = cells.row_place(cells.rows[0])
     if layout.has_header:
         header = list(cells.rows[0])
@@ -153,13 +162,14 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
     label_columns = (layout.name_column, *layout.index_columns)
     columns = attribute_columns(header, label_columns, top_place)
     about_numbers: list[str] = []
-    if not describes_only or _has_other_numbers(body, header, label_columns):
+    if has_variables and (not describes_only or _has_other_numbers(body, header, label_columns)):
         columns, about_numbers = without_variables(body, header, columns)
     taken = {*label_columns, *columns.values()}
     station_column = columns.pop(STATION, None)
     dependence_columns = {name: columns.pop(name) for name in DEPENDENCE_COLUMNS if name in columns}
     dependence = read_dependence(body, header, dependence_columns)
-    noise = noise_column(body, header, taken, dependence.constraints, top_place)
+    advice = KEEP_AS_VARIABLE if has_variables else ""
+    noise = noise_column(body, header, taken, dependence.constraints, top_place, advice)
     of_variables, skipped = variable_columns(body, header, taken={*taken, *noise.columns})
     check_size(len(body.rows), len(of_variables))
     if not (of_variables or noise.columns or any(map(is_keyword, header))):
@@ -171,15 +181,17 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
     sensors = () if layout.name_column is None else _sensor_names(body, header, layout.name_column)
     attributes = {name: reader.attribute(name, column) for name, column in columns.items()}
     for column in noise.columns:
-        attributes[NOISE_STD] = read_noise(reader, column, dependence.constraints)
+        attributes[NOISE_STD] = read_noise(reader, column, dependence.constraints, advice)
 
     may_hold_names = not sensors and options.name_column is None and not layout.doubts_first_column
     settled = {header[column] for column in noise.doubted}
     doubts = (*column_doubts(matrix, variables, may_hold_names, settled), *sum_doubts(sensors, variables))
     left_out = [text_notice(title) for title in skipped if not header_hint(title)]
+    unused = unit_hints(variables) if describes_only else []
     hints = (
         *about_numbers,
         *noise.notices,
+        *unused,
         *(text_notice(title) for title in skipped if header_hint(title)),
         *variable_hints(body, header, of_variables, describes_only),
         *merged_cell_doubts(dependence),
@@ -194,7 +206,7 @@ def _table(cells: Cells, layout: Layout, options: ReadOptions, describes_only: b
         dependence=dependence,
         notices=(*cells.notices, *layout.notices, *left_out, *hints, *reader.notices(), *doubts),
         hints=hints,
-        about_noise=noise.notices,
+        about_values=(*cells.notices, *noise.notices, *unused, *reader.mark_notices()),
         understood=_understood(cells, layout),
         body=body,
     )

@@ -28,10 +28,15 @@ def without_units_row(cells: Cells) -> Cells:
     named = [quoted(unit) for unit in dict.fromkeys(units) if unit and not _UNITS_TITLE.fullmatch(unit)]
     notice = f"Skipped {cells.row_place(units)}, which holds units ({listed(named, 4)}). LSR converts no units."
     cells = replace(cells, rows=[header, *body], notices=(*cells.notices, notice))
-    for column, title in enumerate(header):
-        unit = units[column].strip("()[] ")
-        if attribute_named(title) in (WORKING, FAILURE) and not _NO_UNIT.fullmatch(unit):
-            cells = _with_percentages(cells, column, unit, cells.row_place(units))
+    for column, unit in enumerate(units):
+        cells = with_probability_unit(cells, column, unit.strip("()[] "), cells.row_place(units))
+    return cells
+
+
+def with_probability_unit(cells: Cells, column: int, unit: str, units_place: str) -> Cells:
+    """Return the table with the unit of a column applied, if that column holds probabilities."""
+    if attribute_named(cells.rows[0][column]) in (WORKING, FAILURE) and not _NO_UNIT.fullmatch(unit):
+        return _with_percentages(cells, column, unit, units_place)
     return cells
 
 

@@ -14,12 +14,26 @@ from lsr_engine.systems.domains.grids.grid import FLOW, KINDS, Grid, Meter
 from lsr_engine.systems.domains.grids.metering import meter_names, metered
 from lsr_engine.systems.domains.grids.remetering import checked_metering, with_meters_of
 from lsr_engine.systems.formats.cells import Cells, Row
+from lsr_engine.systems.formats.descriptions import with_standard_titles
 from lsr_engine.systems.formats.headed_tables import columns_of, with_attribute_columns
 from lsr_engine.systems.formats.headers import NAME_HEADERS
+from lsr_engine.systems.formats.metered_columns import MeteredColumns
 from lsr_engine.systems.formats.name_lists import name_at, note_repeats, without_units
+from lsr_engine.systems.formats.title_units import FixedUnits
 
 TITLE = "kind"
 COLUMNS = (TITLE, "bus", "to_bus", "circuit", *NAME_HEADERS)
+OTHER_TITLES = {
+    "bus": ("from_bus", "bus_from", "from"),
+    "to_bus": ("bus_to", "to"),
+    "circuit": ("ckt", "ckt_id", "circuit_id", "circuit_no", "circuit_number"),
+    "name": ("tag", "meter"),
+}
+UNITS = FixedUnits(
+    re.compile(r"(p\.? ?u\.?|per[ -]unit|rad(ians?)?|[,/ ]|or)+", re.IGNORECASE),
+    "Give power in per unit (MW divided by the grid's base MVA) and angles in radians, under a title with '(pu)' or "
+    "no unit.",
+)
 TEMPLATE = """kind,bus,to_bus,circuit,device,noise_std,failure_probability
 flow,1,2,1,RTU 1,0.02,0.01
 injection,1,,,RTU 1,0.03,
@@ -35,14 +49,16 @@ _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]00?)?")
 def with_listed_meters(system: System, cells: Cells) -> System:
     """Return a grid's system with the meters of this list, and their attributes, in place of all its own."""
     grid = checked_metering(system).grid
+    cells = with_standard_titles(cells, OTHER_TITLES)
     columns = columns_of(cells, COLUMNS, needed=(TITLE, "bus"))
     cells = without_units(cells, [columns[TITLE], columns["bus"]])
-    rows = cells.rows[1:]
-    if not rows:
+    if len(cells.rows) < 2:
         raise InputError("the meter list is empty", "Give a row for each meter.", cells.row_place(cells.rows[0]))
-    check_size(sensors=len(rows))
+    check_size(sensors=len(cells.rows) - 1)
     reader = _Reader(grid, cells, columns)
     faults = Faults()
+    answers = MeteredColumns(cells)
+    rows, left_out = answers.listed_rows(faults)
     meters = []
     own_names = []
     for row in rows:
@@ -56,8 +72,9 @@ def with_listed_meters(system: System, cells: Cells) -> System:
     faults.refuse_any()
     listed_system = metered(grid, meters, names)
     names_by_row = {row.number: name for row, name in zip(rows, names, strict=True)}
-    listed_system = with_attribute_columns(listed_system, cells, names_by_row, columns.values())
-    notices = (*cells.notices, *listed_system.notices, *_repeats(grid, meters, own_names))
+    used = [*columns.values(), *answers.columns]
+    listed_system = with_attribute_columns(listed_system, cells, names_by_row, used, known=COLUMNS, units=UNITS)
+    notices = (*cells.notices, *left_out, *listed_system.notices, *_repeats(grid, meters, own_names))
     kept = [notice for notice in system.notices if not notice.startswith(NOTICE_START)]
     changed = replace(system, notices=(*kept, *(NOTICE_START + notice for notice in notices)))
     return with_meters_of(changed, listed_system)

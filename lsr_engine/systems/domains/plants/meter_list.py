@@ -18,6 +18,7 @@ from lsr_engine.systems.formats import name_lists
 from lsr_engine.systems.formats.cells import Cells, Row
 from lsr_engine.systems.formats.descriptions import FROM, METER_TITLES, STREAM, TO, description_for
 from lsr_engine.systems.formats.headed_tables import columns_of, with_attribute_columns
+from lsr_engine.systems.formats.metered_columns import METERED, MeteredColumns
 
 TITLE = STREAM
 TEMPLATE = """stream,failure_probability,noise_std,reading
@@ -42,8 +43,10 @@ def with_stream_meters(system: System, cells: Cells) -> System:
 
     faults = Faults()
     known = set(system.variables)
+    answers = MeteredColumns(cells)
+    listed_rows, left_out = answers.listed_rows(faults)
     rows = []
-    for row in cells.rows[1:]:
+    for row in listed_rows:
         with faults.noted():
             own_name = "" if name_column is None else name_lists.name_at(cells, row, name_column)
             rows.append((row, own_name, _stream_in(cells, row, columns[STREAM], system, known)))
@@ -57,9 +60,10 @@ def with_stream_meters(system: System, cells: Cells) -> System:
     faults.refuse_any()
 
     metered = with_meters(system, {name: stream for (_, name), (_, _, stream) in zip(names, rows, strict=True)})
-    metered = replace(metered, notices=(*metered.notices, *cells.notices))
+    metered = replace(metered, notices=(*metered.notices, *cells.notices, *left_out))
     used = [columns[STREAM]] if name_column is None else [columns[STREAM], name_column]
-    return with_attribute_columns(metered, cells, {row.number: name for row, name in names}, used)
+    names_by_row = {row.number: name for row, name in names}
+    return with_attribute_columns(metered, cells, names_by_row, [*used, *answers.columns], known=[METERED])
 
 
 def with_meters(system: System, meters: Mapping[str, str]) -> System:
