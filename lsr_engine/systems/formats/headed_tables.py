@@ -8,6 +8,7 @@ from typing import Any
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES, READING
+from lsr_engine.model.specification import MAX_STD
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats import delimited, excel
 from lsr_engine.systems.formats.cells import MARGIN, Cells, Row
@@ -22,6 +23,8 @@ from lsr_engine.systems.formats.title_units import FixedUnits, attribute_in, wit
 
 # Titles that may stand over readings.
 _LIKE_READING = ("value", "measured", "measurement", "observed", "observation", "dh")
+# Titles that may stand over the limits of variables.
+_LIKE_LIMIT = ("tolerance", "tol", "limit", "max", "max_sigma", "toleranz")
 # How alike a title must be to a known one, from 0 to 1, to be taken for a slip.
 _LIKENESS = 0.8
 
@@ -86,14 +89,15 @@ def with_attribute_columns(
 ) -> System:
     """Return the system with the attributes in the columns that its reader has not `used`. Others get a notice.
 
-    `names` gives, by the number of a row, the sensor or device that this row describes. Other rows are passed over.
+    `names` gives, by the number of a row, the sensor or device that this row describes. Other rows give none.
     `known` are the reader's optional titles, which the notice suggests, and `units` any that the field prescribes.
     """
     header = cells.rows[0]
     rows = [row for row in cells.rows[1:] if row.number in names]
-    filled = [column for column in range(header.length) if column not in used and any(row[column] for row in rows)]
-    kept = [column for column in filled if attribute_in(header[column])]
-    skipped = [header[column] or cells.column_place(column) for column in filled if column not in kept]
+    others = [column for column in range(header.length) if column not in used]
+    kept = [column for column in others if attribute_in(header[column]) and any(row[column] for row in rows)]
+    unknown = [column for column in others if not attribute_in(header[column]) and any(cells.column(column)[1:])]
+    skipped = [header[column] or cells.column_place(column) for column in unknown]
     if kept:
         table_rows = [Row.of(header.number, ["sensor", *(header[column] for column in kept)])]
         for row in rows:
@@ -121,5 +125,7 @@ def _title_hint(title: str, lacking: list[str]) -> str:
     key = column_key(title)
     if key in _LIKE_READING and READING in lacking:
         return f"If it holds the readings, head it '{READING}'."
+    if key in _LIKE_LIMIT and MAX_STD in lacking:
+        return f"If it limits the standard deviation of a variable's estimate, head it '{MAX_STD}'."
     alike = difflib.get_close_matches(key, lacking, 1, _LIKENESS)
     return f"If it means {quoted(alike[0])}, head it so." if alike else header_hint(title)

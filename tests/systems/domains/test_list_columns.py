@@ -3,6 +3,7 @@
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.systems.domains.lines.line_table import TEMPLATE as LINE
 from lsr_engine.systems.domains.meter_lists import with_meter_file
 from lsr_engine.systems.domains.plants.plant import meters_by_stream
 from lsr_engine.systems.formats.files import read_system
@@ -141,3 +142,14 @@ def test_a_stream_table_with_other_titles_is_not_called_a_meter_list():
     assert opened("Stream,Source,Destination,reading\na,,U,1\nb,U,,1").variables == ("a", "b")
     with pytest.raises(lsr.InputError, match="lacks the columns 'from' and 'to'"):
         opened("Stream,Von,Nach,reading\na,,U,1\nb,U,,1")
+
+
+def test_an_unknown_column_gets_a_notice_on_whichever_rows_it_is_filled():
+    assert "Skipped what is no attribute of a sensor: 'max_sdt'" in said(opened(LINE.replace("max_std", "max_sdt")))
+
+
+def test_swapping_from_and_to_changes_only_the_signs():
+    plain, swapped = (opened(f"{ends},reading\nBM,A,1\nA,B,2") for ends in ("from,to", "to,from"))
+    assert plain.variables == swapped.variables == ("A", "B")
+    assert (plain.matrix + swapped.matrix).count_nonzero() == 0
+    assert "relative to the first node, 'BM'" in said(swapped)

@@ -24,7 +24,7 @@ B,C,0.05,1"""
 NAME_TITLES = ("sensor", "name", "link")
 SIGN_NOTICE = (
     "A link's reading is taken as the value at 'from' minus the value at 'to'. If yours are the other way round, swap "
-    "these two titles."
+    "these two titles. All values are relative to the first node, {reference}, which is taken as 0."
 )
 
 
@@ -53,18 +53,20 @@ def read_table(cells: Cells, options: ReadOptions) -> Table:
     name_lists.note_repeats(cells, names, "links", faults)
     faults.refuse_any()
 
-    system = from_links(_blueprint([link for _, link in links], own_names))
+    # The node that is written first, so that swapping the two titles changes only the signs.
+    reference = name_lists.name_at(cells, rows[0], min(ends))
+    system = from_links(_blueprint([link for _, link in links], own_names, reference))
     nodes = list(dict.fromkeys(node for _, link in links for node in link))
     system = replace(system, notices=(*cells.notices, *name_lists.spelling_doubts(nodes, "nodes")))
     used = ends if name_column is None else (*ends, name_column)
     system = with_attribute_columns(system, cells, {row.number: name for row, name in names}, used)
     if READING in system.attributes:
-        system = replace(system, notices=(*system.notices, SIGN_NOTICE))
+        system = replace(system, notices=(*system.notices, SIGN_NOTICE.format(reference=quoted(reference))))
     return Table.describing(
         system,
         f"This is a link list: a network of {counted(len(links), 'link')} between {counted(len(nodes), 'node')}.",
         "Each link is a sensor that measures the difference between its two nodes.",
-        f"The first node, {quoted(nodes[0])}, is the reference, whose value is taken as 0.",
+        f"The first node, {quoted(reference)}, is the reference, whose value is taken as 0.",
     )
 
 
@@ -81,11 +83,11 @@ def _link_in(cells: Cells, row: Row, columns: tuple[int, int]) -> Link:
     return start, end
 
 
-def _blueprint(links: list[Link], own_names: list[str]) -> Blueprint:
+def _blueprint(links: list[Link], own_names: list[str], reference: str) -> Blueprint:
     """Return the network as its builder shows it. The header keeps the first link from being taken for one."""
     text = "\n".join(as_line(list(link)) for link in [(FROM, TO), *links])
     names = [
         {"link": default, "name": name} for default, name in zip(default_names(links), own_names, strict=True) if name
     ]
-    settings = {"links": text, "references": as_line([links[0][0]])}
+    settings = {"links": text, "references": as_line([reference])}
     return Blueprint(NETWORK, settings, {"names": names} if names else {})
