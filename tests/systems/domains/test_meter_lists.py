@@ -144,9 +144,9 @@ def test_a_circuit_keeps_its_number_while_its_sister_is_out_of_service():
 
 
 def test_repeats_and_unknown_columns_are_noticed_until_the_next_list():
-    system = listed("kind,bus,to_bus,ckt\nflow,1,2,1\nflow,1,2,2")
+    system = listed("kind,bus,to_bus,feeder\nflow,1,2,1\nflow,1,2,2")
     assert system.sensors == ("flow 1-2", "flow 1-2 (2)")
-    assert "'ckt'" in system.notices[0]
+    assert "'feeder'" in system.notices[0]
     assert "give each its circuit" in system.notices[1]
     assert listed("kind,bus\ninjection,1", system).notices == ()
 
