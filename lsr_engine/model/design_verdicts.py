@@ -2,7 +2,7 @@
 
 from lsr_engine.model.components import device_noun
 from lsr_engine.model.design_results import Design, Improvement, Place, Rival
-from lsr_engine.model.geometry import direction_text, place_text
+from lsr_engine.model.geometry import direction_text, place_text, station_called
 from lsr_engine.model.phrases import counted, ends_text, listed, probability_text, rounded_text
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.verdicts import interval_texts, is_narrow, is_sharp
@@ -38,8 +38,8 @@ def mountings(design: Design) -> list[tuple[Place, str]]:
 def place_verdicts(design: Design) -> list[str]:
     """A sentence for each of the `mountings`."""
     return [
-        f"{place.device}: at {place.station}, on {place.part}, at {place_text(place.coordinates, place.unit)}, "
-        f"along {directions}."
+        f"{place.device}: at {station_called(place.station)}, on {place.part}, "
+        f"at {place_text(place.coordinates, place.unit)}, along {directions}."
         for place, directions in mountings(design)
     ]
 

@@ -27,3 +27,12 @@ def direction_text(direction: Vector) -> str:
         f"{'-' if component < 0 else ''}{axis}" for axis, component in zip(AXES, (x, y, z), strict=True) if component
     ]
     return along[0] if len(along) == 1 else place_text((x, y, z))
+
+
+def station_called(name: str) -> str:
+    """A station in a sentence. A bare number would read as a coordinate or an amount.
+
+    >>> station_called("20"), station_called("OP20")
+    ('station 20', 'OP20')
+    """
+    return f"station {name}" if name.strip("'")[:1].isdigit() else name

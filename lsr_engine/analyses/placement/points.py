@@ -14,7 +14,7 @@ from lsr_engine.model.system import System, sensor_indices, with_only
 from lsr_engine.systems.domains.lines import assembly, spatial
 from lsr_engine.systems.domains.lines.checking import doubts_about
 from lsr_engine.systems.domains.lines.contacts import POINT, Contact, SpatialLine, Station
-from lsr_engine.systems.domains.lines.line import UNIT, Line, Spot, X, Z, outlines_of
+from lsr_engine.systems.domains.lines.line import UNIT, Line, Spot, X, Z, extents_of
 from lsr_engine.systems.domains.lines.planar_contacts import contacts_as_built, contacts_of, planar_points
 
 # The points offered on a planar part, by the letter in their name: how far they lie along the diagonal of its outline.
@@ -77,10 +77,10 @@ def _rows_of(system: System, line: SpatialLine, points: list[Contact]) -> System
 
 
 def _on_diagonals(line: Line) -> Iterator[Contact]:
-    outlines = outlines_of(line)
+    extents = extents_of(line)
     for number, station in enumerate(line.stations, 1):
         for part, (letter, share) in itertools.product(station.parts, ALONG_THE_DIAGONAL.items()):
-            left, right, bottom, top = outlines[part]
+            left, right, bottom, top = extents[part]
             x = _between(left, right, share)
             z = _between(bottom, top, share)
             yield from contacts_of(station.name, Spot(f"{part} {number}{letter}", part, x, z, (X, Z)))
@@ -96,7 +96,7 @@ def _near_the_edges(line: SpatialLine) -> Iterator[Contact]:
     known: dict[str, list[Vector]] = {}
     for contact in line.contacts:
         # The points of an earlier plan do not count, so that each name goes on standing for one place.
-        offered = tuple(f"{contact.station} {contact.part} {letter} " for letter in LETTERS)
+        offered = tuple(f"{_point_name(contact.station, contact.part, letter)} " for letter in LETTERS)
         if contact.kind != POINT or not contact.name.startswith(offered):
             known.setdefault(contact.part, []).append(contact.place)
     places = {part: _far_apart(own) for part, own in known.items()}
@@ -105,8 +105,13 @@ def _near_the_edges(line: SpatialLine) -> Iterator[Contact]:
     for station in line.stations:
         for part in _located_parts(station) if is_long else station.parts:
             for (letter, place), axis in itertools.product(zip(LETTERS, places.get(part, ()), strict=False), axes):
-                name = f"{station.name} {part} {letter} {AXES[axis]}"
+                name = f"{_point_name(station.name, part, letter)} {AXES[axis]}"
                 yield Contact(name, station.name, part, POINT, place, NORMALS[axis])
+
+
+def _point_name(station: str, part: str, letter: str) -> str:
+    """A name that starts with a number would read as an amount, as in "Add 20 roof a"."""
+    return f"{part} {station}{letter}" if station[0].isdigit() else f"{station} {part} {letter}"
 
 
 def _located_parts(station: Station) -> Iterable[str]:

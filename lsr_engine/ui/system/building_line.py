@@ -101,7 +101,8 @@ def _beside_the_drawing(
 
 def _contact_table(draft: Draft) -> None:
     # A line of text above each table also leaves room for its toolbar, which would cover what stands there.
-    prose.aside("A row is one contact. Each workpiece takes six locators; a pin in a hole is two.")
+    count = "three locators in the plane" if spatial.sketched(draft.blueprint).line.is_planar else "six locators"
+    prose.aside(f"A row is one contact. Each workpiece takes {count}; a pin in a hole is two.")
     _table(draft, spatial.CONTACTS, checking.COLUMNS)
     prose.aside("To bring in devices, noise or limits with the table, read it under Open.")
 

@@ -17,6 +17,7 @@ from lsr_engine.systems.formats.registry import WRITERS
 from lsr_engine.systems.formats.table_export import XLSX_WRITER
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.navigation import link_to
+from lsr_engine.ui.system.drafts import has_changes
 from lsr_engine.ui.system.projects import kept_projects
 from lsr_engine.ui.workspace import workspace
 
@@ -37,7 +38,7 @@ def save_view() -> None:
     with st.container(border=True):
         prose.heading(project.WRITER.name)
         prose.aside(f"{project.WRITER.holds} Open it here to carry on.")
-        if space.drafts:
+        if any(map(has_changes, space.drafts)):
             prose.warnings(["A builder has a draft that is not in use. To save it, use it on the Build view first."])
         _download(space.system, ".lsr.json", "Download the project", is_primary=True)
     if space.system.sets:

@@ -194,3 +194,19 @@ def test_a_long_plant_names_each_stream_and_says_what_it_cannot_draw():
     assert "Continued" in legend(drawing)
     for words in ("16 of the 50 units", "1 more marked meter", "(vent)", "(overall)", "(FT49 and FT3)"):
         assert words in " ".join(drawing.remarks)
+
+
+def test_a_small_plant_in_a_narrow_place_runs_downwards_in_one_piece():
+    units = ("Mixer", "Reactor", "Flash", "Splitter")
+    ends = [*itertools.pairwise((None, *units, None)), ("Flash", None), ("Splitter", "Mixer")]
+    streams = tuple(Stream(f"S{at}", *pair, ()) for at, pair in enumerate(ends))
+    drawing = flowsheet_drawing(Flowsheet(Plant(units, streams, units)), Marking(), width=310)
+    assert sorted(labels_of(drawing)) == sorted([*units, *(stream.name for stream in streams)])
+    assert "Continued" not in legend(drawing)
+
+
+def test_the_islands_are_said_to_follow_from_the_marked_failures():
+    system = lsr.network_system([("A", "B"), ("B", "C")])
+    marking = marking_of(system, ["link B-C"], ["C"])
+    drawing = node_link_diagram(subject_of(system), marking, islands_after(system, failed=["link B-C"]))
+    assert "Once the marked sensors have failed, there are 2 observable islands." in " ".join(drawing.remarks)

@@ -1,13 +1,14 @@
 """Read the rows of a line table into a line, and find all that is wrong or doubtful in them."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.faults import Faults
-from lsr_engine.model.geometry import AXES, Vector
+from lsr_engine.model.geometry import AXES, Vector, station_called
 from lsr_engine.model.names import closest_name, lookalikes
 from lsr_engine.model.phrases import counted, listed, quoted, rounded_text
 from lsr_engine.systems.domains.lines.contacts import (
@@ -46,6 +47,8 @@ class Sketch:
 def sketch_of(rows: Sequence[Entry], unit: str = "") -> Sketch:
     """Read the rows as far as they are sound."""
     faults = Faults()
+    for column in ("station", "part"):
+        rows = _filled_down(rows, column, faults)
     blank_is_zero = {column for column in OUT_OF_PLANE if not any(row.text(column, "") for row in rows)}
     row_of: dict[Contact, Entry] = {}
     first_rows: dict[tuple[bool, str], Entry] = {}
@@ -67,11 +70,29 @@ def sketch_of(rows: Sequence[Entry], unit: str = "") -> Sketch:
         if unjudged.isdisjoint((station.name, "")):
             for fault in (*_holding_faults(station, line, row_of), *_point_faults(station, line, row_of)):
                 faults.add(fault)
+        else:
+            for fault in _stray_parts(station, rows, row_of):
+                faults.add(fault)
     if not faults.found:
         for kind, use in ((LOCATOR, "there is nothing to find"), (POINT, "nothing is measured")):
             if not line.of_kind(kind):
                 faults.add(InputError(f"no row is of the kind {quoted(kind)}, so {use}", "Add at least one."))
     return Sketch(line, faults.error())
+
+
+def _filled_down(rows: Sequence[Entry], column: str, faults: Faults) -> Sequence[Entry]:
+    """A column that is mostly empty below its first cell is one fault. Others are sought as if it were full."""
+    empty = [row for row in rows if not row.text(column, "")]
+    if len(empty) < 2 or 2 * len(empty) <= len(rows) or empty[0] is rows[0]:
+        return rows
+    cause = f"this and {counted(len(empty) - 1, 'more row')} name no {column}"
+    remedy = f"Write the {column} on every row. Split any merged cells, and fill down."
+    faults.add(empty[0].error(column, cause, remedy))
+    filled: list[Entry] = []
+    for row in rows:
+        source = row if row.text(column, "") else filled[-1]
+        filled.append(Entry({**row.cells, column: source.cells[column]}, row.place))
+    return filled
 
 
 def _contact(row: Entry, blank_is_zero: set[str]) -> Contact:
@@ -115,6 +136,16 @@ def _without_residue(values: Sequence[float]) -> Vector:
     return x, y, z
 
 
+def _stray_parts(station: Station, rows: Sequence[Entry], row_of: Mapping[Contact, Entry]) -> Iterator[InputError]:
+    """A part that only one row names cannot be held, however the faulty rows of its station are mended."""
+    uses = Counter(unicodedata.normalize("NFC", row.text("part", "")) for row in rows)
+    for contact in (*station.locators, *station.points):
+        if uses[contact.part] == 1:
+            meant = closest_name(contact.part, [part for part, count in uses.items() if count > 1])
+            remedy = f"Did you mean {quoted(meant)}?" if meant else "Correct the name, or add the part's locators."
+            yield row_of[contact].error("part", f"no other row has the part {quoted(contact.part)}", remedy)
+
+
 def _holding_faults(station: Station, line: SpatialLine, row_of: Mapping[Contact, Entry]) -> Iterator[InputError]:
     needed = len(line.freedoms)
     for workpiece in station.workpieces:
@@ -123,7 +154,7 @@ def _holding_faults(station: Station, line: SpatialLine, row_of: Mapping[Contact
         count = len(workpiece.locators)
         if not motions and count == needed:
             continue
-        subject = f"at {quoted(station.name)}, {_called(workpiece)}"
+        subject = f"at {station_called(quoted(station.name))}, {_called(workpiece)}"
         competing = listed([quoted(locator.name) for locator in hold.competing()])
         if not motions:
             cause = f"{subject} is over-constrained: it has {count} locators, and a rigid workpiece takes {needed}"
@@ -172,7 +203,8 @@ def _point_faults(station: Station, line: SpatialLine, row_of: Mapping[Contact, 
         remedy = f"Locate it there, or choose from {listed(list(map(quoted, parts)))}."
         if joining := next((other for other in later if point.part in other.parts), None):
             remedy += f" It is at {quoted(joining.name)}, which comes later, as stations go in the order of the rows."
-        yield row_of[point].error("part", f"{quoted(point.part)} is not at {quoted(station.name)}", remedy)
+        cause = f"{quoted(point.part)} is not at {station_called(quoted(station.name))}"
+        yield row_of[point].error("part", cause, remedy)
 
 
 def _called(workpiece: Workpiece) -> str:
@@ -195,7 +227,7 @@ def doubts_about(line: SpatialLine) -> Iterator[str]:
             weak = Hold(workpiece, line).weakest([contact for contact in line.contacts if contact.part in parts])
             if weak.gain > LARGE_GAIN:
                 yield (
-                    f"At {quoted(station.name)}, {_called(workpiece)} is nearly loose: it can almost "
+                    f"At {station_called(quoted(station.name))}, {_called(workpiece)} is nearly loose: it can almost "
                     f"{weak.motion.words}. A deviation of {quoted(weak.locator.name)} moves the place of "
                     f"{quoted(weak.contact.name)} {rounded_text(weak.gain, 2)} times as far. Check the coordinates."
                 )

@@ -9,6 +9,7 @@ from typing import TypeAlias, TypeVar
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.faults import Faults
+from lsr_engine.model.geometry import station_called
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.systems.formats.entries import Entry, by_name, entries
 
@@ -175,6 +176,21 @@ def outlines_of(line: Line) -> dict[str, Outline]:
     return outlines
 
 
+def extents_of(line: Line) -> dict[str, Outline]:
+    """How far each part is known to reach: its outline if it was given one, or else the box of its locators and points.
+
+    Along an axis on which these all lie at one place, the drawn outline stands in.
+    """
+    spots = [spot for station in line.stations for spot in (*station.locators, *station.points)]
+    extents = {}
+    for part, drawn in outlines_of(line).items():
+        left, right, bottom, top = _box_around([spot for spot in spots if spot.part == part])
+        along_x = (left, right) if left < right else drawn[:2]
+        along_z = (bottom, top) if bottom < top else drawn[2:]
+        extents[part] = line.outlines.get(part) or (*along_x, *along_z)
+    return extents
+
+
 def _box_around(spots: list[Spot], padding: float = 0.0) -> Outline:
     xs = [spot.x for spot in spots]
     zs = [spot.z for spot in spots]
@@ -193,9 +209,9 @@ def _sound(
         with faults.noted():
             spot = replace(spot, name=row.text("name"))
         with faults.noted():
-            station = row.choice("station", stations)
+            station = _listed_one(row, "station", stations)
         with faults.noted():
-            spot = replace(spot, part=row.choice("part", parts))
+            spot = replace(spot, part=_listed_one(row, "part", parts))
         with faults.noted():
             spot = replace(spot, x=row.number(X))
         with faults.noted():
@@ -205,6 +221,17 @@ def _sound(
             if len(faults.found) == earlier:
                 sound.append((station, complete, row))
     return sound
+
+
+def _listed_one(row: Entry, column: str, names: list[str]) -> str:
+    """The station or the part that the row names."""
+    text = row.text(column)
+    try:
+        return row.choice(column, names)
+    except InputError:
+        choices = listed(list(map(quoted, names)))
+        remedy = f"Add it to the table of {column}s, under Stations and parts, or choose from {choices}."
+        raise row.error(column, f"{quoted(text)} is not listed", remedy) from None
 
 
 def _station(
@@ -226,7 +253,9 @@ def _station(
     for point, point_row in points:
         if point.part not in present:
             remedy = f"Locate it there, or choose from {listed(list(map(quoted, present)))}."
-            faults.add(point_row.error("part", f"{quoted(point.part)} is not at {quoted(name)}", remedy))
+            faults.add(
+                point_row.error("part", f"{quoted(point.part)} is not at {station_called(quoted(name))}", remedy)
+            )
     return Station(name, tuple(workpieces), tuple(point for point, _ in points))
 
 
@@ -249,7 +278,7 @@ def _workpiece(station: str, parts: tuple[str, ...], locators: list[tuple[Locato
         _, last_row = (four_ways + two_ways)[-1]
         raise last_row.error(
             "kind",
-            f"at {quoted(station)}, {what} has {len(four_ways)} four-way and "
+            f"at {station_called(quoted(station))}, {what} has {len(four_ways)} four-way and "
             f"{counted(len(two_ways), 'two-way locator')}",
             "Give each part or sub-assembly one of each. Parts that a station has joined count as one.",
         )

@@ -22,13 +22,17 @@ EDGE = 8
 BETWEEN_BANDS = 36
 TOP = 14
 MOST_SPARE = 70
+# In a flowsheet that runs downwards: the height of a unit, the length of a run, and the widest row.
+UNIT_HEIGHT = 36
+UPRIGHT_RUN = 40
+WIDEST_ROW = 100
 # Where two streams swap rows, one takes a step at this share of a row.
 STEP = 0.4
 
 
 @dataclass
 class Routes:
-    """`segments` are each stream's, in the direction of flow, and `runs` the level piece that has room for its name.
+    """`segments` are each stream's, in the direction of flow, and `runs` the straight piece that has room for its name.
 
     `tips` are where streams end, and `breaks` where they leave or enter a band, with the side of that.
     """
@@ -39,6 +43,7 @@ class Routes:
     tips: dict[int, Point] = field(default_factory=dict)
     breaks: list[tuple[int, Point, int]] = field(default_factory=list)
     height: float = 0.0
+    runs_down: bool = False
 
 
 class _Rise(NamedTuple):
@@ -67,6 +72,13 @@ class _Column(NamedTuple):
 
 def routes_of(layers: Layers, unit_widths: Mapping[int, float], runs: Mapping[int, float], width: float) -> Routes:
     """`runs` has the length that each stream needs for its name."""
+    return _in_bands(*_whole(layers, unit_widths, runs, width), width)
+
+
+def _whole(
+    layers: Layers, unit_widths: Mapping[int, float], runs: Mapping[int, float], width: float
+) -> tuple[Routes, list[float]]:
+    """The flowsheet in one band, spread out if the width allows, and the places where it may be cut."""
     hops: list[list[tuple[Port, Port]]] = [[] for _ in range(len(layers.columns) + 1)]
     for hop in layers.hops:
         hops[hop[0].item.column + (hop[0].side == RIGHT)].append(hop)
@@ -91,7 +103,34 @@ def routes_of(layers: Layers, unit_widths: Mapping[int, float], runs: Mapping[in
         whole.segments[stream] = list(itertools.pairwise(points))
         whole.tips[stream] = points[-1]
     bounds = [gap + TRACK * (_count_before_the_cut(own) + 0.5) for gap, own in zip(gaps, tracks, strict=True)]
-    return _in_bands(whole, bounds, width)
+    return whole, bounds
+
+
+def downward_routes(layers: Layers, least_row: float, width: float) -> Routes | None:
+    """The flowsheet in one piece from top to bottom, with its rows side by side. None if they do not fit the width."""
+    units = [item.unit for items in layers.columns for item in items if item.unit is not None]
+    level = _whole(layers, dict.fromkeys(units, UNIT_HEIGHT), dict.fromkeys(layers.routes, UPRIGHT_RUN), 0)[0]
+    corners = [point for own in level.segments.values() for segment in own for point in segment]
+    corners += [point for box in level.boxes.values() for point in ((box.left, box.top), (box.right, box.bottom))]
+    # A stream's name takes up to a row beside its run.
+    corners += [(x, y + ROW) for (x, y), _ in level.runs.values()]
+    first = min(y for _, y in corners)
+    breadth = max(y for _, y in corners) - first
+    scale = min(WIDEST_ROW / ROW, (width - 2 * EDGE) / breadth)
+    if scale * ROW < least_row:
+        return None
+
+    def turned(point: Point) -> Point:
+        return width / 2 + (point[1] - first - breadth / 2) * scale, point[0]
+
+    return Routes(
+        {unit: Box(*turned(box[:2]), *turned(box[2:])) for unit, box in level.boxes.items()},
+        {stream: [(turned(start), turned(end)) for start, end in own] for stream, own in level.segments.items()},
+        {stream: (turned(start), turned(end)) for stream, (start, end) in level.runs.items()},
+        {stream: turned(tip) for stream, tip in level.tips.items()},
+        height=max(x for x, _ in corners) + TOP,
+        runs_down=True,
+    )
 
 
 def _tracks(hops: Sequence[tuple[Port, Port]]) -> dict[_Rise, int]:

@@ -1,4 +1,4 @@
-"""A plant as a flowsheet: units as boxes, and streams as arrows from left to right."""
+"""A plant as a flowsheet: units as boxes, and streams as arrows from left to right, or downwards in a narrow place."""
 
 import textwrap
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from lsr_engine.systems.domains.plants.plant import Plant, Stream
 from lsr_engine.ui.charts import look
 from lsr_engine.ui.charts.drawings import traces
 from lsr_engine.ui.charts.drawings.flow_layers import Ends, layers_of
-from lsr_engine.ui.charts.drawings.flow_routes import Routes, routes_of
+from lsr_engine.ui.charts.drawings.flow_routes import Routes, downward_routes, routes_of
 from lsr_engine.ui.charts.drawings.labels import Labels, box_around, label_at, middle_of, text_width
 from lsr_engine.ui.charts.drawings.marking import Marking
 from lsr_engine.ui.charts.drawings.topology import Topology, extent_remarks
@@ -71,7 +71,11 @@ def flowsheet_drawing(sheet: Flowsheet, marking: Marking, centre: int = 0, width
     titles = {unit: _title_lines(plant.units[unit]) for unit in units}
     widths = {unit: max(NARROWEST_UNIT, 10 + max(map(text_width, lines))) for unit, lines in titles.items()}
     runs = {place: max(SHORTEST_RUN, text_width(name) + 8) for place, name in names.items()}
-    routes = routes_of(layers_of(units, ends), widths, runs, width)
+    layers = layers_of(units, ends)
+    routes = routes_of(layers, widths, runs, width)
+    if routes.breaks and width < WIDE:
+        least_row = max([*widths.values(), *(text_width(name) + 2 * METER for name in names.values())])
+        routes = downward_routes(layers, least_row, width) or routes
     labels = _labels(routes, titles, names, streams, width)
     drawn = [
         *_units(plant, routes),
@@ -101,8 +105,8 @@ def _title_lines(name: str) -> list[str]:
 
 
 def _along(routes: Routes, stream: int, share: float) -> Point:
-    (left, y), (right, _) = routes.runs[stream]
-    return left + share * (right - left), y
+    (left, top), (right, bottom) = routes.runs[stream]
+    return left + share * (right - left), top + share * (bottom - top)
 
 
 def _units(plant: Plant, routes: Routes) -> list[Trace]:
@@ -127,6 +131,7 @@ def _units(plant: Plant, routes: Routes) -> list[Trace]:
 def _streams(streams: Mapping[int, Stream], routes: Routes, marking: Marking) -> list[Trace]:
     """A stream without a meter is dashed, and one that cannot be determined is red."""
     drawn = []
+    arrow = "arrow-down" if routes.runs_down else "arrow-right"
     for is_metered, is_hidden in ((True, False), (False, False), (True, True), (False, True)):
         own = [
             place
@@ -138,7 +143,7 @@ def _streams(streams: Mapping[int, Stream], routes: Routes, marking: Marking) ->
         name = "" if is_metered or is_hidden else "Unmetered stream"
         drawn.append(traces.lines([segment for place in own for segment in routes.segments[place]], line, name))
         tips = [Mark(routes.tips[place], _tooltip(streams[place], marking)) for place in own]
-        drawn.append(traces.markers(tips, {"symbol": "arrow-right", "size": ARROWHEAD, "color": colour}))
+        drawn.append(traces.markers(tips, {"symbol": arrow, "size": ARROWHEAD, "color": colour}))
     for name, symbol, variables in (
         ("Cannot be determined", "diamond", marking.hidden),
         ("Imprecise stream", "square", marking.imprecise),
@@ -192,7 +197,7 @@ def _labels(
     labels.keep_clear(routes.boxes.values())
     for place, name in names.items():
         x, y = _along(routes, place, 0.5)
-        labels.first_free([label_at(name, (x, y - LINE))])
+        labels.first_free([label_at(name, (x + METER, y), 1) if routes.runs_down else label_at(name, (x, y - LINE))])
     labels.keep_clear(box_around(_along(routes, place, METER_AT), METER) for place in streams)
     for place, (x, y), side in routes.breaks:
         names_that_may_fit = (look.shortened(streams[place].name, most) for most in (LONGEST_NAME, 8, 5))

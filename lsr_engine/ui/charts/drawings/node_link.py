@@ -93,7 +93,7 @@ def node_link_diagram(
     ]
     remarks = (
         *extent_remarks(topology, len(layout.places), "nodes", len(marking.rows) - sum(is_marked.values()), "link"),
-        *grouped.remarks("node"),
+        *grouped.remarks("node", bool(marking.rows_down)),
         *traces.left_out_remark(labels.left_out),
     )
     return Drawing(traces.figure_of(drawn, width, layout.height, traces.pixel_axes(width, layout.height)), remarks)

@@ -114,7 +114,7 @@ def one_line_diagram(
     outside = [meter for meter in metered.meters if meter not in diagram.places and diagram.is_marked(meter)]
     remarks = [
         *extent_remarks(topology, len(layout.places), "buses", len(outside), "meter"),
-        *diagram.islands.remarks("bus"),
+        *diagram.islands.remarks("bus", bool(marking.rows_down)),
         *traces.left_out_remark(labels.left_out),
     ]
     if metered.unplaced:

@@ -99,6 +99,14 @@ def station_drawing(
     return Drawing(figure, (*remarks, *traces.left_out_remark(unnamed)))
 
 
+def _ticks(low: float, high: float, pixels: float) -> dict[str, Any]:
+    """An axis that is too short for two numbers gets one, near its middle."""
+    if pixels >= PIXELS_A_TICK:
+        return {"nticks": 2 + int(pixels / PIXELS_A_TICK)}
+    decimals = -int(np.floor(np.log10((high - low) / 2)))
+    return {"tickvals": [round(float(low + high) / 2, decimals) + 0.0]}
+
+
 def _axes(camera: Camera, unit: str) -> dict[str, Any]:
     axes: dict[str, dict[str, Any]] = {}
     for along, name in enumerate(AXES):
@@ -108,7 +116,7 @@ def _axes(camera: Camera, unit: str) -> dict[str, Any]:
             "range": [camera.low[along], camera.high[along]],
             "title": {"text": traces.axis_title(name, unit), "font": {"size": 12}},
             "visible": not (camera.is_planar and name == "y"),
-            "nticks": 2 + int(length / PIXELS_A_TICK),
+            **_ticks(camera.low[along], camera.high[along], float(length)),
             "tickfont": {"size": 11},
             "tickangle": 0,
             "exponentformat": "none",

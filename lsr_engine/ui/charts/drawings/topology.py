@@ -187,12 +187,13 @@ class Islands:
             in_order = sorted((boxes[node] for node in members), key=lambda box: (box.top, box.left))
             labels.beside_any(f"Island {number}", in_order, is_italic=True)
 
-    def remarks(self, noun: str) -> tuple[str, ...]:
+    def remarks(self, noun: str, is_after_failures: bool) -> tuple[str, ...]:
         if len(self.sizes) < 2:
             return ()
+        when = "Once the marked sensors have failed, " if is_after_failures else "With every sensor working, "
         if len(self.sizes) == len(self.number_of):
-            return (f"Each {noun} is an island of its own.",)
-        count = f"There are {len(self.sizes):,} observable islands."
+            return (f"{when}each {noun} is an island of its own.",)
+        count = f"{when}there are {len(self.sizes):,} observable islands."
         if not any(map(self._is_shaded, self.sizes)):
             return (f"{count} All but the largest are a single {noun}." if len(self.sizes) > 2 else count,)
         which = "Those" if self._is_shaded(1) else "Apart from the largest, those"
