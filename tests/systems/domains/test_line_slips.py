@@ -38,3 +38,9 @@ def test_new_points_on_a_part_without_an_outline_lie_among_its_contacts():
     places = [spot.place for spot in new_points(build(ONE_PANEL))[1].values()]
     assert places
     assert all(0 < x < 1000 and 0 < z < 500 for x, _, z in places)
+
+
+def test_a_fault_of_the_header_is_told_once(tmp_path):
+    with pytest.raises(lsr.InputError) as refusal:
+        opened(tmp_path, TEMPLATE.replace("noise_std", "failure_rate (FIT)"))
+    assert "things need mending" not in str(refusal.value)

@@ -34,6 +34,8 @@ LARGE_GAIN = 50
 LARGEST_NUMBER = 1e12
 # A smaller share of a direction, or of the largest coordinate, is the residue of a calculation.
 RESIDUE = 1e-14
+# More empty cells than this in a column of names are no slips, but more likely merged cells.
+MOST_EMPTY_CELLS = 3
 
 
 @dataclass(frozen=True)
@@ -81,9 +83,9 @@ def sketch_of(rows: Sequence[Entry], unit: str = "") -> Sketch:
 
 
 def _filled_down(rows: Sequence[Entry], column: str, faults: Faults) -> Sequence[Entry]:
-    """A column that is mostly empty below its first cell is one fault. Others are sought as if it were full."""
+    """Many empty cells below a column's first are one fault. Other faults are sought as if they were filled."""
     empty = [row for row in rows if not row.text(column, "")]
-    if len(empty) < 2 or 2 * len(empty) <= len(rows) or empty[0] is rows[0]:
+    if len(empty) <= MOST_EMPTY_CELLS or empty[0] is rows[0]:
         return rows
     cause = f"this and {counted(len(empty) - 1, 'more row')} name no {column}"
     remedy = f"Write the {column} on every row. Split any merged cells, and fill down."

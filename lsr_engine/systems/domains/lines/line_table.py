@@ -1,7 +1,5 @@
 """Read a line table: a row for each contact of a locator or a sensor with a part."""
 
-import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -19,7 +17,7 @@ from lsr_engine.systems.domains.lines.contacts import FIXED, LOCATOR, POINT, Spa
 from lsr_engine.systems.domains.lines.spatial import system_of
 from lsr_engine.systems.formats.cells import Cells, Row
 from lsr_engine.systems.formats.dependence_columns import check_is_computed, is_blank
-from lsr_engine.systems.formats.descriptions import column_key
+from lsr_engine.systems.formats.descriptions import column_key, unit_in
 from lsr_engine.systems.formats.entries import Entry
 from lsr_engine.systems.formats.headed_tables import columns_of, with_attribute_columns
 from lsr_engine.systems.formats.headers import is_keyword, may_head_noise
@@ -53,7 +51,6 @@ M4 z,OP10,door,point,50,20,750,0,0,1,M4,0.05,
 """
 # On a locator's row, these columns say what is asked of its deviation.
 SPECIFICATION = (NEEDED, MAX_STD)
-_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 
 
 def read_table(cells: Cells, options: ReadOptions) -> Table:
@@ -93,12 +90,7 @@ def _with_name_title(cells: Cells) -> Cells:
     keys = list(map(column_key, cells.rows[0]))
     if "name" in keys or "sensor" not in keys:
         return cells
-    return _with_titles(cells, {keys.index("sensor"): "name"})
-
-
-def _with_titles(cells: Cells, titles: Mapping[int, str]) -> Cells:
-    header, *body = cells.rows
-    return replace(cells, rows=[replace(header, others=header.others | dict(titles)), *body])
+    return cells.with_titles({keys.index("sensor"): "name"})
 
 
 def _without_units(cells: Cells) -> tuple[Cells, list[str]]:
@@ -112,11 +104,11 @@ def _without_units(cells: Cells) -> tuple[Cells, list[str]]:
         if key not in (*AXES, MAX_STD, "sigma") and attribute_named(key) not in ROW_ATTRIBUTES:
             continue
         titles[column] = key
-        if in_title := _UNIT.search(unicodedata.normalize("NFKC", title)):
-            units.append(in_title[1].strip())
+        if in_title := unit_in(title):
+            units.append(in_title)
         if has_units_row:
             units.append(cells.rows[1][column].strip("()[] -"))
-    return _with_titles(bare, titles), list(dict.fromkeys(unit.lower() for unit in units if unit))
+    return bare.with_titles(titles), list(dict.fromkeys(unit.lower() for unit in units if unit))
 
 
 def _entries(cells: Cells, columns: Mapping[str, int], faults: Faults) -> tuple[dict[int, Entry], list[str]]:
@@ -169,15 +161,16 @@ def _misplaced_attributes(cells: Cells, columns: Mapping[str, int], points: Mapp
 
 def _with_attributes(system: System, cells: Cells, columns: Mapping[str, int], points: Mapping[int, str]) -> System:
     try:
-        return with_attribute_columns(system, cells, points, columns.values())
+        return with_attribute_columns(system, cells, points, columns.values(), known=SPECIFICATION)
     except InputError as first:
         # Reading stops at a fault, so each row is read by itself to find the others.
         faults = Faults()
         for number, name in points.items():
             with faults.noted():
                 with_attribute_columns(_stand_in({number: name}, {}), cells, {number: name}, columns.values())
-        if str(first) not in map(str, faults.found):
-            faults.add(first)
+        faults.add(first)
+        # A fault of the header is found with every row.
+        faults.found = list({str(fault): fault for fault in faults.found}.values())
         raise faults.error() or first from None
 
 
