@@ -1,4 +1,4 @@
-"""What the readers of link lists, stream tables and meter lists share. Their cells hold names, and may be numbers."""
+"""What the readers of tables that name things share: links, streams, meters, contacts. A name may be a number."""
 
 import re
 import unicodedata

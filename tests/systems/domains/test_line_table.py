@@ -135,9 +135,10 @@ def test_a_table_that_was_sorted_is_told_that_its_order_counts(tmp_path):
 
 
 def test_options_for_matrices_are_refused():
-    for options in ({"transpose": True}, {"name_column": 1}):
-        with pytest.raises(lsr.InputError, match="this is a line table"):
-            read(TEMPLATE, **options)
+    with pytest.raises(lsr.InputError, match="a line table cannot be transposed"):
+        read(TEMPLATE, transpose=True)
+    with pytest.raises(lsr.InputError, match="the columns of a line table go by their titles"):
+        read(TEMPLATE, name_column=1)
 
 
 def test_what_is_skipped_or_doubtful_gets_a_notice():

@@ -21,6 +21,7 @@ from lsr_engine.systems.formats.descriptions import column_key, unit_in
 from lsr_engine.systems.formats.entries import Entry
 from lsr_engine.systems.formats.headed_tables import columns_of, with_attribute_columns
 from lsr_engine.systems.formats.headers import is_keyword, may_head_noise
+from lsr_engine.systems.formats.name_lists import check_goes_by_titles
 from lsr_engine.systems.formats.number_reader import NumberReader
 from lsr_engine.systems.formats.numbers import parse_number
 from lsr_engine.systems.formats.reading import ReadOptions
@@ -55,11 +56,7 @@ SPECIFICATION = (NEEDED, MAX_STD)
 
 def read_table(cells: Cells, options: ReadOptions) -> Table:
     """Return the system of a line table. All its faults are refused at once."""
-    if options.transpose or options.name_column is not None:
-        raise InputError(
-            "this is a line table, whose header says what each column is",
-            "Do not transpose it, and choose no column of names.",
-        )
+    check_goes_by_titles(options, "a line table")
     faults = Faults()
     cells, units = _without_units(_with_name_title(cells))
     keys = set(map(column_key, cells.rows[0]))
