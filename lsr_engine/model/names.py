@@ -1,10 +1,10 @@
-"""Checks on the names of sensors, variables, devices and equipment."""
+"""Check, match and number the names of sensors, variables, devices and equipment."""
 
 import difflib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from lsr_engine.model.errors import InputError
@@ -58,6 +58,20 @@ def closest_name(name: str, names: Iterable[str]) -> str | None:
     by_loose_name = {loosely(known): known for known in names}
     matches = difflib.get_close_matches(loosely(name), by_loose_name, n=1, cutoff=LEAST_LIKENESS)
     return by_loose_name[matches[0]] if matches else None
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    """The name, with a number added if it is taken.
+
+    >>> unused_name("hub", {"hub", "hub #2"}), unused_name("hub", ())
+    ('hub #3', 'hub')
+    """
+    free = name
+    number = 1
+    while free in taken:
+        number += 1
+        free = f"{name} #{number}"
+    return free
 
 
 def as_names(names: Any) -> list[str]:

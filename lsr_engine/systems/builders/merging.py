@@ -1,7 +1,7 @@
 """Merge rows into devices. A device has one probability, one lifetime and one price, where its rows had several."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, RATE, SCALE, SHAPE
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.devices import group_column, rows_by_device
+from lsr_engine.model.names import unused_name
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, FAILURE, INSTALL_COST, TEST_COST, WORKING
 from lsr_engine.model.system import System, attribute_column, chances_of
@@ -45,20 +46,6 @@ def with_merged_rows(system: System, wanted: Sequence[str]) -> System:
         common_cause_groups=group_column(merger.groups, system),
         notices=(*system.notices, *merger.notices()),
     )
-
-
-def unused_name(name: str, taken: Collection[str]) -> str:
-    """The name, with a number added if it is taken.
-
-    >>> unused_name("hub", {"hub", "hub #2"}), unused_name("hub", ())
-    ('hub #3', 'hub')
-    """
-    free = name
-    number = 1
-    while free in taken:
-        number += 1
-        free = f"{name} #{number}"
-    return free
 
 
 class _Merger:

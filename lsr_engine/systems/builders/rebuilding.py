@@ -8,6 +8,7 @@ import numpy as np
 
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.devices import group_column, rows_by_device, shared_equipment, shared_group
+from lsr_engine.model.names import unused_name
 from lsr_engine.model.rule_heirs import rules_after
 from lsr_engine.model.sensors import READING
 from lsr_engine.model.specifying import with_specification_of
@@ -15,7 +16,6 @@ from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.systems.builders import places
 from lsr_engine.systems.builders.grouping import GROUPINGS, Grouping, grouping_notices
 from lsr_engine.systems.builders.lineage import lineage_of
-from lsr_engine.systems.builders.merging import unused_name
 from lsr_engine.systems.builders.supplies import supply_name, with_supplies
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from lsr_engine.model.devices import rows_by_device
 from lsr_engine.model.equipment import SEPARATOR, Equipment
+from lsr_engine.model.names import unused_name
 from lsr_engine.model.sensors import FAILURE
 from lsr_engine.model.system import System
-from lsr_engine.systems.builders.merging import unused_name
 
 NEW_EQUIPMENT_Q = 0.001
 ASSUMPTION_NOTICE = f"New equipment was given a failure probability of {NEW_EQUIPMENT_Q}, which is only a guess."

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.faults import Faults
+from lsr_engine.model.names import unused_name
 from lsr_engine.model.phrases import quoted, told_apart
 from lsr_engine.model.rule_heirs import rules_after
 from lsr_engine.model.sensors import places_among
@@ -121,11 +122,7 @@ def new_meter_names(system: System, streams: Sequence[str]) -> tuple[str, ...]:
     taken = {*system.sensors, *system.devices, *system.equipment.names}
     names = []
     for stream in streams:
-        name = stream
-        number = 1
-        while name in taken:
-            number += 1
-            name = f"{stream} #{number}"
+        name = unused_name(stream, taken)
         taken.add(name)
         names.append(name)
     return tuple(names)
