@@ -77,7 +77,8 @@ def as_workbook():
     content = io.BytesIO()
     with pd.ExcelWriter(content) as book:
         pd.DataFrame([["About"], [1], [2]]).to_excel(book, sheet_name="Notes", header=False, index=False)
-        pd.DataFrame([["Meters in May"], [], *LIST]).to_excel(book, sheet_name="May", header=False, index=False)
+        pd.DataFrame([["Meters in May"]]).to_excel(book, sheet_name="May", header=False, index=False)
+        pd.DataFrame(LIST).to_excel(book, sheet_name="May", header=False, index=False, startrow=2)
     return content.getvalue()
 
 
