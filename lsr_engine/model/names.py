@@ -12,6 +12,7 @@ from lsr_engine.model.phrases import quoted
 
 # The share of their letters that two names must have in common to be close.
 LEAST_LIKENESS = 0.7
+NUMBERED = "{name} #{number}"
 
 
 def is_one_line(text: Any) -> bool:
@@ -60,7 +61,7 @@ def closest_name(name: str, names: Iterable[str]) -> str | None:
     return by_loose_name[matches[0]] if matches else None
 
 
-def unused_name(name: str, taken: Collection[str]) -> str:
+def unused_name(name: str, taken: Collection[str], numbered: str = NUMBERED) -> str:
     """The name, with a number added if it is taken.
 
     >>> unused_name("hub", {"hub", "hub #2"}), unused_name("hub", ())
@@ -70,8 +71,23 @@ def unused_name(name: str, taken: Collection[str]) -> str:
     number = 1
     while free in taken:
         number += 1
-        free = f"{name} #{number}"
+        free = numbered.format(name=name, number=number)
     return free
+
+
+def unused_names(names: Iterable[str], taken: Collection[str], numbered: str = NUMBERED) -> list[str]:
+    """The names, each with a number added if it is taken or came before.
+
+    >>> unused_names(["feed", "top", "top"], {"feed"}, "{name} ({number})")
+    ['feed (2)', 'top', 'top (2)']
+    """
+    in_use = set(taken)
+    unused = []
+    for name in names:
+        free = unused_name(name, in_use, numbered)
+        in_use.add(free)
+        unused.append(free)
+    return unused
 
 
 def as_names(names: Any) -> list[str]:

@@ -187,6 +187,11 @@ def sensor_indices(system: System, names: Sequence[str]) -> Ints:
     return np.array(places_among(system.sensors, names), dtype=np.int64)
 
 
+def names_in(system: System) -> set[str]:
+    """The names of the system's rows, devices and equipment."""
+    return {*system.sensors, *filter(None, system.devices), *system.equipment.names}
+
+
 def attribute_column(system: System, name: str) -> Floats:
     """Each sensor's value of an attribute, and NaN where it has none."""
     return system.attributes.get(name, np.full(len(system.sensors), np.nan))

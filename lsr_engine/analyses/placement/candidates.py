@@ -17,7 +17,6 @@ from lsr_engine.analyses.placement.offer import (
     filled,
     first_rows,
     in_present_group,
-    names_in,
 )
 from lsr_engine.analyses.placement.points import has_points, new_points, spots_in
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
@@ -29,7 +28,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
 from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, FAILURE, NOISE_STD
 from lsr_engine.model.stacking import stacked
-from lsr_engine.model.system import System, constraint_rows
+from lsr_engine.model.system import System, constraint_rows, names_in
 from lsr_engine.systems.domains.grids.grid import PMU
 from lsr_engine.systems.domains.grids.metering import metering_of
 from lsr_engine.systems.domains.grids.remetering import missing_pmus, unmetered_rows, with_angles

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from lsr_engine.analyses.placement.offer import Offer, filled, names_in
+from lsr_engine.analyses.placement.offer import Offer, filled
 from lsr_engine.analyses.placement.points import spots_of
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.sensors import INSTALL_COST, READING
-from lsr_engine.model.system import System
+from lsr_engine.model.system import System, names_in
 from lsr_engine.systems.domains.lines.contacts import Contact
 
 

@@ -65,11 +65,6 @@ def first_rows(system: System) -> Ints:
     return np.array([rows[0] for rows in device_rows(system).values()], np.int64)
 
 
-def names_in(system: System) -> set[str]:
-    """The names of the system's rows, devices and equipment."""
-    return {*system.sensors, *filter(None, system.devices), *system.equipment.names}
-
-
 def with_candidates(system: System, offer: Offer) -> System:
     """The system with all the candidates after its own rows."""
     return stacked([in_present_group(system) if offer.rows.common_cause_groups else system, offer.rows], CANDIDATES)

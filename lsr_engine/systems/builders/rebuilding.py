@@ -12,7 +12,7 @@ from lsr_engine.model.names import unused_name
 from lsr_engine.model.rule_heirs import rules_after
 from lsr_engine.model.sensors import READING
 from lsr_engine.model.specifying import with_specification_of
-from lsr_engine.model.system import System, constraint_rows
+from lsr_engine.model.system import System, constraint_rows, names_in
 from lsr_engine.systems.builders import places
 from lsr_engine.systems.builders.grouping import GROUPINGS, Grouping, grouping_notices
 from lsr_engine.systems.builders.lineage import lineage_of
@@ -85,7 +85,7 @@ def _have_one_device(devices: Sequence[str], rows: list[int]) -> bool:
 def _with_devices_named_anew(system: System, grouping: Grouping, former_places: Sequence[str]) -> System:
     """The system in which a device that bears the name of its place follows that place's new name."""
     devices = list(system.devices)
-    taken = {*system.sensors, *devices, *system.equipment.names}
+    taken = names_in(system)
     new_places = grouping.places(system)
     for device, rows in rows_by_device(system.devices).items():
         named_after = [row for row in rows if former_places[row] == device]
@@ -100,7 +100,7 @@ def _with_devices_named_anew(system: System, grouping: Grouping, former_places: 
 def _with_devices_for_new_rows(system: System, grouping: Grouping, is_new: Sequence[bool]) -> System:
     """The system in which each new row joins the device at its place, or gets a new one. Split places stay so."""
     devices = list(system.devices) or [""] * len(system.sensors)
-    taken = {*system.sensors, *devices, *system.equipment.names}
+    taken = names_in(system)
     for place, rows in rows_by_device(grouping.places(system)).items():
         old_rows = [row for row in rows if not is_new[row]]
         is_split = len(old_rows) > 1 and not _have_one_device(devices, old_rows)

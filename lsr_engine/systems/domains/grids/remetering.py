@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.names import unused_names
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.precedence import carried_over
 from lsr_engine.model.specifying import with_specification_of
 from lsr_engine.model.stacking import stacked
-from lsr_engine.model.system import System, constraint_rows, with_only
+from lsr_engine.model.system import System, constraint_rows, names_in, with_only
 from lsr_engine.systems.domains.grids.grid import ANGLE, INJECTION, PMU, Meter
 from lsr_engine.systems.domains.grids.metering import (
     ZERO_INJECTION,
@@ -63,7 +64,7 @@ def with_meters(system: System, added: Sequence[Meter] = (), removed_rows: Colle
     kinds = {meter.kind for meter in (*added, *(meters[row] for row in kept)) if meter}
     absolute = bool(kinds & {ANGLE, PMU})
     rest = with_angles(with_only(replace(system, k=None), kept), absolute=absolute)
-    new = metered(grid, added, unused_names(rest, [grid.name_of(meter) for meter in added]), absolute=absolute)
+    new = metered(grid, added, _new_names(rest, [grid.name_of(meter) for meter in added]), absolute=absolute)
     return _with_k_of(system, stacked([rest, new]))
 
 
@@ -72,8 +73,7 @@ def with_meters_of(system: System, other: System) -> System:
     constraints = with_only(replace(system, k=None), np.flatnonzero(constraint_rows(system)))
     constraints = with_angles(constraints, absolute=checked_metering(other).absolute)
     both = stacked([replace(constraints, blueprint=other.blueprint, common_cause_groups=()), other])
-    names = (*both.sensors, *filter(None, both.devices), *both.equipment.names)
-    both = replace(both, precedence=carried_over(system.precedence, {name: name for name in names}))
+    both = replace(both, precedence=carried_over(system.precedence, {name: name for name in names_in(both)}))
     return _with_k_of(system, with_only(both, np.argsort(constraint_rows(both), kind="stable")))
 
 
@@ -91,7 +91,7 @@ def with_zero_injections(system: System) -> System:
         return replace(system, notices=tuple(dict.fromkeys((*system.notices, notice))))
     known = metering.zero_injections()
     buses = [bus for bus in grid.zero_injection_buses if bus not in known]
-    names = unused_names(system, [f"{ZERO_INJECTION} {grid.buses[bus]}" for bus in buses])
+    names = _new_names(system, [f"{ZERO_INJECTION} {grid.buses[bus]}" for bus in buses])
     rows = metered(grid, [Meter(INJECTION, bus) for bus in buses], names, absolute=metering.absolute)
     return stacked([system, replace(rows, constraints=(True,) * len(buses))])
 
@@ -123,25 +123,15 @@ def _new_rows(metering: Metering, meters: Sequence[Meter], absolute: bool) -> Sy
     # Once a meter's coefficients are edited, the grid no longer describes the system.
     if not meters or (edited and not edited.isdisjoint(map(grid.name_of, grid.single_meters))):
         return None
-    names = unused_names(metering.system, [grid.name_of(meter) for meter in meters])
+    names = _new_names(metering.system, [grid.name_of(meter) for meter in meters])
     return replace(metered(grid, meters, names, absolute=absolute), blueprint=None)
 
 
-def unused_names(system: System, names: Sequence[str]) -> list[str]:
-    """The names, each with a number such as "(2)" if it is taken."""
-    taken = {*system.sensors, *system.devices, *system.equipment.names}
+def _new_names(system: System, names: Sequence[str]) -> list[str]:
+    """The names, each with a number such as "(2)" if it is taken. "#2" would mean a parallel branch."""
     # A PMU's rows bear its name, also once it is part of another device.
-    taken |= set(map(pmu_name, system.sensors))
-    unused = []
-    for name in names:
-        number = 1
-        free = name
-        while free in taken:
-            number += 1
-            free = f"{name} ({number})"
-        taken.add(free)
-        unused.append(free)
-    return unused
+    taken = names_in(system) | set(map(pmu_name, system.sensors))
+    return unused_names(names, taken, "{name} ({number})")
 
 
 def _with_k_of(former: System, system: System) -> System:

@@ -9,11 +9,11 @@ from scipy import sparse
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.faults import Faults
-from lsr_engine.model.names import unused_name
+from lsr_engine.model.names import unused_names
 from lsr_engine.model.phrases import quoted, told_apart
 from lsr_engine.model.rule_heirs import rules_after
 from lsr_engine.model.sensors import places_among
-from lsr_engine.model.system import System, constraint_rows
+from lsr_engine.model.system import System, constraint_rows, names_in
 from lsr_engine.systems.domains.plants.plant import is_plant, meters_by_stream, plant_blueprint
 from lsr_engine.systems.formats import name_lists
 from lsr_engine.systems.formats.cells import Cells, Row
@@ -119,13 +119,7 @@ def unmetered_streams(system: System) -> System | None:
 
 def new_meter_names(system: System, streams: Sequence[str]) -> tuple[str, ...]:
     """Return the name of a new meter on each of these streams: the stream's own, unless that is taken."""
-    taken = {*system.sensors, *system.devices, *system.equipment.names}
-    names = []
-    for stream in streams:
-        name = unused_name(stream, taken)
-        taken.add(name)
-        names.append(name)
-    return tuple(names)
+    return tuple(unused_names(streams, names_in(system)))
 
 
 def _other_rows(system: System) -> list[str]:
