@@ -163,8 +163,8 @@ def test_guesses_are_said(text, notice):
         (b"PK\x03\x04\x14\x00", ["damaged"]),
         (b"1,2\n\x01\x02", ["not a text file"]),
         (gzip.compress(b"1,2\n" * 99, mtime=0)[:-9], ["gzip"]),
-        ("1\n" * 60_000, ["limit", "50,000"]),
-        ("1," * 30_000, ["limit", "20,000"]),
+        ("1\n" * 210_000, ["limit", "200,000"]),
+        ("1," * 110_000, ["limit", "100,000"]),
     ],
     ids=lambda value: repr(value)[:30],
 )
