@@ -1,9 +1,11 @@
 """Take the units out of a design matrix, so that one tolerance fits every entry."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import cg
 
+from lsr_engine.matroid.normal_equations import solve_normal_equations
 from lsr_engine.model.arrays import Floats, Ints, Mask
 
 # Rows count as proportional if the logarithms of their entries' ratios agree to this many decimals.
@@ -65,9 +67,10 @@ def _distinct_rows(matrix: sparse.csr_array) -> Ints:
     signs = np.sign(matrix.data)
     ratios = np.round(logs - logs[first], RATIO_DECIMALS) + 0.0  # adding 0.0 turns -0.0 into 0.0
     entries = np.column_stack([matrix.indices, ratios, signs * signs[first]])
-    bounds = zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True)
-    distinct = {entries[start:end].tobytes(): row for row, (start, end) in enumerate(bounds) if end > start}
-    return np.array(sorted(distinct.values()))
+    content = entries.tobytes()
+    offsets = matrix.indptr.astype(np.int64) * entries.shape[1] * entries.itemsize
+    distinct = {content[start:end]: row for row, (start, end) in enumerate(pairwise(offsets.tolist())) if end > start}
+    return np.sort(np.fromiter(distinct.values(), np.int64))
 
 
 def column_exponents(matrix: sparse.csr_array) -> Floats:
@@ -75,9 +78,9 @@ def column_exponents(matrix: sparse.csr_array) -> Floats:
     matrix = matrix[_distinct_rows(matrix)]
     pattern = with_entries(matrix, np.ones(matrix.nnz))
     logs = with_entries(matrix, np.log2(np.abs(matrix.data)))
-    # Solve the normal equations for r and c together, by conjugate gradients.
+    # Solve the normal equations for r and c together.
     counts = np.concatenate([pattern.sum(axis=1), pattern.sum(axis=0)]) + REGULARISATION
     normal = sparse.block_array([[None, pattern], [pattern.T, None]]) + sparse.diags_array(counts)
     sums = np.concatenate([logs.sum(axis=1), logs.sum(axis=0)])
-    exponents, _ = cg(normal.tocsr(), -sums, rtol=1e-10, atol=1e-10, M=sparse.diags_array(1 / counts))
+    exponents = solve_normal_equations(normal.tocsr(), -sums)
     return exponents[matrix.shape[0] :]

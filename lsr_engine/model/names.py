@@ -21,12 +21,23 @@ def is_one_line(text: Any) -> bool:
 
 def check_names(names: Sequence[str], noun: str, plural: str) -> None:
     """Refuse a name that is blank, is not one line of text, or is used twice."""
+    if _are_all_sound(names):
+        return
     for name in names:
         if not is_one_line(name) or not name.strip():
             raise InputError(f"{quoted(name)} is no name for a {noun}", "Give each one line of text as its name.")
     for name, uses in Counter(names).items():
         if uses > 1:
             raise InputError(f"{uses} {plural} are named {quoted(name)}", f"Give each {noun} its own name.")
+
+
+def _are_all_sound(names: Sequence[str]) -> bool:
+    """The same test for all names at once, which is ten times quicker but cannot say which name is at fault."""
+    try:
+        text = "".join(names)
+    except TypeError:
+        return False
+    return is_one_line(text) and all(map(str.strip, names)) and len(set(names)) == len(names)
 
 
 def loosely(name: str) -> str:

@@ -206,7 +206,10 @@ def constraint_rows(system: System) -> Mask:
 
 def needed_variables(system: System) -> Mask:
     """The variables that must be determined."""
-    return np.isin(system.variables, system.needed or system.variables)
+    if not system.needed:
+        return np.ones(len(system.variables), dtype=bool)
+    needed = set(system.needed)
+    return np.array([name in needed for name in system.variables], dtype=bool)
 
 
 def std_limits(system: System) -> Floats:
