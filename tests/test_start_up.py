@@ -42,9 +42,7 @@ def test_the_help_loads_no_numerical_library(arguments):
 def test_a_small_analysis_loads_no_other_and_no_library_that_it_does_not_use(command, analyses):
     modules = modules_loaded_by(command, "sample:by-hand")
     assert set(re.findall(r"lsr_engine\.analyses\.(\w+)\.analysis", " ".join(modules))) == analyses
-    # NetworkX finds the blocks.
-    used = {"networkx"} if command == "structure" else set()
-    assert modules & (SLOW_LIBRARIES | SLOW_PARTS_OF_SCIPY) == used
+    assert not modules & (SLOW_LIBRARIES | SLOW_PARTS_OF_SCIPY)
 
 
 def test_importing_a_package_runs_nothing_of_its_own():

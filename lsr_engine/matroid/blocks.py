@@ -11,11 +11,12 @@ Throughout, `labels` give a block number for each variable. The numbers can have
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import sparse
 
-from lsr_engine.matroid.balancing import entry_rows, with_entries
+from lsr_engine.matroid.balancing import with_entries
 from lsr_engine.matroid.communities import canonical_order, nested_communities
 from lsr_engine.model.arrays import Ints
 from lsr_engine.runtime.compiled import off_the_clock
@@ -83,10 +84,11 @@ def _sensor_blocks(pattern: sparse.csr_array, labels: Ints) -> Ints:
     is_seeing = np.diff(pattern.indptr) > 0
     seen = labels[pattern.indices]
     starts = pattern.indptr[:-1][is_seeing]
-    lowest = np.minimum.reduceat(seen, starts)
-    highest = np.maximum.reduceat(seen, starts)
+    lasts = pattern.indptr[1:][is_seeing] - 1
+    # A sensor sees one block if the label never changes between its first entry and its last.
+    changes = np.cumsum(np.diff(seen, prepend=0) != 0)
     blocks = np.full(pattern.shape[0], IDLE)
-    blocks[is_seeing] = np.where(lowest == highest, lowest, BORDER)
+    blocks[is_seeing] = np.where(changes[starts] == changes[lasts], seen[starts], BORDER)
     return blocks
 
 
@@ -109,9 +111,12 @@ def _components(pattern: sparse.csr_array) -> Ints:
     with off_the_clock():
         from scipy.sparse.csgraph import connected_components
 
-    graph = sparse.block_array([[None, pattern], [pattern.T, None]])
+    # The nodes are the sensors and then the variables. An edge in one direction is enough.
+    sensor_count, variable_count = pattern.shape
+    starts = np.pad(pattern.indptr, (0, variable_count), mode="edge")
+    graph = sparse.csr_array((pattern.data, pattern.indices + sensor_count, starts), shape=(len(starts) - 1,) * 2)
     _, node_labels = connected_components(graph, directed=False)
-    return node_labels[pattern.shape[0] :].astype(np.int64)
+    return node_labels[sensor_count:].astype(np.int64)
 
 
 def _settled(pattern: sparse.csr_array, labels: Ints) -> Ints:
@@ -187,10 +192,12 @@ def _with_smaller_border(pattern: sparse.csr_array, labels: Ints) -> Ints:
     """Move single variables to other blocks for as long as that takes sensors out of the border."""
     labels = labels.copy()
     by_column = pattern.tocsc()
-    # For each sensor, how many variables it sees in each block.
-    tallies: list[Counter[int]] = [Counter() for _ in range(pattern.shape[0])]
-    for sensor, label in zip(entry_rows(pattern).tolist(), labels[pattern.indices].tolist(), strict=True):
-        tallies[sensor][label] += 1
+
+    @cache
+    def tally_of(sensor: int) -> Counter[int]:
+        """How many variables the sensor sees in each block. Each move updates it. Most sensors never need one."""
+        return Counter(labels[pattern.indices[pattern.indptr[sensor] : pattern.indptr[sensor + 1]]].tolist())
+
     trials = 0
     moved = True
     while moved and trials < MAX_MOVE_TRIALS:
@@ -200,7 +207,7 @@ def _with_smaller_border(pattern: sparse.csr_array, labels: Ints) -> Ints:
             trials += 1
             home = int(labels[variable])
             sensors = by_column.indices[by_column.indptr[variable] : by_column.indptr[variable + 1]]
-            affected = [tallies[sensor] for sensor in sensors]
+            affected = [tally_of(sensor) for sensor in sensors.tolist()]
             target = _better_block(home, affected)
             if target is None:
                 continue

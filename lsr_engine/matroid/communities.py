@@ -1,14 +1,21 @@
 """Groups of variables that many sensors see together."""
 
+import random
 from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 
+from lsr_engine.matroid.louvain_kernels import moved_to_best_groups
 from lsr_engine.model.arrays import Ints
-from lsr_engine.runtime.compiled import off_the_clock
 
+# The graph of the variables may have this many edges, or this many for each variable if that is more.
 MAX_EDGES = 200_000
+MAX_EDGES_PER_VARIABLE = 10
+# The weights of all edges add up to no more than this, so that a product of two sums fits in 64 bits.
+MAX_TOTAL_WEIGHT = 2**31
+# Every number up to 8 divides this, so the weights from short rows are exact.
+WEIGHT_STEP = 840
 MAX_MERGED_GROUPS = 200
 REFINEMENT_ROUNDS = 8
 # The multiplier is 2⁶⁴ divided by the golden ratio, a common choice for hashing.
@@ -38,21 +45,13 @@ def _scrambled(colours: np.ndarray) -> np.ndarray:
 
 def nested_communities(pattern: sparse.csr_array) -> Iterator[Ints]:
     """Yield a label for each variable: by Louvain communities first, and again after each merge of the closest two."""
-    # Imported here, since it is slow to load and many analyses never get this far.
-    with off_the_clock():
-        import networkx as nx
-
     affinity = _affinity(pattern)
-    labels = np.zeros(pattern.shape[1], dtype=np.int64)
-    groups = nx.community.louvain_communities(nx.from_scipy_sparse_array(affinity), seed=0)
-    for label, group in enumerate(groups):
-        labels[list(group)] = label
+    labels = _louvain(affinity)
     yield labels
-    if len(groups) > MAX_MERGED_GROUPS:
+    if labels.max() >= MAX_MERGED_GROUPS:
         return
     # The closest two groups are those with the most affinity between them for each pair of their variables.
-    membership = sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
-    between = (membership.T @ affinity @ membership).toarray()
+    between = _between_groups(affinity, labels).toarray()
     sizes = np.bincount(labels).astype(float)
     np.fill_diagonal(between, 0)
     while between.any():
@@ -67,16 +66,42 @@ def nested_communities(pattern: sparse.csr_array) -> Iterator[Ints]:
         yield labels
 
 
+def _louvain(graph: sparse.csr_array) -> Ints:
+    """Label the nodes by the Louvain method: group them, merge each group into one node, and repeat."""
+    shuffler = random.Random(0)
+    labels = np.arange(graph.shape[0])
+    while True:
+        order = list(range(graph.shape[0]))
+        shuffler.shuffle(order)
+        arrays = (graph.indptr, graph.indices, graph.data, graph.sum(axis=1), order)
+        moved = moved_to_best_groups(*(np.array(array, dtype=np.int64) for array in arrays))
+        groups, group_of = np.unique(moved, return_inverse=True)
+        if len(groups) == graph.shape[0]:
+            return labels
+        labels = group_of[labels]
+        graph = _between_groups(graph, group_of)
+
+
+def _between_groups(graph: sparse.csr_array, labels: Ints) -> sparse.csr_array:
+    """The graph whose nodes are the groups. Its diagonal holds the weight within each."""
+    membership = sparse.csr_array((np.ones_like(labels), (np.arange(len(labels)), labels)))
+    return sparse.csr_array(membership.T @ graph @ membership).sorted_indices()
+
+
 def _affinity(pattern: sparse.csr_array) -> sparse.csr_array:
     """How strongly each two variables are tied: a sensor that sees n variables adds 1 / (n - 1) to each pair.
 
-    Long rows say little and cost most, so they are left out if there would be more than MAX_EDGES pairs.
+    The weights are scaled up to whole numbers. Long rows say little and cost most, so they are left out if there would
+    be too many pairs.
     """
     lengths = np.diff(pattern.indptr).astype(np.int64)
     order = np.argsort(lengths, kind="stable")
     pairs = np.cumsum(lengths[order] * (lengths[order] - 1) // 2)
-    kept = order[(pairs <= MAX_EDGES) & (lengths[order] > 1)]
-    rows = pattern[kept]
-    affinity = sparse.csr_array(rows.T @ (sparse.diags_array(1 / (lengths[kept] - 1.0)) @ rows))
-    upper = sparse.triu(affinity, k=1)
-    return sparse.csr_array(upper + upper.T)
+    most_pairs = max(MAX_EDGES, MAX_EDGES_PER_VARIABLE * pattern.shape[1])
+    kept = order[(pairs <= most_pairs) & (lengths[order] > 1)]
+    rows = pattern[kept].astype(np.int64)
+    # A row adds its length, times the scale, to the total weight.
+    scale = WEIGHT_STEP * (MAX_TOTAL_WEIGHT // (WEIGHT_STEP * max(1, rows.nnz)))
+    weights = sparse.diags_array(scale // (lengths[kept] - 1), dtype=np.int64)
+    upper = sparse.triu(rows.T @ (weights @ rows), k=1)
+    return sparse.csr_array(upper + upper.T).sorted_indices()
