@@ -11,7 +11,7 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.bracket import Bracket
 from lsr_engine.analyses.reliability.counting import too_few_work, with_k
 from lsr_engine.analyses.reliability.goal import CERTIFIED_WIDTH, Goal
-from lsr_engine.analyses.reliability.sweep_pass import sweep_once
+from lsr_engine.analyses.reliability.sweep_pass import sweep_once, sweeps_links
 from lsr_engine.analyses.reliability.sweep_plan import plan_sweep
 from lsr_engine.model.results import Reliability
 from lsr_engine.runtime.budget import Budget
@@ -20,6 +20,8 @@ from lsr_engine.runtime.budget import Budget
 FIRST_STATES = 64
 GROWTH = 4
 MAX_STATES = 2**20
+# The states of a graph cost so much less that its first pass may keep this many.
+FIRST_LINK_STATES = 1024
 # While passes take less work than this, nothing is dropped freely: the answer may come out exact.
 TRIVIAL_WORK = 3e6
 # A pass this cheap is worth trying whatever the forecast.
@@ -52,7 +54,8 @@ def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, 
     if plan is None:
         return known
     sampling_could_meet_goal = goal.width >= CERTIFIED_WIDTH
-    max_states = FIRST_STATES
+    has_cheap_states = sweeps_links(plan, problem.matroid) and not problem.matroid.k_binds
+    max_states = FIRST_LINK_STATES if has_cheap_states else FIRST_STATES
     work = 0.0
     last_excess = math.inf
     while not budget.spent and max_states <= MAX_STATES:

@@ -145,16 +145,16 @@ def state_key(basis: Floats, dimension: int, failures: int, failed_bits: int, pr
             on_v += basis[row, slot] * probes[1, slot]
         across += on_u * on_v
         along += on_u * on_u - on_v * on_v
-    key = _mixed(dimension + (failures << DIMENSION_BITS))
+    key = mixed(dimension + (failures << DIMENSION_BITS))
     if failed_bits:
         # The key is mixed once more, or a count of failures and a set of bits could change places without a trace.
-        key = _mixed(_mixed(key) + _mixed(failed_bits))
-    key = _mixed(key + int(across * GRID))
-    return _mixed(key + int(along * GRID))
+        key = mixed(mixed(key) + mixed(failed_bits))
+    key = mixed(key + int(across * GRID))
+    return mixed(key + int(along * GRID))
 
 
 @kernel
-def _mixed(key: int) -> int:
+def mixed(key: int) -> int:
     """Scramble a key, and fold its high half into the low half, which chooses the place in the hash table."""
     key *= HASH_MULTIPLIER
     return key ^ ((key >> 32) & 0xFFFFFFFF)

@@ -27,6 +27,7 @@ from lsr_engine.analyses.reliability.sweep_basis_kernels import (
     rotate_into_last,
     state_key,
 )
+from lsr_engine.analyses.reliability.sweep_floor_kernels import floors
 from lsr_engine.analyses.reliability.sweep_need_kernels import LOST, close_slot, reveal
 from lsr_engine.analyses.reliability.sweep_plan import ALL_NEEDED, EACH_ALONE, NO_COMPONENT, NO_ROW, Plan
 from lsr_engine.model.arrays import Floats, Ints
@@ -55,10 +56,6 @@ EMPTY = -1
 # The work that is counted for one outcome of a state, and for each cell of its basis.
 STATE_COST = 150
 CELL_COST = 6
-
-# States are ranked by a histogram of -log2 of their chance. The smallest positive float is 2**-1074.
-BINS_PER_OCTAVE = 4
-BINS = 1100 * BINS_PER_OCTAVE
 
 
 @kernel
@@ -170,7 +167,7 @@ def sweep(
         most_next_cells = 2 * (used + count * len(opening) * width)
         room = min(max_states, 1 + int(count * (max_cells / (most_next_cells + 1))))
         allowance_left = allowance * (step + 1) / steps - dropped
-        free_floor, forced_floor = _floors(chances[:count], allowance_left, room)
+        free_floor, forced_floor = floors(chances[:count], allowance_left, room)
         followed = 0
 
         # Start an empty next generation. The table's size is a power of two, and it stays less than half full.
@@ -323,44 +320,6 @@ def sweep(
     works += chances[:count].sum()
     node_count = first_node if first_node <= max_nodes else 0
     return fails, works, dropped, forced, work, nodes[: node_count * NODE_FIELDS]
-
-
-@kernel
-def _floors(chances: Floats, allowance: float, room: int) -> tuple[float, float]:
-    """Return two limits on the chance of a state. A state below either is to be dropped.
-
-    The states below the first limit total no more than `allowance`. The second limit leaves at most `room` states,
-    except that it always spares the likeliest bin of the histogram. A limit that is not needed is 0.
-    """
-    if allowance <= 0 and len(chances) <= room:
-        return 0.0, 0.0
-
-    # Level 0 is the bin of the likeliest states. A histogram is quicker than sorting them.
-    counts = np.zeros(BINS, np.int64)
-    totals = np.zeros(BINS)
-    deepest = 0
-    for chance in chances:
-        level = max(0, int(-math.log2(chance) * BINS_PER_OCTAVE))
-        counts[level] += 1
-        totals[level] += chance
-        deepest = max(deepest, level)
-
-    # Give up whole bins, the least likely first.
-    free_floor = 0.0
-    forced_floor = 0.0
-    given_up = 0.0
-    states_left = len(chances)
-    for level in range(deepest, -1, -1):
-        was_crowded = states_left > room
-        given_up += totals[level]
-        states_left -= counts[level]
-        if given_up <= allowance:
-            free_floor = 2.0 ** (-level / BINS_PER_OCTAVE)
-        elif was_crowded and states_left > 0:
-            forced_floor = 2.0 ** (-level / BINS_PER_OCTAVE)
-        else:
-            break
-    return free_floor, forced_floor
 
 
 @kernel

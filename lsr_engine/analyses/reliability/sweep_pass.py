@@ -1,12 +1,12 @@
-"""One pass of the sweep: the driver of `sweep_kernels.sweep`."""
+"""One pass of the sweep: the driver of `sweep_kernels`, and of `sweep_link_kernels` for the links of a graph."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from lsr_engine.analyses.reliability import sweep_kernels
+from lsr_engine.analyses.reliability import sweep_kernels, sweep_link_kernels
 from lsr_engine.analyses.reliability.state_graph import StateGraph
-from lsr_engine.analyses.reliability.sweep_plan import Plan
+from lsr_engine.analyses.reliability.sweep_plan import ALL_NEEDED, Plan
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.chances import Chances
 from lsr_engine.runtime.compiled import StopFlag
@@ -53,6 +53,9 @@ def sweep_once(
     The least likely states are dropped freely while their total probability stays within `allowance`. The state graph
     is recorded if it has at most `max_nodes` nodes.
     """
+    if not counts_failures and not max_nodes and sweeps_links(plan, matroid):
+        totals = sweep_link_kernels.sweep_links(plan, chances.p, chances.q, max_states, allowance, stop)
+        return SweepPass(*totals, graph=None)
     spare = matroid.spare if counts_failures else _FAILURES_NOT_COUNTED
     # The kernel recognises equal states by two random vectors. They are fixed, so a sweep does not depend on the seed.
     probes = np.random.default_rng(0).standard_normal((2, plan.width))
@@ -61,3 +64,17 @@ def sweep_once(
     )
     graph = StateGraph(nodes.reshape(-1, 3), plan.components) if len(nodes) else None
     return SweepPass(fails, works, dropped, forced, work, graph)
+
+
+def sweeps_links(plan: Plan, matroid: SensorMatroid) -> bool:
+    """Whether the plan only asks if a graph stays connected, whose links fail alone and whose open nodes fit a state.
+
+    A link reads the difference of two variables, or one variable alone.
+    """
+    if plan.needs != ALL_NEEDED or plan.own_bits.any() or not 0 < plan.width <= sweep_link_kernels.MAX_SLOTS:
+        return False
+    # Balancing rounds the coefficients, so they are compared as given.
+    matrix = matroid.cleaned
+    lengths = np.diff(matrix.indptr)
+    pairs = matrix.indptr[:-1][lengths == 2]
+    return bool(lengths.max() <= 2 and np.all(matrix.data[pairs] == -matrix.data[pairs + 1]))

@@ -1,6 +1,7 @@
 """Plan the steps of the sweep, which takes the rows in the order of `sweep_order`."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import sparse
 from lsr_engine.analyses.reliability.sweep_order import MAX_OPEN_COMPONENTS, Order, best_order, counting_order
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model.arrays import Floats, Ints, Mask, flattened
-from lsr_engine.model.wiring import Wiring
+from lsr_engine.model.wiring import NO_DEVICE, Wiring
 from lsr_engine.runtime.compiled import StopFlag
 
 # In place of a row, for a step that only decides a piece of equipment, or only opens and closes a variable.
@@ -137,9 +138,11 @@ def _plan(rows: sparse.csr_array, wiring: Wiring, order: Order, needs: int, need
 def _inner_rows(rows: sparse.csr_array, inner: Ints) -> list[_Row]:
     """Return what each step before the border's reads. Together these rows name every variable."""
     ordered = rows[inner]
+    variables = ordered.indices.tolist()
+    coefficients = ordered.data.tolist()
     inner_rows = [
-        _Row(sensor, ordered.indices[start:end].tolist(), ordered.data[start:end].tolist())
-        for sensor, start, end in zip(inner, ordered.indptr[:-1], ordered.indptr[1:], strict=True)
+        _Row(sensor, variables[start:end], coefficients[start:end])
+        for sensor, (start, end) in zip(inner.tolist(), pairwise(ordered.indptr.tolist()), strict=True)
     ]
     # A variable that only the border sees must still reach the running sums. It gets a step without a sensor.
     border_only = np.setdiff1d(np.arange(rows.shape[1]), ordered.indices)
@@ -200,6 +203,8 @@ def _with_single_closings(steps: list[_Step]) -> list[_Step]:
 
 def _with_decisions(steps: list[_Step], wiring: Wiring) -> tuple[list[_Step], list[_Decision]]:
     """Lend a bit to each component while it is open. Return the steps with those for equipment, and their decisions."""
+    if wiring.sizes.max(initial=0) <= 1 and np.diff(wiring.need_starts).max(initial=0) <= 1:
+        return steps, _lone_decisions(steps, wiring)
     sizes = wiring.sizes.tolist()
     rows_left = list(sizes)
     needs = [part.tolist() for part in np.split(wiring.needs, wiring.need_starts[1:-1])]
@@ -240,6 +245,12 @@ def _with_decisions(steps: list[_Step], wiring: Wiring) -> tuple[list[_Step], li
         all_steps.append(step)
         decisions.append(decision._replace(needed_bits=needed_bits, kept_bits=bits(bit_of)))
     return all_steps, decisions
+
+
+def _lone_decisions(steps: list[_Step], wiring: Wiring) -> list[_Decision]:
+    """The decisions where each row fails alone. No component is ever open, so none takes a bit."""
+    devices = np.where(wiring.devices == NO_DEVICE, NO_COMPONENT, wiring.devices).tolist()
+    return [_Decision(NO_COMPONENT if step.sensor == NO_ROW else devices[step.sensor], 0, 0, 0, 0) for step in steps]
 
 
 def _as_plan(
