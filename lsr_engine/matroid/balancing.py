@@ -75,6 +75,10 @@ def _distinct_rows(matrix: sparse.csr_array) -> Ints:
 
 def column_exponents(matrix: sparse.csr_array) -> Floats:
     """The c that, with some r, minimises the sum of (log2 |a_ij| + r_i + c_j)² over the nonzeros of distinct rows."""
+    sizes = np.abs(matrix.data)
+    if np.array_equal(sizes, sizes[matrix.indptr[entry_rows(matrix)]]):
+        # Within each row all entries have one size, as in a network. Then r alone brings the sum to 0.
+        return np.zeros(matrix.shape[1])
     matrix = matrix[_distinct_rows(matrix)]
     pattern = with_entries(matrix, np.ones(matrix.nnz))
     logs = with_entries(matrix, np.log2(np.abs(matrix.data)))
