@@ -33,7 +33,8 @@ def borderline_warnings(matroid: SensorMatroid, stop: StopFlag) -> tuple[str, ..
 
 def _has_borderline_cut(matroid: SensorMatroid, stop: StopFlag) -> bool:
     """Whether one of the smaller cuts in a tableau has a sensor whose reading lies near the tolerance."""
-    if matroid.size * matroid.rank > MAX_CELLS:
+    # In a graph's tableau, every entry is either 0 or about 1.
+    if matroid.size * matroid.rank > MAX_CELLS or matroid.is_graph:
         return False
     try:
         readings = tableau(matroid.rows, matroid.tolerance, stop).scaled_rows()

@@ -99,6 +99,14 @@ class SensorMatroid:
         return bool(np.diff(self.rows.indptr).max(initial=0) <= 2)
 
     @cached_property
+    def is_graph(self) -> bool:
+        """Each sensor is a link: it reads the difference of two variables, or at most one variable."""
+        matrix = self.cleaned
+        lengths = np.diff(matrix.indptr)
+        pairs = matrix.indptr[:-1][lengths == 2]
+        return bool(lengths.max(initial=0) <= 2 and np.all(matrix.data[pairs] == -matrix.data[pairs + 1]))
+
+    @cached_property
     def decomposition(self) -> Decomposition:
         return decompose(self.cleaned, self.system.stations)
 

@@ -1,6 +1,7 @@
 """Quick ways to find small cuts. They prove nothing; whoever reports a cut confirms it by rank."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -24,7 +25,8 @@ COST_RANGE = (1e-3, 1e3)
 def column_cuts(rows: sparse.csr_array) -> list[Ints]:
     """For each variable, the sensors that see it. They form a cut."""
     by_column = rows.tocsc()
-    return np.split(by_column.indices.astype(np.int64), by_column.indptr[1:-1])
+    sensors = by_column.indices.astype(np.int64)
+    return [sensors[start:end] for start, end in pairwise(by_column.indptr.tolist())]
 
 
 def minimal_cut_within(rows: sparse.csr_array, tolerance: float, cut: Ints, failed: Ints, costs: Floats) -> Ints:

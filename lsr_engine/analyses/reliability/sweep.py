@@ -20,8 +20,8 @@ from lsr_engine.runtime.budget import Budget
 FIRST_STATES = 64
 GROWTH = 4
 MAX_STATES = 2**20
-# The states of a graph cost so much less that its first pass may keep this many.
-FIRST_LINK_STATES = 1024
+# The states of a graph cost so much less that its first pass may keep this many over all its steps.
+FIRST_LINK_STATES = 1_000_000
 # While passes take less work than this, nothing is dropped freely: the answer may come out exact.
 TRIVIAL_WORK = 3e6
 # A pass this cheap is worth trying whatever the forecast.
@@ -54,8 +54,9 @@ def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, 
     if plan is None:
         return known
     sampling_could_meet_goal = goal.width >= CERTIFIED_WIDTH
-    has_cheap_states = sweeps_links(plan, problem.matroid) and not problem.matroid.k_binds
-    max_states = FIRST_LINK_STATES if has_cheap_states else FIRST_STATES
+    max_states = FIRST_STATES
+    if sweeps_links(plan, problem.matroid) and not problem.matroid.k_binds:
+        max_states = min(MAX_STATES, max(max_states, FIRST_LINK_STATES // len(plan.rows)))
     work = 0.0
     last_excess = math.inf
     while not budget.spent and max_states <= MAX_STATES:

@@ -112,13 +112,16 @@ def _greedy_order(pattern: sparse.csr_array, running_sums: int, stop: StopFlag) 
 
     start_count = int(np.clip(ORDERING_WORK // pattern.nnz, 1, MAX_STARTS))
     first_columns = np.unique(np.linspace(0, pattern.shape[1] - 1, start_count).astype(np.int64))
-    orders = []
-    for first in first_columns:
+    least_cost = np.inf
+    best = NO_SENSORS
+    for first in first_columns.tolist():
         cost, positions = sweep_order_kernels.greedy_order(
-            row_starts, row_columns, column_starts, column_rows, first, running_sums, MAX_WIDTH, stop
+            row_starts, row_columns, column_starts, column_rows, first, running_sums, MAX_WIDTH, least_cost, stop
         )
-        orders.append((cost, row_order[positions]))
-    return min(orders, key=lambda order: order[0])
+        if cost < least_cost:
+            least_cost = cost
+            best = positions
+    return least_cost, row_order[best]
 
 
 def _costed(pattern: sparse.csr_array, wiring: Wiring, inner: Ints, border: Ints) -> Order:

@@ -24,13 +24,15 @@ def greedy_order(
     first: int,
     running_sums: int,
     max_width: int,
+    max_cost: float,
     stop: StopFlag,
 ) -> tuple[float, Ints]:
     """Return the cost of an order of the rows that keeps few columns open, and that order.
 
     The rows of one target column are placed until it closes. The first target is the column `first`. Each later one is
     the open column whose rows open the fewest others. `running_sums` is the number of slots that the sweep needs beside
-    the open columns. The cost is infinite, and the order empty, after a stop or if over `max_width` columns stay open.
+    the open columns. The cost is infinite, and the order empty, after a stop, if over `max_width` columns stay open,
+    or once the cost has passed `max_cost`.
     """
     row_count = len(row_starts) - 1
     column_count = len(column_starts) - 1
@@ -59,7 +61,7 @@ def greedy_order(
     cost = 0.0
     target = first
     while placed < row_count:
-        if open_count > max_width or stop_requested(stop):
+        if open_count > max_width or cost > max_cost or stop_requested(stop):
             return np.inf, order[:0]
         placed_before = placed
 

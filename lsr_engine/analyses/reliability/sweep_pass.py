@@ -67,14 +67,6 @@ def sweep_once(
 
 
 def sweeps_links(plan: Plan, matroid: SensorMatroid) -> bool:
-    """Whether the plan only asks if a graph stays connected, whose links fail alone and whose open nodes fit a state.
-
-    A link reads the difference of two variables, or one variable alone.
-    """
-    if plan.needs != ALL_NEEDED or plan.own_bits.any() or not 0 < plan.width <= sweep_link_kernels.MAX_SLOTS:
-        return False
-    # Balancing rounds the coefficients, so they are compared as given.
-    matrix = matroid.cleaned
-    lengths = np.diff(matrix.indptr)
-    pairs = matrix.indptr[:-1][lengths == 2]
-    return bool(lengths.max() <= 2 and np.all(matrix.data[pairs] == -matrix.data[pairs + 1]))
+    """Whether the plan only asks if a graph stays connected, whose links fail alone and whose slots fit a state."""
+    fits_a_state = 0 < plan.width <= sweep_link_kernels.MAX_SLOTS
+    return fits_a_state and plan.needs == ALL_NEEDED and not plan.own_bits.any() and matroid.is_graph
