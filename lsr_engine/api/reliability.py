@@ -36,9 +36,10 @@ def system_reliability(
     source : System, path, str, array or DataFrame
         The system, or anything else that `load_system` takes.
     method : str, default "auto"
-        "auto" gives a proof where one is within reach, and otherwise an estimate. "sweep" and "blockwise" prove,
-        and so does "enumeration" under limits on standard deviations. "cut-sampling", "crude", "cross-entropy",
-        "rvr-rref", "rvr-mip", "rvr-dmip", "rvr-co" and "rvr-cir" sample. All but "auto" need a design matrix.
+        "auto" gives a proof where one is within reach, and otherwise an estimate. "sweep", "cut-tree" and
+        "blockwise" prove, and so does "enumeration" under limits on standard deviations. "cut-sampling", "crude",
+        "cross-entropy", "rvr-rref", "rvr-mip", "rvr-dmip", "rvr-co" and "rvr-cir" sample. All but "auto" need a
+        design matrix.
     samples : int, optional
         Draw this many samples. If `rel_error` is given too, whichever is reached first ends the run.
     rel_error : float, optional

@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lsr_engine.analyses.bounds.methods import COVERS, ORDERS
+from lsr_engine.analyses.cut_tree.tree import suits
 from lsr_engine.analyses.cuts.cocircuits import Listing
 from lsr_engine.analyses.cuts.listing import Lister, likeliest_first
 from lsr_engine.analyses.problem.abilities import Ability
@@ -50,6 +51,7 @@ ORDER_SHARE = 0.4
 COVER_SHARE = 0.8
 # The methods that may prove an interval, each with its share of the time that is left for the proof.
 PROVING_METHODS = (("blockwise", 0.4), ("sweep", 1.0), ("enumeration", 1.0))
+SPARSE_PROVING_METHODS = (("cut-tree", 0.6), ("sweep", 1.0))
 # The most points in the curve of a bound against the number of sets that it uses.
 GROWTH_POINTS = 200
 
@@ -230,7 +232,7 @@ def _proven_by_diagram(problem: Problem, budget: Budget) -> tuple[float, float] 
 def _proven_by_factoring(problem: Problem, budget: Budget) -> tuple[float, float] | None:
     """The interval that the proving methods give together. They run in turn until one meets the usual goal."""
     results = []
-    for method, share in PROVING_METHODS:
+    for method, share in SPARSE_PROVING_METHODS if suits(problem) else PROVING_METHODS:
         if not METHODS[method].takes(problem):
             continue
         with budget.part(share) as part:

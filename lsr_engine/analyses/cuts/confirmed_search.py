@@ -58,7 +58,7 @@ class ConfirmedSearch(ABC):
             candidates = proposed[examined:]
             examined += len(candidates)
             confirmed, are_all_tested = self._confirmed(candidates)
-            cuts += _without_supersets(confirmed, listed, self._size)
+            cuts += without_supersets(confirmed, listed, self._size)
             if len(cuts) > most or not are_all_tested:
                 return cuts, False, True
             was_stopped_by_count = examined > most_candidates
@@ -79,7 +79,7 @@ class ConfirmedSearch(ABC):
         return cuts, True
 
 
-def _without_supersets(cuts: Sets, smaller: Sets, size: int) -> Sets:
+def without_supersets(cuts: Sets, smaller: Sets, size: int) -> Sets:
     """Return the `cuts` that contain none of the `smaller` ones."""
     if not cuts or not smaller:
         return cuts

@@ -122,6 +122,12 @@ class Problem:
             self._remembered[name] = compute()
         return self._remembered[name]
 
+    def remembered_for_rows(self, name: str, compute: Callable[[], Value]) -> Value:
+        """The same for what depends only on the requirement. Problems with other components or chances share it."""
+        if name not in self.requirement.prepared:
+            self.requirement.prepared[name] = compute()
+        return self.requirement.prepared[name]
+
     # What every problem can do.
 
     def is_down(self, failed: Mask) -> bool:

@@ -1,6 +1,8 @@
 """What it means for a system to work."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
 
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.deviations import Deviations
@@ -36,6 +38,11 @@ class Requirement(ABC):
     @abstractmethod
     def warnings(self) -> tuple[str, ...]:
         """What every answer must say about the system's description."""
+
+    @cached_property
+    def prepared(self) -> dict[str, Any]:
+        """What analyses have computed from this requirement alone, by name."""
+        return {}
 
     @property
     def k(self) -> int:

@@ -18,12 +18,12 @@ METHODS: "Methods[Callable[[Findings], None]]" = Methods(
     {
         "auto": Method(
             {
-                WIRED: ".branching:branch",
-                Ability.NEEDS: ".target_search:branch_from_targets",
+                WIRED: ".tree_search:tree_then_branching",
+                Ability.NEEDS: ".tree_search:tree_then_branching",
                 Ability.LIMITS: ".limit_search:search_within_limits",
                 SETS: ".given_sets:smallest_cut",
             },
-            "Circuit branching, or under limits a search of all sets. Proves the degree or an interval.",
+            "The cut tree or circuit branching, or under limits a search of all sets. Proves the degree or an interval.",
         ),
         "mip-co": Method({RANK: ".whole_mip:mip_co"}, "One MIP for the smallest cocircuit (Kianfar et al.)."),
         "mip-co-warm": Method({RANK: ".whole_mip:mip_co_warm"}, "The same MIP, started from the cut of two-stage-l1."),

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from lsr_engine.analyses.cut_tree.sizes import largest_without_k
+from lsr_engine.analyses.cut_tree.tree import CutTree, suits
 from lsr_engine.analyses.problem.down_kernels import DownRule, are_down
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.results import Redundancy
-from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.budget import Budget, Interrupted
 from lsr_engine.runtime.compiled import StopFlag
 
 # So few are tested by the rank rule itself, which needs no tableau.
@@ -36,8 +38,11 @@ def cuts_of_one(problem: Problem, candidates: Ints, budget: Budget) -> Ints | No
     if len(candidates) <= FEW_CANDIDATES:
         return candidates[[problem.is_cut(np.array([candidate])) for candidate in candidates]]
     try:
+        if suits(problem) and largest_without_k(problem):
+            alone = CutTree(problem, budget).grow(max_size=1)
+            return np.intersect1d(candidates, alone.members) if alone.complete_up_to else None
         rule = problem.compiled(budget.flag)
-    except TableauUnavailable:
+    except (TableauUnavailable, Interrupted):
         return None
     is_cut = are_vital(rule, problem.size, budget.flag, candidates)
     return None if budget.spent else candidates[is_cut]

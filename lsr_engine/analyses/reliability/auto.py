@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsr_engine.analyses.cut_tree import tree
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.quick import quick_redundancy
@@ -14,6 +15,7 @@ from lsr_engine.analyses.reliability import blockwise, enumeration
 from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
 from lsr_engine.analyses.reliability.counting import between_cut_and_count, more_failures_than, too_few_work, with_k
 from lsr_engine.analyses.reliability.cut_sampling import cut_sampling
+from lsr_engine.analyses.reliability.cut_tree import cut_tree_bracket
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.sweep import sweep_bracket
 from lsr_engine.matroid.packing import disjoint_bases
@@ -30,6 +32,11 @@ SMALL_NETWORK = 500
 SWEEP_WORK_PER_SECOND = 7e8
 # The same for the branches of the blockwise method.
 BRANCHES_PER_SECOND = 1e7
+# The shares of the time limit that the cut tree may plan for: where it suits the system, and as a last try.
+TREE_SHARE_IF_FIRST = 0.6
+TREE_SHARE_IF_LAST = 0.05
+# In a larger system that suits the cut tree, finding the blocks would take longer than it is likely to be worth.
+MOST_SENSORS_IN_BLOCKS = 5000
 # A time limit of more seconds than this allows no more work on a proof.
 LONGEST_PLANNED = 600.0
 
@@ -71,14 +78,17 @@ def _steps(problem: Problem) -> tuple[str, ...]:
     """The proving methods, in the order that suits this system."""
     if problem.offers(Ability.LIMITS):
         return "enumeration", "counting"
-    if problem.offers(Ability.NEEDS):
-        return "sweep", "counting"
     matroid = problem.matroid
+    if tree.suits(problem):
+        has_few_blocks = problem.offers(Ability.WIRED) and matroid.size <= MOST_SENSORS_IN_BLOCKS
+        return ("cut-tree", "counting", "sweep", "blockwise") if has_few_blocks else ("cut-tree", "counting", "sweep")
+    if problem.offers(Ability.NEEDS):
+        return "sweep", "counting", "cut-tree"
     if matroid.size <= SMALL_SYSTEM:
         return "sweep", "blockwise", "counting"
     if matroid.size <= SMALL_NETWORK and matroid.is_network:
-        return "counting", "sweep", "blockwise"
-    return "blockwise", "counting", "sweep"
+        return "counting", "sweep", "blockwise", "cut-tree"
+    return "blockwise", "counting", "sweep", "cut-tree"
 
 
 def _tightened_by(step: str, known: Bracket, problem: Problem, goal: Goal, budget: Budget) -> Bracket:
@@ -86,6 +96,11 @@ def _tightened_by(step: str, known: Bracket, problem: Problem, goal: Goal, budge
     seconds = min(budget.time_limit, LONGEST_PLANNED)
     if step == "sweep":
         return sweep_bracket(problem, goal, budget, known, SWEEP_WORK_PER_SECOND * seconds)
+    if step == "cut-tree":
+        if not tree.takes(problem):
+            return known
+        share = TREE_SHARE_IF_FIRST if tree.suits(problem) else TREE_SHARE_IF_LAST
+        return cut_tree_bracket(problem, goal, budget, known, share * tree.WORK_PER_SECOND * seconds)
     if step == "enumeration":
         return enumeration.enumerated_bracket(problem, goal, budget, enumeration.WORK_PER_SECOND * seconds)
     if step == "counting":

@@ -29,11 +29,15 @@ METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
     {
         "auto": Method(
             {MATRIX: ".auto:auto", SETS: ".given_sets:from_sets"},
-            "A proof by sweep, blockwise or enumeration where one is in reach, else cut sampling.",
+            "A proof by one of the next four methods where one is in reach, else cut sampling.",
         ),
         "sweep": Method(
             {WIRED: ".sweep:sweep", Ability.NEEDS: ".sweep:sweep"},
             "Exact or certified. Best where few variables are tied together at a time.",
+        ),
+        "cut-tree": Method(
+            {WIRED: ".cut_tree:cut_tree", Ability.NEEDS: ".cut_tree:cut_tree"},
+            "Certified. Best for large sparse systems, such as grids, whose sensors seldom fail.",
         ),
         "blockwise": Method(
             {WIRED: ".blockwise:blockwise"}, "Certified. Best for many small blocks and a small border."
