@@ -60,7 +60,7 @@ def sparse_dual(rows: sparse.csr_array, tolerance: float, needed_columns: Ints, 
         raise Interrupted
     lengths, members, values = (np.concatenate(parts) for parts in zip(*found, strict=True))
     table = sparse.csr_array((values, members, np.append(0, np.cumsum(lengths))), (len(lengths), size))
-    return SparseDual(laid_out, _distinct(table), prints)
+    return SparseDual(laid_out, _distinct(table, tolerance), prints)
 
 
 def _search(rows: SparseRows, prints: Floats, budget: Budget, targets: range) -> tuple[Ints, Ints, Floats]:
@@ -74,7 +74,7 @@ def _laid_out(rows: sparse.csr_array, tolerance: float) -> SparseRows:
     return SparseRows(*plain_arrays(rows), by_column.indptr.astype(np.int64), column_rows, tolerance)
 
 
-def _distinct(table: sparse.csr_array) -> Checks:
+def _distinct(table: sparse.csr_array, tolerance: float) -> Checks:
     """The checks in the rows of the `table`, each set of members once."""
     if table.shape[0]:
         # Two different sets with the same sum of random numbers would only cost the tree one check.
@@ -83,4 +83,6 @@ def _distinct(table: sparse.csr_array) -> Checks:
         table = table[np.sort(firsts)]
         largest = np.maximum.reduceat(np.abs(table.data), table.indptr[:-1])
         table.data /= np.repeat(largest, np.diff(table.indptr))
+        # A member whose value is within the tolerance cannot be recovered from the others.
+        table = table[np.minimum.reduceat(np.abs(table.data), table.indptr[:-1]) > tolerance]
     return Checks(*plain_arrays(table), *plain_arrays(sparse.csr_array(table.T)))

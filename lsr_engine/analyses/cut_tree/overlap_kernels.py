@@ -25,7 +25,7 @@ IN_SECOND = 2
 
 
 class Overlaps(NamedTuple):
-    """Cut i has the `members` from `starts[i]` up to `starts[i + 1]`. Each component's `cuts` are listed too, rising."""
+    """Cut i has the `members` from `starts[i]` up to `starts[i + 1]`. Each component's `cuts` rise."""
 
     starts: Ints
     members: Ints

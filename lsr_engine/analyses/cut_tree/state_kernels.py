@@ -85,24 +85,28 @@ def repair(state: State, component: int) -> None:
 
 
 @kernel
-def is_minimal(state: State, spare_stack: FailedRows, size: int) -> bool:
-    """Whether the cut of `size` failed components needs them all. Without the last, it is known to be no cut."""
+def without_one(state: State, spare_stack: FailedRows, size: int) -> int:
+    """The worst verdict on the `size` failed components without one of them. Without the last, they are no cut."""
+    worst = KEEPS_RANK
     for spared in range(size - 1):
         height = 0
-        is_cut = False
+        verdict = KEEPS_RANK
         for place in range(size):
             component = state.failed[place]
             for entry in range(state.row_starts[component], state.row_starts[component + 1]):
                 row = state.rows[entry]
-                if place != spared and not is_cut and not state.is_tested[row]:
+                if place != spared and verdict == KEEPS_RANK and not state.is_tested[row]:
                     state.is_tested[row] = True
                     effect = fail_row(spare_stack, height, row)
                     height += effect == KEEPS_RANK
-                    is_cut = effect == HIDES_NEEDED
+                    if effect in (HIDES_NEEDED, UNKNOWN):
+                        verdict = effect
         for place in range(size):
             component = state.failed[place]
             for entry in range(state.row_starts[component], state.row_starts[component + 1]):
                 state.is_tested[state.rows[entry]] = False
-        if is_cut:
-            return False
-    return True
+        if verdict == HIDES_NEEDED:
+            return verdict
+        if verdict == UNKNOWN:
+            worst = verdict
+    return worst

@@ -16,7 +16,7 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.matroid.checks import SparseDual, sparse_dual
 from lsr_engine.matroid.fingerprints import MOST_ROWS, narrowed
-from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget, Interrupted
 from lsr_engine.runtime.executor import spread
 
@@ -87,6 +87,12 @@ def sparse_dual_of(problem: Problem, budget: Budget) -> SparseDual:
     return problem.remembered_for_rows(
         "sparse dual", lambda: sparse_dual(matroid.rows, matroid.tolerance, needed, budget)
     )
+
+
+def needed_mask(problem: Problem) -> Mask:
+    """Which columns of the matroid's rows must be determined."""
+    matroid = problem.matroid
+    return matroid.is_needed[matroid.columns] if problem.offers(Ability.NEEDS) else np.ones(matroid.rank, dtype=bool)
 
 
 class CutTree:

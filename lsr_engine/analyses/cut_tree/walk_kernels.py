@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsr_engine.analyses.cut_tree.branch_kernels import NONE, find_branches, new_brancher
-from lsr_engine.analyses.cut_tree.state_kernels import fail, is_minimal, new_state, repair, set_left_out
+from lsr_engine.analyses.cut_tree.state_kernels import fail, new_state, repair, set_left_out, without_one
 from lsr_engine.matroid.checks import Checks
-from lsr_engine.matroid.fingerprint_kernels import HIDES_NEEDED, UNKNOWN, new_stack
+from lsr_engine.matroid.fingerprint_kernels import HIDES_NEEDED, KEEPS_RANK, UNKNOWN, new_stack
 from lsr_engine.matroid.neighbourhood_kernels import SparseRows, new_neighbourhood
 from lsr_engine.model.arrays import Floats, Ints, Mask
 from lsr_engine.model.wiring import Wiring
@@ -102,8 +102,12 @@ def walk(
             row_count = state.row_starts[component + 1] - state.row_starts[component]
             brancher.work[0] += (row_count + 1) * (state.heights[size] + 1) * forest.prints.shape[1]
             left_open = 0.0
+            smaller = without_one(state, spare_stack, size) if verdict == HIDES_NEEDED else KEEPS_RANK
+            # A cut is only listed if it is known to be minimal.
+            if smaller == UNKNOWN:
+                verdict = UNKNOWN
             if verdict == HIDES_NEEDED:
-                if is_minimal(state, spare_stack, size):
+                if smaller == KEEPS_RANK:
                     sizes = with_room(sizes, cut_count + 1)
                     sizes[cut_count] = size
                     cut_count += 1

@@ -7,10 +7,9 @@ from functools import partial
 import numpy as np
 
 from lsr_engine.analyses.cut_tree.sizes import grown_by_size, largest_without_k
-from lsr_engine.analyses.cut_tree.tree import Grown, sparse_dual_of
+from lsr_engine.analyses.cut_tree.tree import Grown, needed_mask, sparse_dual_of
 from lsr_engine.analyses.cuts.cocircuits import Listing
 from lsr_engine.analyses.cuts.confirmed_search import CUTS_AFTER_TIME_LIMIT, without_supersets
-from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.matroid.confirming_kernels import confirm_cuts
 from lsr_engine.matroid.neighbourhood_kernels import SparseRows
@@ -55,17 +54,13 @@ def _of_size(grown: Grown, size: int) -> Sets:
 
 
 def _confirmed(problem: Problem, candidates: Sets, room: int, budget: Budget) -> tuple[Sets, bool]:
-    """The candidates that are cuts by the rank rule, up to a few more than there is `room` for; and if all are tested."""
-    matroid = problem.matroid
-    is_needed = np.ones(matroid.rank, dtype=bool)
-    if problem.offers(Ability.NEEDS):
-        is_needed = matroid.is_needed[matroid.columns]
+    """The candidates that the rank rule confirms, until the `room` overflows; and whether all were tested."""
     stop = budget.flag
     tested = candidates
     if budget.spent:
         stop = never_stop()
         tested = candidates[:CUTS_AFTER_TIME_LIMIT]
-    confirm = partial(_are_cuts, problem, sparse_dual_of(problem, budget).rows, is_needed, stop)
+    confirm = partial(_are_cuts, problem, sparse_dual_of(problem, budget).rows, needed_mask(problem), stop)
     batches = [tested[first : first + CUTS_PER_TASK] for first in range(0, len(tested), CUTS_PER_TASK)]
     cuts: list[tuple[int, ...]] = []
     tested_count = 0

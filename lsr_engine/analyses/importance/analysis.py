@@ -1,6 +1,7 @@
 """Measure how much each sensor matters.
 
-All sensors are measured at once: in one backward and forward pass over the state graph, or from one set of samples.
+All sensors are measured at once: in one backward and forward pass over the state graph, from one cut tree, or from
+one set of samples.
 """
 
 import math
@@ -8,12 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lsr_engine.analyses.cut_tree.tree import suits
 from lsr_engine.analyses.cuts.listing import Lister
 from lsr_engine.analyses.cuts.searching import smallest_device_cut_size
+from lsr_engine.analyses.importance.from_tree import TreeTables, tree_tables
 from lsr_engine.analyses.importance.measures import FORMULAS, measures
 from lsr_engine.analyses.importance.sampled import GROUPS, T_95, sampled_tables
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.analyses.reliability.goal import ESTIMATE_HALF_WIDTH
 from lsr_engine.analyses.reliability.graphs import state_graph_of
 from lsr_engine.analyses.reliability.state_graph import (
     DIFFERENCE,
@@ -28,12 +32,13 @@ from lsr_engine.analyses.set_families.diagram import diagram_of
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import listed
+from lsr_engine.model.phrases import listed, probability_text
 from lsr_engine.model.results import Kind
 from lsr_engine.model.sensor_results import Importance
 from lsr_engine.runtime.budget import Budget, Interrupted
 
-# Shares of the time that is left: for the state graph, for sampling if there is no graph, and for listing the cuts.
+# Shares of the time that is left: for the cut tree, for the state graph, for sampling, and for listing the cuts.
+TREE_SHARE = 0.6
 GRAPH_SHARE = 0.5
 SAMPLING_SHARE = 0.8
 LISTING_SHARE = 0.5
@@ -52,11 +57,12 @@ Figures = dict[str, Floats]
 
 
 class _Measured(NamedTuple):
-    """The system's failure probability as a figure, and all the measures but Fussell-Vesely."""
+    """The system's failure probability as a figure, and the measures. Only the cut tree gives Fussell-Vesely too."""
 
     kind: Kind
     unreliability: Floats
     figures: Figures
+    warnings: tuple[str, ...] = ()
 
 
 def find_importance(problem: Problem, budget: Budget) -> Importance:
@@ -77,14 +83,19 @@ def find_importance(problem: Problem, budget: Budget) -> Importance:
             seconds=budget.elapsed,
         )
 
-    cut_chances, has_all_cuts = _chances_of_own_cuts(lister, problem, budget)
-    figures = measured.figures | {"fussell_vesely": _fussell_vesely(cut_chances, has_all_cuts, measured, problem)}
-    kinds = dict.fromkeys(figures, measured.kind)
-    warnings = [*lister.warnings, *problem.components.warnings]
-    if not has_all_cuts:
-        warnings.append("Fussell-Vesely counts only the cuts that were listed, so its values are lower ends.")
-        if measured.kind == "exact":
-            kinds["fussell_vesely"] = "certified"
+    figures = dict(measured.figures)
+    kinds = dict.fromkeys(FORMULAS, measured.kind)
+    listing_warnings = []
+    if "fussell_vesely" not in figures:
+        cut_chances, has_all_cuts = _chances_of_own_cuts(lister, problem, budget)
+        figures["fussell_vesely"] = _fussell_vesely(cut_chances, has_all_cuts, measured, problem)
+        if not has_all_cuts:
+            listing_warnings.append(
+                "Fussell-Vesely counts only the cuts that were listed, so its values are lower ends."
+            )
+            if measured.kind == "exact":
+                kinds["fussell_vesely"] = "certified"
+    warnings = [*lister.warnings, *problem.components.warnings, *measured.warnings, *listing_warnings]
     unsampled = problem.components.named(np.flatnonzero(np.isnan(figures["birnbaum"][VALUE])))
     if unsampled:
         warnings.append(f"Some values of {listed(unsampled)} cannot be sampled, as their probability is 0 or 1.")
@@ -103,6 +114,32 @@ def find_importance(problem: Problem, budget: Budget) -> Importance:
 
 
 def _measure(problem: Problem, budget: Budget) -> _Measured | None:
+    """Measure a large sparse system from its cut tree, unless that is vague and another way is within reach."""
+    if not suits(problem):
+        return _from_graph_or_samples(problem, budget)
+    try:
+        with budget.part(TREE_SHARE) as part:
+            found = tree_tables(problem, part)
+    except Interrupted:
+        return None
+    if found.bracket.width <= 2 * ESTIMATE_HALF_WIDTH:
+        return _from_tree(found, problem)
+    return _from_graph_or_samples(problem, budget) or _from_tree(found, problem)
+
+
+def _from_tree(found: TreeTables, problem: Problem) -> _Measured:
+    low, middle, high = found.tables
+    measured = _between(low, middle, high, "certified", problem.chances.q)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = np.fmin(1, found.own_cuts / measured.unreliability[[UPPER, VALUE, LOWER], None])
+    warning = (
+        "The values count the likeliest cuts, and the intervals allow for all others. Birnbaum measures below about "
+        f"{probability_text(found.resolution, digits=2)} cannot be told apart."
+    )
+    return measured._replace(figures=measured.figures | {"fussell_vesely": shares}, warnings=(warning,))
+
+
+def _from_graph_or_samples(problem: Problem, budget: Budget) -> _Measured | None:
     """Measure from the state graph if there is one, or else from samples. None if neither is within reach."""
     with budget.part(GRAPH_SHARE) as part:
         graph = state_graph_of(problem, part, part.time_limit)
@@ -120,13 +157,17 @@ def _measure(problem: Problem, budget: Budget) -> _Measured | None:
 def _from_graph(graph: StateGraph, problem: Problem) -> _Measured:
     """The measures with proven intervals, which allow for the undecided states to go either way."""
     low, high = _bounds_on_conditionals(graph, problem)
-    middle = (low + high) / 2
-    q = problem.chances.q
+    return _between(low, (low + high) / 2, high, "exact" if graph.is_whole else "certified", problem.chances.q)
+
+
+def _between(low: Floats, middle: Floats, high: Floats, kind: Kind, q: Floats) -> _Measured:
+    """The measures from a table of conditional failure probabilities, and from tables of proven bounds on them."""
+    _check_can_fail(high[WHOLE_SYSTEM, IF_WORKS])
     lower_ends = measures(low, high, q)
     values = measures(middle, middle, q)
     upper_ends = measures(high, low, q)
     return _Measured(
-        kind="exact" if graph.is_whole else "certified",
+        kind=kind,
         unreliability=np.array([table[WHOLE_SYSTEM, IF_WORKS] for table in (low, middle, high)]),
         figures={name: np.array([lower_ends[name], values[name], upper_ends[name]]) for name in values},
     )
@@ -141,7 +182,6 @@ def _bounds_on_conditionals(graph: StateGraph, problem: Problem) -> tuple[Floats
     # only where it works.
     high[:, DIFFERENCE] = low[:, DIFFERENCE] + undecided[:, IF_FAILED]
     low[:, DIFFERENCE] -= undecided[:, IF_WORKS]
-    _check_can_fail(high[WHOLE_SYSTEM, IF_WORKS])
 
     # If a sensor is in every cut, the system cannot fail while it works. The undecided states must not hide that.
     may_be_in_every_cut = (low[:, IF_WORKS] == 0) & (high[:, IF_WORKS] > 0)

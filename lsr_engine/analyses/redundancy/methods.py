@@ -23,7 +23,7 @@ METHODS: "Methods[Callable[[Findings], None]]" = Methods(
                 Ability.LIMITS: ".limit_search:search_within_limits",
                 SETS: ".given_sets:smallest_cut",
             },
-            "The cut tree or circuit branching, or under limits a search of all sets. Proves the degree or an interval.",
+            "Cut tree or circuit branching, or under limits a search of all sets. Proves the degree or an interval.",
         ),
         "mip-co": Method({RANK: ".whole_mip:mip_co"}, "One MIP for the smallest cocircuit (Kianfar et al.)."),
         "mip-co-warm": Method({RANK: ".whole_mip:mip_co_warm"}, "The same MIP, started from the cut of two-stage-l1."),

@@ -22,7 +22,7 @@ from lsr_engine.matroid.packing import disjoint_bases
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.best_answer import PROOF_ADVANTAGE, width
 from lsr_engine.model.results import Reliability
-from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.budget import Budget, Interrupted
 
 # Up to this many sensors the sweep goes first, as it may well be exact.
 SMALL_SYSTEM = 40
@@ -69,7 +69,7 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     budget.report("No proof is within reach", known.describe())
     try:
         estimate = cut_sampling(problem, goal, budget)
-    except TableauUnavailable:
+    except (TableauUnavailable, Interrupted):
         return known.result(method, budget.reason(False))
     return better_of(known.result(method, estimate.stop_reason), estimate)
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lsr_engine.analyses.cut_tree.tree import suits, takes
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.down_kernels import DownRule, rule_of_rank, wired
 from lsr_engine.analyses.problem.problem import Problem
@@ -26,6 +27,7 @@ from lsr_engine.analyses.reliability.cut_mixture import finite_costs_of
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.mixture import Mixture, batch_size
 from lsr_engine.analyses.reliability.sampling import Sampler, run_sampler
+from lsr_engine.analyses.reliability.sparse_sampling import listed_round, steered_sampling, steers_well
 from lsr_engine.analyses.reliability.tally import Tally
 from lsr_engine.matroid.dual import dual_of
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
@@ -68,7 +70,18 @@ class KnownCuts(NamedTuple):
 
 
 def cut_sampling(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
-    """The method "cut-sampling"."""
+    """The method "cut-sampling". A large sparse system takes its cuts from the cut tree, and needs no tableau."""
+    listed = listed_round(problem, budget) if suits(problem) else None
+    if listed is None or not steers_well(problem, listed):
+        try:
+            return _sampled_by_tableau(problem, goal, budget)
+        except TableauUnavailable:
+            if budget.spent or not takes(problem):
+                raise
+    return steered_sampling(NAME, problem, listed or listed_round(problem, budget), goal, budget)
+
+
+def _sampled_by_tableau(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     matroid = problem.matroid
     first_tableau = tableau(matroid.rows, matroid.tolerance, budget.flag)
     row_cuts = first_tableau.cuts(matroid.tolerance)

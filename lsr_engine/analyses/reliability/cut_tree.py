@@ -79,6 +79,19 @@ def cut_tree_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracke
     return known
 
 
+def best_round(problem: Problem, width: float, budget: Budget, max_work: float) -> Round:
+    """The first round whose bounds have this relative `width`, or else the best of the `rounds`."""
+    best = None
+    for latest in rounds(problem, width, budget, max_work):
+        # A round that was cut short can be worse than the one before.
+        if best is None or latest.grown.open_hazard <= best.grown.open_hazard:
+            best = latest
+        if best.bracket.width <= width:
+            break
+    assert best is not None
+    return best
+
+
 def rounds(problem: Problem, width: float, budget: Budget, max_work: float) -> Iterator[Round]:
     """Yield ever deeper rounds, for an interval of this relative `width`, until another would not help or not fit.
 
@@ -86,7 +99,7 @@ def rounds(problem: Problem, width: float, budget: Budget, max_work: float) -> I
     """
     q = problem.chances.q
     tree = CutTree(problem, budget)
-    least_chance = STEP * q.max()
+    least_chance = max(STEP * q.max(), SMALLEST_PROBABILITY)
     last: Grown | None = None
     while True:
         grown = tree.grow(least_chance=least_chance, max_work=max_work, most_cuts=MOST_CUTS)
@@ -97,7 +110,7 @@ def rounds(problem: Problem, width: float, budget: Budget, max_work: float) -> I
 
         max_work -= grown.work
         # A likely node stays open if the work ran out, or if it has too many rows to be tested.
-        is_stuck = grown.likeliest_open >= least_chance or not grown.likeliest_open
+        is_stuck = grown.likeliest_open >= least_chance or grown.likeliest_open < SMALLEST_PROBABILITY
         if is_stuck or latest.is_final or _forecast(latest, last, width) > max_work or budget.spent:
             return
         last = grown

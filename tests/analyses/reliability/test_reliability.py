@@ -40,7 +40,7 @@ def random_case(seed):
 def test_the_interval_holds_the_exact_value(method, seed):
     system, truth = random_case(seed)
     result = lsr.system_reliability(system, method=method)
-    assert result.kind == "exact" or (method, result.kind) == ("blockwise", "certified")
+    assert result.kind == "exact" or (result.kind == "certified" and method in ("blockwise", "cut-tree"))
     assert_holds(result, truth)
 
 
