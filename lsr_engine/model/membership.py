@@ -8,7 +8,7 @@ from scipy import sparse
 from lsr_engine.model.arrays import NO_SENSORS, Ints
 
 
-def membership_table(sets: Sequence[Ints], size: int, dtype: type = float) -> sparse.csr_array:
+def membership_table(sets: Sequence[Ints | Sequence[int]], size: int, dtype: type = float) -> sparse.csr_array:
     """A table with a row for each set and `size` columns. It holds 1 for each member.
 
     >>> membership_table([np.array([0, 2]), np.array([1])], 3, int).toarray().tolist()

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from lsr_engine.analyses.cut_tree import overlap_kernels
 from lsr_engine.analyses.cut_tree.tree import Grown
+from lsr_engine.matroid.rank import plain_arrays
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
@@ -20,6 +21,9 @@ CUTS_PER_TASK = 2048
 PAIRS_PER_TASK = 2e7
 # Each chance is widened by this share, so that rounding cannot close an interval.
 ROUNDING = 1e-14
+
+# The arguments of `new_overlaps`.
+_Arrays = tuple[Ints, Ints, Ints, Ints, Floats]
 
 
 def hazards(chances: Floats) -> Floats:
@@ -36,9 +40,9 @@ class CutList:
         table = sparse.csr_array((np.ones(len(grown.members)), grown.members, grown.starts), (len(chances), len(q)))
         self.table = table[order]
         self.chances = chances[order]
-        by_component = self.table.tocsc()
-        indices = (self.table.indptr, self.table.indices, by_component.indptr, by_component.indices)
-        self._arrays = (*(array.astype(np.int64) for array in indices), np.array(q))
+        starts, members, _ = plain_arrays(self.table)
+        cut_starts, cuts, _ = plain_arrays(self.table.T.tocsr())
+        self._arrays = (starts, members, cut_starts, cuts, np.array(q))
 
     def hazard_bounds(self, negligible: float, budget: Budget) -> tuple[Floats, Floats]:
         """For each cut, bounds on its hazard given that no earlier one has failed. Their sums bound that of the list.
@@ -64,9 +68,7 @@ class CutList:
         return range(0, len(self.chances), CUTS_PER_TASK)
 
 
-def _bound_in_turn(
-    arrays: tuple[Ints | Floats, ...], chances: Floats, negligible: float, budget: Budget, first: int
-) -> Floats:
+def _bound_in_turn(arrays: _Arrays, chances: Floats, negligible: float, budget: Budget, first: int) -> Floats:
     upper = chances[first : first + CUTS_PER_TASK].copy()
     lower = np.zeros(len(upper))
     overlaps = overlap_kernels.new_overlaps(*arrays)
@@ -74,7 +76,7 @@ def _bound_in_turn(
     return np.array([lower, upper])
 
 
-def _deciding_chances(arrays: tuple[Ints | Floats, ...], budget: Budget, first: int) -> Floats:
+def _deciding_chances(arrays: _Arrays, budget: Budget, first: int) -> Floats:
     starts, *_, q = arrays
     last = min(first + CUTS_PER_TASK, len(starts) - 1)
     shares = np.zeros((len(q), 2))

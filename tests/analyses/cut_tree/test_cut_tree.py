@@ -10,8 +10,9 @@ import lsr_engine as lsr
 from lsr_engine.analyses.cut_tree.sizes import largest_without_k
 from lsr_engine.analyses.cut_tree.tree import CutTree, takes
 from lsr_engine.analyses.cuts.tree_cuts import tree_cuts
-from lsr_engine.analyses.importance import analysis as importance
+from lsr_engine.analyses.importance import measuring
 from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.analyses.redundancy import inflation
 from lsr_engine.analyses.reliability import cut_tree
 from lsr_engine.analyses.reliability.counting import with_k
 from lsr_engine.matroid import tableau
@@ -110,7 +111,7 @@ def test_the_intervals_of_importance_hold(seed):
     q = np.array([float(case.q[name]) for name in case.names])
     expected = brute_force(q, lambda failed: case.is_cut([case.names[place] for place in failed]))
     with as_if_large(seed) as patch:
-        patch.setattr(importance, "_from_graph_or_samples", lambda *_: None)
+        patch.setattr(measuring, "_from_graph_or_samples", lambda *_: None)
         patch.setattr(cut_tree, "SMALL_SHARE", 10.0 ** (seed % 4 - 1))
         result = lsr.sensor_importance(case.system)
     assert set(result.kinds.values()) == {"certified"}
@@ -131,9 +132,11 @@ def test_the_values_of_importance_are_close_on_a_grid():
 
 
 def test_a_large_grid_needs_no_tableau_and_no_blocks(monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise AssertionError("too costly for a large grid")
 
+    # This check is made only on systems that are not much larger than the one below.
+    monkeypatch.setattr(inflation, "is_quick_to_fit", lambda _: False)
     monkeypatch.setattr(tableau, "echelon", refuse)
     monkeypatch.setattr(SensorMatroid, "decomposition", property(refuse))
     grid = metered_grid(1, 400)

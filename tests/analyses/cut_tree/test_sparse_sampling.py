@@ -11,6 +11,7 @@ import lsr_engine as lsr
 from lsr_engine.analyses.cut_tree.peeling_kernels import are_down
 from lsr_engine.analyses.cut_tree.tree import takes
 from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.analyses.redundancy import inflation
 from lsr_engine.analyses.reliability import cut_sampling, sparse_sampling
 from lsr_engine.matroid import tableau
 from lsr_engine.model.arrays import flattened
@@ -63,7 +64,7 @@ def test_each_way_of_drawing_is_unbiased(way, seed):
 
 
 def test_a_tiny_reliability_gets_a_sharp_estimate():
-    system = lsr.series_parallel_system(300, 2)
+    system = np.repeat(np.eye(300), 2, axis=0)
     result = lsr.system_reliability(system, q=0.2, method="cut-sampling", seed=1, rel_error=0.1, time_limit=600)
     assert (result.kind, result.stop_reason) == ("estimate", "finished")
     assert result.reliability_lower <= 0.96**300 <= result.reliability_upper
@@ -74,6 +75,7 @@ def test_a_system_whose_tableau_does_not_fit_is_sampled_without_it(method, monke
     grid = metered_grid(5, 60)
     truth = lsr.system_reliability(grid, q=0.1, method="sweep", time_limit=600).unreliability
     monkeypatch.setattr(tableau, "MAX_CELLS", 0)
+    monkeypatch.setattr(inflation, "is_quick_to_fit", lambda _: False)
     result = lsr.system_reliability(grid, q=0.1, method=method, samples=20_000, seed=1, time_limit=600)
     assert result.samples == 20_000
     assert abs(result.unreliability - truth) <= 4 * result.std_error

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, example, given, settings
 
 import lsr_engine as lsr
-from lsr_engine.analyses.importance import analysis as importance
+from lsr_engine.analyses.importance import fussell_vesely, measuring
 from lsr_engine.analyses.reliability import graphs, sweep
 from lsr_engine.model.sensor_verdicts import importance_verdict
 from tests.analyses.cuts.test_sets import failure_probability, minimal, random_set_system
@@ -79,7 +79,7 @@ def test_certified_intervals_hold_with_states_dropped_and_cuts_left_out(seed):
         patch.setattr(sweep, "TRIVIAL_WORK", 0)
         patch.setattr(sweep, "FIRST_STATES", 1)
         patch.setattr(graphs, "CERTIFIED_WIDTH", 0.5)
-        patch.setattr(importance, "MOST_CUTS", 1)
+        patch.setattr(fussell_vesely, "MOST_CUTS", 1)
         result = lsr.sensor_importance(system)
     assume(result.intervals)
     low, high = ends(result)
@@ -89,7 +89,7 @@ def test_certified_intervals_hold_with_states_dropped_and_cuts_left_out(seed):
 @pytest.mark.parametrize("k", [None, 22])
 def test_one_set_of_samples_gives_intervals_that_mostly_hold(k, monkeypatch):
     exact = np.array([list(row.values()) for row in lsr.sensor_importance("sample:assembly", k=k).sensors.values()])
-    monkeypatch.setattr(importance, "state_graph_of", lambda *_: None)
+    monkeypatch.setattr(measuring, "state_graph_of", lambda *_: None)
     result = lsr.sensor_importance("sample:assembly", k=k, seed=0)
     low, high = ends(result)
     assert set(result.kinds.values()) == {"estimate"}
@@ -101,7 +101,7 @@ def test_one_set_of_samples_gives_intervals_that_mostly_hold(k, monkeypatch):
 def test_a_sensor_with_a_certain_state_is_ranked_from_samples_too(certain, monkeypatch):
     q = np.append(certain, np.full(25, 0.03))
     exact = lsr.sensor_importance("sample:assembly", q=q).sensors["M1 x"]["criticality"]
-    monkeypatch.setattr(importance, "state_graph_of", lambda *_: None)
+    monkeypatch.setattr(measuring, "state_graph_of", lambda *_: None)
     result = lsr.sensor_importance("sample:assembly", q=q, seed=0)
     assert result.sensors["M1 x"]["criticality"] == approx(exact, abs=0.02)
     assert any("cannot be sampled" in warning for warning in result.warnings) == (not certain)
