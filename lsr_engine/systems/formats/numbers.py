@@ -15,6 +15,8 @@ from lsr_engine.model.phrases import quoted
 Grouping: TypeAlias = Literal["", ",", "."]
 
 _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,4})?"
+# Nearly every cell is like this. Its digits are too few for the value to underflow.
+_ORDINARY = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][+-]?[0-9]{1,2})?")
 # A plain number, a percentage or a fraction.
 _NUMBER = re.compile(rf"({_PLAIN})(?:\s*(%)|\s*/\s*({_PLAIN}))?")
 # Typographic minus signs and spaces, and the exponent letter of Fortran.
@@ -33,6 +35,8 @@ def parse_number(cell: str, grouping: Grouping = "") -> float | None:
     >>> [parse_number(cell) for cell in ("−1,5", "95%", "5/2", "1D-3", "l.5")]
     [-1.5, 0.95, 2.5, 0.001, None]
     """
+    if grouping != "." and _ORDINARY.fullmatch(cell):
+        return float(cell)
     text = cell.lower().translate(_SIGNS)
     if "," in text and "." in text:
         grouping = "," if text.index(",") < text.index(".") else "."

@@ -85,9 +85,15 @@ class Grid:
         """Every possible meter of one row."""
         return [*self.flows, *self.far_flows, *self.at_each_bus(INJECTION), *self.at_each_bus(ANGLE)]
 
-    @cached_property
-    def _places(self) -> dict[Meter, int]:
-        return {meter: place for place, meter in enumerate(self.single_meters)}
+    def _place_of(self, meter: Meter) -> int:
+        """The place of a meter of one row among the `single_meters`."""
+        branch_count = len(self.links)
+        if meter.branch is None:
+            return 2 * branch_count + meter.bus + (len(self.buses) if meter.kind == ANGLE else 0)
+        _, end = self.links[meter.branch]
+        # A branch from a bus to itself has one flow meter, which counts as the far one.
+        is_far = self.buses[meter.bus] == end
+        return meter.branch + (branch_count if is_far else 0)
 
     @cached_property
     def _flows_at(self) -> dict[int, list[Meter]]:
@@ -113,7 +119,7 @@ class Grid:
     def name_of(self, meter: Meter) -> str:
         """A name such as "flow 7-8" or "injection 7". The second of two parallel flows ends in "#2"."""
         if meter.kind == FLOW:
-            return self._flow_names[self._places[meter]]
+            return self._flow_names[self._place_of(meter)]
         return f"{meter.kind} {self.buses[meter.bus]}"
 
     @cached_property
@@ -174,7 +180,7 @@ class Grid:
         return np.concatenate([flows, -flows, self._incidence.T @ flows, angles])[self._places_of(meters)]
 
     def _places_of(self, meters: Sequence[Meter]) -> Ints:
-        return np.array([self._places[meter] for meter in meters], dtype=np.int64)
+        return np.array([self._place_of(meter) for meter in meters], dtype=np.int64)
 
 
 def joined(buses: Sequence[str], links: Sequence[tuple[str, str]]) -> Ints:

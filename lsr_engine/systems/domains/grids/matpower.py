@@ -118,13 +118,15 @@ def _branches_in_service(tables: Mapping[str, Sequence[CaseRow]], buses: Mapping
     # Circuits count those out of service too, so that a meter list keeps its meaning when one is switched off.
     circuits: Counter[frozenset[str]] = Counter()
     for row in tables["branch"]:
-        ends = frozenset((row.bus(FROM_BUS), row.bus(TO_BUS)))
-        circuits[ends] += 1
-        if _connects(row, buses) and row.number(STATUS):
-            branches.append(_branch(row) | ({"circuit": str(circuits[ends])} if circuits[ends] > 1 else {}))
+        ends = (row.bus(FROM_BUS), row.bus(TO_BUS))
+        pair = frozenset(ends)
+        circuits[pair] += 1
+        if _connects(row, ends, buses) and row.number(STATUS):
+            branches.append(_branch(row, ends) | ({"circuit": str(circuits[pair])} if circuits[pair] > 1 else {}))
     for row in tables.get("switch", ()):
-        if _connects(row, buses) and row.number(SWITCH_STATE) and row.number(SWITCH_STATUS):
-            branches.append({"from": row.bus(FROM_BUS), "to": row.bus(TO_BUS), "susceptance": TIE})
+        ends = (row.bus(FROM_BUS), row.bus(TO_BUS))
+        if _connects(row, ends, buses) and row.number(SWITCH_STATE) and row.number(SWITCH_STATUS):
+            branches.append({"from": ends[0], "to": ends[1], "susceptance": TIE})
     if not branches:
         raise InputError("no branch is in service", "Set the status (value 11) of some branches to 1.")
     return branches
@@ -133,26 +135,26 @@ def _branches_in_service(tables: Mapping[str, Sequence[CaseRow]], buses: Mapping
 def _buses_by_number(rows: Sequence[CaseRow]) -> dict[str, CaseRow]:
     buses: dict[str, CaseRow] = {}
     for row in rows:
-        if row.bus(BUS_NUMBER) in buses:
-            raise InputError(f"bus {row.bus(BUS_NUMBER)} is listed twice", "Give each bus its own number.", row.place)
-        buses[row.bus(BUS_NUMBER)] = row
+        name = row.bus(BUS_NUMBER)
+        if name in buses:
+            raise InputError(f"bus {name} is listed twice", "Give each bus its own number.", row.place)
+        buses[name] = row
     return buses
 
 
-def _connects(branch: CaseRow, buses: Mapping[str, CaseRow]) -> bool:
+def _connects(branch: CaseRow, ends: tuple[str, str], buses: Mapping[str, CaseRow]) -> bool:
     """Whether neither end is an isolated bus. An end at a bus that is not listed is refused."""
-    ends = (branch.bus(FROM_BUS), branch.bus(TO_BUS))
     for bus in ends:
         if bus not in buses:
             raise InputError(f"the branch ends at bus {bus}, which is not listed", "Add the bus.", branch.place)
     return all(buses[bus].number(BUS_TYPE) != ISOLATED for bus in ends)
 
 
-def _branch(row: CaseRow) -> dict[str, str]:
+def _branch(row: CaseRow, ends: tuple[str, str]) -> dict[str, str]:
     """Return a branch's row of the blueprint. A tap ratio of 0 means that there is no transformer."""
     reactance = row.number(REACTANCE) * (row.number(TAP) or 1.0)
     susceptance = 1 / reactance if reactance else math.inf
-    branch = {"from": row.bus(FROM_BUS), "to": row.bus(TO_BUS), "susceptance": repr(susceptance)}
+    branch = {"from": ends[0], "to": ends[1], "susceptance": repr(susceptance)}
     if shift := row.number(SHIFT):
         if not reactance:
             raise InputError("the phase shifter has no reactance", "Give it one (value 4).", row.place)

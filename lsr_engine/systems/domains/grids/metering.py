@@ -5,7 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 
+import numpy as np
 from scipy import sparse
 
 from lsr_engine.model.blueprint import Blueprint
@@ -51,8 +53,9 @@ def metered(grid: Grid, meters: Sequence[Meter], names: Sequence[str] = (), *, a
             channels.append(channel)
             sensors.append(f"{grid.name_of(channel)} ({name})" if meter.kind == PMU else name)
             devices.append(name if meter.kind == PMU else "")
-        if meter.kind != PMU and grid.name_of(meter) not in _stems(name):
-            own_names.append({"name": name, "meter": grid.name_of(meter)})
+        usual_name = grid.name_of(meter)
+        if meter.kind != PMU and usual_name != name and usual_name not in _stems(name):
+            own_names.append({"name": name, "meter": usual_name})
     absolute = absolute or any(channel.kind == ANGLE for channel in channels)
     tables = {title: rows for title, rows in grid.blueprint.tables.items() if title != OWN_NAMES}
     return System(
@@ -148,12 +151,15 @@ def possible_meters(system: System, grid: Grid, absolute: bool) -> tuple[tuple[M
     meters = [meter for meter in grid.single_meters if absolute or meter.kind != ANGLE]
     rows = grid.rows(meters, absolute)
     by_row: dict[bytes, dict[str, Meter]] = defaultdict(dict)
-    for place, meter in enumerate(meters):
-        by_row[_row_key(rows, place)][grid.name_of(meter)] = meter
+    for key, meter in zip(_row_keys(rows), meters, strict=True):
+        by_row[key][grid.name_of(meter)] = meter
     own_names = {row["name"]: row["meter"] for row in grid.blueprint.tables.get(OWN_NAMES, ())}
-    possible = []
-    for row, name in enumerate(system.sensors):
-        by_name = by_row.get(_row_key(system.matrix, row), {})
+    possible: list[tuple[Meter, ...]] = []
+    for key, name in zip(_row_keys(system.matrix), system.sensors, strict=True):
+        by_name = by_row.get(key, {})
+        if name in by_name and name not in own_names:
+            possible.append((by_name[name],))
+            continue
         stems = [own_names.get(stem, stem) for stem in _stems(name.replace(ZERO_INJECTION, INJECTION))]
         named = [by_name[stem] for stem in stems if stem in by_name]
         possible.append(tuple(named[:1] or sorted(by_name.values(), key=lambda meter: meter.kind != FLOW)))
@@ -172,7 +178,9 @@ def _stems(name: str) -> list[str]:
     return [*stems, name.partition(" (")[0]]
 
 
-def _row_key(matrix: sparse.csr_array, row: int) -> bytes:
-    """A key that is the same for rows with the same coefficients."""
-    entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
-    return matrix.indices[entries].astype("int64").tobytes() + matrix.data[entries].tobytes()
+def _row_keys(matrix: sparse.csr_array) -> list[bytes]:
+    """For each row, a key that is the same for rows with the same coefficients."""
+    entries = np.column_stack([matrix.indices, matrix.data])
+    content = entries.tobytes()
+    offsets = matrix.indptr.astype(np.int64) * entries.shape[1] * entries.itemsize
+    return [content[start:end] for start, end in pairwise(offsets.tolist())]
