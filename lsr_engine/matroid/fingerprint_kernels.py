@@ -15,8 +15,10 @@ KEEPS_RANK = 0
 # It lowers the rank, but hides no needed variable.
 HIDES_OTHERS = 1
 HIDES_NEEDED = 2
-# The fingerprints are too narrow to tell.
+# The fingerprints are too narrow to tell, or rounding errors have grown too large.
 UNKNOWN = 3
+# However errors have grown, no entry above this and the tolerance is taken for zero.
+MOST_NOISE = 1e-8
 
 
 class FailedRows(NamedTuple):
@@ -57,19 +59,24 @@ def fail_row(stack: FailedRows, height: int, row: int) -> int:
     growth = 1.0
     for earlier in range(height):
         factor = reduced[height, stack.pivots[earlier]]
-        growth += abs(factor) * stack.growth[earlier]
+        # Errors mostly cancel. Adding their sizes would overstate them by ten powers of ten after sixty rows.
+        growth = max(growth, abs(factor) * stack.growth[earlier])
         for column in range(width):
             reduced[height, column] -= factor * reduced[earlier, column]
 
     zero_up_to = max(stack.tolerance, BEYOND_NOISE * growth)
     pivot = 0
-    largest = zero_up_to
+    largest = 0.0
     for column in range(1, width):
         if abs(reduced[height, column]) > largest:
             pivot = column
             largest = abs(reduced[height, column])
-    if pivot == 0:
-        return HIDES_OTHERS if stack.has_needs and abs(reduced[height, 0]) <= zero_up_to else HIDES_NEEDED
+    if largest <= zero_up_to:
+        hides_only_others = stack.has_needs and abs(reduced[height, 0]) <= zero_up_to
+        taken_for_zero = max(largest, abs(reduced[height, 0])) if hides_only_others else largest
+        if taken_for_zero > max(stack.tolerance, MOST_NOISE):
+            return UNKNOWN
+        return HIDES_OTHERS if hides_only_others else HIDES_NEEDED
 
     scale = 1 / reduced[height, pivot]
     for column in range(width):
