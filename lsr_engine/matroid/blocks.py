@@ -31,6 +31,9 @@ SMALLEST_GAIN = 0.1
 GOOD_SCORE = 0.9
 MAX_LENGTH_LEVELS = 40
 MAX_MOVE_TRIALS = 20_000
+# A small border has at most so many sensors, and a small block so many variables.
+SMALL_BORDER = 10
+SMALL_BLOCK = 10
 # The vote of a sensor without a station. It decides only for a variable that no station sees.
 UNNAMED_STATION_WEIGHT = 1e-9
 
@@ -71,6 +74,13 @@ def decompose(matrix: sparse.csr_array, stations: Sequence[str] = ()) -> Decompo
     _, first, labels = np.unique(labels, return_index=True, return_inverse=True)
     labels = np.argsort(np.argsort(first))[labels]
     return Decomposition(_sensor_blocks(pattern, labels), labels)
+
+
+def has_only_small_blocks(matrix: sparse.csr_array) -> bool:
+    """Whether the matrix falls into small blocks without a few of its longest rows. Far quicker than `decompose`."""
+    longest_first = np.argsort(-np.diff(matrix.indptr), kind="stable")
+    labels = _components(matrix[longest_first[SMALL_BORDER:]])
+    return bool(np.bincount(labels).max() <= SMALL_BLOCK)
 
 
 def _members(labels: Ints, count: int) -> list[Ints]:

@@ -47,10 +47,15 @@ class SparseDual:
     prints: Floats
 
 
-def sparse_dual(rows: sparse.csr_array, tolerance: float, needed_columns: Ints, budget: Budget) -> SparseDual:
-    """The sparse dual of balanced rows of full column rank. Raises Interrupted if the budget runs out."""
+def sparse_dual(
+    rows: sparse.csr_array, tolerance: float, needed_columns: Ints, row_count: int, budget: Budget
+) -> SparseDual:
+    """The sparse dual of balanced rows of full column rank. Raises Interrupted if the budget runs out.
+
+    Its fingerprints can test `row_count` rows together.
+    """
     budget.report("Finding the short checks")
-    prints = fingerprints(rows, tolerance, needed_columns)
+    prints = fingerprints(rows, tolerance, needed_columns, row_count)
     laid_out = _laid_out(rows, tolerance)
     search = partial(_search, laid_out, narrowed(prints, CHECKS_PER_ROW), budget)
     size = rows.shape[0]

@@ -17,18 +17,18 @@ from lsr_engine.matroid.noise import NOISE
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.model.arrays import Floats, Ints
 
-# The most rows that fingerprints can test together.
+# The most rows that fingerprints test together, unless a system has large devices.
 MOST_ROWS = 60
 # With this many more random checks than rows, the chance of a false dependence is about the tolerance to this power.
 SPARE_CHECKS = 4
 
 
-def fingerprints(rows: sparse.csr_array, tolerance: float, needed_columns: Ints) -> Floats:
-    """The fingerprints of balanced rows of full column rank. They are the same in every run."""
+def fingerprints(rows: sparse.csr_array, tolerance: float, needed_columns: Ints, row_count: int) -> Floats:
+    """Fingerprints of balanced rows of full column rank, to test `row_count` together. Every run gives the same."""
     random = np.random.default_rng(0)
     size, rank = rows.shape
     basis = echelon(rows, tolerance).basis
-    prints = random.uniform(-1, 1, (size, 1 + MOST_ROWS + SPARE_CHECKS))
+    prints = random.uniform(-1, 1, (size, 1 + row_count + SPARE_CHECKS))
     prints[basis] = 0
     prints[:, 0] = 0
     if rank:
@@ -40,6 +40,11 @@ def fingerprints(rows: sparse.csr_array, tolerance: float, needed_columns: Ints)
     prints /= np.maximum(1, largest)[:, None]
     prints[np.abs(prints) < NOISE] = 0
     return prints
+
+
+def testable_rows(prints: Floats) -> int:
+    """The most rows that these fingerprints can test together."""
+    return prints.shape[1] - 1 - SPARE_CHECKS
 
 
 def narrowed(prints: Floats, row_count: int) -> Floats:

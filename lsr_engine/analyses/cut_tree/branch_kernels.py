@@ -103,7 +103,7 @@ def find_branches(brancher: Brancher, state: State, stack: FailedRows, near: Nei
         if cheapest == NONE:
             break
         brancher.slot_costs[cheapest] = USED_UP
-        brancher.work[0] += slot_count + 4 * height * (rank + 1)
+        brancher.work[0] += slot_count + (16 + height // 2) * (rank + 1)
         if not _accepts(brancher, cheapest, rank, height, stack.tolerance):
             continue
         rank += 1
@@ -146,7 +146,7 @@ def _gather_checks(brancher: Brancher, state: State, stack: FailedRows, height: 
             member = brancher.members[entry]
             cost += (state.live_needs[member] > 0) & (state.failed_needs[member] == 0)
         brancher.slot_costs[slot] = cost
-        brancher.work[0] += height + brancher.starts[check + 1] - brancher.starts[check]
+        brancher.work[0] += 4 + height // 8 + brancher.starts[check + 1] - brancher.starts[check]
     return count
 
 

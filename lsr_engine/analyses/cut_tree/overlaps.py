@@ -44,6 +44,11 @@ class CutList:
         cut_starts, cuts, _ = plain_arrays(self.table.T.tocsr())
         self._arrays = (starts, members, cut_starts, cuts, np.array(q))
 
+    @property
+    def are_disjoint(self) -> bool:
+        """Whether no two cuts share a component, so that they fail independently."""
+        return bool(np.bincount(self.table.indices).max(initial=0) <= 1)
+
     def hazard_bounds(self, negligible: float, budget: Budget) -> tuple[Floats, Floats]:
         """For each cut, bounds on its hazard given that no earlier one has failed. Their sums bound that of the list.
 

@@ -14,8 +14,9 @@ import numpy as np
 from lsr_engine.analyses.cut_tree.walk_kernels import ALL_SIZES, Forest, Reach, walk
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
+from lsr_engine.matroid.blocks import has_only_small_blocks
 from lsr_engine.matroid.checks import SparseDual, sparse_dual
-from lsr_engine.matroid.fingerprints import MOST_ROWS, narrowed
+from lsr_engine.matroid.fingerprints import MOST_ROWS, narrowed, testable_rows
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.runtime.budget import Budget, Interrupted
 from lsr_engine.runtime.executor import spread
@@ -23,6 +24,10 @@ from lsr_engine.runtime.executor import spread
 # The tree goes before the methods that need a tableau or blocks if the matrix has so many rows, and they are so short.
 FEWEST_ROWS = 500
 LONGEST_MEAN_ROW = 4.5
+# Fingerprints are widened to test so many of the largest devices together: by a factor, and to a size, of at most this.
+DEVICES_TESTED = 4
+MOST_WIDENING = 3
+MOST_FINGERPRINT_CELLS = 3e7
 # The number of walks depends on the system alone, so that the cores cannot change an answer.
 ROOTS_PER_WALK = 64
 MOST_WALKS = 32
@@ -77,16 +82,27 @@ def suits(problem: Problem) -> bool:
     if not takes(problem):
         return False
     matroid = problem.matroid
-    return matroid.size >= FEWEST_ROWS and matroid.rows.nnz <= LONGEST_MEAN_ROW * matroid.size
+    if matroid.size < FEWEST_ROWS or matroid.rows.nnz > LONGEST_MEAN_ROW * matroid.size:
+        return False
+    # Small blocks are factored exactly, however large their cuts are.
+    return not problem.remembered_for_rows("has only small blocks", lambda: has_only_small_blocks(matroid.rows))
 
 
 def sparse_dual_of(problem: Problem, budget: Budget) -> SparseDual:
     """The problem's checks and fingerprints, which are found once. Raises Interrupted if the budget runs out."""
     matroid = problem.matroid
     needed = matroid.needed_columns if problem.offers(Ability.NEEDS) else NO_SENSORS
-    return problem.remembered_for_rows(
-        "sparse dual", lambda: sparse_dual(matroid.rows, matroid.tolerance, needed, budget)
-    )
+    row_count = _rows_to_test(problem)
+    compute = partial(sparse_dual, matroid.rows, matroid.tolerance, needed, row_count, budget)
+    return problem.remembered_for_rows(f"sparse dual for {row_count} rows", compute)
+
+
+def _rows_to_test(problem: Problem) -> int:
+    """How many rows the fingerprints should be able to test together."""
+    widest = min(MOST_WIDENING * MOST_ROWS, MOST_FINGERPRINT_CELLS // problem.matroid.size)
+    sizes = problem.wiring.sizes
+    largest_device = sizes[sizes <= widest].max(initial=0)
+    return int(max(MOST_ROWS, min(widest, DEVICES_TESTED * largest_device)))
 
 
 def needed_mask(problem: Problem) -> Mask:
@@ -113,7 +129,7 @@ class CutTree:
             roots=_roots(problem, dual, has_needs),
             is_cut_alone=np.zeros(problem.size, dtype=bool),
         )
-        if problem.wiring.sizes.max() > MOST_ROWS:
+        if problem.wiring.sizes.max() > testable_rows(dual.prints):
             self._settle_large_components(problem)
 
     def grow(
@@ -144,8 +160,9 @@ class CutTree:
 
     def _most_rows(self, max_size: int, least_chance: float) -> int:
         """The most rows that a node within this reach can take down."""
+        likeliest = -np.sort(-self._forest.q)[: testable_rows(self._forest.prints)]
         with np.errstate(divide="ignore"):
-            log_chances = np.cumsum(np.log(-np.sort(-self._forest.q)[:MOST_ROWS]))
+            log_chances = np.cumsum(np.log(likeliest))
             # A rounding error must not make the last node too deep for its fingerprints.
             deepest = 1 + np.count_nonzero(log_chances >= np.log(least_chance) - 1e-9)
         sizes = self._forest.wiring.sizes[~self._forest.is_cut_alone]
@@ -157,7 +174,8 @@ class CutTree:
         is_cut_alone = np.zeros(problem.size, dtype=bool)
         is_cut_alone[alone.members] = True
         roots = self._forest.roots
-        for component in roots[(problem.wiring.sizes[roots] > MOST_ROWS) & ~is_cut_alone[roots]]:
+        is_large = problem.wiring.sizes > testable_rows(self._forest.prints)
+        for component in roots[is_large[roots] & ~is_cut_alone[roots]]:
             if self._budget.spent:
                 raise Interrupted
             is_cut_alone[component] = problem.is_cut(np.array([component]))

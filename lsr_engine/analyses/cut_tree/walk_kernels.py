@@ -59,6 +59,8 @@ def walk(
     state = new_state(forest.wiring, most_depth)
     brancher = new_brancher(forest.checks, len(q), len(stack.rows))
     near = new_neighbourhood(forest.rows)
+    # Vector instructions make a wide fingerprint cost little more than a narrow one.
+    steps_per_print = 8 + forest.prints.shape[1] // 16
 
     # The node at depth d has the branches from ends[d] up to ends[d + 1], and has come as far as cursors[d].
     branches = forest.roots[share::shares].copy()
@@ -100,7 +102,7 @@ def walk(
             if forest.is_cut_alone[component]:
                 verdict = HIDES_NEEDED
             row_count = state.row_starts[component + 1] - state.row_starts[component]
-            brancher.work[0] += (row_count + 1) * (state.heights[size] + 1) * forest.prints.shape[1]
+            brancher.work[0] += (row_count + 1) * (state.heights[size] + 1) * steps_per_print
             left_open = 0.0
             smaller = without_one(state, spare_stack, size) if verdict == HIDES_NEEDED else KEEPS_RANK
             # A cut is only listed if it is known to be minimal.

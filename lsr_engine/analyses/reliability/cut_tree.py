@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from lsr_engine.analyses.cut_tree.overlaps import CutList
+from lsr_engine.analyses.cut_tree.overlaps import CutList, hazards
 from lsr_engine.analyses.cut_tree.tree import CutTree, Grown
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY, Bracket
@@ -23,6 +23,8 @@ NAME = "cut-tree"
 STEP = 0.1
 # A round is expected to take at least this many times the work of the one before.
 LEAST_GROWTH = 2.0
+# A round that falls short of its reach is the last, unless it divides the chance of an open node by this much.
+LEAST_GAIN = 2.0
 # A round of so few arithmetic steps is always worth a try.
 CHEAP_WORK = 3e7
 # This keeps the forecast finite.
@@ -45,6 +47,10 @@ class Round:
     @property
     def bracket(self) -> Bracket:
         """Bounds on hiding a needed variable."""
+        if self.grown.is_complete and self.cuts.are_disjoint and self.least_hazard > SMALLEST_PROBABILITY:
+            hazard = float(hazards(self.cuts.chances).sum())
+            if math.exp(-hazard) > SMALLEST_PROBABILITY:
+                return Bracket.exactly(-math.expm1(-hazard), math.exp(-hazard))
         gap = self.most_hazard - self.least_hazard + self.grown.open_hazard
         works = math.exp(-self.most_hazard - self.grown.open_hazard)
         undecided = -math.exp(-self.least_hazard) * math.expm1(-gap)
@@ -109,12 +115,15 @@ def rounds(problem: Problem, width: float, budget: Budget, max_work: float) -> I
         yield latest
 
         max_work -= grown.work
-        # A likely node stays open if the work ran out, or if it has too many rows to be tested.
-        is_stuck = grown.likeliest_open >= least_chance or grown.likeliest_open < SMALLEST_PROBABILITY
+        # A node within reach stays open if the work ran out, or if it has too many rows to be tested.
+        falls_short = grown.likeliest_open >= least_chance
+        is_stuck = falls_short and last is not None and LEAST_GAIN * grown.open_hazard >= last.open_hazard
         if is_stuck or latest.is_final or _forecast(latest, last, width) > max_work or budget.spent:
             return
+        if min(grown.likeliest_open, least_chance) < SMALLEST_PROBABILITY:
+            return
         last = grown
-        least_chance = STEP * grown.likeliest_open
+        least_chance = min(STEP, q.max()) * least_chance if falls_short else STEP * grown.likeliest_open
 
 
 def _forecast(latest: Round, last: Grown | None, width: float) -> float:

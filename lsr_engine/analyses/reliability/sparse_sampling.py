@@ -34,7 +34,7 @@ from lsr_engine.runtime.compiled import StopFlag
 LISTING_WORK_PER_ROW = 3000
 SAMPLING_WORK_PER_ROW = 5
 # Failure counts as common from this sum of the listed cuts' chances.
-COMMON = 0.3
+COMMON = 0.05
 # The listed cuts cover a rare failure if the open nodes are at most this share as likely.
 COVERED_SHARE = 0.1
 # The share of the states that are drawn as they really occur, where failure is rare.

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from lsr_engine.analyses.cut_tree import tree
-from lsr_engine.matroid import checks, fingerprints
+from lsr_engine.matroid import checks
 from tests.support import grids
 from tests.support.dependent import random_blocks, random_dependent
 from tests.support.specified import case_of
@@ -32,12 +32,13 @@ def as_if_large(seed=0):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tree, "FEWEST_ROWS", 0)
         patch.setattr(tree, "LONGEST_MEAN_ROW", math.inf)
+        patch.setattr(tree, "has_only_small_blocks", lambda _: False)
         patch.setattr(tree, "ROOTS_PER_WALK", 2)
         if seed % 5 == 1:
             patch.setattr(checks, "WORK_PER_SEARCH", 0.0)
         if is_narrow(seed):
-            patch.setattr(fingerprints, "MOST_ROWS", 2)
             patch.setattr(tree, "MOST_ROWS", 2)
+            patch.setattr(tree, "MOST_WIDENING", 1 + seed % 2)
         yield patch
 
 

@@ -21,6 +21,7 @@ from lsr_engine.runtime.budget import Budget
 from tests.analyses.cut_tree.cases import any_case, as_if_large, is_narrow, metered_grid
 from tests.analyses.importance.test_importance import brute_force, ends
 from tests.support import systems
+from tests.support.tolerance import approx
 
 ROUNDING = 1e-11
 
@@ -168,3 +169,27 @@ def test_a_tree_that_is_stopped_leaves_the_rest_open(needed):
     grown = tree.grow(max_size=4)
     assert grown.complete_up_to == 1
     assert grown.open_hazard > 0
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_a_long_feeder_whose_cuts_share_no_meter_is_exact(copies):
+    links = np.eye(600) - np.eye(600, k=-1)
+    result = lsr.system_reliability(np.repeat(links, copies, axis=0), q=0.01, time_limit=600)
+    assert (result.method, result.kind) == ("cut-tree", "exact")
+    assert result.reliability == approx((1 - 0.01**copies) ** 600, rel=1e-12)
+
+
+def test_many_small_sparse_blocks_are_left_to_the_blockwise_method():
+    system = lsr.random_block_system([(9, 2)] * 100, border=2, seed=1)
+    assert lsr.system_reliability(system, time_limit=600).method == "blockwise"
+
+
+def test_a_grid_whose_substations_have_many_meters_is_certified():
+    grid = metered_grid(6, 12)
+    # Each meter is repeated within its device, which leaves the cuts as they are.
+    copies = 40
+    devices = [f"unit {row}" for row in range(len(grid.sensors)) for _ in range(copies)]
+    repeated = lsr.load_system(np.repeat(grid.matrix.toarray(), copies, axis=0), q=0.001)
+    result = lsr.system_reliability(replace(repeated, devices=tuple(devices)), method="cut-tree", time_limit=600)
+    assert result.stop_reason == "finished"
+    check_holds(result, lsr.system_reliability(grid, q=0.001, method="sweep", rel_error=1e-12).unreliability)

@@ -65,7 +65,8 @@ def test_each_way_of_drawing_is_unbiased(way, seed):
 
 def test_a_tiny_reliability_gets_a_sharp_estimate():
     system = np.repeat(np.eye(300), 2, axis=0)
-    result = lsr.system_reliability(system, q=0.2, method="cut-sampling", seed=1, rel_error=0.1, time_limit=600)
+    with as_if_large():
+        result = lsr.system_reliability(system, q=0.2, method="cut-sampling", seed=1, rel_error=0.1, time_limit=600)
     assert (result.kind, result.stop_reason) == ("estimate", "finished")
     assert result.reliability_lower <= 0.96**300 <= result.reliability_upper
 
