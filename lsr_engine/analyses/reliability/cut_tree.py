@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from lsr_engine.analyses.cut_tree.overlaps import CutList, hazards
 from lsr_engine.analyses.cut_tree.tree import CutTree, Grown
 from lsr_engine.analyses.problem.problem import Problem
@@ -21,8 +23,13 @@ from lsr_engine.runtime.budget import Budget, Interrupted
 NAME = "cut-tree"
 # A round reaches the nodes with at least this share of the chance of the likeliest one that was left open.
 STEP = 0.1
+# Where sensors are likelier to fail than to work, that would reach too deep. The share then rises, up to this.
+SHORTEST_STEP = 0.9
 # A round is expected to take at least this many times the work of the one before.
 LEAST_GROWTH = 2.0
+# Beyond the cheap work, it may take this many times as much. The first may take so many steps for each row.
+MOST_GROWTH = 50.0
+FIRST_WORK_PER_ROW = 5000.0
 # A round that falls short of its reach is the last, unless it divides the chance of an open node by this much.
 LEAST_GAIN = 2.0
 # A round of so few arithmetic steps is always worth a try.
@@ -105,10 +112,13 @@ def rounds(problem: Problem, width: float, budget: Budget, max_work: float) -> I
     """
     q = problem.chances.q
     tree = CutTree(problem, budget)
-    least_chance = max(STEP * q.max(), SMALLEST_PROBABILITY)
+    step = max(STEP, min(SHORTEST_STEP, float(np.median(q)) ** 2))
+    least_chance = max(step * q.max(), SMALLEST_PROBABILITY)
+    allowed_work = FIRST_WORK_PER_ROW * problem.matroid.size
     last: Grown | None = None
     while True:
-        grown = tree.grow(least_chance=least_chance, max_work=max_work, most_cuts=MOST_CUTS)
+        round_work = min(max_work, CHEAP_WORK + allowed_work)
+        grown = tree.grow(least_chance=least_chance, max_work=round_work, most_cuts=MOST_CUTS)
         cuts = CutList(grown, q)
         lower, upper = cuts.hazard_bounds(_negligible(cuts, grown, width), budget)
         latest = Round(grown, cuts, float(lower.sum()), float(upper.sum()))
@@ -117,13 +127,15 @@ def rounds(problem: Problem, width: float, budget: Budget, max_work: float) -> I
         max_work -= grown.work
         # A node within reach stays open if the work ran out, or if it has too many rows to be tested.
         falls_short = grown.likeliest_open >= least_chance
-        is_stuck = falls_short and last is not None and LEAST_GAIN * grown.open_hazard >= last.open_hazard
+        gains_little = last is not None and LEAST_GAIN * grown.open_hazard >= last.open_hazard
+        is_stuck = falls_short and (gains_little or grown.work > round_work)
         if is_stuck or latest.is_final or _forecast(latest, last, width) > max_work or budget.spent:
             return
         if min(grown.likeliest_open, least_chance) < SMALLEST_PROBABILITY:
             return
         last = grown
-        least_chance = min(STEP, q.max()) * least_chance if falls_short else STEP * grown.likeliest_open
+        least_chance = min(step, q.max()) * least_chance if falls_short else step * grown.likeliest_open
+        allowed_work = MOST_GROWTH * grown.work
 
 
 def _forecast(latest: Round, last: Grown | None, width: float) -> float:

@@ -193,3 +193,10 @@ def test_a_grid_whose_substations_have_many_meters_is_certified():
     result = lsr.system_reliability(replace(repeated, devices=tuple(devices)), method="cut-tree", time_limit=600)
     assert result.stop_reason == "finished"
     check_holds(result, lsr.system_reliability(grid, q=0.001, method="sweep", rel_error=1e-12).unreliability)
+
+
+@pytest.mark.parametrize("q", [0.3, 0.6, 0.9, 0.999])
+def test_the_tree_gives_up_by_itself_where_sensors_mostly_fail(q):
+    problem = problem_of(lsr.load_system(metered_grid(7, 100), q=q))
+    work = [latest.grown.work for latest in cut_tree.rounds(problem, 1e-3, Budget(600), 1e9)]
+    assert sum(work) < 1e9
