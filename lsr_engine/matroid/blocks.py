@@ -115,7 +115,7 @@ def _score(pattern: sparse.csr_array, labels: Ints) -> float:
     return float(1 - np.sum(block_shares**2) - BORDER_PENALTY * border_share)
 
 
-def _components(pattern: sparse.csr_array) -> Ints:
+def connected_variables(pattern: sparse.csr_array) -> Ints:
     """Label the variables by connected component, where a sensor connects all the variables that it sees."""
     # Imported here, since many small analyses never look for blocks.
     with off_the_clock():
@@ -134,7 +134,7 @@ def _settled(pattern: sparse.csr_array, labels: Ints) -> Ints:
     block_rows = _block_rows(pattern, labels)
     if not block_rows.nnz:
         return np.zeros_like(labels)
-    labels = _components(block_rows)
+    labels = connected_variables(block_rows)
     is_covered = np.bincount(block_rows.indices, minlength=len(labels)) > 0
     if is_covered.all():
         return labels
@@ -167,7 +167,7 @@ def _from_pattern(pattern: sparse.csr_array) -> Ints:
     def best_of(proposals: Iterable[Ints]) -> Ints:
         return max(proposals, key=lambda labels: _score(pattern, labels))
 
-    connected = _settled(pattern, _components(pattern))
+    connected = _settled(pattern, connected_variables(pattern))
     by_length = [_settled(pattern, labels) for labels in _without_long_rows(pattern)]
     best = best_of([connected, *by_length])
     if _score(pattern, best) < GOOD_SCORE:
@@ -195,7 +195,7 @@ def _without_long_rows(pattern: sparse.csr_array) -> Iterator[Ints]:
         following = np.append(levels[1:], lengths.max())
         levels = levels[np.argsort(levels / following, kind="stable")[:MAX_LENGTH_LEVELS]]
     for longest in levels:
-        yield _components(pattern[np.flatnonzero(lengths <= longest)])
+        yield connected_variables(pattern[np.flatnonzero(lengths <= longest)])
 
 
 def _with_smaller_border(pattern: sparse.csr_array, labels: Ints) -> Ints:

@@ -25,14 +25,34 @@ SAVED_ENTRIES = 2
 NO_COLUMN = -1
 
 
-@kernel
 def cocircuits(
     entries: Floats, basis: Ints, others: Ints, smallest: int, largest: int, most: int, tolerance: float, stop: StopFlag
+) -> tuple[Ints, bool, bool]:
+    """Run `cocircuits_with_quotas` without quotas."""
+    blocks = np.zeros(len(basis) + len(others), np.int64)
+    quotas = np.zeros(1, np.int64)
+    return cocircuits_with_quotas(entries, basis, others, blocks, quotas, smallest, largest, most, tolerance, stop)
+
+
+@kernel
+def cocircuits_with_quotas(
+    entries: Floats,
+    basis: Ints,
+    others: Ints,
+    blocks: Ints,
+    quotas: Ints,
+    smallest: int,
+    largest: int,
+    most: int,
+    tolerance: float,
+    stop: StopFlag,
 ) -> tuple[Ints, bool, bool]:
     """Return the cocircuits of `smallest` to `largest` sensors in one array, each as its size and then its members.
 
     Also return whether the search was finished before it found more than `most`, and whether larger cocircuits may
     exist. The tableau is changed in place. Near the tolerance, a set may be no cut by the rank rule, or not minimal.
+
+    `blocks` gives each sensor's block. A cocircuit may be missed if it has fewer sensors of a block than its quota.
     """
     height, width = entries.shape
     # For each depth of the search: the rows that it branches on, their number, and how many it has tried; the column
@@ -45,6 +65,12 @@ def cocircuits(
     # Whether the sensor of each row may still fail, and whether the sensor of each column has not failed.
     may_fail = np.ones(height, np.bool_)
     has_not_failed = np.ones(width, np.bool_)
+    open_rows = height
+    # How many more sensors of each block must fail, and the sum of those numbers that are positive.
+    owed = quotas.copy()
+    total_owed = 0
+    for quota in quotas:
+        total_owed += quota
     # For each row, the size up to which an entry counts as zero.
     zero_limits = np.empty(height)
     # A stack of the rows that pivots have changed, as they were before.
@@ -67,11 +93,13 @@ def cocircuits(
         if tried[depth]:
             # The sensor of the last branch works in all later ones.
             may_fail[branch_rows[depth, tried[depth] - 1]] = False
+            open_rows -= 1
 
         if tried[depth] == branch_counts[depth]:
             # This level is done. Release its sensors, go up, and undo the pivot that led here.
             for row in branch_rows[depth, : branch_counts[depth]]:
                 may_fail[row] = True
+            open_rows += branch_counts[depth]
             depth -= 1
             if depth >= 0:
                 while saved_size > saved_before[depth]:
@@ -84,36 +112,49 @@ def cocircuits(
                 column = failed_columns[depth]
                 basis[row], others[column] = others[column], basis[row]
                 has_not_failed[column] = True
+                owed[blocks[basis[row]]] += 1
+                total_owed += owed[blocks[basis[row]]] > 0
             continue
 
         # Let the sensor of the next row fail. Its replacement is the sensor with the largest entry that has not failed.
         pivot_row = branch_rows[depth, tried[depth]]
         tried[depth] += 1
-        cut_size = depth + 1
+        block = blocks[basis[pivot_row]]
+        owed_after = total_owed - (owed[block] > 0)
+        if depth + 1 + owed_after > largest:
+            may_be_larger = True
+            continue
+        zero_limit = zero_limits[pivot_row]
         pivot_column = NO_COLUMN
-        pivot_size = zero_limits[pivot_row]
+        pivot_size = zero_limit
         for column in range(width):
             if has_not_failed[column] and abs(entries[pivot_row, column]) > pivot_size:
                 pivot_column = column
                 pivot_size = abs(entries[pivot_row, column])
 
-        if pivot_column == NO_COLUMN:
-            # There is no replacement, so the failed sensors are a cut. It is minimal if the row has all of them.
+        if pivot_column == NO_COLUMN or open_rows == 1:
+            # Without a replacement, or if the rest of the basis works, only this row's cut is left. It belongs to this
+            # branch if it has all the failed sensors.
             needed = 0
-            for column in failed_columns[:depth]:
-                if abs(entries[pivot_row, column]) > zero_limits[pivot_row]:
-                    needed += 1
-            if needed == depth and cut_size >= smallest:
+            for place in range(depth):
+                needed += abs(entries[pivot_row, failed_columns[place]]) > zero_limit
+            cut_size = 1
+            for column in range(width):
+                cut_size += abs(entries[pivot_row, column]) > zero_limit
+            if needed == depth and cut_size > largest:
+                may_be_larger = True
+            elif needed == depth and cut_size >= smallest:
                 found = with_room(found, found_size + 1 + cut_size)
                 found[found_size] = cut_size
                 found[found_size + 1] = basis[pivot_row]
                 found_size += 2
-                for place in range(depth):
-                    found[found_size + place] = others[failed_columns[place]]
-                found_size += depth
+                for column in range(width):
+                    if abs(entries[pivot_row, column]) > zero_limit:
+                        found[found_size] = others[column]
+                        found_size += 1
                 found_count += 1
             continue
-        if cut_size == largest:
+        if depth + 1 == largest:
             may_be_larger = True
             continue
 
@@ -125,6 +166,8 @@ def cocircuits(
         )
         basis[pivot_row], others[pivot_column] = others[pivot_column], basis[pivot_row]
         has_not_failed[pivot_column] = False
+        owed[block] -= 1
+        total_owed = owed_after
         depth += 1
         tried[depth] = 0
         branch_counts[depth] = _shortest_circuit(
@@ -225,3 +268,20 @@ def loses_rank(starts: Ints, columns: Ints, values: Floats, column_counts: Ints,
             count += 1
     basis = eliminate(starts, columns, values, column_counts, working[:count], tolerance)[0]
     return len(basis) < len(column_counts)
+
+
+@kernel
+def which_lose_rank(
+    starts: Ints, columns: Ints, values: Floats, column_counts: Ints, cuts: Ints, tolerance: float, stop: StopFlag
+) -> Mask:
+    """Return `loses_rank` for each of the `cuts`, which come as from `cocircuits`. After a stop, the rest are False."""
+    answers = np.zeros(len(cuts), np.bool_)
+    count = 0
+    position = 0
+    while position < len(cuts):
+        end = position + 1 + cuts[position]
+        if not stop_requested(stop):
+            answers[count] = loses_rank(starts, columns, values, column_counts, cuts[position + 1 : end], tolerance)
+        count += 1
+        position = end
+    return answers[:count]

@@ -9,26 +9,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lsr_engine.analyses.cuts import cocircuit_kernels
-from lsr_engine.analyses.cuts.confirmed_search import ConfirmedSearch
+from lsr_engine.analyses.cuts.block_parts import may_have_blocks
+from lsr_engine.analyses.cuts.cocircuit_search import CocircuitSearch
 from lsr_engine.analyses.redundancy.branching import circuit_branching
 from lsr_engine.analyses.redundancy.quick import QUICK_WORK
 from lsr_engine.matroid.rank import echelon
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
-from lsr_engine.model.arrays import Ints, unpacked
+from lsr_engine.matroid.sensor_matroid import Piece, SensorMatroid
+from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.set_family import Sets
 from lsr_engine.model.system import sensor_indices
-from lsr_engine.runtime.budget import Budget
+from lsr_engine.runtime.budget import Budget, Interrupted
 
 
 @dataclass(frozen=True)
 class Listing:
     """A list of minimal sets, which includes every one of up to `complete_up_to` sensors.
 
-    `is_too_large` says that the system's tableau does not fit in memory, so that at most one cut is listed.
+    `is_too_large` says that the tableaux to search do not fit in memory, so that at most one cut is listed.
     """
 
     sets: Sets
@@ -41,7 +40,7 @@ def minimal_cuts(matroid: SensorMatroid, budget: Budget, most: int, max_size: in
     """Return at most `most` minimal cuts of up to `max_size` sensors, smallest first. None contains another."""
     too_many = _too_many_failures(matroid)
     largest = min(too_many, max_size or too_many)
-    if matroid.rank * (matroid.size - matroid.rank) > MAX_CELLS:
+    if _is_too_large(matroid):
         redundancy = circuit_branching(matroid, budget)
         known = _known_cut(matroid, redundancy, largest)
         return Listing(known, is_complete=False, complete_up_to=min(redundancy.lower, largest), is_too_large=True)
@@ -53,7 +52,7 @@ def minimal_cuts(matroid: SensorMatroid, budget: Budget, most: int, max_size: in
     cuts: list[tuple[int, ...]] = []
     may_be_larger = matroid.rank > 0
     try:
-        search = _Search(matroid, budget)
+        search = CocircuitSearch(matroid, redundancy.lower + 1, budget)
         while may_be_larger and complete_up_to < largest_searched:
             size = complete_up_to + 1
             budget.report(f"Listing the cuts of {counted(size, 'sensor')}", f"{counted(len(cuts), 'cut')} found")
@@ -69,10 +68,20 @@ def minimal_cuts(matroid: SensorMatroid, budget: Budget, most: int, max_size: in
                     raise _Unfinished
         elif largest < too_many and _has_larger_cut(search, cuts, largest, may_be_larger):
             return Listing(cuts, is_complete=False, complete_up_to=largest)
-    except (_Unfinished, TableauUnavailable):
+    except (_Unfinished, Interrupted, TableauUnavailable):
         known = cuts[:most] or _known_cut(matroid, redundancy, largest)
         return Listing(known, is_complete=False, complete_up_to=complete_up_to)
     return Listing(cuts, is_complete=True, complete_up_to=too_many)
+
+
+def _is_too_large(matroid: SensorMatroid) -> bool:
+    """Return whether neither the whole tableau nor those of the blocks fit in memory."""
+
+    def fits(piece: Piece) -> bool:
+        sensor_count, rank = piece.rows.shape
+        return rank * (sensor_count - rank) <= MAX_CELLS
+
+    return not fits(matroid.whole) and not (may_have_blocks(matroid) and all(map(fits, matroid.pieces)))
 
 
 def _too_many_failures(matroid: SensorMatroid) -> int:
@@ -97,28 +106,7 @@ class _Unfinished(Exception):
     """The listing has reached a limit on its time, its length or its memory."""
 
 
-class _Search(ConfirmedSearch):
-    """The search for the cocircuits of one system. All its runs start from the same tableau."""
-
-    def __init__(self, matroid: SensorMatroid, budget: Budget) -> None:
-        super().__init__(matroid, matroid.size, budget)
-        self._tableau = tableau(matroid.rows, matroid.tolerance, budget.flag)
-
-    def candidates(self, smallest: int, largest: int, most: int) -> tuple[list[Ints], bool, bool]:
-        # The kernel changes the tableau, so it gets a copy.
-        entries = self._tableau.entries.toarray(order="C")
-        basis = self._tableau.basis.copy()
-        others = self._tableau.others.astype(np.int64)
-        flat, is_finished, may_be_larger = cocircuit_kernels.cocircuits(
-            entries, basis, others, smallest, largest, most, self.matroid.tolerance, self.budget.flag
-        )
-        return list(unpacked(flat)), is_finished, may_be_larger
-
-    def is_cut(self, candidate: Ints) -> bool:
-        return self.loses_rank(candidate)
-
-
-def _has_larger_cut(search: _Search, cuts: Sets, size: int, may_be_larger: bool) -> bool:
+def _has_larger_cut(search: CocircuitSearch, cuts: Sets, size: int, may_be_larger: bool) -> bool:
     """Return whether some minimal cut has more than `size` sensors, given all `cuts` up to that size.
 
     If time runs out first, the answer is True or `_Unfinished` is raised.

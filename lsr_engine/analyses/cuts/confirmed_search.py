@@ -4,12 +4,13 @@ import itertools
 from abc import ABC, abstractmethod
 
 import numpy as np
+from scipy import sparse
 
 from lsr_engine.analyses.cuts import cocircuit_kernels
 from lsr_engine.analyses.set_families import subset_kernels
 from lsr_engine.matroid.rank import plain_arrays
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.arrays import Ints, flattened
+from lsr_engine.model.arrays import Floats, Ints, flattened
 from lsr_engine.model.set_family import Sets
 from lsr_engine.runtime.budget import Budget
 
@@ -19,6 +20,12 @@ CUTS_AFTER_TIME_LIMIT = 100
 ROOM_PER_DROPPED = 8
 
 
+def rank_test_arrays(rows: sparse.csr_array) -> tuple[Ints, Ints, Floats, Ints]:
+    """The balanced rows as `cocircuit_kernels.loses_rank` takes them."""
+    column_counts = np.bincount(rows.indices, minlength=rows.shape[1]).astype(np.int64)
+    return (*plain_arrays(rows), column_counts)
+
+
 class ConfirmedSearch(ABC):
     """A search for the cuts among `size` rows or components of one system."""
 
@@ -26,8 +33,9 @@ class ConfirmedSearch(ABC):
         self.matroid = matroid
         self.budget = budget
         self._size = size
-        column_counts = np.bincount(matroid.rows.indices, minlength=matroid.rank).astype(np.int64)
-        self._rows = (*plain_arrays(matroid.rows), column_counts)
+        self._rows = rank_test_arrays(matroid.rows)
+        # The cuts, with their members in order, that the rank rule has confirmed while they were proposed.
+        self.already_confirmed: set[tuple[int, ...]] = set()
 
     @abstractmethod
     def candidates(self, smallest: int, largest: int, most: int) -> tuple[list[Ints], bool, bool]:
@@ -71,12 +79,16 @@ class ConfirmedSearch(ABC):
     def _confirmed(self, candidates: list[Ints]) -> tuple[list[tuple[int, ...]], bool]:
         """Return the candidates that are cuts by the rank rule, and whether there was time to test them all."""
         cuts: list[tuple[int, ...]] = []
+        are_all_tested = True
         for candidate in candidates:
-            if self.budget.spent and len(cuts) >= CUTS_AFTER_TIME_LIMIT:
-                return cuts, False
-            if self.is_cut(candidate):
-                cuts.append(tuple(sorted(candidate.tolist())))
-        return cuts, True
+            cut = tuple(sorted(candidate.tolist()))
+            if cut in self.already_confirmed:
+                cuts.append(cut)
+            elif self.budget.spent and len(cuts) >= CUTS_AFTER_TIME_LIMIT:
+                are_all_tested = False
+            elif self.is_cut(candidate):
+                cuts.append(cut)
+        return cuts, are_all_tested
 
 
 def without_supersets(cuts: Sets, smaller: Sets, size: int) -> Sets:

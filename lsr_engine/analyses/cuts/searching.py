@@ -1,6 +1,7 @@
 """The search for minimal cuts that suits a problem with a matrix."""
 
 from lsr_engine.analyses.cut_tree.tree import suits
+from lsr_engine.analyses.cuts.block_parts import has_small_blocks
 from lsr_engine.analyses.cuts.cocircuits import Listing, minimal_cuts
 from lsr_engine.analyses.cuts.component_cuts import minimal_component_cuts
 from lsr_engine.analyses.cuts.limit_cuts import cuts_within_limits
@@ -15,13 +16,22 @@ def searched_cuts(problem: Problem, most: int, max_size: int | None, budget: Bud
     """At most `most` minimal cuts of up to `max_size` components, smallest first."""
     if not suits(problem):
         return _cuts_by_tableau(problem, most, max_size, budget)
-    from_tree = tree_cuts(problem, budget, most, max_size)
-    has_all_sizes = from_tree.complete_up_to >= (max_size or problem.size)
-    if has_all_sizes or len(from_tree.sets) == most or budget.spent:
-        return from_tree
-    # The tree has stopped at cuts of too few sensors, or at nodes with too many rows.
-    from_tableau = _cuts_by_tableau(problem, most, max_size, budget)
-    return max(from_tree, from_tableau, key=lambda listing: (listing.complete_up_to, len(listing.sets)))
+    first_search = _cuts_by_tree
+    second_search = _cuts_by_tableau
+    # Small blocks have rows as short as those of a grid, but it is far faster to search them one by one.
+    if problem.offers(Ability.RANK) and has_small_blocks(problem.matroid):
+        first_search, second_search = second_search, first_search
+    first = first_search(problem, most, max_size, budget)
+    has_all_sizes = first.is_complete or first.complete_up_to >= (max_size or problem.size)
+    if has_all_sizes or len(first.sets) == most or budget.spent:
+        return first
+    # The tree stops at cuts of too few sensors and at nodes with too many rows. A tableau may not fit in memory.
+    second = second_search(problem, most, max_size, budget)
+    return max(first, second, key=lambda listing: (listing.complete_up_to, len(listing.sets)))
+
+
+def _cuts_by_tree(problem: Problem, most: int, max_size: int | None, budget: Budget) -> Listing:
+    return tree_cuts(problem, budget, most, max_size)
 
 
 def _cuts_by_tableau(problem: Problem, most: int, max_size: int | None, budget: Budget) -> Listing:
