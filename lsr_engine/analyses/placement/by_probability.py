@@ -1,9 +1,11 @@
 """The best plan within a budget, or the cheapest that reaches a failure probability.
 
 Where the plans are few, all are tried. Otherwise three searches run on a cheap score: a greedy one, the cross-entropy
-optimiser, and a local search from the plans of both. A `Judge` then compares their three plans.
+optimiser, and a local search from the plans of both. A `Judge` then compares their three plans. A large sparse pool
+gets only the local search, which starts from plans for a degree.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -12,9 +14,10 @@ import numpy as np
 from lsr_engine.analyses.placement import cross_entropy
 from lsr_engine.analyses.placement.aims import ROUNDING, TINY, Aim, ToTarget, WithinBudget
 from lsr_engine.analyses.placement.covering import Cover, cheapest_working
-from lsr_engine.analyses.placement.cut_score import score_for
 from lsr_engine.analyses.placement.enumeration import all_plans, can_work
-from lsr_engine.analyses.placement.judging import JUDGING_SHARE, Judge
+from lsr_engine.analyses.placement.judging import JUDGING_SHARE, REL_ERROR, Judge
+from lsr_engine.analyses.placement.known_covers import covers_around
+from lsr_engine.analyses.placement.large_aims import LargeAim, LargeToTarget, LargeWithinBudget
 from lsr_engine.analyses.placement.out_of_reach import (
     OutOfReach,
     check_by_judgement,
@@ -23,7 +26,9 @@ from lsr_engine.analyses.placement.out_of_reach import (
 )
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.precise_swaps import more_precise
+from lsr_engine.analyses.placement.score_choice import score_for
 from lsr_engine.analyses.placement.scores import WORK_PER_SECOND, GraphScore
+from lsr_engine.analyses.placement.tree_score import TreeScore
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.design_results import Generation, Rival
 from lsr_engine.model.phrases import rounded_text
@@ -82,7 +87,8 @@ def best_within(pool: Pool, money: float, budget: Budget) -> Choice:
     least_cost = pool.cost(cheapest.plan)
     if least_cost > money * (1 + ROUNDING):
         raise _too_little(pool, money, cheapest)
-    aim = WithinBudget(pool, score_for(pool, budget), money)
+    score = score_for(pool, budget)
+    aim = LargeWithinBudget(pool, score, money) if isinstance(score, TreeScore) else WithinBudget(pool, score, money)
     return _Search(aim, cheapest, None, budget).run()
 
 
@@ -93,7 +99,11 @@ def cheapest_reaching(pool: Pool, target: float, budget: Budget) -> Choice:
     if isinstance(score, GraphScore):
         check_exactly(pool, score, target, budget)
     cheapest = cheapest_working(pool, budget)
-    return _Search(ToTarget(pool, score, target), cheapest, target, budget).run()
+    aim: Aim = ToTarget(pool, score, target)
+    if isinstance(score, TreeScore):
+        # This score is close to the hazard, which is minus the logarithm of the reliability.
+        aim = LargeToTarget(pool, score, -math.log1p(-target) * (1 - REL_ERROR / 2))
+    return _Search(aim, cheapest, target, budget).run()
 
 
 class _Search:
@@ -132,10 +142,22 @@ class _Search:
     def _best(self) -> Choice:
         if enumerated := all_plans(self.pool, self.score, self.budget):
             return self._best_of(*enumerated)
+        if isinstance(self.aim, LargeAim):
+            return self._large_choice(self.aim)
         greedy = self._timed(THINNING_SHARE if self._thins else GREEDY_SHARE, self._greedy)
         optimised = self._timed(OPTIMISER_SHARE, lambda part: self._optimised(greedy, part))
         polished = self._timed(1, lambda part: self._polished([greedy, optimised], part))
         return self._winner({GREEDY: greedy, OPTIMISER: optimised, LOCAL: polished})
+
+    def _large_choice(self, aim: LargeAim) -> Choice:
+        """The plan of the one search that suits a large pool. It has no rivals, so only a target needs the judge."""
+        with self.budget.part(1 - JUDGING_SHARE) as part:
+            plan = self._greedy(part) if self.pool.removes else self._from_covers(aim, part)
+            self._is_cut_short |= part.spent
+        method = GREEDY if self.pool.removes else LOCAL
+        if self.target is None:
+            return Choice(plan, method, self._is_best_of_all(plan), None, self._is_cut_short)
+        return replace(self._winner({method: plan}), rivals={})
 
     def _timed(self, share: float, search: Callable[[Budget], Mask]) -> Mask:
         """The plan of one search, which gets this share of the time that judging is not expected to need."""
@@ -165,13 +187,13 @@ class _Search:
         enumerated = None if self.budget.spent else all_plans(self.pool, self.score, self.budget, money)
         if enumerated:
             return replace(self._best_of(*enumerated), rivals=rivals, convergence=convergence)
-        if self.target is None:
-            # No plan fails less often than the full one, unless the plan changes the common cause.
-            is_optimal = bool(plan.all()) and self.pool.common_cause.is_constant
-        else:
-            is_optimal = money <= self.cheapest.bound
+        is_optimal = self._is_best_of_all(plan) if self.target is None else money <= self.cheapest.bound
         exact_value = self.score.value(plan) if self.score.is_exact else None
         return Choice(plan, method, is_optimal, exact_value, self._is_cut_short, rivals, convergence)
+
+    def _is_best_of_all(self, plan: Mask) -> bool:
+        """No plan fails less often than the full one, unless the plan changes the common cause."""
+        return bool(plan.all()) and self.pool.common_cause.is_constant
 
     def _sort_key(self, rival: Rival) -> tuple[float, ...]:
         """Puts the best rival first. Any that meets the goal comes before all that do not."""
@@ -256,6 +278,18 @@ class _Search:
             return ends[self.aim.performance_of(ends).argmax()]
 
         return self._confirmed(search, plans[0], budget)
+
+    def _from_covers(self, aim: LargeAim, budget: Budget) -> Mask:
+        """The best plan that a local search reaches from the plans for the degrees next to the goal."""
+        budget.report("Listing the likely cuts")
+        self.score.learn(self.cheapest.plan, budget)
+
+        def search(_: Mask) -> Mask:
+            starts = covers_around(aim, self.cheapest.plan, budget)
+            budget.report("Searching around the plans for a degree")
+            return aim.best_from(starts, budget)
+
+        return self._confirmed(search, self.cheapest.plan, budget)
 
     # Making up for a rough score.
 

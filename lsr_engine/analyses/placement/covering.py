@@ -7,31 +7,34 @@ weighted needs too, as `shortfalls` explains.
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from lsr_engine.analyses.placement.needs import Needs
+from lsr_engine.analyses.placement.needs import SAME_COST, Needs
 from lsr_engine.analyses.placement.out_of_reach import degree_out_of_reach
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.set_keys import key_of
 from lsr_engine.analyses.placement.shortfalls import shortfalls
+from lsr_engine.analyses.placement.sparse_watchers import MOST_DENSE_CUTS, watchers_of_cuts
 from lsr_engine.analyses.placement.watchers import watchers_by_variable, watchers_of_hidden
-from lsr_engine.analyses.placement.weak_spots import more_cuts, too_small_cut
+from lsr_engine.analyses.placement.weak_spots import cuts_by_tree, more_cuts, too_small_cut
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.phrases import rounded_text
 from lsr_engine.model.system import constraint_rows
-from lsr_engine.runtime import solver
 from lsr_engine.runtime.budget import Budget, Interrupted
 
-# Costs that differ by less than this share count as equal.
-SAME_COST = 1e-9
 # The share of the time that is left which the cheapest plan that works may take, as the start of another search.
 WORKING_SHARE = 0.3
 # Whole numbers leave the solver's tolerances nothing to decide.
 SHARE_STEPS = 10_000
+# In a large pool, the MIP may take this share of the time that is left. The rest is for checking its plan.
+MIP_SHARE = 0.6
+
+Preference = Callable[[Mask, Budget], Mask]
 
 
 @dataclass(frozen=True)
@@ -47,15 +50,36 @@ class Cover:
     is_optimal: bool
 
 
+class _NoCover(Exception):
+    """Not even all the devices meet a need."""
+
+
 def cheapest_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
     """The cheapest plan found that has at least this degree. Raises `OutOfReach` if it finds that none has."""
+    cover = cover_if_any(pool, degree, budget)
+    if cover is None:
+        raise degree_out_of_reach(pool, degree, budget)
+    return cover
+
+
+def cover_if_any(pool: Pool, degree: int, budget: Budget, prefer: Preference | None = None) -> Cover | None:
+    """The same, but None in place of the refusal, which takes time to explain.
+
+    Before a plan is checked, `prefer` may offer another in its place that costs no more.
+    """
+    with suppress(_NoCover):
+        return _cover(pool, degree, budget, prefer)
+    return None
+
+
+def _cover(pool: Pool, degree: int, budget: Budget, prefer: Preference | None) -> Cover:
     if not pool.problem.offers(Ability.WIRED):
-        return _specified_cover(pool, degree, budget)
+        return _specified_cover(pool, degree, budget, prefer)
     working = pool.completed(pool.nothing)
     least_cost = pool.cost(working if pool.chooses_single_rows else pool.nothing)
     if degree == 0 and pool.cost(working) <= least_cost:
         return Cover(working, least_cost, is_sure=True, is_optimal=True)
-    search = _Search(pool, degree, budget, least_cost)
+    search = _Search(pool, degree, budget, least_cost, prefer)
     if degree == 0:
         search.best = working
     with suppress(Interrupted):
@@ -67,14 +91,14 @@ def cheapest_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
     return search.cover_of(search.best)
 
 
-def _specified_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
+def _specified_cover(pool: Pool, degree: int, budget: Budget, prefer: Preference | None) -> Cover:
     """The same where more than rank and k matters. No greedy rule then gives a plan that is sure to work."""
     keeps_rank_by_rows = not pool.system.needed and pool.chooses_single_rows
-    search = _Search(
-        pool, degree, budget, pool.cost(pool.completed(pool.nothing) if keeps_rank_by_rows else pool.nothing)
-    )
+    least_cost = pool.cost(pool.completed(pool.nothing) if keeps_rank_by_rows else pool.nothing)
+    search = _Search(pool, degree, budget, least_cost, prefer)
     with suppress(Interrupted):
-        search.grow()
+        if not pool.suits_tree:
+            search.grow()
         search.run()
     if search.best is not None:
         return search.cover_of(search.best)
@@ -92,11 +116,12 @@ def cheapest_working(pool: Pool, budget: Budget) -> Cover:
 class _Search:
     """The needs known so far, the `best` plan whose degree is proven, and a lower `bound` on the cost."""
 
-    def __init__(self, pool: Pool, degree: int, budget: Budget, bound: float) -> None:
+    def __init__(self, pool: Pool, degree: int, budget: Budget, bound: float, prefer: Preference | None) -> None:
         self.pool = pool
         self.degree = degree
         self.budget = budget
         self.bound = bound
+        self._prefer = prefer
         self.best: Mask | None = None
         self.last_tried = pool.nothing
         self.needs = Needs(pool)
@@ -128,9 +153,24 @@ class _Search:
 
     def run(self) -> None:
         """Search until done. Raises `Interrupted` if time runs out first."""
-        self._repair(self.pool.nothing)
+        self._repair(self._first_guess() if self.pool.suits_tree else self.pool.nothing)
         while not self.is_done:
-            self._repair(self._relaxed_optimum())
+            assert self.best is not None
+            plan, is_cheapest = self._relaxed_optimum(self.best)
+            self._repair(plan)
+            if not is_cheapest:
+                raise Interrupted
+
+    def _first_guess(self) -> Mask:
+        """The MIP's plan for the cuts of the fixed devices. In a large pool, checking a plan takes longer than that."""
+        nothing = self.pool.nothing
+        if self.pool.problem_of(nothing) is not None and self._check_degree(nothing):
+            return nothing
+        greedy = self.needs.pruned(self.needs.covering(nothing))
+        if self.pool.cost(greedy) <= self.bound:
+            return greedy
+        self.last_tried, _ = self._relaxed_optimum(greedy)
+        return self.last_tried
 
     def _repair(self, plan: Mask) -> None:
         """Change the plan until it has the degree, unless it grows as dear as the best. Each step finds new needs."""
@@ -139,6 +179,8 @@ class _Search:
             plan = self.needs.pruned(self.needs.covering(plan))
             if self.pool.cost(plan) >= ceiling:
                 return
+            if self._prefer and self.needs.are_met_by(rival := self._prefer(plan, self.budget)):
+                plan = rival
             self.last_tried = plan
             if self._check_degree(plan):
                 self.best = plan
@@ -153,10 +195,17 @@ class _Search:
         members, cuts = self._too_small_cuts(plan)
         if cuts is None:
             return True
+        if self.pool.suits_tree:
+            cuts_of_pool, cuts = watchers_of_cuts(self.pool, members, cuts, self.budget)
+            for watchers in cuts_of_pool:
+                self._need_members_of(watchers)
+            cuts = cuts[:MOST_DENSE_CUTS]
         for cut in cuts:
             if self.budget.spent:
                 break
             self._learn(members, cut)
+        if self.budget.spent:
+            raise Interrupted
         if self.needs.are_met_by(plan):
             # Near the rank tolerance a direction may be misjudged. Some other device is needed in any case.
             self._need(~plan, 1)
@@ -174,7 +223,8 @@ class _Search:
         first_cut = too_small_cut(problem, self.degree, self.budget)
         if first_cut is None:
             return members, None
-        cuts = [first_cut, *more_cuts(problem, self.degree, self.budget)]
+        search = cuts_by_tree if self.pool.suits_tree else more_cuts
+        cuts = [first_cut, *search(problem, self.degree, self.budget)]
         places_in_pool = self.pool.places_of(problem)
         return members, [places_in_pool[cut] for cut in cuts]
 
@@ -189,10 +239,10 @@ class _Search:
             is_new = key_of(watchers) not in self._known_watchers
             if is_new and pool.matroid.rank_lost(np.flatnonzero(~pool.rows_with(~watchers))):
                 self._known_watchers.add(key_of(watchers))
-                self._need_members_of(watchers)
+                self._need_members_of(np.flatnonzero(watchers))
         if pool.problem.offers(Ability.LIMITS):
             for shortfall in shortfalls(pool, working):
-                self._need_members_of(shortfall.cut)
+                self._need_members_of(np.flatnonzero(shortfall.cut))
                 self._need_shares(shortfall.shares, cut)
 
     def _need_shares(self, shares: Floats, cut: Ints) -> None:
@@ -204,10 +254,11 @@ class _Search:
             steps = np.ceil(SHARE_STEPS * np.minimum(1, shares[self.pool.optional] / lacking))
             self._need(steps.astype(np.int64), SHARE_STEPS)
 
-    def _need_members_of(self, cut: Mask) -> None:
-        """Require degree + 1 members of a cut of the pool. The fixed ones count towards that."""
-        fixed_count = int((cut & self.pool.fixed).sum())
-        self._need(cut[self.pool.optional], self.degree + 1 - fixed_count)
+    def _need_members_of(self, cut: Ints) -> None:
+        """Require degree + 1 members of a cut of the pool."""
+        if len(cut) <= self.degree:
+            raise _NoCover
+        self.needs.add_cut(cut, self.degree)
 
     def _need_rows(self, cut: Ints) -> None:
         """Require that k rows are left after `degree` failures, which begin with those of the `cut`.
@@ -233,23 +284,13 @@ class _Search:
     def _need(self, weights: Ints | Mask, count: int) -> None:
         """Require that the weights of the chosen devices add up to `count`."""
         if count > weights.sum():
-            raise degree_out_of_reach(self.pool, self.degree, self.budget)
+            raise _NoCover
         self.needs.add(weights, count)
 
-    def _relaxed_optimum(self) -> Mask:
-        """The cheapest plan that meets the known needs, by the MIP. The bound rises to its cost."""
+    def _relaxed_optimum(self, feasible: Mask) -> tuple[Mask, bool]:
+        """The MIP's plan for the known needs, and whether it is their cheapest. The bound rises to the MIP's."""
         self.budget.report(f"Choosing {self.pool.noun}s for {len(self.needs):,} weak spots")
-        costs = self.pool.costs
-        # The solver's gap is absolute, so the cheapest device costs it 1.
-        unit = float(max(costs[costs > 0].min(), SAME_COST * costs.max()))
-        program, picks = self.needs.program(costs / unit)
-        model = solver.prepared(program)
-        start = np.zeros(len(picks))
-        start[model.places(picks)] = self.best
-        solution = model.solve(self.budget, start=start)
-        if not solution.finished or solution.values is None:
-            self.bound = max(self.bound, self.pool.fixed_cost + unit * solution.bound * (1 - SAME_COST))
-            raise Interrupted
-        plan = solution.values[model.places(picks)] > 0.5
-        self.bound = max(self.bound, self.pool.cost(plan))
-        return plan
+        with self.budget.part(MIP_SHARE if self.pool.suits_tree else 1) as part:
+            cheapest = self.needs.cheapest(feasible, part)
+        self.bound = max(self.bound, cheapest.bound)
+        return cheapest.plan, cheapest.is_proven

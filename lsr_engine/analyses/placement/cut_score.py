@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from lsr_engine.analyses.placement.pool import Pool
-from lsr_engine.analyses.placement.scores import GRAPH_SHARE, Score, exact_score, score_of_count
-from lsr_engine.analyses.placement.set_keys import key_of, membership
+from lsr_engine.analyses.placement.scores import GRAPH_SHARE, Score, score_of_count
+from lsr_engine.analyses.placement.set_keys import key_of_members, members_of, membership
 from lsr_engine.analyses.placement.shortfalls import shortfalls
 from lsr_engine.analyses.placement.watchers import (
     watchers_by_variable,
@@ -39,11 +39,6 @@ CELLS_AT_ONCE = 4_000_000
 LEAST_CHANCE = 1e-30
 
 
-def score_for(pool: Pool, budget: Budget) -> Score:
-    """The exact score if the pool's state graph is small enough, and otherwise the rough one."""
-    return exact_score(pool, budget) or CutScore(pool, budget)
-
-
 class CutScore(Score):
     """A rough failure probability: the sum, over the directions learnt, of the chance that all their watchers fail.
 
@@ -67,33 +62,33 @@ class CutScore(Score):
         # The watchers of each direction in the whole pool, by their key.
         self._directions: dict[bytes, Ints] = {}
         self._examined_plans: set[bytes] = set()
-        self._log_q = np.log(np.maximum(pool.chances.q[pool.optional], LEAST_CHANCE))
+        self.log_q = np.log(np.maximum(pool.chances.q[pool.optional], LEAST_CHANCE))
         self._fixed_devices_suffice = pool.problem_of(pool.nothing) is not None
         with budget.part(GRAPH_SHARE) as part:
             self._too_few = score_of_count(pool, part) if pool.matroid.k_binds else None
         if pool.removes and pool.matroid.rank:
             # Each variable's own direction, however unlikely, so that no device seems to be of no use at all.
             for watchers in watchers_by_variable(pool):
-                self._add_direction(watchers, may_have_helpers=False)
+                self._add_watchers(watchers)
         self._lay_out()
 
     def values(self, plans: Mask) -> Floats:
-        batch_size = max(1, CELLS_AT_ONCE // (1 + len(self._weights)))
+        batch_size = max(1, CELLS_AT_ONCE // (1 + len(self.weights)))
         sums = []
         for start in range(0, len(plans), batch_size):
             batch = plans[start : start + batch_size]
-            sums.append(self._weights @ np.exp(self._log_table @ batch.T))
+            sums.append(self.weights @ np.exp(self._log_table @ batch.T))
         values = np.maximum(np.concatenate(sums), 0)
         if self._too_few:
             values += self._too_few.values(plans)
         return values
 
     def flips(self, plan: Mask) -> tuple[float, Floats]:
-        terms = self._weights * np.exp(self._log_table @ plan)
+        terms = self.weights * np.exp(self._log_table @ plan)
         value = max(0.0, float(terms.sum()))
         # Adding a device multiplies each of its terms by its q, and removing it divides them by that.
-        relative_changes = np.expm1(np.where(plan, -self._log_q, self._log_q))
-        flips = np.maximum(0, value + relative_changes * (self._terms_by_device @ terms))
+        relative_changes = np.expm1(np.where(plan, -self.log_q, self.log_q))
+        flips = np.maximum(0, value + relative_changes * (self.terms_by_device @ terms))
         if self._too_few:
             too_few_value, too_few_flips = self._too_few.flips(plan)
             return value + too_few_value, flips + too_few_flips
@@ -124,12 +119,16 @@ class CutScore(Score):
 
     def _worth_learning(self, members: Mask, cuts: list[Ints], value: float) -> list[Ints]:
         """The `cuts` that no known direction explains, without a tail that would add little to the plan's `value`."""
-        known = {watchers[members[watchers]].tobytes() for watchers in self._directions.values()}
+        known = self._known_cuts(members)
         new_cuts = [cut for cut in cuts if cut.tobytes() not in known]
         risks = np.array([np.prod(self.pool.chances.q[cut]) for cut in new_cuts])
         risks_from_here_on = np.cumsum(risks[::-1])[::-1]
         count = int(np.sum(risks_from_here_on > NEGLIGIBLE * (value + risks.sum())))
         return new_cuts[: min(MOST_NEW_CUTS, count)]
+
+    def _known_cuts(self, members: Mask) -> set[bytes]:
+        """The keys of the cuts that the known directions give in the system of `members`."""
+        return {watchers[members[watchers]].tobytes() for watchers in self._directions.values()}
 
     def _add_cut(self, members: Mask, cut: Ints) -> None:
         """Add the directions that a cut of the system of `members` hides."""
@@ -147,18 +146,22 @@ class CutScore(Score):
 
     def _add_direction(self, watchers: Mask, may_have_helpers: bool) -> None:
         """Add the terms of the direction that has these watchers in the pool, unless it is known."""
-        pool = self.pool
-        key = key_of(watchers)
-        if key in self._directions:
-            return
-        self._directions[key] = np.flatnonzero(watchers)
-        weight = float(np.prod(pool.chances.q[watchers & pool.fixed]))
-        optional_watchers = watchers[pool.optional]
-        self._add_term(optional_watchers, weight)
-        if may_have_helpers:
+        weight = self._add_watchers(np.flatnonzero(watchers))
+        if weight is not None and may_have_helpers:
             helpers = self._helpers(watchers)
             if helpers.any():
-                self._add_term(optional_watchers | helpers, -weight)
+                self._add_term(np.flatnonzero(watchers[self.pool.optional] | helpers), -weight)
+
+    def _add_watchers(self, watchers: Ints) -> float | None:
+        """Add the first term of a direction, and return its weight. None if the direction is known."""
+        pool = self.pool
+        key = key_of_members(watchers)
+        if key in self._directions:
+            return None
+        self._directions[key] = members_of(key)
+        weight = float(pool.chances.q[watchers[pool.fixed[watchers]]].prod())
+        self._add_term(pool.choices_among(watchers), weight)
+        return weight
 
     def _helpers(self, watchers: Mask) -> Mask:
         """The optional devices, apart from the `watchers`, that see something hidden from the other fixed devices."""
@@ -166,17 +169,17 @@ class CutScore(Score):
         seeing = watchers_of_any_hidden(pool, pool.fixed & ~watchers)
         return pool.nothing if seeing is None else (seeing & ~watchers)[pool.optional]
 
-    def _add_term(self, devices: Mask, weight: float) -> None:
-        key = key_of(devices)
+    def _add_term(self, devices: Ints, weight: float) -> None:
+        key = key_of_members(devices)
         self._terms[key] = self._terms.get(key, 0.0) + weight
 
     def _lay_out(self) -> None:
         """Put the terms into arrays. `_log_table` has a row for each term, with ln q in the columns of its devices."""
-        device_count = len(self._log_q)
+        device_count = len(self.log_q)
         table = membership(self._terms, device_count)
-        self._log_table = sparse.csr_array((self._log_q[table.indices], table.indices, table.indptr), table.shape)
-        self._terms_by_device = table.T.tocsr()
-        self._weights = np.array(list(self._terms.values()))
+        self._log_table = sparse.csr_array((self.log_q[table.indices], table.indices, table.indptr), table.shape)
+        self.terms_by_device = table.T.tocsr()
+        self.weights = np.array(list(self._terms.values()))
         self.work = table.nnz / 4 + 3 * (len(self._terms) + 1) + device_count
         if self._too_few:
             self.work += self._too_few.work

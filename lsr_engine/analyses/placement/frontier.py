@@ -1,17 +1,18 @@
 """What each amount of money buys, and the best single device to add."""
 
 import math
-from contextlib import suppress
 
 import numpy as np
 
 from lsr_engine.analyses.placement.aims import ROUNDING, WithinBudget, best_addition
-from lsr_engine.analyses.placement.covering import cheapest_cover, cheapest_working
-from lsr_engine.analyses.placement.cut_score import score_for
+from lsr_engine.analyses.placement.covering import cheapest_working, cover_if_any
 from lsr_engine.analyses.placement.enumeration import all_plans, can_work
-from lsr_engine.analyses.placement.out_of_reach import BLAMED_SHARE, OutOfReach, floor_of
+from lsr_engine.analyses.placement.large_frontier import LargeFrontier
+from lsr_engine.analyses.placement.out_of_reach import BLAMED_SHARE, floor_of
 from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.placement.score_choice import score_for
 from lsr_engine.analyses.placement.scores import Score
+from lsr_engine.analyses.placement.tree_score import TreeScore
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.design_results import Design, Frontier
 from lsr_engine.model.verdicts import is_sharp
@@ -41,15 +42,19 @@ def frontier(pool: Pool, budget: Budget) -> Frontier:
         floor = floor_of(pool, part)
         score = score_for(pool, part)
         enumerated = all_plans(pool, score, part)
-        plans = _undominated(pool, *enumerated) if enumerated else _along_the_greedy_path(pool, score, part)
-        search_was_cut_short = part.spent
-    if not enumerated:
-        with budget.part(DEGREES_SHARE) as part:
-            plans += _raising_the_degree(pool, before, part)
-    distinct = {plan.tobytes(): plan for plan in plans}
-    plans = sorted(distinct.values(), key=pool.cost)
-    designs = _designs_of(pool, plans, before, None if score.is_exact else REL_ERROR, budget)
-    are_all_judged = len(designs) == len(plans) and all(is_sharp(design.reliability) for design in designs)
+    if isinstance(score, TreeScore):
+        search = LargeFrontier(score, before, REL_ERROR)
+        designs = search.designs(_next_degrees(before), budget)
+        is_cut_short = search.is_cut_short
+    else:
+        if enumerated:
+            plans = _undominated(pool, *enumerated)
+            is_cut_short = False
+        else:
+            plans, is_cut_short = _searched(pool, score, before, budget)
+        designs = _designs_of(pool, plans, before, None if score.is_exact else REL_ERROR, budget)
+        is_cut_short |= len(designs) < len(plans)
+    is_finished = not is_cut_short and all(is_sharp(design.reliability) for design in designs)
     least = min(design.reliability.upper for design in designs)
     return Frontier(
         before=before,
@@ -57,7 +62,7 @@ def frontier(pool: Pool, budget: Budget) -> Frontier:
         optimal=enumerated is not None,
         obstacle=floor.reason if floor and floor.probability > BLAMED_SHARE * least else "",
         warnings=pool.warnings,
-        stop_reason=budget.reason_of_parts(are_all_judged and not search_was_cut_short),
+        stop_reason=budget.reason_of_parts(is_finished),
         seconds=budget.elapsed,
     )
 
@@ -74,7 +79,9 @@ def best_single(pool: Pool, budget: Budget) -> Design | None:
     if not len(flips) or flips.min() >= value:
         return None
     best_first = np.lexsort((pool.costs, (flips / value).round(TIE_DECIMALS)))
-    return pool.design(pool.only(best_first[0]), budget, REL_ERROR / 2)
+    # In a large system, one device changes too little to show in a rough figure.
+    rel_error = None if isinstance(score, TreeScore) else REL_ERROR / 2
+    return pool.design(pool.only(best_first[0]), budget, rel_error)
 
 
 def _undominated(pool: Pool, plans: Mask, values: Floats) -> list[Mask]:
@@ -88,6 +95,17 @@ def _undominated(pool: Pool, plans: Mask, values: Floats) -> list[Mask]:
             least = values[row]
     selected = np.unique(np.linspace(0, len(kept) - 1, MOST_EXACT_POINTS).round().astype(int))
     return [kept[index] for index in selected]
+
+
+def _searched(pool: Pool, score: Score, before: Design, budget: Budget) -> tuple[list[Mask], bool]:
+    """Greedy plans and those for the next degrees, sorted by cost, and whether time cut the greedy search short."""
+    with budget.part(SEARCH_SHARE) as part:
+        plans = _along_the_greedy_path(pool, score, part)
+        is_cut_short = part.spent
+    with budget.part(DEGREES_SHARE) as part:
+        plans += _raising_the_degree(pool, before, part)
+    distinct = {plan.tobytes(): plan for plan in plans}
+    return sorted(distinct.values(), key=pool.cost), is_cut_short
 
 
 def _along_the_greedy_path(pool: Pool, score: Score, budget: Budget) -> list[Mask]:
@@ -127,16 +145,19 @@ def _with_best_additions(pool: Pool, score: Score, plan: Mask, count: int) -> Ma
 
 def _raising_the_degree(pool: Pool, before: Design, budget: Budget) -> list[Mask]:
     """The cheapest plan found for each of the next few degrees, as far as the candidates and the time reach."""
-    first = before.redundancy.upper + 1 if before.redundancy else 1
     plans = []
-    with suppress(OutOfReach):
-        for degree in range(first, first + DEGREES_AHEAD):
-            with budget.part(0.5) as part:
-                cover = cheapest_cover(pool, degree, part)
-            if not cover.is_sure:
-                break
-            plans.append(cover.plan)
+    for degree in _next_degrees(before):
+        with budget.part(0.5) as part:
+            cover = cover_if_any(pool, degree, part)
+        if cover is None or not cover.is_sure:
+            break
+        plans.append(cover.plan)
     return plans
+
+
+def _next_degrees(before: Design) -> range:
+    first = before.redundancy.upper + 1 if before.redundancy else 1
+    return range(first, first + DEGREES_AHEAD)
 
 
 def _designs_of(pool: Pool, plans: list[Mask], before: Design, rel_error: float | None, budget: Budget) -> list[Design]:
@@ -175,14 +196,14 @@ def _coarse_to_fine(count: int) -> list[int]:
 
 
 def _worth_their_cost(designs: list[Design]) -> tuple[Design, ...]:
-    """The cheapest design, and those with sharp figures that beat all before them in failure probability or degree."""
+    """The cheapest design, and those that beat all before them in their proven degree or in a sharp figure."""
     kept: list[Design] = []
     least_unreliability = math.inf
     highest_degree = -1
     for design in sorted(designs, key=lambda design: (design.cost, design.unreliability)):
         degree = design.redundancy.lower if design.redundancy else -1
-        is_better = design.unreliability < least_unreliability or degree > highest_degree
-        if not kept or (is_sharp(design.reliability) and is_better):
+        is_safer = is_sharp(design.reliability) and design.unreliability < least_unreliability
+        if not kept or is_safer or degree > highest_degree:
             kept.append(design)
             least_unreliability = min(least_unreliability, design.unreliability)
             highest_degree = max(highest_degree, degree)

@@ -5,6 +5,7 @@ import numpy as np
 from lsr_engine.analyses.placement.aims import ROUNDING
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.scores import Score
+from lsr_engine.analyses.placement.tree_score import TreeScore
 from lsr_engine.model.arrays import Mask
 from lsr_engine.model.design_results import Rival
 from lsr_engine.runtime.budget import Budget
@@ -12,6 +13,8 @@ from lsr_engine.runtime.budget import Budget
 REL_ERROR = 0.02
 # The most that one judgement may take, as a share of the search's time limit.
 JUDGING_SHARE = 0.15
+# The same in a pool that suits the cut tree, where fewer plans are judged.
+LARGE_JUDGING_SHARE = 0.35
 
 
 class Judge:
@@ -51,7 +54,8 @@ class Judge:
         return min(sure, key=self._pool.cost, default=None)
 
     def _analyse(self, plan: Mask) -> Rival:
-        with self._budget.part(1, JUDGING_SHARE * self._budget.time_limit) as part:
+        share = LARGE_JUDGING_SHARE if isinstance(self._score, TreeScore) else JUDGING_SHARE
+        with self._budget.part(1, share * self._budget.time_limit) as part:
             # The final figure must not come from the samples that made its plan win.
             part.seed += 1
             result = self._pool.reliability(plan, part, REL_ERROR)

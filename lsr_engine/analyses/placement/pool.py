@@ -4,12 +4,13 @@ A plan is a mask over the pool's optional devices, which marks those that are ch
 a device.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from lsr_engine.analyses.cut_tree.tree import suits
 from lsr_engine.analyses.placement.common_cause import CommonCause
 from lsr_engine.analyses.placement.design_fit import DesignFit
 from lsr_engine.analyses.placement.offer import Offer, checked_costs, with_candidates
@@ -40,6 +41,11 @@ from lsr_engine.systems.domains.lines.blind_spots import is_blind_spot
 RELIABILITY_SHARE = 0.75
 # This is added to each relative cost, so that a free device's can be divided by.
 LEAST_RELATIVE_COST = 1e-12
+# In place of the place in a plan of a fixed component.
+NOT_OPTIONAL = -1
+
+# A function like `reliability_of`.
+Analysis = Callable[[Problem | None, Budget, float | None], Reliability]
 
 
 class Pool:
@@ -84,6 +90,7 @@ class Pool:
         shared = np.ones(len(self.components) - self.components.device_count, bool)
         self.fixed: Mask = np.append(np.append(staying, required)[is_allowed], shared)
         self.optional: Ints = np.flatnonzero(~self.fixed)
+        self._places_in_plan = np.where(self.fixed, NOT_OPTIONAL, np.cumsum(~self.fixed) - 1)
         self.nothing = np.zeros(len(self.optional), bool)
         self.everything = np.ones(len(self.optional), bool)
         self.common_cause = CommonCause(self.components, self.fixed)
@@ -100,6 +107,11 @@ class Pool:
         warnings = (*notices, *self.problem.requirement.warnings, *choices.warnings, *self.components.warnings)
         self.warnings = tuple(dict.fromkeys(warnings))
 
+        # Whether the cut tree finds the cuts of the plans. It knows nothing of k.
+        self.suits_tree = suits(self.problem) and not self.matroid.k_binds
+        # The problems of the plan that chooses nothing and of the latest other one, by whether they choose any.
+        self._problems: dict[bool, tuple[bytes, Problem | None]] = {}
+
     def only(self, device: int) -> Mask:
         """The plan that chooses this one of the optional devices."""
         plan = self.nothing.copy()
@@ -111,6 +123,17 @@ class Pool:
         members = self.fixed.copy()
         members[self.optional] = plan
         return members
+
+    def choices_among(self, components: Ints) -> Ints:
+        """The places in a plan of those of the `components` that are optional."""
+        places = self._places_in_plan[components]
+        return places[places != NOT_OPTIONAL]
+
+    def cheapest_first(self, devices: Ints) -> Ints:
+        """These components sorted: the fixed ones, and then the optional ones by their cost."""
+        is_fixed = self.fixed[devices]
+        by_cost = np.argsort(self.costs[self.choices_among(devices)], kind="stable")
+        return np.append(devices[is_fixed], devices[~is_fixed][by_cost])
 
     def rows_with(self, working: Mask) -> Mask:
         """The pool's rows that work while just the marked components do."""
@@ -173,7 +196,16 @@ class Pool:
         return members, [np.array([device]) for device in added]
 
     def problem_of(self, plan: Mask) -> Problem | None:
-        """The problem of the plan's system, or None if that is down even with every component working."""
+        """The problem of the plan's system, or None if that is down even with every component working.
+
+        Asked for the same plan again, it gives the same problem, with all that has been prepared for it.
+        """
+        slot = bool(plan.any())
+        if slot not in self._problems or self._problems[slot][0] != plan.tobytes():
+            self._problems[slot] = (plan.tobytes(), self._new_problem_of(plan))
+        return self._problems[slot][1]
+
+    def _new_problem_of(self, plan: Mask) -> Problem | None:
         rows = np.flatnonzero(self.rows_with(self.members(plan)))
         if not _are_enough(self.matroid, rows):
             return None
@@ -187,29 +219,37 @@ class Pool:
         """The reliability of the plan's system, by the method ``auto``."""
         return reliability_of(self.problem_of(plan), budget, rel_error)
 
-    def design(self, plan: Mask, budget: Budget, rel_error: float | None = None) -> Design:
-        """The plan as a change to the present system, with its reliability and redundancy."""
+    def design(self, plan: Mask, budget: Budget, rel_error: float | None = None, by: Analysis | None = None) -> Design:
+        """The plan as a change to the present system, with its reliability and redundancy.
+
+        The reliability is found `by` this function, or else by the method ``auto``.
+        """
         system = with_only(self.system, np.flatnonzero(self.rows_with(self.members(plan))))
         had = device_rows(self.present)
         has = device_rows(system)
         add = tuple(name for name in has if name not in had)
         remove = tuple(name for name in had if name not in has)
-        judged = self._judged(as_built(system, self._spots) if add or remove else self.present, budget, rel_error)
+        built = as_built(system, self._spots) if add or remove else self.present
+        judged = self._judged(built, plan, budget, rel_error, by or reliability_of)
         places = (*sensor_places(system, add, self._spots), *sensor_places(self.present, remove, self._spots))
         cost = self._price_of(add)
         return replace(judged, add=add, remove=remove, places=places, cost=cost, saving=self._price_of(remove))
 
     def before(self, budget: Budget) -> Design:
         """The present system as a design that changes nothing."""
-        return self._judged(self.present, budget, None)
+        plan = self.everything if self.removes else self.nothing
+        return self._judged(self.present, plan, budget, None, reliability_of)
 
     def _price_of(self, names: Sequence[str]) -> float:
         return float(sum(self._prices[name] for name in names))
 
-    def _judged(self, system: System, budget: Budget, rel_error: float | None) -> Design:
-        problem = _working_problem(system, self.matroid.rank)
+    def _judged(self, system: System, plan: Mask, budget: Budget, rel_error: float | None, by: Analysis) -> Design:
+        """The design of the `system`. If that has just the sensors of the `plan`, a large problem is not made twice."""
+        problem = self.problem_of(plan) if self.suits_tree else None
+        if problem is None or problem.system.sensors != system.sensors:
+            problem = _working_problem(system, self.matroid.rank)
         with budget.part(RELIABILITY_SHARE) as part:
-            result = reliability_of(problem, part, rel_error)
+            result = by(problem, part, rel_error)
         return Design(
             redundancy=_redundancy_of(problem, budget) if problem else None, reliability=result, system=system
         )

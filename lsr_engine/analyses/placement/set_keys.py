@@ -14,6 +14,11 @@ def key_of(marked: Mask) -> bytes:
     return np.flatnonzero(marked).tobytes()
 
 
+def key_of_members(members: Ints) -> bytes:
+    """The same for a list of them."""
+    return np.sort(members).astype(np.int64).tobytes()
+
+
 def members_of(key: bytes) -> Ints:
     """The indices that a key was made from."""
     return np.frombuffer(key, np.int64)

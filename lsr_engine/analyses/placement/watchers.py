@@ -10,29 +10,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lsr_engine.analyses.placement.hidden_space import least_watched
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.problem.down_kernels import are_lost
 from lsr_engine.analyses.problem.shrinking_kernels import shrunk
 from lsr_engine.matroid.rank import Echelon, echelon
 from lsr_engine.matroid.small_cuts import column_cuts
 from lsr_engine.matroid.tableau import TableauUnavailable
-from lsr_engine.model.arrays import Floats, Mask
-from lsr_engine.model.system import constraint_rows
+from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.wiring import NO_DEVICE
 from lsr_engine.runtime.compiled import never_stop
 
 # Where a failure hides many directions, only a space of so many is looked at.
 MOST_DIRECTIONS = 24
 
 
-def watchers_by_variable(pool: Pool) -> Iterator[Mask]:
-    """For each needed variable that no constraint reads, the devices that see it."""
-    is_constraint = constraint_rows(pool.system)
+def watchers_by_variable(pool: Pool) -> Iterator[Ints]:
+    """For each needed variable that no constraint reads, the devices that see it, in rising order."""
+    device_of_row = pool.problem.wiring.devices
     matroid = pool.matroid
     for rows in itertools.compress(column_cuts(matroid.rows), matroid.is_needed[matroid.columns]):
-        if not is_constraint[rows].any():
-            is_seeing = np.zeros(pool.matroid.size, bool)
-            is_seeing[rows] = True
-            yield _devices_with(pool, is_seeing)
+        devices = set(device_of_row[rows].tolist())
+        if NO_DEVICE not in devices:
+            yield np.array(sorted(devices), np.int64)
 
 
 def watchers_of_hidden(pool: Pool, working: Mask) -> Iterator[Mask]:
@@ -66,9 +66,7 @@ def _watchers_of_needed(pool: Pool, working: Mask) -> Iterator[Mask]:
 def _watchers_of_rank(pool: Pool, working: Mask) -> Iterator[Mask]:
     """The same where every direction matters. There are none at full rank.
 
-    A cut of single rows hides one direction. A device or a supply may hide many, and most of their combinations have
-    needlessly many watchers. So the failing design first grows to a maximal one, and each further direction is one
-    that a watcher of the last cannot see.
+    A cut of single rows hides one direction. A device or a supply may hide many, of which the least watched are taken.
     """
     reduced = _echelon_of(pool, working)
     lost = pool.matroid.rank - reduced.rank
@@ -78,12 +76,10 @@ def _watchers_of_rank(pool: Pool, working: Mask) -> Iterator[Mask]:
         yield _watchers(pool, working, reduced.first_hidden_direction())
         return
     directions = [reduced.hidden_direction(free) for free in np.eye(min(lost, MOST_DIRECTIONS), lost)]
-    space = _HiddenSpace(pool, working, np.column_stack(directions))
-    while space.dimension:
-        watchers = _watchers(pool, working, space.least_watched_direction())
-        yield watchers
-        if not space.narrow_by_one_of(watchers):
-            return
+    basis = np.linalg.qr(np.column_stack(directions)).Q
+    readings = _readings_of_missing(pool, working, basis)
+    for coordinates in least_watched(readings, len(directions), pool.matroid.tolerance):
+        yield _watchers(pool, working, basis @ coordinates)
 
 
 def watchers_of_any_hidden(pool: Pool, working: Mask) -> Mask | None:
@@ -96,53 +92,13 @@ def watchers_of_any_hidden(pool: Pool, working: Mask) -> Mask | None:
     return _watchers(pool, working, reduced.hidden_direction(np.random.default_rng(0).uniform(1, 2, lost)))
 
 
-class _HiddenSpace:
-    """Directions that the `working` components cannot see, and what the devices that are missing would read of them.
-
-    Within this class, a direction is given by its coordinates in an orthonormal basis of the space first given.
-    """
-
-    def __init__(self, pool: Pool, working: Mask, directions: Floats) -> None:
-        self._tolerance = pool.matroid.tolerance
-        self._basis = np.linalg.qr(directions).Q
-        self._left = np.eye(directions.shape[1])
-        readings = pool.matroid.rows @ self._basis
-        could_see = pool.rows_with(~pool.failed_shared(working)) & (np.abs(readings).max(axis=1) > self._tolerance)
-        devices = np.flatnonzero(_devices_with(pool, could_see) & ~working)
-        # A need is the stronger, the fewer fixed and cheap devices are left among its watchers.
-        costs = np.full(len(working), -1.0)
-        costs[pool.optional] = pool.costs
-        devices = devices[np.argsort(costs[devices], kind="stable")]
-        self._readings = {device: readings[pool.problem.wiring.rows_of(device)] for device in devices.tolist()}
-
-    @property
-    def dimension(self) -> int:
-        return self._left.shape[1]
-
-    def least_watched_direction(self) -> Floats:
-        """A direction that stays hidden while all devices are added that leave any hidden, in terms of variables."""
-        hidden = self._left
-        for device in self._readings:
-            if hidden.shape[1] == 1:
-                break
-            rest = self._unseen_by(device, hidden)
-            if rest.shape[1]:
-                hidden = rest
-        return self._basis @ hidden[:, 0]
-
-    def narrow_by_one_of(self, watchers: Mask) -> bool:
-        """Keep only the directions that the first of these devices cannot see. Returns whether any were dropped."""
-        former_dimension = self.dimension
-        device = next((device for device in self._readings if watchers[device]), None)
-        if device is not None:
-            self._left = self._unseen_by(device, self._left)
-        return self.dimension < former_dimension
-
-    def _unseen_by(self, device: int, directions: Floats) -> Floats:
-        """An orthonormal basis of those combinations of the `directions` that the device cannot see."""
-        _, sizes, axes = np.linalg.svd(self._readings[device] @ directions)
-        seen_count = int(np.sum(sizes > self._tolerance))
-        return directions @ axes[seen_count:].T
+def _readings_of_missing(pool: Pool, working: Mask, directions: Floats) -> list[Floats]:
+    """For each device that is not `working` and could see some of the `directions`, what its rows read of them."""
+    readings = pool.matroid.rows @ directions
+    is_seeing = np.abs(readings).max(axis=1) > pool.matroid.tolerance
+    could_see = pool.rows_with(~pool.failed_shared(working)) & is_seeing
+    devices = np.flatnonzero(_devices_with(pool, could_see) & ~working)
+    return [readings[pool.problem.wiring.rows_of(device)] for device in pool.cheapest_first(devices)]
 
 
 def _echelon_of(pool: Pool, working: Mask) -> Echelon:

@@ -4,12 +4,14 @@ from contextlib import suppress
 
 import numpy as np
 
+from lsr_engine.analyses.cut_tree.sizes import grown_by_size
 from lsr_engine.analyses.cuts.cocircuit_kernels import cocircuits
 from lsr_engine.analyses.cuts.searching import searched_cuts
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.analyses.redundancy.methods import METHODS
+from lsr_engine.analyses.redundancy.tree_search import WORK_PER_ROW
 from lsr_engine.matroid.sensor_matroid import Piece, SensorMatroid
 from lsr_engine.matroid.tableau import MAX_CELLS, TableauUnavailable, tableau
 from lsr_engine.model.arrays import Ints, unpacked
@@ -52,6 +54,16 @@ def too_small_cut(problem: Problem, degree: int, budget: Budget) -> Ints | None:
     if redundancy.lower < degree:
         raise Interrupted
     return None
+
+
+def cuts_by_tree(problem: Problem, degree: int, budget: Budget) -> list[Ints]:
+    """The cuts of at most `degree` members, as far as the cut tree finds them with bounded work."""
+    parts = problem.without_common_cause()
+    cuts: list[Ints] = []
+    for grown in grown_by_size(parts, degree, budget, max_work=WORK_PER_ROW * parts.matroid.size):
+        # A tree that fell short of its depth may lack cuts that the one before had.
+        cuts = max(cuts, grown.cuts(), key=len)
+    return cuts
 
 
 def more_cuts(problem: Problem, degree: int, budget: Budget) -> list[Ints]:

@@ -12,6 +12,7 @@ from hypothesis import assume, given, settings
 import lsr_engine as lsr
 from lsr_engine.analyses.placement import cross_entropy, cut_score, scores
 from lsr_engine.analyses.placement.pool import Pool
+from lsr_engine.analyses.placement.score_choice import score_for
 from lsr_engine.analyses.problem.problem import problem_of
 from lsr_engine.api.improving import best_single_sensor, design_frontier, offer_for
 from lsr_engine.runtime.budget import Budget
@@ -178,7 +179,7 @@ def test_a_score_gives_the_same_by_switching_as_afresh(exact):
     system = lsr.load_system("sample:by-hand", k=3)
     pool = Pool(problem_of(system), offer_for(system, [[1, 3], [2, -1], [0, 1]], 1), (), ())
     budget = Budget()
-    score = cut_score.score_for(pool, budget) if exact else cut_score.CutScore(pool, budget)
+    score = score_for(pool, budget) if exact else cut_score.CutScore(pool, budget)
     for plan in map(np.array, itertools.product([False, True], repeat=3)):
         score.learn(plan, budget)
         value, flips = score.flips(plan)
