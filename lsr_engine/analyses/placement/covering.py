@@ -18,7 +18,7 @@ from lsr_engine.analyses.placement.out_of_reach import degree_out_of_reach
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.set_keys import key_of
 from lsr_engine.analyses.placement.shortfalls import shortfalls
-from lsr_engine.analyses.placement.sparse_watchers import MOST_DENSE_CUTS, watchers_of_cuts
+from lsr_engine.analyses.placement.sparse_watchers import MOST_DENSE_CUTS, watchers_of_blind, watchers_of_cuts
 from lsr_engine.analyses.placement.watchers import watchers_by_variable, watchers_of_hidden
 from lsr_engine.analyses.placement.weak_spots import cuts_by_tree, more_cuts, too_small_cut
 from lsr_engine.analyses.problem.abilities import Ability
@@ -65,7 +65,7 @@ def cheapest_cover(pool: Pool, degree: int, budget: Budget) -> Cover:
 def cover_if_any(pool: Pool, degree: int, budget: Budget, prefer: Preference | None = None) -> Cover | None:
     """The same, but None in place of the refusal, which takes time to explain.
 
-    Before a plan is checked, `prefer` may offer another in its place that costs no more.
+    Before a plan of the MIP is checked, `prefer` may offer another in its place that costs no more.
     """
     with suppress(_NoCover):
         return _cover(pool, degree, budget, prefer)
@@ -75,9 +75,11 @@ def cover_if_any(pool: Pool, degree: int, budget: Budget, prefer: Preference | N
 def _cover(pool: Pool, degree: int, budget: Budget, prefer: Preference | None) -> Cover:
     if not pool.problem.offers(Ability.WIRED):
         return _specified_cover(pool, degree, budget, prefer)
-    working = pool.completed(pool.nothing)
-    least_cost = pool.cost(working if pool.chooses_single_rows else pool.nothing)
-    if degree == 0 and pool.cost(working) <= least_cost:
+    # In a large pool, a completion is slow. It is spared wherever it is not the answer.
+    needs_completion = not pool.suits_tree or (degree == 0 and pool.chooses_single_rows)
+    working = pool.completed(pool.nothing) if needs_completion else None
+    least_cost = pool.cost(working if working is not None and pool.chooses_single_rows else pool.nothing)
+    if degree == 0 and working is not None and pool.cost(working) <= least_cost:
         return Cover(working, least_cost, is_sure=True, is_optimal=True)
     search = _Search(pool, degree, budget, least_cost, prefer)
     if degree == 0:
@@ -175,16 +177,18 @@ class _Search:
     def _repair(self, plan: Mask) -> None:
         """Change the plan until it has the degree, unless it grows as dear as the best. Each step finds new needs."""
         ceiling = math.inf if self.best is None else self.pool.cost(self.best)
-        while True:
-            plan = self.needs.pruned(self.needs.covering(plan))
-            if self.pool.cost(plan) >= ceiling:
-                return
-            if self._prefer and self.needs.are_met_by(rival := self._prefer(plan, self.budget)):
-                plan = rival
+        plan = self.needs.pruned(self.needs.covering(plan))
+        if self._prefer and self.needs.are_met_by(rival := self._prefer(plan, self.budget)):
+            plan = rival
+        while self.pool.cost(plan) < ceiling:
             self.last_tried = plan
             if self._check_degree(plan):
                 self.best = plan
                 return
+            plan = self.needs.covering(plan)
+            # Pruning opens new cuts. In a large pool, that would go on for too long.
+            if not self.pool.suits_tree:
+                plan = self.needs.pruned(plan)
 
     def _check_degree(self, plan: Mask) -> bool:
         """Whether the plan has the degree. If it has not, needs are added that rule it out."""
@@ -192,24 +196,24 @@ class _Search:
         self.budget.report("Looking for weak spots", f"No plan costs less than {rounded_text(self.bound)}; {best}")
         if self.budget.spent:
             raise Interrupted
-        members, cuts = self._too_small_cuts(plan)
-        if cuts is None:
-            return True
-        if self.pool.suits_tree:
-            cuts_of_pool, cuts = watchers_of_cuts(self.pool, members, cuts, self.budget)
-            for watchers in cuts_of_pool:
+        if self._is_large_and_blind(plan):
+            for watchers in watchers_of_blind(self.pool, self.pool.members(plan), self.budget):
                 self._need_members_of(watchers)
-            cuts = cuts[:MOST_DENSE_CUTS]
-        for cut in cuts:
-            if self.budget.spent:
-                break
-            self._learn(members, cut)
+        else:
+            members, cuts = self._too_small_cuts(plan)
+            if cuts is None:
+                return True
+            self._learn_all(members, cuts)
         if self.budget.spent:
             raise Interrupted
         if self.needs.are_met_by(plan):
             # Near the rank tolerance a direction may be misjudged. Some other device is needed in any case.
             self._need(~plan, 1)
         return False
+
+    def _is_large_and_blind(self, plan: Mask) -> bool:
+        pool = self.pool
+        return pool.suits_tree and pool.problem.offers(Ability.WIRED) and pool.problem_of(plan) is None
 
     def _too_small_cuts(self, plan: Mask) -> tuple[Mask, list[Ints] | None]:
         """The members of a system, and some of its cuts that keep the plan from the degree. None if it has the degree.
@@ -227,6 +231,18 @@ class _Search:
         cuts = [first_cut, *search(problem, self.degree, self.budget)]
         places_in_pool = self.pool.places_of(problem)
         return members, [places_in_pool[cut] for cut in cuts]
+
+    def _learn_all(self, members: Mask, cuts: list[Ints]) -> None:
+        """Add the needs that these cuts of the system of `members` show, as far as time allows."""
+        if self.pool.suits_tree:
+            cuts_of_pool, left = watchers_of_cuts(self.pool, members, cuts, self.budget)
+            for watchers in cuts_of_pool:
+                self._need_members_of(watchers)
+            cuts = left[:MOST_DENSE_CUTS]
+        for cut in cuts:
+            if self.budget.spent:
+                break
+            self._learn(members, cut)
 
     def _learn(self, members: Mask, cut: Ints) -> None:
         """Add the needs that a cut of the system of `members` shows, if they are new and the rank confirms them."""

@@ -30,6 +30,8 @@ MOST_EXACT_POINTS = 24
 # So many degrees above the present one each get their cheapest plan.
 DEGREES_AHEAD = 5
 REL_ERROR = 0.05
+# That of the present system if the pool is large. Otherwise it is the default.
+LARGE_BEFORE_ERROR = 0.02
 # Single devices tie if they leave the same share of the failure probability, to so many decimals.
 TIE_DECIMALS = 9
 
@@ -37,7 +39,7 @@ TIE_DECIMALS = 9
 def frontier(pool: Pool, budget: Budget) -> Frontier:
     """The best designs found at several costs. They are proven the best if all plans could be enumerated."""
     with budget.part(BEFORE_SHARE) as part:
-        before = pool.before(part)
+        before = pool.before(part, LARGE_BEFORE_ERROR if pool.suits_tree else None)
     with budget.part(SEARCH_SHARE) as part:
         floor = floor_of(pool, part)
         score = score_for(pool, part)
@@ -196,14 +198,20 @@ def _coarse_to_fine(count: int) -> list[int]:
 
 
 def _worth_their_cost(designs: list[Design]) -> tuple[Design, ...]:
-    """The cheapest design, and those that beat all before them in their proven degree or in a sharp figure."""
+    """The cheapest design, and those that beat all before them in failure probability or degree.
+
+    A design whose interval is wide must beat them in both, and with all of that interval.
+    """
     kept: list[Design] = []
     least_unreliability = math.inf
     highest_degree = -1
     for design in sorted(designs, key=lambda design: (design.cost, design.unreliability)):
         degree = design.redundancy.lower if design.redundancy else -1
-        is_safer = is_sharp(design.reliability) and design.unreliability < least_unreliability
-        if not kept or is_safer or degree > highest_degree:
+        if is_sharp(design.reliability):
+            is_better = design.unreliability < least_unreliability or degree > highest_degree
+        else:
+            is_better = design.reliability.upper < least_unreliability and degree > highest_degree
+        if not kept or is_better:
             kept.append(design)
             least_unreliability = min(least_unreliability, design.unreliability)
             highest_degree = max(highest_degree, degree)

@@ -11,21 +11,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from lsr_engine.analyses.cut_tree.tree import WORK_PER_SECOND
 from lsr_engine.analyses.placement.aims import TINY
 from lsr_engine.analyses.placement.covering import cheapest_working, cover_if_any
 from lsr_engine.analyses.placement.cut_score import SURPRISING
 from lsr_engine.analyses.placement.large_aims import LargeToTarget, LargeWithinBudget
-from lsr_engine.analyses.placement.pool import reliability_of
+from lsr_engine.analyses.placement.plan_reliability import by_auto, by_tree
 from lsr_engine.analyses.placement.tree_score import TreeScore
-from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.cut_tree import NAME, cut_tree_bracket
-from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.model.arrays import Mask
 from lsr_engine.model.best_answer import width
 from lsr_engine.model.design_results import Design
-from lsr_engine.model.results import Reliability
 from lsr_engine.model.verdicts import is_sharp
 from lsr_engine.runtime.budget import Budget
 
@@ -44,8 +38,6 @@ FIRST_SHARES = (0.1, 0.25, 0.75)
 # For each second of the time limit, the plans between the corners have about so many rows in all.
 ROWS_PER_SECOND = 2500
 FEWEST_BETWEEN = 2
-# The steps that the tree may plan for in each second. Its forecast is cautious, and it stops at the time limit anyway.
-TREE_WORK_PER_SECOND = 2 * WORK_PER_SECOND
 
 
 class LargeFrontier:
@@ -101,7 +93,7 @@ class LargeFrontier:
         self._judge(plan, budget)
 
     def _more_reliable(self, plan: Mask, budget: Budget) -> Mask:
-        return LargeWithinBudget(self._pool, self._score, self._pool.cost(plan)).polished(plan, budget)
+        return LargeWithinBudget(self._pool, self._score, self._pool.cost(plan)).best_from([plan], budget)
 
     def _add_between(self, budget: Budget) -> None:
         pool = self._pool
@@ -123,7 +115,7 @@ class LargeFrontier:
                 return
             budget.report(f"Judging plan {done + 1} of {len(wide)} again")
             with budget.part(max(AGAIN_SHARE, 1 / (len(wide) - done))) as part:
-                result = self._pool.reliability(np.frombuffer(key, bool), part, self._rel_error)
+                result = by_auto(self._pool.problem_of(np.frombuffer(key, bool)), part, self._rel_error)
             if width(result) < width(self._designs[key].reliability):
                 self._designs[key] = replace(self._designs[key], reliability=result)
 
@@ -143,18 +135,9 @@ class LargeFrontier:
             return
         budget.report(f"Judging a plan of {int(plan.sum()):,} {self._pool.noun}s")
         with budget.part(1) as part:
-            design = self._pool.design(plan, part, self._rel_error, by=_by_tree)
+            design = self._pool.design(plan, part, self._rel_error, by=by_tree)
         self._designs[plan.tobytes()] = design
         expected = -math.expm1(-self._score.value(plan))
         if design.reliability.lower > expected * (1 + SURPRISING):
             with budget.part(LEARNING_SHARE) as part:
                 self._score.learn(plan, part)
-
-
-def _by_tree(problem: Problem | None, budget: Budget, rel_error: float | None) -> Reliability:
-    """The bounds from the cut tree alone. It ends early where it cannot narrow them in time."""
-    if problem is None:
-        return reliability_of(problem, budget)
-    goal = Goal(rel_error)
-    bracket = cut_tree_bracket(problem, goal, budget, Bracket(), TREE_WORK_PER_SECOND * budget.time_limit)
-    return bracket.result(NAME, budget.reason(bracket.width <= goal.width))

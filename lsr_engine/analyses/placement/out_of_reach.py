@@ -6,7 +6,8 @@ import numpy as np
 
 from lsr_engine.analyses.placement.aims import ROUNDING
 from lsr_engine.analyses.placement.enumeration import all_plans
-from lsr_engine.analyses.placement.pool import Pool, reliability_of
+from lsr_engine.analyses.placement.plan_reliability import reliability_of
+from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.scores import GraphScore
 from lsr_engine.analyses.redundancy.quick import smallest_cut
 from lsr_engine.analyses.reliability.state_graph import FAILS, IF_WORKS, WHOLE_SYSTEM

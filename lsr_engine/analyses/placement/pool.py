@@ -4,7 +4,7 @@ A plan is a mask over the pool's optional devices, which marks those that are ch
 a device.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from lsr_engine.analyses.cut_tree.tree import suits
 from lsr_engine.analyses.placement.common_cause import CommonCause
 from lsr_engine.analyses.placement.design_fit import DesignFit
 from lsr_engine.analyses.placement.offer import Offer, checked_costs, with_candidates
+from lsr_engine.analyses.placement.plan_reliability import Analysis, reliability_of
 from lsr_engine.analyses.placement.points import as_built, sensor_places, spots_of
 from lsr_engine.analyses.placement.rules import required_and_forbidden
 from lsr_engine.analyses.problem.abilities import Ability
@@ -21,9 +22,7 @@ from lsr_engine.analyses.problem.problem import Problem, wired_problem_of
 from lsr_engine.analyses.problem.within_limits import missed_limits
 from lsr_engine.analyses.redundancy.analysis import find_redundancy
 from lsr_engine.analyses.redundancy.quick import smallest_cut
-from lsr_engine.analyses.reliability import analysis as reliability
-from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
 from lsr_engine.matroid.spanning import cheapest_path
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
@@ -43,9 +42,6 @@ RELIABILITY_SHARE = 0.75
 LEAST_RELATIVE_COST = 1e-12
 # In place of the place in a plan of a fixed component.
 NOT_OPTIONAL = -1
-
-# A function like `reliability_of`.
-Analysis = Callable[[Problem | None, Budget, float | None], Reliability]
 
 
 class Pool:
@@ -169,6 +165,8 @@ class Pool:
 
         They are the cheapest such devices if the pool `chooses_single_rows`.
         """
+        if self.suits_tree and (quick := self._completed_at_once(plan)) is not None:
+            return quick
         wiring = self.problem.wiring
         row_costs = np.zeros(wiring.row_count)
         for device, cost in zip(self.optional, self.costs / self.sizes, strict=True):
@@ -183,6 +181,21 @@ class Pool:
             completed[device] = False
             completed[device] = self.problem.is_down(~self.members(completed))
         return completed
+
+    def _completed_at_once(self, plan: Mask) -> Mask | None:
+        """The same from one elimination, if that adds just one of the cheapest devices for each missing rank."""
+        matroid = self.matroid
+        is_given = self.rows_with(self.members(plan))
+        lost = matroid.rank_lost(np.flatnonzero(~is_given))
+        if not lost:
+            return plan.copy()
+        given_first = np.lexsort((np.diff(matroid.rows.indptr), ~is_given))
+        basis = echelon(matroid.rows, matroid.tolerance, order=given_first).basis
+        completed = plan.copy()
+        completed[self.choices_among(self.problem.wiring.devices[basis[~is_given[basis]]])] = True
+        added_costs = self.costs[completed & ~plan]
+        is_cheapest = len(basis) == matroid.rank and np.all(added_costs == self.costs[~plan].min())
+        return completed if self.chooses_single_rows and len(added_costs) == lost and is_cheapest else None
 
     def completion_with_cuts(self, plan: Mask) -> tuple[Mask, list[Ints]]:
         """The members of the `completed` plan, and each device that was added as a cut by itself.
@@ -216,29 +229,28 @@ class Pool:
         return self.components.indices(problem.components.names)
 
     def reliability(self, plan: Mask, budget: Budget, rel_error: float | None = None) -> Reliability:
-        """The reliability of the plan's system, by the method ``auto``."""
+        """The reliability of the plan's system."""
         return reliability_of(self.problem_of(plan), budget, rel_error)
 
-    def design(self, plan: Mask, budget: Budget, rel_error: float | None = None, by: Analysis | None = None) -> Design:
-        """The plan as a change to the present system, with its reliability and redundancy.
-
-        The reliability is found `by` this function, or else by the method ``auto``.
-        """
+    def design(
+        self, plan: Mask, budget: Budget, rel_error: float | None = None, by: Analysis = reliability_of
+    ) -> Design:
+        """The plan as a change to the present system, with its redundancy, and its reliability found `by` this way."""
         system = with_only(self.system, np.flatnonzero(self.rows_with(self.members(plan))))
         had = device_rows(self.present)
         has = device_rows(system)
         add = tuple(name for name in has if name not in had)
         remove = tuple(name for name in had if name not in has)
         built = as_built(system, self._spots) if add or remove else self.present
-        judged = self._judged(built, plan, budget, rel_error, by or reliability_of)
+        judged = self._judged(built, plan, budget, rel_error, by)
         places = (*sensor_places(system, add, self._spots), *sensor_places(self.present, remove, self._spots))
         cost = self._price_of(add)
         return replace(judged, add=add, remove=remove, places=places, cost=cost, saving=self._price_of(remove))
 
-    def before(self, budget: Budget) -> Design:
+    def before(self, budget: Budget, rel_error: float | None = None) -> Design:
         """The present system as a design that changes nothing."""
         plan = self.everything if self.removes else self.nothing
-        return self._judged(self.present, plan, budget, None, reliability_of)
+        return self._judged(self.present, plan, budget, rel_error, reliability_of)
 
     def _price_of(self, names: Sequence[str]) -> float:
         return float(sum(self._prices[name] for name in names))
@@ -253,13 +265,6 @@ class Pool:
         return Design(
             redundancy=_redundancy_of(problem, budget) if problem else None, reliability=result, system=system
         )
-
-
-def reliability_of(problem: Problem | None, budget: Budget, rel_error: float | None = None) -> Reliability:
-    """The reliability by the method ``auto``. None stands for a system that never works."""
-    if problem is None:
-        return Bracket.exactly(1.0, 0.0).result("counting")
-    return reliability.run_method(problem, "auto", Goal(rel_error), budget)
 
 
 def _redundancy_of(problem: Problem, budget: Budget) -> Redundancy:

@@ -10,7 +10,7 @@ from lsr_engine.analyses.placement.hidden_space import least_watched
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.matroid.fingerprints import MOST_ROWS
 from lsr_engine.matroid.rank import echelon
-from lsr_engine.model.arrays import Floats, Ints, Mask
+from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
 from lsr_engine.model.membership import membership_table
 from lsr_engine.runtime.budget import Budget
 
@@ -55,6 +55,26 @@ def watchers_of_cuts(pool: Pool, members: Mask, cuts: list[Ints], budget: Budget
     return found, left
 
 
+def watchers_of_blind(pool: Pool, members: Mask, budget: Budget) -> list[Ints]:
+    """The watchers of a basis of the directions that the design of `members` cannot see, as far as they are clear.
+
+    In a grid, each of these directions moves one island.
+    """
+    matroid = pool.matroid
+    reduced = echelon(matroid.rows, matroid.tolerance, without=np.flatnonzero(~pool.rows_with(members)))
+    lost = matroid.rank - reduced.rank
+    reader = _Reader(pool, members)
+    found = []
+    for free in range(lost):
+        if budget.spent:
+            break
+        direction = reduced.hidden_direction(np.eye(1, lost, free)[0])
+        readings = matroid.rows @ direction / np.abs(direction).max()
+        rows = np.flatnonzero(readings)
+        found.append(reader.seeing(NO_SENSORS, rows, readings[rows]))
+    return [watchers for watchers in found if watchers is not None]
+
+
 class _Reader:
     """Finds the devices of the pool that see the directions which cuts of one design hide."""
 
@@ -83,11 +103,11 @@ class _Reader:
                 table = table[is_supplied]
             if last - first > 1:
                 table = self._least_watched(rows, table, *_dense_part(directions, first, last))
-            watchers = [self._seeing(cut, rows, column) for column in table.T]
+            watchers = [self.seeing(cut, rows, column) for column in table.T]
             are_clear = all(devices is not None for devices in watchers)
             yield cut, [np.append(devices, shared) for devices in watchers if are_clear and devices is not None]
 
-    def _seeing(self, cut: Ints, rows: Ints, readings: Floats) -> Ints | None:
+    def seeing(self, cut: Ints, rows: Ints, readings: Floats) -> Ints | None:
         """The devices of the `rows` that have a reading. None if one is unclear, or if the `cut` leaves one working."""
         sizes = np.abs(readings)
         is_seeing = sizes > SURELY_ZERO * self._tolerance
