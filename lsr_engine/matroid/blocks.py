@@ -79,7 +79,7 @@ def decompose(matrix: sparse.csr_array, stations: Sequence[str] = ()) -> Decompo
 def has_only_small_blocks(matrix: sparse.csr_array) -> bool:
     """Whether the matrix falls into small blocks without a few of its longest rows. Far quicker than `decompose`."""
     longest_first = np.argsort(-np.diff(matrix.indptr), kind="stable")
-    labels = _components(matrix[longest_first[SMALL_BORDER:]])
+    labels = connected_variables(matrix[longest_first[SMALL_BORDER:]])
     return bool(np.bincount(labels).max() <= SMALL_BLOCK)
 
 
