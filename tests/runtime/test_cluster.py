@@ -10,11 +10,13 @@ import psutil
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.analyses.cut_tree import tree
 from lsr_engine.analyses.lifetime.common_q import against_common_q
 from lsr_engine.analyses.redundancy import searcher
 from lsr_engine.runtime import cluster
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.runtime.executor import spread
+from tests.analyses.cut_tree.cases import metered_grid
 from tests.cli.test_cli import run, run_json
 from tests.support import systems
 from tests.support.browsing import PATIENCE, free_port
@@ -78,6 +80,15 @@ def test_the_search_for_cuts_and_a_sweep_over_p(dask, sent, monkeypatch):
     there = against_common_q(lsr.load_system("sample:by-hand"), PATIENCE)
     assert list(map(figures, there.points)) == list(map(figures, curve.points))
     assert len(sent) - len(curve.points) == searches > 0
+
+
+def test_the_cut_tree_grows_the_same_on_the_cluster(dask, sent, monkeypatch):
+    monkeypatch.setattr(tree, "CLUSTER_WORK", 0)
+    grid = metered_grid(2, 100)
+    here = lsr.system_reliability(grid, q=0.01, method="cut-tree", time_limit=PATIENCE)
+    monkeypatch.setenv("LSR_SCHEDULER", dask[0])
+    assert figures(lsr.system_reliability(grid, q=0.01, method="cut-tree", time_limit=PATIENCE)) == figures(here)
+    assert sent
 
 
 def test_a_time_limit_holds_on_the_cluster(dask, sent):
