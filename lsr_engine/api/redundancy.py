@@ -32,8 +32,9 @@ def degree_of_redundancy(
     source : System, path, str, array or DataFrame
         The system, or anything else that `load_system` takes.
     method : str, default "auto"
-        "auto" is circuit branching. The published methods are "mip-co", "mip-co-warm", "mip-cir", "bdnew", "bdmif",
-        "dmip-co", "dmip-cir" and "two-stage-l1". They need a design matrix.
+        "auto" is circuit branching, or the cut tree on a large sparse system. "probable" adds a random search, for
+        where no proof is in reach. The published methods are "mip-co", "mip-co-warm", "mip-cir", "bdnew", "bdmif",
+        "dmip-co", "dmip-cir" and "two-stage-l1". All but "auto" need a design matrix.
     time_limit : float, default 30
         The seconds after which the best answer so far is returned.
     seed : int, optional

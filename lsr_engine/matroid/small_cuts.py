@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from lsr_engine.matroid import small_cuts_kernels
+from lsr_engine.matroid import matching_kernels, small_cuts_kernels
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import MAX_CELLS, random_basis_cuts, reduced_row_echelon_form
@@ -27,6 +27,13 @@ def column_cuts(rows: sparse.csr_array) -> list[Ints]:
     by_column = rows.tocsc()
     sensors = by_column.indices.astype(np.int64)
     return [sensors[start:end] for start, end in pairwise(by_column.indptr.tolist())]
+
+
+def pattern_cut(rows: sparse.csr_array, stop: StopFlag) -> Ints:
+    """The smallest set of rows that is a cut whatever the coefficients, for rows of full rank. A stop gives none."""
+    by_column = rows.tocsc()
+    starts = by_column.indptr.astype(np.int64)
+    return matching_kernels.pattern_cut(starts, by_column.indices.astype(np.int64), rows.shape[0], stop)
 
 
 def minimal_cut_within(rows: sparse.csr_array, tolerance: float, cut: Ints, failed: Ints, costs: Floats) -> Ints:

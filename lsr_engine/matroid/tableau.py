@@ -114,7 +114,7 @@ def _sparse_entries(rows: sparse.csr_array, basis: Ints, others: Ints, stop: Sto
 
 def reduced_row_echelon_form(rows: sparse.csr_array, tolerance: float, stop: StopFlag) -> Floats:
     """The RREF of Aᵀ: the tableau of the first basis in the sensors' own order, with all its columns."""
-    readings = _dense_transpose(rows)
+    readings = dense_transpose(rows)
     order = np.arange(rows.shape[0])
     rank = tableau_kernels.gauss_jordan(readings, order, tolerance, tolerance, stop)
     if stop[0]:
@@ -128,7 +128,7 @@ def random_basis_cuts(rows: sparse.csr_array, tolerance: float, orders: Ints, st
     Each row of the result marks one cut. A minimal cut appears whenever just one of its members lands in the basis,
     so small cuts appear most often.
     """
-    readings = _dense_transpose(rows)
+    readings = dense_transpose(rows)
     cuts = []
     for order in orders:
         reduced = readings.copy()
@@ -144,7 +144,8 @@ def _without_noise(shares: Floats) -> sparse.csr_array:
     return sparse.csr_array(shares)
 
 
-def _dense_transpose(rows: sparse.csr_array) -> Floats:
+def dense_transpose(rows: sparse.csr_array) -> Floats:
+    """Aᵀ as an array, unless it is too large for a tableau."""
     if rows.shape[0] * rows.shape[1] > MAX_CELLS:
         raise TableauUnavailable
     return np.ascontiguousarray(rows.T.toarray(order="C"))

@@ -118,6 +118,13 @@ class Redundancy(Result):
         With equipment, the answer if only devices fail.
     imprecise : dict of str to float, or None
         The variables that the cut leaves determined but over their limits, with their standard deviations.
+    pattern_upper : int or None
+        While the degree is not proven, the largest that any matrix with the same zeros could have.
+    probable_lower : int or None
+        For the method "probable", a lower bound above `lower` that is not proven. If it equals `upper`, that is the
+        probable degree.
+    chance_of_error : float or None
+        The most probability with which the search gives a `probable_lower` above the true degree.
     warnings : tuple of str
         What the user should know about this answer, in sentences.
     seconds : float
@@ -138,6 +145,9 @@ class Redundancy(Result):
     single_points: tuple[str, ...] | None = None
     among_devices: "Redundancy | None" = None
     imprecise: dict[str, float] | None = None
+    pattern_upper: int | None = None
+    probable_lower: int | None = None
+    chance_of_error: float | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.lower <= self.upper == len(self.cut) - 1:

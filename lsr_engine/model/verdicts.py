@@ -85,6 +85,8 @@ def blocks_verdict(structure: Structure) -> str:
 def redundancy_sentences(result: Redundancy) -> list[str]:
     """The whole verdict: single points of failure or else the degree, the cut, and the degree among the devices."""
     sentences = [redundancy_verdict(result), cut_verdict(result)]
+    if result.chance_of_error:
+        sentences.insert(1, _probable_verdict(result, result.chance_of_error))
     if result.among_devices:
         sentences.append(among_devices_verdict(result.among_devices))
     return sentences
@@ -118,6 +120,14 @@ def _degree_verdict(result: Redundancy) -> str:
     return f"Survives any {_failures(result.lower, result)}."
 
 
+def _probable_verdict(result: Redundancy, chance_of_error: float) -> str:
+    degree = result.upper if result.probable_lower == result.upper else f"at least {result.probable_lower}"
+    return (
+        f"The degree is probably {degree}. That is not proven: "
+        f"the random search misses a smaller cut with a chance of at most {chance_of_error:.1%}."
+    )
+
+
 def _failures(count: int, result: Redundancy) -> str:
     """So many failures of what the result counts."""
     if result.counts == "component":
@@ -135,9 +145,11 @@ def redundancy_kind(result: Redundancy) -> str:
 
 
 def work_verdict(result: Redundancy) -> str:
-    """The stages or subproblems that a published method went through. It is empty for other methods."""
+    """What the zero pattern allows, or the stages or subproblems of a published method. It may be empty."""
     stages = enumerate(result.stages or (), 1)
     sentences = [f"L1 stage {stage} gave a degree of at most {upper}." for stage, upper in stages]
+    if result.pattern_upper is not None:
+        sentences.append(f"The zero pattern alone allows a degree of at most {result.pattern_upper:,}.")
     if result.subproblems is not None:
         blocks = "" if result.t is None else f", with t = {counted(result.t, 'block')} at a time"
         sentences.append(f"Solved {counted(result.subproblems, 'subproblem')}{blocks}.")

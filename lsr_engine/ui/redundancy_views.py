@@ -41,6 +41,8 @@ def answer(result: Redundancy) -> None:
     kind.metric("Kind of answer", verdicts.redundancy_kind(result))
     if work := verdicts.work_verdict(result):
         prose.detail(work)
+    if result.degree is None and result.method == "auto" and workspace().problem.offers(Ability.RANK):
+        prose.aside("Where no proof is in reach, the method probable below may still narrow this, by a random search.")
 
 
 def cut_table(scene: Scene, cut: Sequence[str]) -> None:

@@ -21,7 +21,7 @@ import numpy as np
 
 from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.analyses.redundancy.findings import Findings
-from lsr_engine.analyses.redundancy.searcher import Searcher
+from lsr_engine.analyses.redundancy.searcher import Searcher, tree_cells
 from lsr_engine.matroid.blocks import connected_variables
 from lsr_engine.matroid.sensor_matroid import Piece, SensorMatroid
 from lsr_engine.model.arrays import Ints
@@ -76,11 +76,6 @@ def has_small_blocks(matroid: SensorMatroid) -> bool:
         return False
     short_rows = rows[np.flatnonzero(np.diff(rows.indptr) <= SMALL_BLOCK)]
     return bool(np.bincount(connected_variables(short_rows)).max() <= SMALL_BLOCK)
-
-
-def tree_cells(sensor_count: int, rank: int, size: int) -> int:
-    """The most tableau cells in the tree of a search for cuts of this size."""
-    return math.comb(size + rank - 1, size) * sensor_count * rank
 
 
 class _SmallestCuts:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lsr_engine.analyses.cuts import cocircuit_kernels
-from lsr_engine.analyses.cuts.block_parts import BlockParts, Part, may_have_blocks, tree_cells
+from lsr_engine.analyses.cuts.block_parts import BlockParts, Part, may_have_blocks
 from lsr_engine.analyses.cuts.confirmed_search import ConfirmedSearch, rank_test_arrays
+from lsr_engine.analyses.redundancy.searcher import tree_cells
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import MAX_CELLS, Tableau, TableauUnavailable, tableau
 from lsr_engine.model.arrays import Ints, unpacked

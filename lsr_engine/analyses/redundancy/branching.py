@@ -16,7 +16,7 @@ from scipy import sparse
 from lsr_engine.analyses.problem.problem import problem_of_matroid
 from lsr_engine.analyses.redundancy.covers import greedy_overload
 from lsr_engine.analyses.redundancy.findings import Findings
-from lsr_engine.analyses.redundancy.searcher import Searcher
+from lsr_engine.analyses.redundancy.searcher import Searcher, tree_cells
 from lsr_engine.analyses.redundancy.subsystems import Subsystems
 from lsr_engine.matroid import small_cuts
 from lsr_engine.matroid.packing import disjoint_bases
@@ -48,9 +48,12 @@ def circuit_branching(matroid: SensorMatroid, budget: Budget, max_work: float = 
     return Findings(problem_of_matroid(matroid), budget, max_work).after("auto", branch)
 
 
-def branch(findings: Findings) -> None:
-    """Run circuit branching, and record its cuts and its lower bound in the `findings`."""
-    _Search(findings).run()
+def branch(findings: Findings, searcher: Searcher | None = None) -> None:
+    """Run circuit branching, and record its cuts and its lower bound in the `findings`.
+
+    Another `searcher` takes over the search of single pieces.
+    """
+    _Search(findings, searcher or Searcher(findings, findings.max_work)).run()
 
 
 class _FalseCut(Exception):
@@ -60,11 +63,11 @@ class _FalseCut(Exception):
 class _Search:
     """One run of the method. `pieces` are the parts of the matrix that each round searches one by one."""
 
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, findings: Findings, searcher: Searcher) -> None:
         self.findings = findings
         self.matroid = findings.matroid
         self.budget = findings.budget
-        self.searcher = Searcher(findings, findings.max_work)
+        self.searcher = searcher
         self.wiring = findings.problem.wiring
         # With single rows, the findings start from the smallest cut that leaves fewer than k.
         self.searches_overloads = self.matroid.k_binds and not self.searcher.has_single_rows
@@ -97,6 +100,8 @@ class _Search:
     def _try_quick_cuts_and_choose_pieces(self) -> None:
         self.findings.offer_rows(small_cuts.column_cuts(self.matroid.rows))
         is_small = self.matroid.size * self.matroid.rank <= BRIEF_CELLS
+        if not is_small or len(self.findings.best) > BRIEF_CUT:
+            self._try_zero_pattern()
         if is_small and BRIEF_CUT < len(self.findings.best) <= SPARSE_COLUMN:
             self._try_one_tableau()
         has_brief_cut = len(self.findings.best) <= BRIEF_CUT
@@ -110,10 +115,7 @@ class _Search:
         if not self.pieces:
             return limit
         sensor_count, rank = np.max([piece.rows.shape for piece in self.pieces], axis=0).tolist()
-        while limit + 1 < len(self.findings.best):
-            most_nodes = math.comb(limit + rank, rank - 1)
-            if most_nodes * sensor_count * rank > SMALL_TREE:
-                break
+        while limit + 1 < len(self.findings.best) and tree_cells(sensor_count, rank, limit + 1) <= SMALL_TREE:
             limit += 1
         return limit
 
@@ -201,6 +203,12 @@ class _Search:
         if piece.key not in self._subsystems:
             self._subsystems[piece.key] = Subsystems(piece, self.searcher)
         return self._subsystems[piece.key]
+
+    def _try_zero_pattern(self) -> None:
+        cut = small_cuts.pattern_cut(self.matroid.rows, self.budget.flag)
+        self.findings.offer_rows([cut])
+        if len(cut) and self.searcher.has_single_rows:
+            self.findings.pattern_upper = len(cut) - 1
 
     def _try_one_tableau(self) -> None:
         tolerance = self.matroid.tolerance

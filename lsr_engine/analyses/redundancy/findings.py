@@ -26,8 +26,10 @@ class Findings:
     """The `best` cut so far, and the size below which there is none.
 
     `details` holds the fields of the result that only some methods set. The method auto stops after about `max_work`
-    arithmetic steps.
+    arithmetic steps. `pattern_upper` is the degree that the zero pattern allows, if that was found.
     """
+
+    SUBJECT = "Degree"
 
     def __init__(self, problem: Problem, budget: Budget, max_work: float = math.inf) -> None:
         self.problem = problem
@@ -39,6 +41,7 @@ class Findings:
         self.smallest_possible = len(self.best) if problem.offers(Ability.COUNT) else 1
         self.warnings: list[str] = []
         self.details: dict[str, Any] = {}
+        self.pattern_upper: int | None = None
 
     @property
     def matroid(self) -> SensorMatroid:
@@ -71,7 +74,7 @@ class Findings:
     def report(self, activity: str) -> None:
         upper = len(self.best) - 1
         lower = min(self.smallest_possible - 1, upper)
-        self.budget.report(activity, f"Degree from {lower} to {upper}")
+        self.budget.report(activity, f"{self.SUBJECT} from {lower} to {upper}")
 
     def after(self, method: str, search: Callable[["Findings"], None]) -> Redundancy:
         """The result, once `search` has ended or been cut short."""
@@ -109,6 +112,7 @@ class Findings:
             hidden=self.problem.hidden_by(cut),
             imprecise=self.problem.imprecise_after(cut) or None,
             k=self.problem.requirement.k,
+            pattern_upper=None if self.is_proven else self.pattern_upper,
             method=method,
             stop_reason=self.budget.reason(self.is_proven),
             warnings=tuple(self.warnings),

@@ -25,6 +25,10 @@ METHODS: "Methods[Callable[[Findings], None]]" = Methods(
             },
             "Cut tree or circuit branching, or under limits a search of all sets. Proves the degree or an interval.",
         ),
+        "probable": Method(
+            {RANK: ".probable:probable_search"},
+            "A random search for where no proof is in reach. Gives a probable degree, with its chance of error.",
+        ),
         "mip-co": Method({RANK: ".whole_mip:mip_co"}, "One MIP for the smallest cocircuit (Kianfar et al.)."),
         "mip-co-warm": Method({RANK: ".whole_mip:mip_co_warm"}, "The same MIP, started from the cut of two-stage-l1."),
         "mip-cir": Method(
@@ -47,3 +51,5 @@ METHODS: "Methods[Callable[[Findings], None]]" = Methods(
         ),
     },
 )
+# A race compares what is proven.
+RACED = tuple(name for name in METHODS if name != "probable")

@@ -1,5 +1,6 @@
 """Run a branching kernel on pieces, over the cores, within one allowance of work."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -19,6 +20,11 @@ from lsr_engine.runtime.executor import spread
 # Once a search takes this much work, a piece is worth splitting, and other ways are worth trying.
 HARD_ROUND = 3e7
 SHARES_OF_A_HARD_PIECE = 8
+
+
+def tree_cells(sensor_count: int, rank: int, size: int) -> int:
+    """The most tableau cells in the tree of a search for cuts of this size."""
+    return math.comb(size + rank - 1, size) * sensor_count * rank
 
 
 class Searcher:

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
-from lsr_engine.analyses.redundancy.methods import METHODS
+from lsr_engine.analyses.redundancy.methods import RACED
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.verdicts import redundancy_kind
@@ -17,7 +17,7 @@ from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
-DEFAULTS: dict[str, Any] = {"methods": tuple(METHODS), "time_limit": 3}
+DEFAULTS: dict[str, Any] = {"methods": RACED, "time_limit": 3}
 
 
 def redundancy_race() -> None:
@@ -29,7 +29,7 @@ def redundancy_race() -> None:
         if race := outcome(space.job(race_redundancy, space.options.get(race_redundancy, DEFAULTS)), "degrees"):
             prose.lead(_verdict(race.runs))
             prose.warnings(race.warnings)
-    race_form(race_redundancy, lambda: methods_and_seconds(METHODS, DEFAULTS, "degree"))
+    race_form(race_redundancy, lambda: methods_and_seconds(RACED, DEFAULTS, "degree"))
     if not race or not race.runs:
         return
     runs = race.runs

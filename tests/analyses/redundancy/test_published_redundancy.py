@@ -17,7 +17,7 @@ from lsr_engine.runtime.solver import highs
 from tests.analyses.redundancy.test_redundancy import check
 from tests.support import oracles, systems
 
-PUBLISHED = [name for name in METHODS if name != "auto"]
+PUBLISHED = [name for name in METHODS if name not in ("auto", "probable")]
 PROVING = [name for name in PUBLISHED if name != "two-stage-l1"]
 DECOMPOSING = ["bdnew", "bdmif", "dmip-co", "dmip-cir"]
 TRIANGLES = np.kron(np.eye(3, dtype=int), [[1, 0], [0, 1], [1, 1]])
