@@ -6,6 +6,7 @@ if (!window.lsrLooksAfterTurning) {
   window.lsrLooksAfterTurning = true;
   const viewports = new Map();
   const known = new WeakSet();
+  const afterEachFrame = new WeakMap();
 
   const keepCamera = (chart, scene) => {
     // Zooming scales the aspect ratio. The figure's "meta" is its x before any zoom.
@@ -19,10 +20,15 @@ if (!window.lsrLooksAfterTurning) {
       Object.assign(chart._fullLayout.scene, structuredClone(viewport));
       scene.setViewport(chart._fullLayout.scene);
     }
-    chart.on("plotly_relayout", () => {
+    const remember = () => {
       const now = chart._fullLayout.scene?._scene;
       if (!now?.glplot) return;
       viewports.set(chart.layout.uirevision, { camera: now.getCamera(), zoom: zoomOf(now.glplot.getAspectratio()) });
+    };
+    chart.on("plotly_relayout", () => {
+      remember();
+      // The camera trails the mouse, and comes to rest only some frames after the button is released.
+      afterEachFrame.set(scene, remember);
     });
   };
 
@@ -48,6 +54,7 @@ if (!window.lsrLooksAfterTurning) {
         known.add(scene);
         keepCamera(chart, scene);
       }
+      afterEachFrame.get(scene)?.();
       hideCoveringLabels(chart);
     }
   }).observe(document.body, { childList: true, subtree: true });
