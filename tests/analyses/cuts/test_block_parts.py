@@ -103,7 +103,7 @@ def test_a_list_of_blocks_that_is_cut_short_keeps_what_it_has(monkeypatch):
 
 
 def test_small_blocks_with_short_rows_do_not_go_to_the_cut_tree(monkeypatch):
-    system = lsr.random_block_system([(20, 2)] * 25, border=1, density=1, seed=1)
+    system = lsr.random_block_system([(20, 2)] * 25, border=11, density=1, seed=1)
     assert suits(problem_of(system))
     monkeypatch.setattr(searching, "tree_cuts", None)
     assert lsr.minimal_sets(system, max_size=19).complete_up_to == 19

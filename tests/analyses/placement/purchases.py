@@ -134,4 +134,5 @@ def check_budget_and_target(case, search, seed):
         if result.optimal:
             assert case.cost(names) == min(cost for cost, failure in table if failure <= target)
         if least and (search == "enumeration" or not case.whole.beta):
-            case.refuses(target=0.99 * least)
+            # The cut tree stops at an interval that is 2% wide.
+            case.refuses(target=(0.95 if search == "tree" else 0.99) * least)
