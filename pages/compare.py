@@ -1,7 +1,6 @@
 """The published methods side by side."""
 
 from collections.abc import Callable
-from functools import partial
 
 import streamlit as st
 
@@ -14,9 +13,9 @@ from lsr_engine.ui.workspace import workspace
 
 st.title("Compare")
 
-if structure := structure_if_working():
+if structure_if_working():
     views: dict[str, Callable[[], None]] = {
-        "Cut selection": partial(cut_selection, structure),
+        "Cut selection": cut_selection,
         "Estimator race": estimator_race,
         "Redundancy race": redundancy_race,
     }

@@ -1,7 +1,5 @@
 """The verdict, in plain words."""
 
-from functools import partial
-
 import streamlit as st
 
 from lsr_engine import api
@@ -10,6 +8,7 @@ from lsr_engine.analyses.redundancy.methods import METHODS as REDUNDANCY_METHODS
 from lsr_engine.analyses.reliability.methods import METHODS as RELIABILITY_METHODS
 from lsr_engine.analyses.reliability.shares import risk_shares
 from lsr_engine.api.improving import best_single_sensor
+from lsr_engine.api.structure import observability
 from lsr_engine.model import sensor_verdicts, verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.components import device_noun
@@ -23,7 +22,7 @@ from lsr_engine.ui.improve import candidates
 from lsr_engine.ui.method_form import chosen_options
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.reporting import report_button
-from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_working
+from lsr_engine.ui.running import blocks_when_found, caveats, outcome, show_warnings, structure_if_working
 from lsr_engine.ui.workspace import opening_sample, workspace
 
 space = workspace()
@@ -46,11 +45,7 @@ if structure or not has_matrix:
     structure_card, redundancy_card, reliability_card = st.columns(3, border=True)
 
     with structure_card:
-        if structure:
-            st.metric("Blocks", len(structure.blocks), help="Groups of variables with sensors of their own.")
-            prose.aside(f"{verdicts.observability_verdict(structure)} {verdicts.blocks_verdict(structure)}")
-            link_to("structure", "Structure")
-        elif problem.offers(Ability.SETS):
+        if problem.offers(Ability.SETS):
             st.metric(f"Minimal {problem.family.noun}s", f"{len(problem.family.sets):,}")
             prose.aside("The system is given by these, and has no matrix.")
             link_to("cuts", "Cuts")
@@ -75,6 +70,14 @@ if structure or not has_matrix:
         has_shares = reliability and reliability.lower > 0 and problem.size > problem.components.device_count
         if has_shares and (shares := outcome(space.job(risk_shares, {}), "shares", "Finding how the risk divides.")):
             prose.detail(shares_verdict(shares))
+    if structure:
+        # The blocks come after the headline, which does not need them.
+        with structure_card:
+            if blocks := blocks_when_found("blocks"):
+                st.metric("Blocks", len(blocks.blocks), help="Groups of variables with sensors of their own.")
+            about_blocks = verdicts.blocks_verdict(blocks) if blocks else ""
+            prose.aside(f"{verdicts.observability_verdict(structure)} {about_blocks}".strip())
+            link_to("structure", "Structure")
     assumptions_line(problem.components)
     said = assumed_probabilities(problem.components)
     warnings = [caveat for result in (redundancy, reliability) if result for caveat in caveats(result)]
@@ -98,9 +101,9 @@ if structure or not has_matrix:
     if redundancy and structure:
         st.subheader("The weakest point" if redundancy.degree is not None else "The weakest point found")
         marks = (redundancy.cut, redundancy.hidden)
-        is_drawn = field_view(space.system, *marks, "overview", imprecise=redundancy.imprecise)
-        scene = partial(scene_of, space.system, structure, *marks, "In the cut", redundancy.imprecise)
-        graph_below(scene, "overview", is_drawn)
-elif (as_it_is := space.job(api.block_structure).result) and as_it_is.unobservable and subject_for(space.system):
+        imprecise = redundancy.imprecise
+        is_drawn = field_view(space.system, *marks, "overview", imprecise=imprecise)
+        graph_below(lambda found: scene_of(space.system, found, *marks, "In the cut", imprecise), "overview", is_drawn)
+elif (as_it_is := space.job(observability).result) and as_it_is.unobservable and subject_for(space.system):
     st.subheader("What cannot be determined")
     field_view(space.system, (), as_it_is.unobservable, "overview")

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsr_engine import api
+from lsr_engine.api.structure import observability
 from lsr_engine.ui import prose
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.precision.checks import checks_view
@@ -20,7 +20,7 @@ if has_matrix() and has_sensors():
     if not space.system.variables:
         prose.lead("This page needs variables, and the system is a plain k-out-of-n system.")
         link_to("reliability", "See how likely it is to fail")
-    elif structure := outcome(space.job(api.block_structure), "structure"):
+    elif structure := outcome(space.job(observability), "structure"):
         view = st.segmented_control(
             "View", list(VIEWS), default="Standard deviations", required=True, label_visibility="collapsed",
             key="precision_view", persist_state="session",

@@ -11,7 +11,7 @@ from lsr_engine.ui.failure_trial import mark_failed
 from lsr_engine.ui.field_view import field_view, graph_below
 from lsr_engine.ui.method_form import chosen_options, method_form
 from lsr_engine.ui.navigation import go_to, link_to
-from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_working
+from lsr_engine.ui.running import blocks_when_found, caveats, outcome, show_warnings, structure_if_working
 from lsr_engine.ui.workspace import workspace
 
 space = workspace()
@@ -30,12 +30,14 @@ if structure or not has_matrix:
     if result and not structure:
         link_to("cuts", "See all its cuts")
     if result and structure:
-        scene = scene_of(space.system, structure, result.cut, result.hidden, "In the cut", result.imprecise)
+        marks = (result.cut, result.hidden, "In the cut", result.imprecise)
         is_drawn = field_view(space.system, result.cut, result.hidden, "redundancy", imprecise=result.imprecise)
-        graph_below(lambda: scene, "redundancy", is_drawn)
+        graph_below(lambda blocks: scene_of(space.system, blocks, *marks), "redundancy", is_drawn)
 
         st.subheader("The cut")
-        redundancy_views.cut_table(scene, result.cut)
+        with st.container():
+            blocks = blocks_when_found("blocks")
+        redundancy_views.cut_table(space.system, blocks, result.cut)
         if st.button("Try this cut on the Structure page", icon=":material/hub:"):
             mark_failed(space.system, result.cut)
             go_to("structure")

@@ -11,11 +11,11 @@ from lsr_engine.analyses.problem.islands import Islands, islands_of
 from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.api.systems import SystemOptions, load_system
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.matroid.structure import structure_of
+from lsr_engine.matroid.structure import observability_of, structure_of
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
-from lsr_engine.model.results import Structure
+from lsr_engine.model.results import Observability, Structure
 from lsr_engine.model.sensors import places_among
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.runtime.compiled import working_clock
@@ -57,6 +57,11 @@ def block_structure(source: Any, **options: Unpack[SystemOptions]) -> Structure:
     matroid = _matroid_as_given(problem)
     structure = replace(structure_of(matroid), islands=islands_of(matroid))
     return replace(structure, seconds=working_clock() - start)
+
+
+def observability(source: System) -> Observability:
+    """The rank and the unobservable variables, for the dashboard, whose answers must not wait for the blocks."""
+    return observability_of(_matroid_as_given(problem_of(source)))
 
 
 def islands_after(source: System, *, failed: Sequence[str] = ()) -> Islands | None:

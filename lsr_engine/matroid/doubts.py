@@ -41,7 +41,7 @@ def second_look(matroid: SensorMatroid, compare: Callable[[SensorMatroid], str |
         if doubt is None:
             continue
         if doubt.matroid.rank < matroid.rank:
-            finding: str | None = f"the rank falls from {matroid.rank} to {doubt.matroid.rank}"
+            finding: str | None = f"the rank falls from {matroid.rank:,} to {doubt.matroid.rank:,}"
         elif matroid.system.needed and (lost := doubt.matroid.unobservable & matroid.is_needed).any():
             finding = f"{listed(matroid.variable_names(np.flatnonzero(lost)), 5)} cannot be determined"
         else:

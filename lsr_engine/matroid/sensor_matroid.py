@@ -192,8 +192,8 @@ def analysable(system: System) -> SensorMatroid:
         _check_sensors_matter(matroid)
     needed = matroid.sensors_needed
     if system.k is not None and system.k < needed:
-        purpose = f"{counted(len(system.needed), 'variable')} need" if system.needed else f"rank {matroid.rank} needs"
-        matroid.warnings += (f"k = {system.k} has no effect: {purpose} {needed} sensors.",)
+        purpose = f"{counted(len(system.needed), 'variable')} need" if system.needed else f"rank {matroid.rank:,} needs"
+        matroid.warnings += (f"k = {system.k} has no effect: {purpose} {needed:,} sensors.",)
     return matroid
 
 
@@ -204,7 +204,7 @@ def _checked_rank(matroid: SensorMatroid) -> tuple[str, ...]:
     if matroid.rank == variable_count:
         return ()
     names = listed(matroid.variable_names(np.flatnonzero(matroid.unobservable)))
-    finding = f"rank {matroid.rank} with {counted(variable_count, 'variable')}"
+    finding = f"rank {matroid.rank:,} with {counted(variable_count, 'variable')}"
     if system.observable_part:
         return (
             f"Only the observable part is analysed ({finding}): failure is any further loss of rank. "

@@ -6,25 +6,32 @@ from lsr_engine.matroid.blocks import IDLE
 from lsr_engine.matroid.doubts import rank_doubts
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.results import Block, Structure
+from lsr_engine.model.results import Block, Observability, Structure
+
+
+def observability_of(matroid: SensorMatroid) -> Observability:
+    """Describe the rank of a system in its own names."""
+    return Observability(
+        sensor_count=matroid.size,
+        variable_count=len(matroid.system.variables),
+        rank=matroid.rank,
+        unobservable=matroid.variable_names(np.flatnonzero(matroid.unobservable)),
+        constraint_count=sum(matroid.system.constraints) or None,
+        warnings=(*matroid.warnings, *rank_doubts(matroid)),
+    )
 
 
 def structure_of(matroid: SensorMatroid) -> Structure:
     """Describe the rank and the blocks of a system in its own names."""
     decomposition = matroid.decomposition
     return Structure(
-        sensor_count=matroid.size,
-        variable_count=len(matroid.system.variables),
-        rank=matroid.rank,
-        unobservable=matroid.variable_names(np.flatnonzero(matroid.unobservable)),
+        **vars(observability_of(matroid)),
         blocks=tuple(
             Block(matroid.sensor_names(sensors), matroid.variable_names(variables))
             for sensors, variables in decomposition.blocks()
         ),
         border=matroid.sensor_names(decomposition.border),
         idle=matroid.sensor_names(np.flatnonzero(decomposition.sensor_blocks == IDLE)),
-        constraint_count=sum(matroid.system.constraints) or None,
-        warnings=(*matroid.warnings, *rank_doubts(matroid)),
     )
 
 

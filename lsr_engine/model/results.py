@@ -22,6 +22,18 @@ class Result:
 
 
 @dataclass(frozen=True)
+class Observability:
+    """The part of a `Structure` that needs no search for blocks, and so is known first."""
+
+    sensor_count: int
+    variable_count: int
+    rank: int
+    unobservable: tuple[str, ...]
+    constraint_count: int | None
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Block:
     """One block of a `Structure`: a group of variables, and the sensors that see no others.
 

@@ -10,7 +10,7 @@ from lsr_engine.model.phrases import (
     rounded_text,
     significant,
 )
-from lsr_engine.model.results import Redundancy, Reliability, Structure
+from lsr_engine.model.results import Observability, Redundancy, Reliability, Structure
 from lsr_engine.model.system import System
 
 NO_ANSWER = "No answer yet."
@@ -40,7 +40,7 @@ def extent(system: System) -> str:
     return counted(len(family.sets), family.noun) if family else counted(len(system.variables), "variable")
 
 
-def observability_verdict(structure: Structure) -> str:
+def observability_verdict(structure: Observability | Structure) -> str:
     """Whether the sensors determine every variable, and if not, which ones they miss."""
     sensors = counted(structure.sensor_count - (structure.constraint_count or 0), "sensor")
     if structure.constraint_count:
@@ -50,7 +50,7 @@ def observability_verdict(structure: Structure) -> str:
         return f"{sensors} and no variables: a plain k-out-of-n system."
     if structure.unobservable:
         names = listed(structure.unobservable)
-        return f"{sensors} reach only rank {structure.rank} on {variables}. Unobservable: {names}."
+        return f"{sensors} reach only rank {structure.rank:,} on {variables}. Unobservable: {names}."
     every = {1: "the one variable", 2: "both variables"}.get(structure.variable_count, f"all {variables}")
     verb = "determines" if structure.sensor_count == 1 else "determine"
     return f"{sensors} {verb} {every}."

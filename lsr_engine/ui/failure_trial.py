@@ -7,7 +7,6 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine import api
-from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.model import verdicts
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.best_answer import best_known
@@ -15,10 +14,13 @@ from lsr_engine.model.components import Components, components_of
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.specifying import against_limits
-from lsr_engine.model.system import System, constraint_rows, fingerprint, with_only
+from lsr_engine.model.system import System, constraint_rows, with_only
+from lsr_engine.systems.domains.lines.contacts import SpatialLine
 from lsr_engine.ui import figures, prose
 from lsr_engine.ui.charts.parts import Parts
 from lsr_engine.ui.component_words import kinds_in_words
+from lsr_engine.ui.field_view import subject_for
+from lsr_engine.ui.kept_matroid import matroid_of
 from lsr_engine.ui.running import imprecise_without, outcome
 from lsr_engine.ui.workspace import await_only, workspace
 
@@ -45,12 +47,14 @@ def failure_trial(system: System) -> Trial:
     components = parts.components.without_common_cause()
     key = _key(components)
     what = kinds_in_words(components)
+    # A view in space cannot be clicked.
+    is_clickable = not isinstance(subject_for(system), SpatialLine)
     failed = st.multiselect(
         f"Failed {what}",
         components.names,
         key=key,
         select_all=False,
-        placeholder=f"Click {what} below, or choose them here",
+        placeholder=f"Click {what} below, or choose them here" if is_clickable else f"Choose {what}",
         persist_state="session",
     )
     rows_down = parts.rows_down(failed)
@@ -167,15 +171,5 @@ def mark_failed(system: System, names: tuple[str, ...]) -> None:
     st.session_state[_key(components_of(system).without_common_cause())] = list(names)
 
 
-def matroid_of(system: System) -> SensorMatroid:
-    """Kept between the runs of a page, for its ranks alone: the sensors' attributes may be out of date."""
-    return _matroid(system, fingerprint(system, with_attributes=False))
-
-
 def _key(components: Components) -> str:
     return f"failed_{hash(components.names)}"
-
-
-@st.cache_resource(max_entries=8, show_spinner="Preparing the matrix")
-def _matroid(_system: System, system_key: str) -> SensorMatroid:
-    return SensorMatroid(_system)

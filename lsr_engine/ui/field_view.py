@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 import streamlit as st
 
-from lsr_engine import api
+from lsr_engine.api.structure import observability
+from lsr_engine.model.results import Structure
 from lsr_engine.model.system import System, fingerprint
 from lsr_engine.systems.domains.lines.contacts import SpatialLine
 from lsr_engine.systems.domains.lines.line import Line
@@ -15,7 +16,7 @@ from lsr_engine.ui.diagram_view import diagram_view
 from lsr_engine.ui.drawing_place import Place
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.line_view import planar_view, sketch_view, spatial_view
-from lsr_engine.ui.running import outcome
+from lsr_engine.ui.running import blocks_when_found, outcome
 from lsr_engine.ui.workspace import workspace
 
 GRAPH = "Graph of blocks, sensors and variables"
@@ -66,18 +67,27 @@ def draft_view(line: SpatialLine, key: str, station: str | None = None) -> None:
             sketch_view(line, Place(key, ascii(line), is_compact=True), station)
 
 
-def graph_below(scene: Callable[[], Scene | None], key: str, is_second: bool) -> None:
-    """The graph of a scene. As the second picture, below the field's own, it is made only once it is opened."""
+def graph_below(
+    scene: Callable[[Structure], Scene],
+    key: str,
+    is_second: bool,
+    system: System | None = None,
+    on_part: Callable[[str], None] | None = None,
+) -> None:
+    """The graph of the `scene` that the blocks give. They are those of the `system`, by default the current one.
+
+    As the second picture, below the field's own, it is made only once it is opened.
+    """
     place = st.expander(GRAPH, key=f"{key}_graph_open", on_change="rerun") if is_second else None
     if place is not None and not place.open:
         return
     with place or st.container():
-        if made := scene():
-            graph_view(made, key)
+        if structure := blocks_when_found(f"{key}_graph", system):
+            graph_view(scene(structure), key, on_part)
 
 
 def _never_observable(system: System, key: str) -> Sequence[str]:
-    job = workspace().job(api.block_structure, {}, system)
+    job = workspace().job(observability, {}, system)
     with st.container():
         structure = outcome(job, f"{key}_hidden", "Finding what cannot be determined.")
     return structure.unobservable if structure else ()

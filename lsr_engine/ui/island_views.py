@@ -23,9 +23,10 @@ def islands_job(system: System, failed: tuple[str, ...]) -> Job[Islands | None]:
     return job
 
 
-def islands_view(system: System, intact: Islands, failed: tuple[str, ...]) -> None:
-    """After failures, it follows the drawing above it, which shows the job's progress."""
-    islands = islands_job(system, failed).result if failed else intact
+def islands_view(system: System, failed: tuple[str, ...]) -> None:
+    """It follows the drawing of a grid or a network above it, which shows the job's progress."""
+    has_job = workspace().has_job(islands_after, {"failed": failed})
+    islands = islands_job(system, failed).result if has_job else None
     if not islands:
         return
     plural = "buses" if is_grid(system) else "nodes"

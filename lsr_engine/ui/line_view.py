@@ -17,7 +17,7 @@ from lsr_engine.ui.charts.drawings.planar_line import planar_drawing
 from lsr_engine.ui.charts.drawings.station import CLOSE_UP_PARTS, TALLEST, part_of_note, parts_at, station_drawing
 from lsr_engine.ui.charts.drawings.traces import Drawing
 from lsr_engine.ui.drawing_place import Place, followed_choice
-from lsr_engine.ui.failure_trial import matroid_of
+from lsr_engine.ui.kept_matroid import matroid_of
 
 STATIONS_SHOWN = 6
 COMPACT_HEIGHT = 290

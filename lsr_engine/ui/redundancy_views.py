@@ -9,14 +9,15 @@ import streamlit as st
 from lsr_engine import api
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.model import verdicts
+from lsr_engine.model.components import components_of
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.estimation_results import Breakdown
 from lsr_engine.model.operation_verdicts import breakdown_verdict
 from lsr_engine.model.phrases import listed
-from lsr_engine.model.results import Redundancy, Structure
+from lsr_engine.model.results import Observability, Redundancy, Structure
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.ui import downloads, figures, prose
-from lsr_engine.ui.charts.scene import Scene
+from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.component_words import name_columns
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
@@ -45,17 +46,19 @@ def answer(result: Redundancy) -> None:
         prose.aside("Where no proof is in reach, the method probable below may still narrow this, by a random search.")
 
 
-def cut_table(scene: Scene, cut: Sequence[str]) -> None:
-    system = scene.system
-    components = scene.parts.components
+def cut_table(system: System, structure: Structure | None, cut: Sequence[str]) -> None:
+    """The members of a cut. Their blocks are added once the `structure` is known."""
+    components = components_of(system)
     members = components.indices(cut)
     rows = [components.wiring.rows_of(member) for member in members]
-    blocks = [np.unique(scene.decomposition.sensor_blocks[own]) for own in rows]
     seen = [np.unique(system.matrix[own].indices) for own in rows]
     columns = name_columns(components, cut)
     if components.noun != "sensor":
         columns["Takes down"] = [listed([system.sensors[row] for row in own]) for own in rows]
-    columns["Block"] = [listed([str(block + 1) for block in own if block >= 0]) for own in blocks]
+    if structure:
+        sensor_blocks = scene_of(system, structure).decomposition.sensor_blocks
+        blocks = [np.unique(sensor_blocks[own]) for own in rows]
+        columns["Block"] = [listed([str(block + 1) for block in own if block >= 0]) for own in blocks]
     # Common cause has taken its share of each device's probability.
     chance = "Own failure probability" if components.groups else "Failure probability"
     columns[chance] = [f"{q:.6g}" for q in components.chances.q[members]]
@@ -63,7 +66,7 @@ def cut_table(scene: Scene, cut: Sequence[str]) -> None:
     downloads.table(columns, "cut")
 
 
-def against_wrong_readings(system: System, structure: Structure, result: Redundancy) -> None:
+def against_wrong_readings(system: System, structure: Observability, result: Redundancy) -> None:
     """A fit needs rank alone, and counts single readings. A degree that rests on anything else does not serve."""
     is_capped = result.k > structure.rank and result.upper == structure.sensor_count - result.k
     own: Redundancy | None = result

@@ -8,10 +8,11 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.api.structure import observability
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import listed
-from lsr_engine.model.results import StopReason, Structure
-from lsr_engine.model.system import constraint_rows
+from lsr_engine.model.results import Observability, StopReason, Structure
+from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.model.tolerance_advice import advised_tolerance
 from lsr_engine.server.jobs import Job
 from lsr_engine.server.jobs.job import Outcome
@@ -35,7 +36,7 @@ def outcome(job: Job[Outcome], key: str, purpose: str = "", shown_error: str | N
     `purpose` is for a job whose place on the page does not say what it is for. `shown_error` is that of another job on
     the page, which need not be said twice.
     """
-    if not job.ended.wait(PATIENCE_SECONDS):
+    if not job.ended.wait(0 if job.is_long else PATIENCE_SECONDS):
         st.fragment(_progress, run_every=REFRESH_SECONDS)(job, key, purpose)
         return None
     if job.error is not None:
@@ -62,8 +63,13 @@ def has_matrix() -> bool:
     return False
 
 
-def structure_if_working() -> Structure | None:
-    """The structure, if the system is analysable and meets its limits while every sensor works."""
+def blocks_when_found(key: str, system: System | None = None) -> Structure | None:
+    """The structure of a system, by default the current one. Ask for it last, so that no answer waits for a worker."""
+    return outcome(workspace().job(api.block_structure, {}, system), key, "Finding the blocks.")
+
+
+def structure_if_working() -> Observability | None:
+    """The rank and what is unobservable, if the intact system is analysable and meets its limits."""
     # The container is there in any case, so that what follows keeps its place and its state.
     with st.container():
         structure = structure_if_analysable()
@@ -89,10 +95,10 @@ def imprecise_without(rows_down: Iterable[int], key: str = "limits") -> dict[str
     return outcome(job, key, "Checking the standard deviations against their limits.")
 
 
-def structure_if_analysable() -> Structure | None:
-    """The structure, unless the system needs a decision before it can be analysed; that is then asked for."""
+def structure_if_analysable() -> Observability | None:
+    """The rank and what is unobservable, unless the system needs a decision first; that is then asked for."""
     space = workspace()
-    structure = outcome(space.job(api.block_structure), "structure") if has_matrix() else None
+    structure = outcome(space.job(observability), "structure") if has_matrix() else None
     if structure is None:
         return None
     if not structure.variable_count and space.system.k is None:
@@ -119,7 +125,7 @@ def has_sensors() -> bool:
     return False
 
 
-def _offer_ways_to_observe(structure: Structure, lacking: list[str]) -> None:
+def _offer_ways_to_observe(structure: Observability, lacking: list[str]) -> None:
     space = workspace()
     what = f"the needed {listed(lacking, 5)}" if space.system.needed else "all its variables"
     prose.lead(

@@ -1,11 +1,11 @@
 """Parts of the Cuts page."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import streamlit as st
 
-from lsr_engine import api
 from lsr_engine.model.components import Components
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.set_results import MinimalSets
@@ -14,9 +14,9 @@ from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts.parts import Parts
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.component_words import name_columns
-from lsr_engine.ui.failure_trial import matroid_of
 from lsr_engine.ui.field_view import field_view, graph_below
-from lsr_engine.ui.running import imprecise_without, outcome
+from lsr_engine.ui.kept_matroid import matroid_of
+from lsr_engine.ui.running import imprecise_without
 from lsr_engine.ui.workspace import workspace
 
 
@@ -32,7 +32,7 @@ def smallest_sets(result: MinimalSets, components: Components) -> None:
 
 def chosen_set(cuts: Sequence[tuple[str, ...]]) -> None:
     system = workspace().system
-    if not system.variables or not (structure := outcome(workspace().job(api.block_structure), "graph")):
+    if not system.variables:
         return
     place = st.selectbox("Cut shown", range(len(cuts)), format_func=lambda at: f"{at + 1}: {listed(cuts[at])}")
     lost = np.flatnonzero(Parts(system).rows_down(cuts[place]))
@@ -41,4 +41,5 @@ def chosen_set(cuts: Sequence[tuple[str, ...]]) -> None:
         if imprecise := imprecise_without(lost, "cut_limits"):
             prose.detail(f"Too imprecise after this cut: {against_limits(system, imprecise)}.")
     is_drawn = field_view(system, cuts[place], hidden, "cuts", imprecise=imprecise)
-    graph_below(lambda: scene_of(system, structure, cuts[place], hidden, "In the cut", imprecise), "cuts", is_drawn)
+    scene = partial(scene_of, system, marked=cuts[place], hidden=hidden, mark_label="In the cut", imprecise=imprecise)
+    graph_below(scene, "cuts", is_drawn)

@@ -15,6 +15,7 @@ from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
 from lsr_engine.analyses.placement.candidates import DUPLICATES, GRID, POINTS
 from lsr_engine.analyses.placement.points import has_points
 from lsr_engine.analyses.problem.problem import Problem, problem_of
+from lsr_engine.api.structure import islands_after, observability
 from lsr_engine.model.blueprint import Blueprint
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
@@ -27,13 +28,20 @@ from lsr_engine.ui.limit_check import imprecise_variables
 from lsr_engine.ui.server import pool
 
 KEPT_JOBS = 40
-JOBS_OF_A_PAGE = 6
+JOBS_OF_A_PAGE = 8
 KEPT_RESULT_BYTES = 20_000_000
 KEPT_SYSTEMS = 50
 KEPT_SYSTEM_BYTES = 100_000_000
 STALE_TAB = "This replaced a change made in another tab. Undo brings that back."
 Item = TypeVar("Item")
-IGNORE_ATTRIBUTES = (api.block_structure, api.degree_of_redundancy, race_redundancy, imprecise_variables)
+IGNORE_ATTRIBUTES = (
+    observability,
+    islands_after,
+    api.block_structure,
+    api.degree_of_redundancy,
+    race_redundancy,
+    imprecise_variables,
+)
 
 
 @dataclass(frozen=True)

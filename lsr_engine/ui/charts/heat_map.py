@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import plotly.graph_objects as go
+from plotly.utils import image_array_to_data_uri
 
 from lsr_engine.matroid.balancing import entry_rows, largest_by
 from lsr_engine.matroid.blocks import BORDER
@@ -16,6 +17,8 @@ MAX_SIDE = 300
 MAX_NAMED_CELLS = 40_000
 MAX_TICKS = 45
 MAX_OUTLINES = 100
+# The opacity of the smallest coefficient.
+FAINTEST = 0.3
 
 
 def heat_map(scene: Scene, *, reordered: bool) -> go.Figure:
@@ -48,20 +51,45 @@ def heat_map(scene: Scene, *, reordered: bool) -> go.Figure:
     layers = [(look.BLOCK, ~in_border & ~is_constraint), (look.BORDER, in_border & ~is_constraint)]
     if is_constraint.any():
         layers.append((look.PROVEN, is_constraint))
+    cells_by_colour = {}
     for colour, chosen in layers:
         cells = np.full(shape, np.nan, dtype=np.float32)
         np.fmax.at(cells, (row_of[chosen] // row_step, matrix.indices[chosen] // column_step), shades[chosen])
-        figure.add_heatmap(
-            z=cells, x0=(column_step - 1) / 2, dx=column_step, y0=(row_step - 1) / 2, dy=row_step, zmin=0, zmax=1,
-            colorscale=[[0, look.faded(colour, 0.3)], [1, look.faded(colour, 1)]], showscale=False,
-            text=hover, hoverinfo="skip" if hover is None else "text", hoverongaps=False,
-        )  # fmt: skip
+        cells_by_colour[colour] = cells
+    if hover is None:
+        _add_picture(figure, cells_by_colour, row_step, column_step)
+    else:
+        _add_named_cells(figure, cells_by_colour, hover)
     if reordered and 1 < decomposition.block_count <= MAX_OUTLINES:
         _outline_blocks(figure, decomposition.blocks())
     frame = {"showgrid": False, "zeroline": False, "showline": True, "mirror": True, "linecolor": look.VARIABLE}
     figure.update_xaxes(**frame, **_ticks(variables, "Variables"), range=[-0.5, len(columns) - 0.5])
     figure.update_yaxes(**frame, **_ticks(sensors, "Sensors"), range=[len(rows) - 0.5, -0.5])
     return figure
+
+
+def _add_named_cells(figure: go.Figure, cells_by_colour: dict[str, np.ndarray], hover: np.ndarray) -> None:
+    for colour, cells in cells_by_colour.items():
+        figure.add_heatmap(
+            z=cells, zmin=0, zmax=1, colorscale=[[0, look.faded(colour, FAINTEST)], [1, look.faded(colour, 1)]],
+            showscale=False, text=hover, hoverinfo="text", hoverongaps=False,
+        )  # fmt: skip
+
+
+def _add_picture(figure: go.Figure, cells_by_colour: dict[str, np.ndarray], row_step: int, column_step: int) -> None:
+    """Cells without tooltips go as one PNG image. As numbers they would be megabytes, and take a second to draw."""
+    shape = next(iter(cells_by_colour.values())).shape
+    pixels = np.zeros((*shape, 4), dtype=np.uint8)
+    for colour, cells in cells_by_colour.items():
+        is_filled = ~np.isnan(cells)
+        pixels[is_filled, :3] = list(bytes.fromhex(colour[1:]))
+        pixels[is_filled, 3] = np.round(255 * (FAINTEST + (1 - FAINTEST) * cells[is_filled]))
+    figure.add_image(
+        source=image_array_to_data_uri(pixels), x0=(column_step - 1) / 2, dx=column_step, y0=(row_step - 1) / 2,
+        dy=row_step, hoverinfo="skip",
+    )  # fmt: skip
+    # Otherwise an image keeps its pixels square.
+    figure.update_yaxes(scaleanchor=False)
 
 
 def _outline_blocks(figure: go.Figure, blocks: list[tuple[Ints, Ints]]) -> None:

@@ -20,14 +20,14 @@ from lsr_engine.ui.compare.whole_run import whole_run
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.method_form import needs_cut_solver, typed_number
 from lsr_engine.ui.navigation import link_to
-from lsr_engine.ui.running import outcome
+from lsr_engine.ui.running import blocks_when_found, outcome
 from lsr_engine.ui.workspace import await_only, workspace
 
 DEFAULTS: dict[str, Any] = {"method": "rvr-mip", "cut_solver": SEARCH, "samples": 10_000, "time_limit": 5}
 ON_THE_DUAL = ("rvr-dmip", "rvr-cir")
 
 
-def cut_selection(structure: Structure) -> None:
+def cut_selection() -> None:
     """The three jobs run one after another, so that none slows another's clock."""
     if not has_single_rows("The RREF cut and the papers' MIP cannot be compared on this system."):
         by_rvr = " There, RVR finds the likeliest cut of components by the search." if needs_cut_solver() else ""
@@ -74,6 +74,8 @@ def cut_selection(structure: Structure) -> None:
         if remark := cut_wording.about_the_count(likeliest, selection.by_count):
             prose.aside(remark)
     fixed = dict.fromkeys(working, True) | dict.fromkeys(failed, False)
+    with cards:
+        structure = blocks_when_found("graph")
     left, right = cards.columns(2, border=True)
     with left:
         st.subheader("The RREF cut")
@@ -126,7 +128,7 @@ def _fields() -> dict[str, Any]:
     }
 
 
-def _cut(cut: ChosenCut, origin: str, structure: Structure, fixed: Mapping[str, bool], key: str) -> None:
+def _cut(cut: ChosenCut, origin: str, structure: Structure | None, fixed: Mapping[str, bool], key: str) -> None:
     if not cut.sensors:
         prose.aside("The system is too large for this method." if cut.is_too_large else "None was found in time.")
         return
@@ -137,6 +139,8 @@ def _cut(cut: ChosenCut, origin: str, structure: Structure, fixed: Mapping[str, 
     time.metric("Seconds", f"{cut.seconds:.3f}")
     effect = f"hide {listed(cut.hidden, 5)}" if cut.hidden else "leave fewer than k working"
     prose.aside(f"Losing {listed(cut.sensors, 12)} would {effect}.")
+    if structure is None:
+        return
     scene = replace(scene_of(workspace().system, structure, cut.sensors, cut.hidden, "In the cut"), fixed=fixed)
     graph_view(scene, key, is_narrow=True)
 

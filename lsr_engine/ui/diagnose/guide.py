@@ -6,7 +6,6 @@ from dataclasses import replace
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lsr_engine import api
 from lsr_engine.analyses.diagnosis.case import RECHECK, SHOCK
 from lsr_engine.analyses.diagnosis.inputs import rules_of_components
 from lsr_engine.analyses.diagnosis.restoring import Restoring, plan_restoring
@@ -20,7 +19,7 @@ from lsr_engine.ui.charts import look, sensor_risk
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.diagnose import findings
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.running import caveats, outcome, show_warnings
+from lsr_engine.ui.running import blocks_when_found, caveats, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
 
 SUSPECTS_SHOWN = 10
@@ -45,7 +44,7 @@ def guide(costs: Mapping[str, float]) -> None:
         _record_so_far(known, costs)
     findings.plan_form()
     space = workspace()
-    if plan and space.system.variables and (structure := outcome(space.job(api.block_structure), "graph")):
+    if plan and space.system.variables and (structure := blocks_when_found("graph")):
         scene = scene_of(space.system, structure, findings.as_options()["failed"], (), "Tested, failed")
         working = dict.fromkeys(findings.as_options()["working"], True)
         graph_view(replace(scene, fixed=working, working_label="Works, or repaired", to_test=to_test), "diagnose")

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from lsr_engine import api
 from lsr_engine.analyses.placement.offer import by_device, failure_probabilities
 from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.design_results import Design, Improvement
 from lsr_engine.model.design_verdicts import MOST_SENSORS_NAMED, mountings, place_verdicts, rival_text
 from lsr_engine.model.geometry import AXES
 from lsr_engine.model.phrases import counted, listed
+from lsr_engine.model.results import Structure
 from lsr_engine.model.sensors import INSTALL_COST, places_among
 from lsr_engine.model.system import System
 from lsr_engine.model.verdicts import kind_verdict
@@ -20,7 +20,6 @@ from lsr_engine.ui import downloads, figures, prose
 from lsr_engine.ui.charts import designs, look
 from lsr_engine.ui.charts.scene import Scene, scene_of
 from lsr_engine.ui.field_view import field_view, graph_below
-from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
 
@@ -62,12 +61,11 @@ def changed_sensors(design: Design) -> None:
         downloads.table(_place_columns(design, noun), "places")
     is_drawn = field_view(system, names, (), "improve", label, is_gain=bool(design.add))
 
-    def scene() -> Scene | None:
-        structure = outcome(workspace().job(api.block_structure, {}, system), "graph")
-        return replace(scene_of(system, structure, names, (), label), is_gain=bool(design.add)) if structure else None
+    def scene(structure: Structure) -> Scene:
+        return replace(scene_of(system, structure, names, (), label), is_gain=bool(design.add))
 
     if system.variables:
-        graph_below(scene, "improve", is_second=is_drawn)
+        graph_below(scene, "improve", is_drawn, system)
     rows_of = device_rows(system)
     devices = places_among(list(rows_of), names)
     seen = (np.unique(system.matrix[rows_of[name]].indices) for name in names)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from lsr_engine.api.variables import precision_whatever_the_limits
 from lsr_engine.model import variable_verdicts
-from lsr_engine.model.results import Structure
+from lsr_engine.model.results import Observability
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.charts import look, precision
 from lsr_engine.ui.precision import parts
@@ -21,7 +21,7 @@ TERMS = (
 FORMATS = {"Noise": "%.4g", "Redundancy number": "%.3g", "Least detectable bias": "%.4g"}
 
 
-def checks_view(_structure: Structure) -> None:
+def checks_view(_structure: Observability) -> None:
     # The checks are the same in every result, however many failures it allows.
     known = next(iter(workspace().results(precision_whatever_the_limits)), None)
     with st.container():

@@ -8,7 +8,7 @@ import streamlit as st
 from lsr_engine.api.variables import precision_whatever_the_limits
 from lsr_engine.model import variable_verdicts
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.results import Structure
+from lsr_engine.model.results import Observability
 from lsr_engine.model.specification import is_over_limit
 from lsr_engine.model.variable_results import Precision
 from lsr_engine.ui import downloads, prose
@@ -25,7 +25,7 @@ MOST_FAILURES = len(precision.AFTER_FAILURES)
 PAIRS_AT_ONCE = 600
 
 
-def deviations_view(structure: Structure) -> None:
+def deviations_view(structure: Observability) -> None:
     headline = st.container()
     parts.specification_box()
     options_form(precision_whatever_the_limits, {}, {"time_limit": FIELDS["time_limit"][1]})
@@ -37,7 +37,7 @@ def deviations_view(structure: Structure) -> None:
         prose.aside(variable_verdicts.proof_verdict(result))
         _chart(result, ranked)
         _table(result, [*ranked, *structure.unobservable])
-        parts.shaded_graph(structure, _shadings(result), "precision")
+        parts.shaded_graph(_shadings(result), "precision")
     if result:
         downloads.json_button(result, "precision")
 

@@ -6,14 +6,13 @@ from dataclasses import replace
 import streamlit as st
 
 from lsr_engine.api.variables import precision_whatever_the_limits
-from lsr_engine.model.results import Structure
 from lsr_engine.model.variable_results import Precision, VariableRisks
 from lsr_engine.server.jobs import Job
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.charts.shading import Shading
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.running import caveats, show_warnings
+from lsr_engine.ui.running import blocks_when_found, caveats, show_warnings
 from lsr_engine.ui.system.missing_rank import offer_if_rank_is_missing
 from lsr_engine.ui.system.needs import specification_form
 from lsr_engine.ui.workspace import await_only, workspace
@@ -51,11 +50,14 @@ def specification_box() -> None:
         )  # fmt: skip
 
 
-def shaded_graph(structure: Structure, shadings: Sequence[Shading], key: str) -> None:
+def shaded_graph(shadings: Sequence[Shading], key: str) -> None:
     """The graph, with a choice of the figure that colours its variables."""
     st.subheader("In the graph")
     by_label = {shading.label: shading for shading in shadings}
     label = st.radio("Colour the variables by", list(by_label), key=f"{key}_shading", horizontal=True)
+    structure = blocks_when_found(f"{key}_graph")
+    if structure is None:
+        return
     scene = scene_of(workspace().system, structure, hidden=structure.unobservable)
     graph_view(replace(scene, shading=by_label[label]), key)
 

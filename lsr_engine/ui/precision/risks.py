@@ -5,7 +5,7 @@ import streamlit as st
 
 from lsr_engine.api.variables import variable_reliability_whatever_the_limits
 from lsr_engine.model.phrases import listed
-from lsr_engine.model.results import Structure
+from lsr_engine.model.results import Observability
 from lsr_engine.model.sensor_verdicts import KIND_WORDS
 from lsr_engine.model.variable_results import VariableRisks
 from lsr_engine.model.variable_verdicts import by_risk, degree_text, has_value, risk_text, risks_sentences
@@ -21,7 +21,7 @@ SECONDS = 15
 MOST_NAMED = 12
 
 
-def risks_view(structure: Structure) -> None:
+def risks_view(structure: Observability) -> None:
     space = workspace()
     options = {"time_limit": SECONDS} | space.options.get(variable_reliability_whatever_the_limits, {})
     with st.container():
@@ -36,7 +36,7 @@ def risks_view(structure: Structure) -> None:
     if result and (ranked := [name for name in by_risk(result) if result.variables[name].observable]):
         _chart(result, ranked)
         _table(result, [*ranked, *structure.unobservable])
-        parts.shaded_graph(structure, _shadings(result), "risks")
+        parts.shaded_graph(_shadings(result), "risks")
     if result:
         downloads.json_button(result, "variables")
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsr_engine import api
+from lsr_engine.api.structure import observability
 from lsr_engine.model.phrases import listed
 from lsr_engine.ui import prose
 from lsr_engine.ui.running import outcome
@@ -21,7 +21,7 @@ def _offer(key: str) -> None:
     system = space.system
     if not system.variables:
         return
-    structure = outcome(space.job(api.block_structure), key, "Checking which variables can be determined.")
+    structure = outcome(space.job(observability), key, "Checking which variables can be determined.")
     lacking = lacking_variables(system, structure.unobservable if structure else ())
     if not (structure and lacking):
         return
