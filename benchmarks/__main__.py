@@ -1,4 +1,4 @@
-"""The targets and the answers of docs/benchmarks.md, in one run of about 20 minutes.
+"""The targets and the answers of docs/benchmarks.md, in one run of about 35 minutes.
 
     python -m benchmarks [FOLDER] [--only PART...]
 
@@ -17,10 +17,23 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import answers, baselines, dashboard, devices, lines, pmus, scaling, variables
-from benchmarks.inputs import GRID_118, GRID_1354, Inputs, bbd, warm_up
+from benchmarks import answers, baselines, dashboard, devices, lines, national, pmus, scaling, variables
+from benchmarks.inputs import GRID_118, GRID_1354, GRID_9241, Inputs, bbd, matpower_case, warm_up
 
-PARTS = ("mip", "rvr", "graphillion", "tenfold", "cores", "devices", "variables", "domains", "dashboard", "answers")
+PARTS = (
+    "mip",
+    "rvr",
+    "graphillion",
+    "tenfold",
+    "cores",
+    "devices",
+    "variables",
+    "domains",
+    "national",
+    "probable",
+    "dashboard",
+    "answers",
+)
 
 
 def targets(inputs: Inputs, parts: list[str]) -> Iterator[tuple[str, str, str]]:
@@ -32,7 +45,7 @@ def targets(inputs: Inputs, parts: list[str]) -> Iterator[tuple[str, str, str]]:
         yield f"Reliability against `rvr-rref`, {name}", "10 times" if name in bbd(3, 5) else "1,000 times", measured
     if "graphillion" in parts and GRID_118 in inputs.paths and is_installed("graphillion"):
         measured = baselines.against_graphillion(inputs.system(GRID_118, meters="flows"))
-        yield "118-bus flows against Graphillion", "3 times its time, 0.1%", measured
+        yield "118-bus flows against Graphillion", "less than its time, 0.1%", measured
     if "tenfold" in parts:
         yield "Ten times bbd-08, file to both answers", "15 times", scaling.tenfold(inputs)
     for work, measured in scaling.two_cores(inputs) if "cores" in parts else ():
@@ -44,10 +57,15 @@ def targets(inputs: Inputs, parts: list[str]) -> Iterator[tuple[str, str, str]]:
     if "domains" in parts:
         yield from lines.targets()
         yield from pmus.targets()
+    if "national" in parts:
+        yield from national.targets(inputs)
+    if "probable" in parts:
+        yield "The probable degree of bbd-09", "a few minutes", answers.probable_degree(inputs.system("bbd-09"))
     if "dashboard" in parts and is_installed("playwright"):
         first_answer, page_change = dashboard.measure(inputs.paths["bbd-08"])
         yield "Dashboard, first answer", "2 s", first_answer
         yield "Dashboard, page change with bbd-08", "1 s", page_change
+        yield "Dashboard, page change with 9241 buses", "1 s", dashboard.on_a_large_grid(matpower_case(GRID_9241))
 
 
 def is_installed(package: str) -> bool:

@@ -12,6 +12,7 @@ from lsr_engine.analyses.redundancy import inflation
 
 SEED = 1
 TIME_LIMIT = 30
+PROBABLE_TIME_LIMIT = 600
 COLUMNS = ("system", "size", "degree", "seconds", "failure probability", "kind, method", "seconds", "peak MB")
 
 
@@ -21,6 +22,12 @@ def print_table(paths: dict[str, Path]) -> None:
     with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
         for name, cells in zip(paths, pool.imap(_measure, paths.values()), strict=True):
             print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+def probable_degree(system: lsr.System) -> str:
+    result = lsr.degree_of_redundancy(system, method="probable", seed=SEED, time_limit=PROBABLE_TIME_LIMIT)
+    probable = f"probably {result.probable_lower} to {result.upper}, with a chance of error of {result.chance_of_error}"
+    return f"{result.seconds:.0f} s: {probable}; proven from {result.lower}"
 
 
 def peak_megabytes() -> float:

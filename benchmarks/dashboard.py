@@ -3,6 +3,8 @@
 import shutil
 import statistics
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,27 +22,46 @@ IS_DRAWN = """title => document.querySelector("h1")?.textContent.trim() === titl
 
 def measure(large: Path) -> tuple[str, str]:
     """A new browser's wait for the opening verdict, and the page changes once each page has its results."""
-    from playwright.sync_api import sync_playwright
-
-    with dashboard_server() as (port, _), sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        address = f"http://127.0.0.1:{port}"
+    with _browser_and_server() as (browser, address):
         waits = [_first_answer(browser, address) for _ in range(6)][1:]
-        page = _new_page(browser)
-        page.goto(f"{address}/system")
-        page.locator("input[type=file]").first.set_input_files(large)
-        page.locator(".lsr-lead", has_text=large.stem).wait_for()
-        titles = page.get_by_test_id("stSidebarNavLink").locator("p").all_text_contents()
-        for title in titles:
-            _page_change(page, title)
-            page.get_by_role("button", name="Cancel").first.wait_for(state="detached")
-        rounds = [{title: _page_change(page, title) for title in titles} for _ in range(3)]
-    seconds = {title: statistics.median(times[title] for times in rounds) for title in titles}
+        page = _page_with(browser, address, large)
+        seconds = _page_changes(page, page.get_by_test_id("stSidebarNavLink").locator("p").all_text_contents())
     slowest = max(seconds, key=seconds.__getitem__)
     return (
         f"{statistics.median(waits):.1f} s, with an empty browser cache",
         f"{statistics.median(seconds.values()):.1f} s; the slowest page, {slowest}, {seconds[slowest]:.1f} s",
     )
+
+
+def on_a_large_grid(case: Path) -> str:
+    with _browser_and_server() as (browser, address):
+        seconds = _page_changes(_page_with(browser, address, case), ["Overview", "Structure"])
+    return ", ".join(f"{title} {median:.1f} s" for title, median in seconds.items())
+
+
+@contextmanager
+def _browser_and_server() -> Iterator[tuple["Browser", str]]:
+    from playwright.sync_api import sync_playwright
+
+    with dashboard_server() as (port, _), sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium")), f"http://127.0.0.1:{port}"
+
+
+def _page_with(browser: "Browser", address: str, system: Path) -> "Page":
+    page = _new_page(browser)
+    page.goto(f"{address}/system")
+    page.locator("input[type=file]").first.set_input_files(system)
+    page.locator(".lsr-lead", has_text=system.stem).wait_for()
+    return page
+
+
+def _page_changes(page: "Page", titles: list[str]) -> dict[str, float]:
+    """The median seconds to each page, after a first visit that waits for its results."""
+    for title in titles:
+        _page_change(page, title)
+        page.get_by_role("button", name="Cancel").first.wait_for(state="detached")
+    rounds = [{title: _page_change(page, title) for title in titles} for _ in range(3)]
+    return {title: statistics.median(times[title] for times in rounds) for title in titles}
 
 
 def _new_page(browser: "Browser") -> "Page":

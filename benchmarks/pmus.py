@@ -1,13 +1,12 @@
 """The fewest PMUs for a grid, with their proof."""
 
-import importlib.util
 import multiprocessing
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
 import lsr_engine as lsr
 from benchmarks.answers import peak_megabytes
+from benchmarks.inputs import matpower_case
 
 PMU_SECONDS = 120
 
@@ -20,17 +19,9 @@ def targets() -> Iterator[tuple[str, str, str]]:
             yield what, "proven in 60 s, 1 GB", pool.apply(_pmus, (zero_injection,))
 
 
-def _case(name: str) -> Path:
-    """A grid of the matpower package."""
-    package = importlib.util.find_spec("matpower")
-    if not (package and package.origin):
-        raise SystemExit('This part needs the matpower package: pip install ".[benchmark]"')
-    return Path(package.origin).with_name("data") / name
-
-
 def _pmus(zero_injection: bool) -> str:
     def plan_for(case: str) -> lsr.Improvement:
-        system = lsr.load_system(_case(case), meters="none", zero_injection=zero_injection)
+        system = lsr.load_system(matpower_case(case), meters="none", zero_injection=zero_injection)
         return lsr.improve_design(system, candidates="pmu", degree=1, time_limit=PMU_SECONDS, seed=0)
 
     # This first run loads the kernels.

@@ -19,7 +19,7 @@ def tenfold(inputs: Inputs) -> str:
     """Memory is the most allocated at once, which leaves out the interpreter and the libraries."""
     seconds = []
     megabytes = []
-    for path in (inputs.paths["bbd-08"], _large_file(inputs)):
+    for path in (inputs.paths["bbd-08"], inputs.tenfold):
         seconds.append(median_seconds(partial(_from_file, path), RUNS))
         tracemalloc.start()
         _from_file(path)
@@ -34,16 +34,20 @@ def tenfold(inputs: Inputs) -> str:
 def two_cores(inputs: Inputs) -> Iterator[tuple[str, str]]:
     sampled = partial(lsr.system_reliability, inputs.system("bbd-03"), seed=1)
     works: dict[str, Callable[[], object]] = {
-        "both answers on 840 blocks": partial(_both_answers, lsr.load_system(_large_file(inputs), p=P)),
+        "both answers on 840 blocks": partial(_both_answers, lsr.load_system(inputs.tenfold, p=P)),
         "`cut-sampling` on bbd-03": partial(sampled, method="cut-sampling", samples=10**6),
         "`rvr-rref` on bbd-03": partial(sampled, method="rvr-rref", samples=10**5),
     }
     for name, work in works.items():
-        seconds = []
-        for cores in (1, 2):
-            with _held_to(cores):
-                seconds.append(median_seconds(work, RUNS))
-        yield name, f"{seconds[0] / seconds[1]:.2f} times: {seconds[1]:.1f} s against {seconds[0]:.1f} s"
+        yield name, two_cores_against_one(work)
+
+
+def two_cores_against_one(work: Callable[[], object]) -> str:
+    seconds = []
+    for cores in (1, 2):
+        with _held_to(cores):
+            seconds.append(median_seconds(work, RUNS))
+    return f"{seconds[0] / seconds[1]:.2f} times: {seconds[1]:.1f} s against {seconds[0]:.1f} s"
 
 
 @contextmanager
@@ -58,13 +62,6 @@ def _held_to(cores: int) -> Iterator[None]:
     finally:
         if allowed:
             os.sched_setaffinity(0, allowed)
-
-
-def _large_file(inputs: Inputs) -> Path:
-    path = inputs.scratch / "tenfold.mtx"
-    if not path.exists():
-        lsr.save_system(lsr.random_block_system([(24, 6)] * 840, border=2, density=0.95, seed=1), path)
-    return path
 
 
 def _from_file(path: Path) -> None:
