@@ -138,7 +138,7 @@ def _cuts_of_blocks(path: Path) -> str:
 
 def _importance() -> str:
     grid = _grid(GRID_9241)
-    kind = lsr.sensor_importance(grid).kind
+    kind = lsr.sensor_importance(grid).kinds["birnbaum"]
     own = median_seconds(partial(lsr.sensor_importance, grid), 3)
     its = median_seconds(partial(lsr.system_reliability, grid), 3)
     return f"{own / its:.1f} times: {own:.1f} s against {its:.1f} s, {kind}"
@@ -152,5 +152,5 @@ def _frontier(grid: lsr.System) -> str:
     for higher in range(degree + 1, degree + 1 + DEGREES_COMPARED):
         plan = lsr.improve_design(grid, degree=higher, seed=0)
         reached = min(design.unreliability for design in frontier.designs if design.cost <= plan.cost)
-        comparisons.append(f"{reached:.2e} against {plan.after.unreliability:.2e} for {plan.cost:,.0f} meters")
+        comparisons.append(f"{reached:.2e} against {plan.unreliability:.2e} for {plan.cost:,.0f} meters")
     return f"{len(frontier.designs)} designs in {frontier.seconds:.0f} s: {'; '.join(comparisons)}"
