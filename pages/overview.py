@@ -94,7 +94,7 @@ if structure or not has_matrix:
             purpose = f"Finding the best {device_noun(space.system)} to add."
             with st.container(horizontal=True, vertical_alignment="center"):
                 if adding.error is None and (single := outcome(adding, "single", purpose)):
-                    prose.detail(single_verdict(single))
+                    prose.detail(single_verdict(single, reliability))
                     link_to("improve", "Improve")
     if redundancy and reliability:
         report_button()

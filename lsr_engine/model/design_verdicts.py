@@ -72,9 +72,11 @@ def proof_verdict(result: Improvement, goal: str, removes: bool) -> str:
     return "This is the best plan found; it is not proven optimal."
 
 
-def single_verdict(design: Design) -> str:
-    """The best single sensor or device to add, and what it gains."""
+def single_verdict(design: Design, before: Reliability) -> str:
+    """The best single sensor or device to add, and what it gains against the reliability `before`."""
     best = f"The best single {device_noun(design.system)} to add is {design.add[0]}."
+    if design.reliability.upper >= before.lower or failure_text(design) == reliability_text(before):
+        return f"{best} Its gain is too small to show at this accuracy."
     return f"{best} The failure probability falls to {failure_text(design)}."
 
 

@@ -5,7 +5,10 @@ from dataclasses import replace
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.analyses.reliability.bracket import Bracket
+from lsr_engine.api.improving import best_single_sensor
 from lsr_engine.model.design_results import Frontier
+from lsr_engine.model.design_verdicts import single_verdict
 from lsr_engine.model.equipment import Equipment
 from tests.ui.test_pages import field, go_to, metric, open_page, press, settle, words
 
@@ -99,3 +102,14 @@ def test_the_page_names_the_supply_that_puts_a_degree_out_of_reach_and_takes_can
             ("c.csv", b"sensor,x1,depends_on\nc,1," + supply, "text/csv")
         )
         assert expected in words(settle(app))
+
+
+@pytest.mark.parametrize(("lower", "upper"), [(0.194, 0.198), (0.19519, 0.1952), (0.1, 0.3)])
+def test_a_gain_that_the_figures_cannot_show_is_not_called_a_fall(lower, upper):
+    def between(lower, upper):
+        return Bracket(lower, 1 - upper, upper - lower).result("cut-tree")
+
+    design = best_single_sensor(lsr.load_system(WEAK))
+    before = between(0.19528, 0.19533)
+    assert "falls to" in single_verdict(design, before)
+    assert "too small to show" in single_verdict(replace(design, reliability=between(lower, upper)), before)
