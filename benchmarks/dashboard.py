@@ -59,9 +59,19 @@ def _page_changes(page: "Page", titles: list[str]) -> dict[str, float]:
     """The median seconds to each page, after a first visit that waits for its results."""
     for title in titles:
         _page_change(page, title)
-        page.get_by_role("button", name="Cancel").first.wait_for(state="detached")
+        _wait_for_results(page)
     rounds = [{title: _page_change(page, title) for title in titles} for _ in range(3)]
     return {title: statistics.median(times[title] for times in rounds) for title in titles}
+
+
+def _wait_for_results(page: "Page") -> None:
+    """One result may start the next job, so no job must be running a second later either."""
+    cancel = page.get_by_role("button", name="Cancel")
+    while True:
+        cancel.first.wait_for(state="detached")
+        page.wait_for_timeout(1000)
+        if not cancel.count():
+            return
 
 
 def _new_page(browser: "Browser") -> "Page":
