@@ -53,6 +53,7 @@ def targets(inputs: Inputs) -> Iterator[tuple[str, str, str]]:
         yield f"Both answers, 70,000 buses and {large.meters:,} meters, q = {Q_70000}", "40 s, 4 GB", str(large)
         yield "70,000 against 9241 buses, for each meter", "2 times", _for_each_meter(large, small)
 
+    yield "Opening a project, 70,000 against 9241 buses, for each meter", "2 times", _opening(inputs.scratch)
     _load_kernels()
     for case, q in CERTIFIED:
         yield f"Reliability, `{Path(case).stem}`, q = {q}", "certified", _reliability(_grid(case, q))
@@ -102,6 +103,18 @@ def _for_each_meter(large: Run, small: Run) -> str:
     size = large.meters / small.meters
     memory = f"{large.own_megabytes / small.own_megabytes / size:.1f} times the memory"
     return f"{large.seconds / small.seconds / size:.1f} times the time, {memory}"
+
+
+def _opening(scratch: Path) -> str:
+    seconds = []
+    meters = []
+    for case in (GRID_9241, GRID_70000):
+        grid = _grid(case)
+        project = scratch / f"{Path(case).stem}.lsr.json"
+        lsr.save_system(grid, project)
+        seconds.append(median_seconds(partial(lsr.load_system, project), 3))
+        meters.append(len(grid.sensors))
+    return f"{seconds[1] / seconds[0] * meters[0] / meters[1]:.1f} times: {seconds[1]:.1f} s against {seconds[0]:.1f} s"
 
 
 def _both_answers(grid: lsr.System) -> str:

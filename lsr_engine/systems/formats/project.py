@@ -223,9 +223,9 @@ def _matrix(project: "Project") -> sparse.csr_array:
     check_size(len(counts), len(project.variables), sum(counts))
     column_of = {name: column for column, name in enumerate(project.variables)}
     for sensor in project.sensors:
-        unknown = sensor.coefficients.keys() - column_of.keys()
+        unknown = [name for name in sensor.coefficients if name not in column_of]
         if unknown:
-            cause = f"{quoted(unknown.pop())} is not among the variables"
+            cause = f"{quoted(unknown[0])} is not among the variables"
             raise InputError(cause, RESTORE, f"sensor {quoted(sensor.name)}")
     columns = np.array([column_of[name] for sensor in project.sensors for name in sensor.coefficients], dtype=np.int64)
     values = np.array([value for sensor in project.sensors for value in sensor.coefficients.values()], dtype=float)
