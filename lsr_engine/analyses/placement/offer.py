@@ -12,6 +12,7 @@ from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.chances import chances_with_default
 from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.limits import MAX_SENSORS
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensors import FAILURE, INSTALL_COST, NOISE_STD, NUMERIC_ATTRIBUTES, READING, WORKING, complement
 from lsr_engine.model.stacking import stacked
@@ -67,6 +68,12 @@ def first_rows(system: System) -> Ints:
 
 def with_candidates(system: System, offer: Offer) -> System:
     """The system with all the candidates after its own rows."""
+    count = len(system.sensors) + len(offer.rows.sensors)
+    if count > MAX_SENSORS:
+        raise InputError(
+            f"with its candidates the system has {count:,} sensors, which is over the limit of {MAX_SENSORS:,}",
+            "Offer fewer candidates, in a table.",
+        )
     return stacked([in_present_group(system) if offer.rows.common_cause_groups else system, offer.rows], CANDIDATES)
 
 

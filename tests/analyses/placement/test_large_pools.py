@@ -8,7 +8,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 import lsr_engine as lsr
-from lsr_engine.analyses.placement import score_choice
+from lsr_engine.analyses.placement import offer, score_choice
 from lsr_engine.analyses.placement.draft import Draft
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.sparse_watchers import watchers_of_cuts
@@ -123,3 +123,9 @@ def test_the_best_single_sensor_is_that_of_enumeration():
     doubled = ([*range(len(q)), row] for row in range(len(q)))
     best = min(oracles.failure_probability(matrix[rows], q[rows]) for rows in doubled)
     assert single.unreliability == approx(float(best), rel=1e-3, abs=0)
+
+
+def test_too_many_candidates_are_refused_as_such(monkeypatch):
+    monkeypatch.setattr(offer, "MAX_SENSORS", 5)
+    with pytest.raises(lsr.InputError, match="with its candidates the system has 6 sensors"):
+        lsr.improve_design([[1, 0], [0, 1], [1, 1]], degree=2)
