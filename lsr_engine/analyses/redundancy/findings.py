@@ -11,8 +11,9 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.covers import greedy_cover
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.matroid.small_cuts import column_cuts
 from lsr_engine.matroid.tableau import TableauUnavailable
-from lsr_engine.model.arrays import Ints
+from lsr_engine.model.arrays import NO_SENSORS, Ints
 from lsr_engine.model.errors import SolverError
 from lsr_engine.model.results import Redundancy
 from lsr_engine.runtime.budget import Budget, Interrupted
@@ -20,6 +21,9 @@ from lsr_engine.runtime.budget import Budget, Interrupted
 # Of many cuts of rows, only so many are turned into cuts of components, with about so many rows in all.
 MOST_COVERED = 200
 MOST_ROWS_COVERED = 10_000
+# Naming what a larger cut hides can take far longer than the time limit. So a search that has found nothing smaller
+# reports the sensors of one variable instead.
+HUGE_CUT = 5000
 
 
 class Findings:
@@ -89,7 +93,15 @@ class Findings:
         except TableauUnavailable:
             if not self.budget.spent:
                 self.warnings.append("The largest block is too large to search, so the lower bound stops here.")
+        if len(self.best) > HUGE_CUT and not self.is_proven and self.problem.offers(Ability.MATRIX):
+            self._offer_sparsest_column()
         return self._result(method)
+
+    def _offer_sparsest_column(self) -> None:
+        matroid = self.matroid
+        needed_columns = np.flatnonzero(matroid.is_needed[matroid.columns])
+        seeing = column_cuts(matroid.rows[:, needed_columns])
+        self.offer_rows([min(seeing, key=len, default=NO_SENSORS)])
 
     def _keeps(self, cut: Ints) -> bool:
         """Make this the best cut if the rank rule confirms it, and say whether it does."""

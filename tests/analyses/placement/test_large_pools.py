@@ -127,5 +127,5 @@ def test_the_best_single_sensor_is_that_of_enumeration():
 
 def test_too_many_candidates_are_refused_as_such(monkeypatch):
     monkeypatch.setattr(offer, "MAX_SENSORS", 5)
-    with pytest.raises(lsr.InputError, match="with its candidates the system has 6 sensors"):
+    with pytest.raises(lsr.InputError, match="With its candidates the system has 6 sensors"):
         lsr.improve_design([[1, 0], [0, 1], [1, 1]], degree=2)

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 import lsr_engine as lsr
-from lsr_engine.analyses.problem.problem import problem_of_matroid
-from lsr_engine.analyses.redundancy import branching, searcher, subsystems
+from lsr_engine.analyses.problem.problem import problem_of, problem_of_matroid
+from lsr_engine.analyses.redundancy import branching, findings, searcher, subsystems
 from lsr_engine.analyses.redundancy.findings import Findings
 from lsr_engine.matroid import small_cuts, tableau
 from lsr_engine.matroid.packing import disjoint_bases
@@ -211,3 +211,12 @@ def test_packed_bases_are_bases_and_disjoint(seed):
     bases = disjoint_bases(SensorMatroid(lsr.load_system(matrix)), np.zeros(1, dtype=np.uint8))
     assert all(len(basis) == oracles.rank(matrix, basis) == oracles.rank(matrix) for basis in bases)
     assert len(set(np.concatenate(bases))) == sum(map(len, bases))
+
+
+@pytest.mark.parametrize("options", [{}, {"need": ["x2"]}])
+def test_a_search_that_found_nothing_does_not_report_a_huge_cut(options):
+    matrix = np.ones((findings.HUGE_CUT + 10, 2))
+    matrix[3:, 1] = 0
+    problem = problem_of(lsr.load_system(matrix, **options))
+    result = findings.Findings(problem, Budget()).after("none", lambda _: None)
+    assert (result.lower, result.cut, result.hidden) == (0, ("s1", "s2", "s3"), ("x2",))
