@@ -207,7 +207,9 @@ class _Search:
     def _try_zero_pattern(self) -> None:
         cut = small_cuts.pattern_cut(self.matroid.rows, self.budget.flag)
         self.findings.offer_rows([cut])
-        if len(cut) and self.searcher.has_single_rows:
+        # Which columns a matrix without full rank keeps depends on its coefficients.
+        has_all_columns = self.matroid.rank == len(self.matroid.system.variables)
+        if len(cut) and self.searcher.has_single_rows and has_all_columns:
             self.findings.pattern_upper = len(cut) - 1
 
     def _try_one_tableau(self) -> None:
