@@ -127,6 +127,7 @@ def test_the_trace_follows_the_samples_to_the_result(method):
 def test_auto_samples_where_no_proof_is_in_reach(monkeypatch):
     truth = lsr.system_reliability("sample:clusters")
     monkeypatch.setattr(auto, "sweep_bracket", lambda problem, goal, budget, known, work: known)
+    monkeypatch.setattr(auto, "cut_tree_bracket", lambda problem, goal, budget, known, work: known)
     result = lsr.system_reliability("sample:clusters", seed=0)
     assert (result.method, result.kind) == ("cut-sampling", "estimate")
     assert result.unreliability == approx(truth.unreliability, rel=0.02)
