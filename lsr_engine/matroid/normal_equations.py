@@ -5,6 +5,8 @@ national grid. So the unknowns with few neighbours are first eliminated exactly.
 a whole factorisation it cannot fill the memory.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import cg
@@ -21,31 +23,47 @@ SMALLEST_SHARE = 0.03
 MOST_GROWTH = 1.5
 
 
+class _Round(NamedTuple):
+    """The equations of the unknowns that one round eliminated. `ties` has their entries in the rows that stayed."""
+
+    goes: Mask
+    ties: sparse.csr_array
+    diagonal: Floats
+    right_side: Floats
+
+    def completed(self, staying: Floats) -> Floats:
+        """All unknowns. No two that went are neighbours, so each follows from the `staying`, by its own equation."""
+        solution = np.empty(len(self.goes))
+        solution[~self.goes] = staying
+        solution[self.goes] = (self.right_side - self.ties.T @ staying) / self.diagonal
+        return solution
+
+
 def solve_normal_equations(matrix: sparse.csr_array, right_side: Floats) -> Floats:
     """The x with `matrix @ x = right_side`, for a symmetric and diagonally dominant matrix."""
     with one_blas_thread:
         largest_residual = TOLERANCE * max(1.0, float(np.linalg.norm(right_side)))
-        return _solve(matrix, right_side, largest_residual, MOST_GROWTH * matrix.nnz)
+        most_entries = MOST_GROWTH * matrix.nnz
+        rounds = []
+        while len(right_side) > FEW_UNKNOWNS and matrix.nnz <= most_entries:
+            goes = _easy_unknowns(matrix)
+            if goes.mean() < SMALLEST_SHARE:
+                break
+            rounds.append(_Round(goes, matrix[~goes][:, goes], matrix.diagonal()[goes], right_side[goes]))
+            matrix, right_side = _without(rounds[-1], matrix, right_side)
 
-
-def _solve(matrix: sparse.csr_array, right_side: Floats, largest_residual: float, most_entries: float) -> Floats:
-    diagonal = matrix.diagonal()
-    may_shrink = len(diagonal) > FEW_UNKNOWNS and matrix.nnz <= most_entries
-    goes = _easy_unknowns(matrix) if may_shrink else np.zeros(len(diagonal), dtype=bool)
-    if goes.mean() < SMALLEST_SHARE:
-        solution, _ = cg(matrix, right_side, rtol=0, atol=largest_residual, M=sparse.diags_array(1 / diagonal))
+        solution, _ = cg(matrix, right_side, rtol=0, atol=largest_residual, M=sparse.diags_array(1 / matrix.diagonal()))
+        for eliminated in reversed(rounds):
+            solution = eliminated.completed(solution)
         return solution
 
-    # No two unknowns that go are neighbours, so each follows from those that stay, by its own equation.
-    staying_rows = matrix[~goes]
-    ties = staying_rows[:, goes]
-    multipliers = ties @ sparse.diags_array(1 / diagonal[goes])
-    smaller = sparse.csr_array(staying_rows[:, ~goes] - multipliers @ ties.T)
-    smaller_side = right_side[~goes] - multipliers @ right_side[goes]
-    solution = np.empty(len(diagonal))
-    solution[~goes] = _solve(smaller, smaller_side, largest_residual, most_entries)
-    solution[goes] = (right_side[goes] - ties.T @ solution[~goes]) / diagonal[goes]
-    return solution
+
+def _without(eliminated: _Round, matrix: sparse.csr_array, right_side: Floats) -> tuple[sparse.csr_array, Floats]:
+    """The equations of the unknowns that stay."""
+    stays = ~eliminated.goes
+    multipliers = eliminated.ties @ sparse.diags_array(1 / eliminated.diagonal)
+    smaller = sparse.csr_array(matrix[stays][:, stays] - multipliers @ eliminated.ties.T)
+    return smaller, right_side[stays] - multipliers @ eliminated.right_side
 
 
 def _easy_unknowns(matrix: sparse.csr_array) -> Mask:
