@@ -1,4 +1,4 @@
-"""The targets and the answers of docs/benchmarks.md, in one run of about 35 minutes.
+"""The targets and the answers of docs/benchmarks.md, in one run of about 25 minutes.
 
     python -m benchmarks [FOLDER] [--only PART...]
 

@@ -26,7 +26,8 @@ def print_table(paths: dict[str, Path]) -> None:
 
 def probable_degree(system: lsr.System) -> str:
     result = lsr.degree_of_redundancy(system, method="probable", seed=SEED, time_limit=PROBABLE_TIME_LIMIT)
-    probable = f"probably {result.probable_lower} to {result.upper}, with a chance of error of {result.chance_of_error}"
+    degree = result.upper if result.probable_lower == result.upper else f"at least {result.probable_lower}"
+    probable = f"probably {degree}, with a chance of error of {result.chance_of_error}"
     return f"{result.seconds:.0f} s: {probable}; proven from {result.lower}"
 
 
