@@ -12,18 +12,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lsr_engine.analyses.placement import cross_entropy
-from lsr_engine.analyses.placement.aims import ROUNDING, TINY, Aim, ToTarget, WithinBudget
+from lsr_engine.analyses.placement.aims import ROUNDING, Aim, ToTarget, WithinBudget
+from lsr_engine.analyses.placement.calibration import Calibration
 from lsr_engine.analyses.placement.covering import Cover, cheapest_working
 from lsr_engine.analyses.placement.enumeration import all_plans, can_work
 from lsr_engine.analyses.placement.judging import JUDGING_SHARE, REL_ERROR, Judge
 from lsr_engine.analyses.placement.known_covers import covers_around
 from lsr_engine.analyses.placement.large_aims import LargeAim, LargeToTarget, LargeWithinBudget
-from lsr_engine.analyses.placement.out_of_reach import (
-    OutOfReach,
-    check_by_judgement,
-    check_exactly,
-    check_floor,
-)
+from lsr_engine.analyses.placement.out_of_reach import OutOfReach, check_exactly, check_floor
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.precise_swaps import more_precise
 from lsr_engine.analyses.placement.score_choice import score_for
@@ -53,14 +49,6 @@ HIGHEST_FIRST_CHANCE = 0.95
 DRAWS_PER_DEVICE = 20
 FEWEST_DRAWS = 100
 MOST_DRAWS = 4000
-
-# How often a search runs at most, while its plans prove a rough score wrong.
-ROUNDS = 6
-# Factors on the limit for a rough score: for each plan that missed the target, and at most for each enlargement.
-AFTER_A_MISS = 0.99
-FOR_ENLARGING = 0.9
-# If the limit rises by more than this factor, a cheaper plan may do.
-NOTABLE_RISE = 1.02
 
 # A rival is reported only if the ends of its interval lie within this factor.
 WIDEST_RATIO = 2
@@ -109,8 +97,7 @@ def cheapest_reaching(pool: Pool, target: float, budget: Budget) -> Choice:
 class _Search:
     """The three searches for one `aim`. `cheapest` is the cheapest plan that works.
 
-    `target` is the user's, or None if the goal is a budget. The aim's limit starts there, but is moved to make up for
-    the error of a rough score.
+    `target` is the user's, or None if the goal is a budget.
     """
 
     def __init__(self, aim: Aim, cheapest: Cover, target: float | None, budget: Budget) -> None:
@@ -121,6 +108,7 @@ class _Search:
         self.target = target
         self.budget = budget
         self.judge = Judge(self.pool, self.score, target, budget)
+        self._calibration = Calibration(aim, self.judge, target, budget)
         self._thins = self.pool.removes and not self.score.is_exact
         self._is_cut_short = False
         self._history: list[Generation] = []
@@ -220,7 +208,7 @@ class _Search:
         self.score.learn(first, budget)
         if self._thins and isinstance(self.aim, ToTarget) and not self.judge.misses(first):
             return self._thinned(self.aim, budget)
-        return self._confirmed(lambda _: self.aim.settled(first, budget), first, budget)
+        return self._calibration.confirmed(lambda _: self.aim.settled(first, budget), first, budget)
 
     def _thinned(self, aim: ToTarget, budget: Budget) -> Mask:
         """The full plan, less the devices that the target can spare.
@@ -230,7 +218,7 @@ class _Search:
         plan = self.pool.everything
         at_once = max(1, len(self.pool.costs) // THINNING_PARTS)
         while at_once and not budget.spent:
-            self._recalibrate(plan, misses=0)
+            self._calibration.recalibrate(plan, misses=0)
             trial = aim.thinned(plan, at_once, budget)
             removed_count = int(np.sum(plan & ~trial))
             if not removed_count:
@@ -277,7 +265,7 @@ class _Search:
             ends = np.array([self.aim.polished(plan, budget) for plan in starts])
             return ends[self.aim.performance_of(ends).argmax()]
 
-        return self._confirmed(search, plans[0], budget)
+        return self._calibration.confirmed(search, plans[0], budget)
 
     def _from_covers(self, aim: LargeAim, budget: Budget) -> Mask:
         """The best plan that a local search reaches from the plans for the degrees next to the goal."""
@@ -289,55 +277,7 @@ class _Search:
             budget.report("Searching around the plans for a degree")
             return aim.best_from(starts, budget)
 
-        return self._confirmed(search, self.cheapest.plan, budget)
-
-    # Making up for a rough score.
-
-    def _confirmed(self, search: Callable[[Mask], Mask], plan: Mask, budget: Budget) -> Mask:
-        """The plan of a `search`, which is run again on its own result while a closer look proves the score wrong."""
-        misses = 0
-        for _ in range(ROUNDS):
-            plan = search(plan)
-            if budget.spent:
-                break
-            score_was_wrong = self.score.learn(plan, budget) or self._recalibrate(plan, misses)
-            if not score_was_wrong:
-                break
-            if self.judge.has_analysed(plan) and self.judge.misses(plan):
-                misses += 1
-        return plan if self.target is None else self._brought_to(self.target, plan, budget)
-
-    def _brought_to(self, target: float, plan: Mask, budget: Budget) -> Mask:
-        """The plan if it meets the target. Otherwise an earlier or a larger one that does, as far as time allows."""
-        if self.judge.misses(plan) and self.pool.removes:
-            sure = self.judge.cheapest_sure()
-            if sure is not None:
-                return sure
-        while self.judge.misses(plan) and not plan.all() and not self.budget.spent:
-            factor = min(FOR_ENLARGING, target / self.judge.verdict(plan).upper)
-            self.aim.limit = max(TINY, self.score.value(plan) * factor)
-            self.score.learn(plan, budget)
-            larger = self.aim.settled(plan, budget) | plan
-            plan = larger if larger.sum() > plan.sum() else self.pool.everything
-        if plan.all():
-            verdict = self.judge.verdict(plan)
-            if verdict.lower > target:
-                check_by_judgement(self.pool, target, verdict.unreliability, self.budget)
-        return plan
-
-    def _recalibrate(self, plan: Mask, misses: int) -> bool:
-        """Set the aim's limit to the target, times the ratio of the plan's score to its real value.
-
-        Returns whether that is a reason to search again: the plan misses the target, or the limit rose notably.
-        """
-        if self.target is None or self.score.is_exact:
-            return False
-        upper = self.judge.verdict(plan).upper
-        if not 0 < upper < 1:
-            return False
-        former_limit = self.aim.limit
-        self.aim.limit = max(TINY, self.score.value(plan) * self.target / upper * AFTER_A_MISS**misses)
-        return self.judge.misses(plan) or self.aim.limit > NOTABLE_RISE * former_limit
+        return self._calibration.confirmed(search, self.cheapest.plan, budget)
 
 
 def _too_little(pool: Pool, money: float, cheapest: Cover) -> OutOfReach:
