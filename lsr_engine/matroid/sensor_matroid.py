@@ -89,6 +89,11 @@ class SensorMatroid:
         return np.searchsorted(self.columns, variables)
 
     @property
+    def is_needed_column(self) -> Mask:
+        """Which columns of `rows` belong to needed variables."""
+        return self.is_needed[self.columns]
+
+    @property
     def needed_columns(self) -> Ints:
         """The columns of `rows` that belong to needed variables, which must be observable."""
         return self.columns_of(np.flatnonzero(self.is_needed))

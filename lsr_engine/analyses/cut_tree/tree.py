@@ -108,7 +108,7 @@ def _rows_to_test(problem: Problem) -> int:
 def needed_mask(problem: Problem) -> Mask:
     """Which columns of the matroid's rows must be determined."""
     matroid = problem.matroid
-    return matroid.is_needed[matroid.columns] if problem.offers(Ability.NEEDS) else np.ones(matroid.rank, dtype=bool)
+    return matroid.is_needed_column if problem.offers(Ability.NEEDS) else np.ones(matroid.rank, dtype=bool)
 
 
 class CutTree:

@@ -86,7 +86,7 @@ class _Reader:
         self._device_of_row = pool.problem.wiring.devices
         self._is_own_row = pool.rows_with(members)
         # A random mix of the needed variables moves if any of them does.
-        self._mix = matroid.is_needed[matroid.columns] * np.random.default_rng(0).uniform(1, 2, matroid.rank)
+        self._mix = matroid.is_needed_column * np.random.default_rng(0).uniform(1, 2, matroid.rank)
 
     def watchers(
         self, cuts: list[Ints], directions: sparse.csc_array, owners: Ints

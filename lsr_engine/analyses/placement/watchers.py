@@ -29,7 +29,7 @@ def watchers_by_variable(pool: Pool) -> Iterator[Ints]:
     """For each needed variable that no constraint reads, the devices that see it, in rising order."""
     device_of_row = pool.problem.wiring.devices
     matroid = pool.matroid
-    for rows in itertools.compress(column_cuts(matroid.rows), matroid.is_needed[matroid.columns]):
+    for rows in itertools.compress(column_cuts(matroid.rows), matroid.is_needed_column):
         devices = set(device_of_row[rows].tolist())
         if NO_DEVICE not in devices:
             yield np.array(sorted(devices), np.int64)

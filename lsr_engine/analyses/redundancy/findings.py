@@ -98,9 +98,7 @@ class Findings:
         return self._result(method)
 
     def _offer_sparsest_column(self) -> None:
-        matroid = self.matroid
-        needed_columns = np.flatnonzero(matroid.is_needed[matroid.columns])
-        seeing = column_cuts(matroid.rows[:, needed_columns])
+        seeing = column_cuts(self.matroid.rows[:, self.matroid.is_needed_column])
         self.offer_rows([min(seeing, key=len, default=NO_SENSORS)])
 
     def _keeps(self, cut: Ints) -> bool:
