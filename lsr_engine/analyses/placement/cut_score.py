@@ -55,6 +55,8 @@ class CutScore(Score):
     If k is above the rank, the exact chance that fewer than k rows work is added.
     """
 
+    USES_HELPERS = True
+
     def __init__(self, pool: Pool, budget: Budget) -> None:
         self.pool = pool
         # The weight of each term, by the key of its optional devices.
@@ -147,7 +149,7 @@ class CutScore(Score):
     def _add_direction(self, watchers: Mask, may_have_helpers: bool) -> None:
         """Add the terms of the direction that has these watchers in the pool, unless it is known."""
         weight = self._add_watchers(np.flatnonzero(watchers))
-        if weight is not None and may_have_helpers:
+        if weight is not None and may_have_helpers and self.USES_HELPERS:
             helpers = self._helpers(watchers)
             if helpers.any():
                 self._add_term(np.flatnonzero(watchers[self.pool.optional] | helpers), -weight)

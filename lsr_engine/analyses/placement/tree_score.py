@@ -8,7 +8,7 @@ from lsr_engine.analyses.cut_tree.tree import CutTree, Grown
 from lsr_engine.analyses.placement.cut_score import SURPRISING, CutScore
 from lsr_engine.analyses.placement.pool import Pool
 from lsr_engine.analyses.placement.sparse_watchers import MOST_DENSE_CUTS, watchers_of_cuts
-from lsr_engine.analyses.placement.watchers import watchers_by_variable, watchers_of_hidden
+from lsr_engine.analyses.placement.watchers import watchers_by_variable
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.bracket import SMALLEST_PROBABILITY
 from lsr_engine.analyses.reliability.cut_tree import LEAST_GROWTH, MOST_CUTS, STEP
@@ -29,6 +29,8 @@ class TreeScore(CutScore):
 
     It starts with the direction of each variable.
     """
+
+    USES_HELPERS = False
 
     def __init__(self, pool: Pool, budget: Budget) -> None:
         super().__init__(pool, budget)
@@ -69,12 +71,6 @@ class TreeScore(CutScore):
             if budget.spent:
                 break
             self._add_cut(members, cut)
-
-    def _add_cut(self, members: Mask, cut: Ints) -> None:
-        working = members.copy()
-        working[cut] = False
-        for watchers in watchers_of_hidden(self.pool, working):
-            self._add_watchers(np.flatnonzero(watchers))
 
 
 def likely_cuts(problem: Problem, budget: Budget) -> list[Ints]:
