@@ -189,13 +189,15 @@ class Pool:
         lost = matroid.rank_lost(np.flatnonzero(~is_given))
         if not lost:
             return plan.copy()
+        if not self.chooses_single_rows:
+            return None
         given_first = np.lexsort((np.diff(matroid.rows.indptr), ~is_given))
         basis = echelon(matroid.rows, matroid.tolerance, order=given_first).basis
         completed = plan.copy()
         completed[self.choices_among(self.problem.wiring.devices[basis[~is_given[basis]]])] = True
         added_costs = self.costs[completed & ~plan]
         is_cheapest = len(basis) == matroid.rank and np.all(added_costs == self.costs[~plan].min())
-        return completed if self.chooses_single_rows and len(added_costs) == lost and is_cheapest else None
+        return completed if len(added_costs) == lost and is_cheapest else None
 
     def completion_with_cuts(self, plan: Mask) -> tuple[Mask, list[Ints]]:
         """The members of the `completed` plan, and each device that was added as a cut by itself.

@@ -10,7 +10,7 @@ from lsr_engine.analyses.redundancy.trial_kernels import MEMBERS, WINDOW
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import Piece
 from lsr_engine.matroid.tableau import dense_transpose
-from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
+from lsr_engine.model.arrays import NO_SENSORS, Ints, Mask
 from lsr_engine.runtime.budget import Budget, Interrupted
 from lsr_engine.runtime.executor import spread
 
@@ -69,7 +69,8 @@ class Trials:
         budget = self._budget
 
         def run(orders: Ints) -> tuple[Mask, bool]:
-            return _batch_of_trials(readings, orders, front, most, tolerance, budget)
+            cuts = trial_kernels.trial_cuts(readings, orders, front, most, tolerance, budget.flag)
+            return cuts[cuts.any(axis=1)], not budget.spent
 
         batches = range(self.count // self._batch, math.ceil(count / self._batch))
         orders = (_orders(self._sensor_count, self._batch, budget.random(self._stream, batch)) for batch in batches)
@@ -91,11 +92,3 @@ class Trials:
 
 def _orders(sensor_count: int, count: int, random: np.random.Generator) -> Ints:
     return random.permuted(np.tile(np.arange(sensor_count), (count, 1)), axis=1)
-
-
-def _batch_of_trials(
-    readings: Floats, orders: Ints, front: int, most: int, tolerance: float, budget: Budget
-) -> tuple[Mask, bool]:
-    """The cuts that were found, and whether all trials ran to their end."""
-    cuts = trial_kernels.trial_cuts(readings, orders, front, most, tolerance, budget.flag)
-    return cuts[cuts.any(axis=1)], not budget.spent
