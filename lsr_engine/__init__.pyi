@@ -20,6 +20,7 @@ from .api import (
     sensor_importance,
     series_parallel_system,
     set_system,
+    system_availability,
     system_lifetime,
     system_reliability,
     variable_precision,
@@ -32,11 +33,13 @@ from .model.errors import InputError, LsrError
 from .model.estimation_results import Estimate, ReconciledFlow
 from .model.results import Block, Level, Progress, Redundancy, Reliability, Structure, TracePoint
 from .model.sensor_results import Importance, Lifetime
+from .model.service_results import Availability
 from .model.set_results import Bounds, MinimalSets
 from .model.system import System
 from .model.variable_results import Precision, SensorCheck, VariablePrecision, VariableRisk, VariableRisks, WorstCase
 
 __all__ = [
+    "Availability",
     "Block",
     "Bounds",
     "Design",
@@ -86,6 +89,7 @@ __all__ = [
     "sensor_importance",
     "series_parallel_system",
     "set_system",
+    "system_availability",
     "system_lifetime",
     "system_reliability",
     "variable_precision",

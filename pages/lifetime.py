@@ -4,8 +4,8 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.model import sensor_verdicts, verdicts
-from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
 from lsr_engine.model.phrases import listed
+from lsr_engine.model.sensors import LIFETIME_ATTRIBUTES
 from lsr_engine.ui import downloads, lifetime_views, prose
 from lsr_engine.ui.charts import look, sensor_risk
 from lsr_engine.ui.method_form import options_form

@@ -1,3 +1,4 @@
+from .availability import system_availability
 from .bounds import reliability_bounds
 from .building import (
     assembly_system,
@@ -45,6 +46,7 @@ __all__ = [
     "sensor_importance",
     "series_parallel_system",
     "set_system",
+    "system_availability",
     "system_lifetime",
     "system_reliability",
     "variable_precision",

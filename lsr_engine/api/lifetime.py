@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Unpack
 
 from lsr_engine.analyses.lifetime.analysis import find_lifetime
@@ -25,8 +26,8 @@ def system_lifetime(
 ) -> Lifetime:
     """Find the failure probability over time, and the mean time to failure.
 
-    Each sensor needs a ``failure_rate``, or a ``weibull_shape`` and a ``weibull_scale``. Nothing is repaired. Times are
-    in the unit of those attributes.
+    Each sensor needs a ``failure_rate``, or a ``weibull_shape`` and a ``weibull_scale``. Nothing is repaired here:
+    see `system_availability` for that. Times are in the system's `time_unit`.
 
     Parameters
     ----------
@@ -64,6 +65,8 @@ def system_lifetime(
     >>> round(system_lifetime(gauges).mttf)
     150
     """
-    problem = problem_of(load_system(source, **options))
+    system = load_system(source, **options)
+    problem = problem_of(system)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return find_lifetime(problem, target, budget)
+        result = find_lifetime(problem, target, budget)
+    return replace(result, time_unit=system.time_unit or None)

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Unpack
 
 from lsr_engine.analyses.problem.problem import problem_of
@@ -78,7 +79,9 @@ def system_reliability(
     >>> round(result.unreliability, 12), result.kind
     (0.028, 'exact')
     """
-    problem = problem_of(load_system(source, **options))
+    system = load_system(source, **options)
+    problem = problem_of(system)
     goal = Goal(rel_error, samples, cut_solver)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-        return find_reliability(problem, method, goal, budget)
+        result = find_reliability(problem, method, goal, budget)
+    return replace(result, period=system.period or None)

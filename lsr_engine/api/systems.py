@@ -8,7 +8,8 @@ from typing import Any, TypedDict, Unpack
 from lsr_engine.model.ageing import aged
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import FAILURE, WORKING
-from lsr_engine.model.system import System, check_equipment_is_known, transposed, with_probability
+from lsr_engine.model.system import System, check_equipment_is_known, in_time_unit, transposed, with_probability
+from lsr_engine.model.time_units import time_text
 from lsr_engine.systems.domains.grids.remetering import with_zero_injections
 from lsr_engine.systems.domains.meter_lists import bare, has_meters, with_meter_list
 from lsr_engine.systems.domains.plants.balance_table import as_balances
@@ -47,6 +48,8 @@ class SystemOptions(TypedDict, total=False):
     need: Any
     max_std: Any
     variables: Any
+    time_unit: str | None
+    period: str | None
 
 
 def load_system(
@@ -72,6 +75,8 @@ def load_system(
     balances: bool = False,
     meter_list: Any = None,
     zero_injection: bool = False,
+    time_unit: str | None = None,
+    period: str | None = None,
 ) -> System:
     """Make a system from a file, a sample, a matrix or a table, or change the settings of one.
 
@@ -130,6 +135,11 @@ def load_system(
         angle or pmu), ``bus``, ``to_bus`` and ``circuit``, and for a plant ``stream``. Attributes may follow.
     zero_injection : bool, default False
         Give each bus of a grid that has neither a load nor a generator a constraint: its flows add up to zero.
+    time_unit : str, optional
+        The unit of all times that name none, and of the answers, such as "hours". Times that name another unit of the
+        calendar are converted.
+    period : str, optional
+        The time that the probabilities are for, in words, such as "one year". The answers then name it.
 
     Returns
     -------
@@ -151,6 +161,8 @@ def load_system(
     if meter_list is not None and meters != "all":
         raise InputError("the meters are given twice, by a choice and by a list", "Leave out --meters.")
     system = _read(source, ReadOptions(name, header, name_column, transpose, meters, balances))
+    if time_unit is not None:
+        system = in_time_unit(system, time_unit)
     if meter_list is not None:
         system = with_meter_list(system, meter_list)
     if zero_injection:
@@ -160,7 +172,13 @@ def load_system(
     if equipment is not None:
         system = with_equipment(system, equipment)
     system = _with_probabilities(system, p, q, time)
-    settings = {"k": k, "tolerance": tolerance, "observable_part": observable_part or None, "beta": beta}
+    settings = {
+        "k": k,
+        "tolerance": tolerance,
+        "observable_part": observable_part or None,
+        "beta": beta,
+        "period": period,
+    }
     changes: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
     system = replace(system, **changes) if changes else system
     check_equipment_is_known(system)
@@ -242,7 +260,7 @@ def _with_probabilities(system: System, p: Any, q: Any, time: float | None) -> S
     if time is not None:
         if p is not None or q is not None:
             raise InputError("both a probability and a time are given", "Give one: the time sets the probabilities.")
-        return replace(aged(system, time), mission_time=time)
+        return replace(aged(system, time), mission_time=time, period=time_text(time, system.time_unit, digits=10))
     if p is not None:
         return with_probability(system, WORKING, p)
     if q is not None:

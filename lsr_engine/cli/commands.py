@@ -26,6 +26,7 @@ QUESTIONS: dict[str, list[Callable[..., None]]] = {
         risk.variables_command,
         risk.bounds_command,
         risk.lifetime_command,
+        risk.availability_command,
     ],
     "What should I change?": [changes.importance_command, changes.improve_command],
     "What has gone wrong?": [faults.diagnose_command, faults.estimate_command],

@@ -87,6 +87,12 @@ def _load(
             "--time", "Take the probabilities from the lifetimes, at this time.", parser=number, metavar="T"
         ),
     ] = None,
+    time_unit: Annotated[
+        str | None, _system_option("--time-unit", "The unit of the times, such as hours.", metavar="UNIT")
+    ] = None,
+    period: Annotated[
+        str | None, _system_option("--period", "The time that the probabilities are for, in words.", metavar="TEXT")
+    ] = None,
     k: Annotated[int | None, _system_option("--k", "How many sensors must work.", show_default="the rank")] = None,
     sensors: Annotated[
         str | None, _system_option("--sensors", "Sensor attributes, matched by name.", metavar="TABLE")
@@ -151,6 +157,8 @@ def _load(
         p=p,
         q=q,
         time=time,
+        time_unit=time_unit,
+        period=period,
         k=k,
         sensors=sensors,
         tolerance=tolerance,

@@ -6,6 +6,7 @@ from lsr_engine.model import (
     design_verdicts,
     operation_verdicts,
     sensor_verdicts,
+    service_verdicts,
     set_verdicts,
     variable_verdicts,
     verdicts,
@@ -16,6 +17,7 @@ from lsr_engine.model.estimation_results import Estimate
 from lsr_engine.model.phrases import counted, listed, percent_text, probability_text, rounded_text
 from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
 from lsr_engine.model.sensor_results import Importance, Lifetime
+from lsr_engine.model.service_results import Availability
 from lsr_engine.model.set_results import LOWER, Bounds, MinimalSets
 from lsr_engine.model.system import System
 from lsr_engine.model.variable_results import Precision, VariableRisks
@@ -66,6 +68,7 @@ def reliability_lines(result: Reliability) -> list[str]:
     rows = {
         "Failure probability": probability_text(result.unreliability, result.reliability, 4) if sharp else "",
         "Reliability": probability_text(result.reliability, result.unreliability, 4) if sharp else "",
+        "Period": "" if result.period or not result.answered else "that of the sensors' probabilities",
         "Standard error": "" if result.std_error is None else f"{result.std_error:.2g}",
         "Cuts": verdicts.solver_verdict(result),
         "Seed": "" if result.seed is None else str(result.seed),
@@ -151,6 +154,20 @@ def lifetime_lines(result: Lifetime) -> list[str]:
     lines = [f"  {probability_text(each.probability):>9}  {', then '.join(each.sensors)}" for each in result.sequences]
     heading = ["", f"{sensor_verdicts.sequences_heading(result)}:"] if lines else []
     return [*sensor_verdicts.lifetime_verdict(result), *heading, *lines]
+
+
+def availability_lines(result: Availability) -> list[str]:
+    rows = {
+        **service_verdicts.service_figures(result),
+        "Seed": "" if result.seed is None else str(result.seed),
+        **_run_rows(result),
+    }
+    return [
+        *service_verdicts.service_sentences(result),
+        *_table(rows),
+        "",
+        service_verdicts.service_assumptions(result),
+    ]
 
 
 def improvement_lines(result: Improvement, goal: str, removes: bool) -> list[str]:
@@ -258,7 +275,7 @@ def _grid(
     return lines
 
 
-def _run_rows(result: Redundancy | Reliability | Diagnosis | Improvement) -> dict[str, str]:
+def _run_rows(result: Redundancy | Reliability | Availability | Diagnosis | Improvement) -> dict[str, str]:
     return {
         "Method": f"{result.method}, {result.seconds:.2f} s",
         "Stopped": verdicts.STOPS.get(result.stop_reason, ""),
@@ -286,6 +303,7 @@ LINES: dict[type[Result], Callable[..., list[str]]] = {
     Bounds: bounds_lines,
     Importance: importance_lines,
     Lifetime: lifetime_lines,
+    Availability: availability_lines,
     Improvement: improvement_lines,
     Diagnosis: diagnosis_lines,
     Estimate: estimate_lines,

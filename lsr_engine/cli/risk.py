@@ -100,3 +100,19 @@ def lifetime_command(
     """The mean time to failure, and the failure probability over time."""
     result = watched(api.system_lifetime, system, target=target, time_limit=time_limit, seed=seed)
     show(result, as_json)
+
+
+@on_a_system
+def availability_command(
+    system: "System",
+    target: Annotated[
+        float | None,
+        typer.Option(parser=number, metavar="U", help="Find the longest test interval with this unavailability."),
+    ] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: Seed = None,
+    as_json: Json = False,
+) -> None:
+    """The hours of outage a year, with repair and inspection."""
+    result = watched(api.system_availability, system, target=target, time_limit=time_limit, seed=seed)
+    show(result, as_json)

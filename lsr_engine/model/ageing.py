@@ -12,13 +12,8 @@ from lsr_engine.model.chances import Chances
 from lsr_engine.model.components import Components
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
-from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, FAILURE, WORKING
+from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, FAILURE, LIFETIME_ATTRIBUTES, RATE, SCALE, SHAPE, WORKING
 from lsr_engine.model.system import System, constraint_rows
-
-RATE = "failure_rate"
-SHAPE = "weibull_shape"
-SCALE = "weibull_scale"
-LIFETIME_ATTRIBUTES = (RATE, SHAPE, SCALE)
 
 
 @dataclass(frozen=True)
@@ -42,8 +37,7 @@ def ageing_of(components: Components) -> Ageing:
     hazard, and each member loses that much. Dividing the probability would let a system last for ever.
     """
     parts = components.without_common_cause()
-    nouns = [parts.kind_of(part) if parts.noun != "sensor" else "sensor" for part in range(len(parts))]
-    given = _lifetimes(parts.attributes, parts.names, nouns)
+    given = lifetimes_in(parts.attributes, parts.names, [parts.noun_of(part) for part in range(len(parts))])
     shapes = np.append(given.shapes, np.ones(len(components.groups)))
     scales = np.append(given.scales, np.ones(len(components.groups)))
     for event, devices in enumerate(components.groups, len(parts)):
@@ -75,7 +69,7 @@ def _aged(
 ) -> dict[str, Floats]:
     """The attributes, with the probabilities that the `chosen` rows have at this time. The other rows get none."""
     of_chosen = {name: values[chosen] for name, values in attributes.items()}
-    chances = _lifetimes(of_chosen, [names[row] for row in chosen], [noun] * len(chosen)).at(time)
+    chances = lifetimes_in(of_chosen, [names[row] for row in chosen], [noun] * len(chosen)).at(time)
     p = np.full(len(names), np.nan)
     q = np.full(len(names), np.nan)
     p[chosen] = chances.p
@@ -83,7 +77,7 @@ def _aged(
     return {**attributes, WORKING: p, FAILURE: q}
 
 
-def _lifetimes(attributes: Mapping[str, Floats], names: Sequence[str], nouns: Sequence[str]) -> Ageing:
+def lifetimes_in(attributes: Mapping[str, Floats], names: Sequence[str], nouns: Sequence[str]) -> Ageing:
     """The lifetimes in these attributes. A row with none, half of one or two is refused, by its noun and its name."""
     rates, shapes, scales = (attributes.get(name, np.full(len(names), np.nan)) for name in LIFETIME_ATTRIBUTES)
     has_rate = ~np.isnan(rates)
@@ -92,7 +86,7 @@ def _lifetimes(attributes: Mapping[str, Floats], names: Sequence[str], nouns: Se
     is_valid = np.where(has_rate, ~has_shape & ~has_scale, has_shape & has_scale)
     if not is_valid.all():
         row = int(np.argmin(is_valid))
-        cause = "it has two lifetimes" if has_rate[row] else "it has no whole lifetime"
+        cause = "it has two lifetimes" if has_rate[row] else "its lifetime is missing or incomplete"
         noun = "piece of equipment" if nouns[row] == "equipment" else nouns[row]
         remedy = f"Give each {noun} either a {RATE}, or a {SHAPE} and a {SCALE}."
         raise InputError(cause, remedy, f"{nouns[row].capitalize()} {quoted(names[row])}")

@@ -11,7 +11,7 @@ from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.chances import Chances, chances_with_default
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import MAX_NONZEROS
-from lsr_engine.model.phrases import counted, listed, quoted
+from lsr_engine.model.phrases import counted, is_assumption, listed, quoted
 from lsr_engine.model.sensors import (
     COMPONENT_ATTRIBUTES,
     DEFAULT_WORKING_PROBABILITY,
@@ -86,6 +86,11 @@ class Components:
         """How many devices have no probability of their own, and were given the default."""
         return int(np.isnan(self.attribute(WORKING)[: self.device_count]).sum())
 
+    @property
+    def warnings_on_common_cause(self) -> tuple[str, ...]:
+        """The `warnings` that also hold where the probabilities come from lifetimes."""
+        return tuple(warning for warning in self.warnings if not is_assumption(warning))
+
     @cached_property
     def are_rows(self) -> bool:
         """Whether component i is just row i, as in the papers."""
@@ -95,6 +100,10 @@ class Components:
         if component < self.device_count:
             return "device"
         return "equipment" if component < self.part_count else "common cause"
+
+    def noun_of(self, component: int) -> str:
+        """What a message calls this component."""
+        return "sensor" if self.noun == "sensor" else self.kind_of(component)
 
     def named(self, indices: Iterable[int]) -> tuple[str, ...]:
         return tuple(self.names[index] for index in indices)
@@ -149,7 +158,7 @@ def components_of(system: System) -> Components:
     given = chances_with_default(attributes.get(WORKING, unknown), attributes.get(FAILURE, unknown))
     components = Components(
         names=names,
-        chances=_with_common_cause(given, list(groups.values()), system.beta or 0.0),
+        chances=with_common_cause(given, list(groups.values()), system.beta or 0.0),
         wiring=Wiring.of(rows, len(system.sensors)),
         attributes=attributes,
         device_count=len(rows_by_name),
@@ -242,7 +251,7 @@ def _attributes(system: System, first_rows: Ints, event_count: int) -> dict[str,
     return attributes
 
 
-def _with_common_cause(given: Chances, groups: list[Ints], beta: float) -> Chances:
+def with_common_cause(given: Chances, groups: Sequence[Ints], beta: float) -> Chances:
     """The β-factor model: a group's event has β times the group's least q, and each member's own q loses that much."""
     p = given.p.copy()
     q = given.q.copy()

@@ -30,11 +30,14 @@ class Equipment:
         For each attribute, such as ``failure_probability``, an array with a value for each piece, or NaN.
     depends_on : tuple of tuples of str
         For each piece, the other pieces that it needs.
+    time_unit : str
+        The unit that its own table names for its times. In a system, they have the system's unit and this is empty.
     """
 
     names: tuple[str, ...] = ()
     attributes: Mapping[str, Floats] = field(default_factory=dict)
     depends_on: Needs = ()
+    time_unit: str = ""
 
     def __post_init__(self) -> None:
         names = tuple(self.names)

@@ -37,6 +37,11 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     return " and ".join(part for part in (all_but_last, *names[-1:]) if part)
 
 
+def is_assumption(warning: str) -> bool:
+    """Whether a warning only names a default that was used. Such a one is worded "Assumed ...", and casts no doubt."""
+    return warning.startswith("Assumed ")
+
+
 def told_apart(names: Iterable[str]) -> list[str]:
     """The names, with a number added to each repeat.
 

@@ -271,6 +271,8 @@ class Reliability(Result):
         For RVR with MIP cuts, the solver that found the cuts.
     optimal_share : float or None
         For RVR with MIP cuts, the share of the cuts met that were proven to be the likeliest.
+    period : str or None
+        The time that the probabilities are for, if the system names it.
     warnings : tuple of str
         What the user should know about this answer, in sentences.
     seconds : float
@@ -297,6 +299,7 @@ class Reliability(Result):
     levels: tuple[Level, ...] | None = None
     cut_solver: str | None = None
     optimal_share: float | None = None
+    period: str | None = None
 
     def __post_init__(self) -> None:
         for low, value, high in (
@@ -305,7 +308,7 @@ class Reliability(Result):
         ):
             is_in_order = 0 <= low <= value <= high <= 1
             if not is_in_order or (self.kind == "exact" and low != high):
-                raise ValueError(f"{value} in [{low}, {high}] is no {self.kind} probability")
+                raise ValueError(f"{value} in [{low}, {high}] is not a valid {self.kind} probability")
 
     @property
     def answered(self) -> bool:

@@ -7,12 +7,12 @@ from typing import Any
 from lsr_engine.model.results import Kind, Result, StopReason
 
 
-def _strict(value: Any) -> Any:
+def without_infinity(value: Any) -> Any:
     """The value with every infinity in it replaced by the text "inf", since JSON has no infinity."""
     if isinstance(value, dict):
-        return {key: _strict(item) for key, item in value.items()}
+        return {key: without_infinity(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
+        return [without_infinity(item) for item in value]
     return "inf" if value == math.inf else value
 
 
@@ -57,7 +57,7 @@ class Importance(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that ``lsr importance --json`` prints. Infinity becomes the text "inf"."""
-        return _strict(super().to_dict())
+        return without_infinity(super().to_dict())
 
 
 @dataclass(frozen=True)
@@ -105,6 +105,8 @@ class Lifetime(Result):
         "finished", "time-limit", "cancelled", or "method-limit" if more time would not help.
     seed : int or None
         The seed, if the points are estimates.
+    time_unit : str or None
+        The unit of the times, if the system names it.
     warnings : tuple of str
         What the user should know about this answer, in sentences.
     seconds : float
@@ -120,7 +122,8 @@ class Lifetime(Result):
     target_time: float | None = None
     stop_reason: StopReason = "finished"
     seed: int | None = None
+    time_unit: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that ``lsr lifetime --json`` prints, with `mttf` even if None. Infinity becomes "inf"."""
-        return _strict({"mttf": None} | super().to_dict())
+        return without_infinity({"mttf": None} | super().to_dict())

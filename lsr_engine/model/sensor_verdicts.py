@@ -9,6 +9,7 @@ from lsr_engine.model.phrases import (
     significant,
 )
 from lsr_engine.model.sensor_results import Importance, Lifetime
+from lsr_engine.model.time_units import time_text
 from lsr_engine.model.verdicts import (
     STOPS,
 )
@@ -65,12 +66,13 @@ def _leading(ranked: list[str], shares: dict[str, float]) -> list[str]:
 
 def lifetime_verdict(result: Lifetime) -> tuple[str, str]:
     """A headline with the mean time to failure, and a detail on the horizon and on how sure the figures are."""
+    unit = result.time_unit or ""
     if result.mttf is None or result.horizon is None:
         low, high = result.mttf_interval or (0, math.inf)
         # Rounding to three digits moves an end by up to 0.5%. Widening it first keeps the true value inside.
-        low_text = rounded_text(low * 0.994, 3)
-        high_text = rounded_text(high * 1.006, 3)
-        span = f"at least {low_text}" if high == math.inf else f"between {low_text} and {high_text}"
+        span = f"at least {time_text(low * 0.994, unit, 3)}"
+        if high < math.inf:
+            span = f"between {rounded_text(low * 0.994, 3)} and {time_text(high * 1.006, unit, 3)}"
         sure = "This is proven." if result.kind == "certified" else "This rests on estimates."
         return f"The mean time to failure is {span}.", f"{sure} {STOPS[result.stop_reason]}"
     if result.mttf == math.inf:
@@ -78,10 +80,10 @@ def lifetime_verdict(result: Lifetime) -> tuple[str, str]:
     event = "Half of such systems have failed" if result.target_time is None else "The target is first missed"
     digits = 4 if result.kind == "exact" else 3
     return (
-        f"The mean time to failure is about {rounded_text(result.mttf, digits)}.",
-        f"{event} at about {rounded_text(result.horizon)}. The curve's points are {KIND_WORDS[result.kind]}.",
+        f"The mean time to failure is about {time_text(result.mttf, unit, digits)}.",
+        f"{event} after about {time_text(result.horizon, unit)}. The curve's points are {KIND_WORDS[result.kind]}.",
     )
 
 
 def sequences_heading(result: Lifetime) -> str:
-    return f"The likeliest sequences of failures by time {rounded_text(result.horizon or 0)}"
+    return f"The likeliest sequences of failures within {time_text(result.horizon or 0, result.time_unit or '')}"

@@ -21,14 +21,37 @@ DEPENDS_ON = "depends_on"
 CONSTRAINT = "constraint"
 COMMON_CAUSE_GROUP = "common_cause_group"
 DEPENDENCE_COLUMNS = (DEVICE, DEPENDS_ON, CONSTRAINT, COMMON_CAUSE_GROUP)
+RATE = "failure_rate"
+SHAPE = "weibull_shape"
+SCALE = "weibull_scale"
+LIFETIME_ATTRIBUTES = (RATE, SHAPE, SCALE)
+REPAIR_TIME = "repair_time"
+TEST_INTERVAL = "test_interval"
+SERVICE_ATTRIBUTES = (REPAIR_TIME, TEST_INTERVAL)
+# These are in the system's unit of time, or per that unit.
+TIME_ATTRIBUTES = (RATE, SCALE, *SERVICE_ATTRIBUTES)
+# Under these headers stands 1 / failure_rate.
+MEAN_LIFE_ALIASES = ("mtbf", "mttf")
 # The attributes that must be above 0.
-POSITIVE = ("weibull_shape", "weibull_scale")
+POSITIVE = (SHAPE, SCALE, TEST_INTERVAL)
 TEST_COST = "test_cost"
 INSTALL_COST = "install_cost"
 READING = "reading"
 NOISE_STD = "noise_std"
 NOISE_ALIASES = ("std_dev", "stdev", "standard_deviation")
-NUMERIC_ATTRIBUTES = (WORKING, FAILURE, "failure_rate", *POSITIVE, TEST_COST, INSTALL_COST, NOISE_STD, READING)
+NUMERIC_ATTRIBUTES = (
+    WORKING,
+    FAILURE,
+    *LIFETIME_ATTRIBUTES,
+    *SERVICE_ATTRIBUTES,
+    TEST_COST,
+    INSTALL_COST,
+    NOISE_STD,
+    READING,
+)
+_ALIASES = dict.fromkeys(NOISE_ALIASES, NOISE_STD) | dict.fromkeys(MEAN_LIFE_ALIASES, RATE) | {"mttr": REPAIR_TIME}
+# A unit after a title, as in "x (mm)" or "x [mm]".
+_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 # These belong to one row. The others describe a whole device, or a piece of equipment.
 ROW_ATTRIBUTES = (NOISE_STD, READING)
 COMPONENT_ATTRIBUTES = tuple(name for name in NUMERIC_ATTRIBUTES if name not in ROW_ATTRIBUTES)
@@ -43,12 +66,29 @@ def header_key(header: str) -> str:
     return re.sub(r"[\s_-]+", "_", header.strip().lower())
 
 
+def split_title(title: str) -> tuple[str, str]:
+    """A column header as its `header_key` without a unit, and the unit in brackets at its end, if any.
+
+    >>> split_title("Repair time [h]"), split_title("To bus")
+    (('repair_time', 'h'), ('to_bus', ''))
+    """
+    title = unicodedata.normalize("NFKC", title).strip()
+    unit = _UNIT.search(title)
+    return (header_key(title[: unit.start()]), unit[1].strip()) if unit else (header_key(title), "")
+
+
 def attribute_named(header: str) -> str | None:
-    """The attribute that a column header stands for, in any letter case and spacing."""
-    key = header_key(header)
-    if key in NOISE_ALIASES:
-        return NOISE_STD
-    return key if key in (*NUMERIC_ATTRIBUTES, STATION, *DEPENDENCE_COLUMNS) else None
+    """The attribute that a column header stands for, in any letter case and spacing. That of a time may have a unit."""
+    has_unit = header.rstrip().endswith((")", "]"))
+    key = split_title(header)[0] if has_unit else header_key(header)
+    name = _ALIASES.get(key, key)
+    known = TIME_ATTRIBUTES if has_unit else (*NUMERIC_ATTRIBUTES, STATION, *DEPENDENCE_COLUMNS)
+    return name if name in known else None
+
+
+def gives_mean_life(header: str) -> bool:
+    """Whether a column of failure rates holds their reciprocals."""
+    return split_title(header)[0] in MEAN_LIFE_ALIASES
 
 
 def complement(probabilities: Floats) -> Floats:
@@ -89,7 +129,7 @@ def checked_attributes(
     columns = {name: np.array(values, dtype=float) for name, values in attributes.items()}
     for name, values in columns.items():
         if name not in NUMERIC_ATTRIBUTES:
-            raise InputError(f"{quoted(name)} is no sensor attribute", f"Use {', '.join(NUMERIC_ATTRIBUTES)}.")
+            raise InputError(f"{quoted(name)} is not a sensor attribute", f"Use {', '.join(NUMERIC_ATTRIBUTES)}.")
         if values.shape != (len(sensors),):
             raise InputError(
                 f"{values.size} values of {name} were given for {len(sensors)} sensors",

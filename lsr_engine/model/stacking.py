@@ -11,7 +11,7 @@ from lsr_engine.model.devices import group_column
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES
-from lsr_engine.model.system import System, attribute_column
+from lsr_engine.model.system import System, attribute_column, in_time_unit
 
 
 def stacked(systems: Sequence[System], place: str = "") -> System:
@@ -27,6 +27,9 @@ def stacked(systems: Sequence[System], place: str = "") -> System:
                 raise InputError(f"the name {quoted(name)} is taken", "Give each its own name.", place)
         seen.update(names)
 
+    time_unit = next((system.time_unit for system in systems if system.time_unit), "")
+    systems = [system if system.time_unit in ("", time_unit) else in_time_unit(system, time_unit) for system in systems]
+
     def joined(column: str, gap: Any) -> tuple[Any, ...]:
         return tuple(entry for system in systems for entry in getattr(system, column) or [gap] * len(system.sensors))
 
@@ -39,6 +42,7 @@ def stacked(systems: Sequence[System], place: str = "") -> System:
         sensors=joined("sensors", ""),
         stations=joined("stations", ""),
         attributes=attributes,
+        time_unit=time_unit,
         devices=joined("devices", ""),
         depends_on=joined("depends_on", ()),
         constraints=joined("constraints", False),

@@ -30,10 +30,12 @@ from lsr_engine.model.sensors import (
 )
 from lsr_engine.model.set_family import SetFamily
 from lsr_engine.model.specification import checked_specification
+from lsr_engine.model.time_units import conversion_factor, converted, has_times, joining_notices, unit_named
 from lsr_engine.model.tolerance_advice import advised_tolerance
 
 SMALLEST_TOLERANCE = 1e-14
 LARGEST_TOLERANCE = 0.1
+LONGEST_PERIOD = 80
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,6 +93,10 @@ class System:
         The variables that must be determined, or nothing if all must be.
     max_std : mapping
         For each needed variable that has a limit, the largest standard deviation that it may have.
+    time_unit : str
+        The unit of the lifetimes, the repair times and the test intervals, such as "hours". It may be empty.
+    period : str
+        The time that the probabilities are for, in words, such as "one year". It may be empty.
     """
 
     matrix: sparse.csr_array
@@ -115,6 +121,8 @@ class System:
     beta: float | None = None
     needed: tuple[str, ...] = ()
     max_std: Mapping[str, float] = field(default_factory=dict)
+    time_unit: str = ""
+    period: str = ""
 
     def __post_init__(self) -> None:
         matrix = _checked_matrix(self.matrix)
@@ -140,7 +148,11 @@ class System:
             ("k", None if self.k is None else int(self.k)),
             ("needed", needed),
             ("max_std", max_std),
+            ("time_unit", unit_named(self.time_unit)),
+            ("period", _checked_period(self.period)),
         ):
+            object.__setattr__(self, name, value)
+        for name, value in _in_one_time_unit(self).items():
             object.__setattr__(self, name, value)
         for name, value in checked_dependence(self).items():
             object.__setattr__(self, name, value)
@@ -170,7 +182,8 @@ class System:
 
     @cached_property
     def _details_key(self) -> str:
-        digest = hashlib.sha256(ascii((self.precedence, self.blueprint, self.mission_time, self.beta)).encode())
+        times = (self.mission_time, self.time_unit, self.period)
+        digest = hashlib.sha256(ascii((self.precedence, self.blueprint, times, self.beta)).encode())
         for name in sorted(self.attributes):
             digest.update(name.encode() + self.attributes[name].tobytes())
         for name in sorted(self.equipment.attributes):
@@ -262,7 +275,22 @@ def with_probability(system: System, attribute: str, values: Any) -> System:
         check_attribute(attribute, float(column))
         column = np.where(constraint_rows(system), np.nan, column)
     others = {name: kept for name, kept in system.attributes.items() if name not in (WORKING, FAILURE)}
-    return replace(system, attributes=others | {attribute: column})
+    # The new probabilities are not those of a mission time.
+    period = system.period if system.mission_time is None else ""
+    return replace(system, attributes=others | {attribute: column}, period=period)
+
+
+def in_time_unit(system: System, unit: str) -> System:
+    """The system with its times in this unit. They are converted if they had another, and else only named."""
+    unit = unit_named(unit)
+    equipment = system.equipment
+    return replace(
+        system,
+        attributes=converted(system.attributes, system.time_unit, unit),
+        equipment=replace(equipment, attributes=converted(equipment.attributes, system.time_unit, unit)),
+        mission_time=system.mission_time and system.mission_time * conversion_factor(system.time_unit, unit),
+        time_unit=unit or system.time_unit,
+    )
 
 
 def with_only(system: System, rows: Ints) -> System:
@@ -296,6 +324,26 @@ def transposed(system: System) -> System:
     if any(columns) or any(settings) or system.sensors[:1] != ("s1",):
         raise InputError("this file says which are its sensors, so it cannot be transposed", "Leave out --transpose.")
     return System(system.matrix.T, notices=system.notices)
+
+
+def _in_one_time_unit(system: System) -> dict[str, Any]:
+    """The fields that change when equipment that has a unit of time of its own joins the system."""
+    equipment = system.equipment
+    if not equipment.time_unit:
+        return {}
+    attributes = converted(equipment.attributes, equipment.time_unit, system.time_unit)
+    notices = joining_notices("the equipment", equipment.time_unit, system.time_unit, has_times(system.attributes))
+    return {
+        "equipment": replace(equipment, attributes=attributes, time_unit=""),
+        "time_unit": system.time_unit or equipment.time_unit,
+        "notices": tuple(dict.fromkeys((*system.notices, *notices))),
+    }
+
+
+def _checked_period(period: Any) -> str:
+    if not is_one_line(period) or len(period) > LONGEST_PERIOD:
+        raise InputError(f"{quoted(period)} does not name a period", "Give a few words, such as 'one year'.")
+    return period.strip()
 
 
 def _checked_matrix(source: Any) -> sparse.csr_array:

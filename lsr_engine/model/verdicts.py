@@ -14,6 +14,7 @@ from lsr_engine.model.results import Observability, Redundancy, Reliability, Str
 from lsr_engine.model.system import System
 
 NO_ANSWER = "No answer yet."
+UNNAMED_PERIOD = "A failure probability is for the same period as those of the sensors."
 # An interval's upper end is left unsaid if it is above the first of these, and the second times its lower end.
 USELESS_UPPER_END = 1e-3
 WIDEST_USEFUL_RATIO = 100
@@ -195,14 +196,15 @@ def reliability_verdict(result: Reliability) -> str:
         return "It cannot fail."
     if result.reliability_upper == 0:
         return "It is certain to fail."
+    fails = f"Fails within {result.period}" if result.period else "Fails"
     if not is_sharp(result):
         span = span_text(result.lower, result.upper, interval_texts(result, digits=3))
-        return f"Fails with probability {span}."
+        return f"{fails} with probability {span}."
     about = "about " if result.kind == "estimate" else ""
     odds = ""
     if SMALLEST_ODDS < result.unreliability < LARGEST_ODDS:
         odds = f", or 1 in {significant(1 / result.unreliability, 2):,.0f}"
-    return f"Fails with probability {about}{probability_text(result.unreliability, result.reliability)}{odds}."
+    return f"{fails} with probability {about}{probability_text(result.unreliability, result.reliability)}{odds}."
 
 
 def kind_verdict(result: Reliability) -> str:

@@ -4,8 +4,8 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine.analyses.lifetime.common_q import against_common_q
-from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
 from lsr_engine.model.equipment import Equipment
+from lsr_engine.model.sensors import LIFETIME_ATTRIBUTES
 from lsr_engine.ui import prose
 from lsr_engine.ui.charts import look, sensor_risk
 from lsr_engine.ui.running import outcome

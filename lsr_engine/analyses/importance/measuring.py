@@ -17,11 +17,7 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.goal import ESTIMATE_HALF_WIDTH
 from lsr_engine.analyses.reliability.graphs import state_graph_of
 from lsr_engine.analyses.reliability.state_graph import (
-    DIFFERENCE,
-    FAILS,
-    IF_FAILED,
     IF_WORKS,
-    UNDECIDED,
     WHOLE_SYSTEM,
     StateGraph,
 )
@@ -116,13 +112,7 @@ def _between(low: Floats, middle: Floats, high: Floats, kind: Kind, q: Floats) -
 
 def _bounds_on_conditionals(graph: StateGraph, problem: Problem) -> tuple[Floats, Floats]:
     """A lower and an upper bound on each entry in the table of conditional failure probabilities."""
-    low = graph.conditionals(FAILS, problem.chances)
-    undecided = graph.conditionals(UNDECIDED, problem.chances)
-    high = low + undecided
-    # The difference is largest if the undecided states fail only where the sensor has failed, and smallest if they fail
-    # only where it works.
-    high[:, DIFFERENCE] = low[:, DIFFERENCE] + undecided[:, IF_FAILED]
-    low[:, DIFFERENCE] -= undecided[:, IF_WORKS]
+    low, high = graph.conditional_bounds(problem.chances)
 
     # If a sensor is in every cut, the system cannot fail while it works. The undecided states must not hide that.
     may_be_in_every_cut = (low[:, IF_WORKS] == 0) & (high[:, IF_WORKS] > 0)

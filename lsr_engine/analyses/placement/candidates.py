@@ -20,15 +20,16 @@ from lsr_engine.analyses.placement.offer import (
 )
 from lsr_engine.analyses.placement.points import has_points, new_points, spots_in
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
-from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, aged
+from lsr_engine.model.ageing import aged
 from lsr_engine.model.arrays import Ints
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.devices import group_column, shared_equipment, shared_group
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
-from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, FAILURE, NOISE_STD
+from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, DEPENDS_ON, FAILURE, LIFETIME_ATTRIBUTES, NOISE_STD
 from lsr_engine.model.stacking import stacked
 from lsr_engine.model.system import System, constraint_rows, names_in
+from lsr_engine.model.time_units import converted
 from lsr_engine.systems.domains.grids.grid import PMU
 from lsr_engine.systems.domains.grids.metering import metering_of
 from lsr_engine.systems.domains.grids.remetering import missing_pmus, unmetered_rows, with_angles
@@ -232,7 +233,7 @@ def _from_table(system: System, table: System) -> Offer:
         matrix,
         sensors,
         system.variables,
-        table.attributes,
+        converted(table.attributes, table.time_unit, system.time_unit),
         table.stations,
         devices=table.devices,
         depends_on=table.depends_on,

@@ -66,6 +66,17 @@ class StateGraph(NamedTuple):
         table[self.sensors[has_sensor]] = _forward(self.nodes, values, p, q)[has_sensor]
         return table
 
+    def conditional_bounds(self, chances: Chances) -> tuple[Floats, Floats]:
+        """A lower and an upper bound on each entry in the table of conditional failure probabilities."""
+        low = self.conditionals(FAILS, chances)
+        undecided = self.conditionals(UNDECIDED, chances)
+        high = low + undecided
+        # The difference is largest if the undecided states fail only where the sensor has failed, and smallest if they
+        # fail only where it works.
+        high[:, DIFFERENCE] = low[:, DIFFERENCE] + undecided[:, IF_FAILED]
+        low[:, DIFFERENCE] -= undecided[:, IF_WORKS]
+        return low, high
+
     def _by_level(self, chances: Chances) -> tuple[Floats, Floats]:
         """The p and q of each level. One without a sensor has index -1, and so gets the appended perfect sensor."""
         p = np.append(chances.p, 1.0)

@@ -6,15 +6,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, RATE, SCALE, SHAPE
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.devices import group_column, rows_by_device
 from lsr_engine.model.names import unused_name
 from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES, FAILURE, INSTALL_COST, TEST_COST, WORKING
+from lsr_engine.model.sensors import (
+    COMPONENT_ATTRIBUTES,
+    FAILURE,
+    INSTALL_COST,
+    LIFETIME_ATTRIBUTES,
+    RATE,
+    SCALE,
+    SERVICE_ATTRIBUTES,
+    SHAPE,
+    TEST_COST,
+    WORKING,
+)
 from lsr_engine.model.system import System, attribute_column, chances_of
 
-MERGING_RULE = "A device takes the worst probability and lifetime of its rows, and the sum of their costs."
+MERGING_RULE = "A device takes the worst probability, lifetime and service of its rows, and the sum of their costs."
 COSTS = (TEST_COST, INSTALL_COST)
 # Each notice of a choice that was made in merging starts like this.
 MERGING_NOTICE = "When they were grouped, the rows of"
@@ -69,6 +79,9 @@ class _Merger:
             self._take_probability(device, rows)
         if self._given.intersection(LIFETIME_ATTRIBUTES):
             self._take_lifetime(device, rows)
+        for name in filter(self._given.__contains__, SERVICE_ATTRIBUTES):
+            longest = rows[int(np.argmax(np.nan_to_num(self.attributes[name][rows], nan=-1)))]
+            self._copy(longest, [name], device, rows, (name.replace("_", " "), "the longest that was given"))
         for name in COSTS:
             # The rows that the device has already all show its whole cost.
             costs = self.attributes[name][own_rows[:1] + new_rows]

@@ -44,6 +44,8 @@ def with_settings_of(former: System, system: System) -> System:
         title=former.title,
         notices=(*system.notices, *grouping_notices(former)),
         mission_time=former.mission_time,
+        time_unit=former.time_unit,
+        period=former.period,
         devices=carried(former.devices, ""),
         depends_on=carried(former.depends_on, ()),
         constraints=constraints,

@@ -16,8 +16,8 @@ _ATTRIBUTE = re.compile(r"p|q|prob|reliability|cost|(working|failure) prob|.*(pr
 # A variable may have such a word in its name too, so these count only over values that are all positive.
 _POSITIVE_ATTRIBUTE = re.compile(
     r"\b(weights?|wt|gewicht|sigma|σ|sd|std|stdev|stddev|deviation|variance|noise|accuracy|precision|uncertainty|"
-    r"tolerance|stderr|var|rms|pfd|pf|fit|lambda|λ|fail\w*|repair|life|lifetime|weibull|(un)?availability|(un)?reliability|"
-    r"prob|costs?|price|kosten|preis)\d?\b"
+    r"tolerance|stderr|var|rms|pfd|pf|fit|lambda|λ|fail\w*|repair|inspection|interval|life|lifetime|weibull|"
+    r"(un)?availability|(un)?reliability|prob|costs?|price|kosten|preis)\d?\b"
 )
 _READING = re.compile(r"readings?|values?|measured( value)?|measurements?|observed|observations?|obs|messwert")
 _LABEL_WORD = re.compile(r"\b(id|no|nr|number|serial|code|station|group|type|zone|label|element|location|site)$")

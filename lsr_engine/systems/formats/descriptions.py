@@ -2,13 +2,12 @@
 
 import importlib
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.sensors import header_key
+from lsr_engine.model.sensors import split_title
 from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.headers import is_keyword, may_head_noise
 from lsr_engine.systems.formats.numbers import looks_numeric, parse_number
@@ -25,8 +24,6 @@ METER_TITLES = ("sensor", "name", "meter", "tag")
 # Titles over a yes or no: whether there is a meter, and whether it is in use.
 METERED_TITLES = ("metered", "measured")
 IN_USE_TITLES = ("in_service", "status", "active", "enabled")
-# A unit after a title, as in "x (mm)" or "x [mm]".
-_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$")
 # "From node" and "To point" head the same columns as "from" and "to".
 _END = re.compile(r"(from|to)_(node|point|bus|station|unit|id)")
 # Beside a column of streams, these head the units at their ends.
@@ -62,13 +59,12 @@ def column_key(title: str) -> str:
     >>> column_key("To bus"), column_key("X (mm)")
     ('to_bus', 'x')
     """
-    return header_key(_UNIT.sub("", unicodedata.normalize("NFKC", title).strip()))
+    return split_title(title)[0]
 
 
 def unit_in(title: str) -> str:
     """Return the unit in brackets at the end of a title, or nothing."""
-    unit = _UNIT.search(unicodedata.normalize("NFKC", title).strip())
-    return unit[1].strip() if unit else ""
+    return split_title(title)[1]
 
 
 def with_standard_titles(cells: Cells, other_titles: Mapping[str, Sequence[str]]) -> Cells:

@@ -11,7 +11,12 @@ from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.dependence_columns import check_is_computed, label_in, read_dependence
 from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER, may_head_noise
 from lsr_engine.systems.formats.number_reader import NumberReader, is_gap
-from lsr_engine.systems.formats.table import attribute_columns, check_names_differ, unused_column_notices
+from lsr_engine.systems.formats.table import (
+    attribute_columns,
+    check_names_differ,
+    timed_attributes,
+    unused_column_notices,
+)
 from lsr_engine.systems.formats.units import without_currency_signs, without_units_row
 
 COLUMNS = (*COMPONENT_ATTRIBUTES, DEPENDS_ON)
@@ -22,10 +27,10 @@ _FORM = f"Head one column '{EQUIPMENT_HEADER}' for the names, and the others wit
 
 def equipment_in(cells: Cells) -> tuple[Equipment, tuple[str, ...]]:
     """Return the equipment that the cells hold, and the notices of what was skipped or assumed."""
-    header = list(cells.rows[0])
     top_place = cells.row_place(cells.rows[0])
-    name_column = _name_column(header, top_place)
+    name_column = _name_column(list(cells.rows[0]), top_place)
     cells = without_currency_signs(without_units_row(cells))
+    header = list(cells.rows[0])
     body = replace(cells, rows=cells.rows[1:])
     names = _names(body, header, name_column)
 
@@ -38,10 +43,11 @@ def equipment_in(cells: Cells) -> tuple[Equipment, tuple[str, ...]]:
         depends_on = read_dependence(body, header, {DEPENDS_ON: column}).depends_on
         _check_needs_are_listed(Equipment(names), depends_on, body, header, column)
     reader = NumberReader(body, header, set(columns.values()))
-    attributes = {name: reader.attribute(name, column) for name, column in columns.items()}
+    timed = timed_attributes(reader, columns, top_place)
 
-    notices = (*cells.notices, *unused, *reader.notices())
-    return Equipment(names, attributes, depends_on), tuple(NOTICE_START + notice for notice in notices)
+    notices = (*cells.notices, *unused, *reader.notices(), *timed.notices)
+    equipment = Equipment(names, timed.attributes, depends_on, timed.unit)
+    return equipment, tuple(NOTICE_START + notice for notice in notices)
 
 
 def _name_column(header: Sequence[str], place: str) -> int:

@@ -11,7 +11,14 @@ from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import counted, quoted
-from lsr_engine.model.sensors import READING, attribute_named, check_attribute, header_key
+from lsr_engine.model.sensors import (
+    READING,
+    SERVICE_ATTRIBUTES,
+    attribute_named,
+    check_attribute,
+    gives_mean_life,
+    header_key,
+)
 from lsr_engine.model.specification import MAX_STD
 from lsr_engine.systems.formats import formulas
 from lsr_engine.systems.formats.cells import Cells, Row
@@ -84,11 +91,25 @@ class NumberReader:
     def attribute(self, name: str, column: int) -> Floats:
         """Return the values of a sensor attribute, with NaN where a cell is empty or a reading is missing."""
         values = np.full(len(self.body.rows), np.nan)
+        is_mean_life = gives_mean_life(self.header[column])
+        # Many sensors have no reading, are never inspected, or have no repair time.
+        may_have_gaps = name in (READING, *SERVICE_ATTRIBUTES)
         for index, row in enumerate(self.body.rows):
-            if row[column] and not (name == READING and is_gap(row[column])):
-                values[index] = self.number(row, column)
+            if row[column] and not (may_have_gaps and is_gap(row[column])):
+                values[index] = self._rate(row, column) if is_mean_life else self.number(row, column)
                 check_attribute(name, values[index], self._place(row, column))
         return values
+
+    def _rate(self, row: Row, column: int) -> float:
+        """Return the failure rate of the mean life in a cell."""
+        mean_life = self.number(row, column)
+        if mean_life <= 0:
+            raise InputError(
+                f"the mean time to failure cannot be {mean_life:.15g}",
+                "Give a number above 0. For what never fails, use a column failure_rate with a 0.",
+                self._place(row, column),
+            )
+        return 1 / mean_life
 
     def deviations(self, column: int, is_missing: Callable[[str], bool]) -> Floats:
         """Return a column of standard deviations, with NaN where one `is_missing`. The caller checks their signs."""

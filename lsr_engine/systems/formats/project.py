@@ -59,6 +59,7 @@ def project_text(system: System) -> str:
         "variables": system.variables,
         "sensors": [_sensor_fields(system, index) for index in range(len(system.sensors))],
     }
+    fields |= {name: text for name, text in (("time_unit", system.time_unit), ("period", system.period)) if text}
     if system.needed:
         fields["needed"] = system.needed
     if system.max_std:
@@ -114,6 +115,8 @@ def read_project(text: str) -> System:
         beta=project.beta,
         needed=tuple(project.needed),
         max_std=project.max_std,
+        time_unit=project.time_unit,
+        period=project.period,
     )
 
 
@@ -190,12 +193,14 @@ def _parsed(text: str) -> Any:
         cause = re.sub(r"( starting)? at$", "", error.msg).lower()
         raise InputError(f"the JSON is damaged or cut short ({cause})", RESTORE, f"line {error.lineno}") from None
     except (RecursionError, ValueError):
-        raise InputError("the JSON is no project", RESTORE) from None
+        raise InputError("this JSON file is not an LSR project", RESTORE) from None
 
 
 def _check_version(version: Any) -> None:
     if version is None:
-        raise InputError("this JSON is no LSR project: it has no format_version", "Open a file that LSR has saved.")
+        raise InputError(
+            "this JSON file is not an LSR project: it has no format_version", "Open a file that LSR has saved."
+        )
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
         raise InputError(f"{quoted(version)} is no format version", RESTORE, "format_version")
     if version > FORMAT_VERSION:

@@ -26,6 +26,8 @@ class Part(_Strict):
     failure_rate: float | None = None
     weibull_shape: float | None = None
     weibull_scale: float | None = None
+    repair_time: float | None = None
+    test_interval: float | None = None
     test_cost: float | None = None
     install_cost: float | None = None
 
@@ -55,6 +57,8 @@ class Project(_Strict):
     tolerance: float | None = None
     observable_part: bool = False
     beta: StrictFloat | None = None
+    time_unit: str = ""
+    period: str = ""
     notices: list[str] = []
     variables: list[str]
     needed: list[str] = []

@@ -26,6 +26,7 @@ from lsr_engine.model.sensors import (
     checked_attributes,
 )
 from lsr_engine.model.system import System, attribute_column
+from lsr_engine.model.time_units import converted, has_times, joining_notices
 from lsr_engine.systems.formats import delimited, excel
 from lsr_engine.systems.formats.dependence_columns import needs_cell
 from lsr_engine.systems.formats.files import format_of, source_of
@@ -70,7 +71,9 @@ def with_sensor_table(system: System, table: Table | System) -> System:
 def _merged(system: System, table: Table) -> System:
     given = table.dependence
     entries = _Entries(system, table)
-    attributes = checked_attributes(table.attributes, entries.names)
+    attributes = checked_attributes(converted(table.attributes, table.time_unit, system.time_unit), entries.names)
+    has_own_times = has_times(system.attributes) or has_times(system.equipment.attributes)
+    on_units = joining_notices("the sensor table", table.time_unit, system.time_unit, has_own_times)
     _check_says_something(table, has_attributes=bool(attributes))
 
     constraints = entries.filled(system.constraints, given.constraints, CONSTRAINT, False)
@@ -90,7 +93,8 @@ def _merged(system: System, table: Table) -> System:
         constraints=constraints,
         common_cause_groups=group_column(groups, system),
         equipment=table.equipment or system.equipment,
-        notices=(*system.notices, *entries.notices, *_notices(system, table)),
+        notices=(*system.notices, *entries.notices, *_notices(system, table), *on_units),
+        time_unit=system.time_unit or table.time_unit,
     )
 
 

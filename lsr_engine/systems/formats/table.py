@@ -12,7 +12,7 @@ from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_size
 from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import DEPENDENCE_COLUMNS, NOISE_STD, STATION, attribute_named
+from lsr_engine.model.sensors import DEPENDENCE_COLUMNS, NOISE_STD, STATION, attribute_named, header_key
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.column_doubts import column_doubts, sum_doubts
@@ -33,6 +33,7 @@ from lsr_engine.systems.formats.number_reader import NumberReader
 from lsr_engine.systems.formats.numbers import looks_numeric
 from lsr_engine.systems.formats.reading import Reading, ReadOptions
 from lsr_engine.systems.formats.table_layout import Layout, layout_of, starts_with_header
+from lsr_engine.systems.formats.time_columns import Timed, in_one_unit
 from lsr_engine.systems.formats.title_units import unit_hints
 from lsr_engine.systems.formats.units import without_currency_signs, without_units_row
 
@@ -67,14 +68,15 @@ class Table:
     place: str = ""
     body: Cells | None = None
     blueprint: Blueprint | None = None
+    time_unit: str = ""
 
     @classmethod
     def of(cls, system: System) -> "Table":
         """Return a system's columns as a table."""
         given = Dependence(system.devices, system.depends_on, system.constraints, system.common_cause_groups)
-        return cls(
-            system.matrix, system.sensors, system.variables, system.attributes, system.stations, given, system.equipment
-        )
+        columns = (system.matrix, system.sensors, system.variables, system.attributes, system.stations, given)
+        equipment = replace(system.equipment, time_unit=system.time_unit)
+        return cls(*columns, equipment, time_unit=system.time_unit)
 
     @classmethod
     def describing(cls, system: System, *understood: str) -> "Table":
@@ -104,6 +106,7 @@ class Table:
                 needed=self.needed,
                 max_std=self.max_std,
                 blueprint=self.blueprint,
+                time_unit=self.time_unit,
             )
         except InputError as error:
             raise error.within(self.place) from None
@@ -179,7 +182,8 @@ def _table(
     matrix = reader.coefficients(of_variables)
     variables = tuple(unescaped(header[column]) or f"x{number}" for number, column in enumerate(of_variables, 1))
     sensors = () if layout.name_column is None else _sensor_names(body, header, layout.name_column)
-    attributes = {name: reader.attribute(name, column) for name, column in columns.items()}
+    timed = timed_attributes(reader, columns, top_place)
+    attributes = timed.attributes
     for column in noise.columns:
         attributes[NOISE_STD] = read_noise(reader, column, dependence.constraints, advice)
 
@@ -191,6 +195,7 @@ def _table(
     hints = (
         *about_numbers,
         *noise.notices,
+        *timed.notices,
         *unused,
         *(text_notice(title) for title in skipped if header_hint(title)),
         *variable_hints(body, header, of_variables, describes_only),
@@ -209,7 +214,14 @@ def _table(
         about_values=(*cells.notices, *noise.notices, *unused, *reader.mark_notices()),
         understood=_understood(cells, layout),
         body=body,
+        time_unit=timed.unit,
     )
+
+
+def timed_attributes(reader: NumberReader, columns: Mapping[str, int], place: str) -> Timed:
+    """Return the attributes in these columns, with their times in one unit. `place` is that of the header."""
+    attributes = {name: reader.attribute(name, column) for name, column in columns.items()}
+    return in_one_unit(attributes, {name: reader.header[column] for name, column in columns.items()}, place)
 
 
 def _has_other_numbers(body: Cells, header: list[str], labels: tuple[int | None, ...]) -> bool:
@@ -296,7 +308,11 @@ def attribute_columns(header: list[str], labels: tuple[int | None, ...], place: 
         if not name or name == NOISE_STD or column in labels:
             continue
         if name in columns:
-            raise InputError(f"two columns are headed {quoted(title)}", "Remove one of them.", place)
+            first = header[columns[name]]
+            cause = f"two columns are headed {quoted(title)}"
+            if header_key(first) != header_key(title):
+                cause = f"the columns {quoted(first)} and {quoted(title)} both give the {name}"
+            raise InputError(cause, "Remove one of them.", place)
         columns[name] = column
     return columns
 

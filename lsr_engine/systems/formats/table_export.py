@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,6 +28,7 @@ from lsr_engine.systems.formats.dependence_columns import label_cell, needs_cell
 from lsr_engine.systems.formats.excel import EQUIPMENT_SHEET, VARIABLES_SHEET
 from lsr_engine.systems.formats.file_format import Writer, estimated_bytes
 from lsr_engine.systems.formats.headers import EQUIPMENT_HEADER, escaped
+from lsr_engine.systems.formats.time_columns import title_with_unit
 
 EXCEL_COLUMNS = 16_384
 # Beyond this many cells, a workbook leaves its zeros blank.
@@ -47,6 +49,11 @@ def _csv(system: System) -> bytes:
 def equipment_csv(equipment: Equipment) -> bytes:
     """Return the table of equipment as a CSV file."""
     return csv_of(_equipment_table(equipment, formulas=True))
+
+
+def equipment_with_unit(system: System) -> Equipment:
+    """Return the system's equipment as a table by itself, which must name its unit of time."""
+    return replace(system.equipment, time_unit=system.time_unit)
 
 
 def variables_csv(system: System) -> bytes:
@@ -74,7 +81,7 @@ def _excel(system: System) -> bytes:
     zero = _Number("0" if len(system.sensors) * len(system.variables) <= EXCEL_ZEROS else "")
     specified = system if system.needed or system.max_std else None
     rows = _table(system, zero, formulas=False)
-    return workbook_of("System", rows, ("sensor", *system.sensors), system.equipment, specified)
+    return workbook_of("System", rows, ("sensor", *system.sensors), equipment_with_unit(system), specified)
 
 
 def workbook_of(
@@ -133,7 +140,7 @@ def _table(system: System, zero: str, formulas: bool) -> Iterator[list[str]]:
 def sensor_columns(system: System, formulas: bool) -> dict[str, list[str]]:
     """Return the cells of all that is known of the sensors besides their coefficients, by header."""
     texts = text_columns(system, partial(escaped, formulas=formulas), partial(label_cell, formulas=formulas))
-    return _attribute_columns(system.attributes) | texts
+    return _attribute_columns(system.attributes, system.time_unit) | texts
 
 
 def _equipment_table(equipment: Equipment, formulas: bool) -> Iterator[list[str]]:
@@ -141,7 +148,7 @@ def _equipment_table(equipment: Equipment, formulas: bool) -> Iterator[list[str]
     name_cell = partial(label_cell, formulas=formulas)
     columns = {
         EQUIPMENT_HEADER: list(map(name_cell, equipment.names)),
-        **_attribute_columns(equipment.attributes),
+        **_attribute_columns(equipment.attributes, equipment.time_unit),
         DEPENDS_ON: [needs_cell(needs, name_cell) for needs in equipment.depends_on],
     }
     yield list(columns)
@@ -172,8 +179,9 @@ def text_columns(
     return {title: cells for title, cells in columns.items() if cells}
 
 
-def _attribute_columns(attributes: Mapping[str, Floats]) -> dict[str, list[str]]:
-    return {name: list(map(number_cell, attributes[name])) for name in _needed_attributes(attributes)}
+def _attribute_columns(attributes: Mapping[str, Floats], time_unit: str) -> dict[str, list[str]]:
+    names = _needed_attributes(attributes)
+    return {title_with_unit(name, time_unit): list(map(number_cell, attributes[name])) for name in names}
 
 
 def _needed_attributes(given: Mapping[str, Floats]) -> list[str]:

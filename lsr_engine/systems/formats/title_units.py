@@ -1,20 +1,16 @@
-"""Units in the titles of attributes, such as "Reading (m)". They must agree, since only percentages are converted."""
+"""Units in the titles of attributes, such as "Reading (m)". They must agree, as LSR converts only times and %."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import NOISE_STD, READING, attribute_named
+from lsr_engine.model.sensors import NOISE_STD, READING, TIME_ATTRIBUTES, attribute_named
 from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.descriptions import column_key, unit_in
 from lsr_engine.systems.formats.headers import VARIANCE, may_head_noise
 from lsr_engine.systems.formats.units import with_probability_unit
-
-_RATE = "failure_rate"
-_SCALE = "weibull_scale"
-_PER_TIME = re.compile(r"(?:1? ?/|per) ?([^\W\d]+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -49,9 +45,9 @@ def without_title_units(cells: Cells, fixed: FixedUnits | None = None) -> Cells:
             cause = f"the columns {quoted(titles[name])} and {quoted(title)} both give the {name}"
             raise InputError(cause, "Remove one of them.", place)
         titles[name] = title
-        if unit_in(title) or column_key(title) == "sigma":
+        # The unit of a time stays, since the table's reader converts it.
+        if name not in TIME_ATTRIBUTES and (unit_in(title) or column_key(title) == "sigma"):
             plain[column] = VARIANCE if column_key(title) == VARIANCE else name
-    _check_time_units(titles, place)
     measured = [titles[name] for name in (READING, NOISE_STD) if name in titles]
     _check_measured_units(measured, fixed, place)
 
@@ -80,21 +76,6 @@ def _check_measured_units(titles: Sequence[str], fixed: FixedUnits | None, place
         raise InputError(
             f"the columns {quoted(reading)} and {quoted(noise)} have different units, and LSR converts none",
             f"Give the noise in {quoted(unit_in(reading))} too.",
-            place,
-        )
-
-
-def _check_time_units(titles: Mapping[str, str], place: str) -> None:
-    """Refuse a failure rate that is not per one unit of time, or per another than that of the Weibull scale."""
-    rate_unit = unit_in(titles.get(_RATE, ""))
-    if not rate_unit:
-        return
-    per_time = _PER_TIME.fullmatch(rate_unit)
-    time_unit = unit_in(titles.get(_SCALE, ""))
-    if not per_time or time_unit not in ("", per_time[1]):
-        raise InputError(
-            f"the column {quoted(titles[_RATE])} would need converting, and LSR converts no units",
-            f"Give the failures per unit of time, and head them like '{_RATE} (1/{time_unit or 'h'})'.",
             place,
         )
 

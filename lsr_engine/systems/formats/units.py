@@ -1,4 +1,4 @@
-"""Units in a table: a row of them under the header, and currency signs on costs. Nothing is converted."""
+"""Units in a table: a row of them under the header, and currency signs on costs."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,15 @@ from decimal import Decimal
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
-from lsr_engine.model.sensors import FAILURE, INSTALL_COST, TEST_COST, WORKING, attribute_named
+from lsr_engine.model.sensors import (
+    FAILURE,
+    INSTALL_COST,
+    TEST_COST,
+    TIME_ATTRIBUTES,
+    WORKING,
+    attribute_named,
+    split_title,
+)
 from lsr_engine.systems.formats.cells import Cells
 from lsr_engine.systems.formats.numbers import is_grouped, looks_numeric, parse_number
 
@@ -26,11 +34,23 @@ def without_units_row(cells: Cells) -> Cells:
         return cells
     header, units, *body = cells.rows
     named = [quoted(unit) for unit in dict.fromkeys(units) if unit and not _UNITS_TITLE.fullmatch(unit)]
-    notice = f"Skipped {cells.row_place(units)}, which holds units ({listed(named, 4)}). LSR converts no units."
+    of_times = {
+        column: f"{header[column]} ({unit.strip('()[] ')})"
+        for column, unit in enumerate(units)
+        if _is_bare_time(header[column]) and not _NO_UNIT.fullmatch(unit.strip("()[] "))
+    }
+    converts = "only units of time" if of_times else "no units"
+    notice = f"Skipped {cells.row_place(units)}, which holds units ({listed(named, 4)}). LSR converts {converts}."
     cells = replace(cells, rows=[header, *body], notices=(*cells.notices, notice))
+    cells = cells.with_titles(of_times)
     for column, unit in enumerate(units):
         cells = with_probability_unit(cells, column, unit.strip("()[] "), cells.row_place(units))
     return cells
+
+
+def _is_bare_time(title: str) -> bool:
+    """Whether a title is that of a time or a rate, and names no unit itself."""
+    return attribute_named(title) in TIME_ATTRIBUTES and not split_title(title)[1]
 
 
 def with_probability_unit(cells: Cells, column: int, unit: str, units_place: str) -> Cells:

@@ -6,7 +6,6 @@ from functools import partial
 
 import streamlit as st
 
-from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.phrases import counted, probability_text, quoted
 from lsr_engine.model.sensors import (
@@ -15,6 +14,8 @@ from lsr_engine.model.sensors import (
     DEPENDS_ON,
     DEVICE,
     FAILURE,
+    LIFETIME_ATTRIBUTES,
+    SERVICE_ATTRIBUTES,
 )
 from lsr_engine.model.system import System, notices_of
 from lsr_engine.systems.builders.device_editing import ungrouped, with_value_for_devices, without_equipment
@@ -23,7 +24,7 @@ from lsr_engine.systems.builders.merging import COSTS
 from lsr_engine.systems.builders.supplies import with_needs, without_stale_guess
 from lsr_engine.systems.formats.equipment_table import with_equipment_file
 from lsr_engine.systems.formats.sensor_table import with_sensor_file
-from lsr_engine.systems.formats.table_export import equipment_csv
+from lsr_engine.systems.formats.table_export import equipment_csv, equipment_with_unit
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.fields import change_button, text_setting
@@ -40,8 +41,10 @@ from lsr_engine.ui.system.tables import (
 from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace
 
-DEVICE_COLUMNS = titles(FAILURE, DEPENDS_ON, COMMON_CAUSE_GROUP, *COSTS, *LIFETIME_ATTRIBUTES)
-EQUIPMENT_COLUMNS = titles(FAILURE, DEPENDS_ON) | {SENSORS: "Serves"} | titles(*COSTS, *LIFETIME_ATTRIBUTES)
+DEVICE_COLUMNS = titles(FAILURE, DEPENDS_ON, COMMON_CAUSE_GROUP, *COSTS, *LIFETIME_ATTRIBUTES, *SERVICE_ATTRIBUTES)
+EQUIPMENT_COLUMNS = (
+    titles(FAILURE, DEPENDS_ON) | {SENSORS: "Serves"} | titles(*COSTS, *LIFETIME_ATTRIBUTES, *SERVICE_ATTRIBUTES)
+)
 EVENTS_SHOWN = 20
 
 
@@ -176,7 +179,9 @@ def _equipment(system: System) -> None:
     EQUIPMENT_TABLE.show("equipment", range(len(equipment)), EQUIPMENT_COLUMNS)
     with st.container(horizontal=True):
         if equipment:
-            downloads.button("Download CSV", partial(equipment_csv, equipment), "equipment.csv")
+            downloads.button(
+                "Download CSV", partial(equipment_csv, equipment_with_unit(workspace().system)), "equipment.csv"
+            )
             change_button(
                 "no_equipment", "Remove all equipment", without_equipment, type="tertiary", icon=":material/delete:"
             )

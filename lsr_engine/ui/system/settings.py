@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lsr_engine.model.ageing import LIFETIME_ATTRIBUTES, RATE
 from lsr_engine.model.arrays import Floats, Mask
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import (
     INSTALL_COST,
+    LIFETIME_ATTRIBUTES,
+    RATE,
     READING,
     ROW_ATTRIBUTES,
     check_attribute,

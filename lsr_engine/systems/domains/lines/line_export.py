@@ -7,7 +7,14 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
 from lsr_engine.systems.formats.file_format import Writer
 from lsr_engine.systems.formats.headers import escaped
-from lsr_engine.systems.formats.table_export import csv_of, number_cell, sensor_columns, variable_table, workbook_of
+from lsr_engine.systems.formats.table_export import (
+    csv_of,
+    equipment_with_unit,
+    number_cell,
+    sensor_columns,
+    variable_table,
+    workbook_of,
+)
 
 if TYPE_CHECKING:
     from lsr_engine.systems.domains.lines.contacts import SpatialLine
@@ -56,7 +63,7 @@ def _table(system: System, formulas: bool) -> Iterator[list[str]]:
 
 def _excel(system: System) -> bytes:
     names = [contact.name for contact in _line_of(system).contacts]
-    return workbook_of("Line", _table(system, formulas=False), names, system.equipment)
+    return workbook_of("Line", _table(system, formulas=False), names, equipment_with_unit(system))
 
 
 CSV_WRITER = Writer(

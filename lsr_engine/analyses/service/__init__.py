@@ -1,0 +1,1 @@
+"""How much of the time is the system down, if it is repaired and inspected?"""
