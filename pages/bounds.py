@@ -7,11 +7,11 @@ from lsr_engine.analyses.bounds.analysis import MOST_OF_THE_OTHER_KIND
 from lsr_engine.analyses.bounds.curves import bound_curves
 from lsr_engine.analyses.bounds.methods import COVERS
 from lsr_engine.analyses.reliability.methods import METHODS
+from lsr_engine.charts import bounds
 from lsr_engine.model import set_verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.set_results import LOWER
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import bounds, look
+from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.method_form import method_labels, options_form
 from lsr_engine.ui.running import caveats, is_analysable, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
@@ -45,7 +45,7 @@ if is_analysable():
         runs = space.results(api.system_reliability)
         with headline:
             prose.lead(*set_verdicts.bounds_beside(result, best_known(runs)))
-        look.show(bounds.intervals(result, runs), "intervals")
+        plots.show(bounds.intervals(result, runs), "intervals")
         prose.aside("An arrowhead is an end beyond the axis. Every run of the Reliability page shows here too.")
         if result.bounds:
             downloads.table(
@@ -61,7 +61,7 @@ if is_analysable():
         with closing:
             prose.heading("As sets are added")
             if any(len(points) > 1 for points in result.growth.values()):
-                look.show(bounds.closing(result), "closing")
+                plots.show(bounds.closing(result), "closing")
             else:
                 prose.aside("Too few sets are listed to show this.")
         with against_p:
@@ -71,7 +71,7 @@ if is_analysable():
             )
             if curves and curves.curves:
                 is_log = st.toggle("Logarithmic axis", value=True, key="bounds_log", persist_state="session")
-                look.show(bounds.against_p(curves, is_log, space.problem.components.noun), "against-p")
+                plots.show(bounds.against_p(curves, is_log, space.problem.components.noun), "against-p")
                 prose.aside("Cuts bound reliable systems best, and paths unreliable ones. These use greedy covers.")
         if result.complete and not (result.cut_count and result.path_count):
             prose.aside(
@@ -80,7 +80,7 @@ if is_analysable():
             )
         if result.evolution:
             prose.heading("The genetic algorithm on the largest cover")
-            look.show(bounds.evolution(result), "evolution")
+            plots.show(bounds.evolution(result), "evolution")
         proof = ", proven cheapest" if result.optimal else ""
         prose.aside(f"Covers: {result.cover}{proof}. {result.seconds:.2f} s.")
         downloads.json_button(result, "bounds")

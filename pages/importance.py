@@ -6,10 +6,10 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.analyses.importance.measures import FORMULAS
+from lsr_engine.charts import sensor_risk
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.model import sensor_verdicts
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look, sensor_risk
-from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.component_words import kinds_of, name_columns
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.method_form import options_form
@@ -42,7 +42,7 @@ if is_analysable():
         ranked = sensor_verdicts.ranking(result, measure)
         intervals = {name: result.intervals[name][measure] for name in ranked[:RANKED]} if result.intervals else {}
         highest = {name: values[name] for name in ranked[:RANKED]}
-        look.show(sensor_risk.ranking(highest, intervals, title, kinds_of(components, list(highest))), "ranking")
+        plots.show(sensor_risk.ranking(highest, intervals, title, kinds_of(components, list(highest))), "ranking")
         if space.system.variables and (structure := outcome(space.job(api.block_structure), "graph")):
             graph_view(replace(scene_of(space.system, structure), weights=values, weight_label=title), "importance")
         columns = {

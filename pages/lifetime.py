@@ -3,11 +3,11 @@
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.charts import sensor_risk
 from lsr_engine.model import sensor_verdicts, verdicts
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.sensors import LIFETIME_ATTRIBUTES
-from lsr_engine.ui import downloads, lifetime_views, prose
-from lsr_engine.ui.charts import look, sensor_risk
+from lsr_engine.ui import downloads, lifetime_views, plots, prose
 from lsr_engine.ui.method_form import options_form
 from lsr_engine.ui.running import is_analysable, outcome, show_warnings
 from lsr_engine.ui.system.settings import number_field, rate_setting
@@ -51,7 +51,7 @@ if is_analysable():
         options_form(api.system_lifetime, {}, {"time_limit": str(SECONDS), "seed": "random"})
         if result and len(result.curve) > 1:
             points = [(point.lower, point.unreliability, point.upper) for point in result.curve]
-            look.show(sensor_risk.curve([point.time for point in result.curve], points, "Time", target), "lifetime")
+            plots.show(sensor_risk.curve([point.time for point in result.curve], points, "Time", target), "lifetime")
         if result and result.sequences:
             prose.heading(sensor_verdicts.sequences_heading(result))
             sequences: dict[str, list] = {

@@ -9,6 +9,7 @@ from lsr_engine.analyses.reliability.methods import METHODS as RELIABILITY_METHO
 from lsr_engine.analyses.reliability.shares import risk_shares
 from lsr_engine.api.improving import best_single_sensor
 from lsr_engine.api.structure import observability
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.model import sensor_verdicts, verdicts
 from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.components import device_noun
@@ -16,7 +17,6 @@ from lsr_engine.model.design_verdicts import single_verdict
 from lsr_engine.model.risk_shares import shares_verdict
 from lsr_engine.ui import figures, prose
 from lsr_engine.ui.assumptions import assumed_probabilities, assumptions_line
-from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.field_view import field_view, graph_below, subject_for
 from lsr_engine.ui.improve import candidates
 from lsr_engine.ui.method_form import chosen_options

@@ -5,8 +5,8 @@ import streamlit as st
 from lsr_engine import api
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.redundancy.methods import METHODS
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.ui import downloads, prose, redundancy_views
-from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.failure_trial import mark_failed
 from lsr_engine.ui.field_view import field_view, graph_below
 from lsr_engine.ui.method_form import chosen_options, method_form

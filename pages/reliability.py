@@ -4,10 +4,10 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.analyses.reliability.methods import METHODS
+from lsr_engine.charts import probability
 from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import best_known
-from lsr_engine.ui import downloads, reliability_views
-from lsr_engine.ui.charts import look, probability
+from lsr_engine.ui import downloads, plots, reliability_views
 from lsr_engine.ui.method_form import (
     chosen_options,
     cut_solver_labels,
@@ -49,7 +49,7 @@ if is_analysable():
             sampler_views(latest, proven, components)
         answered = [run for run in runs if run.answered]
         if answered and latest.upper > 0:
-            look.show(probability.intervals(answered, components.chances.q, components.noun), "intervals")
+            plots.show(probability.intervals(answered, components.chances.q, components.noun), "intervals")
         reliability_views.common_cause_view(components)
         st.subheader("Runs on this system")
         reliability_views.runs_table(runs)

@@ -5,10 +5,10 @@ from functools import partial
 import streamlit as st
 
 from lsr_engine.api.structure import observability
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.model import verdicts
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.block_views import blocks_view
-from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.failure_trial import failure_trial, what_remains
 from lsr_engine.ui.field_view import GRAPH, field_view, graph_below
 from lsr_engine.ui.island_views import islands_view

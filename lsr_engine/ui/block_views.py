@@ -3,13 +3,12 @@
 import plotly.graph_objects as go
 import streamlit as st
 
+from lsr_engine.charts.heat_map import heat_map
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Structure
 from lsr_engine.model.system import System, fingerprint
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look
-from lsr_engine.ui.charts.heat_map import heat_map
-from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui import downloads, plots, prose
 
 MOST_NAMED = 200
 
@@ -22,7 +21,7 @@ def blocks_view(system: System, structure: Structure) -> None:
     for column, (title, figure) in zip(st.columns(2), figures.items(), strict=True):
         with column:
             prose.heading(title)
-            look.show(figure, title.lower().replace(" ", "-"))
+            plots.show(figure, title.lower().replace(" ", "-"))
 
     st.subheader("Blocks")
     blocks = structure.blocks

@@ -3,13 +3,13 @@
 import streamlit as st
 
 from lsr_engine.analyses.problem.islands import Islands
+from lsr_engine.charts.drawings.flowsheet import Flowsheet, flowsheet_drawing
+from lsr_engine.charts.drawings.marking import Marking
+from lsr_engine.charts.drawings.node_link import LinkedNodes, node_link_diagram
+from lsr_engine.charts.drawings.one_line import MeteredGrid, one_line_diagram
+from lsr_engine.charts.drawings.subjects import Diagram
+from lsr_engine.charts.drawings.traces import Drawing
 from lsr_engine.model.system import System
-from lsr_engine.ui.charts.drawings.flowsheet import Flowsheet, flowsheet_drawing
-from lsr_engine.ui.charts.drawings.marking import Marking
-from lsr_engine.ui.charts.drawings.node_link import LinkedNodes, node_link_diagram
-from lsr_engine.ui.charts.drawings.one_line import MeteredGrid, one_line_diagram
-from lsr_engine.ui.charts.drawings.subjects import Diagram
-from lsr_engine.ui.charts.drawings.traces import Drawing
 from lsr_engine.ui.drawing_place import Place, followed_choice
 from lsr_engine.ui.island_views import islands_job
 from lsr_engine.ui.running import outcome

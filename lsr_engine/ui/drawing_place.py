@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import look
-from lsr_engine.ui.charts.drawings.marking import Marking
-from lsr_engine.ui.charts.drawings.traces import Drawing
-from lsr_engine.ui.charts.layouts import WIDE
+from lsr_engine.charts.drawings.marking import Marking
+from lsr_engine.charts.drawings.traces import Drawing
+from lsr_engine.charts.layouts import WIDE
+from lsr_engine.ui import plots, prose
 
 # The width of a drawing beside a table, in pixels.
 COMPACT = 310
@@ -33,7 +32,7 @@ class Place:
         """Show a drawing with its remarks. The `view` stands for whatever else decides how it is made."""
         marks = [sorted(names) for names in (marking.rows, marking.hidden, marking.imprecise)]
         drawing = _drawing(make, ascii((self.subject_key, marks, marking.label, marking.is_gain, self.width, view)))
-        look.show(drawing.figure, f"{self.key}-drawing", self._clicked if self.on_part else None)
+        plots.show(drawing.figure, f"{self.key}-drawing", self._clicked if self.on_part else None)
         if drawing.remarks:
             prose.aside(" ".join(drawing.remarks))
 

@@ -5,14 +5,13 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.analyses.estimation.suspects import THRESHOLD
+from lsr_engine.charts.residuals import residuals
 from lsr_engine.model import operation_verdicts
 from lsr_engine.model.estimation_results import Estimate
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.sensor_noise import noise_of
 from lsr_engine.model.system import System, needed_variables
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look
-from lsr_engine.ui.charts.residuals import residuals
+from lsr_engine.ui import downloads, plots, prose
 
 
 def residual_charts(result: Estimate, system: System) -> None:
@@ -22,14 +21,14 @@ def residual_charts(result: Estimate, system: System) -> None:
         prose.heading("Least trimmed squares")
         is_by_noise = result.noise == "stated" and result.scale == 1
         title = "Residual, in standard deviations" if is_by_noise else "Residual, in robust standard deviations"
-        look.show(residuals(result.scores, result.suspects, title, THRESHOLD), "trimmed-residuals")
+        plots.show(residuals(result.scores, result.suspects, title, THRESHOLD), "trimmed-residuals")
     with plain:
         prose.heading("Least squares, which spreads an error over others")
         # Without this, the sound readings of rough sensors would hide the errors of precise ones.
         noise = dict(zip(system.sensors, noise_of(system).tolist(), strict=True))
         weighted = {name: residual / noise[name] for name, residual in result.least_squares_residuals.items()}
         title = "Residual, divided by the sensor's noise" if result.noise else "Residual"
-        look.show(residuals(weighted, result.suspects, title), "residuals")
+        plots.show(residuals(weighted, result.suspects, title), "residuals")
 
 
 def variable_table(result: Estimate, system: System) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.charts.parts import Parts
 from lsr_engine.model import verdicts
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.best_answer import best_known
@@ -17,7 +18,6 @@ from lsr_engine.model.specifying import against_limits
 from lsr_engine.model.system import System, constraint_rows, with_only
 from lsr_engine.systems.domains.lines.contacts import SpatialLine
 from lsr_engine.ui import figures, prose
-from lsr_engine.ui.charts.parts import Parts
 from lsr_engine.ui.component_words import kinds_in_words
 from lsr_engine.ui.field_view import subject_for
 from lsr_engine.ui.kept_matroid import matroid_of

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 import streamlit as st
 
 from lsr_engine.api.structure import observability
+from lsr_engine.charts.drawings.marking import IN_THE_CUT, marking_of
+from lsr_engine.charts.drawings.subjects import Subject, subject_of
+from lsr_engine.charts.scene import Scene
 from lsr_engine.model.results import Structure
 from lsr_engine.model.system import System, fingerprint
 from lsr_engine.systems.domains.lines.contacts import SpatialLine
 from lsr_engine.systems.domains.lines.line import Line
-from lsr_engine.ui.charts.drawings.marking import IN_THE_CUT, marking_of
-from lsr_engine.ui.charts.drawings.subjects import Subject, subject_of
-from lsr_engine.ui.charts.scene import Scene
 from lsr_engine.ui.diagram_view import diagram_view
 from lsr_engine.ui.drawing_place import Place
 from lsr_engine.ui.graph_view import graph_view

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from lsr_engine.charts import block_map, graph, grouping, layouts, marks
+from lsr_engine.charts.grouping import BY_BLOCK, BY_STATION, Grouping
+from lsr_engine.charts.scene import Scene
 from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.system import fingerprint
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import block_map, graph, grouping, layouts, look, marks
-from lsr_engine.ui.charts.grouping import BY_BLOCK, BY_STATION, Grouping
-from lsr_engine.ui.charts.scene import Scene
+from lsr_engine.ui import plots, prose
 
 OnClick = Callable[[list[str]], None]
 
@@ -27,7 +27,7 @@ def graph_view(scene: Scene, key: str, on_part: Callable[[str], None] | None = N
     everything = list(range(len(groups.titles)))
     shown = (scene.affected_groups(groups) or everything[:1]) if is_narrow else everything
     if layout := layouts.side_by_side(scene, groups, shown, width):
-        look.show(graph.sensor_graph(scene, groups, layout), key, on_click)
+        plots.show(graph.sensor_graph(scene, groups, layout), key, on_click)
         if len(shown) < len(everything):
             prose.aside(f"Only what is affected is shown: {len(shown):,} of {counted(len(everything), groups.noun)}.")
     else:
@@ -91,7 +91,7 @@ def _map_and_detail(
             width=320,
         )
         layout = layouts.opened(scene, groups, opened, part, width) if part else layout
-    look.show(graph.sensor_graph(scene, groups, layout), key, on_click)
+    plots.show(graph.sensor_graph(scene, groups, layout), key, on_click)
     left_out = [
         counted(count, noun)
         for count, noun in (
@@ -110,7 +110,7 @@ def _map(scene: Scene, groups: Grouping, key: str, choice_key: str, opened: int,
             st.session_state[choice_key] = int(point[1])
 
     layout = block_map.map_layout(scene, groups, opened, width)
-    look.show(block_map.block_map(scene, groups, layout, opened), f"{key}_map", open_group)
+    plots.show(block_map.block_map(scene, groups, layout, opened), f"{key}_map", open_group)
     drawn = [group + 1 for group in layout.boxes if group != BORDER]
     some = (
         f" Drawn: {drawn[0]:,} to {drawn[-1]:,} of {len(groups.titles):,}." if len(drawn) < len(groups.titles) else ""

@@ -4,10 +4,10 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine.analyses.lifetime.common_q import against_common_q
+from lsr_engine.charts import sensor_risk
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.sensors import LIFETIME_ATTRIBUTES
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import look, sensor_risk
+from lsr_engine.ui import plots, prose
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
@@ -29,7 +29,7 @@ def common_q_view() -> None:
         return
     if common := outcome(space.job(against_common_q, {}), "common"):
         points = [(point.lower, point.unreliability, point.upper) for point in common.points]
-        look.show(sensor_risk.curve(common.q, points, f"Every {noun}'s failure probability, 1 − p"), "common")
+        plots.show(sensor_risk.curve(common.q, points, f"Every {noun}'s failure probability, 1 − p"), "common")
         notes = ["The equipment keeps its own probabilities."] if components.equipment_count else []
         if components.groups:
             notes.append(f"A share β = {components.beta:g} of the shared probability is common cause.")

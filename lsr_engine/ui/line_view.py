@@ -5,17 +5,17 @@ from pathlib import Path
 
 import streamlit as st
 
+from lsr_engine.charts.drawings.hidden_motion import hidden_motion
+from lsr_engine.charts.drawings.marking import Marking
+from lsr_engine.charts.drawings.planar_line import planar_drawing
+from lsr_engine.charts.drawings.station import CLOSE_UP_PARTS, TALLEST, part_of_note, parts_at, station_drawing
+from lsr_engine.charts.drawings.traces import Drawing
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
 from lsr_engine.systems.domains.lines.contacts import SpatialLine, Station, Twist
 from lsr_engine.systems.domains.lines.holding import free_motions
 from lsr_engine.systems.domains.lines.line import Line
 from lsr_engine.ui import prose
-from lsr_engine.ui.charts.drawings.hidden_motion import hidden_motion
-from lsr_engine.ui.charts.drawings.marking import Marking
-from lsr_engine.ui.charts.drawings.planar_line import planar_drawing
-from lsr_engine.ui.charts.drawings.station import CLOSE_UP_PARTS, TALLEST, part_of_note, parts_at, station_drawing
-from lsr_engine.ui.charts.drawings.traces import Drawing
 from lsr_engine.ui.drawing_place import Place, followed_choice
 from lsr_engine.ui.kept_matroid import matroid_of
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.analyses.problem.abilities import Ability
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.model import verdicts
 from lsr_engine.model.components import components_of
 from lsr_engine.model.equipment import Equipment
@@ -17,7 +18,6 @@ from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Observability, Redundancy, Structure
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.ui import downloads, figures, prose
-from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.component_words import name_columns
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import streamlit as st
 
 from lsr_engine.analyses.lifetime.common_cause import against_beta
+from lsr_engine.charts import sensor_risk
 from lsr_engine.model import verdicts
 from lsr_engine.model.beta_curve import beta_verdict
 from lsr_engine.model.components import Components
 from lsr_engine.model.phrases import listed, percent_text
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.sensor_verdicts import KIND_WORDS
-from lsr_engine.ui import downloads, figures, prose
-from lsr_engine.ui.charts import look, sensor_risk
+from lsr_engine.ui import downloads, figures, plots, prose
 from lsr_engine.ui.running import caveats, outcome, show_warnings
 from lsr_engine.ui.workspace import workspace
 
@@ -65,7 +65,7 @@ def common_cause_view(components: Components) -> None:
         return
     if curve := outcome(workspace().job(against_beta, {}), "beta", "Finding the failure probability at each β."):
         prose.detail(beta_verdict(curve))
-        look.show(sensor_risk.against_beta(curve), "against-beta")
+        plots.show(sensor_risk.against_beta(curve), "against-beta")
         kinds = {run.kind for point in curve.points for run in (point.total, point.floor, point.common_cause)}
         words = listed([words for kind, words in KIND_WORDS.items() if kind in kinds])
         prose.aside(f"{BETA} The points are {words}. β is set on the System page.")

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from lsr_engine.charts import probability, races, tilt
 from lsr_engine.model.components import Components
 from lsr_engine.model.results import Reliability
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import look, probability, races, tilt
+from lsr_engine.ui import plots, prose
 from lsr_engine.ui.navigation import link_to
 
 
@@ -13,24 +13,24 @@ def sampler_views(result: Reliability, proven: Reliability | None, components: C
     estimate, variance = st.columns(2)
     with estimate:
         prose.heading("Estimate against samples")
-        look.show(probability.convergence(result, proven), "estimate")
+        plots.show(probability.convergence(result, proven), "estimate")
     with variance:
         prose.heading("Variance against samples")
         if result.variance:
-            look.show(probability.variance(result), "variance")
+            plots.show(probability.variance(result), "variance")
         else:
             prose.aside("The samples show no variance to draw.")
     if result.cut_sizes:
         prose.heading("Sizes of the cuts")
-        look.show(races.cut_sizes({result.method: [result]}), "cut-sizes")
+        plots.show(races.cut_sizes({result.method: [result]}), "cut-sizes")
     if result.levels:
         left, right = st.columns(2)
         with left:
             prose.heading("Level by iteration")
-            look.show(tilt.levels(result.levels, 1.0), "levels")
+            plots.show(tilt.levels(result.levels, 1.0), "levels")
         with right:
             prose.heading("Tilted means by iteration")
-            look.show(tilt.means(result.levels, components.names), "means")
+            plots.show(tilt.means(result.levels, components.names), "means")
         prose.aside(
             f"Each {components.noun} gets a repair time that exceeds 1 with its failure probability. The score is the "
             "time at which the system first works. Each iteration moves the mean repair times towards those of the "

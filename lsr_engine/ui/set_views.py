@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from lsr_engine.charts.parts import Parts
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.model.components import Components
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.set_results import MinimalSets
 from lsr_engine.model.specifying import against_limits
 from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts.parts import Parts
-from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.component_words import name_columns
 from lsr_engine.ui.field_view import field_view, graph_below
 from lsr_engine.ui.kept_matroid import matroid_of

@@ -11,11 +11,11 @@ import pytest
 import lsr_engine as lsr
 from lsr_engine.analyses.bounds import analysis as bounds
 from lsr_engine.analyses.reliability.bracket import Bracket
+from lsr_engine.charts import bounds as bounds_charts
+from lsr_engine.charts import log_axes, probability, sensor_risk
 from lsr_engine.cli import reports
 from lsr_engine.model import set_verdicts, verdicts
 from lsr_engine.model.best_answer import best_known
-from lsr_engine.ui.charts import bounds as bounds_charts
-from lsr_engine.ui.charts import log_axes, probability, sensor_risk
 from tests.support import systems
 from tests.support.methods import PLAIN_METHODS
 from tests.support.tolerance import approx

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.charts import equipment_box, graph, layouts
 from lsr_engine.model.equipment import Equipment
-from lsr_engine.ui.charts import equipment_box, graph, layouts
 from tests.support import systems
 from tests.support.dependent import random_dependent
 from tests.ui.test_graph import check_apart, check_readable, check_system, every_layout, scene_and_blocks

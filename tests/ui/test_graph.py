@@ -10,10 +10,10 @@ from hypothesis import given, settings
 
 import lsr_engine as lsr
 from benchmarks.lines import assembly_line
+from lsr_engine.charts import block_map, graph, grouping, layouts
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.matroid.blocks import BORDER
 from lsr_engine.systems.builders.blocks import PRESETS
-from lsr_engine.ui.charts import block_map, graph, grouping, layouts
-from lsr_engine.ui.charts.scene import scene_of
 from tests.analyses.diagnosis.test_diagnosis import with_costs
 from tests.support import oracles, systems
 from tests.support.tolerance import approx

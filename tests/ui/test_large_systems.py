@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.charts import heat_map
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.server.jobs import Job
-from lsr_engine.ui.charts import heat_map
-from lsr_engine.ui.charts.scene import scene_of
 from lsr_engine.ui.workspace import Workspace
 from tests.ui.test_pages import PATIENCE, ROOT, open_page, words
 

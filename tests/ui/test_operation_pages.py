@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.charts import plans
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.systems.formats.tree_export import dot_text
-from lsr_engine.ui.charts import plans
 from tests.analyses.diagnosis.test_components import heads
 from tests.analyses.diagnosis.test_diagnosis import random_voting, voting, with_costs
 from tests.support.tolerance import approx

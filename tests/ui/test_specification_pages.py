@@ -9,8 +9,8 @@ import pytest
 
 import lsr_engine as lsr
 from lsr_engine.api.variables import variable_reliability_whatever_the_limits
-from lsr_engine.ui.charts import precision
-from lsr_engine.ui.charts.shading import Shading
+from lsr_engine.charts import precision
+from lsr_engine.charts.shading import Shading
 from lsr_engine.ui.navigation import ICONS
 from tests.support.specified import Specified
 from tests.support.tolerance import approx

@@ -9,11 +9,11 @@ import streamlit as st
 from lsr_engine.analyses.comparison.cut_selection import ChosenCut, SolverRun, select_cuts, solve_cut_program
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.methods import METHODS, SEARCH
+from lsr_engine.charts import solver_progress
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.model.phrases import listed, power_of_ten_text
 from lsr_engine.model.results import Structure
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import look, solver_progress
-from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui import plots, prose
 from lsr_engine.ui.compare import cut_wording
 from lsr_engine.ui.compare.settings import cut_solver_choice, has_single_rows, race_form, time_limit
 from lsr_engine.ui.compare.whole_run import whole_run
@@ -149,5 +149,5 @@ def _progress(solved: SolverRun, rref: ChosenCut, likeliest: ChosenCut) -> None:
     prose.detail(cut_wording.solver_verdict(solved, likeliest))
     if len(solved.found) > 1 or solved.bounds:
         q = workspace().problem.chances.q
-        look.show(solver_progress.progress(solved, rref, likeliest, q), "solver-progress")
+        plots.show(solver_progress.progress(solved, rref, likeliest, q), "solver-progress")
         prose.aside("Each of the solver's cuts is made minimal first. It has a proof once its bound meets its cut.")

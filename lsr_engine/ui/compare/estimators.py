@@ -8,11 +8,11 @@ import streamlit as st
 from lsr_engine.analyses.comparison.estimator_race import BASELINE, EstimatorRace, race_estimators
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.methods import METHODS, SEARCH, cut_solvers_for
+from lsr_engine.charts import races
 from lsr_engine.model import verdicts
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import probability_text
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look, races
+from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.compare import standings
 from lsr_engine.ui.compare.settings import (
     chosen_methods,
@@ -120,7 +120,7 @@ def _verdict(race: EstimatorRace) -> tuple[str, str]:
 
 def _charts(race: EstimatorRace) -> None:
     prose.heading("Every run's 95% interval")
-    look.show(races.final_intervals(race), "final-intervals")
+    plots.show(races.final_intervals(race), "final-intervals")
     prose.aside(
         "A cross is an interval that misses the proven value. A triangle is a run that saw no failure. Drag to zoom in."
     )
@@ -130,5 +130,5 @@ def _charts(race: EstimatorRace) -> None:
         for column, axis, against in zip(st.columns(2), races.AXES, ("samples", "time"), strict=True):
             with column:
                 prose.heading(f"{title} against {against}")
-                look.show(chart(race, seed, axis), f"{title.lower()}-{against}")
+                plots.show(chart(race, seed, axis), f"{title.lower()}-{against}")
     prose.aside("Thin lines are the other seeds. Click a name in a legend to hide or show that method.")

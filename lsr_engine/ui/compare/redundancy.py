@@ -7,11 +7,11 @@ import streamlit as st
 
 from lsr_engine.analyses.comparison.redundancy_race import race_redundancy
 from lsr_engine.analyses.redundancy.methods import RACED
+from lsr_engine.charts import races
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy
 from lsr_engine.model.verdicts import redundancy_kind
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look, races
+from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.compare.settings import has_single_rows, methods_and_seconds, race_form
 from lsr_engine.ui.navigation import link_to
 from lsr_engine.ui.running import outcome
@@ -38,7 +38,7 @@ def redundancy_race() -> None:
     ):
         with column:
             prose.heading(title)
-            look.show(chart(runs), f"redundancy-{title.lower()}")
+            plots.show(chart(runs), f"redundancy-{title.lower()}")
     downloads.table(
         {
             "Method": [run.method for run in runs],

@@ -6,10 +6,10 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.analyses.comparison.estimator_race import BASELINE, EstimatorRace, race_estimators
+from lsr_engine.charts import races
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import counted, probability_text
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look, races
+from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.compare import standings
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import await_only, workspace
@@ -38,13 +38,13 @@ def whole_run(settings: Mapping[str, Any], may_start: bool) -> None:
     estimate, variance = st.columns(2)
     with estimate:
         prose.heading("Estimate against samples")
-        look.show(races.estimates(race, SEED, "samples"), "run-estimates")
+        plots.show(races.estimates(race, SEED, "samples"), "run-estimates")
     with variance:
         prose.heading("Variance against samples")
-        look.show(races.variances(race, SEED, "samples"), "run-variances")
+        plots.show(races.variances(race, SEED, "samples"), "run-variances")
     standings.table(race, "whole-run")
     prose.heading("Sizes of the cuts")
-    look.show(races.cut_sizes(race.runs), "cut-sizes")
+    plots.show(races.cut_sizes(race.runs), "cut-sizes")
     prose.aside("From the root, with no sensor fixed. A cut counts once for each sample that meets it.")
     downloads.json_button(race, "whole-run")
 

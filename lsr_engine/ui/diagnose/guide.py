@@ -9,14 +9,14 @@ from streamlit.delta_generator import DeltaGenerator
 from lsr_engine.analyses.diagnosis.case import RECHECK, SHOCK
 from lsr_engine.analyses.diagnosis.inputs import rules_of_components
 from lsr_engine.analyses.diagnosis.restoring import Restoring, plan_restoring
+from lsr_engine.charts import sensor_risk
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.model import operation_verdicts
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, rounded_text
 from lsr_engine.model.precedence import Rules
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look, sensor_risk
-from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.diagnose import findings
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.running import blocks_when_found, caveats, outcome, show_warnings
@@ -130,7 +130,7 @@ def _suspects(plan: Diagnosis) -> None:
     prose.heading(f"Likeliest failed, of {len(plan.suspects):,} untested")
     likeliest = dict(list(plan.suspects.items())[:SUSPECTS_SHOWN])
     title = "Chance of having failed" + ("" if plan.suspects_kind == "exact" else " (estimate)")
-    look.show(sensor_risk.ranking(likeliest, {}, title).update_xaxes(tickformat=".0%"), "suspects")
+    plots.show(sensor_risk.ranking(likeliest, {}, title).update_xaxes(tickformat=".0%"), "suspects")
 
 
 def _record_so_far(known: Mapping[str, str], costs: Mapping[str, float]) -> None:

@@ -7,12 +7,12 @@ import streamlit as st
 
 from lsr_engine.analyses.comparison.diagnosis_race import DiagnosisRace, race_diagnosis
 from lsr_engine.analyses.diagnosis.methods import METHODS
+from lsr_engine.charts import plans
 from lsr_engine.model import operation_verdicts
 from lsr_engine.model.diagnosis_results import Diagnosis
 from lsr_engine.model.phrases import counted, listed, percent_text, rounded_text
 from lsr_engine.systems.formats.tree_export import dot_text
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look, plans
+from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.compare.settings import methods_and_seconds, race_form
 from lsr_engine.ui.diagnose import findings
 from lsr_engine.ui.running import caveats, outcome, show_warnings
@@ -34,7 +34,7 @@ def tree_view() -> None:
     if not plan or not plan.first_test:
         return
     shown = plans.likeliest_part(plan.tree, NODES_DRAWN, DEPTH_DRAWN)
-    look.show(plans.decision_tree(plan.tree, shown), "decision-tree")
+    plots.show(plans.decision_tree(plan.tree, shown), "decision-tree")
     if not plan.tree_is_whole or len(shown) < len(plan.tree):
         ends = percent_text(min(1.0, sum(node.probability for node in plan.tree if node.failed)))
         cases = "cases" if plan.samples is None else "the simulated runs"
@@ -58,7 +58,7 @@ def race_view() -> None:
     if runs := {name: run for name, run in race.runs.items() if run.expected_cost is not None}:
         is_solved = any(run.optimal for run in runs.values())
         floor = "the optimum" if is_solved else "the lower bound"
-        look.show(plans.costs(runs, race.floor, floor.capitalize()), "plans")
+        plots.show(plans.costs(runs, race.floor, floor.capitalize()), "plans")
         gaps = [
             max(0, 100 * (run.expected_cost or 0) / race.floor - 100) if race.floor else None for run in runs.values()
         ]

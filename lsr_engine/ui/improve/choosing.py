@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from lsr_engine.analyses.placement.analysis import checked_goal
+from lsr_engine.charts import designs
 from lsr_engine.model import design_verdicts
 from lsr_engine.model.components import device_noun
 from lsr_engine.model.design_results import Design, Frontier
@@ -13,8 +14,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, rounded_text
 from lsr_engine.model.system import System
 from lsr_engine.systems.domains.grids.grid import PMU
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import designs, look
+from lsr_engine.ui import plots, prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.specification_views import MEET_THE_LIMITS
 from lsr_engine.ui.workspace import workspace
@@ -94,7 +94,7 @@ def frontier_view(frontier: Frontier, plan: Design | None, can_pick: bool) -> No
         st.session_state[_key(frontier)] = int(point[0])
         st.session_state["goal"] = next(iter(QUESTIONS))
 
-    look.show(designs.frontier(frontier.designs, plan), "frontier", clicked)
+    plots.show(designs.frontier(frontier.designs, plan), "frontier", clicked)
     found = "No plan fails less often at the same cost." if frontier.optimal else "These are the best plans found."
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if can_pick:

@@ -7,6 +7,8 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine.analyses.placement.offer import by_device, failure_probabilities
+from lsr_engine.charts import designs
+from lsr_engine.charts.scene import Scene, scene_of
 from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.design_results import Design, Improvement
 from lsr_engine.model.design_verdicts import MOST_SENSORS_NAMED, mountings, place_verdicts, rival_text
@@ -16,9 +18,7 @@ from lsr_engine.model.results import Structure
 from lsr_engine.model.sensors import INSTALL_COST, places_among
 from lsr_engine.model.system import System
 from lsr_engine.model.verdicts import kind_verdict
-from lsr_engine.ui import downloads, figures, prose
-from lsr_engine.ui.charts import designs, look
-from lsr_engine.ui.charts.scene import Scene, scene_of
+from lsr_engine.ui import downloads, figures, plots, prose
 from lsr_engine.ui.field_view import field_view, graph_below
 from lsr_engine.ui.workspace import workspace
 
@@ -111,7 +111,7 @@ def search_record(result: Improvement, goal: str) -> None:
         chart, table = st.columns([3, 2], gap="large")
         with chart:
             prose.heading("The cross-entropy optimiser")
-            look.show(designs.convergence(result.convergence, is_probability=goal == "budget"), "convergence")
+            plots.show(designs.convergence(result.convergence, is_probability=goal == "budget"), "convergence")
         with table:
             prose.heading("Each search's plan")
             columns: dict[str, list] = {

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.charts import look
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.system import System
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import lessons, look
+from lsr_engine.ui import plots, prose
+from lsr_engine.ui.learn import pictures
 from lsr_engine.ui.learn.parts import computed
 from lsr_engine.ui.teaching.beam import beam, stopping_sets, view_without
 
@@ -31,7 +32,7 @@ def rank() -> None:
         prose.lead("Rank 2 of 2: both variables can be found.", "" if failed else "Switch off D, and then E.")
     picture, formula = st.columns([3, 2], vertical_alignment="center")
     with picture:
-        look.show(lessons.beam(system.sensors, POSITIONS, failed, view.unseen), "beam")
+        plots.show(pictures.beam(system.sensors, POSITIONS, failed, view.unseen), "beam")
     formula.latex(_equation(system, failed))
     st.markdown(
         "The readings are $u = Ax$. The **design matrix** $A$ has a row for each sensor and a column for each "
@@ -64,11 +65,11 @@ def redundancy() -> None:
     if view := computed(view_without, system, failed=cut):
         with left:
             prose.heading(f"A smallest cut: {counted(len(cut), 'gauge')}")
-            look.show(lessons.beam(system.sensors, positions, cut, view.unseen), "beam")
+            plots.show(pictures.beam(system.sensors, positions, cut, view.unseen), "beam")
     if counts := computed(stopping_sets, system):
         with right:
             prose.heading("Sets of failures that stop it")
-            look.show(lessons.stopping_shares(counts), "stopping-sets")
+            plots.show(pictures.stopping_shares(counts), "stopping-sets")
     st.markdown(
         "A **cut** is a set of sensors whose failure stops the system. The **degree of redundancy** $d$ is the most "
         "failures that it survives whichever sensors fail:"

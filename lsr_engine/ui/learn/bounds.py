@@ -4,8 +4,8 @@ import streamlit as st
 
 from lsr_engine import api
 from lsr_engine.model.phrases import ends_text, listed, probability_text
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import lessons, look
+from lsr_engine.ui import plots, prose
+from lsr_engine.ui.learn import pictures
 from lsr_engine.ui.learn.parts import computed
 from lsr_engine.ui.teaching.bound_steps import Step, bound_steps
 
@@ -31,9 +31,9 @@ def pipeline() -> None:
         prose.lead(f"It fails with probability {span}.", _account(step, count))
         grid, closing = st.columns(2)
         with grid:
-            look.show(lessons.cuts_and_cover(steps, count), "cuts-and-cover")
+            plots.show(pictures.cuts_and_cover(steps, count), "cuts-and-cover")
         with closing:
-            look.show(lessons.running_bounds(steps, count, exact.unreliability), "running-bounds")
+            plots.show(pictures.running_bounds(steps, count, exact.unreliability), "running-bounds")
     st.latex(
         r"\underbrace{1 - \prod_j \bigl(1 - q^{|C_j|}\,(1 - q)^{|L_j|}\bigr)}_{\text{Fu-Koutras}} \;\le\; Q \;\le\; "
         r"\underbrace{1 - \prod_j \bigl(1 - q^{|C_j|}\bigr)}_{\text{Esary-Proschan}}"

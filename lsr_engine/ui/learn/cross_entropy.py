@@ -3,10 +3,11 @@
 import streamlit as st
 
 from lsr_engine.analyses.reliability.cross_entropy import BRIDGE_LEVEL, BRIDGE_MEANS, bridge_example
+from lsr_engine.charts import tilt
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import counted, probability_text, rounded_text
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import lessons, look, tilt
+from lsr_engine.ui import plots, prose
+from lsr_engine.ui.learn import pictures
 
 
 def bridge() -> None:
@@ -38,12 +39,12 @@ def bridge() -> None:
     with network:
         prose.heading("Mean length of each link")
         means = [mean or 0.0 for mean in levels[iteration].means]
-        look.show(lessons.bridge(BRIDGE_MEANS, means), "bridge")
+        plots.show(pictures.bridge(BRIDGE_MEANS, means), "bridge")
     with rise:
         prose.heading("Length that the best tenth reach")
         figure = tilt.levels(levels[: iteration + 1], BRIDGE_LEVEL)
         figure.update_yaxes(title="Shortest path").update_shapes(name="Goal")
-        look.show(figure.update_xaxes(range=[0.5, len(levels) - 0.5]), "bridge-levels")
+        plots.show(figure.update_xaxes(range=[0.5, len(levels) - 0.5]), "bridge-levels")
     st.markdown(
         "Each iteration draws 1,000 samples. Its **level** $\\gamma$ is the length that the best tenth of them reach, "
         "and the means move towards the weighted average of that tenth. The **weight** $W$ is a sample's true density "

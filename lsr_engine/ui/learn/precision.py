@@ -8,8 +8,8 @@ from lsr_engine import api
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.variable_verdicts import std_text
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import lessons, look
+from lsr_engine.ui import plots, prose
+from lsr_engine.ui.learn import pictures
 from lsr_engine.ui.learn.parts import computed
 from lsr_engine.ui.teaching.standard_errors import StandardErrors, both_degrees, standard_errors
 
@@ -34,7 +34,7 @@ def observable_but_useless() -> None:
     limit = st.select_slider("Largest standard error allowed", LIMITS, FIRST_LIMIT, key="learn_limit", width=320)
     if errors := computed(standard_errors, system, failed=tuple(failed)):
         prose.lead(*_verdict(errors, limit))
-        look.show(lessons.standard_errors(errors.intact, errors.now, limit), "standard-errors")
+        plots.show(pictures.standard_errors(errors.intact, errors.now, limit), "standard-errors")
     if degrees := computed(both_degrees, system, limit=limit):
         for column, meaning, degree in zip(st.columns(2, gap="medium"), MEANINGS, degrees, strict=True):
             with column:

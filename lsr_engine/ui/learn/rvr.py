@@ -5,8 +5,8 @@ import math
 import streamlit as st
 
 from lsr_engine.model.phrases import listed, probability_text
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import lessons, look
+from lsr_engine.ui import plots, prose
+from lsr_engine.ui.learn import pictures
 from lsr_engine.ui.learn.parts import BOWED_BEAM, bowed_beam, computed
 from lsr_engine.ui.teaching.rvr_tree import RULES, Node, rvr_trees
 
@@ -74,4 +74,4 @@ def _walk(root: Node, rule: str) -> None:
                 st.button(child.working[-1], key=f"learn_to_{child.working}", on_click=places.append, args=(place,))
             st.button("Back", icon=":material/undo:", type="tertiary", disabled=not places, on_click=go_back)
     with picture:
-        look.show(lessons.rvr_path(path), "rvr-tree")
+        plots.show(pictures.rvr_path(path), "rvr-tree")

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from lsr_engine.analyses.comparison.estimator_race import race_estimators
+from lsr_engine.charts import races
 from lsr_engine.model import verdicts
 from lsr_engine.model.best_answer import meets
 from lsr_engine.model.phrases import counted, probability_text, rounded_text
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import lessons, look, races
+from lsr_engine.ui import plots, prose
+from lsr_engine.ui.learn import pictures
 from lsr_engine.ui.learn.parts import BOWED_BEAM, bowed_beam, computed
 
 RISKS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3)
@@ -37,7 +38,7 @@ def rare_failures() -> None:
         for column, title, run in zip(st.columns(2), titles, (crude, tilted), strict=True):
             with column:
                 prose.heading(title)
-                look.show(lessons.narrowing(run, truth), run.method)
+                plots.show(pictures.narrowing(run, truth), run.method)
                 prose.aside(verdicts.kind_verdict(run))
     st.markdown(
         "If the system fails with probability $Q$, then $N$ samples hold $NQ$ failures on average. The **standard "
@@ -70,7 +71,7 @@ def intervals() -> None:
             f"Crude Monte Carlo's did in {crude.held}, and cut sampling's in {tilted.held}.{warned * bool(misses)}",
         )
         titles = ["Crude Monte Carlo", "RVR", "Cut sampling"]
-        look.show(races.final_intervals(race).update_xaxes(ticktext=titles, tickfont_size=lessons.FONT), "intervals")
+        plots.show(races.final_intervals(race).update_xaxes(ticktext=titles, tickfont_size=pictures.FONT), "intervals")
         prose.aside("Each mark is one run. A cross is an interval that misses the true value.")
     st.markdown(
         "**RVR** (recursive variance reduction, the lesson before this) is **unbiased**: its mean over all possible "

@@ -6,9 +6,9 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine import api
+from lsr_engine.charts import plans
 from lsr_engine.model.phrases import rounded_text
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import look, plans
+from lsr_engine.ui import plots, prose
 from lsr_engine.ui.learn.parts import computed
 from lsr_engine.ui.teaching.first_tests import Choice, choice_of_tests
 
@@ -56,7 +56,7 @@ def _plans(choice: Choice) -> None:
             "Plan", PLANS, default=PLANS[0], required=True, key="learn_plan", label_visibility="collapsed"
         )
         nodes = (choice.best if shown == PLANS[0] else choice.cheapest_first).tree
-        look.show(plans.decision_tree(nodes, plans.likeliest_part(nodes, len(nodes), len(RISKS))), "test-tree")
+        plots.show(plans.decision_tree(nodes, plans.likeliest_part(nodes, len(nodes), len(RISKS))), "test-tree")
     with table:
         prose.heading("Each first test, with the best plan after it")
         rows = [

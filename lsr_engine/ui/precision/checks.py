@@ -5,10 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from lsr_engine.api.variables import precision_whatever_the_limits
+from lsr_engine.charts import precision
 from lsr_engine.model import variable_verdicts
 from lsr_engine.model.results import Observability
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look, precision
+from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.precision import parts
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
@@ -33,7 +33,7 @@ def checks_view(_structure: Observability) -> None:
         return
     names = sorted(result.sensors, key=lambda name: result.sensors[name].redundancy_number)
     charted = parts.start_chart("Redundancy numbers", names, "lowest")
-    look.show(precision.checks({name: result.sensors[name] for name in charted}), "checks")
+    plots.show(precision.checks({name: result.sensors[name] for name in charted}), "checks")
     prose.aside(TERMS)
     checks = [result.sensors[name] for name in names]
     columns: dict[str, list] = {

@@ -6,14 +6,14 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine.api.variables import precision_whatever_the_limits
+from lsr_engine.charts import precision
+from lsr_engine.charts.shading import Shading
 from lsr_engine.model import variable_verdicts
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.results import Observability
 from lsr_engine.model.specification import is_over_limit
 from lsr_engine.model.variable_results import Precision
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look, precision
-from lsr_engine.ui.charts.shading import Shading
+from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.method_form import FIELDS, options_form
 from lsr_engine.ui.precision import parts
 from lsr_engine.ui.running import outcome
@@ -97,7 +97,7 @@ def _failures_withstood(result: Precision) -> str:
 def _chart(result: Precision, ranked: list[str]) -> None:
     if needed := [name for name in ranked if result.variables[name].needed]:
         charted = parts.start_chart(parts.of_the_needed("Standard deviations"), needed, "worst")
-        look.show(precision.deviations({name: result.variables[name] for name in charted}), "stds")
+        plots.show(precision.deviations({name: result.variables[name] for name in charted}), "stds")
 
 
 def _table(result: Precision, names: list[str]) -> None:

@@ -6,11 +6,11 @@ from dataclasses import replace
 import streamlit as st
 
 from lsr_engine.api.variables import precision_whatever_the_limits
+from lsr_engine.charts.scene import scene_of
+from lsr_engine.charts.shading import Shading
 from lsr_engine.model.variable_results import Precision, VariableRisks
 from lsr_engine.server.jobs import Job
 from lsr_engine.ui import prose
-from lsr_engine.ui.charts.scene import scene_of
-from lsr_engine.ui.charts.shading import Shading
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.running import blocks_when_found, caveats, show_warnings
 from lsr_engine.ui.system.missing_rank import offer_if_rank_is_missing

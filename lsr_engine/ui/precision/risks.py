@@ -4,14 +4,14 @@ import numpy as np
 import streamlit as st
 
 from lsr_engine.api.variables import variable_reliability_whatever_the_limits
+from lsr_engine.charts import precision
+from lsr_engine.charts.shading import Shading
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Observability
 from lsr_engine.model.sensor_verdicts import KIND_WORDS
 from lsr_engine.model.variable_results import VariableRisks
 from lsr_engine.model.variable_verdicts import by_risk, degree_text, has_value, risk_text, risks_sentences
-from lsr_engine.ui import downloads, prose
-from lsr_engine.ui.charts import look, precision
-from lsr_engine.ui.charts.shading import Shading
+from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.method_form import options_form
 from lsr_engine.ui.precision import parts
 from lsr_engine.ui.running import outcome
@@ -60,7 +60,7 @@ def _meaning(result: VariableRisks) -> str:
 def _chart(result: VariableRisks, ranked: list[str]) -> None:
     if at_risk := [name for name in ranked if result.variables[name].needed and result.variables[name].upper > 0]:
         charted = parts.start_chart(parts.of_the_needed("Failure probabilities"), at_risk, "highest")
-        look.show(precision.risks({name: result.variables[name] for name in charted}), "variable-risks")
+        plots.show(precision.risks({name: result.variables[name] for name in charted}), "variable-risks")
 
 
 def _table(result: VariableRisks, names: list[str]) -> None:

@@ -6,16 +6,15 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lsr_engine import api
+from lsr_engine.charts.heat_map import heat_map
+from lsr_engine.charts.scene import scene_of
 from lsr_engine.model import verdicts
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.results import Redundancy, Structure
 from lsr_engine.model.system import System, fingerprint, notices_of
 from lsr_engine.systems.formats.set_notation import sets_text
-from lsr_engine.ui import prose
-from lsr_engine.ui.charts import look
-from lsr_engine.ui.charts.heat_map import heat_map
-from lsr_engine.ui.charts.scene import scene_of
+from lsr_engine.ui import plots, prose
 from lsr_engine.ui.field_view import field_view
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.system.needs import lacking_variables
@@ -45,7 +44,7 @@ def preview(system: System, beside: DeltaGenerator | None = None, station: str |
     elif not field_view(system, cut, hidden, "preview", imprecise=imprecise):
         scene = scene_of(system, structure, cut, hidden, "In the cut", imprecise)
         if system.blueprint and system.blueprint.kind == "blocks":
-            look.show(heat_map(scene, reordered=False), "preview")
+            plots.show(heat_map(scene, reordered=False), "preview")
         else:
             graph_view(scene, "preview")
 

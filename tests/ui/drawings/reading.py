@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from lsr_engine.ui.charts.drawings.labels import LINE_HEIGHT, text_width
+from lsr_engine.charts.drawings.labels import LINE_HEIGHT, text_width
 
 # How much of a text lies to the left of its place.
 SHARE_ON_THE_LEFT = {"middle right": 0, "middle center": 0.5, "middle left": 1}

@@ -11,14 +11,14 @@ import pytest
 
 import lsr_engine as lsr
 from benchmarks.lines import assembly_line
+from lsr_engine.charts.drawings.hidden_motion import hidden_motion
+from lsr_engine.charts.drawings.labels import box_around, text_width
+from lsr_engine.charts.drawings.marking import Marking, marking_of
+from lsr_engine.charts.drawings.planar_line import planar_drawing
+from lsr_engine.charts.drawings.station import station_drawing
+from lsr_engine.charts.drawings.subjects import subject_of
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.systems.domains.lines.contacts import LOCATOR, POINT, Contact, line_through
-from lsr_engine.ui.charts.drawings.hidden_motion import hidden_motion
-from lsr_engine.ui.charts.drawings.labels import box_around, text_width
-from lsr_engine.ui.charts.drawings.marking import Marking, marking_of
-from lsr_engine.ui.charts.drawings.planar_line import planar_drawing
-from lsr_engine.ui.charts.drawings.station import station_drawing
-from lsr_engine.ui.charts.drawings.subjects import subject_of
 from tests.conftest import ROOT
 from tests.support.tolerance import approx
 from tests.ui.drawings.reading import check_apart, labels_of, legend, marks, paths
@@ -132,6 +132,6 @@ def test_a_draft_is_drawn_even_with_one_point_on_a_part_that_nothing_holds():
 
 
 def test_figures_are_made_without_streamlit():
-    modules = ", ".join(f"lsr_engine.ui.charts.drawings.{name}" for name in ("subjects", "planar_line", "station"))
+    modules = ", ".join(f"lsr_engine.charts.drawings.{name}" for name in ("subjects", "planar_line", "station"))
     code = f"import sys, {modules}; assert 'streamlit' not in sys.modules"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
