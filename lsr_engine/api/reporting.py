@@ -1,37 +1,27 @@
 """The main answers in one document."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Unpack
 
-from lsr_engine.analyses.cuts.analysis import find_minimal_sets
-from lsr_engine.analyses.problem.abilities import Ability
-from lsr_engine.analyses.problem.problem import problem_of
-from lsr_engine.analyses.reliability.shares import find_shares
-from lsr_engine.api.cuts import minimal_sets
-from lsr_engine.api.importance import sensor_importance
-from lsr_engine.api.redundancy import degree_of_redundancy
-from lsr_engine.api.reliability import system_reliability
-from lsr_engine.api.report.writing import Answers, Report, written
-from lsr_engine.api.structure import block_structure
+from lsr_engine.api.report.answers import Wishes, gathered
+from lsr_engine.api.report.writing import Report, written
+from lsr_engine.api.sharing import SharedTime
 from lsr_engine.api.systems import SystemOptions, load_system
-from lsr_engine.api.variables import variable_precision
+from lsr_engine.model.alternatives import MOST_DESIGNS, named
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
+from lsr_engine.model.phrases import told_apart
 from lsr_engine.model.results import Progress
-from lsr_engine.model.sensor_noise import states_noise
-from lsr_engine.model.sensor_results import Importance
+from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
-
-# The report lists the cuts with up to this many members more than the smallest cut of the devices alone.
-LARGER_CUTS = 1
-# Its worst cases go to one failure more than the system survives, but no further than this.
-MOST_FAILURES = 3
 
 
 def design_report(
     source: Any,
     *,
+    alternatives: Sequence[Any] = (),
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -40,14 +30,18 @@ def design_report(
 ) -> Report:
     """Write the inputs and the main answers as one HTML page, which needs no network and no script.
 
-    It holds the structure, the degree of redundancy, the failure probability, the likeliest cuts and the sensors that
-    matter most. Where the system has devices, equipment or common cause, the answers name those. Where it has noise
-    or limits, a table gives the standard deviations of the variables, now and at worst after failures.
+    It holds the assumptions, the degree of redundancy with drawings of the weakest point, the failure probability and
+    its bounds, the likeliest cuts, the sensors that matter most, and a recommended plan. Where the system has noise or
+    limits, it gives the precision. Where it has lifetimes, repair times or test intervals, it gives the figures in
+    service.
 
     Parameters
     ----------
     source : System, path, str, array or DataFrame
         The system, or anything else that `load_system` takes.
+    alternatives : list, optional
+        Up to three other designs to compare with, each anything that `load_system` takes. They go by their titles, and
+        the `options` do not apply to them.
     time_limit : float, default 30
         The seconds that these analyses share.
     seed : int, optional
@@ -74,44 +68,29 @@ def design_report(
     >>> design_report("sample:by-hand").html.startswith("<!doctype html>")
     True
     """
+    if not isinstance(alternatives, list | tuple) or len(alternatives) >= MOST_DESIGNS:
+        raise InputError(
+            f"a report takes a list of up to {MOST_DESIGNS - 1} alternatives", "Leave some out, or write two reports."
+        )
     system = load_system(source, **options)
-    problem = problem_of(system)
+    wishes = Wishes(alternatives=[load_system(alternative) for alternative in alternatives])
+    return report_as_wished(system, wishes, time_limit, seed, progress, cancel)
+
+
+def report_as_wished(
+    source: System,
+    wishes: Wishes,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Report:
+    """The report, with the choices that only the dashboard makes."""
+    systems = [source, *wishes.alternatives]
+    names = told_apart(system.title or "System" for system in systems)
+    system, *alternatives = map(named, systems, names)
     with Budget(time_limit, seed=seed, progress=progress, cancel=cancel) as budget:
-
-        def within(share: float, activity: str) -> dict[str, Any]:
-            """The options that give an analysis this share of the time limit."""
-            budget.report(activity)
-            return {"time_limit": budget.part(1, share * time_limit).time_limit, "cancel": cancel}
-
-        structure = block_structure(system) if problem.offers(Ability.MATRIX) else None
-        redundancy = degree_of_redundancy(system, **within(0.25, "Finding the degree"))
-        reliability = system_reliability(system, seed=budget.seed, **within(0.5, "Finding the reliability"))
-        refusals = []
-        precision = None
-        if system.variables and (states_noise(system) or system.max_std):
-            failures = min(redundancy.lower + 1, MOST_FAILURES)
-            try:
-                precision = variable_precision(system, failures=failures, **within(0.15, "Finding the precision"))
-            except InputError as refusal:
-                refusals.append(str(refusal))
-        try:
-            importance = sensor_importance(system, seed=budget.seed, **within(0.3, "Ranking the sensors"))
-        except InputError as refusal:
-            importance = Importance(sensors={}, kinds={}, unreliability=None)
-            refusals.append(str(refusal))
-        # Sets that are given need no search, so all of them are listed.
-        smallest_of_devices = len((redundancy.among_devices or redundancy).cut)
-        largest = None if problem.offers(Ability.SETS) else smallest_of_devices + LARGER_CUTS
-        shares = None
-        device_cuts = None
-        if problem.size > problem.components.device_count:
-            # The devices get a list of their own, since many likelier cuts may hold equipment or common cause.
-            budget.report("Listing the cuts of the devices")
-            with budget.part(1, 0.1 * time_limit) as part:
-                device_cuts = find_minimal_sets(problem.devices_alone(), "cuts", largest, part)
-            budget.report("Dividing the risk")
-            with budget.part(0.7, 0.3 * time_limit) as part:
-                shares = find_shares(problem, part, reliability)
-        cuts = minimal_sets(system, max_size=largest, **within(0.1, "Listing the cuts"))
-        answers = Answers(problem, structure, redundancy, reliability, cuts, importance, shares, device_cuts, precision)
-        return written(answers, refusals, budget)
+        shared = SharedTime(budget, cancel)
+        answers = gathered(system, replace(wishes, alternatives=alternatives), shared)
+        budget.report("Drawing")
+        return written(answers, shared.refusals, budget)

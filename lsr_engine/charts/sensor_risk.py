@@ -9,6 +9,8 @@ from lsr_engine.charts import look
 from lsr_engine.charts.log_axes import LOG_AXIS
 from lsr_engine.model.beta_curve import BetaCurve
 from lsr_engine.model.results import Reliability
+from lsr_engine.model.service_results import Availability
+from lsr_engine.model.time_units import UNNAMED
 from lsr_engine.model.verdicts import is_narrow
 
 MOST_MARKERS = 20
@@ -54,10 +56,22 @@ def curve(
 ) -> go.Figure:
     """`points` are (lower, value, upper)."""
     figure = look.blank_figure(380)
-    _add_curve(figure, x, points, {"color": look.BLOCK})
+    add_curve(figure, x, points, {"color": look.BLOCK})
     if mark:
         figure.add_hline(mark, line={"color": look.FAILED, "dash": "dash"}, name="Target", showlegend=True)
-    return _with_log_axes(figure, title)
+    return with_log_axes(figure, title)
+
+
+def between_inspections(result: Availability) -> go.Figure:
+    """The probability of being down at the times that were measured, and its mean. Sampled times are not joined."""
+    times, chances = zip(*result.curve, strict=True)
+    mode = "markers" if result.kind == "estimate" else "lines" if len(times) > MOST_MARKERS else "lines+markers"
+    figure = look.blank_figure(320).update_layout(showlegend=True)
+    figure.add_scatter(x=times, y=chances, mode=mode, line={"color": look.BLOCK}, name="At each time")
+    mean = {"color": look.BORDER, "dash": "dash"}
+    figure.add_scatter(x=[0, times[-1]], y=[result.unavailability] * 2, mode="lines", line=mean, name="Mean")
+    figure.update_xaxes(title=f"Time ({look.literal(result.time_unit or UNNAMED)})")
+    return figure.update_yaxes(title="Probability of being down", exponentformat="e", rangemode="tozero")
 
 
 def against_beta(result: BetaCurve) -> go.Figure:
@@ -76,14 +90,14 @@ def against_beta(result: BetaCurve) -> go.Figure:
         curves.append(("Floor with the equipment", floors, {"color": look.EQUIPMENT, "dash": "dot"}))
     figure = look.blank_figure(380).update_layout(showlegend=True)
     for name, runs, line in curves:
-        _add_curve(figure, betas, [(run.lower, run.unreliability, run.upper) for run in runs], line, name)
+        add_curve(figure, betas, [(run.lower, run.unreliability, run.upper) for run in runs], line, name)
     if result.own_beta:
         own = f"Its own β = {result.own_beta:g}"
         figure.add_vline(result.own_beta, line={"color": look.VARIABLE, "width": 2}, name=own, showlegend=True)
-    return _with_log_axes(figure, "Common-cause factor β").update_xaxes(exponentformat="none")
+    return with_log_axes(figure, "Common-cause factor β").update_xaxes(exponentformat="none")
 
 
-def _add_curve(
+def add_curve(
     figure: go.Figure,
     x: Sequence[float],
     points: Sequence[tuple[float, float, float]],
@@ -111,6 +125,6 @@ def _add_curve(
     )
 
 
-def _with_log_axes(figure: go.Figure, title: str) -> go.Figure:
+def with_log_axes(figure: go.Figure, title: str) -> go.Figure:
     figure.update_xaxes(**LOG_AXIS, title=title)
     return figure.update_yaxes(**LOG_AXIS, title="Failure probability")

@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 def report_command(
     system: "System",
     output: Annotated[str, typer.Option("--output", "-o", help="The HTML file to write.")] = "report.html",
+    alternative: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="Another design to compare with, as it is saved; up to three."),
+    ] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = None,
     as_json: Json = False,
@@ -29,7 +33,7 @@ def report_command(
     """One HTML file with the inputs and the main answers, which opens offline and prints."""
     if not output.lower().endswith((".html", ".htm")):
         raise InputError(f"{quoted(output)} is no name for an HTML file", "End it with .html.")
-    result = watched(api.design_report, system, time_limit=time_limit, seed=seed)
+    result = watched(api.design_report, system, alternatives=alternative or [], time_limit=time_limit, seed=seed)
     write_file(output, result.html.encode())
     print_result(result, [result.verdict, f"Wrote {output}."], as_json)
 

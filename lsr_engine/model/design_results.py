@@ -203,3 +203,14 @@ class Frontier(Result):
     optimal: bool
     obstacle: str = ""
     stop_reason: StopReason = "finished"
+
+    @property
+    def recommended(self) -> int:
+        """The place of the cheapest design that raises the degree, or else of the cheapest that changes anything."""
+        raising = (place for place, design in enumerate(self.designs) if self.raises_the_degree(design))
+        changing = (place for place, design in enumerate(self.designs) if design.add)
+        return next(raising, next(changing, 0))
+
+    def raises_the_degree(self, design: Design) -> bool:
+        degree = self.before.redundancy.upper if self.before.redundancy else -1
+        return design.redundancy is not None and design.redundancy.lower > degree

@@ -1,7 +1,7 @@
 """Plans for a design in plain words."""
 
 from lsr_engine.model.components import device_noun
-from lsr_engine.model.design_results import Design, Improvement, Place, Rival
+from lsr_engine.model.design_results import Design, Frontier, Improvement, Place, Rival
 from lsr_engine.model.geometry import direction_text, place_text, station_called
 from lsr_engine.model.phrases import counted, ends_text, listed, probability_text, rounded_text
 from lsr_engine.model.results import Reliability
@@ -70,6 +70,13 @@ def proof_verdict(result: Improvement, goal: str, removes: bool) -> str:
         bound = rounded_text(result.cost_bound)
         return f"Not proven optimal. {whose} cost less than {bound}, a gap of {result.gap:.1%}."
     return "This is the best plan found; it is not proven optimal."
+
+
+def recommendation_verdict(frontier: Frontier) -> str:
+    """Why the `recommended` design of a frontier is that one."""
+    if frontier.raises_the_degree(frontier.designs[frontier.recommended]):
+        return "Of the plans found, this is the cheapest that raises the degree of redundancy."
+    return "No plan was found that raises the degree of redundancy. This is the cheapest one that lowers the risk."
 
 
 def single_verdict(design: Design, before: Reliability) -> str:

@@ -7,8 +7,15 @@ import streamlit as st
 
 from lsr_engine.charts.drawings.hidden_motion import hidden_motion
 from lsr_engine.charts.drawings.marking import Marking
-from lsr_engine.charts.drawings.planar_line import planar_drawing
-from lsr_engine.charts.drawings.station import CLOSE_UP_PARTS, TALLEST, part_of_note, parts_at, station_drawing
+from lsr_engine.charts.drawings.planar_line import STATIONS_SHOWN, planar_drawing
+from lsr_engine.charts.drawings.station import (
+    CLOSE_UP_PARTS,
+    PARTS_AT_A_GLANCE,
+    TALLEST,
+    part_of_note,
+    parts_at,
+    station_drawing,
+)
 from lsr_engine.charts.drawings.traces import Drawing
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.system import System
@@ -19,10 +26,7 @@ from lsr_engine.ui import prose
 from lsr_engine.ui.drawing_place import Place, followed_choice
 from lsr_engine.ui.kept_matroid import matroid_of
 
-STATIONS_SHOWN = 6
 COMPACT_HEIGHT = 290
-# A station with more parts than this opens on a close-up of what is marked.
-PARTS_AT_A_GLANCE = 6
 WHOLE = "The whole station"
 _TURNING = Path(__file__).with_name("turning.js").read_text(encoding="utf-8")
 

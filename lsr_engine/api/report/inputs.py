@@ -1,17 +1,17 @@
-"""The system as the report describes it: its size, what is assumed about failing, and the tables of its inputs."""
+"""The system as the report describes it: its size, and the tables of its inputs."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensor_noise import noise_of, states_noise
-from lsr_engine.model.sensors import NOISE_STD
+from lsr_engine.model.sensors import LIFETIME_ATTRIBUTES, NOISE_STD, SERVICE_ATTRIBUTES
 from lsr_engine.model.specifying import needed_names
 from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.model.verdicts import extent
+from lsr_engine.systems.formats.time_columns import title_with_unit
 
 ROWS_SHOWN = 400
 TERMS_SHOWN = 8
@@ -48,46 +48,6 @@ def size_text(problem: Problem) -> str:
     if system.max_std:
         parts.append(f"{counted(len(system.max_std), 'limit')} on precision")
     return ", ".join(parts)
-
-
-def requirement_text(problem: Problem) -> str:
-    """What it takes for the system to work. It is empty for a system that is given by its sets."""
-    system = problem.system
-    k = problem.requirement.k
-    if not k:
-        return ""
-    enough = f"At least {counted(k, 'sensor')} must work"
-    if not system.variables:
-        return f"{enough}."
-    if system.needed:
-        rank = f"and determine {listed(system.needed)}"
-    else:
-        rank = "with the rank of the observable part" if problem.matroid.unobservable.any() else "with full rank"
-    limits = " Each standard deviation must stay within its limit." if system.max_std else ""
-    return f"{enough}, {rank} at a tolerance of {system.tolerance or DEFAULT_TOLERANCE:g}.{limits}"
-
-
-def assumptions(problem: Problem) -> str:
-    """What the answers take for granted about how things fail."""
-    components = problem.components
-    noun = components.device_noun
-    sentences = ["The sensors of one device fail together."] if noun == "device" else []
-    subject = f"{noun}s and equipment" if components.equipment_count else f"{noun}s"
-    if components.groups:
-        sentences.append(f"Apart from common cause, {subject} are taken to fail independently.")
-    else:
-        sentences.append(f"{subject.capitalize()} are taken to fail independently.")
-    if components.equipment_count:
-        sentences.append(f"A {noun} works only while all the equipment that it depends on works.")
-    if components.groups:
-        sentences.append(
-            f"A common-cause event stops all {noun}s of its group. Its probability is β = {components.beta:g} times "
-            "the least failure probability in the group, and is taken off that of each member. The degree of "
-            "redundancy does not count these events."
-        )
-    if problem.system.constraints:
-        sentences.append("Constraints never fail, and do not count towards k.")
-    return " ".join(sentences)
 
 
 def input_tables(problem: Problem) -> list[Table]:
@@ -153,10 +113,22 @@ def _failure_columns(problem: Problem, rows: list[int]) -> dict[str, list[str] |
     system = problem.system
     devices = problem.wiring.devices[rows]
     columns: dict[str, list[str] | list[float]] = {PROBABILITY: problem.components.given_chances.q[devices].tolist()}
+    columns |= _time_columns(problem, devices.tolist())
     if system.depends_on:
         columns["Depends on"] = [listed(system.depends_on[row]) for row in rows]
     if system.common_cause_groups:
         columns["Common-cause group"] = [system.common_cause_groups[row] for row in rows]
+    return columns
+
+
+def _time_columns(problem: Problem, components: list[int]) -> dict[str, list[str] | list[float]]:
+    """The lifetimes and the service of these components, as far as any of them has one."""
+    columns: dict[str, list[str] | list[float]] = {}
+    for name in (*LIFETIME_ATTRIBUTES, *SERVICE_ATTRIBUTES):
+        values = problem.components.attribute(name)[components]
+        if not np.isnan(values).all():
+            title = title_with_unit(name, problem.system.time_unit).replace("_", " ").capitalize()
+            columns[title] = ["" if np.isnan(value) else f"{value:.6g}" for value in values]
     return columns
 
 
@@ -165,6 +137,7 @@ def _equipment(problem: Problem) -> Table:
     pieces = np.arange(problem.components.device_count, problem.components.part_count)[:ROWS_SHOWN]
     table = Table("piece", len(equipment), {"Equipment": list(equipment.names[:ROWS_SHOWN])})
     table.columns[PROBABILITY] = problem.chances.q[pieces].tolist()
+    table.columns.update(_time_columns(problem, pieces.tolist()))
     if any(equipment.depends_on):
         table.columns["Depends on"] = [listed(needs) for needs in equipment.depends_on[:ROWS_SHOWN]]
     table.columns["Takes down"] = [counted(size, "sensor") for size in problem.wiring.sizes[pieces].tolist()]

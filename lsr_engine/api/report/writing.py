@@ -6,25 +6,32 @@ from importlib import metadata
 from typing import Any
 
 import jinja2
-import numpy as np
 
 from lsr_engine.analyses.importance.measures import FORMULAS
-from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.api.report.inputs import assumptions, input_tables, requirement_text, size_text
+from lsr_engine.api.report.answers import Answers
+from lsr_engine.api.report.assumptions import assumptions
+from lsr_engine.api.report.inputs import input_tables, size_text
+from lsr_engine.api.report.matrix_picture import matrix_picture
+from lsr_engine.api.report.plan import plan_sentences, plan_table
 from lsr_engine.api.report.precision import precision_table
-from lsr_engine.model import phrases, sensor_verdicts, set_verdicts, variable_verdicts, verdicts
-from lsr_engine.model.arrays import Ints
-from lsr_engine.model.results import Redundancy, Reliability, Result, Structure
-from lsr_engine.model.risk_shares import RiskShares, shares_verdict
-from lsr_engine.model.sensor_results import Importance
-from lsr_engine.model.set_results import MinimalSets
-from lsr_engine.model.system import System, fingerprint, sensor_indices
-from lsr_engine.model.variable_results import Precision
+from lsr_engine.model import (
+    alternative_verdicts,
+    phrases,
+    sensor_verdicts,
+    service_verdicts,
+    set_verdicts,
+    variable_verdicts,
+    verdicts,
+)
+from lsr_engine.model.differences import differences
+from lsr_engine.model.results import Result
+from lsr_engine.model.risk_shares import shares_verdict
+from lsr_engine.model.system import fingerprint
 from lsr_engine.runtime.budget import Budget
 
 ROWS_SHOWN = 20
-PICTURE_CELLS = 150
-PICTURE_PIXELS = (620, 380)
+# The answers whose warnings the report repeats.
+WARNING_ANSWERS = ("redundancy", "reliability", "cuts", "importance", "precision", "availability", "frontier")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,29 +58,12 @@ class Report(Result):
         return {name: value for name, value in super().to_dict().items() if name != "html"}
 
 
-@dataclass(frozen=True)
-class Answers:
-    """All that the report shows. A problem without a matrix has no `structure`.
-
-    Only a problem with equipment or common cause has `shares` of the risk, and the `device_cuts` of its devices alone.
-    Only one with noise or limits has a `precision`.
-    """
-
-    problem: Problem
-    structure: Structure | None
-    redundancy: Redundancy
-    reliability: Reliability
-    cuts: MinimalSets
-    importance: Importance
-    shares: RiskShares | None = None
-    device_cuts: MinimalSets | None = None
-    precision: Precision | None = None
-
-
 def written(answers: Answers, refusals: list[str], budget: Budget) -> Report:
     """Fill the template with the answers. The `refusals` say why some are left out."""
+    from lsr_engine.api.report.pictures import pictures_of
+
     system = answers.problem.system
-    found = (answers.redundancy, answers.reliability, answers.cuts, answers.importance, answers.precision)
+    found = [getattr(answers, name) for name in WARNING_ANSWERS]
     cautions = [warning for result in found if result for warning in result.warnings]
     warnings = tuple(dict.fromkeys([*cautions, *refusals]))
     verdict = _verdict(answers)
@@ -91,17 +81,22 @@ def written(answers: Answers, refusals: list[str], budget: Budget) -> Report:
         set_verdicts=set_verdicts,
         sensor_verdicts=sensor_verdicts,
         variable_verdicts=variable_verdicts,
+        service_verdicts=service_verdicts,
+        alternative_verdicts=alternative_verdicts,
         phrases=phrases,
         formulas=FORMULAS,
         verdict=verdict,
-        warnings=warnings,
+        warnings=[warning for warning in warnings if not phrases.is_assumption(warning)],
         noun=answers.problem.components.noun,
         device_noun=answers.problem.components.device_noun,
         size=size_text(answers.problem),
-        assumptions=assumptions(answers.problem),
+        assumptions=[*assumptions(answers), *filter(phrases.is_assumption, warnings)],
         input_tables=input_tables(answers.problem),
-        picture=answers.structure and _picture(system, answers.structure),
-        requirement=requirement_text(answers.problem),
+        pictures=pictures_of(answers),
+        matrix_picture=answers.structure and matrix_picture(system, answers.structure),
+        plan_sentences=plan_sentences(answers),
+        plan_table=answers.plan and plan_table(answers.plan, system),
+        differences=differences,
         precision_table=answers.precision and precision_table(answers.precision, ROWS_SHOWN),
         rows_shown=ROWS_SHOWN,
         budget=budget,
@@ -113,39 +108,11 @@ def written(answers: Answers, refusals: list[str], budget: Budget) -> Report:
 
 
 def _verdict(answers: Answers) -> str:
-    """The degree or the single points of failure, the degree among the devices, the risk, and how that divides."""
+    """The degree or the single points of failure, the risk and how it divides, and the time of outage."""
     opening, _cut, *among_devices = verdicts.redundancy_sentences(answers.redundancy)
     sentences = [opening, *among_devices, verdicts.reliability_verdict(answers.reliability)]
     if answers.shares:
         sentences.append(shares_verdict(answers.shares))
+    if answers.availability:
+        sentences.append(service_verdicts.outage_verdict(answers.availability))
     return " ".join(filter(None, sentences))
-
-
-def _picture(system: System, structure: Structure) -> dict[str, Any] | None:
-    """The nonzeros block by block, as two SVG paths. On a large matrix, a cell stands for several."""
-    if not system.matrix.nnz:
-        return None
-    sensors = [name for block in structure.blocks for name in block.sensors]
-    sensors += structure.border
-    column_of = {name: column for column, name in enumerate(system.variables)}
-    columns = [column_of[name] for block in structure.blocks for name in block.variables]
-    nonzeros = system.matrix[sensor_indices(system, sensors)][:, columns].tocoo()
-    height = min(PICTURE_CELLS, len(sensors))
-    width = min(PICTURE_CELLS, len(columns))
-    xs = nonzeros.col.astype(int) * width // len(columns)
-    ys = nonzeros.row.astype(int) * height // len(sensors)
-    cells = np.column_stack([xs, ys])
-    in_border = nonzeros.row >= len(sensors) - len(structure.border)
-    most_width, most_height = PICTURE_PIXELS
-    return {
-        "blocks": _squares(cells[~in_border]),
-        "border": _squares(cells[in_border]),
-        "width": width,
-        "height": height,
-        "pixels": (min(most_width, max(120, 24 * width)), min(most_height, max(60, 14 * height))),
-    }
-
-
-def _squares(cells: Ints) -> str:
-    """An SVG path with a unit square at each (x, y)."""
-    return "".join(f"M{x} {y}h1v1h-1z" for x, y in np.unique(cells, axis=0))

@@ -13,6 +13,8 @@ from lsr_engine.charts.drawings.traces import Drawing, Mark, Trace
 from lsr_engine.charts.layouts import WIDE, Box, Point
 from lsr_engine.systems.domains.lines.line import Line, Locator, Outline, Spot, Station, X, Z, outlines_of
 
+# The most stations in one drawing.
+STATIONS_SHOWN = 6
 # Sizes in pixels.
 NARROWEST_PANEL = 260
 TALLEST_PLOT = 320

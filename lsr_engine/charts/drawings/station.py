@@ -27,6 +27,8 @@ from lsr_engine.systems.domains.lines.holding import motion_words
 
 TALLEST = 520
 CLOSE_UP_PARTS = 3
+# A station with more parts than this opens on a close-up of what is marked.
+PARTS_AT_A_GLANCE = 6
 MOST_MOTIONS_TOLD = 2
 # Lengths, as shares of the diagonal of what is drawn.
 ARROW = 0.042
@@ -89,7 +91,7 @@ def station_drawing(
     # By the last two, turning.js keeps the view as the visitor has turned it.
     layout = {"scene": scene, "uirevision": ascii((station.name, close_up)), "meta": camera.aspect[0]}
     figure = traces.figure_of(drawn, camera.width, camera.height, layout).update_layout(legend_itemsizing="constant")
-    remarks = ["Drag to turn the view. A part is drawn as a box around its locators and points."]
+    remarks = [traces.DRAG_TO_TURN, "A part is drawn as a box around its locators and points."]
     if moved:
         remarks.append(f"A {motion_label.lower()} is drawn enlarged: {_in_words(line, twists or {}, list(moved))}.")
     elif twists is not None and marking.hidden:

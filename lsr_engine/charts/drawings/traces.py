@@ -12,6 +12,8 @@ from lsr_engine.charts.layouts import Point
 
 # Plotly checks plain dictionaries once, and its own objects at every change.
 Trace: TypeAlias = dict[str, Any]
+POINT_TO_SEE = "Where there is no room for a name, point at the marker to see it."
+DRAG_TO_TURN = "Drag to turn the view."
 LEGEND_FONT_SIZE = 12
 LEGEND_LINE = 20
 # The room for an entry's symbol, and around it.
@@ -25,6 +27,11 @@ class Drawing(NamedTuple):
 
     figure: go.Figure
     remarks: tuple[str, ...] = ()
+
+    @property
+    def remarks_on_paper(self) -> tuple[str, ...]:
+        """Those that need no pointer."""
+        return tuple(remark for remark in self.remarks if remark not in (POINT_TO_SEE, DRAG_TO_TURN))
 
 
 class Mark(NamedTuple):
@@ -107,7 +114,7 @@ def axis_title(name: str, unit: str) -> str:
 
 
 def left_out_remark(count: int) -> tuple[str, ...]:
-    return ("Where there is no room for a name, point at the marker to see it.",) if count else ()
+    return (POINT_TO_SEE,) if count else ()
 
 
 def _coordinates(points: Sequence[Sequence[Any]]) -> Trace:

@@ -81,12 +81,7 @@ def ask_for_pmus() -> None:
 
 
 def picked(frontier: Frontier) -> Design:
-    """At first, the cheapest plan that raises the degree, or else the cheapest that changes anything."""
-    designs = frontier.designs
-    degree = frontier.before.redundancy.upper if frontier.before.redundancy else -1
-    raising = (at for at, design in enumerate(designs) if design.redundancy and design.redundancy.lower > degree)
-    changing = (at for at, design in enumerate(designs) if design.add)
-    return designs[st.session_state.setdefault(_key(frontier), next(raising, next(changing, 0)))]
+    return frontier.designs[st.session_state.setdefault(_key(frontier), frontier.recommended)]
 
 
 def frontier_view(frontier: Frontier, plan: Design | None, can_pick: bool) -> None:
