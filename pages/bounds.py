@@ -13,7 +13,8 @@ from lsr_engine.model.best_answer import best_known
 from lsr_engine.model.set_results import LOWER
 from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.method_form import method_labels, options_form
-from lsr_engine.ui.running import caveats, is_analysable, outcome, show_warnings
+from lsr_engine.ui.notes import caveats, show_warnings
+from lsr_engine.ui.running import is_analysable, outcome
 from lsr_engine.ui.workspace import workspace
 
 SECONDS = 15

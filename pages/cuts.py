@@ -12,7 +12,8 @@ from lsr_engine.model.phrases import listed
 from lsr_engine.systems.formats.set_export import sets_bytes
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import options_form
-from lsr_engine.ui.running import caveats, is_analysable, outcome, show_warnings
+from lsr_engine.ui.notes import caveats, show_warnings
+from lsr_engine.ui.running import is_analysable, outcome
 from lsr_engine.ui.set_views import chosen_set, smallest_sets
 from lsr_engine.ui.workspace import workspace
 

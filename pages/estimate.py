@@ -14,7 +14,8 @@ from lsr_engine.systems.domains.plants.plant import is_plant
 from lsr_engine.systems.formats.readings import with_readings_file
 from lsr_engine.ui import downloads, estimate_views, prose, reconciled_view
 from lsr_engine.ui.method_form import FIELDS, options_form
-from lsr_engine.ui.running import caveats, outcome, show_warnings, structure_if_working
+from lsr_engine.ui.notes import caveats, show_warnings
+from lsr_engine.ui.running import outcome, structure_if_working
 from lsr_engine.ui.system.settings import attribute_sheet
 from lsr_engine.ui.system.uploads import upload_setting
 from lsr_engine.ui.workspace import workspace

@@ -13,7 +13,8 @@ from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.component_words import kinds_of, name_columns
 from lsr_engine.ui.graph_view import graph_view
 from lsr_engine.ui.method_form import options_form
-from lsr_engine.ui.running import is_analysable, outcome, show_warnings
+from lsr_engine.ui.notes import show_warnings
+from lsr_engine.ui.running import is_analysable, outcome
 from lsr_engine.ui.workspace import workspace
 
 RANKED = 20

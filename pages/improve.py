@@ -9,15 +9,10 @@ from lsr_engine.model.design_results import Design
 from lsr_engine.model.specifying import against_limits
 from lsr_engine.ui import prose
 from lsr_engine.ui.improve import candidates, choosing, plan_view
+from lsr_engine.ui.improve.figures import as_elsewhere
 from lsr_engine.ui.method_form import options_form
-from lsr_engine.ui.running import (
-    caveats,
-    has_matrix,
-    imprecise_without,
-    outcome,
-    show_warnings,
-    structure_if_analysable,
-)
+from lsr_engine.ui.notes import caveats, show_warnings
+from lsr_engine.ui.running import has_matrix, imprecise_without, outcome, structure_if_analysable
 from lsr_engine.ui.specification_views import specification_line
 from lsr_engine.ui.workspace import await_only, workspace
 
@@ -50,15 +45,22 @@ if has_matrix() and (space.system.variables or structure_if_analysable()):
         frontier = outcome(exploring, "frontier", shown_error=job.error if job else None) if exploring else None
     plan: Design | None = choosing.picked(frontier) if frontier and not question.goal else result
     found = result or frontier
+    before = None
+    with status:
+        if found and plan:
+            before = as_elsewhere(found.before, "before", "Finding the present failure probability.")
+            plan = as_elsewhere(plan, "after", "Narrowing the failure probability of this plan.")
     with headline:
         is_settled = frontier and frontier.optimal and frontier.stop_reason == "finished"
         if frontier and not question.goal and len(frontier.designs) == 1 and not is_settled:
             prose.lead("The search ended before it had a plan.", "More time, or fewer candidates, may help.")
             frontier = plan = None
-        elif plan and found:
+        elif plan and before:
             proof = design_verdicts.proof_verdict(result, question.goal, question.removes) if result else ""
-            effect = design_verdicts.effect_verdict(found.before, plan)
+            effect = design_verdicts.effect_verdict(before, plan)
             prose.lead(design_verdicts.change_verdict(plan, question.removes), f"{effect} {proof}")
+            if plan.add or plan.remove:
+                space.note_plan(plan, f"This plan was chosen on the Improve page. {proof}".strip())
         elif not question.removes and not candidates.sources():
             prose.lead("No candidates are left to add.", "Choose others below.")
         elif question.goal and not goal:
@@ -80,10 +82,11 @@ if has_matrix() and (space.system.variables or structure_if_analysable()):
     if question.removes:
         candidates.keeping_form()
     else:
-        candidates.candidates_form(options is None or any(each and each.error for each in (job, exploring)))
+        has_fault = options is None or any(each and each.error for each in (job, exploring))
+        candidates.candidates_form(has_fault or st.session_state.get("opens_costs", False))
     options_form(api.improve_design, {}, {name: str(value) for name, value in DEFAULTS.items()})
-    if plan and found:
-        plan_view.before_and_after(found.before, plan)
+    if plan and before:
+        plan_view.before_and_after(before, plan)
         plan_view.changed_sensors(plan)
     if result:
         plan_view.search_record(result, question.goal)

@@ -35,4 +35,5 @@ else:
             with column, st.container(border=True, height="stretch"):
                 link_to("learn", f"**{names.index(name) + 1}. {LESSONS[name].title}**", lesson=name)
                 prose.aside(LESSONS[name].summary)
+    link_to("glossary", "Glossary: what the terms mean", icon="dictionary")
     prose.scroll_to_top(-1)

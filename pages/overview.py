@@ -16,21 +16,22 @@ from lsr_engine.model.components import device_noun
 from lsr_engine.model.design_verdicts import single_verdict
 from lsr_engine.model.risk_shares import shares_verdict
 from lsr_engine.ui import figures, prose
-from lsr_engine.ui.assumptions import assumed_probabilities, assumptions_line
+from lsr_engine.ui.assumptions import assumptions_and_doubts
 from lsr_engine.ui.field_view import field_view, graph_below, subject_for
 from lsr_engine.ui.improve import candidates
+from lsr_engine.ui.improve.figures import as_elsewhere
 from lsr_engine.ui.method_form import chosen_options
 from lsr_engine.ui.navigation import link_to
+from lsr_engine.ui.notes import caveats
 from lsr_engine.ui.reporting import report_button
-from lsr_engine.ui.running import blocks_when_found, caveats, outcome, show_warnings, structure_if_working
+from lsr_engine.ui.running import blocks_when_found, outcome, structure_if_working
+from lsr_engine.ui.welcome import welcome
 from lsr_engine.ui.workspace import opening_sample, workspace
 
 space = workspace()
 st.title("Overview")
 if space.system is opening_sample():
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(f"This is a sample: {space.system.title.lower()}.", width="content")
-        link_to("system", "Load your own system")
+    welcome()
 
 problem = space.problem
 has_matrix = problem.offers(Ability.MATRIX)
@@ -78,10 +79,8 @@ if structure or not has_matrix:
             about_blocks = verdicts.blocks_verdict(blocks) if blocks else ""
             prose.aside(f"{verdicts.observability_verdict(structure)} {about_blocks}".strip())
             link_to("structure", "Structure")
-    assumptions_line(problem.components)
-    said = assumed_probabilities(problem.components)
     warnings = [caveat for result in (redundancy, reliability) if result for caveat in caveats(result)]
-    show_warnings(warning for warning in warnings if warning not in said)
+    assumptions_and_doubts(problem.components, warnings)
     if reliability and verdicts.is_sharp(reliability) and reliability.lower > 0:
         with st.container(horizontal=True, vertical_alignment="center"):
             ranking = space.job(api.sensor_importance, space.options.get(api.sensor_importance, {}))
@@ -94,7 +93,7 @@ if structure or not has_matrix:
             purpose = f"Finding the best {device_noun(space.system)} to add."
             with st.container(horizontal=True, vertical_alignment="center"):
                 if adding.error is None and (single := outcome(adding, "single", purpose)):
-                    prose.detail(single_verdict(single, reliability))
+                    prose.detail(single_verdict(as_elsewhere(single, "single_figure", purpose), reliability))
                     link_to("improve", "Improve")
     if redundancy and reliability:
         report_button()

@@ -11,7 +11,8 @@ from lsr_engine.ui.failure_trial import mark_failed
 from lsr_engine.ui.field_view import field_view, graph_below
 from lsr_engine.ui.method_form import chosen_options, method_form
 from lsr_engine.ui.navigation import go_to, link_to
-from lsr_engine.ui.running import blocks_when_found, caveats, outcome, show_warnings, structure_if_working
+from lsr_engine.ui.notes import caveats, show_warnings
+from lsr_engine.ui.running import blocks_when_found, outcome, structure_if_working
 from lsr_engine.ui.workspace import workspace
 
 space = workspace()

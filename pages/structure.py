@@ -12,7 +12,8 @@ from lsr_engine.ui.block_views import blocks_view
 from lsr_engine.ui.failure_trial import failure_trial, what_remains
 from lsr_engine.ui.field_view import GRAPH, field_view, graph_below
 from lsr_engine.ui.island_views import islands_view
-from lsr_engine.ui.running import blocks_when_found, has_matrix, has_sensors, outcome, show_warnings
+from lsr_engine.ui.notes import show_warnings
+from lsr_engine.ui.running import blocks_when_found, has_matrix, has_sensors, outcome
 from lsr_engine.ui.specification_views import specification_line
 from lsr_engine.ui.workspace import workspace
 

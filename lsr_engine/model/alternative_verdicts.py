@@ -103,7 +103,7 @@ def design_notes(designs: Sequence[Alternative]) -> list[str]:
         for warning in each.figures.warnings:
             holders.setdefault(warning, []).append(each.name)
     return [
-        warning if len(names) == len(designs) else f"{warning} This is for {listed(names)}."
+        warning if len(names) == len(designs) else type(warning)(f"{warning} This is for {listed(names)}.")
         for warning, names in holders.items()
     ]
 

@@ -16,6 +16,10 @@ SMALLEST_DECIMAL = 0.01
 ROUNDING = 1e-12
 
 
+class Remark(str):
+    """A warning that says how far an answer reaches, and casts no doubt on it. The dashboard shows it quietly."""
+
+
 def counted(count: int, noun: str) -> str:
     """A count with its noun, in the singular or the plural.
 
@@ -40,6 +44,11 @@ def listed(names: Sequence[str], most: int = 8) -> str:
 def is_assumption(warning: str) -> bool:
     """Whether a warning only names a default that was used. Such a one is worded "Assumed ...", and casts no doubt."""
     return warning.startswith("Assumed ")
+
+
+def is_quiet(warning: str) -> bool:
+    """Whether a warning leaves its answer beyond doubt."""
+    return is_assumption(warning) or isinstance(warning, Remark)
 
 
 def told_apart(names: Iterable[str]) -> list[str]:

@@ -31,17 +31,25 @@ def sets_verdict(result: MinimalSets) -> tuple[str, str]:
     if result.complete:
         opening = f"It has {count}, and this list is complete."
     elif result.complete_up_to and all(len(members) > result.complete_up_to for members in result.sets):
-        opening = f"Found {count}. None has fewer than {counted(result.complete_up_to + 1, noun)}. The list is partial."
+        fewest = counted(result.complete_up_to + 1, noun)
+        opening = f"No {kind} has fewer than {fewest}. The list has {len(result.sets):,}, and others may exist."
     elif result.complete_up_to:
-        opening = f"Found {count}, with every one of up to {counted(result.complete_up_to, noun)}. The list is partial."
+        small = sum(len(members) <= result.complete_up_to for members in result.sets)
+        larger = (
+            f"So are {len(result.sets) - small:,} larger ones, and more" if small < len(result.sets) else "Larger ones"
+        )
+        opening = (
+            f"All {kind}s of up to {counted(result.complete_up_to, noun)} are listed ({small:,}). {larger} may exist."
+        )
     else:
-        opening = f"Found {count}. The list is partial."
+        opening = f"The list has {count}, and others may exist."
     if not result.sets:
         return opening, ""
     likeliest = "likeliest" if result.complete else "likeliest listed"
-    event = "failing" if result.kind == "cuts" else "working"
+    verb = "fail" if result.kind == "cuts" else "work"
+    event = f"It {verb}s" if len(result.sets[0]) == 1 else f"They all {verb}"
     chance = probability_text(result.probabilities[0])
-    return opening, f"The {likeliest} is {listed(result.sets[0])}, {event} with probability {chance}."
+    return opening, f"The {likeliest} is {listed(result.sets[0])}. {event} with probability {chance}."
 
 
 def bounds_verdict(result: Bounds) -> tuple[str, str]:

@@ -149,3 +149,11 @@ def _notices_on_kept_limits(system: System, needed: Sequence[str]) -> list[str]:
     if added := [name for name in needed if name not in needed_before]:
         notices.append(f"No limit is set for what is newly needed: {named(added)}.")
     return notices
+
+
+def lacking_variables(system: System, unobservable: Sequence[str]) -> list[str]:
+    """Those of the unobservable variables that the system cannot work without."""
+    if system.observable_part and not system.needed:
+        return []
+    hidden = set(unobservable)
+    return [name for name in needed_names(system) if name in hidden]

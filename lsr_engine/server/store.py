@@ -4,7 +4,7 @@ import gzip
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -99,6 +99,19 @@ class Store:
     def delete(self, owner: str, name: str) -> None:
         with self._database() as database:
             database.execute("DELETE FROM projects WHERE owner = ? AND name = ?", (owner, name))
+            database.execute("DELETE FROM compared WHERE owner = ? AND name = ?", (owner, name))
+
+    def compared(self, owner: str) -> list[str]:
+        """Return the names of the projects that this person compares. `AUTOSAVE` stands for their current system."""
+        with self._database() as database:
+            rows = database.execute("SELECT name FROM compared WHERE owner = ? ORDER BY place", (owner,))
+            return [name for (name,) in rows]
+
+    def set_compared(self, owner: str, names: Sequence[str]) -> None:
+        with self._database() as database:
+            database.execute("DELETE FROM compared WHERE owner = ?", (owner,))
+            rows = [(owner, place, name) for place, name in enumerate(names)]
+            database.executemany("INSERT INTO compared VALUES (?, ?, ?)", rows)
 
     @contextmanager
     def _database(self) -> Iterator[sqlite3.Connection]:
@@ -120,7 +133,7 @@ class Store:
 
 
 def _prepare(database: sqlite3.Connection) -> None:
-    """Create the table in a new database, and refuse a database of a newer version."""
+    """Create the tables in a new database, and refuse a database of a newer version."""
     (version,) = database.execute("PRAGMA user_version").fetchone()
     if version > STORE_VERSION:
         raise StoreError("A newer LSR made the data folder. Upgrade LSR, or set LSR_DATA to another.")
@@ -130,6 +143,10 @@ def _prepare(database: sqlite3.Connection) -> None:
             "saved_at REAL, content BLOB, PRIMARY KEY (owner, name));"
             f"PRAGMA user_version = {STORE_VERSION}"
         )
+    # An older LSR ignores this table and can still use the database, so the table needs no new version.
+    database.execute(
+        "CREATE TABLE IF NOT EXISTS compared (owner TEXT, place INTEGER, name TEXT, PRIMARY KEY (owner, place))"
+    )
 
 
 def _count_other_projects(database: sqlite3.Connection, owner: str, name: str) -> int:

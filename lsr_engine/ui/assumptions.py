@@ -1,4 +1,4 @@
-"""The quiet line that says what the answers assume, and offers to change it."""
+"""The Overview's quiet line, which also says what is taken to fail alone, and offers to change that."""
 
 from collections.abc import Sequence
 
@@ -6,39 +6,41 @@ import streamlit as st
 
 from lsr_engine.model.components import Components
 from lsr_engine.model.errors import InputError
+from lsr_engine.model.phrases import is_quiet
+from lsr_engine.model.verdicts import UNNAMED_PERIOD
 from lsr_engine.systems.builders.grouping import Grouping, groupings
-from lsr_engine.ui import prose
-from lsr_engine.ui.navigation import go_to
+from lsr_engine.ui import notes, prose
 from lsr_engine.ui.workspace import workspace
 
 
-def assumed_probabilities(components: Components) -> list[str]:
-    """Those of the components' warnings that only name a default. They belong in the quiet line."""
-    return [warning for warning in components.warnings if warning.startswith("Assumed")]
-
-
-def assumptions_line(components: Components) -> None:
+def assumptions_and_doubts(components: Components, warnings: Sequence[str]) -> None:
+    """What `notes.show_warnings` shows, and the assumptions that no result names."""
     space = workspace()
     shortcuts = groupings(space.system)
     independence = _independence(components, shortcuts)
-    sentences = [*assumed_probabilities(components), *filter(None, [independence])]
+    warnings = list(dict.fromkeys([*components.warnings, *warnings]))
+    sentences = [*filter(is_quiet, warnings), independence, period_assumption(components)]
     offered = shortcuts if independence else []
     chosen = None
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if sentences:
-            with st.container(width="content"):
-                prose.aside(" ".join(sentences))
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        if any(sentences):
+            notes.quiet_line(list(filter(None, sentences)))
         for grouping in offered:
             if st.button(grouping.label, icon=":material/link:", type="tertiary", help=grouping.explanation):
                 chosen = grouping
         if space.history and st.session_state.get("grouped") is space.system:
             st.button("Undo the grouping", icon=":material/undo:", type="tertiary", on_click=space.undo)
         if independence and not offered:
-            _link_to_view("Say what fails together", "Devices")
-        if assumed_probabilities(components):
-            _link_to_view("Set the probabilities", "Probabilities and k")
+            notes.setting_link("Say what fails together", "system", {"system_view": "Devices"})
     if chosen:
         _group(chosen)
+    notes.show_doubts([warning for warning in warnings if not is_quiet(warning)])
+
+
+def period_assumption(components: Components) -> str:
+    """What time a failure probability is for, if the system does not name it. A mere default is for no time at all."""
+    has_own_probabilities = components.assumed_count < components.device_count
+    return UNNAMED_PERIOD if has_own_probabilities and not workspace().system.period else ""
 
 
 def _independence(components: Components, shortcuts: Sequence[Grouping]) -> str:
@@ -48,13 +50,6 @@ def _independence(components: Components, shortcuts: Sequence[Grouping]) -> str:
     if components.device_noun == "sensor" and any(grouping.makes == "devices" for grouping in shortcuts):
         return "Assumed that no two sensors share a device."
     return ""
-
-
-def _link_to_view(label: str, view: str) -> None:
-    """A link that opens one view of the System page."""
-    if st.button(label, icon=":material/arrow_forward:", type="tertiary"):
-        st.session_state["system_view"] = view
-        go_to("system")
 
 
 def _group(grouping: Grouping) -> None:

@@ -2,10 +2,12 @@
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import streamlit as st
+
+from lsr_engine.ui import glossary
 
 _SVG_BUTTON = Path(__file__).with_name("svg_button.js").read_text(encoding="utf-8")
 # Messages name the command's options in brackets, as in "(--equipment)" or "(--header 2)".
@@ -13,38 +15,11 @@ _OPTION = re.compile(r" \((--[a-z][a-z-]*)(?: \w+)?\)")
 # The views of the System page that stand for options.
 _VIEWS = {"--equipment": "Devices", "--meter-list": "Meters", "--balances": "Open"}
 _VIEWS |= dict.fromkeys(("--observable-part", "--k", "--need"), "Probabilities and k")
-_STYLES = """<style>
-[data-testid="stMainBlockContainer"] { padding-top: 3.5rem; max-width: 1400px; }
-/* The current system goes above the pages, which fill a laptop's height. */
-[data-testid="stSidebarContent"] { display: flex; flex-direction: column; }
-[data-testid="stSidebarHeader"] { order: -2; flex: none; height: 2.2rem; margin-bottom: 0; }
-[data-testid="stSidebarUserContent"] { order: -1; padding-top: 0; padding-bottom: .75rem; }
-[data-testid="stSidebarNavLink"] { margin-block: 0; }
-[data-testid="stSidebarNavSeparator"] { display: none; }
-/* Tables have their own download, in which no name can run as a spreadsheet formula. */
-[data-testid="stElementToolbarButton"]:has([aria-label^="Download as CSV"]) { display: none; }
-[data-testid="stLayoutWrapper"]:has(> .st-key-unseen), .st-key-unseen { display: none; }
-/* A line's table and its drawing need some of the margin, to fit side by side on a laptop. */
-@media (min-width: 1000px) { .st-key-line_builder { width: calc(100% + 4rem); max-width: none; flex-shrink: 0; } }
-.lsr-reconnecting [data-testid="stMain"], .lsr-reconnecting [data-testid="stSidebar"] { opacity: .5; }
-.lsr-reconnecting :is([data-testid="stMain"], [data-testid="stSidebar"]) * { pointer-events: none !important; }
-.modebar-btn.lsr-svg { font-size: .7rem !important; font-weight: 600; color: #8A8F98; vertical-align: top; }
-.lsr { overflow-wrap: anywhere; margin: 0; }
-.lsr-lead { font-size: 1.45rem; line-height: 1.35; font-weight: 600; }
-.lsr-detail { font-size: 1.05rem; }
-.lsr-heading { font-weight: 600; }
-.lsr-aside { font-size: .875rem; opacity: .75; }
-.lsr-warning, .lsr-error { padding: .6rem .9rem; border-radius: .4rem; border-left: 4px solid; }
-.lsr-warning { background: #E69F0022; border-color: #E69F00; }
-.lsr-error { background: #D55E0022; border-color: #D55E00; }
-.lsr-error ul { margin: .3rem 0 0; }
-.st-key-lesson [data-testid="stMarkdown"] p, .st-key-lesson .lsr-detail { font-size: 1.2rem; }
-.st-key-lesson .lsr-lead { font-size: 1.7rem; }
-</style>"""
+_STYLES = Path(__file__).with_name("styles.css").read_text(encoding="utf-8")
 
 
 def add_styles() -> None:
-    st.html(_STYLES)
+    st.html(f"<style>{_STYLES}</style>")
 
 
 def add_svg_buttons() -> None:
@@ -84,8 +59,43 @@ def error(text: str) -> None:
 
 
 def warnings(texts: Iterable[str]) -> None:
-    for text in dict.fromkeys(texts):
-        st.html(_paragraph("warning", _without_options(text), role="status"))
+    """One amber box, however many there are."""
+    messages = list(map(_without_options, dict.fromkeys(texts)))
+    if len(messages) == 1:
+        st.html(_paragraph("warning", messages[0], role="status"))
+    elif messages:
+        items = "".join(f"<li>{html.escape(message)}</li>" for message in messages)
+        st.html(f'<div class="lsr lsr-warning" role="status"><ul>{items}</ul></div>')
+
+
+def table(headings: Sequence[str], rows: Mapping[str, Sequence[str]]) -> None:
+    """A small table of sentences, by the label of each row. Unlike a grid, it wraps its cells."""
+    head = "".join(f"<th>{html.escape(heading)}</th>" for heading in ("", *headings))
+    lines = [f"<tr><th>{_linked(label)}</th>{''.join(map(_cell, cells))}</tr>" for label, cells in rows.items()]
+    st.html(f'<table class="lsr lsr-table"><tr>{head}</tr>{"".join(lines)}</table>')
+
+
+def definitions(entries: Iterable[glossary.Entry]) -> None:
+    items = "".join(f"<dt>{html.escape(title)}</dt><dd>{html.escape(meaning)}</dd>" for title, meaning in entries)
+    st.html(f'<dl class="lsr lsr-terms">{items}</dl>')
+
+
+def start_linking_terms() -> None:
+    """From here on in this run of a page, each term of the glossary is linked once."""
+    st.session_state["linked_terms"] = set()
+
+
+def stop_linking_terms() -> None:
+    st.session_state.pop("linked_terms", None)
+
+
+def _cell(text: str) -> str:
+    return f"<td>{html.escape(text)}</td>"
+
+
+def _linked(text: str) -> str:
+    linked = st.session_state.get("linked_terms")
+    return html.escape(text) if linked is None else glossary.with_links(text, linked)
 
 
 def _without_options(message: str) -> str:
@@ -98,4 +108,5 @@ def _without_options(message: str) -> str:
 
 
 def _paragraph(style: str, text: str, role: str = "paragraph") -> str:
-    return f'<p class="lsr lsr-{style}" role="{role}">{html.escape(text)}</p>'
+    content = _linked(text) if style in ("lead", "detail", "aside") else html.escape(text)
+    return f'<p class="lsr lsr-{style}" role="{role}">{content}</p>'

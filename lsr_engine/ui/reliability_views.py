@@ -9,11 +9,13 @@ from lsr_engine.charts import sensor_risk
 from lsr_engine.model import verdicts
 from lsr_engine.model.beta_curve import beta_verdict
 from lsr_engine.model.components import Components
-from lsr_engine.model.phrases import listed, percent_text
+from lsr_engine.model.phrases import Remark, is_quiet, listed, percent_text
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.sensor_verdicts import KIND_WORDS
 from lsr_engine.ui import downloads, figures, plots, prose
-from lsr_engine.ui.running import caveats, outcome, show_warnings
+from lsr_engine.ui.assumptions import period_assumption
+from lsr_engine.ui.notes import caveats, show_warnings
+from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
 FORMATS = {"Lower": "%.5e", "Failure probability": "%.5e", "Upper": "%.5e", "Seconds": "%.2f", "Seed": "%d"}
@@ -26,7 +28,8 @@ def best_answer(result: Reliability) -> None:
     for column, figure in zip(st.columns(3, border=True), headline, strict=True):
         with column:
             figure(result)
-    show_warnings(caveats(result) if result.answered else result.warnings)
+    period = period_assumption(workspace().problem.components)
+    show_warnings(filter(None, [*(caveats(result) if result.answered else result.warnings), period and Remark(period)]))
 
 
 def latest_run(result: Reliability, proven: Reliability | None) -> None:
@@ -37,7 +40,9 @@ def latest_run(result: Reliability, proven: Reliability | None) -> None:
         # What holds for the whole system stands with the best answer already.
         shared = proven.warnings if proven else ()
         own = [caveat for caveat in caveats(result) if caveat not in shared]
-        prose.warnings([*verdicts.contradictions(result, proven), *own])
+        if quiet := list(filter(is_quiet, own)):
+            prose.aside(" ".join(quiet))
+        prose.warnings([*verdicts.contradictions(result, proven), *(caveat for caveat in own if caveat not in quiet)])
 
 
 def runs_table(runs: Sequence[Reliability]) -> None:

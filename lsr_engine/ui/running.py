@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any
 
 import streamlit as st
 
@@ -11,23 +11,21 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.api.structure import observability
 from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import listed
-from lsr_engine.model.results import Observability, StopReason, Structure
+from lsr_engine.model.results import Observability, Structure
+from lsr_engine.model.specifying import lacking_variables
 from lsr_engine.model.system import System, constraint_rows
-from lsr_engine.model.tolerance_advice import advised_tolerance
 from lsr_engine.server.jobs import Job
 from lsr_engine.server.jobs.job import Outcome
 from lsr_engine.ui import prose
 from lsr_engine.ui.limit_check import imprecise_variables
 from lsr_engine.ui.navigation import link_to
-from lsr_engine.ui.specification_views import offer_to_meet_limits, specification_line, specification_link
-from lsr_engine.ui.system.needs import lacking_variables, offer_to_choose
+from lsr_engine.ui.specification_views import offer_to_meet_limits, specification_line
+from lsr_engine.ui.system.needs import offer_to_choose
 from lsr_engine.ui.workspace import await_only, workspace
 
 # Most analyses end within this, and then no progress bar need flash by.
 PATIENCE_SECONDS = 0.3
 REFRESH_SECONDS = 0.5
-# A warning that advises a limit on precision names this option of the command.
-LIMIT_OPTION = "(--max-std)"
 
 
 def outcome(job: Job[Outcome], key: str, purpose: str = "", shown_error: str | None = None) -> Outcome | None:
@@ -145,37 +143,6 @@ def _offer_ways_to_observe(structure: Observability, lacking: list[str]) -> None
             prose.aside("Failure is then any further loss of rank, also among the unobservable variables.")
     link_to("improve", "Find the sensors that would make it observable")
     link_to("structure", "See where the unobservable variables are")
-
-
-class _Stoppable(Protocol):
-    @property
-    def stop_reason(self) -> StopReason: ...
-    @property
-    def warnings(self) -> tuple[str, ...]: ...
-
-
-def caveats(result: _Stoppable) -> list[str]:
-    stop = verdicts.STOPS.get(result.stop_reason)
-    return [*([stop] if stop else []), *result.warnings]
-
-
-def show_warnings(warnings: Iterable[str]) -> None:
-    """The warnings of a result. One that advises a limit or another rank tolerance gets a button for that."""
-    # Each button stands right under its advice.
-    warnings = sorted(warnings, key=lambda warning: advised_tolerance([warning]) is not None)
-    on_limits = [warning for warning in warnings if LIMIT_OPTION in warning]
-    if on_limits:
-        prose.warnings(on_limits)
-        specification_link("See the precision, and set a limit", "set_limit")
-    prose.warnings(warning for warning in warnings if warning not in on_limits)
-    if tolerance := advised_tolerance(warnings):
-        space = workspace()
-        st.button(
-            f"Use the tolerance {tolerance:g}",
-            key="use_tolerance",
-            help="Every page then answers at the precision of the digits. The System page can undo it.",
-            on_click=lambda: space.change(replace(space.system, tolerance=tolerance)),
-        )
 
 
 def _progress(job: Job[Any], key: str, purpose: str) -> None:

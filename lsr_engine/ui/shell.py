@@ -19,6 +19,7 @@ ICON = (
 
 
 def main() -> None:
+    prose.stop_linking_terms()
     st.set_page_config(page_icon=ICON, layout="wide")
     prose.add_styles()
     with st.container(key="unseen"):
@@ -46,6 +47,7 @@ def _draw_page() -> None:
         workspace().notices = []
         for notice in notices:
             st.toast(notice, icon=":material/warning:", duration="infinite")
+        prose.start_linking_terms()
         page.run()
     except LsrError as error:
         prose.error(str(error))

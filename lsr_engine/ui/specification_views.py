@@ -10,6 +10,7 @@ from lsr_engine.model.specifying import against_limits, needed_names
 from lsr_engine.model.system import System
 from lsr_engine.ui import prose
 from lsr_engine.ui.navigation import go_to, link_to
+from lsr_engine.ui.notes import setting_link
 from lsr_engine.ui.system.needs import specification_form
 from lsr_engine.ui.workspace import workspace
 
@@ -26,14 +27,7 @@ def specification_line() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(width="content"):
             prose.aside(specification_text(system))
-        specification_link("Change this", "change_specification")
-
-
-def specification_link(label: str, key: str) -> None:
-    """Leads to the Precision page, with its form open."""
-    if st.button(label, key=key, icon=":material/arrow_forward:", type="tertiary"):
-        st.session_state["opens_specification"] = True
-        go_to("precision")
+        setting_link("Change this", "precision", {"opens_specification": True})
 
 
 def specification_text(system: System) -> str:

@@ -17,6 +17,7 @@ from lsr_engine.analyses.placement.points import has_points
 from lsr_engine.analyses.problem.problem import Problem, problem_of
 from lsr_engine.api.structure import islands_after, observability
 from lsr_engine.model.blueprint import Blueprint
+from lsr_engine.model.design_results import Design
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.system import System, fingerprint, unknown_equipment
@@ -24,6 +25,7 @@ from lsr_engine.server.autosave import Autosave
 from lsr_engine.server.jobs import Job
 from lsr_engine.server.jobs.job import Outcome
 from lsr_engine.systems.formats.samples import read_sample, samples
+from lsr_engine.ui.draft_look import quick_look
 from lsr_engine.ui.limit_check import imprecise_variables
 from lsr_engine.ui.server import pool
 
@@ -41,6 +43,7 @@ IGNORE_ATTRIBUTES = (
     api.degree_of_redundancy,
     race_redundancy,
     imprecise_variables,
+    quick_look,
 )
 
 
@@ -87,6 +90,15 @@ class Shortlist:
             self.revision += 1
 
 
+@dataclass(frozen=True)
+class ShownPlan:
+    """The plan that the Improve page last showed for a system, and the reason for it, for that system's report."""
+
+    system_key: str
+    design: Design
+    reason: str
+
+
 @dataclass
 class Workspace:
     system: System
@@ -104,6 +116,9 @@ class Workspace:
     shortlists: dict[tuple[str, tuple[str, ...]], Shortlist] = field(default_factory=dict)
     # For each design, after each step of its diagnosis: the sensors tested, and their results.
     findings: dict[str, list[dict[str, str]]] = field(default_factory=dict)
+    plan: ShownPlan | None = None
+    # It counts the changes of the plan and of the designs compared, each of which outdates a report.
+    choices_made: int = 0
     # Part of the key of every widget that shows the system, so that a change from elsewhere resets it.
     # It starts anywhere, since a tab that outlives a restart still holds the values under the old keys.
     revision: int = field(default_factory=lambda: secrets.randbelow(10**9))
@@ -124,6 +139,12 @@ class Workspace:
         if _identity(system) != _identity(self.system):
             self.history = _newest([*self.history, self.system], _size, KEPT_SYSTEMS, KEPT_SYSTEM_BYTES)
             self._show(system, resets_widgets)
+
+    def note_plan(self, design: Design, reason: str) -> None:
+        shown = ShownPlan(fingerprint(self.system), design, reason)
+        if shown != self.plan:
+            self.plan = shown
+            self.choices_made += 1
 
     def shortlist(self) -> Shortlist:
         """It goes with the variables, so it outlives the sensors that are added."""
@@ -181,13 +202,13 @@ class Workspace:
             for request in [request for request, job in self.jobs.items() if matches(request, job)]:
                 self.jobs.pop(request).cancelled.set()
 
-    def results(self, function: Callable[..., Outcome]) -> list[Outcome]:
-        """All finished results of an analysis for the current system."""
+    def results(self, function: Callable[..., Outcome], system: System | None = None) -> list[Outcome]:
+        """All finished results of an analysis for a system, by default the current one."""
         return [
             job.result
             for request, job in list(self.jobs.items())
             if request.function is function
-            and self._is_current(request)
+            and request == self._request(function, dict(request.options), system)
             and job.result is not None
             # At a mission time the probabilities are others.
             and "time" not in dict(request.options)

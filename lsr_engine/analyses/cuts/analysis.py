@@ -5,7 +5,7 @@ import numpy as np
 from lsr_engine.analyses.cuts.listing import Lister, likeliest_first, log_chances
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.model.limits import MAX_SETS
-from lsr_engine.model.phrases import counted
+from lsr_engine.model.phrases import Remark, counted
 from lsr_engine.model.set_family import SetKind, Sets, occurring_first
 from lsr_engine.model.set_results import MinimalSets
 from lsr_engine.runtime.budget import Budget
@@ -20,7 +20,7 @@ def find_minimal_sets(problem: Problem, kind: SetKind, max_size: int | None, bud
     is_as_asked = listing.is_complete or (max_size is not None and listing.complete_up_to >= max_size)
     warnings = [*lister.warnings, *problem.components.warnings]
     if len(sets) == MAX_SETS:
-        warnings.append(f"The list stops at the limit of {counted(MAX_SETS, 'set')}.")
+        warnings.append(Remark(f"The list stops at the limit of {counted(MAX_SETS, 'set')}."))
     return MinimalSets(
         kind=kind,
         sets=tuple(map(problem.components.named, sets)),

@@ -9,7 +9,7 @@ from lsr_engine.analyses.importance.fussell_vesely import chances_of_own_cuts, f
 from lsr_engine.analyses.importance.measures import FORMULAS
 from lsr_engine.analyses.importance.measuring import LOWER, UPPER, VALUE, Figures, measure
 from lsr_engine.analyses.problem.problem import Problem
-from lsr_engine.model.phrases import listed
+from lsr_engine.model.phrases import Remark, listed
 from lsr_engine.model.sensor_results import Importance
 from lsr_engine.runtime.budget import Budget
 
@@ -40,7 +40,7 @@ def find_importance(problem: Problem, budget: Budget) -> Importance:
         figures["fussell_vesely"] = fussell_vesely(cut_chances, has_all_cuts, measured, problem)
         if not has_all_cuts:
             listing_warnings.append(
-                "Fussell-Vesely counts only the cuts that were listed, so its values are lower ends."
+                Remark("Fussell-Vesely counts only the cuts that were listed, so its true values may be higher.")
             )
             if measured.kind == "exact":
                 kinds["fussell_vesely"] = "certified"

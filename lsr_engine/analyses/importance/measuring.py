@@ -24,7 +24,7 @@ from lsr_engine.analyses.reliability.state_graph import (
 from lsr_engine.matroid.tableau import TableauUnavailable
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import probability_text
+from lsr_engine.model.phrases import Remark, probability_text
 from lsr_engine.model.results import Kind
 from lsr_engine.runtime.budget import Budget, Interrupted
 
@@ -73,7 +73,7 @@ def _from_tree(found: TreeTables, problem: Problem) -> Measured:
         "The values count the likeliest cuts, and the intervals allow for all others. Birnbaum measures below about "
         f"{probability_text(found.resolution, digits=2)} cannot be told apart."
     )
-    return measured._replace(figures=measured.figures | {"fussell_vesely": shares}, warnings=(warning,))
+    return measured._replace(figures=measured.figures | {"fussell_vesely": shares}, warnings=(Remark(warning),))
 
 
 def _from_graph_or_samples(problem: Problem, budget: Budget) -> Measured | None:

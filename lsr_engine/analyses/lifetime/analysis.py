@@ -21,7 +21,7 @@ from lsr_engine.model.ageing import Ageing, ageing_of
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.chances import Chances
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import quoted
+from lsr_engine.model.phrases import Remark, quoted
 from lsr_engine.model.results import Kind, Reliability
 from lsr_engine.model.sensor_results import CurvePoint, Lifetime
 from lsr_engine.model.verdicts import is_sharp
@@ -105,7 +105,7 @@ def find_lifetime(problem: Problem, target: float | None, budget: Budget) -> Lif
     is_covered = _is_covered(heights, horizon_height)
     warnings = list(lister.warnings)
     if not (cuts.is_complete and all_tried):
-        warnings.append("The sequences are the likeliest among the cuts that were tried.")
+        warnings.append(Remark("The sequences are the likeliest among the cuts that were tried."))
     if not is_covered:
         warnings.append("Part of the curve is extrapolated, so the times are rough.")
     return Lifetime(

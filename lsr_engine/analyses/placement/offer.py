@@ -94,7 +94,9 @@ def checked_costs(system: System, costs: Floats | None = None) -> tuple[Floats, 
         costs = by_device(system, INSTALL_COST)
     missing = np.flatnonzero(np.isnan(costs))
     if len(missing) == len(costs):
-        return np.ones(len(costs)), (f"No install costs are given, so each {device_noun(system)} counts as 1.",)
+        return np.ones(len(costs)), (
+            f"Assumed that each {device_noun(system)} costs 1, since no install costs are given.",
+        )
     if len(missing):
         devices = list(device_rows(system))
         names = listed([devices[device] for device in missing], 5)

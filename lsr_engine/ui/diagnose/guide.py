@@ -19,7 +19,8 @@ from lsr_engine.model.precedence import Rules
 from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.diagnose import findings
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.running import blocks_when_found, caveats, outcome, show_warnings
+from lsr_engine.ui.notes import caveats, show_warnings
+from lsr_engine.ui.running import blocks_when_found, outcome
 from lsr_engine.ui.workspace import workspace
 
 SUSPECTS_SHOWN = 10

@@ -15,7 +15,8 @@ from lsr_engine.systems.formats.tree_export import dot_text
 from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.compare.settings import methods_and_seconds, race_form
 from lsr_engine.ui.diagnose import findings
-from lsr_engine.ui.running import caveats, outcome, show_warnings
+from lsr_engine.ui.notes import caveats, show_warnings
+from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
 
 NODES_DRAWN = 45

@@ -125,9 +125,10 @@ def _apply(plan: Design, shown: System) -> None:
 
 def _label(design: Design) -> str:
     added = counted(len(design.add), device_noun(design.system))
+    label = f"Cost {rounded_text(design.cost)}: {added}, degree {design_verdicts.degree_text(design)}"
+    # A rough figure would differ from the one that the plan gets once it is shown.
     return (
-        f"Cost {rounded_text(design.cost)}: {added}, degree "
-        f"{design_verdicts.degree_text(design)}, fails {design_verdicts.failure_text(design)}"
+        f"{label}, fails with {design_verdicts.failure_text(design)}" if design.reliability.kind == "exact" else label
     )
 
 

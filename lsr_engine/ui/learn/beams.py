@@ -11,29 +11,30 @@ from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.system import System
 from lsr_engine.ui import plots, prose
 from lsr_engine.ui.learn import pictures
-from lsr_engine.ui.learn.parts import computed
+from lsr_engine.ui.learn.parts import computed, stage
 from lsr_engine.ui.teaching.beam import beam, stopping_sets, view_without
 
 POSITIONS = (0, 0, 0, -1, 1)
 
 
 def rank() -> None:
-    st.markdown(
-        "Five gauges measure the height of a straight beam. We want two unknowns, the **variables**: "
-        "the beam's level and its tilt. A gauge at position $s$ reads $\\text{level} + s \\cdot \\text{tilt}$."
-    )
+    picture = stage()
     system = beam(POSITIONS)
     failed = st.pills("Gauges switched off", system.sensors, selection_mode="multi", key="learn_off")
     if not (view := computed(view_without, system, failed=tuple(failed))):
         return
     if view.hidden:
-        prose.lead(f"Rank {view.rank} of 2: the system is down.", f"Gone dark: {listed(view.hidden)}.")
+        prose.lead(f"Rank {view.rank} of 2: the system is down.", f"Unobservable: {listed(view.hidden)}.")
     else:
         prose.lead("Rank 2 of 2: both variables can be found.", "" if failed else "Switch off D, and then E.")
-    picture, formula = st.columns([3, 2], vertical_alignment="center")
-    with picture:
+    drawing, formula = picture.columns([3, 2], vertical_alignment="center")
+    with drawing:
         plots.show(pictures.beam(system.sensors, POSITIONS, failed, view.unseen), "beam")
     formula.latex(_equation(system, failed))
+    st.markdown(
+        "Five gauges measure the height of a straight beam. We want two unknowns, the **variables**: "
+        "the beam's level and its tilt. A gauge at position $s$ reads $\\text{level} + s \\cdot \\text{tilt}$."
+    )
     st.markdown(
         "The readings are $u = Ax$. The **design matrix** $A$ has a row for each sensor and a column for each "
         "variable. Its **rank** is the number of independent rows. A failure strikes out a row, and the system works "
@@ -45,10 +46,7 @@ def rank() -> None:
 
 
 def redundancy() -> None:
-    st.markdown(
-        "With $n = 5$ gauges on $m = 2$ variables (a beam's level and tilt), $n - m = 3$ gauges look spare. Whether "
-        "they are depends on where they stand. Move them."
-    )
+    picture = stage()
     positions = [
         column.slider(f"Gauge {name}", -2, 2, start, key=f"learn_position_{name}")
         for column, name, start in zip(st.columns(5, gap="medium"), beam(POSITIONS).sensors, POSITIONS, strict=True)
@@ -61,7 +59,7 @@ def redundancy() -> None:
         cut = result.cut
         gap = "That is n − m: no design does better." if result.lower == 3 else "Yet n − m is 3."
         prose.lead(f"{verdicts.redundancy_verdict(result)} {gap}", verdicts.cut_verdict(result))
-    left, right = st.columns(2)
+    left, right = picture.columns(2)
     if view := computed(view_without, system, failed=cut):
         with left:
             prose.heading(f"A smallest cut: {counted(len(cut), 'gauge')}")
@@ -70,6 +68,10 @@ def redundancy() -> None:
         with right:
             prose.heading("Sets of failures that stop it")
             plots.show(pictures.stopping_shares(counts), "stopping-sets")
+    st.markdown(
+        "With $n = 5$ gauges on $m = 2$ variables (a beam's level and tilt), $n - m = 3$ gauges look spare. Whether "
+        "they are depends on where they stand. Move them."
+    )
     st.markdown(
         "A **cut** is a set of sensors whose failure stops the system. The **degree of redundancy** $d$ is the most "
         "failures that it survives whichever sensors fail:"

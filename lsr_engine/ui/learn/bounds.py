@@ -6,18 +6,14 @@ from lsr_engine import api
 from lsr_engine.model.phrases import ends_text, listed, probability_text
 from lsr_engine.ui import plots, prose
 from lsr_engine.ui.learn import pictures
-from lsr_engine.ui.learn.parts import computed
+from lsr_engine.ui.learn.parts import computed, stage
 from lsr_engine.ui.teaching.bound_steps import Step, bound_steps
 
 RISKS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
 
 
 def pipeline() -> None:
-    st.markdown(
-        "Seven pumps move water between two reservoirs (the example of Koutras et al., 2003). The pipeline has five "
-        "**minimal cuts**: sets of pumps whose failure stops it, with none to spare. Cuts share pumps, so their "
-        "probabilities cannot just be combined. They do give **bounds**: values proven to lie on each side."
-    )
+    picture = stage()
     left, right = st.columns(2, gap="medium")
     count = left.slider("Cuts counted", 1, 5, 1, key="learn_cuts")
     q = right.select_slider("Each pump's failure probability", RISKS, 0.1, key="learn_pump_q")
@@ -29,11 +25,16 @@ def pipeline() -> None:
         is_last = count == len(steps)
         span = f"between {low} and {high}" if is_last else f"at least {low}"
         prose.lead(f"It fails with probability {span}.", _account(step, count))
-        grid, closing = st.columns(2)
+        grid, closing = picture.columns(2)
         with grid:
             plots.show(pictures.cuts_and_cover(steps, count), "cuts-and-cover")
         with closing:
             plots.show(pictures.running_bounds(steps, count, exact.unreliability), "running-bounds")
+    st.markdown(
+        "Seven pumps move water between two reservoirs (the example of Koutras et al., 2003). The pipeline has five "
+        "**minimal cuts**: sets of pumps whose failure stops it, with none to spare. Cuts share pumps, so their "
+        "probabilities cannot just be combined. They do give **bounds**: values proven to lie on each side."
+    )
     st.latex(
         r"\underbrace{1 - \prod_j \bigl(1 - q^{|C_j|}\,(1 - q)^{|L_j|}\bigr)}_{\text{Fu-Koutras}} \;\le\; Q \;\le\; "
         r"\underbrace{1 - \prod_j \bigl(1 - q^{|C_j|}\bigr)}_{\text{Esary-Proschan}}"

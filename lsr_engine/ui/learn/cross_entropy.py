@@ -8,14 +8,11 @@ from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import counted, probability_text, rounded_text
 from lsr_engine.ui import plots, prose
 from lsr_engine.ui.learn import pictures
+from lsr_engine.ui.learn.parts import stage
 
 
 def bridge() -> None:
-    st.markdown(
-        "Five links of random length join two points (the example of Wang et al., 2009). Each length $X_j$ is "
-        "exponential with mean $u_j$. How likely is the shortest path $S$ to be 2 or longer? Too rarely for plain "
-        "simulation. The **cross-entropy method** learns larger means $v_j$ that make it common."
-    )
+    picture = stage()
     left, right = st.columns([4, 1], gap="medium")
     seed = right.number_input("Seed", 0, 10**6, 0, key="learn_bridge_seed", help="Another seed draws other samples.")
     result = bridge_example(seed)
@@ -35,7 +32,7 @@ def bridge() -> None:
             f"The probability is about {probability_text(result.unreliability)}.",
             f"{verdicts.kind_verdict(result)} Plain simulation would need about {rounded_text(plain, 2)} for that.",
         )
-    network, rise = st.columns(2)
+    network, rise = picture.columns(2)
     with network:
         prose.heading("Mean length of each link")
         means = [mean or 0.0 for mean in levels[iteration].means]
@@ -45,6 +42,11 @@ def bridge() -> None:
         figure = tilt.levels(levels[: iteration + 1], BRIDGE_LEVEL)
         figure.update_yaxes(title="Shortest path").update_shapes(name="Goal")
         plots.show(figure.update_xaxes(range=[0.5, len(levels) - 0.5]), "bridge-levels")
+    st.markdown(
+        "Five links of random length join two points (the example of Wang et al., 2009). Each length $X_j$ is "
+        "exponential with mean $u_j$. How likely is the shortest path $S$ to be 2 or longer? Too rarely for plain "
+        "simulation. The **cross-entropy method** learns larger means $v_j$ that make it common."
+    )
     st.markdown(
         "Each iteration draws 1,000 samples. Its **level** $\\gamma$ is the length that the best tenth of them reach, "
         "and the means move towards the weighted average of that tenth. The **weight** $W$ is a sample's true density "

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
 from lsr_engine.model.system import System
 from lsr_engine.server.jobs.job import Outcome
 from lsr_engine.ui.running import outcome
@@ -19,6 +22,11 @@ BOWED_BEAM = (
 
 def bowed_beam(q: float) -> System:
     return beam(BOWED_POSITIONS, shapes=3, q=q)
+
+
+def stage() -> DeltaGenerator:
+    """The place of a lesson's picture, above its controls. It keeps its height, so that the controls never move."""
+    return st.container(key="stage")
 
 
 def computed(function: Callable[..., Outcome], system: System, **options: Any) -> Outcome | None:

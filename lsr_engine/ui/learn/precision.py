@@ -10,7 +10,7 @@ from lsr_engine.model.phrases import listed
 from lsr_engine.model.variable_verdicts import std_text
 from lsr_engine.ui import plots, prose
 from lsr_engine.ui.learn import pictures
-from lsr_engine.ui.learn.parts import computed
+from lsr_engine.ui.learn.parts import computed, stage
 from lsr_engine.ui.teaching.standard_errors import StandardErrors, both_degrees, standard_errors
 
 SAMPLE = "sample:assembly"
@@ -22,19 +22,22 @@ MEANINGS = ("The whole line, if full rank is enough", "The whole line, if the li
 
 def observable_but_useless() -> None:
     system = api.load_system(SAMPLE)
+    picture = stage()
+    heights = [name for name in system.sensors if name.endswith(" z")]
+    switches, slider = st.columns([5, 2], gap="medium")
+    failed = switches.pills(
+        "Height sensors switched off", heights, default=FIRST_OFF, selection_mode="multi", key="learn_heights_off"
+    )
+    limit = slider.select_slider("Largest standard error allowed", LIMITS, FIRST_LIMIT, key="learn_limit")
+    if errors := computed(standard_errors, system, failed=tuple(failed)):
+        prose.lead(*_verdict(errors, limit))
+        with picture:
+            plots.show(pictures.standard_errors(errors.intact, errors.now, limit), "standard-errors")
     st.markdown(
         f"An assembly line finds the errors of {len(system.variables)} locators from {len(system.sensors)} sensors. "
         "Each reading has a **noise** of 1. It makes every result uncertain. A result's standard deviation is "
         "called its **standard error**."
     )
-    heights = [name for name in system.sensors if name.endswith(" z")]
-    failed = st.pills(
-        "Height sensors switched off", heights, default=FIRST_OFF, selection_mode="multi", key="learn_heights_off"
-    )
-    limit = st.select_slider("Largest standard error allowed", LIMITS, FIRST_LIMIT, key="learn_limit", width=320)
-    if errors := computed(standard_errors, system, failed=tuple(failed)):
-        prose.lead(*_verdict(errors, limit))
-        plots.show(pictures.standard_errors(errors.intact, errors.now, limit), "standard-errors")
     if degrees := computed(both_degrees, system, limit=limit):
         for column, meaning, degree in zip(st.columns(2, gap="medium"), MEANINGS, degrees, strict=True):
             with column:
@@ -51,7 +54,7 @@ def observable_but_useless() -> None:
 def _verdict(errors: StandardErrors, limit: float) -> tuple[str, str]:
     now = errors.now
     if hidden := [name for name, error in now.items() if math.isinf(error)]:
-        return "The rank has fallen, so even the rank test sees this failure.", f"Gone dark: {listed(hidden)}."
+        return "The rank has fallen, so even the rank test sees this failure.", f"Unobservable: {listed(hidden)}."
     before = std_text(max(errors.intact.values()))
     after = std_text(max(now.values()))
     over = [name for name, error in now.items() if error > limit]

@@ -9,7 +9,7 @@ from lsr_engine.model.best_answer import meets
 from lsr_engine.model.phrases import counted, probability_text, rounded_text
 from lsr_engine.ui import plots, prose
 from lsr_engine.ui.learn import pictures
-from lsr_engine.ui.learn.parts import BOWED_BEAM, bowed_beam, computed
+from lsr_engine.ui.learn.parts import BOWED_BEAM, bowed_beam, computed, stage
 
 RISKS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3)
 SAMPLES = (100, 1000, 10_000, 100_000, 1_000_000)
@@ -18,11 +18,7 @@ SECONDS = 10
 
 
 def rare_failures() -> None:
-    st.markdown(
-        f"{BOWED_BEAM} How likely is it to fail? **Crude Monte Carlo** lets each gauge fail at random with "
-        "probability $q$, checks the system, and counts. One such trial is a **sample**. **Cut sampling**, LSR's own "
-        "estimator, makes the dangerous sets of gauges fail often, and corrects for that."
-    )
+    picture = stage()
     q, samples, seed = _controls("rare", SAMPLES)
     options = {"methods": ("crude", "cut-sampling"), "seeds": (seed,), "samples": samples, "time_limit": SECONDS}
     race = computed(race_estimators, bowed_beam(q), **options)
@@ -35,11 +31,16 @@ def rare_failures() -> None:
             f"A standard error of 10% would take {rounded_text(100 * (1 - truth) / truth, 2)} samples.",
         )
         titles = ("Crude Monte Carlo", "Cut sampling, with as many samples")
-        for column, title, run in zip(st.columns(2), titles, (crude, tilted), strict=True):
+        for column, title, run in zip(picture.columns(2), titles, (crude, tilted), strict=True):
             with column:
                 prose.heading(title)
                 plots.show(pictures.narrowing(run, truth), run.method)
                 prose.aside(verdicts.kind_verdict(run))
+    st.markdown(
+        f"{BOWED_BEAM} How likely is it to fail? **Crude Monte Carlo** lets each gauge fail at random with "
+        "probability $q$, checks the system, and counts. One such trial is a **sample**. **Cut sampling**, LSR's own "
+        "estimator, makes the dangerous sets of gauges fail often, and corrects for that."
+    )
     st.markdown(
         "If the system fails with probability $Q$, then $N$ samples hold $NQ$ failures on average. The **standard "
         "error** $\\sigma$ is the typical distance of the estimate from $Q$:"
@@ -53,10 +54,7 @@ def rare_failures() -> None:
 
 
 def intervals() -> None:
-    st.markdown(
-        f"{BOWED_BEAM} Three methods estimate its failure probability, {RUNS} times each. A **95% interval** is meant "
-        "to hold the true value in 19 runs of 20."
-    )
+    picture = stage()
     q, samples, seed = _controls("intervals", SAMPLES[:-1])
     methods = ("crude", "rvr-rref", "cut-sampling")
     seeds = tuple(range(RUNS * seed, RUNS * (seed + 1)))
@@ -65,14 +63,20 @@ def intervals() -> None:
         crude, rvr, tilted = race.standings
         misses = [run for run in race.runs["rvr-rref"] if not meets(run, proven)]
         flagged = sum(not run.trusted for run in misses)
-        warned = f" Of RVR's misses, {flagged} came with LSR's warning that too few samples carry the estimate."
+        warned = f" Of RVR's misses, {flagged} came with LSR's warning that the interval is probably too narrow."
         prose.lead(
             f"RVR's interval held the true value in {rvr.held} of {counted(rvr.runs, 'run')}.",
             f"Crude Monte Carlo's did in {crude.held}, and cut sampling's in {tilted.held}.{warned * bool(misses)}",
         )
         titles = ["Crude Monte Carlo", "RVR", "Cut sampling"]
-        plots.show(races.final_intervals(race).update_xaxes(ticktext=titles, tickfont_size=pictures.FONT), "intervals")
-        prose.aside("Each mark is one run. A cross is an interval that misses the true value.")
+        figure = races.final_intervals(race).update_xaxes(ticktext=titles, tickfont_size=pictures.FONT)
+        with picture:
+            plots.show(figure.update_layout(height=pictures.HEIGHT), "intervals")
+            prose.aside("Each mark is one run. A cross is an interval that misses the true value.")
+    st.markdown(
+        f"{BOWED_BEAM} Three methods estimate its failure probability, {RUNS} times each. A **95% interval** is meant "
+        "to hold the true value in 19 runs of 20."
+    )
     st.markdown(
         "**RVR** (recursive variance reduction, the lesson before this) is **unbiased**: its mean over all possible "
         "runs is the true value. Its interval comes from the spread $s$ of the $N$ samples $Z_i$ that it happened to "

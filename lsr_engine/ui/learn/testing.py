@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lsr_engine import api
 from lsr_engine.charts import plans
 from lsr_engine.model.phrases import rounded_text
 from lsr_engine.ui import plots, prose
-from lsr_engine.ui.learn.parts import computed
+from lsr_engine.ui.learn.parts import computed, stage
 from lsr_engine.ui.teaching.first_tests import Choice, choice_of_tests
 
 RISKS = (0.1, 0.2, 0.3, 0.4)
@@ -18,11 +19,7 @@ PLANS = ("The best plan", "Cheapest first")
 
 
 def tree() -> None:
-    st.markdown(
-        "A **3-out-of-4** system works while three of its four sensors do. It has just stopped, so exactly two have "
-        "failed. Which two? Each test has a cost, and its result may decide the next. The sensors fail with "
-        "probabilities 0.1, 0.2, 0.3 and 0.4 (the example of Yavuz et al.)."
-    )
+    picture = stage()
     system = api.load_system(api.k_out_of_n_system(3, 4), q=RISKS)
     costs = [
         column.slider(f"Cost of testing {name}", 5, 60, start, 5, key=f"learn_cost_{name}")
@@ -30,7 +27,12 @@ def tree() -> None:
     ]
     system = replace(system, attributes={**system.attributes, "test_cost": np.array(costs, dtype=float)})
     if choice := computed(choice_of_tests, system):
-        _plans(choice)
+        _plans(choice, picture)
+    st.markdown(
+        "A **3-out-of-4** system works while three of its four sensors do. It has just stopped, so exactly two have "
+        "failed. Which two? Each test has a cost, and its result may decide the next. The sensors fail with "
+        "probabilities 0.1, 0.2, 0.3 and 0.4 (the example of Yavuz et al.)."
+    )
     st.markdown(
         "A **plan** is a tree: a test at each fork, and a diagnosis at each end. Its **expected cost** is the average "
         "over the six possible pairs, each weighed by its probability. **Dynamic programming** finds the least, $V$, "
@@ -44,14 +46,14 @@ def tree() -> None:
     )
 
 
-def _plans(choice: Choice) -> None:
+def _plans(choice: Choice, picture: DeltaGenerator) -> None:
     best, cheapest = (rounded_text(plan.expected_cost or 0) for plan in (choice.best, choice.cheapest_first))
     prose.lead(
         f"Test {choice.best.first_test} first, for an expected cost of {best}.",
         f"Taking the cheapest test at every step costs {'the same' if best == cheapest else cheapest}.",
     )
-    picture, table = st.columns(2, gap="medium")
-    with picture:
+    drawing, table = picture.columns(2, gap="medium")
+    with drawing:
         shown = st.segmented_control(
             "Plan", PLANS, default=PLANS[0], required=True, key="learn_plan", label_visibility="collapsed"
         )

@@ -15,6 +15,7 @@ from lsr_engine.model.specification import is_over_limit
 from lsr_engine.model.variable_results import Precision
 from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.method_form import FIELDS, options_form
+from lsr_engine.ui.notes import caveats, show_warnings
 from lsr_engine.ui.precision import parts
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.specification_views import improve_button, missed_limits_lead
@@ -63,7 +64,7 @@ def _verdict(result: Precision) -> None:
     else:
         detail = f"{_failures_withstood(result)} {variable_verdicts.worst_case_verdict(result)}"
         prose.lead(variable_verdicts.intact_verdict(result), detail.strip())
-    parts.notes_on(result)
+    show_warnings(caveats(result))
 
 
 def _observable(result: Precision) -> list[str]:

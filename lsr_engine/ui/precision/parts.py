@@ -8,11 +8,11 @@ import streamlit as st
 from lsr_engine.api.variables import precision_whatever_the_limits
 from lsr_engine.charts.scene import scene_of
 from lsr_engine.charts.shading import Shading
-from lsr_engine.model.variable_results import Precision, VariableRisks
+from lsr_engine.model.variable_results import Precision
 from lsr_engine.server.jobs import Job
 from lsr_engine.ui import prose
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.running import blocks_when_found, caveats, show_warnings
+from lsr_engine.ui.running import blocks_when_found
 from lsr_engine.ui.system.missing_rank import offer_if_rank_is_missing
 from lsr_engine.ui.system.needs import specification_form
 from lsr_engine.ui.workspace import await_only, workspace
@@ -27,14 +27,6 @@ def precision_job(failures: int) -> Job[Precision]:
     job = space.job(precision_whatever_the_limits, options)
     await_only(precision_whatever_the_limits, job)
     return job
-
-
-def notes_on(result: Precision | VariableRisks) -> None:
-    """What was only assumed gets a quiet line, and the rest a warning."""
-    assumed = [warning for warning in result.warnings if warning.startswith("Assumed")]
-    if assumed:
-        prose.aside(" ".join(assumed))
-    show_warnings(caveat for caveat in caveats(result) if caveat not in assumed)
 
 
 def specification_box() -> None:

@@ -13,6 +13,7 @@ from lsr_engine.model.variable_results import VariableRisks
 from lsr_engine.model.variable_verdicts import by_risk, degree_text, has_value, risk_text, risks_sentences
 from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.method_form import options_form
+from lsr_engine.ui.notes import caveats, show_warnings
 from lsr_engine.ui.precision import parts
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
@@ -29,7 +30,7 @@ def risks_view(structure: Observability) -> None:
             lead, *details = risks_sentences(result)
             prose.lead(lead, " ".join(details))
             prose.aside(_meaning(result))
-            parts.notes_on(result)
+            show_warnings(caveats(result))
     parts.specification_box()
     fields = {"time_limit": str(SECONDS), "rel_error": "automatic", "seed": "random"}
     options_form(variable_reliability_whatever_the_limits, {}, fields)

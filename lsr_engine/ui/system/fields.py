@@ -25,16 +25,23 @@ def text_setting(
 ) -> None:
     """A field that applies on Enter. What does not fit stays in the field, above its error."""
     key = f"{name}_{workspace().revision}"
+    shown = _text_of(value)
     text = st.text_input(
         label,
-        "" if value is None else str(value),
+        shown,
         key=key,
         placeholder=placeholder,
         help=explanation,
         on_change=lambda: apply_change(key, lambda system: changed(system, st.session_state[key].strip())),
     )
-    if text != ("" if value is None else str(value)):
+    if text != shown:
         show_error(key)
+
+
+def _text_of(value: object) -> str:
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    return "" if value is None else str(value)
 
 
 def only_value(values: Floats) -> float | None:

@@ -4,9 +4,10 @@ import streamlit as st
 
 from lsr_engine.api.structure import observability
 from lsr_engine.model.phrases import listed
+from lsr_engine.model.specifying import lacking_variables
 from lsr_engine.ui import prose
 from lsr_engine.ui.running import outcome
-from lsr_engine.ui.system.needs import lacking_variables, offer_to_choose
+from lsr_engine.ui.system.needs import offer_to_choose
 from lsr_engine.ui.workspace import workspace
 
 

@@ -9,7 +9,12 @@ import streamlit as st
 from lsr_engine.model.sensor_noise import states_noise
 from lsr_engine.model.sensors import DEFAULT_NOISE_STD, NOISE_STD, check_attribute
 from lsr_engine.model.specification import MAX_STD, NEEDED
-from lsr_engine.model.specifying import limits_in, needed_names, specification_notices, with_specification
+from lsr_engine.model.specifying import (
+    limits_in,
+    needed_names,
+    specification_notices,
+    with_specification,
+)
 from lsr_engine.model.system import System, attribute_column, constraint_rows
 from lsr_engine.systems.builders.edits import typed_deviation
 from lsr_engine.systems.formats.sensor_table import with_sensor_file
@@ -45,14 +50,6 @@ def specification_form(key: str) -> None:
         if _wants_table(f"{key}_by_sensor", "Set the noise for each sensor"):
             attribute_sheet(f"{key}_noise", NOISE_STD, titles(NOISE_STD)[NOISE_STD])
             upload_setting(f"{key}_noise_table", UPLOAD_LABEL, with_sensor_file)
-
-
-def lacking_variables(system: System, unobservable: Sequence[str]) -> list[str]:
-    """Those of the unobservable variables that the system cannot work without."""
-    if system.observable_part and not system.needed:
-        return []
-    hidden = set(unobservable)
-    return [name for name in needed_names(system) if name in hidden]
 
 
 def offer_to_choose(unobservable: Sequence[str], key: str) -> None:

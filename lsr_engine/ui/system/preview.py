@@ -1,25 +1,21 @@
 """What a builder's draft comes to, shown before it is used."""
 
-from dataclasses import replace
-
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lsr_engine import api
 from lsr_engine.charts.heat_map import heat_map
 from lsr_engine.charts.scene import scene_of
 from lsr_engine.model import verdicts
-from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted
-from lsr_engine.model.results import Redundancy, Structure
-from lsr_engine.model.system import System, fingerprint, notices_of
+from lsr_engine.model.system import System, notices_of
 from lsr_engine.systems.formats.set_notation import sets_text
 from lsr_engine.ui import plots, prose
+from lsr_engine.ui.draft_look import quick_look
 from lsr_engine.ui.field_view import field_view
 from lsr_engine.ui.graph_view import graph_view
-from lsr_engine.ui.system.needs import lacking_variables
+from lsr_engine.ui.running import outcome
+from lsr_engine.ui.workspace import await_only, workspace
 
-SECONDS = 1.0
 SETS_SHOWN = 20
 
 
@@ -31,9 +27,19 @@ def preview(system: System, beside: DeltaGenerator | None = None, station: str |
         prose.warnings(notices_of(system))
         st.code(sets_text([system.sensors[at] for at in members] for members in system.sets.sets[:SETS_SHOWN]), None)
         return
-    structure, redundancy, refusals = _quick_look(system, fingerprint(system, with_attributes=False))
+    job = workspace().job(quick_look, {}, system)
+    await_only(quick_look, job)
+    with st.container():
+        look = outcome(job, "draft", "Analysing the draft.")
+    if look is None:
+        if beside:
+            with beside:
+                field_view(system, (), (), "preview", compact=True, station=station)
+        return
+    structure = look.structure
+    redundancy = look.redundancy
     prose.detail(f"{verdicts.observability_verdict(structure)} {verdicts.blocks_verdict(structure)}")
-    prose.warnings((*notices_of(system), *refusals))
+    prose.warnings((*notices_of(system), *look.refusals))
     if redundancy:
         prose.detail(" ".join(verdicts.redundancy_sentences(redundancy)))
     cut, hidden = (redundancy.cut, redundancy.hidden) if redundancy else ((), structure.unobservable)
@@ -47,16 +53,3 @@ def preview(system: System, beside: DeltaGenerator | None = None, station: str |
             plots.show(heat_map(scene, reordered=False), "preview")
         else:
             graph_view(scene, "preview")
-
-
-@st.cache_data(max_entries=32, show_spinner="Analysing the draft")
-def _quick_look(_system: System, key: str) -> tuple[Structure, Redundancy | None, tuple[str, ...]]:
-    """The structure, the degree if there is one, and any refusal to find it."""
-    structure = api.block_structure(_system)
-    if not structure.rank or lacking_variables(_system, structure.unobservable):
-        return structure, None, ()
-    try:
-        return structure, api.degree_of_redundancy(replace(_system, notices=()), time_limit=SECONDS), ()
-    except InputError as error:
-        # The draft misses a limit even with every sensor working. It may still be used, and then improved.
-        return structure, None, (str(error),)

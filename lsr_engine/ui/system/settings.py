@@ -41,13 +41,15 @@ def rate_setting() -> None:
         return replace(system, equipment=replace(system.equipment, attributes=attributes))
 
     system = workspace().system
-    example = "such as 1e-5 an hour"
+    example = "such as 1e-5"
     common = only_value(attribute_column(system, RATE)[~constraint_rows(system)])
-    text_setting("rate", f"Failure rate of every {_noun()}", of_sensors, value=common, placeholder=example)
+    hint = "they differ" if system.attributes.keys() & set(LIFETIME_ATTRIBUTES) else example
+    text_setting("rate", f"Failure rate of every {_noun()}", of_sensors, value=common, placeholder=hint)
     if system.equipment:
         common = only_value(system.equipment.attributes.get(RATE, np.empty(0)))
-        label = "Failure rate of every piece of equipment"
-        text_setting("equipment_rate", label, of_equipment, value=common, placeholder=example)
+        label = "Failure rate of all equipment"
+        hint = "they differ" if system.equipment.attributes.keys() & set(LIFETIME_ATTRIBUTES) else example
+        text_setting("equipment_rate", label, of_equipment, value=common, placeholder=hint)
 
 
 def _with_rate(attributes: Mapping[str, Floats], text: str, never_fails: Mask) -> dict[str, Floats]:

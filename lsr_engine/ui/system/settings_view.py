@@ -60,6 +60,14 @@ def _probability_settings() -> None:
         lambda system, text: with_probability(system, attribute, typed_number(text, label)) if text else system,
         placeholder="such as 0.05 or 1e-9" if attribute == FAILURE else "such as 0.95 or 99.9%",
     )
+    text_setting(
+        "period",
+        "The period that these probabilities are for",
+        lambda system, text: replace(system, period=text),
+        value=workspace().system.period or None,
+        placeholder="such as one year",
+        explanation="The answers then name it. It changes no figure.",
+    )
     attribute_sheet("probabilities", attribute, label)
     if defaults := workspace().problem.components.assumed_count:
         empty = counted(defaults, noun)

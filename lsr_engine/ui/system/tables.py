@@ -13,7 +13,16 @@ from lsr_engine.model.components import components_of, device_rows
 from lsr_engine.model.equipment import SEPARATOR
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
-from lsr_engine.model.sensors import COMMON_CAUSE_GROUP, CONSTRAINT, DEPENDS_ON, DEVICE, NOISE_STD, STATION
+from lsr_engine.model.sensors import (
+    COMMON_CAUSE_GROUP,
+    CONSTRAINT,
+    DEPENDS_ON,
+    DEVICE,
+    NOISE_STD,
+    REPAIR_TIME,
+    STATION,
+    TEST_INTERVAL,
+)
 from lsr_engine.model.specification import MAX_STD, NEEDED
 from lsr_engine.model.system import System, needed_variables
 from lsr_engine.systems.builders.device_editing import with_device_edits, with_equipment_edits
@@ -33,6 +42,8 @@ HELP = {
     DEPENDS_ON: f"The equipment that it needs. Put '{SEPARATOR}' between names.",
     CONSTRAINT: "Set to yes for a known relation. It never fails, so it loses its probability, device and equipment.",
     COMMON_CAUSE_GROUP: "Devices of one group share a common cause. Once any is named, an empty cell means none.",
+    REPAIR_TIME: "The mean time to repair.",
+    TEST_INTERVAL: "The time between inspections. Left empty, a failure shows at once.",
     NOISE_STD: "The standard deviation of the reading's error. Left empty, it is 1.",
     NEEDED: "Yes or no. A variable that is not needed may be unobservable, and loses its limit.",
     MAX_STD: "The largest standard deviation that the variable may have. Left empty, there is no limit.",

@@ -1,0 +1,1 @@
+"""The Alternatives page: which designs are compared, and the comparison."""

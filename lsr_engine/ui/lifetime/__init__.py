@@ -1,0 +1,1 @@
+"""The views of the Lifetime page, and its inputs."""

@@ -1,0 +1,80 @@
+"""What stands under an answer: one quiet line for its assumptions and remarks, and one amber box for any doubts."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import streamlit as st
+
+from lsr_engine.model import verdicts
+from lsr_engine.model.phrases import Remark, is_quiet
+from lsr_engine.model.results import StopReason
+from lsr_engine.model.tolerance_advice import advised_tolerance
+from lsr_engine.ui import prose
+from lsr_engine.ui.navigation import go_to
+from lsr_engine.ui.workspace import workspace
+
+# A warning that advises a limit on precision names this option of the command.
+LIMIT_OPTION = "(--max-std)"
+PROBABILITIES_VIEW: dict[str, object] = {"system_view": "Probabilities and k"}
+# For the words by which an assumption is known: the label of its link, the page, and the state in which that opens.
+SETTINGS: dict[str, tuple[str, str, dict[str, object]]] = {
+    "for the equipment": ("Describe the equipment", "system", {"system_view": "Devices"}),
+    "working probability": ("Set the probabilities", "system", PROBABILITIES_VIEW),
+    "same period": ("Name the period", "system", PROBABILITIES_VIEW),
+    "a noise of": ("Set the noise", "precision", {"opens_specification": True}),
+    "install costs": ("Set the costs", "improve", {"opens_costs": True}),
+}
+
+
+class _Stoppable(Protocol):
+    @property
+    def stop_reason(self) -> StopReason: ...
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+
+def caveats(result: _Stoppable) -> list[str]:
+    """A result's warnings, and why it stopped if it did not finish. Its interval already shows what that costs."""
+    stop = verdicts.STOPS.get(result.stop_reason)
+    return [*([Remark(stop)] if stop else []), *result.warnings]
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    """The warnings of a result, each in the place that it deserves."""
+    warnings = list(dict.fromkeys(warnings))
+    if quiet := list(filter(is_quiet, warnings)):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            quiet_line(quiet)
+    show_doubts([warning for warning in warnings if not is_quiet(warning)])
+
+
+def quiet_line(sentences: Sequence[str]) -> None:
+    """The sentences, and a link to each setting that they assume. It belongs in a horizontal container."""
+    with st.container(width="content"):
+        prose.aside(" ".join(sentences))
+    found = (next((words for words in SETTINGS if words in sentence), None) for sentence in sentences)
+    for words in dict.fromkeys(filter(None, found)):
+        setting_link(*SETTINGS[words])
+
+
+def setting_link(label: str, address: str, state: dict[str, object]) -> None:
+    """A link that opens a page in this state."""
+    if st.button(label, icon=":material/arrow_forward:", type="tertiary"):
+        st.session_state.update(state)
+        go_to(address)
+
+
+def show_doubts(doubts: Sequence[str]) -> None:
+    """The amber box. A doubt that advises a limit or another rank tolerance gets a button for that."""
+    prose.warnings(doubts)
+    if any(LIMIT_OPTION in doubt for doubt in doubts):
+        setting_link("See the precision, and set a limit", "precision", {"opens_specification": True})
+    if tolerance := advised_tolerance(doubts):
+        space = workspace()
+        st.button(
+            f"Use the tolerance {tolerance:g}",
+            key="use_tolerance",
+            help="Every page then answers at the precision of the digits. The System page can undo it.",
+            on_click=lambda: space.change(replace(space.system, tolerance=tolerance)),
+        )
