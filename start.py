@@ -15,6 +15,8 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
+# The tests of one file share servers and browsers, so they stay together. Later options override these.
+ON_ALL_CORES = ("--numprocesses=logical", "--dist=loadfile")
 
 
 def set_up(target: str) -> None:
@@ -41,7 +43,8 @@ def main(arguments: list[str]) -> None:
         sys.exit(f"LSR needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     testing = arguments[:1] == ["test"]
     set_up(".[test]" if testing else ".")
-    command = [str(PYTHON), "-m", *(["pytest", *arguments[1:]] if testing else ["lsr_engine", "app", *arguments])]
+    program = ["pytest", *ON_ALL_CORES, *arguments[1:]] if testing else ["lsr_engine", "app", *arguments]
+    command = [str(PYTHON), "-m", *program]
     os.chdir(ROOT)
     if os.name == "posix":
         os.execv(PYTHON, command)

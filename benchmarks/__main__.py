@@ -17,7 +17,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import answers, baselines, dashboard, devices, lines, national, pmus, scaling, variables
+from benchmarks import answers, baselines, dashboard, devices, lines, national, pmus, scaling, service, variables
 from benchmarks.inputs import GRID_118, GRID_1354, GRID_9241, Inputs, bbd, matpower_case, warm_up
 
 PARTS = (
@@ -29,6 +29,7 @@ PARTS = (
     "devices",
     "variables",
     "domains",
+    "service",
     "national",
     "probable",
     "dashboard",
@@ -57,6 +58,8 @@ def targets(inputs: Inputs, parts: list[str]) -> Iterator[tuple[str, str, str]]:
     if "domains" in parts:
         yield from lines.targets()
         yield from pmus.targets()
+    if "service" in parts:
+        yield from service.targets()
     if "national" in parts:
         yield from national.targets(inputs)
     if "probable" in parts:

@@ -73,7 +73,7 @@ if is_analysable():
             if curves and curves.curves:
                 is_log = st.toggle("Logarithmic axis", value=True, key="bounds_log", persist_state="session")
                 plots.show(bounds.against_p(curves, is_log, space.problem.components.noun), "against-p")
-                prose.aside("Cuts bound reliable systems best, and paths unreliable ones. These use greedy covers.")
+                prose.aside("Cuts give tighter bounds for reliable systems, and paths for unreliable ones.")
         if result.complete and not (result.cut_count and result.path_count):
             prose.aside(
                 f"The {'paths' if result.cut_count else 'cuts'} are not used: there are over "

@@ -29,7 +29,15 @@ if is_analysable():
         if result := outcome(space.job(api.minimal_sets, options), "sets"):
             prose.lead(*set_verdicts.sets_verdict(result))
             show_warnings(caveats(result))
-    choices = {"paths": ("List", {False: "Cut sets: all fail, and the system does", True: "Path sets: all work"})}
+    choices = {
+        "paths": (
+            "List",
+            {
+                False: "Cut sets: if all of a set fail, the system fails",
+                True: "Path sets: if all of a set work, the system works",
+            },
+        )
+    }
     options_form(api.minimal_sets, choices, {"max_size": "all", "time_limit": str(SECONDS)})
 
     if result and result.sets:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsr_engine.model.upkeep import states_service
+from lsr_engine.model.system import states_service
 from lsr_engine.ui.lifetime import ageing, inputs, service
 from lsr_engine.ui.running import is_analysable
 from lsr_engine.ui.workspace import workspace

@@ -25,6 +25,7 @@ if structure or not has_matrix:
     with st.container():
         if result := outcome(space.job(api.degree_of_redundancy, chosen), "redundancy"):
             redundancy_views.answer(result)
+            redundancy_views.better_runs(result)
             show_warnings(caveats(result))
     method_form(api.degree_of_redundancy, METHODS, ["time_limit"])
 

@@ -17,8 +17,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress
 from lsr_engine.model.sensors import LIFETIME_ATTRIBUTES
-from lsr_engine.model.system import System
-from lsr_engine.model.upkeep import states_service
+from lsr_engine.model.system import System, states_service
 from lsr_engine.model.variable_results import Precision
 from lsr_engine.model.verdicts import STOPS
 from lsr_engine.runtime.budget import Budget

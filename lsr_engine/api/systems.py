@@ -277,7 +277,7 @@ def _read(source: Any, options: ReadOptions) -> System:
     usable = ReadOptions(transpose=options.transpose, name_column=name_column, balances=options.balances)
     if options != usable:
         raise InputError(
-            "name, header, name_column and meters say how a file is read, and this is no file",
+            "name, header, name_column and meters say how a file is read, and this source is not a file",
             "Leave them out here, and give them where the file is loaded.",
         )
     if is_frame(source):

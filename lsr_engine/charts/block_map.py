@@ -82,11 +82,11 @@ def block_map(scene: Scene, grouping: Grouping, layout: MapLayout, opened: int) 
             return "Affected"
         if group == BORDER:
             return grouping.apart_title
-        return "Shares a sensor with the open one" if group in neighbours else grouping.kind
+        return "Shares a sensor with the block shown below" if group in neighbours else grouping.kind
 
     colours = {
         grouping.kind: look.faded(look.BLOCK, 0.25),
-        "Shares a sensor with the open one": look.faded(look.BLOCK, 0.6),
+        "Shares a sensor with the block shown below": look.faded(look.BLOCK, 0.6),
         grouping.apart_title: look.faded(look.BORDER, 0.35),
         "Affected": look.faded(marks.mark_of(scene)["color"], 0.55),
         "Holds the sensor to test": look.faded(marks.TO_TEST, 0.6),

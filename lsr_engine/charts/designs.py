@@ -69,7 +69,7 @@ def convergence(history: Sequence[Generation], is_probability: bool) -> go.Figur
         x=numbers, y=[each.undecided for each in history], name="Undecided, Var(P)", yaxis="y2", mode="lines",
         line={"color": look.VARIABLE, "dash": "dot"},
     )  # fmt: skip
-    axis = LOG_AXIS | {"title": "Failure probability, by the score"} if is_probability else {"title": "Cost"}
+    axis = LOG_AXIS | {"title": "Failure probability, as the search rates it"} if is_probability else {"title": "Cost"}
     right = {
         "overlaying": "y",
         "side": "right",

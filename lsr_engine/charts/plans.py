@@ -47,7 +47,7 @@ def decision_tree(tree: Sequence[TreeNode], depths: Mapping[int, int]) -> go.Fig
     ends = [at for at in depths if not tree[at].test]
     for nodes, name, symbol, colour, position in (
         (tests, "Test", "square", look.BLOCK, "top right"),
-        (ends, "End: these have failed", "x", look.FAILED, "middle right"),
+        (ends, "Result: these have failed", "x", look.FAILED, "middle right"),
     ):
         goes_on = {at for at in nodes if at in is_shortened or _is_open(tree[at], at in children)}
         figure.add_scatter(

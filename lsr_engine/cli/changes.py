@@ -33,17 +33,22 @@ def improve_command(
         float | None, typer.Option(parser=number, metavar="Q", help="Reach this failure probability at least cost.")
     ] = None,
     budget: Annotated[
-        float | None, typer.Option(parser=number, metavar="COST", help="Fail least often for this much.")
+        float | None,
+        typer.Option(parser=number, metavar="COST", help="Reach the least failure probability for this much money."),
     ] = None,
     candidates: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="TABLE|duplicates|points|grid", help="What could be added. Repeat it.", show_default="duplicates"
+            metavar="TABLE|duplicates|points|grid", help="What could be added; repeatable.", show_default="duplicates"
         ),
     ] = None,
     copies: Annotated[int, typer.Option(help="Duplicates offered of each sensor or device.")] = 1,
-    require: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Must be in the design. Repeat it.")] = None,
-    forbid: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Must not be in it. Repeat it.")] = None,
+    require: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A sensor or device that the design must have; repeatable.")
+    ] = None,
+    forbid: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="One that it must not have; repeatable.")
+    ] = None,
     remove: Annotated[bool, typer.Option("--remove", help="Find the sensors or devices that can go instead.")] = False,
     output: Annotated[str | None, typer.Option("--output", "-o", help="Save the changed system here.")] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,

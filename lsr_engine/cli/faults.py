@@ -31,9 +31,11 @@ def diagnose_command(
     ] = None,
     failed: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="A sensor, device or equipment tested as failed. Repeat it."),
+        typer.Option(metavar="NAME", help="A sensor, device or equipment tested as failed; repeatable."),
     ] = None,
-    working: Annotated[list[str] | None, typer.Option(metavar="NAME", help="One tested as working. Repeat it.")] = None,
+    working: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="One tested as working; repeatable.")
+    ] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = None,
     as_json: Json = False,

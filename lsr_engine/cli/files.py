@@ -32,7 +32,7 @@ def report_command(
 ) -> None:
     """One HTML file with the inputs and the main answers, which opens offline and prints."""
     if not output.lower().endswith((".html", ".htm")):
-        raise InputError(f"{quoted(output)} is no name for an HTML file", "End it with .html.")
+        raise InputError(f"{quoted(output)} is not the name of an HTML file", "End it with .html.")
     result = watched(api.design_report, system, alternatives=alternative or [], time_limit=time_limit, seed=seed)
     write_file(output, result.html.encode())
     print_result(result, [result.verdict, f"Wrote {output}."], as_json)

@@ -57,7 +57,7 @@ def _file_option(name: str, explanation: str, **settings: Any) -> Any:
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
 MaxSize = Annotated[int | None, typer.Option(metavar="N", help="Only sets of up to N sensors.", show_default="all")]
-TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Then the best answer so far is given.")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="After this long, the best answer so far is given.")]
 Seed = Annotated[
     int | None, typer.Option(help="The same seed and samples give the same answer.", show_default="random")
 ]

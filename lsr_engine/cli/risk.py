@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 def reliability_command(
     system: "System",
     method: Annotated[str, typer.Option(help=f"One of: {', '.join(reliability.METHODS)}.")] = "auto",
-    samples: Annotated[int | None, typer.Option(parser=whole_number, metavar="N", help="Draw this many.")] = None,
+    samples: Annotated[
+        int | None, typer.Option(parser=whole_number, metavar="N", help="The number of samples to draw.")
+    ] = None,
     rel_error: Annotated[
         float | None,
         typer.Option(
@@ -33,7 +35,8 @@ def reliability_command(
     cut_solver: Annotated[
         str,
         typer.Option(
-            metavar="|".join(CUT_SOLVERS), help="Who finds the cuts of rvr-mip, rvr-dmip, rvr-co and rvr-cir."
+            metavar="|".join(CUT_SOLVERS),
+            help="The solver that finds the cuts of rvr-mip, rvr-dmip, rvr-co and rvr-cir.",
         ),
     ] = HIGHS,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
@@ -74,7 +77,9 @@ def variables_command(
 def bounds_command(
     system: "System",
     cover: Annotated[str, typer.Option(help=f"How set covers are solved: {', '.join(bounds.COVERS)}.")] = "exact",
-    order: Annotated[str, typer.Option(help="best searches for a tighter order of the sets; given does not.")] = "best",
+    order: Annotated[
+        str, typer.Option(help="'best' searches for the order of the sets with the tightest bound; 'given' keeps it.")
+    ] = "best",
     max_size: MaxSize = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Seed = None,

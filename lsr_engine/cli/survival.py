@@ -68,7 +68,7 @@ def cuts_command(
 @on_a_system
 def precision_command(
     system: "System",
-    failures: Annotated[int, typer.Option(metavar="D", help="The worst case allows so many failures.")] = 1,
+    failures: Annotated[int, typer.Option(metavar="D", help="The number of failures in the worst case.")] = 1,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     seed: Annotated[int | None, typer.Option(hidden=True)] = None,
     as_json: Json = False,

@@ -54,7 +54,7 @@ def sparse_dual(
 
     Its fingerprints can test `row_count` rows together.
     """
-    budget.report("Finding the short checks")
+    budget.report("Finding sensors that check each other")
     prints = fingerprints(rows, tolerance, needed_columns, row_count)
     laid_out = _laid_out(rows, tolerance)
     search = partial(_search, laid_out, narrowed(prints, CHECKS_PER_ROW), budget)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lsr_engine.model import verdicts
 from lsr_engine.model.alternatives import Figures, cost_of
 from lsr_engine.model.best_answer import meets
-from lsr_engine.model.components import device_rows
+from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.design_verdicts import reliability_text
 from lsr_engine.model.phrases import counted, listed, rounded_text
 from lsr_engine.model.results import Reliability
@@ -72,12 +72,13 @@ def _gain_verdict(best: str, second: str, results: dict[str, Reliability]) -> st
 def _cost_verdict(best: System, second: System) -> str:
     own = cost_of(best)
     other = cost_of(second)
-    if own.total is None or other.total is None or own.missing or other.missing:
+    if not (own and other) or own.unpriced_equipment != other.unpriced_equipment:
         return ""
+    about = "about " if own.assumed or other.assumed else ""
     if own.total == other.total:
-        return "They cost the same."
+        return f"They cost {about}the same."
     direction = "more" if own.total > other.total else "less"
-    return f"{best.title} costs {rounded_text(abs(own.total - other.total), 6)} {direction}."
+    return f"{best.title} costs {about}{rounded_text(abs(own.total - other.total), 6)} {direction}."
 
 
 def comparison_doubts(designs: Sequence[Alternative]) -> list[str]:
@@ -131,9 +132,12 @@ def _cells(design: Alternative) -> dict[str, str]:
     cells = {SIZE: counted(int((~constraint_rows(system)).sum()), "sensor")}
     if system.devices:
         cells[SIZE] += f" in {counted(len(device_rows(system)), 'device')}"
-    cost = cost_of(system)
-    if cost.total is not None:
-        cells[COST] = rounded_text(cost.total, 6) + (f", and {cost.missing:,} without a cost" if cost.missing else "")
+    if cost := cost_of(system):
+        cells[COST] = rounded_text(cost.total, 6)
+        if cost.assumed:
+            cells[COST] += f", with the median cost for {counted(cost.assumed, device_noun(system))}"
+        if cost.unpriced_equipment:
+            cells[COST] += f", without {counted(cost.unpriced_equipment, 'piece')} of equipment"
     if redundancy := figures.redundancy:
         is_proven = redundancy.degree is not None
         cells[DEGREE] = str(redundancy.degree) if is_proven else f"{redundancy.lower} to {redundancy.upper}"

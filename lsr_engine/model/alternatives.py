@@ -57,17 +57,24 @@ class Curves(Result):
 
 
 class Cost(NamedTuple):
-    """The sum of the install costs that are given, and how many devices and pieces of equipment have none."""
+    """The sum of the install costs. So many devices were `assumed` to cost the median, as they are in a plan."""
 
-    total: float | None
-    missing: int
+    total: float
+    assumed: int
+    unpriced_equipment: int
 
 
-def cost_of(system: System) -> Cost:
+def cost_of(system: System) -> Cost | None:
+    """None if no device has a cost."""
     components = components_of(system)
-    costs = components.attribute(INSTALL_COST)[: components.part_count]
-    missing = int(np.isnan(costs).sum())
-    return Cost(float(np.nansum(costs)) if missing < len(costs) else None, missing)
+    devices, equipment = np.split(
+        components.attribute(INSTALL_COST)[: components.part_count], [components.device_count]
+    )
+    assumed = int(np.isnan(devices).sum())
+    if assumed == len(devices):
+        return None
+    total = np.nansum(devices) + assumed * np.nanmedian(devices) + np.nansum(equipment)
+    return Cost(float(total), assumed, int(np.isnan(equipment).sum()))
 
 
 def curve_over_time(lifetime: Lifetime) -> Curve | None:

@@ -50,7 +50,7 @@ def _changes(
     for verb, first, second in (("Adds", other, base), ("Lacks", base, other)):
         if names := [name for name in first if name not in second]:
             count = f"{counted(len(names), 'piece')} of equipment" if noun == "equipment" else counted(len(names), noun)
-            sentences.append(f"{verb} {count}: {listed(shorten(names), MOST_NAMED)}.")
+            sentences.append(f"{verb} {listed(shorten(names), MOST_NAMED)} ({count}).")
     changed: dict[str, list[str]] = {}
     for name in filter(base.__contains__, other):
         for label in _changed_names(base[name], other[name]):

@@ -25,7 +25,9 @@ def check_names(names: Sequence[str], noun: str, plural: str) -> None:
         return
     for name in names:
         if not is_one_line(name) or not name.strip():
-            raise InputError(f"{quoted(name)} is no name for a {noun}", "Give each one line of text as its name.")
+            raise InputError(
+                f"{quoted(name)} is not a valid name for a {noun}", "Give each one line of text as its name."
+            )
     for name, uses in Counter(names).items():
         if uses > 1:
             raise InputError(f"{uses} {plural} are named {quoted(name)}", f"Give each {noun} its own name.")

@@ -91,7 +91,7 @@ def suspects_verdict(result: Estimate) -> tuple[str, str]:
     """A headline and its detail on which readings are wrong, and on whether noise could explain them."""
     count = len(result.residuals)
     if not any(result.scores.values()) and not result.degree:
-        return "No reading can be checked against the others.", "There are no readings to spare."
+        return "No reading can be checked against the others.", "There are no more readings than unknowns."
     if not result.suspects:
         scatter = f"They scatter by about {rounded_text(result.scale, 2)}. If the sensors do better, some are wrong."
         detail = "Each is weighed by the noise of its sensor." if result.noise else scatter
@@ -160,7 +160,7 @@ def reconciliation_verdict(result: Estimate) -> str:
     if adjusted := names["reconciled"]:
         sentences.append(f"Adjusted {counted(len(adjusted), 'measured flow')}, so that every balance closes.")
     if unchecked := names["unchecked"]:
-        sentences.append(f"Nothing checks {listed(unchecked, 5)}, so there the reading is taken as it is.")
+        sentences.append(f"No other sensor checks {listed(unchecked, 5)}, so there the reading is taken as it is.")
     if deduced := names["deduced"]:
         sentences.append(f"Deduced {listed(deduced, 5)} from the balances.")
     if hidden := names["unobservable"]:
@@ -184,7 +184,7 @@ def breakdown_verdict(breakdown: Breakdown, is_proven: bool = True) -> str:
     least = "" if is_proven else "at least "
     low, high = breakdown.h_range
     errors = counted(breakdown.errors_withstood, "gross error")
-    bears = f"can withstand {least}{errors}" if breakdown.errors_withstood else "may be carried off by one gross error"
+    bears = f"can withstand {least}{errors}" if breakdown.errors_withstood else "may be spoilt by a single gross error"
     best_h = f"{low:,} or {high:,}" if low < high else f"{low:,}"
     return (
         f"At its weakest spot, a robust fit to these {counted(breakdown.sensor_count, 'reading')} {bears}. "

@@ -31,7 +31,7 @@ def changed_with_rules(system: System, **fields: Any) -> System:
     dropped = [f"{quoted(first)} before {quoted(second)}" for (first, second), rules in heirs.items() if not rules]
     if dropped:
         notices += (
-            f"Dropped {counted(len(dropped), 'precedence rule')} that the new table leaves without meaning: "
+            f"Dropped {counted(len(dropped), 'precedence rule')} that no longer apply with the new table: "
             f"{listed(dropped, MOST_RULES_NAMED)}.",
         )
     return replace(changed, precedence=tuple(rule for rules in heirs.values() for rule in rules), notices=notices)

@@ -37,7 +37,7 @@ def importance_verdict(result: Importance) -> str:
     top = _leading(ranked, shares)
     noun = result.counts or "sensor"
     if not top:
-        return f"No one {noun}, made perfect, would lower the risk."
+        return f"No single {noun} would lower the risk, even if it never failed."
     first = top[0]
     are_all_tied = len(top) == len(shares) and shares[top[-1]] >= TIE_RATIO * shares[first]
     if len(top) == 1:
@@ -77,7 +77,11 @@ def lifetime_verdict(result: Lifetime) -> tuple[str, str]:
         return f"The mean time to failure is {span}.", f"{sure} {STOPS[result.stop_reason]}"
     if result.mttf == math.inf:
         return "It never fails.", "Enough of its sensors have a failure rate of 0."
-    event = "Half of such systems have failed" if result.target_time is None else "The target is first missed"
+    event = (
+        "Half of such systems have failed"
+        if result.target_time is None
+        else "The failure probability passes the target"
+    )
     digits = 4 if result.kind == "exact" else 3
     return (
         f"The mean time to failure is about {time_text(result.mttf, unit, digits)}.",

@@ -116,7 +116,7 @@ class Bounds(Result):
 
     def __post_init__(self) -> None:
         if not 0 <= self.lower <= self.upper <= 1:
-            raise ValueError(f"{self.lower} to {self.upper} is no interval of probabilities")
+            raise ValueError(f"{self.lower} to {self.upper} is not an interval of probabilities")
 
 
 def tightest(bounds: Mapping[str, float]) -> tuple[float, float]:

@@ -58,7 +58,7 @@ def with_specification_of(former: System, system: System, former_names: Sequence
     limits = {heirs[name]: limit for name, limit in former.max_std.items() if name in heirs}
     notices = []
     if gone := [name for name in former.needed or former.max_std if name not in heirs]:
-        notices.append(f"The system no longer has {named(gone)}, so what was asked of each is dropped.")
+        notices.append(f"The system no longer has {named(gone)}, so the needs and limits set for them are dropped.")
     if former.needed and not needed and system.variables:
         notices.append("None of the needed variables is left, so all variables are needed now.")
     elif added:

@@ -23,6 +23,7 @@ from lsr_engine.model.precedence import Rules, carried_over, checked_rules
 from lsr_engine.model.sensors import (
     FAILURE,
     NOISE_STD,
+    SERVICE_ATTRIBUTES,
     WORKING,
     check_attribute,
     checked_attributes,
@@ -250,6 +251,11 @@ def notices_of(system: System) -> tuple[str, ...]:
     """
     own = [notice for notice in system.notices if (advised_tolerance([notice]) or np.inf) > (system.tolerance or 0)]
     return (*own, *dependence_notices(system))
+
+
+def states_service(system: System) -> bool:
+    """Whether any sensor or piece of equipment has a repair time or a test interval."""
+    return any(name in system.attributes or name in system.equipment.attributes for name in SERVICE_ATTRIBUTES)
 
 
 def lacks_probability(system: System) -> Mask:

@@ -16,8 +16,7 @@ from lsr_engine.model.chances import Chances
 from lsr_engine.model.components import Components, with_common_cause
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed, quoted
-from lsr_engine.model.sensors import FAILURE, LIFETIME_ATTRIBUTES, RATE, REPAIR_TIME, SERVICE_ATTRIBUTES, TEST_INTERVAL
-from lsr_engine.model.system import System
+from lsr_engine.model.sensors import FAILURE, LIFETIME_ATTRIBUTES, RATE, REPAIR_TIME, TEST_INTERVAL
 
 
 class Condition(NamedTuple):
@@ -112,13 +111,6 @@ def _works_after_repair(rates: Floats, repair_times: Floats, times: Floats) -> F
     works = repair_rates * times * np.exp(-slower * times) * exprel(-np.abs(repair_rates - rates) * times)
     # The least value keeps a division defined where every term underflows.
     return np.where(has_repair, np.maximum(works, np.finfo(float).tiny), 1.0)
-
-
-def states_service(system: System) -> bool:
-    """Whether any sensor or piece of equipment has a repair time or a test interval."""
-    return any(
-        name in given for name in SERVICE_ATTRIBUTES for given in (system.attributes, system.equipment.attributes)
-    )
 
 
 def upkeep_of(components: Components, interval_if_none: float | None = None) -> Upkeep:

@@ -44,7 +44,7 @@ class VariableRisk:
 
     def __post_init__(self) -> None:
         if not 0 <= self.lower <= self.unreliability <= self.upper <= 1:
-            raise ValueError(f"{self.unreliability} in [{self.lower}, {self.upper}] is no probability")
+            raise ValueError(f"{self.unreliability} in [{self.lower}, {self.upper}] is not a probability")
 
     @property
     def degree(self) -> int | None:

@@ -69,7 +69,7 @@ def worst_case_verdict(result: Precision) -> str:
         )
         if len(finite) > 1 and result.proven:
             others = "No other that stays determined" if hidden else "No other"
-            how = "fares worse against its limit" if own.max_std else "grows by a larger factor"
+            how = "comes closer to its limit, or further over it" if own.max_std else "grows by a larger factor"
             sentences.append(f"{others} {how}.")
     return " ".join(sentences)
 
@@ -89,7 +89,7 @@ def checks_verdict(result: Precision) -> str:
     """Which sensors nothing checks, or else the one that is checked least."""
     if unchecked := result.unchecked:
         them = "it" if len(unchecked) == 1 else "them"
-        return f"Nothing checks {listed(unchecked, MOST_NAMED)}: no bias in {them} can be detected."
+        return f"No other sensor checks {listed(unchecked, MOST_NAMED)}: no bias in {them} can be detected."
     name = min(result.sensors, key=lambda name: result.sensors[name].redundancy_number)
     least = result.sensors[name]
     return (

@@ -14,7 +14,7 @@ from lsr_engine.model.results import Observability, Redundancy, Reliability, Str
 from lsr_engine.model.system import System
 
 NO_ANSWER = "No answer yet."
-UNNAMED_PERIOD = "A failure probability is for the same period as those of the sensors."
+UNNAMED_PERIOD = "The system's failure probability is for the same period as the sensors'."
 # An interval's upper end is left unsaid if it is above the first of these, and the second times its lower end.
 USELESS_UPPER_END = 1e-3
 WIDEST_USEFUL_RATIO = 100
@@ -30,8 +30,8 @@ SOLVER_WORDS = {"highs": "HiGHS", "search": "the search"}
 BLOCK_METHODS = ("rvr-co", "rvr-cir")
 STOPS = {
     "time-limit": "The time limit was reached; more time may improve this.",
-    "cancelled": "Cancelled; this is what was known by then.",
-    "method-limit": "This method can narrow it no further.",
+    "cancelled": "It was cancelled. This is the answer found until then.",
+    "method-limit": "This method cannot narrow the answer any further.",
 }
 
 
@@ -148,9 +148,9 @@ def redundancy_kind(result: Redundancy) -> str:
 def work_verdict(result: Redundancy) -> str:
     """What the zero pattern allows, or the stages or subproblems of a published method. It may be empty."""
     stages = enumerate(result.stages or (), 1)
-    sentences = [f"L1 stage {stage} gave a degree of at most {upper}." for stage, upper in stages]
+    sentences = [f"Stage {stage} of the L1 heuristic gave a degree of at most {upper}." for stage, upper in stages]
     if result.pattern_upper is not None:
-        sentences.append(f"The zero pattern alone allows a degree of at most {result.pattern_upper:,}.")
+        sentences.append(f"The pattern of zeros in the matrix allows a degree of at most {result.pattern_upper:,}.")
     if result.subproblems is not None:
         blocks = "" if result.t is None else f", with t = {counted(result.t, 'block')} at a time"
         sentences.append(f"Solved {counted(result.subproblems, 'subproblem')}{blocks}.")
@@ -258,7 +258,7 @@ def solver_verdict(result: Reliability) -> str:
         return ""
     name = SOLVER_WORDS.get(result.cut_solver, result.cut_solver)
     if result.optimal_share is None:
-        return f"The cuts were to come from {name}."
+        return f"The chosen cut solver was {name}."
     share = percent_text(result.optimal_share)
     scope = " within the blocks drawn" if result.method in BLOCK_METHODS else ""
     return f"The cuts came from {name}, and {share} of them were proven likeliest{scope}."
@@ -304,4 +304,6 @@ def contradictions(result: Reliability, proven: Reliability | None) -> list[str]
     if proven is None or result.kind != "estimate" or meets(result, proven):
         return []
     value = probability_text(proven.unreliability, proven.reliability)
-    return [f"This interval misses the {proven.kind} value, {value}. A sound one does so in 1 run of 20."]
+    return [
+        f"This interval misses the {proven.kind} value, {value}. Even a correct 95% interval does so in 1 run of 20."
+    ]

@@ -22,7 +22,7 @@ def assumptions_and_doubts(components: Components, warnings: Sequence[str]) -> N
     sentences = [*filter(is_quiet, warnings), independence, period_assumption(components)]
     offered = shortcuts if independence else []
     chosen = None
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="center"):
         if any(sentences):
             notes.quiet_line(list(filter(None, sentences)))
         for grouping in offered:

@@ -57,7 +57,7 @@ def suspect_table(result: Estimate) -> None:
         "In standard deviations": [result.scores[name] for name in suspects],
     }
     rivals = {group[0]: ", ".join(group[1:]) for group in result.groups}
-    instead = {"Or instead, one of": [rivals.get(name, "") for name in suspects]} if rivals else {}
+    instead = {"Cannot be told apart from": [rivals.get(name, "") for name in suspects]} if rivals else {}
     device_of = result.suspect_devices
     devices = {"Device": [device_of.get(name, "") for name in suspects]} if device_of else {}
     table: dict[str, list[Any]] = {"Sensor": suspects, **devices, **offsets, **instead}

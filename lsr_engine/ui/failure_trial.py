@@ -106,8 +106,8 @@ def _why_up(system: System, hidden: Mask) -> str:
     """Completes "the system still works:"."""
     limits = ", and every limit is met" if system.max_std else ""
     if gone_dark := _names(system, hidden & ~matroid_of(system).unobservable):
-        return f"no needed variable has gone dark{limits}. Dark, but not needed: {gone_dark}."
-    return f"no variable has gone dark{limits}."
+        return f"no needed variable is hidden{limits}. Hidden, but not needed: {gone_dark}."
+    return f"no variable is hidden{limits}."
 
 
 def _names(system: System, is_named: Mask) -> str:

@@ -44,7 +44,7 @@ def show_warnings(warnings: Iterable[str]) -> None:
     """The warnings of a result, each in the place that it deserves."""
     warnings = list(dict.fromkeys(warnings))
     if quiet := list(filter(is_quiet, warnings)):
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
             quiet_line(quiet)
     show_doubts([warning for warning in warnings if not is_quiet(warning)])
 
@@ -75,6 +75,6 @@ def show_doubts(doubts: Sequence[str]) -> None:
         st.button(
             f"Use the tolerance {tolerance:g}",
             key="use_tolerance",
-            help="Every page then answers at the precision of the digits. The System page can undo it.",
+            help="Every page then allows for the rounding of the coefficients. The System page can undo it.",
             on_click=lambda: space.change(replace(space.system, tolerance=tolerance)),
         )

@@ -43,7 +43,17 @@ def answer(result: Redundancy) -> None:
     if work := verdicts.work_verdict(result):
         prose.detail(work)
     if result.degree is None and result.method == "auto" and workspace().problem.offers(Ability.RANK):
-        prose.aside("Where no proof is in reach, the method probable below may still narrow this, by a random search.")
+        prose.aside("If more time gives no proof, try the method probable below. It narrows this by a random search.")
+
+
+def better_runs(result: Redundancy) -> None:
+    """What all runs on this system prove together, if that is more than the one that is shown."""
+    runs = [result, *workspace().results(api.degree_of_redundancy)]
+    lower = max(run.lower for run in runs)
+    upper = min(run.upper for run in runs)
+    if (lower, upper) != (result.lower, result.upper) and lower <= upper:
+        degree = str(lower) if lower == upper else f"from {lower} to {upper}"
+        prose.detail(f"Together with your other runs, the degree is proven to be {degree}.")
 
 
 def cut_table(system: System, structure: Structure | None, cut: Sequence[str]) -> None:
@@ -76,7 +86,7 @@ def against_wrong_readings(system: System, structure: Observability, result: Red
         readings = int(np.count_nonzero(~constraint_rows(system)))
         prose.detail(breakdown_verdict(Breakdown(readings, own.lower), own.degree is not None))
         if system.needed or system.max_std:
-            prose.aside("This is about a fit of all that the sensors determine, whatever is needed of it.")
+            prose.aside("This holds for a fit of all observable variables, whether they are needed or not.")
 
 
 def _row_by_row(system: System) -> System:

@@ -100,7 +100,7 @@ def structure_if_analysable() -> Observability | None:
     if structure is None:
         return None
     if not structure.variable_count and space.system.k is None:
-        prose.lead(verdicts.observability_verdict(structure), "Say how many of them must work.")
+        prose.lead(verdicts.observability_verdict(structure), "Say how many of its sensors must work.")
         st.session_state["system_view"] = "Probabilities and k"
         link_to("system", "Set k on the System page")
         return None

@@ -27,7 +27,9 @@ def smallest_sets(result: MinimalSets, components: Components) -> None:
     columns = {**name_columns(components, names), "Size": [result.smallest[name] for name in names]}
     downloads.table(columns, "smallest", {"Size": "%d"})
     if None in result.smallest.values():
-        prose.aside(f"An empty size: the {components.noun} is in no {noun}{'' if result.complete else ' listed'}.")
+        prose.aside(
+            f"An empty size means that the {components.noun} is in no {noun}{'' if result.complete else ' listed'}."
+        )
 
 
 def chosen_set(cuts: Sequence[tuple[str, ...]]) -> None:

@@ -23,6 +23,7 @@ from tests.ui.test_pages import ODD_SYSTEMS
 
 NAMES = ("<b>x*y*z</b>", "=1+1", "![a](b) $c$")
 ATTRIBUTES = {"test_cost": [1, 2, 3], "reading": [1, 1, 50], "failure_rate": [1e-3] * 3}
+OPENING = ["Assumptions", "Warnings", "The weakest point", "Reliability"]
 MARKED_UP = replace(lsr.load_system(np.ones((3, 1))), sensors=NAMES, variables=("<i>v</i>",), attributes=ATTRIBUTES)
 
 
@@ -32,15 +33,8 @@ MARKED_UP = replace(lsr.load_system(np.ones((3, 1))), sensors=NAMES, variables=(
 def test_a_report_has_every_part_and_needs_nothing_else(name):
     system = lsr.load_system(**ODD_SYSTEMS.get(name, {"source": f"sample:{name}"}))
     report = lsr.design_report(system, seed=7)
-    assert re.findall("<h2>(.*)</h2>", report.html) == [
-        "Warnings",
-        "Reliability",
-        "Structure",
-        "Cuts",
-        "Importance",
-        "Methods",
-        "Inputs",
-    ]
+    headings = [heading for heading in re.findall("<h2>(.*)</h2>", report.html) if heading != "Recommended plan"]
+    assert headings == [*OPENING, "Structure", "Cuts", "Importance", "Methods", "Review", "Inputs"]
     assert not re.search(r"<script|<link|src=|href=|url\(|\bNone\b[^.:]|\bnan\b", report.html.replace("None has", ""))
     without_inflation = re.sub(f"{INFLATION}[^<]*", "", report.html)
     assert not re.search("noise|needed|standard deviation", without_inflation, re.IGNORECASE)
@@ -153,7 +147,7 @@ def test_names_are_text_on_every_page_and_in_the_report(page, address):
     markup = page.locator("b, strong, em, i, tspan[style*=italic]").filter(has_text=re.compile(r"^(x\*?y\*?z|y|v)$"))
     for name in [name for name in reversed(ICONS) if name != "learn"]:
         go_to(page, name.capitalize())
-        if name not in ("system", "bounds"):
+        if name not in ("system", "bounds", "alternatives"):
             expect(page.get_by_test_id("stMain")).to_contain_text(NAMES[0] if name != "reliability" else "Fails with")
         settled(page)
         assert (markup.count(), page.locator(".katex, img[alt=a]").count()) == (0, 0), name

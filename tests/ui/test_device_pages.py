@@ -71,7 +71,7 @@ def test_the_verdict_follows_beta_and_the_equipment():
 def test_the_overview_groups_the_rows_in_one_click_and_undoes_it():
     app = open_page("overview", lsr.load_system("sample:assembly"))
     assert "Assumed that every sensor fails alone." in words(app)
-    assert metric(press(app, "One device a measuring point"), "Degree of redundancy") == "1"
+    assert metric(press(app, "One device for each measuring point"), "Degree of redundancy") == "1"
     assert "Assumed that every device fails alone." in words(app)
     assert metric(press(app, "Undo the grouping"), "Degree of redundancy") == "2"
 

@@ -47,7 +47,7 @@ def upload(app, key, content):
 def test_the_shortcuts_group_the_opening_sample_and_can_be_taken_back():
     app = devices_view()
     assert "taken to fail alone" in words(app)
-    press(press(app, "One device a measuring point"), "One supply a station")
+    press(press(app, "One device for each measuring point"), "One supply for each station")
     assert words(app).count("13 devices and 3 pieces of equipment") == 2
     assert table(app, "equipment").value[f"c{Q}"].tolist() == ["0.001"] * 3
     assert "only a guess" in words(app)
@@ -198,7 +198,7 @@ def test_a_draft_keeps_the_devices_of_an_improved_line_and_warns_of_another_syst
 def test_another_choice_of_meters_keeps_the_units_at_the_buses():
     app = view(open_page("system"), "Samples")
     app.button(key="sample_grid").click()
-    press(view(settle(app), "Devices"), "One device a bus")
+    press(view(settle(app), "Devices"), "One device for each bus")
     units = current(app).devices
     for meters in ("flows", "all"):
         view(app, "Meters").button(key=f"meters_{meters}").click()

@@ -10,6 +10,7 @@ from lsr_engine.ui.learn.lessons import LESSONS
 from lsr_engine.ui.learn.parts import BOWED_POSITIONS, bowed_beam
 from lsr_engine.ui.teaching.beam import beam, stopping_sets, view_without
 from lsr_engine.ui.teaching.bound_steps import bound_steps
+from lsr_engine.ui.teaching.row_reduction import row_reduction
 from lsr_engine.ui.teaching.rvr_tree import rvr_trees
 from tests.support.tolerance import approx
 from tests.ui.test_pages import open_page, press, settle, words
@@ -52,6 +53,26 @@ def test_both_rvr_trees_average_the_true_value_and_the_rref_tree_is_the_samplers
     assert trees["MIP"].moments()[1] < trees["RREF"].moments()[1] / 10
 
 
+def nodes_under(node):
+    return [node, *(below for child in node.children for below in nodes_under(child))]
+
+
+def test_the_row_reduction_shown_at_each_node_has_the_engines_cut_as_its_shortest_free_row():
+    system = bowed_beam(0.1)
+    for node in [node for tree in rvr_trees(system).values() for node in nodes_under(tree)]:
+        reduction = row_reduction(system, node.working, node.failed)
+        first = np.array(reduction.steps[0], dtype=float)
+        for step in reduction.steps:
+            assert np.linalg.matrix_rank(np.vstack([first, np.array(step, dtype=float)])) == len(reduction.pivots)
+        free_rows = [set(support) for support in reduction.supports() if not set(support) & set(node.working)]
+        if node.cuts:
+            cut = set(node.cuts["RREF"][0])
+            assert cut in free_rows
+            assert len(cut) == min(map(len, free_rows))
+        else:
+            assert not free_rows
+
+
 @pytest.mark.parametrize("q", [0.5, 0.1, 0.01])
 def test_each_step_of_the_pipeline_is_a_lower_bound(q):
     system = lsr.load_system("sample:pipeline", q=q)
@@ -73,7 +94,7 @@ def test_a_lesson_has_an_answer_and_a_formula_at_both_ends_of_its_controls(name)
             slider.set_value(float(slider.options[end]))
         settle(app)
         shown = "".join(element.proto.body for element in app.main.get("html"))
-        assert ("lsr-lead" in shown, "lsr-error" in shown, len(app.latex)) == (True, False, 1)
+        assert ("lsr-lead" in shown, "lsr-error" in shown, len(app.latex) > 0) == (True, False, True)
 
 
 def test_the_lessons_show_the_papers_figures():

@@ -29,7 +29,7 @@ def test_costs_are_asked_for_and_a_negative_one_is_refused():
 def test_going_on_until_the_repair_is_sure():
     app = press(press(open_page("diagnose", PAIRS), "It has failed"), "It has failed")
     assert "still be down with probability 2.5e-3. Making sure takes 1 more test, at a cost of 30" in words(app)
-    assert "Test s3 next (cost 30; 100% likely" in words(press(app, "Repaired, and it is still down"))
+    assert "Test s3 next (cost 30; 100% likely" in words(press(app, "I repaired these, and it is still down"))
     assert app.dataframe[0].value["Result"].tolist() == ["failed, repaired"] * 2
     press(app, "Undo").toggle[0].set_value(True)
     assert "Test s3 next (cost 30)." in words(settle(app))

@@ -73,7 +73,9 @@ def settings_of(app):
 
 
 def words(app):
-    return html.unescape(" ".join(re.sub("<[^>]*>", " ", element.proto.body) for element in app.get("html")))
+    # A link on a term stands within its sentence.
+    bodies = (re.sub("</?a( [^>]*)?>", "", element.proto.body) for element in app.get("html"))
+    return html.unescape(" ".join(re.sub("<[^>]*>", " ", body) for body in bodies))
 
 
 def field(app, label):

@@ -118,7 +118,7 @@ def test_a_system_without_variables_is_refused_politely(sample, refusal):
 def test_the_trial_tells_hidden_from_not_needed_and_from_too_imprecise():
     app = open_page("structure", LIMITED.system)
     said = trial(app, "<b>e</b>")
-    assert "still works: no needed variable has gone dark, and every limit is met. Dark, but not needed: x3." in said
+    assert "still works: no needed variable is hidden, and every limit is met. Hidden, but not needed: x3." in said
     truth = float(LIMITED.failure_probability({"<b>e</b>": 1}))
     assert float(metric(app, "Failure probability now")) == approx(truth, rel=5e-3)
     std = math.sqrt(LIMITED.variances(["a", "c"])[0])

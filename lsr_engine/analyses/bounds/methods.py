@@ -18,8 +18,11 @@ ORDERS = ("best", "given")
 COVERS: "Methods[Callable[[Floats, Budget], GreedyCovers]]" = Methods(
     __package__,
     {
-        "exact": Method({ANY: "..set_families.covers:ExactCovers"}, "The cheapest covers, by branch and bound."),
-        "greedy": Method({ANY: "..set_families.covers:GreedyCovers"}, "The quickest, and seldom far off."),
+        "exact": Method({ANY: "..set_families.covers:ExactCovers"}, "Finds the cheapest covers, by branch and bound."),
+        "greedy": Method(
+            {ANY: "..set_families.covers:GreedyCovers"},
+            "The quickest method. Its covers are seldom much dearer than the cheapest.",
+        ),
         "genetic": Method({ANY: "..set_families.covers:GeneticCovers"}, "The genetic algorithm of Koutras et al."),
     },
 )

@@ -243,7 +243,7 @@ def _root_mean_square(values: Sequence[float]) -> float:
 def _sample_warnings(runs: dict[str, list[Reliability]], samples: int | None, is_certain: bool) -> list[str]:
     """Warnings on the methods that drew no samples, or fewer than were asked for."""
     if is_certain:
-        return ["Probabilities of 0 and 1 settle this system, so there is nothing to sample."]
+        return ["The outcome is certain, because of the probabilities of 0 and 1. There is nothing to sample."]
     exact = []
     without_samples = []
     short_of_samples = []

@@ -40,7 +40,7 @@ class Lister:
     def listing(self, kind: SetKind, most: int, max_size: int | None, budget: Budget) -> Listing:
         """The sets of up to `max_size` members. A search stops once it has found `most`."""
         if max_size is not None and not (isinstance(max_size, Integral) and max_size >= 1):
-            raise InputError(f"{quoted(max_size)} is no size of a set", "Give a whole number of 1 or more.")
+            raise InputError(f"{quoted(max_size)} is not a valid size for a set", "Give a whole number of 1 or more.")
         if kind == self.own_kind:
             return self._own_sets(most, max_size, budget)
         own = self._own_sets(MAX_SETS, None, budget)

@@ -23,7 +23,7 @@ from lsr_engine.runtime.budget import Budget
 WEAR = "wear"
 SHOCK = "shock"
 MODELS = {
-    WEAR: "Sensors failed one by one until it stopped: exactly n − k + 1 have. For plain k-out-of-n only.",
+    WEAR: "Sensors failed one by one until the system stopped, so exactly n − k + 1 have failed. For k-out-of-n only.",
     SHOCK: "Any sensors may have failed. Testing ends when those found failed form a cut.",
 }
 RECHECK = "Check the results so far"
@@ -98,7 +98,9 @@ class Case:
         for sensor in np.flatnonzero(is_surprise):
             result = "failing" if self.failed[sensor] else "working"
             name = self.names[sensor]
-            warnings.append(f"{name} was given no chance of {result}, yet tested so. The test is believed.")
+            warnings.append(
+                f"{name} was given no chance of {result}, but its test says otherwise. The test result is used."
+            )
         return warnings
 
     def _check_results_agree(self) -> None:

@@ -19,7 +19,7 @@ def dp(case: Case, budget: Budget) -> Plan:
     count = len(case.untested)
     state_count = 3**count
     bytes_needed = BYTES_PER_STATE * state_count
-    too_large = TooLarge(f"the method dp needs {bytes_needed / 1e9:.1f} GB here, more than can be spared")
+    too_large = TooLarge(f"the method dp needs {bytes_needed / 1e9:.1f} GB here, which is more memory than is free")
     if bytes_needed > MEMORY_SHARE * memory_limit():
         raise too_large
     outcomes = Outcomes(case)

@@ -41,7 +41,7 @@ def hybrid(case: Case, budget: Budget) -> Plan:
     """
     require_wear(case, "hybrid")
     if outcome_count(case) > MOST_OUTCOMES:
-        raise TooLarge(f"the method hybrid lists every outcome: up to {MOST_OUTCOMES:,}, of up to {MOST_BITS} sensors")
+        raise TooLarge(f"the method hybrid takes up to {MOST_BITS} sensors, and up to {MOST_OUTCOMES:,} outcomes")
     outcomes = Outcomes(case)
     order = places_of(case, cheapest_order(case))
     head = order[:-EXACT_TAIL]

@@ -79,7 +79,7 @@ def simulated_plan(method: str, case: Case, budget: Budget, order: Ints | None =
 
     warnings = []
     if cost.effective_samples < FEWEST_EFFECTIVE:
-        warnings.append("Few runs carry this estimate, so its error may be larger than stated.")
+        warnings.append("This estimate depends on a few rare runs, so its error may be larger than stated.")
     return Plan(
         method=method,
         cost=cost.value,

@@ -144,7 +144,7 @@ def exact_count(case: Case) -> ExactCount:
     """The untested sensors under the model wear. A case whose table would be too large is refused."""
     if len(case.untested) * min(case.failures_left, case.workers_left) > MOST_TABLE_CELLS:
         raise TooLarge(
-            f"under the model wear, the sensors times the fewer of the failed and the working may be at most "
+            f"the system is too large for the model wear: n times the smaller of k and n − k + 1 may be at most "
             f"{MOST_TABLE_CELLS:,}",
             "Use the model shock.",
         )

@@ -51,7 +51,7 @@ class Equations:
         known_rows = np.flatnonzero(~is_missing)
         self._known = _matroid_of(full, known_rows, full.cleaned[known_rows], system.variables)
         if not self._known.rank:
-            raise InputError("the sensors that reported see no variable", "Give the readings of others too.")
+            raise InputError("the sensors that reported see no variable", "Give the readings of other sensors too.")
         offsets, offset_warnings = offsets_of(system)
         self.warnings = _input_warnings(full, self._known) + offset_warnings
 
@@ -120,7 +120,7 @@ class Equations:
         if not self.matroid.rank:
             raise InputError(
                 "the sensors that reported see nothing that the constraints leave open",
-                "Give the readings of others too.",
+                "Give the readings of other sensors too.",
             )
         if self.matroid.rank < solutions.directions.shape[1]:
             raise Singular

@@ -101,7 +101,7 @@ def _from_random_bases(best: Fit, matroid: SensorMatroid, budget: Budget) -> Fit
     for number in range(int(np.clip(bases_needed, FEWEST_BASES, MOST_BASES))):
         if best.is_perfect or budget.spent:
             break
-        budget.report(f"Fitting from random basis {number + 1}")
+        budget.report(f"Fitting from random start {number + 1}")
         order = budget.random(BASIS_STREAM, number).permutation(size)
         basis = echelon(matroid.rows, matroid.tolerance, order=order).basis
         with suppress(Singular):

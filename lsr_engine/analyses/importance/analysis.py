@@ -28,7 +28,10 @@ def find_importance(problem: Problem, budget: Budget) -> Importance:
             kinds=dict.fromkeys(FORMULAS, "estimate"),
             unreliability=None,
             counts=problem.components.counts,
-            warnings=(*lister.warnings, "The system is too large to rank its sensors in this time. Allow more."),
+            warnings=(
+                *lister.warnings,
+                "The system is too large to rank its sensors in this time. Raise the time limit.",
+            ),
             seconds=budget.elapsed,
         )
 

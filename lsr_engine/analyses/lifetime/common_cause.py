@@ -32,7 +32,9 @@ def against_beta(
     problem = problem_of(replace(source, beta=named_beta))
     components = problem.components
     if not components.groups:
-        raise InputError("no common-cause group has two devices, so β has no effect", "Put some into one group.")
+        raise InputError(
+            "no common-cause group has two devices, so β has no effect", "Put at least two devices into one group."
+        )
     with Budget(time_limit, seed=0, progress=progress, cancel=cancel) as budget:
         evaluate = Evaluator(problem, budget)
         # What the verdict speaks of goes first, in case the time runs out.

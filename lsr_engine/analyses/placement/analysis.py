@@ -84,7 +84,7 @@ def find_improvement(pool: Pool, goal: str, limit: Any, budget: Budget) -> Impro
         before = pool.before(part)
     with budget.part(1, SEARCH_SHARE * budget.time_limit) as part:
         outcome = search(pool, limit, part)
-    budget.report("Judging the plan afresh")
+    budget.report("Checking the plan")
     time_to_judge = Budget(OVERTIME_SECONDS, seed=budget.seed) if budget.spent else budget.part(1)
     with time_to_judge:
         design = pool.design(outcome.plan, time_to_judge)
@@ -161,7 +161,7 @@ def _warnings(pool: Pool, design: Design, goal: str, is_met: bool, budget: Budge
     problem = problem_as_it_is(design.system)
     warnings += cut_doubts(problem, budget)
     if not is_met:
-        warnings.append(f"It is not shown that this plan reaches the {goal}. Allow more time.")
+        warnings.append(f"It is not proven that this plan reaches the {goal}. Allow more time.")
     warnings += design.reliability.warnings
     if design.redundancy:
         warnings += design.redundancy.warnings

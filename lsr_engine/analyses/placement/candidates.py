@@ -61,7 +61,7 @@ def offered(system: System, sources: Sequence[str | System], copies: int = 1) ->
     `copies` is the number of duplicates of each device. The system must be `ready_for` the sources.
     """
     if not isinstance(copies, Integral) or copies < 1:
-        raise InputError(f"{quoted(copies)} is no number of copies", "Give a whole number of 1 or more.")
+        raise InputError(f"{quoted(copies)} is not a valid number of copies", "Give a whole number of 1 or more.")
     names_in_tables = {name for source in sources if isinstance(source, System) for name in names_in(source)}
     distinct = list(dict.fromkeys(sources))
     # New meters of all kinds make one offer, so that what is assumed of them is said once.
@@ -154,7 +154,7 @@ def _new_meters(system: System, kinds: Sequence[str]) -> Offer:
         rows = rows_for(system)
         if rows is None:
             remedy = "Say which meters it has (--meter-list), or use other candidates."
-            raise InputError(f"the system is no {lack}", remedy)
+            raise InputError(f"the system is not a {lack}", remedy)
         parts.append(rows)
     return _like_the_present(stacked(parts, CANDIDATES), system)
 
@@ -170,7 +170,9 @@ def _in_terms_of(system: System, table: System) -> System:
 def _points(system: System) -> Offer:
     found = new_points(system)
     if found is None:
-        raise InputError("only an assembly line with its geometry has points to offer", "Use duplicates, or a table.")
+        raise InputError(
+            "new points can be added only to an assembly line with its geometry", "Use duplicates, or a table."
+        )
     rows, spots = found
     return replace(_like_the_present(rows, system), spots=spots)
 

@@ -29,7 +29,7 @@ METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
     {
         "auto": Method(
             {MATRIX: ".auto:auto", SETS: ".given_sets:from_sets"},
-            "A proof by one of the next four methods where one is in reach, else cut sampling.",
+            "Tries the next four methods for a proof. If none succeeds, it uses cut sampling.",
         ),
         "sweep": Method(
             {WIRED: ".sweep:sweep", Ability.NEEDS: ".sweep:sweep"},
@@ -87,7 +87,7 @@ METHODS: "Methods[Callable[[Problem, Goal, Budget], Reliability]]" = Methods(
         ),
         "cross-entropy": Method(
             {MATRIX: ".cross_entropy:cross_entropy"},
-            "Importance sampling that learns its tilt (Wang et al.).",
+            "Importance sampling that learns which failures to make likelier (Wang et al.).",
             draws_samples=True,
         ),
     },

@@ -216,18 +216,22 @@ def _warnings(values: Values, tally: Tally) -> tuple[str, ...]:
     if not tally.samples:
         return ("No sample was finished in time.",)
     if tally.mean <= 0 and not values.settled.fails:
-        return (f"None of the {samples} failed. The estimate of 0 says nothing; read the upper end instead.",)
+        return (
+            f"None of the {samples} failed. So the estimate is 0, and only the upper end of its interval is of use.",
+        )
     if tally.complement <= 0:
-        return (f"None of the {samples} worked. The reliability of 0 says nothing; read its upper end instead.",)
+        return (
+            f"None of the {samples} worked. So the reliability is 0, and only the upper end of its interval is of use.",
+        )
     if _has_enough_samples(values, tally) or tally.mean <= 0:
         return ()
     if values.binary:
-        return (f"Only about {tally.effective_samples:.0f} of the {samples} carry the estimate, so it is rough.",)
+        return (f"Only about {tally.effective_samples:.0f} of the {samples} decide the estimate, so it is rough.",)
     if _is_constant(tally):
         return (f"All {samples} gave the same value, so the interval misses any rarer way to fail.",)
     return (
-        f"A few of the {samples} carry the estimate or its variance, or one more could. The interval is "
-        "then often too narrow and too low: do not rely on it.",
+        f"This estimate depends on a few rare samples among the {samples}. So its interval is probably too narrow and "
+        "too low: do not rely on it.",
     )
 
 

@@ -69,7 +69,7 @@ def estimate_by_tilting(event: RareEvent, tuning_samples: int, goal: Goal, budge
     result = run_sampler(sampler, goal, budget)
     if levels[-1].level < event.level and result.samples:
         stalled = (
-            f"The level reached only {levels[-1].level:.3g} of {event.level:g}, so the tilt does not make failure "
+            f"The level reached only {levels[-1].level:.3g} of {event.level:g}, so the method has not made failure "
             "common. The estimate is unbiased, but most runs fall far too low."
         )
         result = replace(result, trusted=False, warnings=(*result.warnings, stalled))

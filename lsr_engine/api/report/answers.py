@@ -32,8 +32,7 @@ from lsr_engine.model.sensor_results import Importance, Lifetime
 from lsr_engine.model.sensors import LIFETIME_ATTRIBUTES
 from lsr_engine.model.service_results import Availability
 from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import System
-from lsr_engine.model.upkeep import states_service
+from lsr_engine.model.system import System, states_service
 from lsr_engine.model.variable_results import Precision
 
 # The report lists the cuts with up to this many members more than the smallest cut of the devices alone.

@@ -87,7 +87,7 @@ def _sensors(problem: Problem) -> Table:
     if states_noise(system):
         table.columns["Noise"] = _noise_texts(system, rows)
     if system.variables:
-        table.columns["Reads the sum of"] = [_formula(system, row) for row in rows]
+        table.columns["Measures the sum of"] = [_formula(system, row) for row in rows]
     return table
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import plotly.graph_objects as go
 from markupsafe import Markup
 
 from lsr_engine.api.report.answers import Answers
@@ -13,7 +12,7 @@ from lsr_engine.charts import alternatives, bounds, designs, sensor_risk, weakes
 from lsr_engine.charts.drawings.marking import marking_of
 from lsr_engine.charts.drawings.traces import Drawing
 from lsr_engine.charts.scene import scene_of
-from lsr_engine.charts.svg.figure import svg_of
+from lsr_engine.charts.svg.figure import Figure, svg_of
 from lsr_engine.model.alternatives import curve_over_time, on_one_time_axis
 from lsr_engine.model.time_units import UNNAMED
 
@@ -109,5 +108,5 @@ def _drawings(drawings: Iterable[Drawing], subject: str) -> list[Picture]:
     ]
 
 
-def _chart(figure: go.Figure, caption: str) -> Picture:
+def _chart(figure: Figure, caption: str) -> Picture:
     return Picture(Markup(svg_of(figure, caption, CHART_WIDTH)), caption)

@@ -212,7 +212,7 @@ def _remarks(sheet: Flowsheet, marking: Marking) -> list[str]:
     units = set(plant.units)
     left_out = {
         "streams that join no unit": loose,
-        "balances that are no single unit's": [name for name in plant.balances if name not in units],
+        "balances that do not belong to a single unit": [name for name in plant.balances if name not in units],
         "marked sensors that read several streams": sorted(marking.rows.difference(plant.stream_of)),
     }
     return [f"Not drawn: {what} ({listed(names, 5)})." for what, names in left_out.items() if names]

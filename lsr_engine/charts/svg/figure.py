@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import plotly.graph_objects as go
+from plotly.graph_objects import Figure
 
 from lsr_engine.charts.drawings.labels import text_width
 from lsr_engine.charts.layouts import WIDE
@@ -20,7 +20,7 @@ LARGEST_KEY = 12
 OVERHANG = 30
 
 
-def svg_of(figure: go.Figure, label: str, width: float = WIDE) -> str:
+def svg_of(figure: Figure, label: str, width: float = WIDE) -> str:
     """The figure at this width in pixels. The `label` describes it to those who cannot see it."""
     traces = [trace.to_plotly_json() for trace in figure.data]
     layout = figure.layout.to_plotly_json()

@@ -72,7 +72,7 @@ def typed_name(text: str) -> str:
 
 def not_taken(error: InputError) -> str:
     """The message for a cell that does not fit."""
-    return f"{error} The cell keeps its former value until then."
+    return f"{error} Until you correct it, the cell keeps its former value."
 
 
 def renamed(

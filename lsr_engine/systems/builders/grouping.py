@@ -57,7 +57,7 @@ class Grouping:
 
 BY_POINT = Grouping(
     "point",
-    "One device a measuring point",
+    "One device for each measuring point",
     "devices",
     f"One head gives all the directions of a point. {MERGING_RULE}",
     "Name the rows like 'M4 x' and 'M4 z'.",
@@ -65,7 +65,7 @@ BY_POINT = Grouping(
 )
 BY_BUS = Grouping(
     "bus",
-    "One device a bus",
+    "One device for each bus",
     "devices",
     f"One unit carries a bus's injection meter, and the flow meters of the branches that start there. {MERGING_RULE}",
     "Name the rows like 'flow 4-7' and 'injection 4'.",
@@ -73,7 +73,7 @@ BY_BUS = Grouping(
 )
 BY_NODE = Grouping(
     "node",
-    "One device a node",
+    "One device for each node",
     "devices",
     f"One instrument measures all the links that start at a node. {MERGING_RULE}",
     "Name the rows like 'link A-B'.",
@@ -81,7 +81,7 @@ BY_NODE = Grouping(
 )
 BY_STATION = Grouping(
     "station",
-    "One supply a station",
+    "One supply for each station",
     "equipment",
     f"All the sensors of a station stop when its supply fails. A new supply fails with probability {NEW_EQUIPMENT_Q}, "
     "until you give your own figure.",
@@ -101,7 +101,9 @@ def grouped(system: System, devices: str | None = None, supply_q: float | None =
     if devices is not None:
         by_name = {grouping.name: grouping for grouping in GROUPINGS if grouping.makes == "devices"}
         if not isinstance(devices, str) or devices not in by_name:
-            raise InputError(f"{quoted(devices)} is no way to group", f"Choose from: {', '.join(by_name)}.", "devices")
+            raise InputError(
+                f"{quoted(devices)} is not a way to group sensors", f"Choose from: {', '.join(by_name)}.", "devices"
+            )
         _check_has_places(system, by_name[devices], "devices")
         system = by_name[devices].apply(system)
     if supply_q is not None:
@@ -114,7 +116,7 @@ def grouped(system: System, devices: str | None = None, supply_q: float | None =
 
 def _check_has_places(system: System, grouping: Grouping, argument: str) -> None:
     if not any(grouping.places(system)):
-        raise InputError(f"no sensor tells its {grouping.name}", grouping.remedy, argument)
+        raise InputError(f"no sensor's name or row gives its {grouping.name}", grouping.remedy, argument)
 
 
 def is_grouping_notice(notice: str) -> bool:

@@ -58,7 +58,7 @@ def _read(source: Source) -> Reading:
         if not statement:
             shown = code[position : position + SHOWN_CHARACTERS].partition("\n")[0].strip()
             raise InputError(
-                f"{quoted(shown)} is no matrix of plain numbers",
+                f"{quoted(shown)} is not a matrix of plain numbers",
                 "Write it as A = [1 0; 0 1], with its closing bracket and nothing else: the text is read, never run.",
                 line_of(text, position),
             )

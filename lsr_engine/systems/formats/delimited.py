@@ -92,7 +92,9 @@ def split_cells(lines: Iterator[str], options: ReadOptions, separator: str = "")
 def _refuse_displays(start: str) -> None:
     """Refuse a printed sparse matrix or an Octave file that would split into a table, but into the wrong one."""
     if re.search(r"(?m)^\s*\(\d+, ?\d+\)\s", start) or re.search(r"(?m)^# type: (?!matrix$)", start):
-        raise InputError("this lists a sparse matrix or other data, and is no table", "Save it as a .mat or .mtx file.")
+        raise InputError(
+            "this lists a sparse matrix or other data, and is not a table", "Save it as a .mat or .mtx file."
+        )
     if len(re.findall(r"(?m)^# name: ", start)) > 1:
         raise InputError("this Octave file holds several variables", "Save it as a .mat file (save -v7).")
 

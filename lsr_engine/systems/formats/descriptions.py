@@ -178,7 +178,7 @@ def _refuse_a_meter_list(cells: Cells) -> None:
     else:
         return
     raise NoSystemAlone(
-        f"this is the meter list of {field}, and no system by itself",
+        f"this is the meter list of {field}, and not a system by itself",
         f"Open {first}, and then give this file as its meter list (--meter-list).",
     )
 

@@ -28,7 +28,7 @@ def with_equipment(system: System, source: Any) -> System:
         return _with_pieces(system, *equipment_in(named_cells(source, EQUIPMENT_HEADER)))
     if isinstance(source, Equipment):
         return _with_pieces(system, source, ())
-    raise InputError(f"{quoted(source)} is no table of equipment", "Give the path of a table, or a DataFrame.")
+    raise InputError(f"{quoted(source)} is not a table of equipment", "Give the path of a table, or a DataFrame.")
 
 
 def with_equipment_file(system: System, content: bytes, file_name: str) -> System:
@@ -47,7 +47,7 @@ def read_equipment(content: bytes, file_name: str) -> tuple[Equipment, tuple[str
             return equipment, (*source.encoding_notices, *notices)
         if file_format.is_table:
             return excel.equipment_of(source)
-        raise InputError("this file is no table of equipment", "Give a CSV file or an Excel workbook.")
+        raise InputError("this file is not a table of equipment", "Give a CSV file or an Excel workbook.")
     except InputError as error:
         raise error.within(file_name) from None
 

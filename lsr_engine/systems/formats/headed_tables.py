@@ -33,7 +33,7 @@ def cells_under(source: Any, title: str, noun: str) -> Cells:
     """Return the cells of a DataFrame that holds a `noun`. Its header has the column `title`."""
     if is_frame(source):
         return named_cells(source, title)
-    raise InputError(f"{quoted(source)} is no {noun}", "Give the path of a table, or a DataFrame.")
+    raise InputError(f"{quoted(source)} is not a {noun}", "Give the path of a table, or a DataFrame.")
 
 
 def file_cells_under(content: bytes, file_name: str, title: str, noun: str) -> Cells:
@@ -47,7 +47,7 @@ def file_cells_under(content: bytes, file_name: str, title: str, noun: str) -> C
         return replace(cells, notices=(*source.encoding_notices, *cells.notices))
     if file_format.is_table:
         return excel.cells_under(source, title, noun)
-    raise InputError(f"this file is no {noun}", "Give a CSV file or an Excel workbook.")
+    raise InputError(f"this file is not a {noun}", "Give a CSV file or an Excel workbook.")
 
 
 def _header_line(text: str, title: str) -> tuple[int | None, str]:
@@ -115,7 +115,7 @@ def with_attribute_columns(
             for title in skipped
             if (hint := _title_hint(title, lacking))
         ]
-        notice = f"Skipped what is no attribute of a sensor: {listed(list(map(quoted, skipped)))}."
+        notice = f"Skipped these columns, which are not sensor attributes: {listed(list(map(quoted, skipped)))}."
         system = replace(system, notices=(*system.notices, " ".join([notice, *hints])))
     return system
 

@@ -89,7 +89,9 @@ def _checked_size(text: str, size: re.Match[str], layout: str, symmetry: str) ->
     place = line_of(text, size.start())
     expected = ["rows", "columns", "entries"] if layout == "coordinate" else ["rows", "columns"]
     if len(words) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", word) for word in words):
-        raise InputError(f"{quoted(size[0])} is no size line", f"Give the numbers of {', '.join(expected)}.", place)
+        raise InputError(
+            f"{quoted(size[0])} is not a valid size line", f"Give the numbers of {', '.join(expected)}.", place
+        )
     rows, columns, *entries = map(int, words)
     try:
         check_size(rows, columns, *entries)

@@ -31,7 +31,7 @@ def rules_from(source: Any) -> Rules:
     if is_frame(source):
         return _rules(enumerate([source.columns, *source.astype(object).fillna("").to_numpy()]), "row")
     if not isinstance(source, Iterable):
-        raise InputError(f"{quoted(source)} holds no precedence rules", "Give a table, or pairs of names.")
+        raise InputError(f"{quoted(source)} does not hold precedence rules", "Give a table, or pairs of names.")
     # Anything but a pair becomes a row of one cell, which is then refused with its number.
     pairs = [[pair] if isinstance(pair, str) or not isinstance(pair, Iterable) else list(pair) for pair in source]
     return _rules(enumerate([COLUMNS, *pairs]), "rule")

@@ -202,7 +202,7 @@ def _check_version(version: Any) -> None:
             "this JSON file is not an LSR project: it has no format_version", "Open a file that LSR has saved."
         )
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1:
-        raise InputError(f"{quoted(version)} is no format version", RESTORE, "format_version")
+        raise InputError(f"{quoted(version)} is not a valid format version", RESTORE, "format_version")
     if version > FORMAT_VERSION:
         raise InputError(
             f"a newer LSR saved this project, in format version {version}; this one reads up to {FORMAT_VERSION}",

@@ -94,4 +94,4 @@ def _numbers(values: Any) -> Floats:
             return np.atleast_1d(column.astype(float))
     except (TypeError, ValueError):
         pass
-    raise InputError(f"{quoted(values)} is no list of readings", "Give real numbers, with None or NaN for a gap.")
+    raise InputError(f"{quoted(values)} is not a list of readings", "Give real numbers, with None or NaN for a gap.")

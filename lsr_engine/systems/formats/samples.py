@@ -3,6 +3,7 @@
 import tomllib
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
@@ -16,12 +17,14 @@ FOLDER = APP_FOLDER / "sample_systems"
 
 @dataclass(frozen=True)
 class Sample:
-    """An entry of the samples' index. `shows` says what it illustrates, and `k` replaces that of the file."""
+    """An entry of the samples' index. `shows` says what it illustrates, and the last three add to the file."""
 
     file: str
     title: str
     shows: str
     k: int | None = None
+    time_unit: str = ""
+    period: str = ""
 
 
 @cache
@@ -37,4 +40,10 @@ def read_sample(name: str, options: ReadOptions = AS_FOUND) -> System:
         raise InputError(f"there is no sample {quoted(name)}", f"Choose from: {', '.join(samples())}.")
     sample = samples()[name]
     system = read_system((FOLDER / sample.file).read_bytes(), sample.file, options)
-    return replace(system, title=sample.title, k=sample.k or system.k)
+    stated: dict[str, Any] = {
+        "title": sample.title,
+        "k": sample.k,
+        "time_unit": sample.time_unit,
+        "period": sample.period,
+    }
+    return replace(system, **{name: value for name, value in stated.items() if value})

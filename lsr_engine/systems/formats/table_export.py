@@ -23,7 +23,7 @@ from lsr_engine.model.sensors import (
     complement,
 )
 from lsr_engine.model.specification import MAX_STD, NEEDED, VARIABLE
-from lsr_engine.model.system import System, needed_variables
+from lsr_engine.model.system import System, needed_variables, states_service
 from lsr_engine.systems.formats.dependence_columns import label_cell, needs_cell
 from lsr_engine.systems.formats.excel import EQUIPMENT_SHEET, VARIABLES_SHEET
 from lsr_engine.systems.formats.file_format import Writer, estimated_bytes
@@ -53,7 +53,12 @@ def equipment_csv(equipment: Equipment) -> bytes:
 
 def equipment_with_unit(system: System) -> Equipment:
     """Return the system's equipment as a table by itself, which must name its unit of time."""
-    return replace(system.equipment, time_unit=system.time_unit)
+    return replace(system.equipment, time_unit=_unit_to_write(system))
+
+
+def _unit_to_write(system: System) -> str:
+    """A system with lifetimes alone keeps the plain titles, by which programs may look for its columns."""
+    return system.time_unit if states_service(system) else ""
 
 
 def variables_csv(system: System) -> bytes:
@@ -140,7 +145,7 @@ def _table(system: System, zero: str, formulas: bool) -> Iterator[list[str]]:
 def sensor_columns(system: System, formulas: bool) -> dict[str, list[str]]:
     """Return the cells of all that is known of the sensors besides their coefficients, by header."""
     texts = text_columns(system, partial(escaped, formulas=formulas), partial(label_cell, formulas=formulas))
-    return _attribute_columns(system.attributes, system.time_unit) | texts
+    return _attribute_columns(system.attributes, _unit_to_write(system)) | texts
 
 
 def _equipment_table(equipment: Equipment, formulas: bool) -> Iterator[list[str]]:

@@ -46,7 +46,7 @@ def _with_further_limits(table: VariableTable, limits: dict[str, float]) -> Vari
     lowered = [name for name, limit in limits.items() if name in own and limit < own[name]]
     notices = table.notices
     if lowered:
-        notices += (f"The table's limit for {named(lowered)} gives way to the lower one that is given beside it.",)
+        notices += (f"The table's limit for {named(lowered)} is replaced by the lower one that was also given.",)
     combined = {**limits, **own, **{name: limits[name] for name in lowered}}
     return replace(table, limits=combined, notices=notices)
 
@@ -57,7 +57,7 @@ def _table_of(source: Any, system: System) -> VariableTable:
     if is_frame(source):
         return variable_table_in(named_cells(source, VARIABLE), system)
     raise InputError(
-        f"{quoted(source)} is no table of variables",
+        f"{quoted(source)} is not a table of variables",
         "Give the path of a table, or a DataFrame. For a list of the needed variables, use the keyword need.",
     )
 
@@ -71,7 +71,7 @@ def _read(content: bytes, file_name: str, system: System) -> VariableTable:
             return replace(table, notices=(*source.encoding_notices, *table.notices))
         if file_format.is_table:
             return excel.variable_table_of(source, system)
-        raise InputError("this file is no table of variables", "Give a CSV file or an Excel workbook.")
+        raise InputError("this file is not a table of variables", "Give a CSV file or an Excel workbook.")
     except InputError as error:
         raise error.within(file_name) from None
 

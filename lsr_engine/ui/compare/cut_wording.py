@@ -66,7 +66,7 @@ def about_the_count(likeliest: ChosenCut, by_count: ChosenCut | None) -> str:
 def only_the_count(cut: ChosenCut) -> tuple[str, str]:
     return (
         "The working sensors have full rank, so both methods take the same cut.",
-        f"Only their number is short of k. The cut is the least reliable of the others: {listed(cut.sensors, 12)}. "
+        f"But there are fewer than k of them. The cut is the least reliable of the others: {listed(cut.sensors, 12)}. "
         f"It fails with probability {power_of_ten_text(cut.log10_probability)}.",
     )
 

@@ -116,7 +116,7 @@ def _fields() -> dict[str, Any]:
     left, right, _ = st.columns([1, 1, 2])
     samples = left.text_input("Samples", str(DEFAULTS["samples"]), key="cuts_samples", persist_state="session")
     seconds = right.text_input(
-        "Seconds a run, at most", str(DEFAULTS["time_limit"]), key="cuts_seconds", persist_state="session"
+        "Time limit of each run (seconds)", str(DEFAULTS["time_limit"]), key="cuts_seconds", persist_state="session"
     )
     if not st.form_submit_button("Run", type="primary"):
         return {}

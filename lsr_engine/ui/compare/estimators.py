@@ -77,7 +77,7 @@ def _fields() -> dict[str, Any]:
     equal = rule.radio("Give each", ["Equal samples", "Equal time"], key="race_rule", persist_state="session")
     labels = {
         "Samples, if equal": DEFAULTS["samples"],
-        "Seconds a run, at most": DEFAULTS["time_limit"],
+        "Time limit of each run (seconds)": DEFAULTS["time_limit"],
         "Seeds": len(DEFAULTS["seeds"]),
         "First seed": 1,
     }
@@ -125,7 +125,7 @@ def _charts(race: EstimatorRace) -> None:
         "A cross is an interval that misses the proven value. A triangle is a run that saw no failure. Drag to zoom in."
     )
     seeds = sorted({run.seed or 0 for runs in race.runs.values() for run in runs})
-    seed = st.selectbox("Seed drawn with its band", seeds, width=260)
+    seed = st.selectbox("Seed whose interval is drawn", seeds, width=260)
     for title, chart in (("Estimate", races.estimates), ("Variance", races.variances)):
         for column, axis, against in zip(st.columns(2), races.AXES, ("samples", "time"), strict=True):
             with column:

@@ -49,7 +49,11 @@ def methods_and_seconds(methods: Iterable[str], defaults: Mapping[str, Any], key
     """The fields of a race that needs nothing more."""
     chosen = st.multiselect("Methods", methods, defaults["methods"], key=f"{key}_methods", persist_state="session")
     seconds = st.text_input(
-        "Seconds a run, at most", str(defaults["time_limit"]), key=f"{key}_seconds", persist_state="session", width=260
+        "Time limit of each run (seconds)",
+        str(defaults["time_limit"]),
+        key=f"{key}_seconds",
+        persist_state="session",
+        width=260,
     )
     if not st.form_submit_button("Run the race", type="primary"):
         return {}

@@ -62,12 +62,12 @@ def table(race: EstimatorRace, name: str) -> None:
 
 def doubts(race: EstimatorRace) -> list[str]:
     doubtful = [row for row in race.standings if row.runs and not row.converged]
-    advice = "Go by the true error." if race.proven else "Draw more samples."
+    advice = "Judge by the true error instead." if race.proven else "Draw more samples."
     sentences = []
     if unsettled := [row.method for row in doubtful if _saw_variance(row)]:
         sentences.append(
             f"The variance of {listed(unsettled)} has not converged: it depends on a few rare samples. It is probably "
-            "too low, the intervals too narrow, and Γ unsound."
+            "too low, so the intervals are too narrow and Γ is not reliable."
         )
     if constant := [row.method for row in doubtful if not _saw_variance(row)]:
         sentences.append(

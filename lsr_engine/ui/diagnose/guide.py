@@ -102,7 +102,7 @@ def _after_the_cut(
         _ask(plan, restoring.tests[0], known)
         return restoring.tests[0]
     repaired = {**known, **dict.fromkeys(plan.failed, findings.REPAIRED)}
-    st.button("Repaired, and it is still down", on_click=findings.record, args=(repaired,))
+    st.button("I repaired these, and it is still down", on_click=findings.record, args=(repaired,))
     return ""
 
 

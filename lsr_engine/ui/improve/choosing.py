@@ -54,7 +54,7 @@ def asked() -> tuple[Question, dict[str, Any]]:
         if not question.goal:
             return question, {}
         if chosen == MEET_THE_LIMITS:
-            prose.aside("This meets them while every sensor works. To meet them after failures too, reach a degree.")
+            prose.aside("The plan meets the limits while every sensor works. For failures too, choose Reach a degree.")
             return question, {"degree": 0}
         text = st.text_input(
             question.label,

@@ -15,7 +15,9 @@ class Lesson:
 
 # By address. Addresses are public: never change one.
 LESSONS = {
-    "rank": Lesson("Watch the rank fall", "Switch gauges off until a beam can move unseen.", beams.rank),
+    "rank": Lesson(
+        "Watch the rank fall", "Switch gauges off until the beam can move without any reading changing.", beams.rank
+    ),
     "redundancy": Lesson(
         "Why redundancy is not n − m", "Three spare gauges, and two failures can stop it.", beams.redundancy
     ),
@@ -28,7 +30,9 @@ LESSONS = {
         "Why simulation misses rare failures", "A thousand trials, and not one fails.", sampling.rare_failures
     ),
     "rvr": Lesson("Step through the RVR tree", "The RREF cut beside the MIP cut, at each node.", rvr.tree),
-    "intervals": Lesson("How an interval can mislead", "Narrow, confident and wrong.", sampling.intervals),
+    "intervals": Lesson(
+        "How an interval can mislead", "A narrow interval can still miss the true value.", sampling.intervals
+    ),
     "cross-entropy": Lesson(
         "The cross-entropy bridge", "A simulation that learns to make the rare event common.", cross_entropy.bridge
     ),

@@ -26,9 +26,14 @@ def observable_but_useless() -> None:
     heights = [name for name in system.sensors if name.endswith(" z")]
     switches, slider = st.columns([5, 2], gap="medium")
     failed = switches.pills(
-        "Height sensors switched off", heights, default=FIRST_OFF, selection_mode="multi", key="learn_heights_off"
+        "Height sensors switched off",
+        heights,
+        default=FIRST_OFF,
+        selection_mode="multi",
+        key="learn_heights_off",
+        wrap=True,
     )
-    limit = slider.select_slider("Largest standard error allowed", LIMITS, FIRST_LIMIT, key="learn_limit")
+    limit = slider.select_slider("Largest error allowed", LIMITS, FIRST_LIMIT, key="learn_limit")
     if errors := computed(standard_errors, system, failed=tuple(failed)):
         prose.lead(*_verdict(errors, limit))
         with picture:

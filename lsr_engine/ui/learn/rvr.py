@@ -119,7 +119,8 @@ def _matrix(reduction: Reduction, step: int, working: tuple[str, ...], cut: set[
             " & ".join(coloured(_number(entry), look.FAILED) if is_cut and entry else _number(entry) for entry in row)
         )
     body = r" \\ ".join(lines)
-    return rf"\def\arraystretch{{1.3}}\begin{{array}}{{{'r' * len(names)}}} {' & '.join(names)} \\ \hline {body} \end{{array}}"
+    table = f"{{{'r' * len(names)}}} {' & '.join(names)} " + rf"\\ \hline {body}"
+    return rf"\def\arraystretch{{1.3}}\begin{{array}}{table} \end{{array}}"
 
 
 def _number(entry: Fraction) -> str:

@@ -56,7 +56,7 @@ def unit_setting() -> None:
         units.index(space.system.time_unit),
         format_func=lambda unit: unit or "an unnamed unit",
         key=key,
-        help="The unit of all lifetimes, repair times and test intervals. Choosing another leaves the numbers as they are.",
+        help="The unit of all lifetimes, repair times and test intervals. Choosing another converts no number.",
         on_change=lambda: space.change(replace(space.system, time_unit=st.session_state[key])),
     )
 

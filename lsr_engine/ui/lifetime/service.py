@@ -7,7 +7,7 @@ from lsr_engine.charts import sensor_risk
 from lsr_engine.model import service_verdicts
 from lsr_engine.model.sensors import REPAIR_TIME, TEST_INTERVAL
 from lsr_engine.model.service_results import Availability
-from lsr_engine.model.upkeep import states_service
+from lsr_engine.model.system import states_service
 from lsr_engine.ui import downloads, plots, prose
 from lsr_engine.ui.component_words import kinds_of
 from lsr_engine.ui.lifetime import inputs
@@ -57,7 +57,8 @@ def _answer(target: float | None) -> Availability | None:
     if target is None and not states_service(space.system):
         prose.lead(
             "Nothing is repaired or inspected yet.",
-            "Give a repair time, a test interval or both. Or give the highest unavailability allowed, to find how often to inspect.",
+            "Give a repair time, a test interval or both. Or give the highest unavailability allowed, to find how "
+            "often to inspect.",
         )
         return None
     job = space.job(api.system_availability, space.options.get(api.system_availability, {}) | {"target": target})

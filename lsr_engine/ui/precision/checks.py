@@ -1,7 +1,5 @@
 """How well the other sensors check each sensor."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from lsr_engine.api.variables import precision_whatever_the_limits
@@ -9,6 +7,7 @@ from lsr_engine.charts import precision
 from lsr_engine.model import variable_verdicts
 from lsr_engine.model.results import Observability
 from lsr_engine.ui import downloads, plots, prose
+from lsr_engine.ui.notes import show_warnings
 from lsr_engine.ui.precision import parts
 from lsr_engine.ui.running import outcome
 from lsr_engine.ui.workspace import workspace
@@ -27,7 +26,7 @@ def checks_view(_structure: Observability) -> None:
     with st.container():
         if result := known or outcome(parts.precision_job(failures=0), "checks"):
             prose.lead(variable_verdicts.checks_verdict(result))
-            parts.notes_on(replace(result, stop_reason="finished"))
+            show_warnings(result.warnings)
     parts.specification_box()
     if not result:
         return

@@ -18,13 +18,13 @@ from lsr_engine.model.sensors import (
 from lsr_engine.model.specification import MAX_STD, NEEDED
 from lsr_engine.model.system import System
 from lsr_engine.ui import prose
-from lsr_engine.ui.system.tables import ROWS_SHOWN, SENSOR_TABLE, VARIABLE_TABLE, titles, window
+from lsr_engine.ui.system.tables import ROWS_SHOWN, SENSOR_TABLE, SHOWN_DIGITS, VARIABLE_TABLE, titles, window
 from lsr_engine.ui.workspace import workspace
 
 VARIABLES_SHOWN = 60
 HOW = (
-    "Type in a cell, or paste a block of cells. The last line adds a row; to remove one, tick its left edge and press "
-    "Delete. Each change applies at once, and can be undone."
+    "Type in a cell, or paste several cells. The last line adds a row; to remove one, tick its left edge and press "
+    f"Delete. Each change applies at once, and can be undone. Numbers are shown to {SHOWN_DIGITS} digits."
 )
 
 

@@ -18,10 +18,13 @@ from lsr_engine.model.sensors import (
     CONSTRAINT,
     DEPENDS_ON,
     DEVICE,
+    FAILURE,
     NOISE_STD,
+    NUMERIC_ATTRIBUTES,
     REPAIR_TIME,
     STATION,
     TEST_INTERVAL,
+    WORKING,
 )
 from lsr_engine.model.specification import MAX_STD, NEEDED
 from lsr_engine.model.system import System, needed_variables
@@ -33,6 +36,15 @@ from lsr_engine.ui.sheet import Row, Typed, sheet
 from lsr_engine.ui.workspace import workspace
 
 ROWS_SHOWN = 500
+# The significant digits of a number in a cell, and the most letters that it then takes.
+SHOWN_DIGITS = 7
+SHOWN_DIGITS_LETTERS = 13
+ALL_DIGITS = 15
+ALL_DIGITS_LETTERS = 20
+LONGEST_TITLE = 30
+# In pixels.
+LETTER_WIDTH = 7
+CELL_PADDING = 18
 # A column that cannot be typed in: the sensors of a device, or those that a piece of equipment serves.
 SENSORS = "sensors"
 # Each row of a sheet carries its index in the system under this key, which is no column.
@@ -148,11 +160,21 @@ def window(noun: str, names: Sequence[str], most: int, key: str, preferred: Sequ
 
 
 def _column(column: Any, label: str) -> Any:
-    return st.column_config.TextColumn(label, help=HELP.get(column), disabled=column == SENSORS)
+    # Left to itself, a column would fit only its first few cells. Its width must not follow the edits either.
+    width = None
+    if isinstance(column, int) or column in NUMERIC_ATTRIBUTES:
+        letters = ALL_DIGITS_LETTERS if column in (WORKING, FAILURE) else SHOWN_DIGITS_LETTERS
+        width = CELL_PADDING + LETTER_WIDTH * max(letters, min(LONGEST_TITLE, len(label) + 3))
+    return st.column_config.TextColumn(label, width=width, help=HELP.get(column), disabled=column == SENSORS)
+
+
+def _shown(value: float, column: Any) -> str:
+    """A probability keeps all its digits, since one near 1 would read as 1."""
+    return f"{value:.{ALL_DIGITS if column in (WORKING, FAILURE) else SHOWN_DIGITS}g}"
 
 
 def _numbers(attributes: Mapping[str, Floats], row: int) -> Texts:
-    return {name: f"{values[row]:.15g}" for name, values in attributes.items() if not np.isnan(values[row])}
+    return {name: _shown(values[row], name) for name, values in attributes.items() if not np.isnan(values[row])}
 
 
 def _description(system: System, row: int) -> Texts:
@@ -173,7 +195,7 @@ def _sensor_texts(system: System, rows: Sequence[int]) -> list[Texts]:
     for row in rows:
         entries = slice(*matrix.indptr[row : row + 2])
         coefficients = zip(matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True)
-        table.append(_description(system, row) | {column: f"{value:.15g}" for column, value in coefficients})
+        table.append(_description(system, row) | {column: _shown(value, column) for column, value in coefficients})
     return table
 
 

@@ -145,7 +145,9 @@ def test_a_stream_table_with_other_titles_is_not_called_a_meter_list():
 
 
 def test_an_unknown_column_gets_a_notice_on_whichever_rows_it_is_filled():
-    assert "Skipped what is no attribute of a sensor: 'max_sdt'" in said(opened(LINE.replace("max_std", "max_sdt")))
+    assert "Skipped these columns, which are not sensor attributes: 'max_sdt'" in said(
+        opened(LINE.replace("max_std", "max_sdt"))
+    )
 
 
 def test_swapping_from_and_to_changes_only_the_signs():

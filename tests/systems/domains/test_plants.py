@@ -91,7 +91,7 @@ def test_the_faults_of_a_balance_table_are_told_together():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (BALANCES + "\nnoise_std,1,1,1,1,1", "line 4: the row 'noise_std' is no balance"),
+        (BALANCES + "\nnoise_std,1,1,1,1,1", "line 4: the row 'noise_std' is not a balance"),
         ("unit,a,b,failure_probability\nu,1,-1,0.1", "describes sensors"),
         (",flows,,more\nunit,a,b,c\nu,1,-1,-1\nv,0,1,-1", "this stream has no name"),
         ("stream,u\na,1\nb,-1\nc,-1", "the rows seem to be streams"),

@@ -243,7 +243,7 @@ def test_the_store_keeps_a_system_whose_equipment_is_still_missing(tmp_path):
     ("old", "new", "words"),
     [
         ('"format_version": 1', '"format_version": 3, "more": 1', "newer LSR.*version 3.*Upgrade"),
-        ('"format_version": 1', '"format_version": "one"', "'one' is no format version"),
+        ('"format_version": 1', '"format_version": "one"', "'one' is not a valid format version"),
         ('"format_version": 1,', "", "no LSR project"),
         ('"k": 3', '"k": 3, "k": 2', "'k' is given twice"),
         ('"k": 3', '"kk": 3', "kk: a project has no such field"),

@@ -9,7 +9,7 @@ def test_the_opening_sample_is_grouped_by_point_and_improved_to_degree_2(page, a
     lead = page.locator(".lsr-lead")
     page.goto(f"{address}/overview")
     expect(lead).to_contain_text("Survives any 2 sensor failures.")
-    page.get_by_role("button", name="One device a measuring point").click()
+    page.get_by_role("button", name="One device for each measuring point").click()
     expect(lead).to_contain_text("Survives any one device failure.")
     expect(metric(page, "Degree of redundancy")).to_have_text("1")
 

@@ -99,7 +99,7 @@ class _Reader:
         kind = self.text(row, TITLE).lower()
         faults = Faults()
         if kind not in KINDS:
-            cause = f"{quoted(self.text(row, TITLE))} is no kind of meter" if kind else "the kind is missing"
+            cause = f"{quoted(self.text(row, TITLE))} is not a kind of meter" if kind else "the kind is missing"
             faults.add(self._error(row, TITLE, cause, f"Choose from: {', '.join(KINDS)}."))
         buses = []
         for key in ("bus", "to_bus") if kind == FLOW else ("bus",):

@@ -54,7 +54,7 @@ class Net:
             cause = "this pandapower network is damaged or cut short"
             raise InputError(cause, "Save it again with to_json.", f"line {error.lineno}") from None
         except (LookupError, TypeError, ValueError, RecursionError):
-            raise InputError("this is no single pandapower network", "Save one network with to_json.") from None
+            raise InputError("this file is not a single pandapower network", "Save one network with to_json.") from None
         self._tables: dict[str, dict[int, Element]] = {}
         self.base_mva = Element("network", 0, self._fields).positive("sn_mva")
 

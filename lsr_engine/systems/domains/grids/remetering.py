@@ -29,7 +29,7 @@ OPEN_AGAIN = "Open the grid's own file again."
 def checked_metering(system: System) -> Metering:
     """The system as meters on its grid. Any other system is refused."""
     if not is_grid(system):
-        raise InputError("the system is no power grid", "Open a MATPOWER, PSS/E or pandapower file.")
+        raise InputError("the system is not a power grid", "Open a MATPOWER, PSS/E or pandapower file.")
     metering = metering_of(system)
     if metering is None:
         raise InputError("the variables were edited, so they are no longer the angles of this grid", OPEN_AGAIN)
@@ -45,7 +45,7 @@ def with_angles(system: System, *, absolute: bool) -> System:
     edited = [quoted(name) for name, meter in zip(system.sensors, meters, strict=True) if meter is None]
     if edited:
         raise InputError(
-            f"measured angles change the variables, and {listed(edited, 5)} cannot follow, being no meter of the grid",
+            f"measured angles change the variables, and {listed(edited, 5)} must be meters of the grid for that",
             "Remove these rows, or undo the edit of their coefficients.",
         )
     variables = metering.grid.variables(absolute)

@@ -85,7 +85,7 @@ def as_balances(source: System) -> System:
     if is_plant(source):
         return source
     if source.attributes or source.constraints or source.devices or source.blueprint or not source.variables:
-        raise InputError("this system's rows are sensors, and no balances", "Give the balances as a matrix or a table.")
+        raise InputError("this system's rows are sensors, not balances", "Give the balances as a matrix or a table.")
     if empty := np.flatnonzero(np.diff(source.matrix.indptr) == 0).tolist():
         raise InputError("this balance has no stream", COEFFICIENTS, f"row {empty[0] + 1}")
     unnamed = System(source.matrix)
@@ -132,7 +132,7 @@ def _check_has_no_attributes(body: Cells, header: list[str], labels: set[int | N
     for row in body.rows if name_column is not None else ():
         name = row[name_column or 0]
         if attribute_named(name) or may_head_noise(name):
-            faults.add(InputError(f"the row {quoted(name)} is no balance", _METERS_APART, body.row_place(row)))
+            faults.add(InputError(f"the row {quoted(name)} is not a balance", _METERS_APART, body.row_place(row)))
     faults.refuse_any()
 
 
