@@ -30,8 +30,10 @@ from lsr_engine.ui.workspace import opening_sample, workspace
 
 space = workspace()
 st.title("Overview")
-if space.system is opening_sample():
-    welcome()
+# The container is there in any case, so that what follows keeps its place.
+with st.container():
+    if space.system is opening_sample():
+        welcome()
 
 problem = space.problem
 has_matrix = problem.offers(Ability.MATRIX)

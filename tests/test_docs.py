@@ -12,6 +12,7 @@ from typer.main import get_command
 
 import lsr_engine as lsr
 from lsr_engine.cli.commands import app
+from lsr_engine.model.phrases import is_quiet
 from lsr_engine.systems.domains.lines.blind_spots import is_blind_spot
 from lsr_engine.systems.formats.equipment_table import read_equipment
 from lsr_engine.systems.formats.files import read_system
@@ -48,7 +49,8 @@ def save_table(block):
         assert not with_variable_file(system, block.encode(), "variables.csv").notices
     else:
         Path("example.csv").write_text(block, encoding="utf-8")
-        assert all(map(is_blind_spot, read_system(block.encode(), "example.csv").notices))
+        notices = read_system(block.encode(), "example.csv").notices
+        assert all(is_blind_spot(notice) or is_quiet(notice) for notice in notices)
 
 
 def check_tree(block):

@@ -48,7 +48,8 @@ def is_assumption(warning: str) -> bool:
 
 def is_quiet(warning: str) -> bool:
     """Whether a warning leaves its answer beyond doubt."""
-    return is_assumption(warning) or isinstance(warning, Remark)
+    # A notice of a conversion is saved with its project, and so must be known by its words.
+    return is_assumption(warning) or isinstance(warning, Remark) or "Converted the " in warning
 
 
 def told_apart(names: Iterable[str]) -> list[str]:

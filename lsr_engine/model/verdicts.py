@@ -196,15 +196,15 @@ def reliability_verdict(result: Reliability) -> str:
         return "It cannot fail."
     if result.reliability_upper == 0:
         return "It is certain to fail."
-    fails = f"Fails within {result.period}" if result.period else "Fails"
+    within = f", within {result.period}" if result.period else ""
     if not is_sharp(result):
         span = span_text(result.lower, result.upper, interval_texts(result, digits=3))
-        return f"{fails} with probability {span}."
+        return f"Fails with probability {span}{within}."
     about = "about " if result.kind == "estimate" else ""
     odds = ""
     if SMALLEST_ODDS < result.unreliability < LARGEST_ODDS:
         odds = f", or 1 in {significant(1 / result.unreliability, 2):,.0f}"
-    return f"{fails} with probability {about}{probability_text(result.unreliability, result.reliability)}{odds}."
+    return f"Fails with probability {about}{probability_text(result.unreliability, result.reliability)}{odds}{within}."
 
 
 def kind_verdict(result: Reliability) -> str:

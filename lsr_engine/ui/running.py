@@ -19,12 +19,15 @@ from lsr_engine.server.jobs.job import Outcome
 from lsr_engine.ui import prose
 from lsr_engine.ui.limit_check import imprecise_variables
 from lsr_engine.ui.navigation import link_to
+from lsr_engine.ui.server import pool
 from lsr_engine.ui.specification_views import offer_to_meet_limits, specification_line
 from lsr_engine.ui.system.needs import offer_to_choose
 from lsr_engine.ui.workspace import await_only, workspace
 
 # Most analyses end within this, and then no progress bar need flash by.
 PATIENCE_SECONDS = 0.3
+# While others compute, a job seldom ends in that time, and the wait would only hold up the page.
+PATIENCE_IN_A_CROWD = 0.04
 REFRESH_SECONDS = 0.5
 
 
@@ -34,7 +37,7 @@ def outcome(job: Job[Outcome], key: str, purpose: str = "", shown_error: str | N
     `purpose` is for a job whose place on the page does not say what it is for. `shown_error` is that of another job on
     the page, which need not be said twice.
     """
-    if not job.ended.wait(0 if job.is_long else PATIENCE_SECONDS):
+    if not (job.ended.is_set() or job.ended.wait(_patience(job))):
         st.fragment(_progress, run_every=REFRESH_SECONDS)(job, key, purpose)
         return None
     if job.error is not None:
@@ -143,6 +146,13 @@ def _offer_ways_to_observe(structure: Observability, lacking: list[str]) -> None
             prose.aside("Failure is then any further loss of rank, also among the unobservable variables.")
     link_to("improve", "Find the sensors that would make it observable")
     link_to("structure", "See where the unobservable variables are")
+
+
+def _patience(job: Job[Any]) -> float:
+    """How long a page waits for a job before it shows the job's progress."""
+    if job.is_long:
+        return 0.0
+    return PATIENCE_IN_A_CROWD if pool().serves_others(job.owner) else PATIENCE_SECONDS
 
 
 def _progress(job: Job[Any], key: str, purpose: str) -> None:

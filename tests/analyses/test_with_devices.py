@@ -98,7 +98,7 @@ def test_a_mission_time_ages_the_equipment_too_and_p_leaves_it_alone():
 
 def test_a_lifetime_refuses_equipment_without_one_and_a_group_that_ages_unevenly():
     system = lsr.System([[1], [1]], attributes={"weibull_shape": [1, 2], "weibull_scale": [5, 5]})
-    with pytest.raises(lsr.InputError, match=r"Equipment 'hub': it has no whole lifetime"):
+    with pytest.raises(lsr.InputError, match=r"Equipment 'hub': its lifetime is missing"):
         lsr.system_lifetime(replace(system, depends_on=(("hub",), ()), equipment=Equipment(("hub",))))
     with pytest.raises(lsr.InputError, match=r"age differently.*common_cause_group"):
         lsr.system_lifetime(replace(system, beta=0.1))

@@ -26,4 +26,4 @@ def test_an_unchecked_sensor_is_named(tmp_path):
     (tmp_path / "three.csv").write_text("sensor,x,y\na,1,0\nb,1,0\nc,0,1")
     text = run("precision", tmp_path / "three.csv").stdout
     assert "One failure can hide y." in text
-    assert "Nothing checks c: no bias in it can be detected." in text
+    assert "No other sensor checks c: no bias in it can be detected." in text

@@ -71,7 +71,7 @@ def test_a_description_that_contradicts_itself_is_refused_by_name(fields, messag
         (("a",), (("b",),), r"names 'b', which the table"),
         (("a", "a"), (), r"2 pieces of equipment are named 'a'"),
         (("a;b",), (), r"has ';' in its name"),
-        ((" ",), (), r"is no name"),
+        ((" ",), (), r"is not a valid name"),
     ],
 )
 def test_bad_equipment_is_refused_by_name(names, needs, message):
@@ -143,7 +143,7 @@ def test_a_part_without_any_grouped_device_has_no_common_cause(devices):
 def test_every_answer_has_the_same_word_for_the_devices(devices, noun):
     system = lsr.System(ROWS, devices=devices)
     assert components_of(system).noun == components_of(replace(system, beta=0.1)).device_noun == noun
-    assert f"each {noun} counts as 1" in " ".join(lsr.improve_design(system, budget=1).warnings)
+    assert f"each {noun} costs 1" in " ".join(lsr.improve_design(system, budget=1).warnings)
 
 
 def test_the_verdict_on_the_structure_counts_constraints_apart():

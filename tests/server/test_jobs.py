@@ -194,3 +194,15 @@ def test_workers_end_with_their_parent():
     script = "import os, lsr_engine.server.jobs as j; p = j.WorkerPool(j.limits.Limits(workers=2)); "
     script += "p.submit(os.getpid).ended.wait(); os._exit(7)"
     assert subprocess.run([sys.executable, "-c", script], stderr=subprocess.PIPE, timeout=PATIENCE).returncode == 7
+
+
+def test_the_queue_knows_whether_it_serves_anybody_else():
+    queue = FairQueue(Limits())
+    job = Job(print, {}, "ann")
+    queue.put(job)
+    assert (queue.serves_others("ann"), queue.serves_others("bob")) == (False, True)
+    assert queue.take() is job
+    assert queue.serves_others("bob")
+    job.end()
+    queue.leave(job)
+    assert not queue.serves_others("bob")

@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.conftest import skip_unless
 
 # A fresh install compiles its kernels during the first test.
-PATIENCE = 180
+PATIENCE = int(os.environ.get("LSR_TEST_PATIENCE", 180))
 # The shell is Chromium without its window, which costs over a second for each new visitor.
 BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]

@@ -50,7 +50,7 @@ def with_table(text, system=PLAIN):
             {"variables": pd.DataFrame({"max_std": [9, 0.5]}, index=["east", "north"]), "max_std": 3},
             ("east", "north"),
             {"east": 3, "north": 0.5},
-            "limit for 'east' gives way",
+            "limit for 'east' is replaced",
         ),
         (
             {"variables": pd.DataFrame({"variable": PLAIN.variables, "needed": [False, True, False]})},

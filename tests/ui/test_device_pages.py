@@ -117,7 +117,7 @@ def test_a_plain_system_gets_the_curve_against_beta_on_request():
 def test_lifetime_asks_for_the_rates_that_equipment_lacks():
     app = open_page("lifetime", ageing(HEADS.system))
     assert "Give left, right and switch a failure rate" in words(app)
-    field(app, "Failure rate of every piece").set_value("1e-5")
+    field(app, "Failure rate of all equipment").set_value("1e-5")
     assert "The mean time to failure is about" in words(settle(app))
 
 

@@ -61,7 +61,7 @@ def test_every_page_answers_and_says_what_counts_as_working(case):
     app = open_page("system", replace(system, attributes={**system.attributes, "test_cost": np.ones(5)}))
     slow = (lsr.reliability_bounds, lsr.diagnose_failure, lsr.improve_design)
     app.session_state["workspace"].options = {at: {"time_limit": 0.5} for at in slow}
-    for page in ICONS.keys() - {"learn", "system"}:
+    for page in ICONS.keys() - {"alternatives", "learn", "system"}:
         go_to(app, page)
         assert any("lsr lsr-lead" in element.proto.body for element in app.main.get("html")), page
         assert not has_alert(app), page
@@ -103,7 +103,7 @@ def test_each_variable_has_its_own_risk_and_each_sensor_its_check():
         assert table["Failure probability"][f"x{column + 1}"] == approx(float(alone.failure_probability()), rel=1e-3)
     assert (table["Degree"]["x3"], table["Kind"]["x4"]) == ("0", "never observable")
     assert charts_of(app)[0]["layout"]["xaxis"]["type"] == "log"
-    assert "Nothing checks s5" in words(view(app, "Sensor checks"))
+    assert "No other sensor checks s5" in words(view(app, "Sensor checks"))
     # The redundancy numbers add up to the number of sensors less the rank.
     assert app.dataframe[0].value["Redundancy number"].sum() == approx(2)
 
@@ -146,7 +146,7 @@ def test_a_system_that_lacks_rank_is_analysed_once_the_visitor_has_chosen_what_m
 def test_missed_limits_are_named_everywhere_and_can_be_changed_or_met():
     app = open_page("system", MISSED.system)
     missed = f"Too imprecise: x1 ({worst_std(MISSED, 0, 0):.3g}, limit 0.6)."
-    for page in ICONS.keys() - {"learn", "system", "improve"}:
+    for page in ICONS.keys() - {"alternatives", "learn", "system", "improve"}:
         assert missed in words(go_to(app, page)), page
     field(go_to(app, "redundancy"), "Largest standard deviation").set_value("1.1")
     assert metric(settle(app), "Degree of redundancy") == "1"

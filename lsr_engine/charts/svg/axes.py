@@ -28,8 +28,8 @@ class Axis:
 
     @classmethod
     def of(cls, layout: Mapping[str, Any], values: Sequence[float | None]) -> "Axis":
-        """The axis of a Plotly layout. Without a range, it holds all the values."""
-        if "range" in layout:
+        """The axis of a Plotly layout. Without a proper range, it holds all the values."""
+        if len(set(layout.get("range", ()))) == 2:
             return cls(layout, (layout["range"][0], layout["range"][1]))
         unit = cls(layout, (0.0, 1.0))
         places = [place for place in map(unit.at, values) if place is not None] or [0.0]

@@ -74,6 +74,11 @@ class FairQueue:
             self.tidy()
             self._changed.notify_all()
 
+    def serves_others(self, owner: str) -> bool:
+        """Return whether anybody else has a job that runs or waits."""
+        with self._changed:
+            return any(job.owner != owner for job in (*self._running, *self._waiting))
+
     def close(self) -> None:
         with self._changed:
             self.is_closed = True

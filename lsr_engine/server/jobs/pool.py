@@ -83,6 +83,10 @@ class WorkerPool:
         self._queue.put(job)
         return job
 
+    def serves_others(self, owner: str) -> bool:
+        """Return whether anybody else has a job that runs or waits."""
+        return self._queue.serves_others(owner)
+
     def close(self) -> None:
         """End all jobs and workers now."""
         self._queue.close()

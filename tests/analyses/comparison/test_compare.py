@@ -199,7 +199,7 @@ def test_the_method_the_solver_and_the_limit_can_be_chosen():
     app.selectbox(key="cuts_method").set_value("rvr-cir")
     app.selectbox(key="cuts_solver").set_value("highs")
     field(app, "Samples").set_value("200")
-    field(app, "Seconds").set_value("100")
+    field(app, "Time limit of each").set_value("100")
     table = press(app, "Run").dataframe[0].value
     assert table[["Method", "Samples", "Proven cuts"]].values.tolist()[1] == ["rvr-cir by HiGHS", 200, "100%"]
 
@@ -237,7 +237,9 @@ def test_fixing_sensors_changes_the_cuts():
     assert "already down" in words(settle(app))
 
 
-@pytest.mark.parametrize(("label", "text"), [("Samples", "1"), ("Seconds", "-2"), ("Seeds", "0"), ("First", "one")])
+@pytest.mark.parametrize(
+    ("label", "text"), [("Samples", "1"), ("Time limit of each", "-2"), ("Seeds", "0"), ("First", "one")]
+)
 def test_a_bad_race_setting_is_named_and_kept(label, text):
     app = view(open_page("compare", BY_HAND), "Estimator race")
     field(app, label).set_value(text)
@@ -250,7 +252,7 @@ def test_a_race_can_be_set_up():
     app = view(open_page("compare", BY_HAND), "Estimator race")
     app.multiselect[0].set_value(["cross-entropy", "rvr-cir"])
     app.radio[0].set_value("Equal time")
-    field(app, "Seconds").set_value("1")
+    field(app, "Time limit of each").set_value("1")
     field(app, "Seeds").set_value("1")
     table = press(app, "Run the race").dataframe[0].value
     assert list(table["Method"]) == ["cross-entropy (baseline)", "rvr-cir by search"]

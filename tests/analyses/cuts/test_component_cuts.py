@@ -55,4 +55,4 @@ def test_the_paths_are_the_minimal_sets_that_keep_it_up(seed):
 def test_the_verdict_on_a_partial_list_says_what_its_sizes_count():
     system = lsr.System([[1, 0], [0, 1], [1, 0], [1, 0]], devices=("a", "b", "c", "c"))
     opening, _ = sets_verdict(lsr.minimal_sets(system, max_size=1))
-    assert opening.startswith("Found 1 minimal cut set, with every one of up to 1 device.")
+    assert opening.startswith("All minimal cut sets of up to 1 device are listed (1).")

@@ -285,7 +285,7 @@ def test_the_command_takes_rules_and_results(tmp_path):
         ([("left", "up")], "no sensor named 'up'"),
         ([("left",)], "two sensors"),
         (["left"], "two sensors"),
-        (3, "no precedence rules"),
+        (3, "does not hold precedence rules"),
     ],
 )
 def test_bad_rules_get_a_clear_error(rules, message):

@@ -141,7 +141,7 @@ def test_readings_come_in_any_form(tmp_path):
         ({}, "no readings"),
         ({"readings": [None] * 3}, "no readings"),
         ({"readings": [1, 2]}, "2 readings for 3 sensors"),
-        ({"readings": [1, 2, "x"]}, "no list of readings"),
+        ({"readings": [1, 2, "x"]}, "not a list of readings"),
         ({"readings": [1, 2, np.inf]}, "sensor 's3'"),
         ({"readings": {"s9": 1}}, "no sensor named 's9'"),
         ({"readings": pd.DataFrame({"sensor": ["s1"], "value": [1]})}, "Head two columns"),

@@ -103,8 +103,8 @@ def test_sensors_that_never_fail_can_keep_it_up_for_ever():
 @pytest.mark.parametrize(
     ("attributes", "options", "message"),
     [
-        ({"failure_rate": [1, np.nan]}, {}, "'s2': it has no whole lifetime"),
-        ({"weibull_shape": 2}, {}, "no whole lifetime"),
+        ({"failure_rate": [1, np.nan]}, {}, "'s2': its lifetime is missing"),
+        ({"weibull_shape": 2}, {}, "missing or incomplete"),
         ({"failure_rate": 1, "weibull_shape": 2}, {}, "two lifetimes"),
         ({"failure_rate": 1}, {"target": 2}, "target"),
         ({"failure_rate": 1}, {"time": -1}, "time"),
@@ -122,6 +122,6 @@ def test_the_page_takes_a_rate_a_mission_and_a_target():
     field(app, "Mission").set_value("100")
     field(app, "Highest").set_value("0.0254442")
     app.toggle[0].set_value(True)
-    assert "By time 100: Fails with probability 0.0254" in words(settle(app))
-    assert "first missed at about 100" in words(app)
+    assert "Fails with probability 0.0254, or 1 in 39, within 100 time units." in words(settle(app))
+    assert "passes the target after about 100" in words(app)
     assert len(app.get("plotly_chart")) == 2

@@ -261,7 +261,7 @@ def test_no_time_gives_a_plan_and_no_false_claim(goal):
     result = lsr.improve_design("sample:clusters", copies=1 if "remove" in goal else 3, time_limit=1e-6, **goal)
     assert (result.optimal, result.stop_reason) == (False, "time-limit")
     assert result.cost <= goal.get("budget", math.inf)
-    assert result.goal_met or "not shown" in " ".join(result.warnings)
+    assert result.goal_met or "not proven" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize(

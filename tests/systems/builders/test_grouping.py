@@ -165,7 +165,7 @@ def test_the_builders_group_only_on_request():
     ("options", "words"),
     [
         ({"devices": "station"}, "Choose from: point, bus, node"),
-        ({"devices": ["a", "b"]}, "no way to group"),
+        ({"devices": ["a", "b"]}, "not a way to group"),
         ({"devices": "point"}, "no sensor's name or row gives its point"),
         ({"supply_q": 0.1}, "no sensor's name or row gives its station"),
         ({"supply_q": True}, "not a probability"),

@@ -152,7 +152,7 @@ def test_what_is_skipped_or_doubtful_gets_a_notice():
 @pytest.mark.parametrize("ending", [".line.xlsx", ".lsr.json"])
 def test_a_line_is_kept_whole(ending, tmp_path):
     system = lsr.grouped_system("sample:body-shop", supply_q=1e-4)
-    system = replace(system, needed=system.variables[:9], max_std={system.variables[1]: 0.3})
+    system = replace(system, period="", needed=system.variables[:9], max_std={system.variables[1]: 0.3})
     lsr.save_system(system, tmp_path / f"shop{ending}")
     assert_same(lsr.load_system(tmp_path / f"shop{ending}"), system)
 

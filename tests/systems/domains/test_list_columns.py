@@ -106,8 +106,8 @@ def test_units_that_agree_are_read(kind):
         ("streams", "reading;noise_std (%)", "in the readings' unit"),
         ("plant meters", "reading (t);variance (t)", "Give the standard deviation"),
         ("grid meters", "reading (MW);noise_std (MW)", "per unit .* radians"),
-        ("links", "reading;failure_rate (FIT)", "per unit of time"),
-        ("links", "weibull_scale (d);failure_rate (1/h)", r"\(1/d\)"),
+        ("links", "reading;failure_rate (FIT)", "plain units of time"),
+        ("links", "weibull_scale (cycles);failure_rate (1/h)", "cannot convert"),
     ],
 )
 def test_units_that_need_converting_are_refused(kind, titles, remedy):

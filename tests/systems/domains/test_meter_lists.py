@@ -110,7 +110,7 @@ def test_all_faults_of_a_list_are_told_at_once_with_their_places():
     assert lines[0].startswith("meters.csv: 7 things")
     expected = [
         ("line 3", "joins bus 1 and bus 4. Bus 1 has branches to 2 and 3"),
-        ("line 4", "'volts' is no kind"),
+        ("line 4", "'volts' is not a kind"),
         ("line 4", "no bus '9'"),
         ("line 5", "only a flow has a second bus"),
         ("line 6", "the circuit 3. The circuits are 1 and 2"),
@@ -198,7 +198,7 @@ def test_meter_options_are_refused_where_they_mean_nothing():
     frame = meter_frame([("angle", 1, None, None)])
     with pytest.raises(lsr.InputError, match="Only a power grid or a plant"):
         lsr.load_system("sample:assembly", meter_list=frame)
-    with pytest.raises(lsr.InputError, match="no power grid"):
+    with pytest.raises(lsr.InputError, match="not a power grid"):
         lsr.load_system("sample:assembly", zero_injection=True)
     with pytest.raises(lsr.InputError, match="given twice"):
         lsr.load_system("sample:grid", meters="flows", meter_list=frame)

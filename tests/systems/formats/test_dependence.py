@@ -380,7 +380,7 @@ def test_another_column_of_equipment_draws_a_notice(title):
         ("equipment,failure_probability\nhub,2", "line 2, column 2.*cannot be 2"),
         ("equipment,depends_on\nhub,\nsupply,Hub", "line 3, column 2.*'Hub'.*the table has 'hub'"),
         ("equipment,depends_on\na,b\nb,a", "b.csv: .*loop"),
-        ('{"format_version": 2}', "no table of equipment"),
+        ('{"format_version": 2}', "not a table of equipment"),
     ],
 )
 def test_a_faulty_table_of_equipment_is_refused(text, words):

@@ -62,7 +62,7 @@ def test_a_label_column_need_not_come_first():
         *((title, [2, 1, 1, 0.5, 1]) for title in ["weight", "Weights", "σ", "noiseStd", "sigma (mm)"]),
         *(
             (title, [9e4, 5e4, 0, 9e4, 2e4])
-            for title in ["MTBF", "MTTF (h)", "failure rate [1/h]", "Price", "unit cost"]
+            for title in ["MTBF value", "inspection interval", "failure rates", "Price", "unit cost"]
         ),
         ("measured value", [1.5, -2, 3, 4, 5]),
         ("node", [3, 3, 7, 7, 9]),

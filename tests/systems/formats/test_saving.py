@@ -181,6 +181,16 @@ def test_samples_and_built_systems_reopen_with_what_they_were_built_from(system)
         assert not back.blueprint or not (build(back.blueprint).matrix != system.matrix).nnz
 
 
+WITHOUT_SERVICE = [name for name in COMPONENT_ATTRIBUTES if name not in ("repair_time", "test_interval")]
+
+
+def test_a_saved_file_of_version_2_has_its_service_and_its_times():
+    system = lsr.load_system(SAVED / "version-2-service.lsr.json")
+    assert (system.time_unit, system.period) == ("hours", "one month")
+    assert (system.attributes["repair_time"][0], system.attributes["test_interval"][0]) == (8, 730)
+    assert system.equipment.attributes["repair_time"].tolist() == [4, 4, 4, 12]
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_saved_file_of_each_version_opens_whole(version):
     system = lsr.load_system(SAVED / f"version-{version}.lsr.json")
@@ -188,7 +198,7 @@ def test_a_saved_file_of_each_version_opens_whole(version):
     assert (system.sensors, system.variables) == (("=M1 x", "=M1 z", "M2 z"), ("P1 x", "P1 z", "P2 z"))
     assert system.matrix.toarray().tolist() == [[1, 0.5, -0.5], [0, 0.75, 0.25], [0, 0, 1]]
     assert {name: column[1] for name, column in system.attributes.items()} == dict(
-        zip((*COMPONENT_ATTRIBUTES, READING), [1.0, 1e-20, 0.001, 1.5, 9000, 20, 300, -0.5], strict=True)
+        zip((*WITHOUT_SERVICE, READING), [1.0, 1e-20, 0.001, 1.5, 9000, 20, 300, -0.5], strict=True)
     )
     assert (system.stations, system.notices) == (("S1",) * 3, ("A notice.",))
     assert system.precedence == (("M2 z", "=M1 x"),)
@@ -201,7 +211,7 @@ def test_saved_files_of_version_2_say_how_sensors_fail_together():
     assert system.depends_on == (("hub", "supply"), ("hub", "supply"), ())
     assert (system.equipment.names, system.equipment.depends_on) == (("hub", "supply"), (("supply",), ()))
     given = {name: np.nansum(column) for name, column in system.equipment.attributes.items()}
-    assert given == dict(zip(COMPONENT_ATTRIBUTES, [0.999, 0.001, 1e-6, 2, 5e4, 5, 80], strict=True))
+    assert given == dict(zip(WITHOUT_SERVICE, [0.999, 0.001, 1e-6, 2, 5e4, 5, 80], strict=True))
     assert lsr.load_system(SAVED / "version-2-constraint.lsr.json").constraints == (False, False, True)
     assert lsr.load_system(SAVED / "version-2-constraint.lsr.json").common_cause_groups == ()
     assert lsr.load_system(SAVED / "version-2-no-groups.lsr.json").common_cause_groups == ("", "")
@@ -244,14 +254,14 @@ def test_the_store_keeps_a_system_whose_equipment_is_still_missing(tmp_path):
     [
         ('"format_version": 1', '"format_version": 3, "more": 1', "newer LSR.*version 3.*Upgrade"),
         ('"format_version": 1', '"format_version": "one"', "'one' is not a valid format version"),
-        ('"format_version": 1,', "", "no LSR project"),
+        ('"format_version": 1,', "", "not an LSR project"),
         ('"k": 3', '"k": 3, "k": 2', "'k' is given twice"),
         ('"k": 3', '"kk": 3', "kk: a project has no such field"),
         ('"k": 3', '"k": 30', "k = 30"),
         ('"k": 3,', '"k": 3', r"line \d+: the JSON is damaged"),
         ('"P1 z": 0.5', '"P1 z": NaN', "sensors, entry 1, coefficients, P1 z"),
         ('"P1 z": 0.5', '"P9 z": 0.5', "'P9 z' is not among the variables"),
-        ('"name": "M2 z"', '"name": ""', "no name"),
+        ('"name": "M2 z"', '"name": ""', "not a valid name"),
         ('"assembly"', '"robot"', "blueprint, kind"),
     ],
 )

@@ -109,7 +109,7 @@ def test_answers_name_their_unit_and_their_period():
     def verdict(source, **options):
         return verdicts.reliability_verdict(lsr.system_reliability(source, **options))
 
-    assert verdict("sample:serviced").startswith("Fails within one month with probability")
-    assert verdict("sample:serviced", time=100).startswith("Fails within 100 hours with probability")
-    assert verdict(lsr.load_system("sample:serviced", time=100), q=0.1).startswith("Fails with probability")
+    assert verdict("sample:serviced").endswith(", within one month.")
+    assert verdict("sample:serviced", time=100).endswith(", within 100 hours.")
+    assert "within" not in verdict(lsr.load_system("sample:serviced", time=100), q=0.1)
     assert " hours (" in sensor_verdicts.lifetime_verdict(lsr.system_lifetime("sample:serviced"))[0]

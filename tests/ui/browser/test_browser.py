@@ -195,7 +195,7 @@ def test_long_work_shows_its_interval_and_cancel_keeps_it(page, address):
     go_to(page, "Redundancy")
     expect(page.get_by_text(re.compile(r"So far: Degree from ([3-9]|\d\d) to \d+"))).to_be_visible()
     page.get_by_role("button", name="Cancel").click()
-    expect(page.get_by_text("Cancelled; this is what was known")).to_be_visible()
+    expect(page.get_by_text("It was cancelled.")).to_be_visible()
     expect(metric(page, "Degree of redundancy")).to_have_text(re.compile(r"([3-9]|\d\d) to \d+"))
 
 

@@ -114,4 +114,4 @@ def test_cancel_works_after_a_slow_page_was_left(page, tmp_path):
         page.wait_for_timeout(1000)
         page.get_by_role("button", name="Cancel").click()
         # A job that is still compiling has no result to show, and says so in other words.
-        expect(page.get_by_text(re.compile(r"^Cancelled[;.] "))).to_be_visible()
+        expect(page.get_by_text(re.compile(r"^(It was cancelled|Cancelled)\b"))).to_be_visible()

@@ -61,10 +61,10 @@ def test_two_people_through_reloads_a_dead_worker_and_a_restart(page, browser, t
         ann.get_by_role("button", name="Run again").click()
         expect(so_far).to_be_visible()
         ann.get_by_role("button", name="Cancel").click()
-        expect(ann.get_by_text("Cancelled; this is what was known")).to_be_visible()
+        expect(ann.get_by_text("It was cancelled.")).to_be_visible()
         ann.reload()
         expect(metric(ann, "Degree of redundancy")).to_have_text(re.compile(r"([3-9]|\d\d) to \d+"))
-        expect(ann.get_by_text("Cancelled; this is what was known")).to_be_visible()
+        expect(ann.get_by_text("It was cancelled.")).to_be_visible()
 
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         direct.open(urllib.request.Request(address, headers={"Origin": "http://[::1]:80"})).close()

@@ -90,7 +90,7 @@ def test_the_hidden_motion_is_the_turn_that_the_remaining_heads_cannot_see(panel
     assert np.abs([twist.at((0, 0, 0)), twist.at((1000, 0, 0))]).max() < 1e-9
     assert abs(twist.at((0, 0, 800))[1]) > 1
     drawing = cut_drawing(panel, ["M2", "M3"])
-    assert re.search(r"door can turn about the axis through \(\d+, 0, 0\) along x\.$", drawing.remarks[1])
+    assert re.search(r"door can turn about the axis through \(\d+, 0, 0\) along x\.$", drawing.remarks[2])
     (outline,) = paths(drawing, "Hidden motion")
     lower, upper = ([y for _, y, z in outline if (z > 400) == is_upper] for is_upper in (False, True))
     assert np.abs(np.subtract(upper, 10)).min() > 10 * np.abs(np.subtract(lower, 10)).max()
