@@ -28,7 +28,8 @@ if is_analysable():
     with st.container():
         if result := outcome(space.job(api.minimal_sets, options), "sets"):
             prose.lead(*set_verdicts.sets_verdict(result))
-            show_warnings(caveats(result))
+            # At the limit of the list, a warning already says why it stopped.
+            show_warnings(result.warnings if result.stop_reason == "method-limit" else caveats(result))
     choices = {
         "paths": (
             "List",

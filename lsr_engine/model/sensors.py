@@ -79,7 +79,7 @@ def split_title(title: str) -> tuple[str, str]:
 
 def attribute_named(header: str) -> str | None:
     """The attribute that a column header stands for, in any letter case and spacing. That of a time may have a unit."""
-    has_unit = header.rstrip().endswith((")", "]"))
+    has_unit = header.rstrip().endswith((")", "]", "）", "］"))
     key = split_title(header)[0] if has_unit else header_key(header)
     name = _ALIASES.get(key, key)
     known = TIME_ATTRIBUTES if has_unit else (*NUMERIC_ATTRIBUTES, STATION, *DEPENDENCE_COLUMNS)

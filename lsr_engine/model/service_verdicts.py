@@ -29,7 +29,9 @@ def unavailability_verdict(result: Availability) -> str:
     """The unavailability, and whether it is exact, certified or an estimate."""
     if not result.answered:
         return "The analysis stopped before anything was known. Allow more time."
-    subject = "Averaged over the inspections, the unavailability" if result.curve else "The long-run unavailability"
+    subject = (
+        "Averaged over the inspections, the unavailability" if _is_inspected(result) else "The long-run unavailability"
+    )
     if result.kind == "exact":
         return f"{subject} is {probability_text(result.unavailability, digits=4)} (exact)."
     low, high = ends_text(result.lower, result.upper, 4)
@@ -79,7 +81,7 @@ def service_sentences(result: Availability) -> list[str]:
 
 
 def service_assumptions(result: Availability) -> str:
-    return f"{REPAIRS} {INSPECTIONS}" if result.curve else REPAIRS
+    return f"{REPAIRS} {INSPECTIONS}" if _is_inspected(result) else REPAIRS
 
 
 def service_figures(result: Availability) -> dict[str, str]:
@@ -100,3 +102,7 @@ def service_figures(result: Availability) -> dict[str, str]:
         "Outages begin with": ", ".join(shares[:5]),
         "Inspections repeat after": time_text(result.cycle, unit) if result.cycle else "",
     }
+
+
+def _is_inspected(result: Availability) -> bool:
+    return bool(result.cycle or result.curve)

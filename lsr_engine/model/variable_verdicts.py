@@ -68,8 +68,8 @@ def worst_case_verdict(result: Precision) -> str:
             f"{std_text(own.std)} to {std_text(own.worst_std)}."
         )
         if len(finite) > 1 and result.proven:
-            others = "No other that stays determined" if hidden else "No other"
-            how = "comes closer to its limit, or further over it" if own.max_std else "grows by a larger factor"
+            others = "No other variable that stays determined" if hidden else "No other variable"
+            how = "does worse against its limit" if own.max_std else "grows by a larger factor"
             sentences.append(f"{others} {how}.")
     return " ".join(sentences)
 

@@ -19,7 +19,7 @@ def assumptions_and_doubts(components: Components, warnings: Sequence[str]) -> N
     shortcuts = groupings(space.system)
     independence = _independence(components, shortcuts)
     warnings = list(dict.fromkeys([*components.warnings, *warnings]))
-    sentences = [*filter(is_quiet, warnings), independence, period_assumption(components)]
+    sentences = [*filter(is_quiet, warnings), independence, period_assumption()]
     offered = shortcuts if independence else []
     chosen = None
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -37,10 +37,9 @@ def assumptions_and_doubts(components: Components, warnings: Sequence[str]) -> N
     notes.show_doubts([warning for warning in warnings if not is_quiet(warning)])
 
 
-def period_assumption(components: Components) -> str:
-    """What time a failure probability is for, if the system does not name it. A mere default is for no time at all."""
-    has_own_probabilities = components.assumed_count < components.device_count
-    return UNNAMED_PERIOD if has_own_probabilities and not workspace().system.period else ""
+def period_assumption() -> str:
+    """What time a failure probability is for, if the system does not name it."""
+    return "" if workspace().system.period else UNNAMED_PERIOD
 
 
 def _independence(components: Components, shortcuts: Sequence[Grouping]) -> str:

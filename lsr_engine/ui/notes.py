@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import streamlit as st
 
@@ -16,14 +16,24 @@ from lsr_engine.ui.workspace import workspace
 
 # A warning that advises a limit on precision names this option of the command.
 LIMIT_OPTION = "(--max-std)"
-PROBABILITIES_VIEW: dict[str, object] = {"system_view": "Probabilities and k"}
-# For the words by which an assumption is known: the label of its link, the page, and the state in which that opens.
-SETTINGS: dict[str, tuple[str, str, dict[str, object]]] = {
-    "for the equipment": ("Describe the equipment", "system", {"system_view": "Devices"}),
-    "working probability": ("Set the probabilities", "system", PROBABILITIES_VIEW),
-    "same period": ("Name the period", "system", PROBABILITIES_VIEW),
-    "a noise of": ("Set the noise", "precision", {"opens_specification": True}),
-    "install costs": ("Set the costs", "improve", {"opens_costs": True}),
+
+
+class Setting(NamedTuple):
+    """The label of a link, the address of its page, and the state in which that opens."""
+
+    label: str
+    address: str
+    state: dict[str, object]
+
+
+# By the words by which an assumption is known.
+SETTINGS = {
+    "for the equipment": Setting("Describe the equipment", "system", {"system_view": "Devices"}),
+    "working probability": Setting("Set the probabilities", "system", {"system_view": "Probabilities and k"}),
+    "same period": Setting("Name the period", "system", {"system_view": "Probabilities and k"}),
+    "a noise of": Setting("Set the noise", "precision", {"opens_specification": True}),
+    "install costs": Setting("Set the costs", "improve", {"opens_costs": True}),
+    "' median": Setting("See the candidates", "improve", {"opens_costs": True}),
 }
 
 
@@ -53,9 +63,13 @@ def quiet_line(sentences: Sequence[str]) -> None:
     """The sentences, and a link to each setting that they assume. It belongs in a horizontal container."""
     with st.container(width="content"):
         prose.aside(" ".join(sentences))
-    found = (next((words for words in SETTINGS if words in sentence), None) for sentence in sentences)
-    for words in dict.fromkeys(filter(None, found)):
-        setting_link(*SETTINGS[words])
+    opened: list[dict[str, object]] = []
+    for sentence in sentences:
+        setting = next((setting for words, setting in SETTINGS.items() if words in sentence), None)
+        # Two settings in one view need only one link.
+        if setting and setting.state not in opened:
+            opened.append(setting.state)
+            setting_link(*setting)
 
 
 def setting_link(label: str, address: str, state: dict[str, object]) -> None:

@@ -28,7 +28,7 @@ def best_answer(result: Reliability) -> None:
     for column, figure in zip(st.columns(3, border=True), headline, strict=True):
         with column:
             figure(result)
-    period = period_assumption(workspace().problem.components)
+    period = period_assumption()
     show_warnings(filter(None, [*(caveats(result) if result.answered else result.warnings), period and Remark(period)]))
 
 

@@ -35,7 +35,7 @@ from lsr_engine.analyses.set_families.fu_koutras import (
 )
 from lsr_engine.model.arrays import Floats, Ints
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import quoted
+from lsr_engine.model.phrases import Remark, quoted
 from lsr_engine.model.set_family import SetKind, occurring_first
 from lsr_engine.model.set_results import Bounds, tightest
 from lsr_engine.runtime.budget import Budget
@@ -87,7 +87,9 @@ def find_bounds(problem: Problem, cover: str, order: str, max_size: int | None, 
     warnings = list(lister.warnings)
     certified = None
     if not is_complete:
-        warnings.append("The lists of sets are partial, so the Esary-Proschan bounds do not hold and are left out.")
+        warnings.append(
+            Remark("The lists of sets are partial, so the Esary-Proschan bounds do not hold and are left out.")
+        )
         certified = _certified(problem, budget)
 
     bounds: dict[str, float] = {}

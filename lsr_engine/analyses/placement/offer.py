@@ -110,7 +110,8 @@ def filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBUT
     """The `rows` as an offer, with the gaps in the named attributes filled by the median of the system's devices."""
     attributes = dict(rows.attributes)
     firsts = first_rows(rows)
-    assumed = []
+    # What was assumed, by the number of candidates that lacked it.
+    assumed: dict[int, list[str]] = {}
     for name in names:
         # A reading cannot be assumed, and the working probability follows from the failure probability.
         if name in (WORKING, READING) or np.isnan(attribute_column(system, name)).all():
@@ -125,8 +126,11 @@ def filled(rows: System, system: System, names: Sequence[str] = NUMERIC_ATTRIBUT
             attributes[WORKING] = np.where(gaps, complement(attributes[name]), attribute_column(rows, WORKING))
         if name in (FAILURE, INSTALL_COST, NOISE_STD):
             count = int(gaps[firsts].sum())
-            assumed.append(f"{name.replace('_', ' ')} ({median:g}) for {counted(count, 'candidate')}")
-    warnings = (f"Assumed the present {device_noun(system)}s' median {listed(assumed)}.",) if assumed else ()
+            assumed.setdefault(count, []).append(f"{name.removesuffix('_std').replace('_', ' ')} ({median:g})")
+    warnings = tuple(
+        f"Assumed the present {device_noun(system)}s' median {listed(values)} for {counted(count, 'candidate')}."
+        for count, values in assumed.items()
+    )
     # An assumed cost goes into the offer's costs, and never into its rows.
     given_costs = attribute_column(rows, INSTALL_COST)
     costs = attributes.get(INSTALL_COST, given_costs)[firsts]

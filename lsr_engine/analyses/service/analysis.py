@@ -17,13 +17,14 @@ from lsr_engine.analyses.service.gauges import relative_width, weaker
 from lsr_engine.analyses.service.long_run import Figure, LongRun
 from lsr_engine.analyses.service.longest_interval import longest_interval
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import listed, quoted
+from lsr_engine.model.phrases import ROUNDING, listed, quoted
 from lsr_engine.model.sensors import REPAIR_TIME, TEST_INTERVAL
 from lsr_engine.model.service_results import Availability
 from lsr_engine.model.upkeep import Upkeep, upkeep_of
 from lsr_engine.runtime.budget import Budget
 
 SMALLEST_TARGET = 1e-200
+NOT_THE_LONGEST = "This interval meets the target, but the search ended early. A longer one may meet it too."
 # Shares of the time that is left: for the search for an interval, and for the unavailability.
 INTERVAL_SHARE = 0.6
 UNAVAILABILITY_SHARE = 0.7
@@ -46,7 +47,7 @@ def find_availability(problem: Problem, target: float | None, budget: Budget) ->
         return _availability(problem, upkeep, budget)
 
     with budget.part(INTERVAL_SHARE) as part:
-        interval = longest_interval(problem, upkeep, target, part)
+        interval, is_longest = longest_interval(problem, upkeep, target, part)
     has_no_interval = np.isnan(components.attribute(TEST_INTERVAL)[: components.part_count])
     lacks_service = bool(np.any(upkeep.is_inspected & has_no_interval))
     if lacks_service and interval and interval < math.inf:
@@ -60,13 +61,14 @@ def find_availability(problem: Problem, target: float | None, budget: Budget) ->
             f"Choose another target, or give each a {REPAIR_TIME} or a {TEST_INTERVAL}.",
         )
     result = _availability(problem, upkeep, budget)
-    stop_reason = budget.reason_of_parts(False) if interval is None else result.stop_reason
+    doubts = [] if is_longest or interval is None else [NOT_THE_LONGEST]
     return replace(
         result,
         target=float(target),
         longest_interval=interval,
         is_at_longest_interval=lacks_service or None,
-        stop_reason=stop_reason,
+        stop_reason=result.stop_reason if is_longest else budget.reason_of_parts(False),
+        warnings=(*result.warnings, *doubts),
     )
 
 
@@ -79,10 +81,13 @@ def _availability(problem: Problem, upkeep: Upkeep, budget: Budget) -> Availabil
         # A probability that underflowed must not read as exactly 0.
         down = Figure(np.array([[0.0], [0.0], [SMALLEST_PROBABILITY]]), weaker(down.kind, "certified"))
     lower, value, upper = np.clip(np.sort(down.rows[:, 0]), 0, 1).tolist()
+    if lower < upper and math.isclose(upper, 1, rel_tol=ROUNDING):
+        # The weights of a mean add up to 1 only up to rounding.
+        upper = 1.0
 
     # A component that has only a probability does not say how often it fails.
     can_count = not np.any(upkeep.is_constant & (upkeep.given.q > 0))
-    outages = run.frequency(budget) if can_count else None
+    outages = run.frequency(budget) if can_count and upper - lower < 1 else None
     figures = _outage_figures(problem, down, outages) if outages else {}
     if can_count and not figures:
         warnings.append("The frequency of outages was not found in this time.")
@@ -98,7 +103,7 @@ def _availability(problem: Problem, upkeep: Upkeep, budget: Budget) -> Availabil
         curve=tuple(sorted(run.curve.items())[:MOST_CURVE_POINTS]),
         stop_reason=budget.reason_of_parts(is_finished),
         seed=budget.seed if is_estimate else None,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *run.gauge.warnings),
         seconds=budget.elapsed,
         **figures,
     )

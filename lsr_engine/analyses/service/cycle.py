@@ -14,9 +14,9 @@ LARGEST_DENOMINATOR = 10_000
 RATIO_TOLERANCE = 1e-12
 # A cycle of more than this many of the shortest interval is treated as if the inspections never repeated.
 LONGEST_CYCLE = 10**7
-# After an inspection, the stretches end at the shortest repair time times the powers of this, until repairs are over.
+# After an inspection, each stretch ends this many times later, up to so many times the longest repair.
 STRETCH_GROWTH = 6.0
-REPAIRS_ARE_OVER = 36.0
+CHANGE_IS_OVER = 36.0
 
 
 def distinct_intervals(upkeep: Upkeep) -> Floats:
@@ -50,17 +50,20 @@ def stretch_ends(upkeep: Upkeep, cycle: float, most: int) -> Floats | None:
     times = np.concatenate([interval * np.arange(round(cycle / interval) + 1) for interval in intervals])
     # Rounding must not part two inspections that fall together.
     inspections = cycle * np.unique(np.round(times / cycle, 12))
-    offsets = _offsets_of_repairs(upkeep)
+    offsets = _offsets(upkeep)
     ends = [start + offsets[offsets < (end - start) / 2] for start, end in itertools.pairwise(inspections)]
     all_ends = np.append(np.concatenate(ends), cycle)
     return all_ends if len(all_ends) - 1 <= most else None
 
 
-def _offsets_of_repairs(upkeep: Upkeep) -> Floats:
+def _offsets(upkeep: Upkeep) -> Floats:
     """The times after an inspection at which stretches begin."""
     repair_times = upkeep.repair_times[upkeep.is_inspected & (upkeep.repair_times > 0)]
-    if not len(repair_times):
+    # A life that is shorter than its interval is such a quick change too.
+    short_lives = 1 / upkeep.rates[upkeep.rates * upkeep.intervals > 1]
+    scales = np.append(repair_times, short_lives)
+    if not len(scales):
         return np.zeros(1)
-    span = REPAIRS_ARE_OVER * repair_times.max() / repair_times.min()
+    span = CHANGE_IS_OVER * scales.max() / scales.min()
     count = math.ceil(math.log(span, STRETCH_GROWTH) - RATIO_TOLERANCE) + 1
-    return np.append(0, repair_times.min() * STRETCH_GROWTH ** np.arange(count))
+    return np.append(0, scales.min() * STRETCH_GROWTH ** np.arange(count))

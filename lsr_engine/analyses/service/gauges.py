@@ -3,7 +3,7 @@
 Each figure is an array with three rows: the lower end of its interval, its value, and the upper end.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -28,24 +28,33 @@ SECONDS_PER_PASS = 1e-4
 # A run is planned to take about this long.
 SECONDS_PER_RUN = 0.15
 FEWEST_POINTS = 24
-# One run may take this share of the time that is left, if others follow it.
-RUN_SHARE = 0.15
+
+
+class Effort(NamedTuple):
+    """What a run may take: this share of the time that is left, for this relative error or else the default."""
+
+    share: float = 1.0
+    rel_error: float | None = None
 
 
 class Gauge(Protocol):
-    """Measures a system at many times. `kind` is that of the least certain figure since it was last set."""
+    """Measures a system at many times.
+
+    `kind` is that of the least certain figure so far, and `warnings` are those of the first run that had any.
+    """
 
     method: str
     kind: Kind
     is_whole: bool
+    warnings: tuple[str, ...]
 
     def most_points(self, seconds: float) -> int:
         """How many times can be measured, by counted work."""
 
-    def down(self, condition: Condition, budget: Budget, is_only_run: bool) -> Floats:
+    def down(self, condition: Condition, budget: Budget, effort: Effort) -> Floats:
         """The probability that the system is down, in one column."""
 
-    def outages(self, condition: Condition, budget: Budget, is_only_run: bool) -> Floats:
+    def outages(self, condition: Condition, budget: Budget, effort: Effort) -> Floats:
         """How often an outage begins, in the first column. The others say how often by each component's failure."""
 
 
@@ -59,6 +68,7 @@ def gauge_for(problem: Problem, upkeep: Upkeep, budget: Budget) -> Gauge:
 
 class _ByGraph:
     method = GRAPH
+    warnings: tuple[str, ...] = ()
 
     def __init__(self, graph: StateGraph) -> None:
         self._graph = graph
@@ -69,12 +79,12 @@ class _ByGraph:
         size = len(self._graph.nodes) + len(self._graph.sensors)
         return max(FEWEST_POINTS, int(seconds / (SECONDS_PER_PASS + SECONDS_PER_NODE * size)))
 
-    def down(self, condition: Condition, budget: Budget, is_only_run: bool) -> Floats:
+    def down(self, condition: Condition, budget: Budget, effort: Effort) -> Floats:
         fails = self._graph.chance_of(FAILS, condition.chances)
         undecided = 0.0 if self.is_whole else self._graph.chance_of(UNDECIDED, condition.chances)
         return np.array([[fails], [fails + undecided / 2], [fails + undecided]])
 
-    def outages(self, condition: Condition, budget: Budget, is_only_run: bool) -> Floats:
+    def outages(self, condition: Condition, budget: Budget, effort: Effort) -> Floats:
         if self.is_whole:
             low = high = self._graph.conditionals(FAILS, condition.chances)
         else:
@@ -90,26 +100,28 @@ class _ByRuns:
         self._problem = problem
         self.method = "auto"
         self.kind: Kind = "exact"
+        self.warnings: tuple[str, ...] = ()
 
     def most_points(self, seconds: float) -> int:
         return max(FEWEST_POINTS, int(seconds / SECONDS_PER_RUN))
 
-    def down(self, condition: Condition, budget: Budget, is_only_run: bool) -> Floats:
+    def down(self, condition: Condition, budget: Budget, effort: Effort) -> Floats:
         if budget.spent:
             self._note("certified")
             return np.array([[0.0], [0.5], [1.0]])
-        with budget.part(1 if is_only_run else RUN_SHARE) as part:
-            result = run_method(self._problem.with_chances(condition.chances), "auto", Goal(), part)
+        with budget.part(effort.share) as part:
+            result = run_method(self._problem.with_chances(condition.chances), "auto", Goal(effort.rel_error), part)
         self.method = result.method
+        self.warnings = self.warnings or result.warnings
         self._note(result.kind)
         return np.array([[result.lower], [result.unreliability], [result.upper]])
 
-    def outages(self, condition: Condition, budget: Budget, is_only_run: bool) -> Floats:
+    def outages(self, condition: Condition, budget: Budget, effort: Effort) -> Floats:
         unknown = np.full((3, self._problem.size + 1), np.nan)
         if budget.spent:
             return unknown
         try:
-            with budget.part(1 if is_only_run else RUN_SHARE) as part:
+            with budget.part(effort.share) as part:
                 measured = measure(self._problem.with_chances(condition.chances), part)
         except InputError:
             # The system is too unlikely to be down for its components to be measured.

@@ -1,24 +1,35 @@
 """A system's figures in the long run: at one time if nothing is inspected, and else as a mean over the cycle."""
 
+import itertools
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from lsr_engine.analyses.cuts.listing import Lister, likeliest_first
-from lsr_engine.analyses.importance.measuring import VALUE
+from lsr_engine.analyses.importance.measuring import LOWER, UPPER, VALUE
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.service import averaging
+from lsr_engine.analyses.service.averaging import FigureAt
 from lsr_engine.analyses.service.cycle import LONGEST_CYCLE, cycle_of, distinct_intervals, stretch_ends
-from lsr_engine.analyses.service.gauges import GRAPH, Gauge, gauge_for, weaker
+from lsr_engine.analyses.service.gauges import GRAPH, Effort, Gauge, gauge_for, weaker
 from lsr_engine.model.arrays import Floats
+from lsr_engine.model.chances import Chances
 from lsr_engine.model.results import Kind
 from lsr_engine.model.upkeep import Condition, Upkeep
+from lsr_engine.model.verdicts import is_narrow
 from lsr_engine.runtime.budget import Budget
 
 # The share of the time limit that the points of one mean may plan for.
 POINTS_SHARE = 0.3
+# Without a graph: the relative error of a point of the quadrature, and that of the ceiling or of a sampled time.
+POINT_ERROR = 0.01
+ROUGH_ERROR = 0.05
+CEILING_SHARE = 0.3
+FEWEST_SHARES = 4
+SAMPLED_RUNS = 16
 # Where the cycle is too long to integrate: the most times that are measured, and the times that they are chosen from.
 MOST_SAMPLED_TIMES = 2000
 MOST_OFFERED_TIMES = 20_000
@@ -52,48 +63,71 @@ class LongRun:
         self._guide: Floats | None = None
 
     def unavailability(self, budget: Budget) -> Figure:
-        def down_at(time: float) -> Floats:
-            figure = self.gauge.down(self._upkeep.at(time), budget, is_only_run=False)
-            self.curve[float(time)] = float(figure[VALUE, 0])
+        if not len(self._intervals):
+            return self._at_worst(self.gauge.down, budget)
+        ceiling = 1.0 if self.gauge.method == GRAPH else self._ceiling(budget)
+
+        def down_at(time: float, effort: Effort) -> Floats:
+            figure = np.minimum(ceiling, self.gauge.down(self._upkeep.at(time), budget, effort))
+            if is_narrow(figure[LOWER, 0], figure[UPPER, 0]):
+                self.curve[float(time)] = float(figure[VALUE, 0])
             return figure
 
-        return self._mean(self.gauge.down, down_at, budget)
+        return self._mean(down_at, budget)
 
     def frequency(self, budget: Budget) -> Figure:
+        if not len(self._intervals):
+            return self._at_worst(self.gauge.outages, budget)
         upkeep = self._upkeep
         is_mended_at_once = np.all(upkeep.is_inspected[upkeep.rates > 0]) and not upkeep.repair_times.any()
         if len(self._intervals) == 1 and is_mended_at_once and self.gauge.method != GRAPH:
             # An interval has an outage just if the system is down at its end. That takes one run, and not many.
-            down = self.gauge.down(upkeep.at_worst(), budget, is_only_run=True)
-            return Figure(down / self._intervals[0], self.gauge.kind)
+            down = self._at_worst(self.gauge.down, budget)
+            return Figure(down.rows / self._intervals[0], down.kind)
+        return self._mean(lambda time, effort: self.gauge.outages(upkeep.at(time), budget, effort), budget)
 
-        def outages_at(time: float) -> Floats:
-            return self.gauge.outages(self._upkeep.at(time), budget, is_only_run=False)
+    def _at_worst(self, measure: Callable[[Condition, Budget, Effort], Floats], budget: Budget) -> Figure:
+        rows = measure(self._upkeep.at_worst(), budget, Effort())
+        return Figure(rows, self.gauge.kind)
 
-        return self._mean(self.gauge.outages, outages_at, budget)
+    def _ceiling(self, budget: Budget) -> float:
+        """An upper end that holds at all times, for a run that gets too little time to find its own."""
+        worst = self._upkeep.at_worst()
+        # At other times, common cause may take less off a device's own probability.
+        parts = replace(self._upkeep, groups=()).at_worst().chances
+        events = slice(len(parts), None)
+        highest = Chances(np.append(parts.p, worst.chances.p[events]), np.append(parts.q, worst.chances.q[events]))
+        figure = self.gauge.down(worst._replace(chances=highest), budget, Effort(CEILING_SHARE, ROUGH_ERROR))
+        return float(figure[UPPER, 0])
 
-    def _mean(
-        self, measure: Callable[[Condition, Budget, bool], Floats], figure_at: averaging.FigureAt, budget: Budget
-    ) -> Figure:
-        if not len(self._intervals):
-            return Figure(measure(self._upkeep.at_worst(), budget, True), self.gauge.kind)
+    def _mean(self, figure_at: Callable[[float, Effort], Floats], budget: Budget) -> Figure:
         most_points = self.gauge.most_points(POINTS_SHARE * self._time_limit)
         rules = averaging.FINE_RULES if self.gauge.is_whole else averaging.COARSE_RULES
-        most_stretches = most_points // averaging.points_per_stretch(rules)
-        ends = stretch_ends(self._upkeep, self.cycle, most_stretches) if self.cycle else None
+        per_stretch = averaging.points_per_stretch(rules)
+        ends = stretch_ends(self._upkeep, self.cycle, most_points // per_stretch) if self.cycle else None
         if ends is not None:
             budget.report("Averaging over the inspections")
-            mean = averaging.integrated_mean(figure_at, ends, rules, most_points, budget)
+            at_time = _sharing_the_time(figure_at, (len(ends) - 1) * per_stretch, POINT_ERROR)
+            mean = averaging.integrated_mean(at_time, ends, rules, most_points, budget)
             return Figure(mean.figure, weaker(self.gauge.kind, "exact" if mean.is_exact else "certified"))
 
         budget.report("Sampling times between the inspections")
         random = budget.random(TIMES_STREAM)
-        count = int(min(MOST_OFFERED_TIMES, OFFERED_CELLS / self._problem.size))
-        times = random.random(count) * (self.cycle or LONGEST_CYCLE * self._intervals[0])
+        offered = int(min(MOST_OFFERED_TIMES, OFFERED_CELLS / self._problem.size))
+        times = random.random(offered) * (self.cycle or LONGEST_CYCLE * self._intervals[0])
         if self._guide is None:
             self._guide = _guide(self._problem, self._upkeep, times, budget)
-        mean = averaging.sampled_mean(figure_at, times, self._guide, min(most_points, MOST_SAMPLED_TIMES), random)
+        count = min(most_points, MOST_SAMPLED_TIMES) if self.gauge.method == GRAPH else SAMPLED_RUNS
+        mean = averaging.sampled_mean(
+            _sharing_the_time(figure_at, count, ROUGH_ERROR), times, self._guide, count, random
+        )
         return Figure(mean.figure, "estimate")
+
+
+def _sharing_the_time(figure_at: Callable[[float, Effort], Floats], planned: int, rel_error: float) -> FigureAt:
+    """The figure at each time in turn. A run may take about twice its even share among the `planned` ones left."""
+    runs_left = itertools.count(planned, -1)
+    return lambda time: figure_at(time, Effort(2 / max(FEWEST_SHARES, next(runs_left)), rel_error))
 
 
 def _guide(problem: Problem, upkeep: Upkeep, times: Floats, budget: Budget) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from decimal import ROUND_FLOOR, Context
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,8 +29,15 @@ DIGITS = 4
 STEP_SHARE = 0.4
 
 
-def longest_interval(problem: Problem, upkeep: Upkeep, target: float, budget: Budget) -> float | None:
-    """The longest interval found to meet the target, rounded down. It is None if time ran out before one was found.
+class Found(NamedTuple):
+    """Unless it `is_longest`, the search was cut short, and the `interval` is the longest found or None."""
+
+    interval: float | None
+    is_longest: bool
+
+
+def longest_interval(problem: Problem, upkeep: Upkeep, target: float, budget: Budget) -> Found:
+    """The longest interval that meets the target, rounded down.
 
     It is 0 if even the shortest misses the target, and infinite if even the longest meets it. The unavailability rises
     about as a power of the interval, so the search draws straight lines through their logarithms.
@@ -61,20 +69,24 @@ def longest_interval(problem: Problem, upkeep: Upkeep, target: float, budget: Bu
         if figure[UPPER] <= target:
             meets = interval
             if interval >= longest:
-                return math.inf
+                return Found(math.inf, is_longest=True)
             if figure[UPPER] >= (1 - close) * target:
-                break
+                return Found(_rounded_down(meets), is_longest=True)
         else:
             misses = interval
             if interval <= shortest:
-                return 0.0
+                return Found(0.0, is_longest=True)
         if misses <= (1 + close / 100) * meets:
-            break
+            return Found(_rounded_down(meets), is_longest=True)
         point = (math.log(interval), math.log(max(figure[UPPER], np.finfo(float).tiny)))
         guess = float(np.clip(_next_interval(last, point, (1 - close / 2) * target), shortest, longest))
         interval = guess if meets < guess < misses else math.sqrt(meets * misses)
         last = point
-    return float(Context(DIGITS, ROUND_FLOOR).create_decimal(repr(meets))) if meets else None
+    return Found(_rounded_down(meets) if meets else None, is_longest=False)
+
+
+def _rounded_down(interval: float) -> float:
+    return float(Context(DIGITS, ROUND_FLOOR).create_decimal(repr(interval)))
 
 
 def _next_interval(last: tuple[float, float] | None, point: tuple[float, float], aim: float) -> float:

@@ -104,7 +104,7 @@ def test_a_candidate_without_noise_gets_the_median_and_a_warning():
     system = pd.DataFrame({"x": [1, 1, 1], "noise_std": [0.1, 0.2, 0.4]})
     plan = lsr.improve_design(system, candidates=pd.DataFrame({"x": [1]}), max_std=0.085, degree=0, time_limit=600)
     assert plan.system.attributes["noise_std"].tolist() == [0.1, 0.2, 0.4, 0.2]
-    assert any("median" in warning and "noise std (0.2)" in warning for warning in plan.warnings)
+    assert any("median" in warning and "noise (0.2)" in warning for warning in plan.warnings)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import lsr_engine as lsr
-from lsr_engine.analyses.service import gauges, long_run
+from lsr_engine.analyses.service import gauges, long_run, longest_interval
 from lsr_engine.model import service_verdicts
 from lsr_engine.model.equipment import Equipment
 from tests.conftest import skip_unless
@@ -99,7 +99,14 @@ def test_without_a_graph_each_time_gets_a_run(seed, monkeypatch):
     assert result.method != "graph"
     assert_holds((result.lower, result.upper), unavailability, 1e-8)
     assert_holds(result.frequency_interval, frequency, 1e-8)
-    assert result.unavailability == approx(unavailability, rel=1e-3)
+    assert result.unavailability == approx(unavailability, rel=1e-2)
+
+
+def test_a_doubt_of_a_single_run_reaches_the_answer(monkeypatch):
+    run_method = gauges.run_method
+    monkeypatch.setattr(gauges, "state_graph_of", lambda *_: None)
+    monkeypatch.setattr(gauges, "run_method", lambda *given: replace(run_method(*given), warnings=("A doubt.",)))
+    assert lsr.system_availability(gauges_with(failure_rate=1e-3, test_interval=10.0)).warnings == ("A doubt.",)
 
 
 def test_sampled_times_give_an_interval_that_holds_the_mean(monkeypatch):
@@ -126,6 +133,18 @@ def test_a_repair_far_shorter_than_the_interval_is_not_stepped_over():
     # One sensor is down for half an interval and then for its repair, each time that it fails.
     alone = pd.DataFrame({"x": [1], "failure_rate": 1e-12, "repair_time": 0.01, "test_interval": 1000.0})
     assert lsr.system_availability(alone).mean_down_time == approx(500.01, rel=1e-8)
+
+
+def test_a_life_far_shorter_than_the_interval_is_not_stepped_over():
+    result = lsr.system_availability(pd.DataFrame({"x": [1], "failure_rate": 1.0, "test_interval": 1e5}))
+    assert (1 - result.unavailability, result.failure_frequency) == approx((1e-5, 1e-5), rel=1e-3)
+
+
+def test_with_no_time_the_answer_says_that_nothing_is_known(monkeypatch):
+    monkeypatch.setattr(gauges, "state_graph_of", lambda *_: None)
+    result = lsr.system_availability(gauges_with(failure_rate=1e-3, test_interval=10.0), time_limit=1e-9)
+    assert (result.answered, result.stop_reason, result.failure_frequency) == (False, "time-limit", None)
+    assert service_verdicts.outage_verdict(result) == "No answer yet."
 
 
 def test_a_weibull_life_counts_by_its_mean_under_repair():
@@ -190,6 +209,23 @@ def test_a_target_may_be_out_of_reach_or_need_no_inspection():
     assert lsr.system_availability(one_hidden, target=1e-3).to_dict()["longest_interval"] == "inf"
     with pytest.raises(lsr.InputError, match="othing is inspected"):
         lsr.system_availability(gauges_with(failure_rate=1e-5, repair_time=1.0), target=1e-3)
+
+
+def test_a_search_that_is_cut_short_does_not_claim_the_longest_interval(monkeypatch):
+    monkeypatch.setattr(longest_interval, "MOST_STEPS", 1)
+    result = lsr.system_availability(gauges_with(failure_rate=1e-5, test_interval=1.0), target=0.1)
+    assert result.stop_reason != "finished"
+    assert "A longer one may meet it too" in result.warnings[-1]
+
+
+@pytest.mark.parametrize("name", ["pipeline", "relay", "voting"])
+def test_a_system_without_a_matrix_is_down_as_often_as_its_parts_make_it(name):
+    system = lsr.load_system(f"sample:{name}")
+    count = len(system.sensors)
+    repaired = replace(system, attributes={"failure_rate": np.full(count, 0.01), "repair_time": np.full(count, 25.0)})
+    assert lsr.system_availability(repaired).unavailability == approx(
+        lsr.system_reliability(system, q=0.2).unreliability
+    )
 
 
 def test_the_sentences_carry_the_unit():

@@ -20,7 +20,7 @@ def first(system, name):
     return system.attributes[name][0]
 
 
-@pytest.mark.parametrize("title", ["mtbf", "MTTF", "MTBF (h)", "mtbf [hours]"])
+@pytest.mark.parametrize("title", ["mtbf", "MTTF", "MTBF (h)", "mtbf [hours]", "MTBF （h）"])
 def test_a_mean_life_is_the_reciprocal_of_the_rate(table, title):
     system = lsr.load_system(table(f"sensor,x,{title},MTTR\na,1,2000,8\nb,1,500,-\n"))
     assert system.variables == ("x",)
