@@ -24,6 +24,7 @@ from lsr_engine.systems.formats.text import line_of
 
 SEARCHED_CHARACTERS = 1_000_000
 SHOWN_CHARACTERS = 50
+# Groups repeat as "(?>(?:...)*)" and never as "(?:...)*+", which early releases of Python 3.11 match wrongly.
 # An optional call round the brackets, such as "np.array(" or "sparse(".
 _WRAPPER = r"(?:[\w.]*(?:array|matrix|sparse)\s*\(\s*)?"
 # A line that assigns brackets to a name, or that starts with numbers in brackets.
@@ -32,14 +33,14 @@ _START = re.compile(
 )
 # A whole statement that gives a matrix. Its brackets may hold one more level of brackets.
 _MATRIX = re.compile(
-    rf"(?:(?P<name>[A-Za-z_][\w.]*)\s*=\s*)?{_WRAPPER}\[(?P<rows>(?:[^\[\]]++|\[[^\[\]]*+\])*+)\]"
+    rf"(?:(?P<name>[A-Za-z_][\w.]*)\s*=\s*)?{_WRAPPER}\[(?P<rows>(?>(?:[^\[\]]++|\[[^\[\]]*+\])*))\]"
     r"(?P<transposed>\.?'|\.T\b)?(?:[ \t]*\))?(?=[ \t]*(?:[;,\n]|$))"
 )
 # Statements that cannot change a matrix.
 _HARMLESS = re.compile(
-    r"(?:[\s;,]++|(?:clear|clc|close|format|import|function|end)\b[^;\n]*+|\w+\s*=\s*[-+.0-9eE]+(?=\s*(?:[;\n]|$)))*+"
+    r"(?:[\s;,]++|(?:clear|clc|close|format|import|function|end)\b[^;\n]*+|\w+\s*=\s*[-+.0-9eE]+(?=\s*(?:[;\n]|$)))*"
 )
-_PYTHON_ROWS = re.compile(r"(?:[\s,]*+\[[^\[\];]*+\])*+[\s,]*+")
+_PYTHON_ROWS = re.compile(r"(?>(?:[\s,]*+\[[^\[\];]*+\])*)[\s,]*+")
 
 
 def _has_brackets(source: Source) -> bool:
