@@ -25,6 +25,7 @@ LEADS = {
     "cuts": "It has 3,335 minimal cut sets",
     "bounds": "Fails with probability 2.64e-4",
     "improve": "at a cost of",
+    "alternatives": "Keep this design under a name",
     "diagnose": "next (cost 30;",
     "estimate": "M3 z reads wrong.",
     "compare": "RREF picks a cut of",
