@@ -16,8 +16,7 @@ from lsr_engine.model.alternatives import Curve, Curves, Figures, WorstPrecision
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.results import Progress
-from lsr_engine.model.sensors import LIFETIME_ATTRIBUTES
-from lsr_engine.model.system import System, states_service
+from lsr_engine.model.system import System, states_lifetimes, states_service
 from lsr_engine.model.variable_results import Precision
 from lsr_engine.model.verdicts import STOPS
 from lsr_engine.runtime.budget import Budget
@@ -74,7 +73,7 @@ def design_curves(
         shared = SharedTime(budget, cancel)
         common = against_common_q(source, **shared.part(0.5, "Varying the probabilities"))
         against_q = Curve(common.q, tuple((at.lower, at.unreliability, at.upper) for at in common.points))
-        if source.attributes.keys() & set(LIFETIME_ATTRIBUTES):
+        if states_lifetimes(source):
             against_time = curve_over_time(system_lifetime(source, seed=0, **shared.part(0.5, "Ageing the system")))
     return Curves(against_q=against_q, against_time=against_time, time_unit=source.time_unit)
 

@@ -22,6 +22,7 @@ from lsr_engine.model.phrases import counted, quoted
 from lsr_engine.model.precedence import Rules, carried_over, checked_rules
 from lsr_engine.model.sensors import (
     FAILURE,
+    LIFETIME_ATTRIBUTES,
     NOISE_STD,
     SERVICE_ATTRIBUTES,
     WORKING,
@@ -251,6 +252,11 @@ def notices_of(system: System) -> tuple[str, ...]:
     """
     own = [notice for notice in system.notices if (advised_tolerance([notice]) or np.inf) > (system.tolerance or 0)]
     return (*own, *dependence_notices(system))
+
+
+def states_lifetimes(system: System) -> bool:
+    """Whether any sensor has a lifetime."""
+    return any(name in system.attributes for name in LIFETIME_ATTRIBUTES)
 
 
 def states_service(system: System) -> bool:

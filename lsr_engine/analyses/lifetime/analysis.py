@@ -6,7 +6,6 @@ time. These two logarithms are called the height and the log time here.
 """
 
 import math
-from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +19,10 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.model.ageing import Ageing, ageing_of
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.chances import Chances
-from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import Remark, quoted
+from lsr_engine.model.phrases import Remark
 from lsr_engine.model.results import Kind, Reliability
 from lsr_engine.model.sensor_results import CurvePoint, Lifetime
+from lsr_engine.model.targets import check_target
 from lsr_engine.model.verdicts import is_sharp
 from lsr_engine.runtime.budget import Budget
 
@@ -38,7 +37,6 @@ class Coverage(NamedTuple):
 
 WITH_GRAPH = Coverage(160, 1e-9, 30.0)
 BY_RUNS = Coverage(14, 1e-4, 3.0)
-SMALLEST_TARGET = 1e-200
 # Interpolation needs this many usable points.
 FEWEST_POINTS = 3
 # The mean life comes mostly from these heights, where the reliability falls from 0.98 to 0.37.
@@ -63,8 +61,7 @@ def find_lifetime(problem: Problem, target: float | None, budget: Budget) -> Lif
 
     The horizon is the time at which the failure probability reaches the `target`. Without one, it is the median life.
     """
-    if target is not None and not (isinstance(target, Real) and SMALLEST_TARGET < target < 1):
-        raise InputError(f"the target {quoted(target)} is not valid", "Give a failure probability between 0 and 1.")
+    check_target(target, "a failure probability")
     ageing = ageing_of(problem.components)
     lister = Lister(problem, budget)
     evaluate = Evaluator(problem, budget)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,13 +16,13 @@ from lsr_engine.analyses.service.gauges import relative_width, weaker
 from lsr_engine.analyses.service.long_run import Figure, LongRun
 from lsr_engine.analyses.service.longest_interval import longest_interval
 from lsr_engine.model.errors import InputError
-from lsr_engine.model.phrases import ROUNDING, listed, quoted
+from lsr_engine.model.phrases import ROUNDING, listed
 from lsr_engine.model.sensors import REPAIR_TIME, TEST_INTERVAL
 from lsr_engine.model.service_results import Availability
+from lsr_engine.model.targets import check_target
 from lsr_engine.model.upkeep import Upkeep, upkeep_of
 from lsr_engine.runtime.budget import Budget
 
-SMALLEST_TARGET = 1e-200
 NOT_THE_LONGEST = "This interval meets the target, but the search ended early. A longer one may meet it too."
 # Shares of the time that is left: for the search for an interval, and for the unavailability.
 INTERVAL_SHARE = 0.6
@@ -39,8 +38,7 @@ def find_availability(problem: Problem, target: float | None, budget: Budget) ->
 
     Components that have no service of their own are then taken to be inspected at that interval.
     """
-    if target is not None and not (isinstance(target, Real) and SMALLEST_TARGET < target < 1):
-        raise InputError(f"the target {quoted(target)} is not valid", "Give an unavailability between 0 and 1.")
+    check_target(target, "an unavailability")
     components = problem.components
     upkeep = upkeep_of(components, interval_if_none=None if target is None else 1.0)
     if target is None:
@@ -53,9 +51,8 @@ def find_availability(problem: Problem, target: float | None, budget: Budget) ->
     if lacks_service and interval and interval < math.inf:
         upkeep = upkeep.with_interval(interval)
     elif lacks_service:
-        outcome = {0.0: "none meets the target", math.inf: "any meets the target"}.get(
-            interval, "none was found in time"
-        )
+        outcomes = {0.0: "none meets the target", math.inf: "any meets the target", None: "none was found in time"}
+        outcome = outcomes.get(interval, outcomes[None])
         raise InputError(
             f"some {components.noun}s have no test interval, and {outcome}",
             f"Choose another target, or give each a {REPAIR_TIME} or a {TEST_INTERVAL}.",

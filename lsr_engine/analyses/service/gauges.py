@@ -12,6 +12,7 @@ from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.reliability.analysis import run_method
 from lsr_engine.analyses.reliability.goal import Goal
 from lsr_engine.analyses.reliability.graphs import state_graph_of
+from lsr_engine.analyses.reliability.shares import KINDS
 from lsr_engine.analyses.reliability.state_graph import DIFFERENCE, FAILS, UNDECIDED, StateGraph
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
@@ -136,8 +137,7 @@ class _ByRuns:
 
 
 def weaker(first: Kind, second: Kind) -> Kind:
-    order: list[Kind] = ["exact", "certified", "estimate"]
-    return max(first, second, key=order.index)
+    return max(first, second, key=KINDS.index)
 
 
 def _outages(birnbaum: Floats, condition: Condition) -> Floats:

@@ -29,10 +29,9 @@ from lsr_engine.model.results import Redundancy, Reliability, Structure
 from lsr_engine.model.risk_shares import RiskShares
 from lsr_engine.model.sensor_noise import states_noise
 from lsr_engine.model.sensor_results import Importance, Lifetime
-from lsr_engine.model.sensors import LIFETIME_ATTRIBUTES
 from lsr_engine.model.service_results import Availability
 from lsr_engine.model.set_results import Bounds, MinimalSets
-from lsr_engine.model.system import System, states_service
+from lsr_engine.model.system import System, states_lifetimes, states_service
 from lsr_engine.model.variable_results import Precision
 
 # The report lists the cuts with up to this many members more than the smallest cut of the devices alone.
@@ -108,7 +107,7 @@ def gathered(system: System, wishes: Wishes, shared: SharedTime) -> Answers:
     bounds = shared.unless_refused(reliability_bounds, system, 0.08, "Finding the bounds", seed=seed)
     # The report has its own certified figure, to which the bounds from the sets are the second opinion.
     answers.bounds = bounds and replace(bounds, certified=None)
-    if system.attributes.keys() & set(LIFETIME_ATTRIBUTES):
+    if states_lifetimes(system):
         answers.lifetime = shared.unless_refused(system_lifetime, system, 0.1, "Ageing the system", seed=seed)
     _find_a_plan(answers, wishes, shared)
     return answers

@@ -18,7 +18,7 @@ from lsr_engine.model.sensors import (
     ROW_ATTRIBUTES,
     check_attribute,
 )
-from lsr_engine.model.system import System, attribute_column, constraint_rows
+from lsr_engine.model.system import System, attribute_column, constraint_rows, states_lifetimes
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.method_form import typed_number
 from lsr_engine.ui.system.fields import only_value, text_setting
@@ -43,7 +43,7 @@ def rate_setting() -> None:
     system = workspace().system
     example = "such as 1e-5"
     common = only_value(attribute_column(system, RATE)[~constraint_rows(system)])
-    hint = "they differ" if system.attributes.keys() & set(LIFETIME_ATTRIBUTES) else example
+    hint = "they differ" if states_lifetimes(system) else example
     text_setting("rate", f"Failure rate of every {_noun()}", of_sensors, value=common, placeholder=hint)
     if system.equipment:
         common = only_value(system.equipment.attributes.get(RATE, np.empty(0)))
