@@ -6,7 +6,7 @@ from lsr_engine import api
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.redundancy.methods import METHODS
 from lsr_engine.charts.scene import scene_of
-from lsr_engine.ui import downloads, prose, redundancy_views
+from lsr_engine.ui import clicks, downloads, prose, redundancy_views
 from lsr_engine.ui.failure_trial import mark_failed
 from lsr_engine.ui.field_view import field_view, graph_below
 from lsr_engine.ui.method_form import chosen_options, method_form
@@ -40,7 +40,7 @@ if structure or not has_matrix:
         with st.container():
             blocks = blocks_when_found("blocks")
         redundancy_views.cut_table(space.system, blocks, result.cut)
-        if st.button("Try this cut on the Structure page", icon=":material/hub:"):
+        if clicks.button("Try this cut on the Structure page", icon=":material/hub:"):
             mark_failed(space.system, result.cut)
             go_to("structure")
         if structure.rank:

@@ -9,7 +9,7 @@ from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import is_quiet
 from lsr_engine.model.verdicts import UNNAMED_PERIOD
 from lsr_engine.systems.builders.grouping import Grouping, groupings
-from lsr_engine.ui import notes, prose
+from lsr_engine.ui import clicks, notes, prose
 from lsr_engine.ui.workspace import workspace
 
 
@@ -26,7 +26,7 @@ def assumptions_and_doubts(components: Components, warnings: Sequence[str]) -> N
         if any(sentences):
             notes.quiet_line(list(filter(None, sentences)))
         for grouping in offered:
-            if st.button(grouping.label, icon=":material/link:", type="tertiary", help=grouping.explanation):
+            if clicks.button(grouping.label, icon=":material/link:", type="tertiary", help=grouping.explanation):
                 chosen = grouping
         if space.history and st.session_state.get("grouped") is space.system:
             st.button("Undo the grouping", icon=":material/undo:", type="tertiary", on_click=space.undo)

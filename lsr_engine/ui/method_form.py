@@ -14,7 +14,7 @@ from lsr_engine.model.limits import DEFAULT_TIME_LIMIT
 from lsr_engine.model.phrases import quoted
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.formats.numbers import parse_number
-from lsr_engine.ui import prose
+from lsr_engine.ui import clicks, prose
 from lsr_engine.ui.workspace import workspace
 
 # Label, what an empty field means, and whether it is a whole number.
@@ -102,7 +102,7 @@ def options_form(function: Callable[..., Any], choices: Choices, fields: Mapping
             )
             for (field, empty), column in zip(fields.items(), st.columns(FIELDS_IN_A_ROW), strict=False)
         }
-        if st.form_submit_button("Run", type="primary"):
+        if clicks.submit_button("Run", name):
             try:
                 options = _checked(texts)
             except InputError as error:

@@ -10,7 +10,7 @@ from lsr_engine.model import verdicts
 from lsr_engine.model.phrases import Remark, is_quiet
 from lsr_engine.model.results import StopReason
 from lsr_engine.model.tolerance_advice import advised_tolerance
-from lsr_engine.ui import prose
+from lsr_engine.ui import clicks, prose
 from lsr_engine.ui.navigation import go_to
 from lsr_engine.ui.workspace import workspace
 
@@ -74,7 +74,7 @@ def quiet_line(sentences: Sequence[str]) -> None:
 
 def setting_link(label: str, address: str, state: dict[str, object]) -> None:
     """A link that opens a page in this state."""
-    if st.button(label, icon=":material/arrow_forward:", type="tertiary"):
+    if clicks.button(label, icon=":material/arrow_forward:", type="tertiary"):
         st.session_state.update(state)
         go_to(address)
 

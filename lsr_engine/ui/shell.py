@@ -6,7 +6,7 @@ import streamlit as st
 
 from lsr_engine.model.errors import LsrError
 from lsr_engine.model.verdicts import extent
-from lsr_engine.ui import connection, prose, visitors
+from lsr_engine.ui import clicks, connection, prose, visitors
 from lsr_engine.ui.navigation import all_pages
 from lsr_engine.ui.system.summary import make_up, sensor_count
 from lsr_engine.ui.workspace import workspace
@@ -25,6 +25,7 @@ def main() -> None:
     with st.container(key="unseen"):
         connection.redraw_on_reconnecting()
     _draw_page()
+    clicks.forget_unused()
     connection.stop_if_overtaken()
 
 

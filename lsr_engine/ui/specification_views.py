@@ -8,7 +8,7 @@ from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensor_noise import noise_warnings
 from lsr_engine.model.specifying import against_limits, needed_names
 from lsr_engine.model.system import System
-from lsr_engine.ui import prose
+from lsr_engine.ui import clicks, prose
 from lsr_engine.ui.navigation import go_to, link_to
 from lsr_engine.ui.notes import setting_link
 from lsr_engine.ui.system.needs import specification_form
@@ -54,7 +54,7 @@ def missed_limits_lead(stds: Mapping[str, float]) -> None:
 
 
 def improve_button() -> None:
-    if st.button("Find the sensors that would meet the limits", icon=":material/add_circle:", type="primary"):
+    if clicks.button("Find the sensors that would meet the limits", icon=":material/add_circle:", type="primary"):
         # Duplicates alone are often too few.
         workspace().shortlist().widen()
         st.session_state["goal"] = MEET_THE_LIMITS

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lsr_engine.ui import prose
+from lsr_engine.ui import clicks, prose
 from lsr_engine.ui.navigation import go_to
 from lsr_engine.ui.workspace import workspace
 
@@ -23,9 +23,9 @@ def welcome() -> None:
         prose.detail(WHAT_IT_IS)
         with st.container(horizontal=True, vertical_alignment="center"):
             for place, (label, icon, view) in enumerate(WAYS):
-                if st.button(label, icon=f":material/{icon}:", type="secondary" if place else "primary"):
+                if clicks.button(label, icon=f":material/{icon}:", type="secondary" if place else "primary"):
                     st.session_state["system_view"] = view
                     go_to("system")
-            if st.button("Take a lesson", icon=":material/school:"):
+            if clicks.button("Take a lesson", icon=":material/school:"):
                 go_to("learn")
     prose.aside(f"Below are the answers for a sample: {workspace().system.title.lower()}.")

@@ -13,7 +13,7 @@ from lsr_engine.charts import solver_progress
 from lsr_engine.charts.scene import scene_of
 from lsr_engine.model.phrases import listed, power_of_ten_text
 from lsr_engine.model.results import Structure
-from lsr_engine.ui import plots, prose
+from lsr_engine.ui import clicks, plots, prose
 from lsr_engine.ui.compare import cut_wording
 from lsr_engine.ui.compare.settings import cut_solver_choice, has_single_rows, race_form, time_limit
 from lsr_engine.ui.compare.whole_run import whole_run
@@ -118,7 +118,7 @@ def _fields() -> dict[str, Any]:
     seconds = right.text_input(
         "Time limit of each run (seconds)", str(DEFAULTS["time_limit"]), key="cuts_seconds", persist_state="session"
     )
-    if not st.form_submit_button("Run", type="primary"):
+    if not clicks.submit_button("Run", "cuts"):
         return {}
     return {
         "method": method,

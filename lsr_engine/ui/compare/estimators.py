@@ -12,7 +12,7 @@ from lsr_engine.charts import races
 from lsr_engine.model import verdicts
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import probability_text
-from lsr_engine.ui import downloads, plots, prose
+from lsr_engine.ui import clicks, downloads, plots, prose
 from lsr_engine.ui.compare import standings
 from lsr_engine.ui.compare.settings import (
     chosen_methods,
@@ -85,7 +85,7 @@ def _fields() -> dict[str, Any]:
         column.text_input(label, str(default), key=f"race_{label}", persist_state="session")
         for column, (label, default) in zip(columns, labels.items(), strict=True)
     ]
-    if not st.form_submit_button("Run the race", type="primary"):
+    if not clicks.submit_button("Run the race", "estimators"):
         return {}
     samples = Goal(samples=typed_number(texts[0], "Samples", whole=True)).samples if equal == "Equal samples" else None
     count = typed_number(texts[2], "Seeds", whole=True)

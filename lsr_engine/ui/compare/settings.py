@@ -9,7 +9,7 @@ from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.reliability.methods import HIGHS, SEARCH
 from lsr_engine.model.errors import InputError
 from lsr_engine.runtime.budget import Budget
-from lsr_engine.ui import prose
+from lsr_engine.ui import clicks, prose
 from lsr_engine.ui.method_form import cut_solver_labels, needs_cut_solver, typed_number
 from lsr_engine.ui.workspace import workspace
 
@@ -55,7 +55,7 @@ def methods_and_seconds(methods: Iterable[str], defaults: Mapping[str, Any], key
         persist_state="session",
         width=260,
     )
-    if not st.form_submit_button("Run the race", type="primary"):
+    if not clicks.submit_button("Run the race", key):
         return {}
     return {"methods": chosen_methods(chosen), "time_limit": time_limit(seconds)}
 

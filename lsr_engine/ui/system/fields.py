@@ -10,7 +10,7 @@ import streamlit as st
 from lsr_engine.model.arrays import Floats
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.system import System
-from lsr_engine.ui import prose
+from lsr_engine.ui import clicks, prose
 from lsr_engine.ui.workspace import workspace
 
 
@@ -52,7 +52,7 @@ def only_value(values: Floats) -> float | None:
 
 def change_button(key: str, label: str, changed: Callable[[System], System], **options: Any) -> None:
     """`options` are those of a Streamlit button."""
-    if st.button(label, key=key, on_click=apply_change, args=(key, changed), **options):
+    if clicks.button(label, key, lambda: apply_change(key, changed), **options):
         show_error(key)
 
 

@@ -19,7 +19,7 @@ from lsr_engine.systems.domains.grids.metering import Metering
 from lsr_engine.systems.domains.grids.remetering import checked_metering, with_meters, with_zero_injections
 from lsr_engine.systems.domains.meter_lists import with_meter_file
 from lsr_engine.systems.domains.plants.plant import is_plant
-from lsr_engine.ui import downloads, prose
+from lsr_engine.ui import clicks, downloads, prose
 from lsr_engine.ui.field_view import field_view
 from lsr_engine.ui.improve.choosing import ask_for_pmus
 from lsr_engine.ui.navigation import go_to
@@ -160,6 +160,6 @@ def _all_at_once(metering: Metering) -> None:
         with st.container(horizontal=True):
             for choice, label in CHOICES.items():
                 change_button(f"meters_{choice}", label, partial(with_standard_meters, choice=choice))
-        if st.button("Find the best places for PMUs", icon=":material/arrow_forward:", type="tertiary"):
+        if clicks.button("Find the best places for PMUs", icon=":material/arrow_forward:", type="tertiary"):
             ask_for_pmus()
             go_to("improve")

@@ -12,7 +12,7 @@ from tests.server.test_jobs import wait_until
 from tests.support import systems
 from tests.support.browsing import choose, free_port, go_to, paste, serving, settled
 from tests.ui.browser.test_browser import upload
-from tests.ui.browser.test_browser_hosting import sidebar
+from tests.ui.browser.test_browser_hosting import run_with_time_limit, sidebar
 
 # A page can reach its own WebSocket only if it has noted it.
 NOTE_SOCKETS = """
@@ -38,6 +38,31 @@ if not hasattr(shell, "quick_page"):
                 time.sleep(0.05)
 
     shell._draw_page = slow_page
+shell.main()
+"""
+# While the file HOLD exists, the next run to end is held just before Streamlit clears its clicks. A run that starts
+# meanwhile lets it go on, and waits for that.
+SLOWLY_ENDING_SHELL = """
+import os, time
+from pathlib import Path
+from streamlit.runtime.state import SafeSessionState
+from lsr_engine.ui import shell
+
+hold = Path(os.environ["HOLD"])
+if not hasattr(SafeSessionState, "finish_at_once"):
+    SafeSessionState.finish_at_once = SafeSessionState.on_script_finished
+
+    def finish_slowly(state, *arguments, **options):
+        if hold.exists() and not hold.read_text():
+            hold.write_text("held")
+            while hold.exists():
+                time.sleep(0.05)
+        state.finish_at_once(*arguments, **options)
+
+    SafeSessionState.on_script_finished = finish_slowly
+if hold.exists() and hold.read_text():
+    hold.unlink(missing_ok=True)
+    time.sleep(1)
 shell.main()
 """
 
@@ -115,3 +140,21 @@ def test_cancel_works_after_a_slow_page_was_left(page, tmp_path):
         page.get_by_role("button", name="Cancel").click()
         # A job that is still compiling has no result to show, and says so in other words.
         expect(page.get_by_text(re.compile(r"^(It was cancelled|Cancelled)\b"))).to_be_visible()
+
+
+def test_a_click_counts_while_an_earlier_run_is_still_ending(page, tmp_path):
+    hold, table = tmp_path / "hold", io.BytesIO()
+    np.savetxt(table, systems.hard_matrix(), "%d", ",")
+    (tmp_path / "slow.py").write_text(SLOWLY_ENDING_SHELL)
+    with serving([sys.executable, "-m", "streamlit", "run", tmp_path / "slow.py"], ROOT, HOLD=str(hold)) as address:
+        upload(page, address, "hard.csv", table.getvalue())
+        go_to(page, "Redundancy")
+        run_with_time_limit(page, "500")
+        page.get_by_label("Time limit").fill("soon")
+        # The progress of the job starts a run twice a second.
+        hold.touch()
+        wait_until(hold.read_text)
+        page.get_by_role("button", name="Run", exact=True).click()
+        page.wait_for_timeout(2000)
+        hold.unlink(missing_ok=True)
+        expect(page.get_by_role("alert")).to_contain_text("is not a number")

@@ -28,6 +28,15 @@ def busiest_worker(server):
     return max(workers, key=lambda worker: worker.cpu_percent(0.2))
 
 
+def run_with_time_limit(page, seconds):
+    page.get_by_text("Method and options").click()
+    # The button moves while the form unfolds.
+    settled(page)
+    page.get_by_label("Time limit").fill(seconds)
+    page.get_by_role("button", name="Run", exact=True).click()
+    settled(page)
+
+
 def test_two_people_through_reloads_a_dead_worker_and_a_restart(page, browser, tmp_path):
     ann, bob, port, table = page, new_page(browser), free_port(), io.BytesIO()
     np.savetxt(table, systems.hard_matrix(), "%d", ",")
@@ -38,10 +47,7 @@ def test_two_people_through_reloads_a_dead_worker_and_a_restart(page, browser, t
         ann.get_by_role("button", name="Keep this project").click()
         expect(ann.get_by_role("button", name="Replace the project")).to_be_visible()
         go_to(ann, "Redundancy")
-        ann.get_by_text("Method and options").click()
-        ann.get_by_label("Time limit").fill("500")
-        ann.get_by_role("button", name="Run", exact=True).click()
-        settled(ann)
+        run_with_time_limit(ann, "500")
         expect(so_far).to_be_visible()
 
         upload(bob, address, "pair.csv", b"1\n1")
