@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any, TypedDict, Unpack
 
 from lsr_engine.model.ageing import aged
+from lsr_engine.model.changed_systems import in_time_unit, transposed, with_probability
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.sensors import FAILURE, WORKING
-from lsr_engine.model.system import System, check_equipment_is_known, in_time_unit, transposed, with_probability
+from lsr_engine.model.system import System, check_equipment_is_known
 from lsr_engine.model.time_units import time_text
 from lsr_engine.systems.domains.grids.remetering import with_zero_injections
 from lsr_engine.systems.domains.meter_lists import bare, has_meters, with_meter_list

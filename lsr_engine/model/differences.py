@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from lsr_engine.model.arrays import Floats
+from lsr_engine.model.changed_systems import in_time_unit
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensors import NOISE_STD, NUMERIC_ATTRIBUTES, READING, WORKING
-from lsr_engine.model.system import System, in_time_unit
+from lsr_engine.model.system import System
 from lsr_engine.model.time_units import HOURS
 
 MOST_NAMED = 4

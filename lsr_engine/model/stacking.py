@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from lsr_engine.model.changed_systems import in_time_unit
 from lsr_engine.model.devices import group_column
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import quoted
 from lsr_engine.model.sensors import NUMERIC_ATTRIBUTES
-from lsr_engine.model.system import System, attribute_column, in_time_unit
+from lsr_engine.model.system import System, attribute_column
 
 
 def stacked(systems: Sequence[System], place: str = "") -> System:

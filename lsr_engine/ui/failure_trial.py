@@ -11,11 +11,12 @@ from lsr_engine.charts.parts import Parts
 from lsr_engine.model import verdicts
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.best_answer import best_known
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.components import Components, components_of
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.specifying import against_limits
-from lsr_engine.model.system import System, constraint_rows, with_only
+from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.systems.domains.lines.contacts import SpatialLine
 from lsr_engine.ui import figures, prose
 from lsr_engine.ui.component_words import kinds_in_words

@@ -10,7 +10,7 @@ import pytest
 import lsr_engine as lsr
 from lsr_engine.api.improving import offer_for
 from lsr_engine.api.structure import islands_after
-from lsr_engine.model.system import with_only
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.systems.domains.grids.metering import metering_of
 from lsr_engine.systems.formats.files import read_system
 from tests.support.grids import Case, exact_rank, meter_frame, random_case, random_meters

@@ -11,8 +11,8 @@ from lsr_engine.api.alternatives import design_curves, design_figures
 from lsr_engine.model import alternative_verdicts as verdicts
 from lsr_engine.model.alternative_verdicts import Alternative
 from lsr_engine.model.alternatives import Figures, cost_of, on_one_time_axis
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.differences import differences
-from lsr_engine.model.system import with_only
 from tests.support import oracles
 from tests.support.tolerance import approx
 

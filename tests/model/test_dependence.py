@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.components import components_of
 from lsr_engine.model.equipment import Equipment
 from lsr_engine.model.sensors import COMPONENT_ATTRIBUTES
-from lsr_engine.model.system import fingerprint, with_only
+from lsr_engine.model.system import fingerprint
 from lsr_engine.model.verdicts import observability_verdict
 from tests.support.tolerance import approx
 

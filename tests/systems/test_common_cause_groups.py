@@ -9,9 +9,9 @@ import pytest
 import lsr_engine as lsr
 from lsr_engine.analyses.placement.candidates import offered
 from lsr_engine.analyses.placement.offer import with_candidates
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.components import components_of
 from lsr_engine.model.equipment import Equipment
-from lsr_engine.model.system import with_only
 from lsr_engine.systems.builders.editing import with_sensor_edits
 from lsr_engine.systems.builders.edits import Edits
 from lsr_engine.systems.builders.grouping import BY_NODE

@@ -8,8 +8,8 @@ import pytest
 
 import lsr_engine as lsr
 from lsr_engine.analyses.placement.points import as_built, spots_of
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.equipment import Equipment
-from lsr_engine.model.system import with_only
 from lsr_engine.ui import downloads, prose
 from lsr_engine.ui.workspace import Step, Workspace
 from tests.ui.test_pages import field, go_to, open_page, press, settle, view, words

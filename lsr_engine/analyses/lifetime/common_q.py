@@ -9,10 +9,11 @@ from scipy.special import expit
 
 from lsr_engine.analyses.lifetime.evaluator import Evaluator
 from lsr_engine.analyses.problem.problem import problem_of
+from lsr_engine.model.changed_systems import with_probability
 from lsr_engine.model.components import components_of
 from lsr_engine.model.results import Progress, Reliability, Result
 from lsr_engine.model.sensors import FAILURE
-from lsr_engine.model.system import System, with_probability
+from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
 
 # The values of q are evenly spaced in their log odds, from this up to 0. That is from about 0.001 to 0.5.

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.components import device_rows
 from lsr_engine.model.design_results import Place
 from lsr_engine.model.geometry import AXES, Vector
-from lsr_engine.model.system import System, names_in, sensor_indices, with_only
+from lsr_engine.model.system import System, names_in, sensor_indices
 from lsr_engine.systems.domains.lines import assembly, spatial
 from lsr_engine.systems.domains.lines.checking import doubts_about
 from lsr_engine.systems.domains.lines.contacts import POINT, Contact, SpatialLine, Station

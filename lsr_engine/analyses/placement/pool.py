@@ -26,12 +26,13 @@ from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid, analysable
 from lsr_engine.matroid.spanning import cheapest_path
 from lsr_engine.model.arrays import NO_SENSORS, Floats, Ints, Mask
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.design_results import Design
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import listed
 from lsr_engine.model.results import Redundancy, Reliability
-from lsr_engine.model.system import System, constraint_rows, with_only
+from lsr_engine.model.system import System, constraint_rows
 from lsr_engine.runtime.budget import Budget
 from lsr_engine.systems.builders.grouping import grouping_notices
 from lsr_engine.systems.domains.lines.blind_spots import is_blind_spot

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn, TypeVar
 
+from lsr_engine.model.changed_systems import transposed
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.limits import check_unpacked_size
-from lsr_engine.model.system import System, transposed
+from lsr_engine.model.system import System
 from lsr_engine.systems.formats.reading import Reading, ReadOptions
 from lsr_engine.systems.formats.text import damaged_as, decoded
 

@@ -21,12 +21,13 @@ from lsr_engine.analyses.placement.candidates import (
 )
 from lsr_engine.analyses.placement.offer import Offer, failure_probabilities, with_candidates
 from lsr_engine.model.arrays import Ints
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.components import device_noun, device_rows
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.phrases import counted, listed
 from lsr_engine.model.sensor_noise import noise_of, states_noise
 from lsr_engine.model.sensors import INSTALL_COST
-from lsr_engine.model.system import System, fingerprint, with_only
+from lsr_engine.model.system import System, fingerprint
 from lsr_engine.systems.domains.meter_lists import bare, has_meters, with_meter_file
 from lsr_engine.systems.formats.descriptions import NoSystemAlone
 from lsr_engine.systems.formats.export import file_bytes

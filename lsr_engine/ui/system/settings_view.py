@@ -7,6 +7,7 @@ import streamlit as st
 
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.matroid.rank import DEFAULT_TOLERANCE
+from lsr_engine.model.changed_systems import with_probability
 from lsr_engine.model.phrases import counted
 from lsr_engine.model.sensor_noise import states_noise
 from lsr_engine.model.sensors import (
@@ -14,7 +15,7 @@ from lsr_engine.model.sensors import (
     FAILURE,
     WORKING,
 )
-from lsr_engine.model.system import constraint_rows, with_probability
+from lsr_engine.model.system import constraint_rows
 from lsr_engine.systems.formats.sensor_table import with_sensor_file
 from lsr_engine.ui import prose
 from lsr_engine.ui.method_form import typed_number

@@ -9,8 +9,9 @@ import numpy as np
 
 from lsr_engine.matroid.rank import echelon
 from lsr_engine.matroid.sensor_matroid import SensorMatroid
+from lsr_engine.model.changed_systems import with_probability
 from lsr_engine.model.sensors import FAILURE
-from lsr_engine.model.system import System, sensor_indices, with_probability
+from lsr_engine.model.system import System, sensor_indices
 
 SHAPES = ("level", "tilt", "bow")
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lsr_engine import api
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.results import Redundancy
-from lsr_engine.model.system import System, sensor_indices, with_only
+from lsr_engine.model.system import System, sensor_indices
 
 
 @dataclass(frozen=True)

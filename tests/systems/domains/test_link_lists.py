@@ -9,8 +9,8 @@ import pytest
 
 import lsr_engine as lsr
 from lsr_engine.cli.reports import structure_lines
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.faults import SeveralFaults
-from lsr_engine.model.system import with_only
 from lsr_engine.systems.builders.registry import build
 from lsr_engine.systems.domains.networks.network import links_as_rows, network_of
 from lsr_engine.systems.formats.export import file_bytes

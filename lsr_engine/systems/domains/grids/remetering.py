@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from lsr_engine.model.changed_systems import with_only
 from lsr_engine.model.errors import InputError
 from lsr_engine.model.names import unused_names
 from lsr_engine.model.phrases import listed, quoted
 from lsr_engine.model.precedence import carried_over
 from lsr_engine.model.specifying import with_specification_of
 from lsr_engine.model.stacking import stacked
-from lsr_engine.model.system import System, constraint_rows, names_in, with_only
+from lsr_engine.model.system import System, constraint_rows, names_in
 from lsr_engine.systems.domains.grids.grid import ANGLE, INJECTION, PMU, Meter
 from lsr_engine.systems.domains.grids.metering import (
     ZERO_INJECTION,
