@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import lsr_engine as lsr
+from lsr_engine.api.report import answers
 from lsr_engine.model.phrases import probability_text
 from tests.api.test_report import NAMES, tables_of
 from tests.cli.test_cli import run
@@ -27,6 +28,27 @@ def test_service_is_reported_with_its_unit_and_its_inputs():
     assert "lasts 5.02 hours on average" in section(report.html, "In service")
     assert "no repair waits" in section(report.html, "Assumptions")
     assert tables_of(report.html)["Sensor"][0][:4] == ["s1", "0.1", "0.001", "10"]
+
+
+@pytest.mark.parametrize(
+    "analysis",
+    [
+        "degree_of_redundancy",
+        "system_reliability",
+        "minimal_sets",
+        "sensor_importance",
+        "reliability_bounds",
+        "system_lifetime",
+        "system_availability",
+        "design_frontier",
+    ],
+)
+def test_a_doubt_about_any_answer_is_among_the_warnings(analysis, monkeypatch):
+    def doubtful(*arguments, **options):
+        return replace(getattr(lsr, analysis)(*arguments, **options), warnings=("This is rough.",))
+
+    monkeypatch.setattr(answers, analysis, doubtful)
+    assert "This is rough." in section(lsr.design_report(SYSTEM).html, "Warnings")
 
 
 def test_the_recommended_plan_has_the_figure_of_the_system_that_it_makes():

@@ -30,8 +30,6 @@ from lsr_engine.model.system import fingerprint
 from lsr_engine.runtime.budget import Budget
 
 ROWS_SHOWN = 20
-# The answers whose warnings the report repeats.
-WARNING_ANSWERS = ("redundancy", "reliability", "cuts", "importance", "precision", "availability", "frontier")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,9 +61,7 @@ def written(answers: Answers, refusals: list[str], budget: Budget) -> Report:
     from lsr_engine.api.report.pictures import pictures_of
 
     system = answers.problem.system
-    found = [getattr(answers, name) for name in WARNING_ANSWERS]
-    cautions = [warning for result in found if result for warning in result.warnings]
-    warnings = tuple(dict.fromkeys([*cautions, *refusals]))
+    warnings = tuple(dict.fromkeys([*_warnings_of(answers), *refusals]))
     verdict = _verdict(answers)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
@@ -106,6 +102,23 @@ def written(answers: Answers, refusals: list[str], budget: Budget) -> Report:
         fingerprint=fingerprint(system)[:16],
     )
     return Report(html=html, verdict=verdict, seed=budget.seed, warnings=warnings, seconds=budget.elapsed)
+
+
+def _warnings_of(answers: Answers) -> list[str]:
+    shown = (
+        answers.redundancy,
+        answers.reliability,
+        answers.cuts,
+        answers.importance,
+        answers.precision,
+        answers.availability,
+        answers.frontier,
+    )
+    warnings = [warning for result in shown if result for warning in result.warnings]
+    # The remarks of these two are about lists that the report does not show.
+    for result in filter(None, (answers.bounds, answers.lifetime)):
+        warnings += [warning for warning in result.warnings if not isinstance(warning, phrases.Remark)]
+    return warnings
 
 
 def _verdict(answers: Answers) -> str:
