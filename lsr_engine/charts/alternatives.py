@@ -18,8 +18,6 @@ LINES = (
 )
 LONGEST_NAME = 30
 Q_TITLE = "Failure probability of every sensor, q"
-AGAINST_Q = "If all sensors fail with the same probability. Equipment keeps its own."
-AGAINST_TIME = "Over time, if nothing is repaired."
 
 
 def curves(by_design: Mapping[str, Curve | None], title: str) -> go.Figure:
@@ -31,11 +29,17 @@ def curves(by_design: Mapping[str, Curve | None], title: str) -> go.Figure:
     return with_log_axes(figure, look.literal(title))
 
 
-def caption(by_design: Mapping[str, Curve | None], subject: str) -> str:
+def q_caption(by_design: Mapping[str, Curve | None]) -> str:
+    return _caption(by_design, "If all sensors fail with the same probability. Equipment keeps its own.")
+
+
+def time_caption(by_design: Mapping[str, Curve | None]) -> str:
+    reason = "A design needs lifetimes for that, in a unit that converts to this one."
+    return _caption(by_design, "Over time, if nothing is repaired.", reason)
+
+
+def _caption(by_design: Mapping[str, Curve | None], subject: str, reason_for_no_curve: str = "") -> str:
     lacking = [name for name, curve in by_design.items() if not curve]
     if not lacking:
         return subject
-    reason = (
-        " A design needs lifetimes for that, in a unit that converts to this one." if subject == AGAINST_TIME else ""
-    )
-    return f"{subject} There is no curve for {listed(lacking)}.{reason}"
+    return f"{subject} There is no curve for {listed(lacking)}. {reason_for_no_curve}".rstrip()

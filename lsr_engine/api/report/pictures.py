@@ -92,10 +92,10 @@ def _alternatives(answers: Answers) -> list[Picture]:
     against_q = {name: own.against_q for name, own in answers.curves.items()}
     against_time, time_title = on_one_time_axis(answers.curves)
     return [
-        _chart(alternatives.curves(curves, title), alternatives.caption(curves, subject))
-        for curves, title, subject in (
-            (against_q, alternatives.Q_TITLE, alternatives.AGAINST_Q),
-            (against_time, time_title, alternatives.AGAINST_TIME),
+        _chart(alternatives.curves(curves, title), caption)
+        for curves, title, caption in (
+            (against_q, alternatives.Q_TITLE, alternatives.q_caption(against_q)),
+            (against_time, time_title, alternatives.time_caption(against_time)),
         )
         if any(curves.values())
     ]

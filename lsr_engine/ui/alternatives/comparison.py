@@ -62,12 +62,12 @@ def curves_view(systems: Sequence[System]) -> None:
     with left:
         prose.heading("Against the sensors' failure probability")
         plots.show(charts.curves(against_q, charts.Q_TITLE), "alternatives-q")
-        prose.aside(charts.caption(against_q, charts.AGAINST_Q))
+        prose.aside(charts.q_caption(against_q))
     with right:
         prose.heading("Against time")
         if any(against_time.values()):
             plots.show(charts.curves(against_time, time_title), "alternatives-time")
-            prose.aside(charts.caption(against_time, charts.AGAINST_TIME))
+            prose.aside(charts.time_caption(against_time))
         else:
             prose.aside("These designs have no lifetimes. Give them some on the Lifetime page, and keep them again.")
 
