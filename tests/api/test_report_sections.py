@@ -44,8 +44,10 @@ def test_service_is_reported_with_its_unit_and_its_inputs():
     ],
 )
 def test_a_doubt_about_any_answer_is_among_the_warnings(analysis, monkeypatch):
+    analyse = getattr(answers, analysis)
+
     def doubtful(*arguments, **options):
-        return replace(getattr(lsr, analysis)(*arguments, **options), warnings=("This is rough.",))
+        return replace(analyse(*arguments, **options), warnings=("This is rough.",))
 
     monkeypatch.setattr(answers, analysis, doubtful)
     assert "This is rough." in section(lsr.design_report(SYSTEM).html, "Warnings")
