@@ -71,7 +71,19 @@ def auto(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
         estimate = cut_sampling(problem, goal, budget)
     except (TableauUnavailable, Interrupted):
         return known.result(method, budget.reason(False))
-    return better_of(known.result(method, estimate.stop_reason), estimate)
+    answer = better_of(known.result(method, estimate.stop_reason), estimate)
+    if answer.stop_reason == "method-limit" and "sweep" in _steps(problem):
+        return _swept_further(known, problem, goal, budget) or answer
+    return answer
+
+
+def _swept_further(known: Bracket, problem: Problem, goal: Goal, budget: Budget) -> Reliability | None:
+    """A tighter proof, if there is one, for when sampling has not helped, as when the proof refutes its estimate."""
+    work = SWEEP_WORK_PER_SECOND * min(budget.time_limit, LONGEST_PLANNED)
+    swept = sweep_bracket(problem, goal, budget, known, work, is_last_resort=True)
+    if swept.undecided >= known.undecided:
+        return None
+    return swept.result("sweep", budget.reason(swept.width <= goal.width))
 
 
 def _steps(problem: Problem) -> tuple[str, ...]:

@@ -44,7 +44,14 @@ def sweep(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
     return result
 
 
-def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, max_work: float = math.inf) -> Bracket:
+def sweep_bracket(
+    problem: Problem,
+    goal: Goal,
+    budget: Budget,
+    known: Bracket,
+    max_work: float = math.inf,
+    is_last_resort: bool = False,
+) -> Bracket:
     """Tighten the `known` bounds towards the goal, in passes of at most `max_work` steps.
 
     Where sampling could meet the goal instead, give up as soon as the forecast for the last pass is more than that.
@@ -53,7 +60,7 @@ def sweep_bracket(problem: Problem, goal: Goal, budget: Budget, known: Bracket, 
     plan = plan_sweep(problem.matroid, problem.wiring, budget.flag)
     if plan is None:
         return known
-    sampling_could_meet_goal = goal.width >= CERTIFIED_WIDTH
+    sampling_could_meet_goal = goal.width >= CERTIFIED_WIDTH and not is_last_resort
     max_states = FIRST_STATES
     if sweeps_links(plan, problem.matroid) and not problem.matroid.k_binds:
         max_states = min(MAX_STATES, max(max_states, FIRST_LINK_STATES // len(plan.rows)))
