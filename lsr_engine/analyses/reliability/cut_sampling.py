@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lsr_engine.analyses.cut_tree.tree import suits, takes
+from lsr_engine.analyses.cuts.searching import searched_cuts
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.down_kernels import DownRule, rule_of_rank, wired
 from lsr_engine.analyses.problem.problem import Problem
@@ -54,6 +55,8 @@ COUNTED_EXACTLY = 0.0
 # Where the smallest cut is proven, no far likelier one can be hiding, so less searching will do. The same
 # holds under limits, where the cuts of the rank are seldom the likely ones.
 EFFORT_AFTER_A_PROOF = 0.25
+# The share of the time that the list of all the smallest cuts may take. It mostly takes far less.
+LISTING_SHARE = 0.3
 # The list of cuts goes by rounded costs, so a cut with this share of its last probability is still within it.
 NEARLY_ALL = 1 - 1e-6
 
@@ -64,7 +67,7 @@ class KnownCuts(NamedTuple):
     cuts: list[Ints]
     # Whether they are proven to hold the smallest cut of rows, or the likeliest of components.
     is_proven: bool
-    # If not: how likely one undiscovered cut can be, and the start of a warning that says so.
+    # If one that matters may be missing: how likely it can be, and the start of a warning that says so.
     unseen_risk: float = 0.0
     doubt: str = ""
 
@@ -141,11 +144,13 @@ def known_cuts(problem: Problem, first_tableau: Tableau, budget: Budget) -> Know
         cuts = [problem.components.indices(redundancy.cut)]
         if problem.offers(Ability.LIMITS):
             cuts += greedy_cuts(problem.compiled(budget.flag), finite_costs_of(problem.chances), budget)
-        if redundancy.degree is not None:
-            return KnownCuts(cuts, is_proven=True)
         # The worst case is the smallest size that is not ruled out, with the least reliable sensors.
         size = redundancy.lower + 1
         risk = float(np.prod(np.sort(problem.chances.q)[-size:]))
+        if redundancy.degree is not None:
+            if not problem.offers(Ability.RANK) or size > problem.spare:
+                return KnownCuts(cuts, is_proven=True)
+            return _with_all_smallest(cuts, problem, size, risk, budget)
         doubt = f"The smallest cut is not proven. An undiscovered cut of {counted(size, problem.components.noun)}"
         return KnownCuts(cuts, is_proven=False, unseen_risk=risk, doubt=doubt)
 
@@ -159,6 +164,20 @@ def known_cuts(problem: Problem, first_tableau: Tableau, budget: Budget) -> Know
         return KnownCuts(cuts, is_proven=True)
     doubt = "The likeliest cut is not proven. An undiscovered cut"
     return KnownCuts(cuts, is_proven=False, unseen_risk=risk, doubt=doubt)
+
+
+def _with_all_smallest(cuts: list[Ints], problem: Problem, size: int, risk: float, budget: Budget) -> KnownCuts:
+    """The `cuts`, and all others of the smallest `size`. None of them is likelier than `risk`.
+
+    Random bases miss many of these in a system of many blocks. Where failure is rare, no sample finds them either.
+    """
+    with budget.part(LISTING_SHARE) as part:
+        listing = searched_cuts(problem, MAX_CUTS, size, part)
+    cuts = [*cuts, *map(np.array, listing.sets)]
+    if listing.complete_up_to >= size:
+        return KnownCuts(cuts, is_proven=True)
+    doubt = f"Not all the smallest cuts are known. Another cut of {counted(size, problem.components.noun)}"
+    return KnownCuts(cuts, is_proven=True, unseen_risk=risk, doubt=doubt)
 
 
 def cut_mixture(

@@ -1,5 +1,6 @@
 """The samplers: unbiased, honest about their intervals, and reproducible."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -7,7 +8,9 @@ import pytest
 from hypothesis import example, given, settings
 
 import lsr_engine as lsr
-from lsr_engine.analyses.reliability import auto
+from lsr_engine.analyses.cuts.cocircuits import Listing
+from lsr_engine.analyses.reliability import auto, cut_sampling, sweep
+from lsr_engine.analyses.reliability.cut_collection import CutCollection
 from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.analyses.reliability.tally import Tally
 from tests.support import oracles, systems
@@ -126,11 +129,59 @@ def test_the_trace_follows_the_samples_to_the_result(method):
 
 def test_auto_samples_where_no_proof_is_in_reach(monkeypatch):
     truth = lsr.system_reliability("sample:clusters")
-    monkeypatch.setattr(auto, "sweep_bracket", lambda problem, goal, budget, known, work: known)
+    monkeypatch.setattr(auto, "sweep_bracket", lambda problem, goal, budget, known, work, **_: known)
     monkeypatch.setattr(auto, "cut_tree_bracket", lambda problem, goal, budget, known, work: known)
     result = lsr.system_reliability("sample:clusters", seed=0)
     assert (result.method, result.kind) == ("cut-sampling", "estimate")
     assert result.unreliability == approx(truth.unreliability, rel=0.02)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_cut_sampling_counts_the_smallest_cuts_that_no_random_basis_shows(seed, monkeypatch):
+    matrix = systems.bordered(np.random.default_rng(seed), [(4, 2)] * 3, border=1, density=1)
+    q = 1e-7
+    monkeypatch.setattr(CutCollection, "explore", lambda *_: None)
+    monkeypatch.setattr(CutCollection, "add_row_cuts", lambda *_: None)
+    monkeypatch.setattr(cut_sampling, "run_pilots", lambda *_: None)
+    result = lsr.system_reliability(matrix, q=q, method="cut-sampling", seed=0)
+    assert result.unreliability == approx(float(oracles.failure_probability(matrix, q)), rel=0.03)
+
+
+def test_rare_failures_in_many_blocks_are_estimated_without_bias(reference):
+    system = lsr.load_system(reference / "bbd" / "bbd-07.mtx", q=5e-4)
+    proven = lsr.system_reliability(system, method="blockwise", time_limit=600)
+    estimate = lsr.system_reliability(system, method="cut-sampling", seed=0, time_limit=600)
+    assert estimate.unreliability == approx(proven.unreliability, rel=0.03)
+
+
+def test_cut_sampling_warns_if_the_smallest_cuts_are_not_all_listed(monkeypatch):
+    monkeypatch.setattr(cut_sampling, "searched_cuts", lambda *_: Listing([], is_complete=False, complete_up_to=0))
+    result = lsr.system_reliability("sample:by-hand", method="cut-sampling", seed=0)
+    assert any("Not all the smallest cuts are known" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("factor", [1e-9, 1e9])
+def test_auto_sweeps_further_if_the_proof_refutes_the_estimate(factor, monkeypatch):
+    truth = lsr.system_reliability("sample:clusters")
+    estimate = lsr.system_reliability("sample:clusters", method="cut-sampling", seed=0)
+    wrong = {name: min(1, factor * getattr(estimate, name)) for name in ("lower", "unreliability", "upper")}
+    tried = []
+
+    def wrong_sampling(*_):
+        tried.append(True)
+        return replace(estimate, **wrong)
+
+    # The sweep gives up after a small first pass, unless it is the last resort.
+    monkeypatch.setattr(sweep, "FIRST_STATES", 2)
+    monkeypatch.setattr(sweep, "FIRST_LINK_STATES", 0)
+    monkeypatch.setattr(sweep, "CHEAP_WORK", 0)
+    monkeypatch.setattr(sweep, "_forecast", lambda *_: np.inf)
+    monkeypatch.setattr(auto, "_steps", lambda _: ("counting", "sweep"))
+    monkeypatch.setattr(auto, "cut_sampling", wrong_sampling)
+    result = lsr.system_reliability("sample:clusters", time_limit=600)
+    assert tried
+    assert (result.method, result.stop_reason) == ("sweep", "finished")
+    assert result.unreliability == approx(truth.unreliability, rel=1e-3)
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1e-200])

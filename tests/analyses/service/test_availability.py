@@ -280,3 +280,11 @@ def test_scram_agrees_on_repair_and_inspection(parts, tmp_path):
         test_interval=[part.interval for part in parts],
     )
     assert lsr.system_availability(system).unavailability == approx(in_last_cycle[:, 1].mean(), rel=5e-5)
+
+
+def test_an_outage_of_many_blocks_lasts_until_the_first_of_its_cut_is_repaired(reference):
+    system = lsr.load_system(reference / "bbd" / "bbd-08.mtx")
+    service = {"failure_rate": 1e-5, "repair_time": 48}
+    system = replace(system, attributes={name: np.full(len(system.sensors), value) for name, value in service.items()})
+    # Failures are so rare that nearly every outage comes from a smallest cut, of 19 sensors.
+    assert lsr.system_availability(system, seed=0, time_limit=200).mean_down_time == approx(48 / 19, rel=0.05)
