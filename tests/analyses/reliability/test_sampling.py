@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 
 import lsr_engine as lsr
 from lsr_engine.analyses.cuts.cocircuits import Listing
-from lsr_engine.analyses.reliability import auto, cut_sampling, sweep
+from lsr_engine.analyses.reliability import auto, cut_collection, cut_sampling, sweep
 from lsr_engine.analyses.reliability.cut_collection import CutCollection
 from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.analyses.reliability.tally import Tally
@@ -143,6 +143,7 @@ def test_cut_sampling_counts_the_smallest_cuts_that_no_random_basis_shows(seed, 
     monkeypatch.setattr(CutCollection, "explore", lambda *_: None)
     monkeypatch.setattr(CutCollection, "add_row_cuts", lambda *_: None)
     monkeypatch.setattr(cut_sampling, "run_pilots", lambda *_: None)
+    monkeypatch.setattr(cut_collection, "overloads_of", lambda *_: [])
     result = lsr.system_reliability(matrix, q=q, method="cut-sampling", seed=0)
     assert result.unreliability == approx(float(oracles.failure_probability(matrix, q)), rel=0.03)
 
