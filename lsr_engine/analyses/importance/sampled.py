@@ -17,11 +17,11 @@ from lsr_engine.analyses.reliability.cut_sampling import (
     COUNTED_EXACTLY,
     counts_k_exactly,
     cut_mixture,
-    known_cuts,
     sampling_rule,
 )
 from lsr_engine.analyses.reliability.goal import ESTIMATE_HALF_WIDTH
 from lsr_engine.analyses.reliability.graphs import swept_graph
+from lsr_engine.analyses.reliability.known_cuts import known_cuts
 from lsr_engine.analyses.reliability.mixture import SMALLEST_BATCH, Mixture, batch_size
 from lsr_engine.analyses.reliability.state_graph import DIFFERENCE, FAILS, IF_FAILED, IF_WORKS, WHOLE_SYSTEM
 from lsr_engine.matroid.tableau import tableau

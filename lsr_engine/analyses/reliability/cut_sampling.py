@@ -6,26 +6,22 @@ and never sampled. So is the case that fewer than k sensors work, where the rows
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from lsr_engine.analyses.cut_tree.tree import suits, takes
-from lsr_engine.analyses.cuts.searching import searched_cuts
 from lsr_engine.analyses.problem.abilities import Ability
 from lsr_engine.analyses.problem.down_kernels import DownRule, rule_of_rank, wired
 from lsr_engine.analyses.problem.problem import Problem
 from lsr_engine.analyses.redundancy.branching import circuit_branching
-from lsr_engine.analyses.redundancy.limit_search import greedy_cuts
-from lsr_engine.analyses.redundancy.quick import QUICK_WORK, quick_redundancy
+from lsr_engine.analyses.redundancy.quick import QUICK_WORK
 from lsr_engine.analyses.redundancy.single_points import are_vital
 from lsr_engine.analyses.reliability import mixture_kernels
 from lsr_engine.analyses.reliability.bracket import Bracket
-from lsr_engine.analyses.reliability.component_search import component_search, likeliest_cuts
 from lsr_engine.analyses.reliability.counting import more_failures_than, too_few_work
-from lsr_engine.analyses.reliability.cut_collection import MAX_CUTS, CutCollection
-from lsr_engine.analyses.reliability.cut_mixture import finite_costs_of
+from lsr_engine.analyses.reliability.cut_collection import CutCollection
 from lsr_engine.analyses.reliability.goal import Goal
+from lsr_engine.analyses.reliability.known_cuts import KnownCuts, known_cuts
 from lsr_engine.analyses.reliability.mixture import Mixture, batch_size
 from lsr_engine.analyses.reliability.sampling import Sampler, run_sampler
 from lsr_engine.analyses.reliability.sparse_sampling import listed_round, steered_sampling, steers_well
@@ -35,7 +31,7 @@ from lsr_engine.matroid.sensor_matroid import SensorMatroid
 from lsr_engine.matroid.tableau import Tableau, TableauUnavailable, tableau
 from lsr_engine.model.arrays import Ints, Mask
 from lsr_engine.model.chances import Chances
-from lsr_engine.model.phrases import counted, probability_text
+from lsr_engine.model.phrases import probability_text
 from lsr_engine.model.results import Reliability
 from lsr_engine.model.system import System
 from lsr_engine.runtime.budget import Budget
@@ -55,21 +51,6 @@ COUNTED_EXACTLY = 0.0
 # Where the smallest cut is proven, no far likelier one can be hiding, so less searching will do. The same
 # holds under limits, where the cuts of the rank are seldom the likely ones.
 EFFORT_AFTER_A_PROOF = 0.25
-# The share of the time that the list of all the smallest cuts may take. It mostly takes far less.
-LISTING_SHARE = 0.3
-# The list of cuts goes by rounded costs, so a cut with this share of its last probability is still within it.
-NEARLY_ALL = 1 - 1e-6
-
-
-class KnownCuts(NamedTuple):
-    """What a brief search by circuit branching finds."""
-
-    cuts: list[Ints]
-    # Whether they are proven to hold the smallest cut of rows, or the likeliest of components.
-    is_proven: bool
-    # If one that matters may be missing: how likely it can be, and the start of a warning that says so.
-    unseen_risk: float = 0.0
-    doubt: str = ""
 
 
 def cut_sampling(problem: Problem, goal: Goal, budget: Budget) -> Reliability:
@@ -134,50 +115,6 @@ def sampling_rule(problem: Problem, first_tableau: Tableau, stop: StopFlag) -> D
     if not problem.offers(Ability.RANK):
         return wired(rule, problem.wiring)
     return rule if matroid.k_binds else rule._replace(spare=problem.size)
-
-
-def known_cuts(problem: Problem, first_tableau: Tableau, budget: Budget) -> KnownCuts:
-    """The smallest cut. Components differ too much for their number to tell, so where only rank and k decide, their
-    cuts go by chance."""
-    if problem.offers(Ability.RANK) or not problem.offers(Ability.WIRED):
-        redundancy = quick_redundancy(problem, budget)
-        cuts = [problem.components.indices(redundancy.cut)]
-        if problem.offers(Ability.LIMITS):
-            cuts += greedy_cuts(problem.compiled(budget.flag), finite_costs_of(problem.chances), budget)
-        # The worst case is the smallest size that is not ruled out, with the least reliable sensors.
-        size = redundancy.lower + 1
-        risk = float(np.prod(np.sort(problem.chances.q)[-size:]))
-        if redundancy.degree is not None:
-            if not problem.offers(Ability.RANK) or size > problem.spare:
-                return KnownCuts(cuts, is_proven=True)
-            return _with_all_smallest(cuts, problem, size, risk, budget)
-        doubt = f"The smallest cut is not proven. An undiscovered cut of {counted(size, problem.components.noun)}"
-        return KnownCuts(cuts, is_proven=False, unseen_risk=risk, doubt=doubt)
-
-    budget.report("Listing the likeliest cuts")
-    try:
-        cuts, risk = likeliest_cuts(component_search(problem, first_tableau), MAX_CUTS, budget.flag)
-    except TableauUnavailable:
-        cuts = []
-        risk = float(problem.chances.q.max())
-    if any(np.prod(problem.chances.q[cut]) >= NEARLY_ALL * risk for cut in cuts):
-        return KnownCuts(cuts, is_proven=True)
-    doubt = "The likeliest cut is not proven. An undiscovered cut"
-    return KnownCuts(cuts, is_proven=False, unseen_risk=risk, doubt=doubt)
-
-
-def _with_all_smallest(cuts: list[Ints], problem: Problem, size: int, risk: float, budget: Budget) -> KnownCuts:
-    """The `cuts`, and all others of the smallest `size`. None of them is likelier than `risk`.
-
-    Random bases miss many of these in a system of many blocks. Where failure is rare, no sample finds them either.
-    """
-    with budget.part(LISTING_SHARE) as part:
-        listing = searched_cuts(problem, MAX_CUTS, size, part)
-    cuts = [*cuts, *map(np.array, listing.sets)]
-    if listing.complete_up_to >= size:
-        return KnownCuts(cuts, is_proven=True)
-    doubt = f"Not all the smallest cuts are known. Another cut of {counted(size, problem.components.noun)}"
-    return KnownCuts(cuts, is_proven=True, unseen_risk=risk, doubt=doubt)
 
 
 def cut_mixture(

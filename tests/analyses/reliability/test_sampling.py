@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 
 import lsr_engine as lsr
 from lsr_engine.analyses.cuts.cocircuits import Listing
-from lsr_engine.analyses.reliability import auto, cut_collection, cut_sampling, sweep
+from lsr_engine.analyses.reliability import auto, cut_collection, cut_sampling, known_cuts, sweep
 from lsr_engine.analyses.reliability.cut_collection import CutCollection
 from lsr_engine.analyses.reliability.methods import METHODS
 from lsr_engine.analyses.reliability.tally import Tally
@@ -148,15 +148,18 @@ def test_cut_sampling_counts_the_smallest_cuts_that_no_random_basis_shows(seed, 
     assert result.unreliability == approx(float(oracles.failure_probability(matrix, q)), rel=0.03)
 
 
-def test_rare_failures_in_many_blocks_are_estimated_without_bias(reference):
+@pytest.mark.parametrize("unneeded", [0, 1])
+def test_rare_failures_in_many_blocks_are_estimated_without_bias(unneeded, reference):
     system = lsr.load_system(reference / "bbd" / "bbd-07.mtx", q=5e-4)
     proven = lsr.system_reliability(system, method="blockwise", time_limit=600)
+    # No likely cut hides the first variable alone, so needing it changes nothing.
+    system = replace(system, needed=system.variables[unneeded:] if unneeded else ())
     estimate = lsr.system_reliability(system, method="cut-sampling", seed=0, time_limit=600)
     assert estimate.unreliability == approx(proven.unreliability, rel=0.03)
 
 
 def test_cut_sampling_warns_if_the_smallest_cuts_are_not_all_listed(monkeypatch):
-    monkeypatch.setattr(cut_sampling, "searched_cuts", lambda *_: Listing([], is_complete=False, complete_up_to=0))
+    monkeypatch.setattr(known_cuts, "searched_cuts", lambda *_: Listing([], is_complete=False, complete_up_to=0))
     result = lsr.system_reliability("sample:by-hand", method="cut-sampling", seed=0)
     assert any("Not all the smallest cuts are known" in warning for warning in result.warnings)
 
