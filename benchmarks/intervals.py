@@ -25,6 +25,8 @@ def main(paths: list[str]) -> None:
         system = lsr.load_system(path, p=P)
         proven = lsr.system_reliability(system)
         if proven.kind == "estimate":
+            proven = lsr.system_reliability(system, method="sweep")
+        if proven.stop_reason != "finished":
             sys.exit(f"{path}: no proven value is within reach to compare with.")
         for method, samples in RUNS:
             results = [
