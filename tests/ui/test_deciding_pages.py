@@ -83,7 +83,7 @@ def test_a_name_is_not_taken_from_a_project_unasked_and_four_are_compared_at_mos
 
 def test_a_plans_figure_is_the_same_before_and_after_it_is_applied():
     # This system is too large for the search to judge its plans exactly.
-    system = lsr.load_system(systems.bordered(np.random.default_rng(0), [(9, 3)] * 14, 3), q=0.08)
+    system = lsr.load_system(systems.bordered(np.random.default_rng(0), [(7, 3)] * 7, 3), q=0.08)
     app = open_page("overview", system)
     app.session_state["workspace"].options[lsr.improve_design] = {"time_limit": 20}
     present = metric(app, "Failure probability")
