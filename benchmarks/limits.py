@@ -94,9 +94,7 @@ def availability(system: lsr.System, service: dict[str, list[float]]) -> str:
     attributes = {name: np.resize(cycle, len(system.sensors)) for name, cycle in service.items()}
     result = lsr.system_availability(replace(system, attributes=attributes), seed=SEED)
     width = (result.upper - result.lower) / result.unavailability
-    return (
-        f"{result.seconds:.0f} s: {result.kind}, {_wide(width)}; outage frequency: {result.frequency_kind or 'none'}"
-    )
+    return f"{result.seconds:.0f} s: {result.kind}, {_wide(width)}; outage frequency: {result.frequency_kind or 'none'}"
 
 
 def frontier(system: lsr.System) -> str:
