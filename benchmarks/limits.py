@@ -16,13 +16,11 @@ import lsr_engine as lsr
 from benchmarks.devices import by_bus
 from benchmarks.inputs import GRID_118, GRID_1354, GRID_9241, Inputs, matpower_case, warm_up
 from benchmarks.lines import line_table
+from benchmarks.service import BOTH, INSPECTED, REPAIRED, with_service
 from lsr_engine.api.improving import design_frontier
 
 SEED = 1
-# In hours. The sensors take the values of a list in turn.
-REPAIRED = {"failure_rate": [1e-4], "repair_time": [100.0]}
-INSPECTED = {"failure_rate": [1e-5], "test_interval": [1000.0]}
-BOTH = INSPECTED | {"repair_time": [24.0]}
+# In hours.
 THREE_INTERVALS = {"failure_rate": [1e-5], "test_interval": [168.0, 730.0, 8760.0]}
 
 
@@ -91,8 +89,7 @@ def cuts(system: lsr.System) -> str:
 
 
 def availability(system: lsr.System, service: dict[str, list[float]]) -> str:
-    attributes = {name: np.resize(cycle, len(system.sensors)) for name, cycle in service.items()}
-    result = lsr.system_availability(replace(system, attributes=attributes), seed=SEED)
+    result = lsr.system_availability(with_service(system, service), seed=SEED)
     width = (result.upper - result.lower) / result.unavailability
     return f"{result.seconds:.0f} s: {result.kind}, {_wide(width)}; outage frequency: {result.frequency_kind or 'none'}"
 

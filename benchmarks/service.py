@@ -10,10 +10,13 @@ from benchmarks.baselines import median_seconds
 from benchmarks.inputs import matpower_case
 
 # In hours. Each meter is down for about 1% of the time at most.
+REPAIRED = {"failure_rate": [1e-4], "repair_time": [100.0]}
+INSPECTED = {"failure_rate": [1e-5], "test_interval": [1000.0]}
+BOTH = INSPECTED | {"repair_time": [24.0]}
 SERVICES = {
-    "repaired": {"failure_rate": [1e-4], "repair_time": [100.0]},
-    "inspected": {"failure_rate": [1e-5], "test_interval": [1000.0]},
-    "inspected, and then repaired": {"failure_rate": [1e-5], "test_interval": [1000.0], "repair_time": [24.0]},
+    "repaired": REPAIRED,
+    "inspected": INSPECTED,
+    "inspected, and then repaired": BOTH,
     "a third repaired, the rest inspected quarterly or yearly": {
         "failure_rate": [1e-4, 4e-6, 1e-6],
         "repair_time": [100.0, np.nan, np.nan],
@@ -30,8 +33,13 @@ def targets() -> Iterator[tuple[str, str, str]]:
     # Each run gets a copy of the system, so that none finds anything that another has prepared.
     reliability = median_seconds(lambda: lsr.system_reliability(replace(grid)), RUNS)
     for name, values in SERVICES.items():
-        system = replace(grid, attributes={key: np.resize(cycle, len(grid.sensors)) for key, cycle in values.items()})
+        system = with_service(grid, values)
         yield f"Availability against reliability, IEEE 118-bus, {name}", "5 times", _measured(system, reliability)
+
+
+def with_service(system: lsr.System, service: dict[str, list[float]]) -> lsr.System:
+    """The system with only these attributes. The sensors take the values of each list in turn."""
+    return replace(system, attributes={name: np.resize(cycle, len(system.sensors)) for name, cycle in service.items()})
 
 
 def _measured(system: lsr.System, reliability_seconds: float) -> str:

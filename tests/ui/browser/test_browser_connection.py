@@ -3,6 +3,7 @@
 import io
 import re
 import sys
+from contextlib import contextmanager
 
 import numpy as np
 from playwright.sync_api import expect
@@ -90,6 +91,17 @@ def retitle(page, title):
     expect(sidebar(page)).to_contain_text(title)
 
 
+@contextmanager
+def hard_system_in(shell, page, folder):
+    """Serve this shell, and open a system whose degree takes long. Gives the path of the shell's file HOLD."""
+    hold, table = folder / "hold", io.BytesIO()
+    np.savetxt(table, systems.hard_matrix(), "%d", ",")
+    (folder / "slow.py").write_text(shell)
+    with serving([sys.executable, "-m", "streamlit", "run", folder / "slow.py"], ROOT, HOLD=str(hold)) as address:
+        upload(page, address, "hard.csv", table.getvalue())
+        yield hold
+
+
 def test_the_first_click_and_the_first_edit_count_after_a_sleep(page):
     page.add_init_script(NOTE_SOCKETS)
     with serving([*DASHBOARD, "--server.disconnectedSessionTTL", "1"], ROOT) as address:
@@ -125,11 +137,7 @@ def test_the_first_click_counts_after_a_restart_and_no_edit_counts_twice(page, t
 
 
 def test_cancel_works_after_a_slow_page_was_left(page, tmp_path):
-    hold, table = tmp_path / "hold", io.BytesIO()
-    np.savetxt(table, systems.hard_matrix(), "%d", ",")
-    (tmp_path / "slow.py").write_text(SLOW_SHELL)
-    with serving([sys.executable, "-m", "streamlit", "run", tmp_path / "slow.py"], ROOT, HOLD=str(hold)) as address:
-        upload(page, address, "hard.csv", table.getvalue())
+    with hard_system_in(SLOW_SHELL, page, tmp_path) as hold:
         hold.touch()
         page.get_by_role("radio", name="Save", exact=True).click()
         wait_until(hold.read_text)
@@ -143,11 +151,7 @@ def test_cancel_works_after_a_slow_page_was_left(page, tmp_path):
 
 
 def test_a_click_counts_while_an_earlier_run_is_still_ending(page, tmp_path):
-    hold, table = tmp_path / "hold", io.BytesIO()
-    np.savetxt(table, systems.hard_matrix(), "%d", ",")
-    (tmp_path / "slow.py").write_text(SLOWLY_ENDING_SHELL)
-    with serving([sys.executable, "-m", "streamlit", "run", tmp_path / "slow.py"], ROOT, HOLD=str(hold)) as address:
-        upload(page, address, "hard.csv", table.getvalue())
+    with hard_system_in(SLOWLY_ENDING_SHELL, page, tmp_path) as hold:
         go_to(page, "Redundancy")
         run_with_time_limit(page, "500")
         page.get_by_label("Time limit").fill("soon")
